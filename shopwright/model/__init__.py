@@ -1,0 +1,49 @@
+"""Plants, plans and results as typed values. This package imports nothing else of ours."""
+
+from shopwright.model.budget import Budget, Update
+from shopwright.model.clock import Clock
+from shopwright.model.errors import BadInput, Infeasible, NoPlanFound, ShopwrightError
+from shopwright.model.plan import Found, Lot, Plan, named
+from shopwright.model.plant import OBJECTIVES, Plant
+from shopwright.model.result import Result
+from shopwright.model.rows import (
+    Changeover,
+    CurvePoint,
+    Downtime,
+    Machine,
+    Order,
+    Price,
+    Progress,
+    Routing,
+    Shift,
+    Tool,
+)
+from shopwright.model.uncertain import Uncertain
+
+__all__ = [
+    "OBJECTIVES",
+    "BadInput",
+    "Budget",
+    "Changeover",
+    "Clock",
+    "CurvePoint",
+    "Downtime",
+    "Found",
+    "Infeasible",
+    "Lot",
+    "Machine",
+    "NoPlanFound",
+    "Order",
+    "Plan",
+    "Plant",
+    "Price",
+    "Progress",
+    "Result",
+    "Routing",
+    "Shift",
+    "ShopwrightError",
+    "Tool",
+    "Uncertain",
+    "Update",
+    "named",
+]

@@ -1,0 +1,78 @@
+"""When machines and tools are open, as the solvers see it. The checker has its own account."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import datetime, time, timedelta
+from math import inf
+
+from shopwright.model.plant import Plant
+
+Windows = tuple[tuple[float, float], ...]
+"""Open stretches in order of time. None touches the next, and the last has no end."""
+
+DAY = 1440.0
+
+
+class Calendars:
+    """Open time from the plan's start, exact up to `horizon`.
+
+    Where shifts apply, all time past the horizon counts as open. That keeps bounds valid, but a
+    plan is sound only if it ends by the horizon.
+    """
+
+    def __init__(self, plant: Plant, horizon: float) -> None:
+        self.horizon = horizon
+        self._plant = plant
+        self._tool_calendars = {tool.tool: tool.calendar for tool in plant.tools}
+        self._off_shift = {
+            name: _gaps([*self._shifts(name), (horizon, inf)])
+            for name in {shift.calendar for shift in plant.shifts}
+        }
+        self._down: dict[str, list[tuple[float, float]]] = defaultdict(list)
+        for row in plant.downtime:
+            self._down[row.machine].append((row.start, row.end))
+        self._known: dict[tuple[frozenset[str], frozenset[str]], Windows] = {}
+
+    def windows(self, machine: str | None, tools: Iterable[str] = ()) -> Windows:
+        """When the single machine, if one is named, and all the tools are open together."""
+        names = {"", *tools}
+        calendars = {self._tool_calendars[tool] for tool in names if tool}
+        if machine is not None:
+            row = self._plant.units[machine]
+            names |= {machine, row.machine}
+            calendars.add(row.calendar)
+        key = frozenset(calendars - {""}), frozenset(n for n in names if n in self._down)
+        if key not in self._known:
+            closed = [gap for name in key[0] for gap in self._off_shift[name]]
+            self._known[key] = _gaps(closed + [gap for name in key[1] for gap in self._down[name]])
+        return self._known[key]
+
+    def _shifts(self, calendar: str) -> Iterable[tuple[float, float]]:
+        clock = self._plant.clock
+        assert clock is not None, "a plant with shifts has a start date"
+        shifts = [shift for shift in self._plant.shifts if shift.calendar == calendar]
+        first = datetime.combine(clock.moment(0).date(), time())
+        for day in range(-1, int(self.horizon / DAY) + 3):
+            midnight = first + timedelta(days=day)
+            for shift in shifts:
+                if midnight.weekday() in shift.days:
+                    end = shift.end if shift.end > shift.start else shift.end + DAY
+                    yield (
+                        clock.minutes(midnight + timedelta(minutes=shift.start)),
+                        clock.minutes(midnight + timedelta(minutes=end)),
+                    )
+
+
+def _gaps(stretches: list[tuple[float, float]]) -> Windows:
+    """The time from 0 on that none of the stretches covers."""
+    gaps = []
+    reached = 0.0
+    for start, end in sorted(stretches):
+        if end <= start:
+            continue
+        if start > reached:
+            gaps.append((reached, start))
+        reached = max(reached, end)
+    if reached < inf:
+        gaps.append((reached, inf))
+    return tuple(gaps)

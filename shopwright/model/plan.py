@@ -1,0 +1,48 @@
+"""A plan: which lots run where and when."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True, slots=True)
+class Lot:
+    """A row of `plan.csv`. Times are minutes after the plan's start."""
+
+    lot: str
+    order: str
+    product: str
+    step: int
+    machine: str
+    mode: str
+    quantity: int
+    setup_start: float
+    """Equal to `start` where there is no changeover."""
+    start: float
+    end: float
+    kwh: float | None = None
+    not_before: float | None = None
+
+
+Plan = tuple[Lot, ...]
+"""Lots of no length that share a machine and an instant run in the order in which they stand."""
+
+
+def named(lots: Iterable[Lot]) -> Plan:
+    """The lots in order of time, each named `ORDER/STEP/NUMBER`."""
+    counts: dict[tuple[str, int], int] = {}
+    plan = []
+    for lot in sorted(lots, key=lambda lot: (lot.start, lot.end)):
+        number = counts[lot.order, lot.step] = counts.get((lot.order, lot.step), 0) + 1
+        plan.append(replace(lot, lot=f"{lot.order}/{lot.step}/{number}"))
+    return tuple(plan)
+
+
+@dataclass(frozen=True)
+class Found:
+    """What a method returns, before the checker has seen it."""
+
+    plan: Plan
+    bounds: dict[str, float] = field(default_factory=dict)
+    """By objective: a figure that no valid plan can beat."""
+    proved: bool = False
+    """No valid plan is better on the whole list of objectives."""

@@ -1,0 +1,60 @@
+"""Everything that defines one planning problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from shopwright.model.clock import Clock
+from shopwright.model.rows import (
+    Changeover,
+    CurvePoint,
+    Downtime,
+    Machine,
+    Order,
+    Price,
+    Progress,
+    Routing,
+    Shift,
+    Tool,
+)
+
+OBJECTIVES = (
+    "makespan",
+    "energy",
+    "energy_cost",
+    "tardiness",
+    "late_orders",
+    "penalty",
+    "changeover",
+    "value",
+)
+DEFAULT_OBJECTIVES = ("tardiness", "makespan")
+
+
+@dataclass(frozen=True)
+class Plant:
+    """The tables of a plant, its clock, and what its plan is to achieve."""
+
+    orders: tuple[Order, ...]
+    routings: tuple[Routing, ...]
+    machines: tuple[Machine, ...] = ()
+    changeovers: tuple[Changeover, ...] = ()
+    tools: tuple[Tool, ...] = ()
+    shifts: tuple[Shift, ...] = ()
+    downtime: tuple[Downtime, ...] = ()
+    tariff: tuple[Price, ...] = ()
+    curves: tuple[CurvePoint, ...] = ()
+    progress: tuple[Progress, ...] = ()
+    clock: Clock | None = None
+    objectives: tuple[str, ...] = DEFAULT_OBJECTIVES
+    """In lexicographic order."""
+    within: float | None = None
+    """A cap on the makespan, in minutes."""
+
+    @cached_property
+    def units(self) -> dict[str, Machine]:
+        """Each single machine under its name in a plan, those that only routings name included."""
+        rows = {row.machine: row for row in self.machines}
+        for routing in self.routings:
+            if routing.machine not in rows:
+                rows[routing.machine] = Machine(routing.machine)
+        return {unit: row for row in rows.values() for unit in row.units}
