@@ -1,0 +1,61 @@
+"""A benchmark plant as a PyJobShop model, solved by CP-SAT.
+
+Machines, modes, setup times, renewable resources and breaks are PyJobShop's own. Its rules are
+looser than ours in two ways: a setup runs on through downtime, and it does not hold the lot's
+tools. So every plan of ours is a plan of the peer's with the same objective, and the difference can
+only favour the peer. Generated shops keep it small: a quarter of the steps need a tool, that tool
+belongs to the family, so lots that pass it on at one machine have no changeover, and stops are few.
+"""
+
+from collections import defaultdict
+from itertools import pairwise, permutations
+from math import inf
+
+from pyjobshop import Model
+
+from shopwright.model import Plant
+from shopwright.model.calendars import Calendars, Windows
+from shopwright.model.work import Changeovers, open_jobs
+
+WEIGHTS = {"makespan": "weight_makespan", "tardiness": "weight_total_tardiness"}
+
+
+def peer_objective(plant: Plant, seconds: float, workers: int) -> float:
+    """The peer's best first objective, or infinity. Building its model costs it no time."""
+    result = peer_model(plant).solve("ortools", seconds, display=False, num_workers=workers)
+    return result.objective if result.status.value in ("Optimal", "Feasible") else inf
+
+
+def peer_model(plant: Plant) -> Model:
+    """For the columns that public instances and generated shops have, in whole minutes."""
+    model = Model()
+    calendars = Calendars(plant, inf)
+    machines = {name: model.add_machine(_breaks(calendars.windows(name))) for name in plant.units}
+    tools = {row.tool: model.add_renewable(row.count) for row in plant.tools}
+    queues = defaultdict(list)
+    for job in open_jobs(plant):
+        order = job.order
+        due = None if order.due is None else int(order.due)
+        theirs = model.add_job(int(order.weight), int(order.release), due_date=due)
+        tasks = [model.add_task(theirs, allow_breaks=bool(plant.downtime)) for _ in job.operations]
+        for before, after in pairwise(tasks):
+            model.add_end_before_start(before, after)
+        for task, operation in zip(tasks, job.operations, strict=True):
+            for option in operation.options:
+                held = [tools[name] for name in option.routing.tools]
+                minutes = int(option.minutes(operation.quantity))
+                demands = [0] + [1] * len(held)
+                model.add_mode(task, [machines[option.machine], *held], minutes, demands)
+                queues[option.machine].append((task, option.family))
+    changeovers = Changeovers(plant)
+    for name, queue in queues.items():
+        for (first, before), (second, after) in permutations(queue, 2):
+            if row := changeovers.between(name, before, after):
+                model.add_setup_time(machines[name], first, second, int(row.minutes))
+    model.set_objective(**{WEIGHTS[plant.objectives[0]]: 1})
+    return model
+
+
+def _breaks(windows: Windows) -> list[tuple[int, int]]:
+    gaps = pairwise([(0.0, 0.0), *windows])
+    return [(int(end), int(start)) for (_, end), (start, _) in gaps if start > end]
