@@ -1,0 +1,13 @@
+"""The `shopwright` command. Each subcommand is one file, and one line of the list below.
+
+A command imports the engine inside its function, so that `--help` is instant.
+"""
+
+from shopwright.cli import check
+from shopwright.cli.frame import app
+
+app.command()(check.check)
+
+
+def main() -> None:
+    app(prog_name="shopwright")

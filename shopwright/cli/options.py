@@ -1,0 +1,96 @@
+"""The arguments and options that several commands share."""
+
+from math import isfinite
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from shopwright.model import OBJECTIVES, BadInput
+
+
+def _timed(seconds: float | None) -> float | None:
+    if seconds is not None and not (isfinite(seconds) and seconds > 0):
+        raise typer.BadParameter(f"{seconds:g} is no time limit. Give a number above 0.")
+    return seconds
+
+
+Source = Annotated[
+    Path,
+    Argument(
+        metavar="SOURCE",
+        help="A plant folder, a folder of tables, a workbook, or with --format a benchmark file.",
+    ),
+]
+PlanFile = Annotated[Path, Argument(metavar="PLAN", help="A plan.csv, edited or not.")]
+
+Out = Annotated[
+    Path | None, Option("--out", metavar="DIR", help="Write the files here, with no tracking.")
+]
+TrackedPlant = Annotated[
+    Path | None,
+    Option("--plant", metavar="DIR", help="Run as a tracked flow in this plant folder."),
+]
+Json = Annotated[bool, Option("--json", help="Print the summary alone, as JSON.")]
+
+Format = Annotated[
+    str | None, Option("--format", metavar="jsp|fjsp", help="Read SOURCE as a benchmark file.")
+]
+Start = Annotated[
+    str | None,
+    Option("--start", metavar="TIME", help="When the plan starts, such as 2026-01-05T06:00."),
+]
+Zone = Annotated[
+    str | None,
+    Option("--zone", metavar="ZONE", help="The plant's time zone, such as Europe/Berlin."),
+]
+Objective = Annotated[
+    str | None,
+    Option(
+        "--objective",
+        metavar="A[,B]",
+        help=f"Most important first, of: {', '.join(OBJECTIVES)}.  [default: tardiness,makespan]",
+    ),
+]
+Within = Annotated[
+    str | None,
+    Option(
+        "--within",
+        metavar="SPAN",
+        help="A cap on the makespan, such as 27h. A bare number is minutes.",
+    ),
+]
+
+Method = Annotated[
+    str | None, Option("--method", metavar="NAME", help="How to plan.  [default: auto]")
+]
+Seconds = Annotated[
+    float | None,
+    Option("--seconds", metavar="S", callback=_timed, help="The time limit.  [default: 10]"),
+]
+Workers = Annotated[
+    int | None, Option("--workers", metavar="N", min=1, help="Cores to use.  [default: all]")
+]
+Seed = Annotated[
+    int | None,
+    Option("--seed", metavar="N", min=0, max=2**31 - 1, help="Seeds the search.  [default: 0]"),
+]
+Iterations = Annotated[
+    int | None,
+    Option(
+        "--iterations",
+        metavar="N",
+        min=1,
+        help="Limit the work and lift the default time limit, so that a run repeats exactly.",
+    ),
+]
+
+
+def one_destination(out: Path | None, plant: Path | None) -> None:
+    """Refuses a command that is asked to be both tracked and untracked."""
+    if out and plant:
+        raise BadInput(
+            "--out and --plant exclude each other. Give --out for plain files, "
+            "or --plant for a tracked run."
+        )

@@ -1,0 +1,32 @@
+"""What a report can tell beyond the plan itself. Every part is optional."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from shopwright.tables import Settings
+
+
+@dataclass(frozen=True)
+class Context:
+    title: str = ""
+    """The plant's name."""
+    run: str = ""
+    data_version: str = ""
+    settings: Settings | None = None
+    """Its `notes` are shown as assumptions, and `simulated` labels the whole page."""
+    ledger: DataFrame | None = None
+    """A row a source, with columns `read`, `used`, `filtered` and `rejected` among others."""
+    rejected: DataFrame | None = None
+    """The rows that could not be used, each with its `reason`."""
+    learned: DataFrame | None = None
+    """The learned routings with their evidence."""
+    baselines: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """By method, such as a dispatching rule: the measures of its plan for the same plant."""
+    changes: Sequence[tuple[str, DataFrame]] = ()
+    """What changed since the last plan, as titled tables."""
