@@ -1,0 +1,190 @@
+"""The tables, their columns, and how each kind of column stands in a typed frame."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum
+
+from shopwright import model
+
+FILE, ROW = "_file", "_row"
+"""The columns of a frame that say where each row came from."""
+OUTCOMES = "@"
+"""A frame's `due@` holds the distributions, such as `4@0.25 6@0.75`, whose means are in `due`."""
+
+
+class Kind(Enum):
+    TEXT = "text"
+    """A string; blank is the empty string."""
+    LIST = "list"
+    """A string of names joined with `+`."""
+    DAYS = "days"
+    """A string of weekday numbers joined with `+`; Monday is 0."""
+    WHOLE = "whole"
+    """`Int64`; blank is NA."""
+    FLAG = "flag"
+    """`boolean`; blank is NA."""
+    NUMBER = "number"
+    """A float, like all the kinds below; blank is NaN."""
+    MINUTES = "minutes"
+    """A length of time."""
+    TIME = "time"
+    """Minutes after the plan's start."""
+    TIME_OF_DAY = "time of day"
+    """Minutes after local midnight."""
+
+    @property
+    def dtype(self) -> str:
+        if self in (Kind.TEXT, Kind.LIST, Kind.DAYS):
+            return "str"
+        return {Kind.WHOLE: "Int64", Kind.FLAG: "boolean"}.get(self, "float64")
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind = Kind.TEXT
+    required: bool = False
+    may_be_blank: bool = False
+    """A required column whose cells may still be empty."""
+    uncertain: bool = False
+    """A cell may hold a distribution."""
+    day_end: bool = False
+    """A date alone means the end of that day."""
+
+    @property
+    def field(self) -> str:
+        """The column's name in the model's row."""
+        return "from_" if self.name == "from" else self.name
+
+    @property
+    def needs_value(self) -> bool:
+        return self.required and not self.may_be_blank
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: tuple[Column, ...]
+    row: type | None = None
+    """The model's value for a row, if the table is part of a `Plant`."""
+    log: bool = False
+    """A bad row of a log is rejected; any other bad row stops the run."""
+
+
+def key(name: str) -> str:
+    """A header or table name without its case, spaces, underscores and hyphens."""
+    return re.sub(r"[\s_\-\ufeff\u200b]+", "", unicodedata.normalize("NFKC", name)).casefold()
+
+
+def _needed(name: str, kind: Kind = Kind.TEXT) -> Column:
+    return Column(name, kind, required=True)
+
+
+_ORDERS = (
+    _needed("order"),
+    _needed("product"),
+    _needed("quantity", Kind.WHOLE),
+    Column("done", Kind.WHOLE),
+    Column("release", Kind.TIME, uncertain=True),
+    Column("due", Kind.TIME, uncertain=True, day_end=True),
+    Column("deadline", Kind.TIME, day_end=True),
+    Column("weight", Kind.NUMBER, uncertain=True),
+    Column("earliness_weight", Kind.NUMBER),
+    Column("after", Kind.LIST),
+    Column("split", Kind.FLAG),
+    Column("min_lot", Kind.WHOLE),
+    Column("optional", Kind.FLAG),
+    Column("full_until", Kind.TIME),
+    Column("zero_at", Kind.TIME),
+    Column("received", Kind.TIME),
+)
+_ROUTINGS = (
+    _needed("product"),
+    _needed("machine"),
+    Column("minutes_each", Kind.MINUTES, required=True, uncertain=True),
+    Column("step", Kind.WHOLE),
+    Column("mode"),
+    Column("minutes_fixed", Kind.MINUTES, uncertain=True),
+    Column("kw", Kind.NUMBER),
+    Column("value", Kind.NUMBER),
+    Column("tools", Kind.LIST),
+    Column("family"),
+    Column("wait_minutes", Kind.MINUTES),
+    Column("pausable", Kind.FLAG),
+    Column("spread", Kind.NUMBER),
+    Column("substitute", Kind.FLAG),
+)
+_MACHINES = (
+    _needed("machine"),
+    Column("count", Kind.WHOLE),
+    Column("calendar"),
+    Column("family"),
+    Column("idle_kw", Kind.NUMBER),
+)
+_CHANGEOVERS = (
+    _needed("from"),
+    _needed("to"),
+    _needed("minutes", Kind.MINUTES),
+    Column("machine"),
+    Column("tools", Kind.LIST),
+)
+_TOOLS = (_needed("tool"), _needed("count", Kind.WHOLE), Column("calendar"))
+_SHIFTS = (
+    _needed("calendar"),
+    _needed("days", Kind.DAYS),
+    _needed("start", Kind.TIME_OF_DAY),
+    _needed("end", Kind.TIME_OF_DAY),
+)
+_DOWNTIME = (_needed("start", Kind.TIME), _needed("end", Kind.TIME), Column("machine"))
+_TARIFF = (
+    _needed("start", Kind.TIME),
+    Column("price", Kind.NUMBER, required=True, may_be_blank=True),
+)
+_CURVES = (_needed("order"), _needed("time", Kind.TIME), _needed("share", Kind.NUMBER))
+_PROGRESS = (_needed("order"), _needed("step", Kind.WHOLE), _needed("done", Kind.WHOLE))
+_MASTER = (
+    _needed("product"),
+    _needed("machine"),
+    _needed("minutes_each", Kind.MINUTES),
+    Column("step", Kind.WHOLE),
+    Column("tools", Kind.LIST),
+    Column("family"),
+    Column("kw", Kind.NUMBER),
+)
+_RUNS = (
+    _needed("machine"),
+    _needed("product"),
+    _needed("start", Kind.TIME),
+    _needed("end", Kind.TIME),
+    _needed("good", Kind.WHOLE),
+    Column("scrap", Kind.WHOLE),
+    Column("order"),
+    Column("step", Kind.WHOLE),
+    Column("tool"),
+    Column("kwh", Kind.NUMBER),
+    Column("kind"),
+    Column("shared", Kind.FLAG),
+)
+_POWER = (_needed("machine"), _needed("time", Kind.TIME), _needed("kw", Kind.NUMBER))
+
+RUN_KINDS = ("run", "setup", "down")
+
+TABLES = {
+    table.name: table
+    for table in (
+        Table("orders", _ORDERS, model.Order),
+        Table("routings", _ROUTINGS, model.Routing),
+        Table("machines", _MACHINES, model.Machine),
+        Table("changeovers", _CHANGEOVERS, model.Changeover),
+        Table("tools", _TOOLS, model.Tool),
+        Table("shifts", _SHIFTS, model.Shift),
+        Table("downtime", _DOWNTIME, model.Downtime),
+        Table("tariff", _TARIFF, model.Price),
+        Table("curves", _CURVES, model.CurvePoint),
+        Table("progress", _PROGRESS, model.Progress),
+        Table("master", _MASTER),
+        Table("runs", _RUNS, log=True),
+        Table("power", _POWER, log=True),
+    )
+}

@@ -1,0 +1,109 @@
+"""`plan.yaml`: when the plan starts, what it is to achieve, and how it is searched for."""
+
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator
+
+from shopwright.model import BadInput, Clock
+from shopwright.model.goal import parse_minutes, parse_objectives, suggest
+from shopwright.model.plant import DEFAULT_OBJECTIVES
+from shopwright.tables.documents import Document, parse, read_yaml
+from shopwright.tables.layout import locate
+
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+Format = Annotated[int, Field(ge=1, le=1)]
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal[".", ","]
+
+
+def _known_zone(zone: str) -> str:
+    try:
+        ZoneInfo(zone)
+    except (KeyError, ValueError, OSError):
+        fix = suggest(zone, sorted(available_timezones())) or " Write it as Europe/Berlin."
+        raise ValueError(f"{zone!r} is not a time zone.{fix}") from None
+    return zone
+
+
+Zone = Annotated[str, AfterValidator(_known_zone)]
+
+
+class Settings(Document):
+    """`model_fields_set` tells what was given from what is a default."""
+
+    format: Format = 1
+    name: str = ""
+    """The plant's name, for reports."""
+    zone: Zone = "UTC"
+    start: datetime | None = None
+    """Without an offset it is read in `zone`. `today` and `now` are settled on reading."""
+    objective: str = ",".join(DEFAULT_OBJECTIVES)
+    within: float | None = None
+    """A cap on the makespan, in minutes."""
+    method: str = "auto"
+    seconds: float | None = Field(None, gt=0)
+    workers: int | None = Field(None, ge=1)
+    seed: int = Field(0, ge=0)
+    iterations: int | None = Field(None, ge=1)
+    simulated: bool = False
+    """The data is not a real plant's, and reports say so."""
+    notes: tuple[str, ...] = ()
+    """Assumptions, and limits of the plant that the plan does not honour."""
+    dates: DateOrder | None = None
+    """Settles whether 01/02/2026 has its day or its month first."""
+    decimal: DecimalMark | None = None
+    """Settles whether 1.250 is a fraction or a thousand and more."""
+
+    @property
+    def clock(self) -> Clock | None:
+        return None if self.start is None else Clock(self.start, self.zone)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return tuple(self.objective.split(","))
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _moment(cls, start: Any, info: ValidationInfo) -> datetime:
+        now = datetime.now(ZoneInfo(info.data.get("zone", "UTC")))
+        words = {"today": now.date(), "now": now.replace(second=0, microsecond=0)}
+        moment = words.get(str(start).strip().lower(), start)
+        try:
+            if not isinstance(moment, date):
+                moment = datetime.fromisoformat(str(moment).strip())
+        except ValueError:
+            moment = None
+        if moment is None or not FIRST_YEAR <= moment.year <= LAST_YEAR:
+            raise ValueError(f"{start!r} is not a start. Write 2026-01-05T06:00, today or now.")
+        return moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+
+    @field_validator("objective", "within", mode="before")
+    @classmethod
+    def _goal(cls, given: Any, info: ValidationInfo) -> str | float:
+        try:
+            if info.field_name == "within":
+                return parse_minutes(given)
+            return ",".join(parse_objectives(given))
+        except BadInput as error:
+            raise ValueError(str(error)) from None
+
+    @field_validator("notes", mode="before")
+    @classmethod
+    def _sentences(cls, notes: Any) -> Any:
+        """YAML reads a note with a colon in it as a mapping, which is put together again."""
+        return [
+            "; ".join(f"{k}: {v}" for k, v in note.items()) if isinstance(note, dict) else note
+            for note in (notes if isinstance(notes, list | tuple) else [notes])
+        ]
+
+
+def read_settings(source: Path | str, **overrides: Any) -> Settings:
+    """The source's `plan.yaml`, if it has one, under those overrides that are not None."""
+    given = {name: value for name, value in overrides.items() if value is not None}
+    settings = parse(Settings, given, "options")
+    if path := locate(source).document("plan"):
+        return parse(Settings, read_yaml(path) | given, path.name)
+    return settings
