@@ -30,3 +30,15 @@ class Context:
     """By method, such as a dispatching rule: the measures of its plan for the same plant."""
     changes: Sequence[tuple[str, DataFrame]] = ()
     """What changed since the last plan, as titled tables."""
+
+    @property
+    def name(self) -> str:
+        return self.title or (self.settings.name if self.settings else "")
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.settings and self.settings.simulated)
+
+    @property
+    def notes(self) -> Sequence[str]:
+        return self.settings.notes if self.settings else ()

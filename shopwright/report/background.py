@@ -1,0 +1,67 @@
+"""What a plan rests on: changes since the last one, assumptions, learned rates and rows read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from shopwright.model import Plant, Uncertain
+from shopwright.report.context import Context
+from shopwright.report.parts import Card, Cards, Notes, Part, Section, Table
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def background(plant: Plant, context: Context) -> Iterator[Section]:
+    changes = [Table.of(title, frame) for title, frame in context.changes]
+    yield Section("Changes", "Changes since the last plan", changes)
+    stated = [Notes("Stated for this plant", context.notes, "warn")] if context.notes else []
+    implied = Notes("Left out of the model", list(_omissions(plant)))
+    yield Section("Assumptions", "Assumptions, and limits not honoured", [*stated, implied])
+    if context.learned is not None and len(context.learned):
+        table = Table.of("Routings", context.learned, "routings.csv")
+        lead = "Rates are per good piece. Each stands beside the evidence that it rests on."
+        yield Section("Learned", "What was learned from the logs", [table], lead)
+    yield Section(
+        "Data", "Rows read and rejected", [*_read(context.ledger), *_bad(context.rejected)]
+    )
+
+
+def _omissions(plant: Plant) -> Iterator[str]:
+    """The limits of a real plant about which these tables say nothing."""
+    if not plant.shifts:
+        yield "No shifts are given, so machines work day and night."
+    if not plant.downtime:
+        yield "No downtime is given, so there are no holidays and no maintenance."
+    if not plant.changeovers:
+        yield "No changeovers are given, so a machine changes product in no time."
+    if not plant.tools:
+        yield "No tools are given, so no lot waits for a mould, a fixture or an operator."
+    blank = sum(routing.kw is None for routing in plant.routings)
+    if 0 < blank < len(plant.routings):
+        yield f"Power is unknown for {blank:,} of {len(plant.routings):,} routings, and counts as 0."
+    times = (time for row in plant.routings for time in (row.minutes_each, row.minutes_fixed))
+    if any(row.spread for row in plant.routings) or any(isinstance(t, Uncertain) for t in times):
+        yield "Working times vary, and the plan uses their means."
+    yield "Material is taken to be at hand from each order's release, and storage to be unlimited."
+
+
+def _read(ledger: DataFrame | None) -> Iterator[Part]:
+    if ledger is None or ledger.empty:
+        return
+    read, used, filtered, rejected = ledger[["read", "used", "filtered", "rejected"]].sum()
+    yield Cards(
+        [
+            Card("Rows read", f"{read:,}"),
+            Card("Used", f"{used:,}"),
+            Card("Filtered out", f"{filtered:,}", "sound, but not for this plan"),
+            Card("Rejected", f"{rejected:,}", "could not be used", "warn" if rejected else ""),
+        ]
+    )
+    yield Table.of("Rows by source", ledger)
+
+
+def _bad(rejected: DataFrame | None) -> Iterator[Part]:
+    if rejected is not None and len(rejected):
+        yield Table.of("Rejected rows", rejected, "rejected.csv")

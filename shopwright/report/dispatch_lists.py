@@ -1,0 +1,88 @@
+"""The sheets of `plan.xlsx`: the whole plan, the orders, and a dispatch list for each machine."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from shopwright.model import Clock, Result
+from shopwright.report.context import Context
+from shopwright.report.outlook import Outlook
+from shopwright.report.units import moment
+from shopwright.report.workbook import Cell, Sheet
+
+Columns = dict[str, Callable[[Any], Cell]]
+
+ONLY_IF_FILLED = frozenset({"Mode", "Tools", "Changeover from", "Changeover, min", "kWh"})
+ROOM_TO_WRITE = 24
+
+
+def plan_sheets(result: Result, context: Context) -> Iterator[Sheet]:
+    outlook = Outlook(result)
+    clock = result.plant.clock
+    subtitle = _subtitle(clock, context)
+
+    def sheet(name: str, title: str, columns: Columns, rows: Sequence[Any], **looks: Any) -> Sheet:
+        cells = [[value(row) for value in columns.values()] for row in rows]
+        return Sheet(name, title, subtitle, list(columns), cells, **looks)
+
+    lots = {
+        name: value
+        for name, value in _lot_columns(outlook).items()
+        if name not in ONLY_IF_FILLED or any(value(b) not in (None, "") for b in outlook.bookings)
+    }
+    yield sheet("Plan", "Plan", lots, outlook.bookings)
+    yield sheet("Orders", "Orders", _order_columns(clock), list(outlook.deliveries.values()))
+    for_operators = {name: value for name, value in lots.items() if name not in ("Machine", "kWh")}
+    by_hand: Columns = dict.fromkeys(("Good", "Scrap", "Signed"), lambda _: None)
+    for machine, queue in outlook.queues.items():
+        title = f"Dispatch list: {machine}{'' if queue else ' (no work planned)'}"
+        yield sheet(machine, title, for_operators | by_hand, queue, row_height=ROOM_TO_WRITE)
+
+
+def _subtitle(clock: Clock | None, context: Context) -> str:
+    times = "Times are minutes after the plan's start"
+    if clock:
+        times = f"From {moment(clock, 0)}, {clock.zone} time"
+    facts = ["Simulated data" * context.simulated, context.name, context.run, times]
+    return "  |  ".join(fact for fact in facts if fact)
+
+
+def _when(clock: Clock | None, minutes: float | None) -> Cell:
+    """Excel knows no time zones, so a date is written as the plant's clock shows it."""
+    if minutes is None:
+        return None
+    return clock.moment(minutes).replace(tzinfo=None) if clock else float(minutes)
+
+
+def _lot_columns(outlook: Outlook) -> Columns:
+    clock, deliveries = outlook.plant.clock, outlook.deliveries
+    return {
+        "Machine": lambda b: b.lot.machine,
+        "Lot": lambda b: b.lot.lot,
+        "Order": lambda b: b.lot.order,
+        "Product": lambda b: b.lot.product,
+        "Step": lambda b: b.lot.step,
+        "Mode": lambda b: b.lot.mode,
+        "Pieces": lambda b: b.lot.quantity,
+        "Tools": lambda b: " + ".join(b.tools),
+        "Changeover from": lambda b: _when(clock, b.lot.setup_start if b.setup_minutes else None),
+        "Changeover, min": lambda b: b.setup_minutes or None,
+        "Start": lambda b: _when(clock, b.lot.start),
+        "End": lambda b: _when(clock, b.lot.end),
+        "Due": lambda b: _when(clock, deliveries[b.lot.order].order.due),
+        "kWh": lambda b: b.lot.kwh,
+    }
+
+
+def _order_columns(clock: Clock | None) -> Columns:
+    return {
+        "Order": lambda d: d.order.order,
+        "Product": lambda d: d.order.product,
+        "Quantity": lambda d: d.order.quantity,
+        "To make": lambda d: d.pieces,
+        "Weight": lambda d: d.order.weight,
+        "Start": lambda d: _when(clock, d.start),
+        "End": lambda d: _when(clock, d.end),
+        "Due": lambda d: _when(clock, d.order.due),
+        "Status": lambda d: d.status,
+        "Late by, h": lambda d: d.minutes_late / 60 or None,
+    }

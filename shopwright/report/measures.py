@@ -1,0 +1,67 @@
+"""A plan's measures, beside their bounds and beside other plans' measures."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from shopwright.evaluate.bounds import bounds
+from shopwright.model import Result
+from shopwright.report.parts import Column, Section, Table
+from shopwright.report.units import gap, measure, percent
+
+MEANINGS = {
+    "makespan": "End of the last lot",
+    "energy": "Work, and idling between lots",
+    "energy_cost": "Energy priced by the tariff",
+    "tardiness": "Time late, times each order's weight",
+    "late_orders": "Late orders, each counted by its weight",
+    "penalty": "Squared minutes late and early, weighted",
+    "changeover": "Time spent changing over",
+    "value": "What the pieces earn",
+}
+
+
+def ranked(result: Result) -> list[str]:
+    """The names of the measures, with the objectives first."""
+    return list(dict.fromkeys([*result.plant.objectives, *result.measures]))
+
+
+def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]]) -> Section:
+    objectives = result.plant.objectives
+    known = bounds(result.plant) | {objectives[0]: result.bound}
+    columns = [Column(name) for name in ("Measure", "Meaning", "Aim")]
+    figures = ["This plan", "Bound", "Gap", *(f"With {method}" for method in baselines)]
+    rows = []
+    for name in ranked(result):
+        aim = f"objective {objectives.index(name) + 1}" if name in objectives else None
+        figure, bound = result.measures[name], known.get(name)
+        share = None if bound is None or not aim else gap(figure, bound)
+        spell = partial(_spell, name)
+        others = [spell(measures.get(name)) for measures in baselines.values()]
+        own = [spell(figure), spell(bound), None if share is None else percent(share)]
+        rows.append([_title(name), MEANINGS.get(name), aim, *own, *others])
+    table = Table("Measures", [*columns, *(Column(name, str) for name in figures)], rows)
+    return Section("Measures", _verdict(result), [table], _LEAD)
+
+
+_LEAD = (
+    "No valid plan can beat a bound, and perhaps none can reach it. The gap is the most that could "
+    "still be gained. A later objective only decides between plans that tie on those before it."
+)
+
+
+def _verdict(result: Result) -> str:
+    first = result.plant.objectives[0]
+    share = gap(result.measures[first], result.bound)
+    if result.status == "optimal":
+        return "This plan is proved optimal"
+    if share == 0:
+        return f"No plan is better on {_title(first).lower()}"
+    return "This plan is valid, but not proved optimal"
+
+
+def _title(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _spell(name: str, figure: float | None) -> str | None:
+    return None if figure is None else measure(name, figure)

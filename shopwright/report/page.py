@@ -1,0 +1,37 @@
+"""Turns a page into one HTML file that needs no network."""
+
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from shopwright.report.files import replacing
+from shopwright.report.parts import MOST_ROWS, Page
+
+
+def write_page(path: Path, page: Page) -> None:
+    kinds = {part.kind for section in page.sections for part in section.parts}
+    html = _templates().get_template("page.html").render(page=page, kinds=kinds)
+    with replacing(path) as draft:
+        draft.write_text(html, encoding="utf-8", errors="replace")
+
+
+@cache
+def _templates() -> Environment:
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    templates.globals.update(inline=_inline, most_rows=MOST_ROWS)
+    return templates
+
+
+def _inline(name: str, package: str = __package__) -> Markup:
+    """A script or style sheet that is installed with a package."""
+    return Markup(files(package).joinpath(name).read_text(encoding="utf-8"))

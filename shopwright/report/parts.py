@@ -1,0 +1,137 @@
+"""The pieces of which any report is made. `kind` names the macro that draws a piece."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from shopwright.report.units import number
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MOST_ROWS = 1000
+
+Tone = Literal["", "good", "warn", "bad"]
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    figure: str
+    remark: str = ""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Cards:
+    kind: ClassVar = "cards"
+    cards: Sequence[Card]
+
+
+@dataclass(frozen=True)
+class Notes:
+    kind: ClassVar = "notes"
+    title: str
+    notes: Sequence[str]
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    show: Callable[[Any], str] | None = None
+    """Spells a figure, which is then set flush right and sorted by size. Unset for text."""
+    finds: bool = False
+    """A click on the text looks for it in the page's Gantt chart."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Can be sorted and filtered. A cell of None is blank."""
+
+    kind: ClassVar = "table"
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    """At most `MOST_ROWS` are shown."""
+    total: int | None = None
+    """How many rows there are, if more than `rows` holds."""
+    rest: str = ""
+    """The file that holds the rows that are not shown."""
+
+    @classmethod
+    def of(cls, title: str, frame: DataFrame, rest: str = "") -> Table:
+        """The table of a data frame, without its empty columns."""
+        head = frame.head(MOST_ROWS)
+        if len(head):
+            head = head.loc[:, (head.notna() & (head.astype(object) != "")).any()]
+        columns = [
+            Column(str(name).replace("_", " "), number if dtype.kind in "iuf" else None)
+            for name, dtype in head.dtypes.items()
+        ]
+        rows = head.astype(object).where(head.notna(), None).to_numpy().tolist()
+        return cls(title, columns, rows, len(frame), rest)
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A Plotly figure. Pass users' text through `label`, as Plotly reads tags in its labels."""
+
+    kind: ClassVar = "plot"
+    title: str
+    traces: Sequence[Mapping[str, Any]]
+    layout: Mapping[str, Any]
+
+    @classmethod
+    def stacked(
+        cls, title: str, unit: str, names: Sequence[str], layers: Mapping[str, Sequence[float]]
+    ) -> Plot:
+        """A bar for each name, made of the layers that are not zero throughout."""
+        labels = [label(name) for name in names]
+        traces = [
+            {"type": "bar", "name": label(name), "x": labels, "y": [round(h, 3) for h in heights]}
+            for name, heights in layers.items()
+            if any(heights)
+        ]
+        layout = {
+            "barmode": "stack",
+            "hovermode": "x unified",
+            "xaxis": {"type": "category"},
+            "yaxis": {"title": {"text": unit}, "hoverformat": ",.1f", "fixedrange": True},
+        }
+        return cls(title, traces, layout)
+
+
+def label(text: str) -> str:
+    return escape(text, quote=False)
+
+
+@dataclass(frozen=True)
+class Gantt:
+    kind: ClassVar = "gantt"
+    chart: Mapping[str, Any]
+    """As `gantt.chart_of` makes it."""
+
+
+Part = Cards | Notes | Table | Plot | Gantt
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    """Short, for the menu."""
+    heading: str
+    parts: Sequence[Part]
+    lead: str = ""
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    facts: Mapping[str, str]
+    """Stand under the title. Blank ones are left out."""
+    sections: Sequence[Section]
+    banner: str = ""

@@ -1,0 +1,118 @@
+"""The report of one plan. It opens on what is late."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from shopwright.model import Result
+from shopwright.report import units
+from shopwright.report.background import background
+from shopwright.report.context import Context
+from shopwright.report.gantt import chart_of
+from shopwright.report.measures import measures_section
+from shopwright.report.outlook import Outlook
+from shopwright.report.parts import Card, Cards, Column, Gantt, Page, Part, Plot, Section, Table
+from shopwright.report.units import counted, number, percent, span
+
+SIMULATED = "Simulated data. This report describes no real plant."
+
+
+def plan_page(result: Result, context: Context) -> Page:
+    outlook = Outlook(result)
+    clock = result.plant.clock
+    facts = {
+        "Starts": f"{units.moment(clock, 0)} ({clock.zone})" if clock else "",
+        "Method": f"{result.method}, {result.seconds:.1f} s",
+        "Run": context.run,
+        "Data version": context.data_version,
+    }
+    sections = [
+        _orders(result, outlook, context),
+        Section("Schedule", "Schedule", [Gantt(chart_of(outlook))] if result.plan else []),
+        measures_section(result, context.baselines),
+        _machines(outlook),
+        *background(result.plant, context),
+    ]
+    return Page(
+        f"Production plan: {context.name}" if context.name else "Production plan",
+        facts,
+        [section for section in sections if section.parts],
+        banner=SIMULATED if context.simulated else "",
+    )
+
+
+def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
+    planned = [each for each in outlook.deliveries.values() if each.end is not None]
+    if late := len(outlook.late):
+        heading = f"{late:,} of {counted(len(planned), 'order')} will be late"
+    elif not planned:
+        heading = "There is nothing to make"
+    elif any(each.order.due is not None for each in planned):
+        heading = "No order will be late"
+    else:
+        heading = "No order has a due date"
+    lead = "The plan has passed the checker."
+    if context.notes:
+        lead += " It rests on the plant's notes under Assumptions, which name what it leaves out."
+    parts = [Cards(list(_cards(result, outlook))), *_order_tables(outlook)]
+    return Section("Late orders", heading, parts, lead)
+
+
+def _cards(result: Result, outlook: Outlook) -> Iterator[Card]:
+    if late := outlook.late:
+        worst = f"by up to {span(late[0].minutes_late)}"
+        yield Card("Late orders", f"{len(late):,}", worst, "bad")
+    else:
+        yield Card("Late orders", "0", tone="good")
+    if result.declined:
+        yield Card("Declined orders", f"{len(result.declined):,}", "left out of the plan", "warn")
+    pieces = [each.pieces for each in outlook.deliveries.values() if each.end is not None]
+    extent = f"{counted(len(pieces), 'order')} in {counted(len(result.plan), 'lot')}"
+    yield Card("Pieces to make", f"{sum(pieces):,}", extent)
+    clock = result.plant.clock
+    ends = f"on {units.moment(clock, outlook.end)}" if clock else ""
+    yield Card("All done in", span(outlook.end), ends)
+    if result.plan:
+        busiest = max(outlook.loads, key=lambda load: load.busy_share)
+        share = f"busy for {percent(busiest.busy_share)} of its open time"
+        yield Card("Busiest machine", busiest.machine, share)
+    if "energy" in result.measures:
+        yield Card("Energy", units.measure("energy", result.measures["energy"]))
+
+
+def _order_tables(outlook: Outlook) -> Iterator[Table]:
+    moment = partial(units.moment, outlook.plant.clock)
+    what = [Column("Product"), Column("Pieces", number), Column("Weight", number)]
+    if outlook.late:
+        when = [Column("Due", moment), Column("Ends", moment), Column("Late by", span)]
+        rows = [
+            (order.order, order.product, d.pieces, order.weight, order.due, d.end, d.minutes_late)
+            for d in outlook.late
+            for order in [d.order]
+        ]
+        columns = [Column("Order", finds=True), *what, *when]
+        yield Table("Late orders, the worst first", columns, rows, rest="plan.xlsx")
+    if declined := [each for each in outlook.deliveries.values() if each.declined]:
+        left_out = [(d.order.order, d.order.product, d.pieces, d.order.weight) for d in declined]
+        yield Table("Declined orders", [Column("Order"), *what], left_out, rest="plan.xlsx")
+
+
+def _machines(outlook: Outlook) -> Section:
+    loads = outlook.loads
+    names = [load.machine for load in loads]
+    hours = {
+        "Work": [load.work_minutes / 60 for load in loads],
+        "Changeover": [load.setup_minutes / 60 for load in loads],
+        "Open and free": [load.free_minutes / 60 for load in loads],
+    }
+    kwh = {"Work": [load.work_kwh for load in loads], "Idle": [load.idle_kwh for load in loads]}
+    figures = {"Lots": [load.lots for load in loads]} | {f"{k}, h": v for k, v in hours.items()}
+    parts: list[Part] = [Plot.stacked("Load by machine", "hours", names, hours)]
+    if any(energy := [load.work_kwh + load.idle_kwh for load in loads]):
+        parts.append(Plot.stacked("Energy by machine", "kWh", names, kwh))
+        figures["Energy, kWh"] = energy
+    columns = [Column("Machine", finds=True), Column("Busy", percent)]
+    columns += [Column(name, number) for name in figures]
+    rows = list(zip(names, (load.busy_share for load in loads), *figures.values(), strict=True))
+    parts.append(Table("Machines", columns, rows))
+    lead = "From the plan's start to the end of its last lot."
+    return Section("Machines", "Machines", parts if outlook.end else [], lead)

@@ -1,0 +1,79 @@
+"""Figures, spans and moments as a planner reads them."""
+
+import re
+from collections.abc import Callable
+from math import isclose, isfinite
+
+from shopwright.model import Clock
+
+HOUR = 60
+DAY = 24 * HOUR
+
+
+def number(figure: float) -> str:
+    """Whole from 100 up, and to three significant digits below that."""
+    if abs(figure) >= 99.95:
+        return f"{figure:,.0f}"
+    return f"{round(figure, 6) + 0:.3g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    return f"{number(round(100 * share, 2 if abs(share) < 0.1 else 0))}%"
+
+
+def span(minutes: float) -> str:
+    """A length of time in its two largest units."""
+    if round(minutes) < 2 * HOUR:
+        return f"{number(minutes)} min"
+    if round(minutes) < 2 * DAY:
+        hours, rest = divmod(round(minutes), HOUR)
+        return f"{hours} h {rest} min" if rest else f"{hours} h"
+    days, hours = divmod(round(minutes / HOUR), 24)
+    return f"{days:,} d {hours} h" if hours else f"{days:,} d"
+
+
+def moment(clock: Clock | None, minutes: float) -> str:
+    """The local date and time, or the minute of a plan that has no start date."""
+    if clock is None:
+        return f"{number(minutes)} min"
+    return f"{clock.moment(round(minutes)):%a %d %b %Y, %H:%M}"
+
+
+def _minutes(minutes: float) -> str:
+    exact = f"{number(minutes)} min"
+    return exact if exact == span(minutes) else f"{span(minutes)} ({exact})"
+
+
+def _money(amount: float) -> str:
+    return f"{amount:,.2f}"
+
+
+_UNITS: dict[str, Callable[[float], str]] = {
+    "makespan": _minutes,
+    "tardiness": _minutes,
+    "changeover": _minutes,
+    "energy": lambda kwh: f"{number(kwh)} kWh",
+    "energy_cost": _money,
+    "value": _money,
+}
+
+
+def measure(name: str, figure: float) -> str:
+    """A measure or its bound, with its unit."""
+    return _UNITS.get(name, number)(figure) if isfinite(figure) else "unknown"
+
+
+def gap(figure: float, bound: float) -> float | None:
+    """The most by which any plan could be better, as a share of this plan's figure."""
+    if isclose(figure, bound, rel_tol=1e-9, abs_tol=1e-6):
+        return 0.0
+    return abs((figure - bound) / figure) if figure and isfinite(bound) else None
+
+
+def naturally(name: str) -> tuple[str, str]:
+    """A sort key that puts M2 before M10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
