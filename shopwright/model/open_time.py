@@ -1,0 +1,69 @@
+"""Arithmetic on open time: when work that is ready at some moment starts and ends."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from math import inf
+
+from shopwright.model.calendars import Calendars, Windows
+
+SLIVER = 1e-6
+"""Minutes of rounding error, which must not push work into the next window."""
+
+
+class OpenTime:
+    def __init__(self, windows: Windows) -> None:
+        self.windows = windows
+        self._closes = [end for _, end in windows]
+        self._before = [0.0, *accumulate(end - start for start, end in windows)]
+
+    def until(self, moment: float) -> float:
+        """The open minutes from the plan's start to the moment."""
+        place = bisect_right(self._closes, moment)
+        if place == len(self.windows):
+            return self._before[-1]
+        return self._before[place] + max(0.0, moment - self.windows[place][0])
+
+    def place(self, ready: float, minutes: float, pausable: bool = True) -> tuple[float, float]:
+        """The earliest start and end of that much work."""
+        if minutes <= 0:
+            return ready, ready
+        for place in range(bisect_right(self._closes, ready + SLIVER), len(self.windows)):
+            opens, closes = self.windows[place]
+            start = max(ready, opens)
+            if start + minutes <= closes + SLIVER:
+                return start, start + minutes
+            if pausable:
+                return start, self._moment(self._before[place] + start - opens + minutes)
+        return inf, inf
+
+    def _moment(self, minutes: float) -> float:
+        place = bisect_left(self._before, minutes - SLIVER) - 1
+        if place == len(self.windows):
+            return inf
+        return self.windows[place][0] + minutes - self._before[place]
+
+
+class OpenTimes(dict[tuple[str | None, tuple[str, ...]], OpenTime]):
+    """The open time of each pair of machine and tools, worked out when first asked for."""
+
+    def __init__(self, calendars: Calendars) -> None:
+        self._calendars = calendars
+
+    def __missing__(self, key: tuple[str | None, tuple[str, ...]]) -> OpenTime:
+        self[key] = OpenTime(self._calendars.windows(*key))
+        return self[key]
+
+
+def shared_end(resources: Sequence[OpenTime], ready: float, minutes: float) -> float:
+    """When work could end at the earliest if the resources shared it freely."""
+    ends = [each.place(ready, minutes / len(resources))[1] for each in resources]
+    low, high = min(ends), max(ends)
+    needed = minutes + sum(each.until(ready) for each in resources) - SLIVER
+    while high < inf and high - low > SLIVER * max(1.0, low):
+        middle = (low + high) / 2
+        if sum(each.until(middle) for each in resources) < needed:
+            low = middle
+        else:
+            high = middle
+    return low
