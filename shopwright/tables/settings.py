@@ -31,6 +31,18 @@ def _known_zone(zone: str) -> str:
 Zone = Annotated[str, AfterValidator(_known_zone)]
 
 
+class Guards(Document):
+    """When a run distrusts its exports, and how long it waits for a source that has failed."""
+
+    fresh_hours: dict[str, Annotated[float, Field(gt=0)]] | None = None
+    """By pattern of files, the greatest age of the newest."""
+    orders_kept: float = Field(0.5, ge=0, le=1)
+    """The least share of the last run's order rows."""
+    retry_seconds: tuple[Annotated[float, Field(ge=0, le=3600)], ...] = Field(
+        (2, 5, 15), max_length=50
+    )
+
+
 class Settings(Document):
     """`model_fields_set` tells what was given from what is a default."""
 
@@ -56,6 +68,9 @@ class Settings(Document):
     """Settles whether 01/02/2026 has its day or its month first."""
     decimal: DecimalMark | None = None
     """Settles whether 1.250 is a fraction or a thousand and more."""
+    guards: Guards = Guards()
+    webhook: str | None = Field(None, repr=False, exclude=True)
+    """Is told when a run fails. It may be a secret, so it is never written out."""
 
     @property
     def clock(self) -> Clock | None:
@@ -107,3 +122,9 @@ def read_settings(source: Path | str, **overrides: Any) -> Settings:
     if path := locate(source).document("plan"):
         return parse(Settings, read_yaml(path) | given, path.name)
     return settings
+
+
+def stated(source: Path | str) -> dict[str, Any]:
+    """The source's `plan.yaml` as it is written, unchecked."""
+    path = locate(source).document("plan")
+    return read_yaml(path) if path else {}
