@@ -8,8 +8,9 @@ from collections.abc import Iterable
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
+from shopwright.evaluate import TOLERANCE
 from shopwright.model.calendars import Windows
-from shopwright.report.outlook import TOLERANCE, Outlook
+from shopwright.report.outlook import Outlook
 from shopwright.report.units import naturally
 
 CHART_FORMAT = 1

@@ -1,18 +1,14 @@
-"""What a checked plan means for each lot, order and machine."""
+"""What a plan means for each lot, order and machine, in the checker's figures."""
 
-from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
+from shopwright.evaluate import check
 from shopwright.model import Lot, Order, Result
-from shopwright.model.calendars import Calendars, Windows
+from shopwright.model.calendars import Calendars
 from shopwright.model.work import Changeovers, Option
 from shopwright.report.units import naturally
-
-TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,8 +17,6 @@ class Booking:
 
     lot: Lot
     tools: tuple[str, ...]
-    work_minutes: float
-    kwh: float
     setup_minutes: float
     setup_end: float
     setup_tools: tuple[str, ...]
@@ -33,15 +27,10 @@ class Delivery:
     """When an order is made. A finished or declined one has no start and no end."""
 
     order: Order
-    start: float | None
-    end: float | None
     declined: bool
-
-    @property
-    def minutes_late(self) -> float:
-        if self.end is None or self.order.due is None or self.end <= self.order.due + TOLERANCE:
-            return 0.0
-        return self.end - self.order.due
+    start: float | None = None
+    end: float | None = None
+    minutes_late: float = 0.0
 
     @property
     def pieces(self) -> int:
@@ -57,7 +46,7 @@ class Delivery:
 
 
 @dataclass(frozen=True, slots=True)
-class Load:
+class Usage:
     """How a machine spends the time from the plan's start to its end."""
 
     machine: str
@@ -65,8 +54,7 @@ class Load:
     work_minutes: float
     setup_minutes: float
     open_minutes: float
-    work_kwh: float
-    idle_kwh: float
+    kwh: float
 
     @property
     def free_minutes(self) -> float:
@@ -82,7 +70,8 @@ class Outlook:
         self.plant = plant = result.plant
         self.end = max((lot.end for lot in result.plan), default=0.0)
         self.calendars = Calendars(plant, self.end)
-        self._result = result
+        self._plan = result.plan
+        self._verdict = check(plant, result.plan)
         self._changeovers = Changeovers(plant)
         self._routings = {(r.product, r.step, r.machine, r.mode): r for r in plant.routings}
 
@@ -90,7 +79,7 @@ class Outlook:
     def queues(self) -> dict[str, list[Booking]]:
         """Every machine with its lots in the order in which they run."""
         lots: dict[str, list[Lot]] = {name: [] for name in sorted(self.plant.units, key=naturally)}
-        for lot in sorted(self._result.plan, key=lambda lot: (lot.start, lot.end)):
+        for lot in sorted(self._plan, key=lambda lot: (lot.start, lot.end)):
             lots[lot.machine].append(lot)
         return {machine: list(self._book(machine, queue)) for machine, queue in lots.items()}
 
@@ -102,17 +91,12 @@ class Outlook:
 
     @cached_property
     def deliveries(self) -> dict[str, Delivery]:
-        lots: dict[str, list[Lot]] = defaultdict(list)
-        for lot in self._result.plan:
-            lots[lot.order].append(lot)
-        declined = set(self._result.declined)
+        declined = set(self._verdict.declined)
+        outcomes = {
+            name: (o.start, o.end, o.minutes_late) for name, o in self._verdict.orders.items()
+        }
         return {
-            order.order: Delivery(
-                order,
-                min((lot.start for lot in lots[order.order]), default=None),
-                max((lot.end for lot in lots[order.order]), default=None),
-                order.order in declined,
-            )
+            order.order: Delivery(order, order.order in declined, *outcomes.get(order.order, ()))
             for order in self.plant.orders
         }
 
@@ -123,44 +107,26 @@ class Outlook:
         return sorted(late, key=lambda delivery: -delivery.minutes_late)
 
     @cached_property
-    def loads(self) -> list[Load]:
-        return [self._load(machine, queue) for machine, queue in self.queues.items()]
+    def loads(self) -> list[Usage]:
+        return [self._usage(machine) for machine in self.queues]
 
     def _book(self, machine: str, lots: list[Lot]) -> Iterable[Booking]:
         row = self.plant.units[machine]
         family = row.family
         for lot in lots:
             option = Option(machine, self._routings[lot.product, lot.step, row.machine, lot.mode])
-            work = (option.routing.tools, option.minutes(lot.quantity), option.kwh(lot.quantity))
+            tools = option.routing.tools
             if change := self._changeovers.between(machine, family, option.family):
-                windows = self.calendars.windows(machine, change.tools)
-                ready = _after(windows, lot.setup_start, change.minutes)
-                yield Booking(lot, *work, change.minutes, min(ready, lot.start), change.tools)
+                ready = self._verdict.changeover_ends[lot.lot]
+                yield Booking(lot, tools, change.minutes, ready, change.tools)
             else:
-                yield Booking(lot, *work, 0.0, lot.setup_start, ())
+                yield Booking(lot, tools, 0.0, lot.setup_start, ())
             family = option.family
 
-    def _load(self, machine: str, queue: list[Booking]) -> Load:
-        work = sum(booking.work_minutes for booking in queue)
-        powered = queue[-1].lot.end - queue[0].lot.start if queue else 0.0
+    def _usage(self, machine: str) -> Usage:
+        load = self._verdict.machines[machine]
         windows = self.calendars.windows(machine)
-        return Load(
-            machine,
-            lots=len(queue),
-            work_minutes=work,
-            setup_minutes=sum(booking.setup_minutes for booking in queue),
-            open_minutes=sum(max(0.0, min(end, self.end) - start) for start, end in windows),
-            work_kwh=sum(booking.kwh for booking in queue),
-            idle_kwh=self.plant.units[machine].idle_kw * max(0.0, powered - work) / 60,
+        minutes = sum(max(0.0, min(end, self.end) - start) for start, end in windows)
+        return Usage(
+            machine, load.lots, load.work_minutes, load.changeover_minutes, minutes, load.kwh
         )
-
-
-def _after(windows: Windows, moment: float, minutes: float) -> float:
-    """When so many open minutes have passed since the moment."""
-    first = bisect_right(windows, moment, key=lambda window: window[1])
-    for start, end in islice(windows, first, None):
-        moment = max(moment, start)
-        if moment + minutes <= end + TOLERANCE:
-            break
-        minutes -= end - moment
-    return moment + minutes

@@ -104,11 +104,10 @@ def _machines(outlook: Outlook) -> Section:
         "Changeover": [load.setup_minutes / 60 for load in loads],
         "Open and free": [load.free_minutes / 60 for load in loads],
     }
-    kwh = {"Work": [load.work_kwh for load in loads], "Idle": [load.idle_kwh for load in loads]}
     figures = {"Lots": [load.lots for load in loads]} | {f"{k}, h": v for k, v in hours.items()}
     parts: list[Part] = [Plot.stacked("Load by machine", "hours", names, hours)]
-    if any(energy := [load.work_kwh + load.idle_kwh for load in loads]):
-        parts.append(Plot.stacked("Energy by machine", "kWh", names, kwh))
+    if any(energy := [load.kwh for load in loads]):
+        parts.append(Plot.stacked("Energy by machine", "kWh", names, {"Energy": energy}))
         figures["Energy, kWh"] = energy
     columns = [Column("Machine", finds=True), Column("Busy", percent)]
     columns += [Column(name, number) for name in figures]

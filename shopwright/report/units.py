@@ -22,7 +22,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{number(round(100 * share, 2 if abs(share) < 0.1 else 0))}%"
+    if 0 < share < 1e-4:
+        return "<0.01%"
+    return f"{round(100 * share, 2 if share < 0.1 else 0):,g}%"
 
 
 def span(minutes: float) -> str:

@@ -7,7 +7,6 @@ const house = {
   colorway: [colour("--work"), colour("--setup"), colour("--closed"), colour("--good"), colour("--late")],
   font: { family: style.fontFamily, size: 12, color: colour("--soft") },
   margin: { t: 28, r: 18, b: 36, l: 64 },
-  showlegend: true,
   legend: { orientation: "h", traceorder: "normal", x: 1, xanchor: "right", y: 1, yanchor: "bottom" },
   xaxis: axis,
   yaxis: axis,

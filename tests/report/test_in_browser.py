@@ -1,0 +1,59 @@
+"""The report as a planner meets it: in a browser, offline, and in another time zone."""
+
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from shopwright.report import Context, write_report
+from tests.report.sample import named_so, result_of
+
+CHROMIUM = shutil.which("chromium")
+PATIENCE_MS = 60_000
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+expect.set_options(timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def page():
+    """A page that fails the test if a script fails or anything is fetched."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        page = browser.new_page(timezone_id="Asia/Tokyo", offline=True)
+        page.set_default_timeout(PATIENCE_MS)
+        trouble = []
+        page.on("pageerror", lambda error: trouble.append(error))
+        page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
+        page.on("request", lambda sent: sent.url.startswith("file:") or trouble.append(sent.url))
+        yield page
+        browser.close()
+    assert trouble == []
+
+
+def hover_first_row(page, share):
+    canvas = page.locator("canvas")
+    canvas.hover(position={"x": canvas.bounding_box()["width"] * share, "y": 48})
+
+
+def test_a_planner_follows_a_late_order_and_names_stay_text(page, tmp_path):
+    write_report(tmp_path / "plain.html", result_of())
+    page.goto((tmp_path / "plain.html").as_uri())
+    page.get_by_role("button", name="o2", exact=True).click()
+    expect(page.locator("output")).to_have_text("1 of 3 lots")
+    page.get_by_role("button", name="Whole plan").click()
+    hover_first_row(page, 0.98)
+    expect(page.locator(".tip")).to_contain_text("EndTue 06 Jan 2026, 09:15")
+    page.get_by_role("button", name="Tools").click()
+    hover_first_row(page, 0.5)
+    expect(page.locator(".tip")).to_contain_text("from Mon 05 Jan 2026, 11:45, with setter")
+
+    name = '</script><!--<b class="x">&amp;</b>'
+    write_report(tmp_path / "odd.html", named_so(name), Context(title=name))
+    page.goto((tmp_path / "odd.html").as_uri())
+    expect(page.locator("h1")).to_have_text(f"Production plan: {name}")
+    hover_first_row(page, 0.5)
+    expect(page.locator(".tip dd").first).to_have_text(name)
+    page.locator(".plot").first.scroll_into_view_if_needed()
+    expect(page.locator(".xtick text").first).to_have_text(name)
+    expect(page.locator("b")).to_have_count(0)
