@@ -1,12 +1,27 @@
-"""Files and databases to the model, and back.
+"""Files and databases to the model, and back."""
 
-Still to land here: `ingest(source, settings, fetched=None)`, `build_plant`, `write_model`,
-`read_plan`, `write_plan`, `read_benchmark`; and for versioning `input_files(source) -> list[Path]`
-and `fetch_databases(source, settings, folder) -> list[Path]`, whose folder `ingest` replays.
-"""
-
+from shopwright.tables.benchmarks import read_benchmark
+from shopwright.tables.building import build_plant
 from shopwright.tables.ingested import Ingested, Rejected, Tally
+from shopwright.tables.ingesting import fetch_databases, ingest, input_files
+from shopwright.tables.plans import read_plan, write_plan
 from shopwright.tables.power import Power
 from shopwright.tables.settings import Settings, read_settings
+from shopwright.tables.writing import write_model
 
-__all__ = ["Ingested", "Power", "Rejected", "Settings", "Tally", "read_settings"]
+__all__ = [
+    "Ingested",
+    "Power",
+    "Rejected",
+    "Settings",
+    "Tally",
+    "build_plant",
+    "fetch_databases",
+    "ingest",
+    "input_files",
+    "read_benchmark",
+    "read_plan",
+    "read_settings",
+    "write_model",
+    "write_plan",
+]

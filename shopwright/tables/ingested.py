@@ -55,7 +55,7 @@ class Ingested:
     rejected: tuple[Rejected, ...] = ()
     """Of a Parquet file of power, only the first thousand; the ledger counts them all."""
     needs_start: dict[str, str] = field(default_factory=dict)
-    """Where the settings have no start: by table, the place of its first date."""
+    """Where the settings have no start: by table, a file that holds dates."""
 
     def table(self, name: str) -> pd.DataFrame:
         """The frame of a table, empty if the source has none."""

@@ -47,6 +47,8 @@ class Column:
     required: bool = False
     may_be_blank: bool = False
     """A required column whose cells may still be empty."""
+    may_be_fraction: bool = False
+    """A whole number whose fractions are let through, for the checker to name."""
     uncertain: bool = False
     """A cell may hold a distribution."""
     day_end: bool = False

@@ -24,6 +24,7 @@ from shopwright.tables.documents import Document, parse, read_yaml
 from shopwright.tables.schema import TABLES
 from shopwright.tables.settings import DateOrder, DecimalMark, Format, Zone
 
+_PASSWORD = re.compile(r"://[^:/]*:(.+)@|(?:password|passwd|pwd)(?:=|%3D)([^&;%]+)", re.IGNORECASE)
 T = TypeVar("T")
 Several = Annotated[
     tuple[T, ...], BeforeValidator(lambda one: one if isinstance(one, list | tuple) else [one])
@@ -79,6 +80,17 @@ class Input(Document):
                     "Copy or link the files into data/raw/."
                 )
         return globs
+
+    @field_validator("url")
+    @classmethod
+    def _no_password(cls, url: str) -> str:
+        for written in _PASSWORD.finditer(url):
+            if not re.fullmatch(r"\$\{\w+\}", written[1] or written[2]):
+                raise ValueError(
+                    "this file is kept with every run, so it may hold no password. Write "
+                    "${MES_PASSWORD} in its place, and set that variable in the environment."
+                )
+        return url
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
@@ -143,9 +155,11 @@ class ShiftNumbers(Document):
 
     date: str
     number: str
+    format: str | None = None
+    """The `strptime` spelling of the date, if it is not understood without."""
     first: str = "06:00"
     """When shift 1 begins."""
-    hours: float = Field(8, gt=0, le=24)
+    hours: float = Field(8, ge=1, le=24)
     names: Several[str] = ()
     """The shifts in order, if they are not numbered from 1: `[early, late, night]`."""
     share_by: Several[str] = ()

@@ -1,0 +1,74 @@
+"""Typed frames to a validated `Plant`."""
+
+from dataclasses import MISSING, fields
+from typing import Any
+
+import pandas as pd
+
+from shopwright.model import BadInput, Plant, Uncertain
+from shopwright.model.validate import validate
+from shopwright.tables.ingested import Ingested
+from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Column, Kind, Table
+from shopwright.tables.settings import Settings
+
+
+def build_plant(ingested: Ingested, settings: Settings) -> Plant:
+    """Frames may lack optional columns, `_file` and `_row`. A blank takes the model's default."""
+    for name in ("orders", "routings"):
+        if name not in ingested.tables:
+            raise BadInput(
+                f"There is no table {name}. Add {name}.csv or a sheet of that name, "
+                "or map it in sources.yaml."
+            )
+    frames = {n: frame for n, frame in ingested.tables.items() if n in TABLES and TABLES[n].row}
+    for name, place in ingested.needs_start.items():
+        if name in frames:
+            raise BadInput(
+                f"{place} holds dates, but the plan has no start date. "
+                "Give --start, or `start` in plan.yaml."
+            )
+    if "tariff" in frames:
+        frames["tariff"] = frames["tariff"].sort_values("start", kind="stable")
+    rows: dict[str, Any] = {name: _rows(TABLES[name], frame) for name, frame in frames.items()}
+    plant = Plant(
+        **rows, clock=settings.clock, objectives=settings.objectives, within=settings.within
+    )
+    validate(plant, lambda table, index: _place(table, frames[table].iloc[index], index))
+    return plant
+
+
+def _place(table: str, row: pd.Series, index: int) -> str:
+    if pd.isna(row.get(ROW)) or pd.isna(row.get(FILE)):
+        return f"{table}, entry {index + 1}"
+    place = f"{row[FILE]}, row {int(row[ROW])}"
+    return place if table in place.lower() else f"{table} in {place}"
+
+
+def _rows(table: Table, frame: pd.DataFrame) -> tuple[Any, ...]:
+    assert table.row is not None
+    columns = {column.field: column for column in table.columns}
+    values = [
+        _values(columns[field.name], frame, None if field.default is MISSING else field.default)
+        for field in fields(table.row)
+    ]
+    return tuple(map(table.row, *values))
+
+
+def _values(column: Column, frame: pd.DataFrame, default: Any) -> list[Any]:
+    if column.name not in frame:
+        return [default] * len(frame)
+    cells = frame[column.name].astype(column.kind.dtype)
+    values = cells.astype(object).where(cells.notna(), None).tolist()
+    if column.kind in (Kind.LIST, Kind.DAYS):
+        item = int if column.kind is Kind.DAYS else str
+        return [tuple(map(item, value.split("+"))) if value else () for value in values]
+    values = [default if value is None else value for value in values]
+    if column.name + OUTCOMES in frame:
+        spelt = frame[column.name + OUTCOMES].fillna("").tolist()
+        return [_uncertain(text) if text else v for v, text in zip(values, spelt, strict=True)]
+    return values
+
+
+def _uncertain(text: str) -> Uncertain:
+    pairs = (outcome.split("@") for outcome in text.split())
+    return Uncertain((float(value), float(chance)) for value, chance in pairs)

@@ -1,0 +1,76 @@
+"""Which of a file's columns feeds each column of a table."""
+
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+
+from shopwright.model import BadInput
+from shopwright.tables.schema import TABLES, Table, key
+from shopwright.tables.sheets import Sheet
+from shopwright.tables.sources import Mapping, Source
+
+_ENDINGS = ("date", "time", "at", "by", "min", "minutes", "h", "hours")
+_OUR_WORDS = {key(column.name) for table in TABLES.values() for column in table.columns}
+
+
+def misspelt(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` seems meant for, if there is one."""
+    written = key(name)
+    likeness = {each: _likeness(written, key(each)) for each in known}
+    best = max(likeness, key=likeness.__getitem__, default=None)
+    return best if best is not None and likeness[best] >= 0.8 else None
+
+
+def _likeness(written: str, right: str) -> float:
+    rest = written.removeprefix(right) if written.startswith(right) else ""
+    if sorted(written) == sorted(right) or rest in _ENDINGS or rest.startswith(("(", "[")):
+        return 0.9
+    return SequenceMatcher(None, written, right).ratio()
+
+
+def _parts(mapping: Mapping) -> list[str]:
+    return [name for name in (mapping.column, mapping.minus, mapping.per, mapping.time) if name]
+
+
+def named_headers(source: Source) -> list[str]:
+    """The columns of the plant's files that the source names."""
+    headers = [header for mapping in source.columns.values() for header in _parts(mapping)]
+    if source.shift:
+        headers += [source.shift.date, source.shift.number, *source.shift.share_by]
+    return [*headers, *source.where, *source.split, *(h for join in source.join for h in join.on)]
+
+
+def _given_otherwise(source: Source) -> set[str]:
+    return {*source.constants, *(("start", "end", "shared") if source.shift else ())}
+
+
+def needed_headers(table: Table, source: Source) -> set[str]:
+    """The columns that no file of the source may lack."""
+    spared = {mapping.column for mapping in source.columns.values() if mapping.default is not None}
+    required = {column.name for column in table.columns if column.required}
+    unmapped = required - source.columns.keys() - _given_otherwise(source)
+    return (set(named_headers(source)) - spared) | unmapped
+
+
+def resolve(table: Table, source: Source, sheet: Sheet) -> dict[str, Mapping]:
+    """The mapping of every column that is read from the sheet."""
+    given = _given_otherwise(source)
+    taken = {key(header) for mapping in source.columns.values() for header in _parts(mapping)}
+    free = sheet.headers.keys() - taken - set(map(key, source.ignore))
+    mappings = {
+        column.name: Mapping(column=column.name)
+        for column in table.columns
+        if column.name not in given and (key(column.name) in free or column.required)
+    }
+    mappings |= source.columns
+    present = given | {name for name, how in mappings.items() if key(how.column) in sheet.headers}
+    absent = [column.name for column in table.columns if column.name not in present]
+    strangers = free - _OUR_WORDS - set(map(key, named_headers(source)))
+    for header in (header for name, header in sheet.headers.items() if name in strangers):
+        if meant := misspelt(header, absent):
+            raise BadInput(
+                f"{sheet.name}: {header!r} is not a column of {table.name}. Did you mean "
+                f"{meant!r}? Rename it, or in sources.yaml map it or list it under `ignore`."
+            )
+    for header in (header for mapping in mappings.values() for header in _parts(mapping)):
+        sheet.require(header)
+    return mappings

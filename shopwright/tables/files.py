@@ -1,0 +1,173 @@
+"""Reads CSV files, workbooks and Parquet files as sheets."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from fnmatch import fnmatchcase
+from itertools import islice
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile, ZipFile, is_zipfile
+
+import pyarrow as pa
+import python_calamine as calamine
+
+from shopwright.model import BadInput
+from shopwright.model.goal import suggest
+from shopwright.tables.arrow import from_arrow
+from shopwright.tables.schema import key
+from shopwright.tables.sheets import (
+    HEADER_ROWS,
+    MAX_ROWS,
+    Sheet,
+    check_rows,
+    find_header,
+    from_rows,
+)
+from shopwright.tables.sources import Input
+from shopwright.tables.text import MAX_BYTES, check_size, read_text
+
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+SUFFIXES = (".csv", ".tsv", ".parquet", *WORKBOOKS)
+MAX_CELLS = 50_000_000
+_SEPARATORS = ",;\t|"
+
+
+def is_data(path: Path) -> bool:
+    """False for folders, hidden files, and the lock files that spreadsheets leave."""
+    return path.is_file() and not path.name.startswith((".", "~$"))
+
+
+def read_file(path: Path, name: str, wanted: Collection[str], how: Input) -> list[Sheet]:
+    """The file's sheets. `wanted` holds the keys by which the header is known."""
+    if path.suffix.lower() in WORKBOOKS:
+        return _read_workbook(path, name, wanted, how.sheet)
+    if path.suffix.lower() == ".parquet":
+        with parquet(path, name) as file:
+            check_rows(name, file.metadata.num_rows)
+            return [from_arrow(name, file.read(), wanted)]
+    return [_read_csv(read_text(path, name, how.encoding), name, wanted, how.separator)]
+
+
+@contextmanager
+def parquet(path: Path, name: str) -> Iterator[Any]:
+    from pyarrow.parquet import ParquetFile
+
+    try:
+        with ParquetFile(path) as file:
+            yield file
+    except (pa.ArrowException, OSError) as error:
+        raise BadInput(f"{name} cannot be read as Parquet ({error}). Export it again.") from None
+
+
+def _read_csv(text: str, name: str, wanted: Collection[str], separator: str | None) -> Sheet:
+    if text.startswith("PK\x03\x04"):
+        raise BadInput(f"{name} is a workbook or an archive. Give it its own ending, as .xlsx.")
+    if announced := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
+        separator, text = separator or announced[1], text[announced.end() :]
+    head = text[:200_000]
+    separator = separator or max(_SEPARATORS, key=lambda mark: _fit(head, mark, wanted))
+    return from_rows(name, _records(text, name, separator), wanted, separator)
+
+
+def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ", strict=strict)
+
+
+def _fit(head: str, separator: str, wanted: Collection[str]) -> tuple[int, int]:
+    try:
+        rows = list(islice(_reader(head, separator), HEADER_ROWS))
+    except csv.Error:
+        return 0, 0
+    at, found = find_header(rows, wanted)
+    return found, len(rows[at]) if rows else 0
+
+
+def _records(text: str, name: str, separator: str) -> list[list[str]]:
+    """Loose quotes are let through, unless they might have swallowed the rows below them."""
+    rows: list[list[str]] = []
+    try:
+        try:
+            return list(islice(_reader(text, separator, strict=True), MAX_ROWS + 1))
+        except csv.Error:
+            for row in islice(_reader(text, separator), MAX_ROWS + 1):
+                if any("\n" in cell or "\r" in cell for cell in row):
+                    raise
+                rows.append(row)
+            return rows
+    except csv.Error:
+        raise BadInput(
+            f"{name}, row {len(rows) + 1}: a quote is not closed, or a cell has more than "
+            f"{csv.field_size_limit():,} characters. Correct the row."
+        ) from None
+
+
+@contextmanager
+def _workbook(path: Path, name: str) -> Iterator[calamine.CalamineWorkbook]:
+    check_size(path, name)
+    try:
+        if is_zipfile(path):
+            with ZipFile(path) as archive:
+                if sum(part.file_size for part in archive.infolist()) > 2 * MAX_BYTES:
+                    raise BadInput(f"{name} unpacks to over the limit of 1 GB. Export it as CSV.")
+        with path.open("rb") as file, calamine.CalamineWorkbook.from_filelike(file) as book:
+            yield book
+    except (calamine.CalamineError, BadZipFile, OSError) as error:
+        raise BadInput(
+            f"{name} cannot be read as a workbook ({error}). Save it again, without a password."
+        ) from None
+
+
+def sheet_names(path: Path, name: str) -> list[str]:
+    with _workbook(path, name) as book:
+        return book.sheet_names
+
+
+def _read_workbook(path: Path, name: str, wanted: Collection[str], glob: str | None) -> list[Sheet]:
+    with _workbook(path, name) as book:
+        titles = book.sheet_names
+        chosen = _named_sheets(titles, glob, name) if glob else titles
+        grids = {title: _grid(book.get_sheet_by_name(title), name) for title in chosen}
+    if not glob:
+        title = _likeliest_sheet(grids, wanted, name)
+        grids = {title: grids[title]}
+    return [
+        from_rows(f"{name}, sheet {title}" if len(titles) > 1 else name, rows, wanted)
+        for title, rows in grids.items()
+    ]
+
+
+def _named_sheets(titles: list[str], glob: str, name: str) -> list[str]:
+    chosen = [title for title in titles if key(title) == key(glob)]
+    chosen = chosen or [title for title in titles if fnmatchcase(title.lower(), glob.lower())]
+    if not chosen:
+        found = ", ".join(titles)
+        raise BadInput(f"{name} has no sheet {glob!r}; it has {found}.{suggest(glob, titles)}")
+    return chosen
+
+
+def _likeliest_sheet(grids: dict[str, list[list[Any]]], wanted: Collection[str], name: str) -> str:
+    scores = {title: find_header(rows, wanted)[1] for title, rows in grids.items()}
+    best = [title for title, score in scores.items() if score == max(scores.values())]
+    if len(best) > 1 and scores[best[0]]:
+        raise BadInput(
+            f"{name} has the same columns on the sheets {', '.join(best)}. "
+            'Keep one, or set `sheet` in sources.yaml to its name, or to "*" for all.'
+        )
+    return best[0]
+
+
+def _grid(sheet: calamine.CalamineSheet, name: str) -> list[list[Any]]:
+    """The cells from A1 on. Cells merged downwards all get the value of the top one."""
+    last_row, last_column = sheet.end or (0, 0)
+    if (last_row + 1) * (last_column + 1) > MAX_CELLS:
+        raise BadInput(f"{name} is over the limit of {MAX_CELLS:,} cells a sheet. Use CSV.")
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        if left <= last_column:
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+    return rows

@@ -1,0 +1,136 @@
+"""The ingest stage: every source of a plant, read into typed frames."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shopwright.model import Uncertain
+from shopwright.tables import database
+from shopwright.tables.discovery import discover, source_files
+from shopwright.tables.gathering import Gatherer, local_start, matching_files
+from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
+from shopwright.tables.layout import Layout, locate
+from shopwright.tables.mapping import Mapper
+from shopwright.tables.power import Power, Scan
+from shopwright.tables.rules import apply_rules
+from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Table
+from shopwright.tables.settings import Settings
+from shopwright.tables.sources import Source
+from shopwright.tables.times import Timeline
+
+
+def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) -> Ingested:
+    """Reads a SOURCE. With `fetched`, a folder of `fetch_databases`, no database is asked."""
+    layout = locate(source)
+    intake = _Intake(layout, settings, fetched)
+    tables = {}
+    for name, sources in discover(layout).items():
+        frames = [frame for each in sources for frame in intake.read(TABLES[name], each)]
+        frames = frames or [typed_frame(TABLES[name], {})]
+        tables[name] = pd.concat(frames, ignore_index=True)
+    power = Power(tables.pop("power"), tuple(intake.scans)) if "power" in tables else None
+    return Ingested(tables, power, tuple(intake.ledger), tuple(intake.rejected), intake.needs_start)
+
+
+def input_files(source: Path | str) -> list[Path]:
+    """Every file that `read_settings` and `ingest` read, under the source's own path."""
+    layout = locate(source)
+    documents = filter(None, map(layout.document, ("plan", "sources")))
+    return [*documents, *source_files(layout, discover(layout))]
+
+
+def fetch_databases(source: Path | str, settings: Settings, folder: Path) -> list[Path]:
+    """Saves the rows of each query in sources.yaml as a file in `folder`, for `ingest` to replay."""
+    from pyarrow.parquet import write_table
+
+    layout = locate(source)
+    inputs = [i for sources in discover(layout).values() for s in sources for i in s.all_inputs]
+    queries = {folder / database.saved_name(each): each for each in inputs if each.url}
+    for path, query in queries.items():
+        folder.mkdir(parents=True, exist_ok=True)
+        write_table(database.fetch(query, layout.root, local_start(settings.clock)), path)
+    return list(queries)
+
+
+@dataclass
+class _Intake:
+    layout: Layout
+    settings: Settings
+    fetched: Path | None
+    scans: list[Scan] = field(default_factory=list)
+    ledger: list[Tally] = field(default_factory=list)
+    rejected: list[Rejected] = field(default_factory=list)
+    needs_start: dict[str, str] = field(default_factory=dict)
+
+    def read(self, table: Table, source: Source) -> Iterator[pd.DataFrame]:
+        """The source's frame, unless all its rows stay in Parquet files."""
+        settings = self.settings
+        spelling = {n: getattr(source, n) or getattr(settings, n) for n in ("dates", "decimal")}
+        source = source.model_copy(update=spelling)
+        timeline = Timeline(settings.clock, source.zone or settings.zone)
+        if (
+            table.name == "power"
+            and source.files
+            and not (source.where or source.split or source.join)
+        ):
+            paths = matching_files(self.layout.root, source.files)
+            rest = tuple(self.layout.name(p) for p in paths if not self._scan(p, source, timeline))
+            if not rest:
+                return
+            source = source.model_copy(update={"files": rest})
+        yield self._frame(table, source, timeline)
+
+    def _scan(self, path: Path, source: Source, timeline: Timeline) -> bool:
+        if path.suffix.lower() != ".parquet":
+            return False
+        from shopwright.tables.scanning import count, plan_scan
+
+        name = self.layout.name(path)
+        if scan := plan_scan(path, name, source, timeline):
+            tally, rejected = count(scan, name, timeline)
+            self.scans.append(scan)
+            self.ledger.append(tally)
+            self.rejected += rejected
+        return scan is not None
+
+    def _frame(self, table: Table, source: Source, timeline: Timeline) -> pd.DataFrame:
+        root = self.layout.root
+        gatherer = Gatherer(table, source, root, timeline.clock, timeline.zone, self.fetched)
+        mapper = Mapper(table, source, gatherer.sheet(), timeline)
+        apply_rules(mapper)
+        if not table.log:
+            mapper.stop_at_faults()
+        rejected = _rejected(mapper)
+        frame = _typed(mapper).drop(index=list(mapper.dropped | mapper.faults.keys()))
+        self.rejected += rejected
+        self.ledger += gatherer.ledger(frame, rejected)
+        if timeline.dated and timeline.clock is None:
+            self.needs_start.setdefault(table.name, mapper.sheet.name)
+        return frame
+
+
+def _rejected(mapper: Mapper) -> list[Rejected]:
+    files, numbers = (mapper.sheet.cells[name].tolist() for name in (FILE, ROW))
+    reasons = {}
+    for index in mapper.bad_rows():
+        header, reason = mapper.faults[index]
+        reasons[files[index], numbers[index]] = f"column {header}: {reason}" if header else reason
+    return [Rejected(mapper.table.name, *place, reason) for place, reason in reasons.items()]
+
+
+def _typed(mapper: Mapper) -> pd.DataFrame:
+    values: dict[str, list[Any]] = {n: mapper.sheet.cells[n].tolist() for n in (FILE, ROW)}
+    values |= mapper.values
+    for column in mapper.table.columns:
+        cells = values.get(column.name, []) if column.uncertain else []
+        if any(isinstance(cell, Uncertain) for cell in cells):
+            values[column.name + OUTCOMES] = [_spell_outcomes(cell) for cell in cells]
+    return typed_frame(mapper.table, values)
+
+
+def _spell_outcomes(cell: object) -> str:
+    pairs = cell.outcomes if isinstance(cell, Uncertain) else ()
+    return " ".join(f"{value!r}@{chance!r}" for value, chance in pairs)

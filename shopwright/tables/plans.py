@@ -1,0 +1,178 @@
+"""`plan.csv`: written at full precision, and read back however it was edited."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from shopwright.model import BadInput, Lot, Plan, Plant, Routing
+from shopwright.model.calendars import Calendars, Windows
+from shopwright.model.work import Changeovers
+from shopwright.tables.files import read_file
+from shopwright.tables.mapping import Mapper
+from shopwright.tables.rules import apply_rules
+from shopwright.tables.schema import Column, Kind, Table, key
+from shopwright.tables.sources import Source
+from shopwright.tables.text import check_size
+from shopwright.tables.times import Timeline
+from shopwright.tables.writing import spell_number, write_csv
+
+_PLAN = Table(
+    "plan",
+    (
+        Column("lot"),
+        Column("order", required=True),
+        Column("product"),
+        Column("step", Kind.WHOLE),
+        Column("machine", required=True),
+        Column("mode"),
+        Column("quantity", Kind.WHOLE, required=True, may_be_fraction=True),
+        Column("setup_start", Kind.TIME),
+        Column("start", Kind.TIME, required=True),
+        Column("end", Kind.TIME, required=True),
+        Column("kwh", Kind.NUMBER),
+        Column("not_before", Kind.TIME),
+    ),
+)
+_COLUMNS = [column.name for column in _PLAN.columns]
+
+
+def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
+    """Times are ISO 8601 with their offset if the plant has a start date, else minutes."""
+
+    @cache
+    def time(minutes: float | None) -> str:
+        if minutes is None:
+            return ""
+        return plant.clock.moment(minutes).isoformat() if plant.clock else spell_number(minutes)
+
+    rows = (
+        (
+            *(lot.lot, lot.order, lot.product, lot.step, lot.machine, lot.mode, lot.quantity),
+            *map(time, (lot.setup_start, lot.start, lot.end)),
+            "" if lot.kwh is None else spell_number(lot.kwh),
+            time(lot.not_before),
+        )
+        for lot in plan
+    )
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    write_csv(Path(path), _COLUMNS, rows)
+
+
+def read_plan(path: Path | str, plant: Plant) -> Plan:
+    """Fills in what the plant tells of absent cells. Whether the plan is valid is left to `check`."""
+    path = Path(path)
+    check_size(path, str(path))
+    source = Source(files=("plan",))
+    [sheet] = read_file(path, path.name, set(map(key, _COLUMNS)), source)
+    timeline = Timeline(plant.clock, plant.clock.zone if plant.clock else "UTC")
+    mapper = Mapper(_PLAN, source, sheet, timeline)
+    apply_rules(mapper)
+    mapper.stop_at_faults()
+    if timeline.dated and plant.clock is None:
+        raise BadInput(
+            f"{path.name} holds dates. Give the plan's --start, or `start` in plan.yaml."
+        )
+    known = _Known(plant)
+    rows = {
+        index: known.complete(dict(zip(mapper.values, cells, strict=True)))
+        for index, cells in enumerate(zip(*mapper.values.values(), strict=True))
+        if index not in mapper.dropped
+    }
+    for index in (index for index, row in rows.items() if row["step"] is None):
+        mapper.refuse(index, "step", "the machine does not tell which step this is. Fill it in.")
+    mapper.stop_at_faults()
+    _name_lots(rows.values())
+    if any(row["setup_start"] is None for row in rows.values()):
+        _fill_setups(rows.values(), plant, known)
+    return tuple(Lot(**row) for row in rows.values())
+
+
+class _Names:
+    """Gives back the leading zeros that a spreadsheet strips from a name such as 007."""
+
+    def __init__(self, names: Collection[str]) -> None:
+        stripped = {name: name.lstrip("0") or "0" for name in names if name.isdecimal()}
+        uses = Counter(stripped.values())
+        self._whole = {short: name for name, short in stripped.items() if uses[short] == 1}
+
+    def __call__(self, name: str) -> str:
+        return self._whole.get(name, name)
+
+
+class _Known:
+    """What the plant knows about a lot."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._products = {order.order: order.product for order in plant.orders}
+        self._rows = {unit: row.machine for unit, row in plant.units.items()}
+        self._order, self._machine = _Names(self._products), _Names(self._rows)
+        self._routings: dict[str, dict[str, list[Routing]]] = defaultdict(lambda: defaultdict(list))
+        for routing in plant.routings:
+            self._routings[routing.product][routing.machine].append(routing)
+
+    def routings(self, row: dict[str, Any]) -> list[Routing]:
+        """Those that agree with the row's product, machine, and any step and mode."""
+        return [
+            routing
+            for routing in self._routings[row["product"]].get(
+                self._rows.get(row["machine"], ""), ()
+            )
+            if row["step"] in (None, routing.step) and _same(row["mode"], routing.mode)
+        ]
+
+    def complete(self, cells: dict[str, Any]) -> dict[str, Any]:
+        row = dict.fromkeys(_COLUMNS) | cells
+        row["order"], row["machine"] = self._order(cells["order"]), self._machine(cells["machine"])
+        product = self._products.get(row["order"], "")
+        row["product"] = product if _same(row["product"], product) else row["product"]
+        fitting = self.routings(row)
+        if row["step"] is None:
+            every = (r for routings in self._routings[row["product"]].values() for r in routings)
+            steps = {routing.step for routing in fitting or every} or {1}
+            row["step"] = steps.pop() if len(steps) == 1 or not fitting else None
+        row["mode"] = fitting[0].mode if len(fitting) == 1 else row["mode"] or ""
+        return row
+
+
+def _same(cell: str | None, name: str) -> bool:
+    return not cell or cell == name or (name.isdecimal() and cell == name.lstrip("0"))
+
+
+def _name_lots(rows: Collection[dict[str, Any]]) -> None:
+    taken = {row["lot"] for row in rows}
+    counts: Counter[str] = Counter()
+    for row in (row for row in rows if not row["lot"]):
+        stem = f"{row['order']}/{row['step']}"
+        while not row["lot"] or row["lot"] in taken:
+            counts[stem] += 1
+            row["lot"] = f"{stem}/{counts[stem]}"
+
+
+def _fill_setups(rows: Collection[dict[str, Any]], plant: Plant, known: _Known) -> None:
+    """A changeover whose start is not given is taken to be as late as it can be."""
+    changeovers = Changeovers(plant)
+    calendars = Calendars(plant, max(row["start"] for row in rows))
+    mounted = {unit: row.family for unit, row in plant.units.items()}
+    free: dict[str, float] = defaultdict(float)
+    for row in sorted(rows, key=lambda row: (row["start"], row["end"])):
+        machine, setup = row["machine"], row["start"]
+        for routing in known.routings(row)[:1]:
+            family = routing.family or routing.product
+            if change := changeovers.between(machine, mounted[machine], family):
+                latest = _latest(calendars.windows(machine, change.tools), setup, change.minutes)
+                setup = min(setup, max(latest, free[machine]))
+            mounted[machine], free[machine] = family, row["end"]
+        if row["setup_start"] is None:
+            row["setup_start"] = setup
+
+
+def _latest(windows: Windows, end: float, minutes: float) -> float:
+    """The latest moment that has so many open minutes between it and `end`."""
+    for opens, closes in reversed(windows):
+        closes = min(closes, end)
+        if closes - opens >= minutes:
+            return closes - minutes
+        minutes -= max(0.0, closes - opens)
+    return 0.0

@@ -1,0 +1,85 @@
+"""Filters, splits and joins of sheets."""
+
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from shopwright.tables.cells import as_text, plain
+from shopwright.tables.numbers import Numbers
+from shopwright.tables.schema import FILE, ROW, Column, Kind, key
+from shopwright.tables.sheets import Sheet, check_rows
+from shopwright.tables.sources import Condition, Input, Join
+
+_NUMBERS = Numbers(Column("where", Kind.NUMBER))
+
+
+def narrow(sheet: Sheet, how: Input) -> Sheet:
+    """The rows that meet `where`, with a row for each item of the lists named in `split`."""
+    cells = sheet.cells
+    for header, condition in how.where.items():
+        sheet.require(header, "Correct `where` in sources.yaml.")
+        cells = cells.loc[cells[key(header)].map(partial(_meets, condition)).astype(bool)]
+    for header, mark in how.split.items():
+        sheet.require(header, "Correct `split` in sources.yaml.")
+        items = [_items(cell, mark) for cell in cells[key(header)]]
+        check_rows(sheet.name, sum(map(len, items)))
+        lists = pd.Series(items, index=cells.index, dtype=object)
+        cells = cells.assign(**{key(header): lists}).explode(key(header))
+    return replace(sheet, cells=cells.reset_index(drop=True))
+
+
+def _items(cell: object, mark: str) -> list[str]:
+    return [item.strip() for item in as_text(cell).split(mark) if item.strip()] or [""]
+
+
+def _meets(condition: Condition, cell: object) -> bool:
+    text = plain(cell)
+    if condition.is_ is not None and text not in map(plain, condition.is_):
+        return False
+    if text in map(plain, condition.not_):
+        return False
+    if condition.above is None and condition.below is None:
+        return True
+    try:
+        number, _ = _NUMBERS.split(cell)
+    except ValueError:
+        return bool(text)  # What is no number stays, to be named where its column is read.
+    return (condition.above is None or number > condition.above) and (
+        condition.below is None or number < condition.below
+    )
+
+
+def join(ours: Sheet, theirs: Sheet, how: Join) -> tuple[Sheet, pd.DataFrame]:
+    """Our rows with their columns added, and those of their rows that matched.
+
+    Where both have a column, ours stays. An empty cell matches nothing.
+    """
+    matches: dict[tuple[str, ...], list[int]] = {}
+    for index, names in enumerate(_keys(theirs, list(how.on.values()))):
+        if all(names):
+            matches.setdefault(names, []).append(index)
+    nothing = [-1] if how.unmatched == "keep" else []
+    found = [matches.get(names, nothing) for names in _keys(ours, list(how.on))]
+    check_rows(ours.name, sum(map(len, found)))
+    left = [index for index, partners in enumerate(found) for _ in partners]
+    right = [partner for partners in found for partner in partners]
+
+    headers = {name: text for name, text in theirs.headers.items() if name not in ours.headers}
+    origin = f"_origin{len(ours.cells.columns)}"
+    places = theirs.cells[FILE].astype(str) + ", row " + theirs.cells[ROW].astype(str)
+    added = theirs.cells[list(headers)].assign(**{origin: places}).reindex(right).fillna("")
+    halves = [half.reset_index(drop=True) for half in (ours.cells.iloc[left], added)]
+    sheet = replace(
+        ours,
+        cells=pd.concat(halves, axis=1),
+        headers=ours.headers | headers,
+        joined=ours.joined | dict.fromkeys(headers, origin),
+    )
+    return sheet, theirs.cells.iloc[sorted(set(right) - {-1})]
+
+
+def _keys(sheet: Sheet, headers: list[str]) -> list[tuple[str, ...]]:
+    for header in headers:
+        sheet.require(header, "Correct `on` in sources.yaml.")
+    return list(zip(*(map(as_text, sheet.column(header)) for header in headers), strict=True))

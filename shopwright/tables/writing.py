@@ -1,0 +1,90 @@
+"""A `Plant` as a folder of CSV tables that reads back as the same plant."""
+
+import csv
+from collections.abc import Iterable, Sequence
+from dataclasses import MISSING, fields
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from shopwright.model import Clock, Plant, Uncertain
+from shopwright.tables.cells import spell_days
+from shopwright.tables.schema import TABLES, Column, Kind, Table
+from shopwright.tables.settings import FIRST_YEAR, LAST_YEAR
+
+
+def write_model(plant: Plant, folder: Path | str) -> None:
+    """Writes the tables that have rows, with the columns that are used, and `plan.yaml`."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    for table in (table for table in TABLES.values() if table.row):
+        path = folder / f"{table.name}.csv"
+        if getattr(plant, table.name) or table.name in ("orders", "routings"):
+            _write_table(table, getattr(plant, table.name), plant.clock, path)
+        else:
+            path.unlink(missing_ok=True)
+    settings: dict[str, Any] = {"format": 1, "objective": ",".join(plant.objectives)}
+    if plant.clock:
+        settings |= {"start": plant.clock.start.isoformat(), "zone": plant.clock.zone}
+    if plant.within is not None:
+        settings["within"] = float(plant.within)
+    (folder / "plan.yaml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+
+
+def write_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        writer.writerows(rows)
+
+
+def spell_number(number: float) -> str:
+    """The shortest text that reads back as the same number."""
+    return repr(float(number)).removesuffix(".0")
+
+
+def _write_table(table: Table, rows: Sequence[Any], clock: Clock | None, path: Path) -> None:
+    assert table.row is not None
+    defaults = {field.name: field.default for field in fields(table.row)}
+    cells = {}
+    for column in (column for column in table.columns if column.field in defaults):
+        default = defaults[column.field]
+        values = [getattr(row, column.field) for row in rows]
+        if default is MISSING or any(v != default or isinstance(v, Uncertain) for v in values):
+            cells[column.name] = [_spell(column, value, clock) for value in values]
+    write_csv(path, cells, zip(*cells.values(), strict=True))
+
+
+def _spell(column: Column, value: Any, clock: Clock | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, Uncertain):
+        pairs = ((_spell(column, each, clock), spell_number(p)) for each, p in value.outcomes)
+        return " ".join(map("@".join, pairs))
+    match column.kind:
+        case Kind.TEXT:
+            return value
+        case Kind.LIST:
+            return "+".join(value)
+        case Kind.DAYS:
+            return spell_days(value)
+        case Kind.FLAG:
+            return "yes" if value else "no"
+        case Kind.TIME_OF_DAY:
+            hours, minutes = divmod(value, 60)
+            return f"{spell_number(value)}min" if value % 1 else f"{hours:02.0f}:{minutes:02.0f}"
+        case Kind.TIME if clock:
+            return _spell_time(value, clock)
+    return spell_number(value)
+
+
+def _spell_time(minutes: float, clock: Clock) -> str:
+    """A date where that is exact, else minutes with their unit."""
+    try:
+        moment = clock.moment(minutes)
+    except OverflowError:
+        moment = datetime.min
+    exact = FIRST_YEAR <= moment.year <= LAST_YEAR and clock.minutes(moment) == minutes
+    return moment.isoformat() if exact else f"{spell_number(minutes)}min"
