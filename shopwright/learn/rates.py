@@ -1,0 +1,123 @@
+"""The figures of each routing, from the sound rows of the log.
+
+A rate is all its minutes over all its good pieces, so scrap and bad days are in it.
+"""
+
+import numpy as np
+import pandas as pd
+
+from shopwright.learn.log import PAIR, ROUTING
+from shopwright.learn.pooling import (
+    LEVELS,
+    OWN,
+    PRODUCT,
+    TOOL,
+    Level,
+    estimate,
+    noise_of,
+    pool_sums,
+)
+
+MASTER = "master"
+LOTS_FOR_A_SPREAD = 8
+_TOTALS = ["hours", "good", "kwh", "metered_hours"]
+
+
+def with_figures(routings: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
+    """Adds `minutes_each`, `minutes_fixed`, `kw` and `spread`, and the evidence for them."""
+    label = routings.reset_index(names="routing").set_index(ROUTING)["routing"]
+    runs = log[log["kind"] == "run"].join(label, on=ROUTING)
+    lots = _lots(runs)
+    seen = lots.groupby("routing")[_TOTALS].sum().reindex(routings.index, fill_value=0.0)
+    pace = _per_hour(routings, lots, "good", "hours", routings["nominal_minutes"] / 60)
+    draw = _per_hour(routings, lots, "kwh", "metered_hours", 1 / routings["nominal_kw"], LEVELS)
+    spread = _spreads(routings, lots)
+    return routings.assign(
+        minutes_each=60 / pace["value"],
+        level=pace["level"],
+        minutes_fixed=_setup_minutes(routings, log),
+        kw=draw["value"],
+        kw_level=draw["level"],
+        spread=spread["value"],
+        spread_level=spread["level"],
+        hours=seen["hours"],
+        pieces=seen["good"].astype(int),
+        metered_hours=seen["metered_hours"],
+        shown=routings.index.isin(runs.loc[runs["good"] > 0, "routing"]),
+    )
+
+
+def efficiency(routings: pd.DataFrame) -> float | None:
+    """The plant's good output as a share of what master data promises for the same hours."""
+    known = routings[routings["nominal_minutes"].notna() & (routings["hours"] > 0)]
+    earned = (known["pieces"] * known["nominal_minutes"]).sum() / 60
+    return float(earned / known["hours"].sum()) if len(known) else None
+
+
+def _lots(runs: pd.DataFrame) -> pd.DataFrame:
+    """A lot is an order's work on a routing. Where orders tell no lots apart, a booking is."""
+    runs = runs.assign(hours=runs["minutes"] / 60)
+    named = runs["order"] != ""
+    by_order = named & (runs[named].groupby("routing")["order"].nunique() > 1).any()
+    lots = runs.assign(lot=runs["booking"].mask(by_order, -1)).groupby(["routing", "order", "lot"])
+    totals = lots[_TOTALS].sum().reset_index()
+    return totals[totals["hours"] > 0]
+
+
+def _per_hour(
+    routings: pd.DataFrame,
+    lots: pd.DataFrame,
+    amount: str,
+    hours: str,
+    scale: pd.Series,
+    unscaled_levels: tuple[Level, ...] = (TOOL, PRODUCT),
+) -> pd.DataFrame:
+    """Where master data gives a `scale`, what is pooled is the share of the nominal figure."""
+    noise = noise_of(lots[amount], lots[hours], lots["routing"])
+    seen = lots.groupby("routing")[[amount, hours]].sum().reindex(routings.index, fill_value=0.0)
+    nominal = np.isfinite(scale) & (scale > 0)
+    plain = estimate(routings, seen[amount], seen[hours], noise, unscaled_levels)
+    shares = estimate(
+        routings[nominal], (seen[amount] * scale)[nominal], seen[hours][nominal], noise
+    )
+    shares = shares.assign(
+        value=shares["value"].fillna(1.0) / scale[nominal],
+        level=shares["level"].replace("", MASTER),
+    )
+    return pd.concat([plain[~nominal], shares]).sort_index()
+
+
+def _spreads(routings: pd.DataFrame, lots: pd.DataFrame) -> pd.DataFrame:
+    """How lots of one routing differ in pace, in the narrowest pool that has lots enough."""
+    lots = lots[lots["good"] > 0]
+    routing, hours = lots["routing"], lots["hours"]
+    weight = hours / hours.groupby(routing).transform("mean")
+    pace = (hours / lots["good"]).apply("log")
+    squares = weight * (pace - (weight * pace).groupby(routing).transform("mean")) ** 2
+    own = pd.DataFrame(
+        {"squares": squares.groupby(routing).sum(), "freedom": routing.groupby(routing).size() - 1}
+    ).reindex(routings.index, fill_value=0)
+    pools = {OWN: own} | {level.name: pool_sums(routings, own, level) for level in LEVELS}
+    spreads = pd.DataFrame({"value": 0.0, "level": ""}, index=routings.index)
+    for name, pool in reversed(pools.items()):
+        enough = pool["freedom"] >= np.where(spreads["level"] == "", 1, LOTS_FOR_A_SPREAD - 1)
+        spreads.loc[enough, "value"] = np.sqrt(np.expm1(pool["squares"] / pool["freedom"]))
+        spreads.loc[enough, "level"] = name
+    return spreads
+
+
+def _setup_minutes(routings: pd.DataFrame, log: pd.DataFrame) -> pd.Series:
+    """The mean setup of a lot: the pair's own, or the machine's where the pair has not been seen.
+
+    A lot is an order's work, or where there are no orders, an unbroken series of rows.
+    """
+    work = log[log["kind"] != "down"].sort_values(["machine", "start", "kind"], ascending=False)
+    # A setup that names no product is for the one that follows it.
+    purpose = ["product", "step", "order"]
+    work[purpose] = work[purpose].where(work["product"] != "").groupby(work["machine"]).ffill()
+    work = work.dropna(subset=PAIR)
+    series = work.groupby(PAIR).ngroup().diff().ne(0).cumsum().where(work["order"] == "", 0)
+    setup = work["minutes"].where(work["kind"] == "setup", 0.0)
+    lots = setup.groupby([*(work[key] for key in [*PAIR, "order"]), series]).sum()
+    own = routings.join(lots.groupby(PAIR).mean(), on=PAIR)["minutes"]
+    return own.fillna(routings["machine"].map(lots.groupby("machine").mean())).fillna(0.0)

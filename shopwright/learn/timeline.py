@@ -1,0 +1,46 @@
+"""Gives each minute of a machine to the rows of the log that claim it, once."""
+
+import numpy as np
+import pandas as pd
+
+PRECEDENCE = ("down", "setup", "run")
+"""A stop inside a run is not running time, and neither is a setup."""
+
+
+def shared_minutes(log: pd.DataFrame, claim: pd.Series) -> pd.Series:
+    """Each row's own minutes. Rows that overlap share the time in proportion to their `claim`."""
+    minutes = pd.Series(0.0, index=log.index)
+    for _, rows in log[log["end"] > log["start"]].groupby("machine"):
+        edges = np.unique(rows[["start", "end"]])
+        free = np.diff(edges)
+        for kind in PRECEDENCE:
+            own = rows[rows["kind"] == kind]
+            first, last = np.searchsorted(edges, [own["start"], own["end"]])
+            weight = claim[own.index].to_numpy()
+            taken = _covering(first, last, np.ones(len(own)), len(free)) > 0
+            claimed = _covering(first, last, weight, len(free))
+            each = np.divide(free, claimed, out=np.zeros(len(free)), where=taken)
+            so_far = np.concatenate([[0.0], each.cumsum()])
+            minutes[own.index] = weight * (so_far[last] - so_far[first])
+            free = free * ~taken
+    return minutes
+
+
+def sole_stretches(log: pd.DataFrame) -> pd.DataFrame:
+    """The times in which a machine did one run and nothing else: machine, start, end and run."""
+    rows = log[log["end"] > log["start"]]
+    opens = pd.DataFrame({"machine": rows["machine"], "start": rows["start"], "rows": 1})
+    closes = pd.DataFrame({"machine": rows["machine"], "start": rows["end"], "rows": -1})
+    events = pd.concat([opens, closes])
+    # Where one row is open, the sum of the open rows' labels is its label.
+    events["run"] = events.index * events["rows"]
+    open_rows = events.groupby(["machine", "start"]).sum().cumsum().reset_index()
+    open_rows["end"] = open_rows["start"].shift(-1)
+    sole = (open_rows["rows"] == 1) & open_rows["run"].isin(rows.index[rows["kind"] == "run"])
+    return open_rows.loc[sole, ["machine", "start", "end", "run"]]
+
+
+def _covering(first: np.ndarray, last: np.ndarray, weight: np.ndarray, size: int) -> np.ndarray:
+    """The sum of the weights that cover each stretch between two edges."""
+    change = np.bincount(first, weight, size + 1) - np.bincount(last, weight, size + 1)
+    return change.cumsum()[:-1]
