@@ -3,9 +3,11 @@
 A command imports the engine inside its function, so that `--help` is instant.
 """
 
-from shopwright.cli import check
+from shopwright.cli import check, learn, solve
 from shopwright.cli.frame import app
 
+app.command()(learn.learn)
+app.command()(solve.solve)
 app.command()(check.check)
 
 

@@ -40,7 +40,7 @@ def _omissions(plant: Plant) -> Iterator[str]:
         yield "No tools are given, so no lot waits for a mould, a fixture or an operator."
     blank = sum(routing.kw is None for routing in plant.routings)
     if 0 < blank < len(plant.routings):
-        yield f"Energy leaves out the {blank:,} of {len(plant.routings):,} routings that have no kw."
+        yield f"Energy leaves out {blank:,} of {len(plant.routings):,} routings, which have no kw."
     times = (time for row in plant.routings for time in (row.minutes_each, row.minutes_fixed))
     if any(row.spread for row in plant.routings) or any(isinstance(t, Uncertain) for t in times):
         yield "Working times vary, and the plan uses their means."

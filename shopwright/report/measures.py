@@ -8,6 +8,9 @@ from shopwright.model import Result
 from shopwright.report.parts import Column, Section, Table
 from shopwright.report.units import gap, measure, percent
 
+MOST_LOTS_TO_BOUND = 10_000
+"""Past this, bounds on the other measures would take longer than all the rest of the report."""
+
 MEANINGS = {
     "makespan": "End of the last lot",
     "energy": "Work, and idling between lots",
@@ -20,18 +23,14 @@ MEANINGS = {
 }
 
 
-def ranked(result: Result) -> list[str]:
-    """The names of the measures, with the objectives first."""
-    return list(dict.fromkeys([*result.plant.objectives, *result.measures]))
-
-
 def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]]) -> Section:
     objectives = result.plant.objectives
-    known = bounds(result.plant) | {objectives[0]: result.bound}
+    known = bounds(result.plant) if len(result.plan) <= MOST_LOTS_TO_BOUND else {}
+    known[objectives[0]] = result.bound
     columns = [Column(name) for name in ("Measure", "Meaning", "Aim")]
     figures = ["This plan", "Bound", "Gap", *(f"With {method}" for method in baselines)]
     rows = []
-    for name in ranked(result):
+    for name in dict.fromkeys([*objectives, *result.measures]):
         aim = f"objective {objectives.index(name) + 1}" if name in objectives else None
         figure, bound = result.measures[name], known.get(name)
         share = None if bound is None or not aim else gap(figure, bound)

@@ -104,14 +104,17 @@ def _machines(outlook: Outlook) -> Section:
         "Changeover": [load.setup_minutes / 60 for load in loads],
         "Open and free": [load.free_minutes / 60 for load in loads],
     }
-    figures = {"Lots": [load.lots for load in loads]} | {f"{k}, h": v for k, v in hours.items()}
+    figures = {f"{name}, h": each for name, each in hours.items()}
     parts: list[Part] = [Plot.stacked("Load by machine", "hours", names, hours)]
     if any(energy := [load.kwh for load in loads]):
         parts.append(Plot.stacked("Energy by machine", "kWh", names, {"Energy": energy}))
         figures["Energy, kWh"] = energy
-    columns = [Column("Machine", finds=True), Column("Busy", percent)]
-    columns += [Column(name, number) for name in figures]
-    rows = list(zip(names, (load.busy_share for load in loads), *figures.values(), strict=True))
+    columns = [Column("Machine", finds=True), Column("Busy", percent), Column("Lots", number)]
+    columns += [Column(name, "{:,.1f}".format) for name in figures]
+    rows = [
+        (load.machine, load.busy_share, load.lots, *rest)
+        for load, *rest in zip(loads, *figures.values(), strict=True)
+    ]
     parts.append(Table("Machines", columns, rows))
     lead = "From the plan's start to the end of its last lot."
     return Section("Machines", "Machines", parts if outlook.end else [], lead)

@@ -56,7 +56,7 @@ def _free_name(wanted: str, taken: set[str]) -> str:
 
 
 def _styles(book: Workbook) -> dict[object, Format]:
-    cell = {"border": 1, "border_color": "#C6CED7", "valign": "vcenter"}
+    cell = {"valign": "vcenter"}
     styles: dict[object, dict[str, object]] = {
         "title": {"bold": True, "font_size": 15},
         "subtitle": {"font_color": "#5D6B7A"},
@@ -65,7 +65,6 @@ def _styles(book: Workbook) -> dict[object, Format]:
         int: cell | {"num_format": "#,##0"},
         float: cell | {"num_format": "#,##0.0#"},
         datetime: cell | {"num_format": "ddd yyyy-mm-dd hh:mm"},
-        "blank": cell,
     }
     return {kind: book.add_format(style) for kind, style in styles.items()}
 
@@ -78,8 +77,8 @@ def _fill(page: Worksheet, sheet: Sheet, styles: dict[object, Format]) -> None:
     for row, cells in enumerate(sheet.rows, HEADER_ROW + 1):
         for column, cell in enumerate(cells):
             if cell is None or cell == "":
-                page.write_blank(row, column, None, styles["blank"])
-            elif isinstance(cell, str):
+                continue
+            if isinstance(cell, str):
                 page.write_string(row, column, cell, styles[str])
             elif isinstance(cell, datetime):
                 page.write_datetime(row, column, cell, styles[datetime])
@@ -92,13 +91,13 @@ def _fill(page: Worksheet, sheet: Sheet, styles: dict[object, Format]) -> None:
 def _set_up(page: Worksheet, sheet: Sheet) -> None:
     """Sizes the columns, and fits the sheet to the width of A4 with its header on every page."""
     for column, name in enumerate(sheet.columns):
-        widest = max((_width(cells[column]) for cells in sheet.rows), default=0)
+        widest = max(map(_width, {cells[column] for cells in sheet.rows}), default=0)
         page.set_column(column, column, min(max(widest, len(name) + 2), 60) + 2)
     page.set_default_row(sheet.row_height)
     page.set_row(0, 24)
     page.freeze_panes(HEADER_ROW + 1, 0)
     page.autofilter(HEADER_ROW, 0, HEADER_ROW + len(sheet.rows), len(sheet.columns) - 1)
-    page.hide_gridlines(2)
+    page.hide_gridlines(0)  # 0 shows them, on paper too.
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     page.set_paper(A4)
     page.set_landscape()

@@ -41,9 +41,9 @@ def test_measures_stand_beside_their_bound_and_a_baseline():
 def test_load_counts_only_open_time():
     table = parts(plan_page(result_of(), Context()), Table)["Machines"]
     assert cells(table) == [
-        ["M2", "100%", "2", "4.75", "0.5", "0", "40"],
-        ["M10", "6.6%", "1", "1.67", "0", "23.6", "5"],
-        ["spare", "0%", "0", "0", "0", "25.2", "0"],
+        ["M2", "100%", "2", "4.8", "0.5", "0.0", "40.0"],
+        ["M10", "6.6%", "1", "1.7", "0.0", "23.6", "5.0"],
+        ["spare", "0%", "0", "0.0", "0.0", "25.2", "0.0"],
     ]
 
 

@@ -1,0 +1,78 @@
+"""How commands hand over a plan: as files, and as a summary on the terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from shopwright.cli.terminal import as_json, say, say_json, say_rows, warn
+from shopwright.model import BadInput, Result
+from shopwright.report import Context, write_report, write_workbook
+from shopwright.report.files import replacing
+from shopwright.report.units import counted, gap, measure, percent
+
+MOST_LISTED = 20
+
+
+def prepare(out: Path) -> None:
+    """Makes the folder, so that one that cannot be written is refused before any long work."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise BadInput(
+            f"--out {out} cannot be written: {error.strerror}. Name a folder that you may write to."
+        ) from None
+
+
+def write_result(out: Path, result: Result, report: Context | None = None) -> list[Path]:
+    """Writes the plan and its summary, and with a context the report and the workbook."""
+    from shopwright.tables import write_plan
+
+    plan, summary = out / "plan.csv", out / "summary.json"
+    page, workbook = out / "report.html", out / "plan.xlsx"
+    with replacing(summary) as summary_draft, replacing(plan) as plan_draft:
+        write_plan(result.plan, result.plant, plan_draft)
+        summary_draft.write_text(as_json(result.summary()), encoding="utf-8")
+    if report is None:
+        for stale in filter(Path.exists, (page, workbook)):
+            warn(f"Warning: {stale} is of an earlier plan. Add --report to renew it.")
+        return [plan, summary]
+    write_report(page, result, report)
+    write_workbook(workbook, result, report)
+    return [plan, summary, page, workbook]
+
+
+def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = False) -> None:
+    if json:
+        say_json(result.summary())
+        return
+    lots = counted(len(result.plan), "lot")
+    say(
+        f"{result.status.capitalize()} plan of {lots}, by {result.method} in {result.seconds:.1f} s."
+    )
+    first = result.plant.objectives[0]
+    remark = f"bound {measure(first, result.bound)}"
+    if share := gap(result.measures[first], result.bound):
+        remark += f", gap {percent(share)}"
+    show_measures(result.measures, result.plant.objectives, {first: remark})
+    show_list("Declined orders:", result.declined)
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def show_measures(
+    measures: Mapping[str, float], objectives: Sequence[str], remarks: Mapping[str, str] = {}
+) -> None:
+    """Prints the measures, with the objectives first."""
+    names = [name for name in dict.fromkeys([*objectives, *measures]) if name in measures]
+    say_rows((name, measure(name, measures[name]), remarks.get(name, "")) for name in names)
+
+
+def show_list(heading: str, entries: Sequence[object]) -> None:
+    """Prints the first few entries, if there are any."""
+    if entries:
+        say(heading)
+    for entry in entries[:MOST_LISTED]:
+        say(f"  {entry}")
+    if len(entries) > MOST_LISTED:
+        say(f"  and {len(entries) - MOST_LISTED:,} more, which --json lists.")

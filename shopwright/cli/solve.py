@@ -1,0 +1,112 @@
+"""`shopwright solve`: one checked plan."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from shopwright.cli import options
+from shopwright.cli.progress import Listener, progress
+from shopwright.cli.results import prepare, show_result, write_result
+from shopwright.cli.terminal import warn
+from shopwright.cli.timing import lots_expected, search_seconds
+from shopwright.model import BadInput, Budget, Plan, Plant
+from shopwright.report import Context
+
+if TYPE_CHECKING:
+    from shopwright.tables import Settings
+
+From = Annotated[
+    Path | None,
+    Option("--from", metavar="PLAN", help="Start from this plan. A valid one is never made worse."),
+]
+Report = Annotated[bool, Option("--report", help="Also write report.html and plan.xlsx.")]
+
+
+def solve(
+    source: options.Source,
+    out: options.Out = None,
+    plant: options.TrackedPlant = None,
+    objective: options.Objective = None,
+    within: options.Within = None,
+    method: options.Method = None,
+    seconds: options.Seconds = None,
+    iterations: options.Iterations = None,
+    workers: options.Workers = None,
+    seed: options.Seed = None,
+    from_: From = None,
+    start: options.Start = None,
+    zone: options.Zone = None,
+    format: options.Format = None,
+    report: Report = False,
+    json: options.Json = False,
+) -> None:
+    """Make one plan. Ctrl-C gives the best so far."""
+    began = monotonic()
+    options.one_destination(out, plant)
+    if report and not (out or plant):
+        raise BadInput("--report needs a folder for its files. Add --out DIR.")
+    goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed}
+
+    with progress("planning", quiet=json) as listener:
+        from shopwright.reading import read
+        from shopwright.solving import run_method
+        from shopwright.tables import read_settings
+
+        settings = read_settings(source, method=method, **goal, **effort)
+        if report and not format:
+            problem, context = _read_with_context(source, settings)
+        else:
+            problem, context = read(source, format=format, **goal), Context(settings=settings)
+        warm_start = _warm_start(from_, problem) if from_ else None
+        if out:
+            prepare(out)
+        limit = seconds if iterations else settings.seconds
+        budget = _budget(settings, limit, problem, began, listener)
+        result = run_method(problem, settings.method, budget, warm_start)
+        written = write_result(out, result, context if report else None) if out else []
+    show_result(result, written, json=json)
+
+
+def _read_with_context(source: Path, settings: Settings) -> tuple[Plant, Context]:
+    """Reads as `read` does, and keeps for the report what became of the rows."""
+    from pandas import DataFrame
+
+    from shopwright.learn import complete, learn
+    from shopwright.tables import build_plant, ingest
+
+    tables = ingest(source, settings)
+    learned = learn(tables, settings) if tables.tables.keys() & {"runs", "master"} else None
+    context = Context(
+        settings=settings,
+        ledger=DataFrame((learned or tables).ledger),
+        rejected=DataFrame((learned or tables).rejected),
+        learned=learned.evidence if learned else None,
+    )
+    return build_plant(
+        complete(tables, learned, settings) if learned else tables, settings
+    ), context
+
+
+def _warm_start(path: Path, plant: Plant) -> Plan:
+    from shopwright.evaluate import check
+    from shopwright.tables import read_plan
+
+    plan = read_plan(path, plant)
+    if faults := check(plant, plan).faults:
+        warn(f"Warning: {path} breaks a rule, so it is only a hint. {faults[0]}")
+    return plan
+
+
+def _budget(
+    settings: Settings, seconds: float | None, plant: Plant, began: float, listener: Listener
+) -> Budget:
+    from shopwright.solving import make_budget
+
+    budget = make_budget(seconds, settings.workers, settings.seed, settings.iterations, listener)
+    budget.seconds = search_seconds(budget.seconds, monotonic() - began, lots_expected(plant))
+    return budget
