@@ -3,12 +3,18 @@
 A command imports the engine inside its function, so that `--help` is instant.
 """
 
-from shopwright.cli import check, learn, solve
+from shopwright.cli import audit, check, diff, init, learn, run, schedule, solve
 from shopwright.cli.frame import app
 
+app.command()(init.init)
+app.command()(run.run)
 app.command()(learn.learn)
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(schedule.schedule)
+app.command()(audit.audit)
+app.command()(diff.diff)
+app.command(hidden=True)(run.stage)
 
 
 def main() -> None:

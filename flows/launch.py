@@ -1,0 +1,40 @@
+"""Runs a flow from a command: refuses what it can at once, then has a server and calls the flow."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+from shopwright.model import Result, Update
+from shopwright.tasks.layout import locate_plant
+from shopwright.tasks.request import Request
+from shopwright.tasks.server import prefect_server
+from shopwright.tasks.webhook import reporting_failure
+
+if TYPE_CHECKING:
+    from shopwright.tasks.job import Listener
+
+__all__ = ["Request", "launch", "run_learn", "run_plan"]
+
+
+def launch(flow: str, *arguments: Any, listener: Listener | None = None) -> Any:
+    """Calls the flow named `module:function`, whose module is imported as the server starts."""
+    if listener:
+        listener(Update(note="starting Prefect, DVC and MLflow"))
+    with prefect_server(preload=[flow.partition(":")[0]]):
+        return resolve_name(flow)(*arguments, listener)
+
+
+def run_plan(request: Request, listener: Listener | None = None) -> tuple[Result, Path]:
+    """Plans, and gives the result with the folder in which it was issued."""
+    plant = locate_plant(request.plant)
+    with reporting_failure(plant) if request.own_data else nullcontext():
+        return launch("shopwright.flows.plan:plan_flow", request, listener=listener)
+
+
+def run_learn(request: Request, listener: Listener | None = None) -> Path:
+    """Learns, and gives the folder that was issued."""
+    locate_plant(request.plant)
+    return launch("shopwright.flows.learn:learn_flow", request, listener=listener)

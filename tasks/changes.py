@@ -1,0 +1,173 @@
+"""What differs between two plans, as titled tables: for `diff`, and for each night's report."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import fields
+from itertools import zip_longest
+from math import isclose
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shopwright.evaluate import TOLERANCE
+from shopwright.model import Clock, Lot, Plan, Plant, Uncertain
+from shopwright.reading import read
+from shopwright.tables import read_plan
+from shopwright.tasks.record import Record
+from shopwright.tasks.stages import MODEL, PLAN
+
+TIMES = {"release", "due", "deadline", "full_until", "zero_at", "start", "end", "time"}
+KEYS = {
+    "orders": ("order",),
+    "routings": ("product", "step", "machine", "mode"),
+    "machines": ("machine",),
+    "changeovers": ("machine", "from_", "to"),
+    "tools": ("tool",),
+    "shifts": ("calendar", "days", "start", "end"),
+    "downtime": ("machine", "start", "end"),
+    "tariff": ("start",),
+    "curves": ("order", "time"),
+    "progress": ("order", "step"),
+}
+"""By table, the columns that tell which row is which."""
+CHANGE = ["change", "column", "before", "after"]
+PLACE = ["machine", "mode", "quantity", "start"]
+
+Row = dict[str, Any]
+
+
+class Side:
+    """One of the two runs. It is a plain class, which Prefect does not walk through."""
+
+    def __init__(
+        self, plant: Plant, plan: Plan, parameters: Mapping[str, Any], measures: Mapping[str, float]
+    ) -> None:
+        self.plant, self.plan, self.parameters, self.measures = plant, plan, parameters, measures
+
+    @staticmethod
+    def of(run: Path) -> Side:
+        """From the folder of an issued plan."""
+        record, plant = Record.read(run), read(run / MODEL)
+        return Side(plant, read_plan(run / PLAN, plant), record.parameters, record.measures)
+
+
+def compare(old: Side, new: Side) -> dict[str, pd.DataFrame]:
+    """A table for each kind of change, empty where there is none."""
+    others = [
+        (table, " ".join(str(part) for part in key if part not in ("", None)), *change)
+        for table in KEYS
+        if table not in ("orders", "routings")
+        for key, change in _changed_rows(old.plant, new.plant, table)
+    ]
+    lot_columns = [f"{name} {when}" for name in PLACE for when in ("before", "after")]
+    return {
+        "parameters": _values("parameter", old.parameters, new.parameters),
+        "measures": _values("measure", old.measures, new.measures),
+        "orders": _table(old.plant, new.plant, "orders"),
+        "rates": _table(old.plant, new.plant, "routings"),
+        "other tables": _frame(others, ["table", "row", *CHANGE]),
+        "lots": _frame(list(_moved_lots(old, new)), ["lot", "order", "change", *lot_columns]),
+    }
+
+
+def _frame(rows: list[Any], columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=columns, dtype=object)
+
+
+def _values(title: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> pd.DataFrame:
+    rows = [(name, old.get(name), new.get(name)) for name in {**old, **new}]
+    return _frame([row for row in rows if not _same(*row[1:])], [title, "before", "after"])
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(old, float) and isinstance(new, float):
+        return isclose(old, new, rel_tol=1e-9)
+    return bool(old == new)
+
+
+def _table(old: Plant, new: Plant, table: str) -> pd.DataFrame:
+    rows = [(*key, *change) for key, change in _changed_rows(old, new, table)]
+    return _frame(rows, [*KEYS[table], *CHANGE])
+
+
+def _changed_rows(old: Plant, new: Plant, table: str) -> Iterator[tuple[tuple, tuple]]:
+    before, after = _rows(old, table), _rows(new, table)
+    for key in {**before, **after}:
+        if key not in before or key not in after:
+            yield key, ("added" if key in after else "removed", None, None, None)
+            continue
+        for column, value in before[key].items():
+            if not _same(value, after[key][column]):
+                yield key, ("changed", column, value, after[key][column])
+
+
+def _rows(plant: Plant, table: str) -> dict[tuple, Row]:
+    """With times as dates, since the two plans' minutes count from different starts."""
+    rows = {}
+    for row in getattr(plant, table):
+        cells = {field.name: getattr(row, field.name) for field in fields(row)}
+        if table == "orders" and cells["release"] <= 0:
+            cells["release"] = None  # An order that is released already is so for any start.
+        times = set() if table == "shifts" else TIMES
+        cells = {k: _shown(v, plant.clock if k in times else None) for k, v in cells.items()}
+        rows[tuple(cells[name] for name in KEYS[table])] = cells
+    return rows
+
+
+def _shown(value: Any, clock: Clock | None) -> Any:
+    if isinstance(value, Uncertain):
+        return " ".join(f"{_shown(each, clock)}@{chance:g}" for each, chance in value.outcomes)
+    if isinstance(value, tuple):
+        return "+".join(map(str, value))
+    if clock and value is not None:
+        return clock.moment(value + 0.5 / 60).isoformat(timespec="seconds")
+    return value
+
+
+def minutes_between(old: Plant, new: Plant) -> float:
+    """What to add to a time of the old plant to have it in the new one's minutes."""
+    return new.clock.minutes(old.clock.moment(0)) if old.clock and new.clock else 0.0
+
+
+def _moved_lots(old: Side, new: Side) -> Iterator[tuple]:
+    shift = minutes_between(old.plant, new.plant)
+    for before, after in _pairs(old.plan, new.plan):
+        if before is None or after is None:
+            change = "added" if after else "removed"
+        elif before.machine != after.machine or abs(before.start + shift - after.start) > TOLERANCE:
+            change = "moved"
+        elif (before.quantity, before.mode) != (after.quantity, after.mode):
+            change = "changed"
+        else:
+            continue
+        places = zip(_place(before, old.plant), _place(after, new.plant), strict=True)
+        lot = after or before
+        assert lot is not None
+        yield lot.lot, lot.order, change, *(cell for pair in places for cell in pair)
+
+
+def _place(lot: Lot | None, plant: Plant) -> tuple:
+    if lot is None:
+        return (None,) * len(PLACE)
+    return lot.machine, lot.mode, lot.quantity, _shown(lot.start, plant.clock)
+
+
+def _pairs(old: Plan, new: Plan) -> Iterator[tuple[Lot | None, Lot | None]]:
+    """Pairs the lots of each step: first those on one machine, then the rest in order of time.
+
+    Names would not do, since a new plan numbers its lots anew.
+    """
+    steps: dict[tuple[str, int], tuple[list[Lot], list[Lot]]] = defaultdict(lambda: ([], []))
+    for side, plan in enumerate((old, new)):
+        for lot in sorted(plan, key=lambda lot: lot.start):
+            steps[lot.order, lot.step][side].append(lot)
+    for before, after in steps.values():
+        for lot in list(before):
+            if twin := next((each for each in after if each.machine == lot.machine), None):
+                before.remove(lot)
+                after.remove(twin)
+                yield lot, twin
+        yield from zip_longest(before, after)

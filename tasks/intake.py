@@ -1,0 +1,177 @@
+"""The tasks from a source to a model: snapshot and ingest, learn, and build."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from prefect import task
+
+from shopwright.model import BadInput
+from shopwright.tables import Settings, fetch_databases, input_files
+from shopwright.tables.layout import locate
+from shopwright.tables.settings import stated
+from shopwright.tasks import guards, stages
+from shopwright.tasks.hashing import files_under
+from shopwright.tasks.job import Job, causes
+from shopwright.tasks.record import Record
+from shopwright.tasks.request import Request
+from shopwright.tasks.versions import StillChanging
+
+FETCHED = ".fetched"
+"""Where the rows of databases stand among a run's inputs."""
+MOVING_STARTS = ("now", "today")
+
+
+class DatabaseFailed(BadInput):
+    """A query gave no rows this time."""
+
+
+def begin(job: Job, request: Request) -> Settings:
+    """Settles the run's settings, and notes them with its source and the run before it."""
+    overrides = {name: value for name, value in request.overrides.items() if value is not None}
+    settings = stages.settle(request.origin, overrides)
+    if settings.start:
+        overrides["start"] = settings.start.isoformat()
+    job.record.overrides.update(overrides)
+    job.record.details.update(format=request.format, source_is_file=request.origin.is_file())
+    source = os.path.relpath(request.origin, job.plant)
+    job.record = job.record.model_copy(update={"source": source, "previous": _last_own_run(job)})
+    job.log(stages.parameters(settings))
+    return settings
+
+
+def _last_own_run(job: Job) -> str | None:
+    """None too where that run is damaged: it must not cost tonight's plan."""
+    latest = job.shelf.latest()
+    record = Record.read_if_sound(latest)
+    if record is None:
+        return None
+    return record.run if record.source == "." else record.previous
+
+
+def previous_folder(job: Job) -> Path | None:
+    """The last run on the plant's own data, if this run reads that too."""
+    own = job.record.source == "." and job.record.previous
+    return job.shelf.folder / str(job.record.previous) if own else None
+
+
+def ingest_with_retries(job: Job, request: Request, settings: Settings) -> Path:
+    """Runs the `ingest` task, again after each of the settings' waits while a fault may pass."""
+    waits = list(settings.guards.retry_seconds)
+
+    def may_pass(_task: Any, _run: Any, state: Any) -> bool:
+        error = state.data
+        if not _is_passing(error) and not _lacks_a_file(job):
+            return False
+        job.tell(f"ingest: trying again. {error}")
+        return True
+
+    patient = ingest.with_options(
+        retries=len(waits), retry_delay_seconds=waits or 0, retry_condition_fn=may_pass
+    )
+    return patient(job, request, settings)
+
+
+def _is_passing(error: BaseException) -> bool:
+    return any(isinstance(each, StillChanging | DatabaseFailed | OSError) for each in causes(error))
+
+
+def _lacks_a_file(job: Job) -> bool:
+    """An export that is being replaced, or a share that has dropped, is gone for a moment."""
+    names = [name for name in _last_inputs(job) if not name.startswith(FETCHED)]
+    return not all((job.plant / name).exists() for name in names)
+
+
+def _last_inputs(job: Job) -> dict[str, Path]:
+    last = Record.read_if_sound(previous_folder(job))
+    listing = job.store.listing(last.data["inputs"]) if last else {}
+    return {name: job.store.path(md5) for name, md5 in listing.items()}
+
+
+@task(persist_result=False)
+def ingest(job: Job, request: Request, settings: Settings) -> Path:
+    """Versions the source's files and its databases' rows, and reads just those as typed tables."""
+    job.tell("snapshot")
+    source, fetched = request.origin, job.scratch / FETCHED
+    before = guards.stamps(source_files(request))
+    guards.settle(before)
+    rows = _fetch(source, settings, fetched)
+    files = source_files(request)
+    if guarded := request.own_data and not request.force:
+        guards.refuse_half_written(job.plant, files, _last_inputs(job))
+        by_default = _start_moves(request) and not rows
+        guards.refuse_stale(before, settings.guards, by_default=by_default)
+    content = job.store.listing(job.snapshot("inputs", files | rows))
+
+    def unchanged() -> None:
+        guards.refuse_changed(before, guards.stamps(source_files(request)))
+
+    def write(out: Path) -> None:
+        try:
+            stages.ingest(source, settings, fetched, out)
+        finally:
+            unchanged()  # A file that grew meanwhile explains whatever fault was found in it.
+
+    unchanged()
+    data = {name: md5 for name, md5 in content.items() if Path(name).name != "plan.yaml"}
+    ingested = job.stage("ingest", [job.record.source, data, stages.reading(settings)], write)
+    job.record.details["order_rows"] = order_rows = stages.rows_read(ingested, "orders")
+    if guarded and (last := Record.read_if_sound(previous_folder(job))):
+        guards.refuse_lost_orders(order_rows, last.details.get("order_rows", 0), settings.guards)
+    return ingested
+
+
+def _fetch(source: Path, settings: Settings, folder: Path) -> dict[str, Path]:
+    try:
+        return {f"{FETCHED}/{p.name}": p for p in fetch_databases(source, settings, folder)}
+    except BadInput as error:
+        raise DatabaseFailed(str(error)) from None
+
+
+def source_files(request: Request) -> dict[str, Path]:
+    layout = locate(request.origin)
+    return {layout.name(path): path for path in input_files(request.origin)}
+
+
+def _start_moves(request: Request) -> bool:
+    start = request.overrides.get("start") or stated(request.origin).get("start")
+    return str(start).strip().lower() in MOVING_STARTS
+
+
+@task(persist_result=False)
+def learn(job: Job, ingested: Path, settings: Settings, required: bool = False) -> Path:
+    key = [ingested, stages.reading(settings), required]
+    return job.stage("learn", key, partial(stages.learn, ingested, settings, required=required))
+
+
+@task(persist_result=False)
+def build(job: Job, ingested: Path, learned: Path, settings: Settings) -> None:
+    key = [ingested, learned, stages.reading(settings), settings.objective, settings.within]
+    built = job.stage("build", key, partial(stages.build, ingested, learned, settings))
+    _keep_model(job, built)
+
+
+@task(persist_result=False, name="ingest")
+def ingest_benchmark(job: Job, request: Request) -> None:
+    source, format = request.origin, str(request.format)
+    job.snapshot("inputs", {source.name: source})
+    overrides = job.record.overrides
+    key = [source, format, overrides]
+    built = job.stage("build", key, partial(stages.convert, source, format, overrides))
+    _keep_model(job, built)
+
+
+def _keep_model(job: Job, built: Path) -> None:
+    job.snapshot("model", files_under(built / stages.MODEL))
+    job.keep(*built.iterdir())
+
+
+def model_of(job: Job, request: Request, settings: Settings) -> Path:
+    """Runs the tasks up to the model, which then stands in the draft with its account of rows."""
+    if request.format:
+        ingest_benchmark(job, request)
+    else:
+        ingested = ingest_with_retries(job, request, settings)
+        build(job, ingested, learn(job, ingested, settings), settings)
+    return job.draft / stages.MODEL

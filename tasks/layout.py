@@ -1,0 +1,52 @@
+"""What a plant folder holds, and how a new one is made."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from shopwright.model import BadInput
+
+STATE = ".shopwright"
+"""Locks, drafts and the results of stages. It can be deleted whenever no run is under way."""
+
+TOOLING = {".dvc/config": "dvc_config", ".dvcignore": "dvcignore", "dvc.yaml": "dvc.yaml"}
+
+
+def create_plant(folder: Path, *, example: bool = False) -> None:
+    """Makes a plant, empty or with the simulated example. It overwrites nothing."""
+    if folder.exists() and not folder.is_dir():
+        raise BadInput(f"{folder} is a file. Name a new folder.")
+    for part in ("params", "data") if example else ("params",):
+        if any(path.is_file() for path in (folder / part).rglob("*")):
+            raise BadInput(f"{folder} already has files in {part}/. Name a new folder.")
+    (folder / "data" / "raw").mkdir(parents=True, exist_ok=True)
+    if example:
+        from shopwright.learn.example import write_example
+
+        write_example(folder)
+    _supply(folder, TOOLING | {"params/plan.yaml": "plan.yaml", ".gitignore": "gitignore"})
+
+
+def locate_plant(folder: Path) -> Path:
+    """The plant's absolute path."""
+    if not any((folder / part).is_dir() for part in ("params", "data", "plans")):
+        raise BadInput(
+            f"{folder.resolve()} is not a plant folder: it has no params/ and no data/. "
+            "Name one, or make one with `shopwright init DIR`."
+        )
+    return folder.resolve()
+
+
+def equip(plant: Path) -> None:
+    """Gives a plant whichever of DVC's files it lacks, so that DVC never looks above it."""
+    _supply(plant, TOOLING)
+
+
+def _supply(plant: Path, templates: dict[str, str]) -> None:
+    from shopwright.report.files import replacing
+
+    for name, template in templates.items():
+        path = plant / name
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as draft:
+                draft.write_bytes((files("shopwright.tasks") / "templates" / template).read_bytes())

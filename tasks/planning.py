@@ -1,0 +1,133 @@
+"""The tasks from a model to a plan that can be issued: optimise, evaluate and report."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from prefect import task
+from prefect.utilities.annotations import quote
+
+from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
+from shopwright.reading import read
+from shopwright.report import Context
+from shopwright.solving import conclude, interruptible
+from shopwright.tables import Settings, read_plan
+from shopwright.tasks import stages
+from shopwright.tasks.changes import Side, compare, minutes_between
+from shopwright.tasks.intake import previous_folder
+from shopwright.tasks.job import Job
+from shopwright.tasks.request import Request
+
+TWO_STEPS = "lp-knapsack"
+
+log = logging.getLogger(__name__)
+
+
+def last_plan(job: Job) -> Side | None:
+    """The plant's last plan, if there is one and it can still be read."""
+    folder = previous_folder(job)
+    try:
+        return Side.of(folder) if folder else None
+    except (ShopwrightError, OSError) as error:
+        log.warning("The last plan cannot be read, so this one starts afresh. %s", error)
+        return None
+
+
+def carry_over(last: Side, plant: Plant) -> Plan:
+    """The last plan's lots of the orders that remain, in the new plan's minutes."""
+    shift = minutes_between(last.plant, plant)
+    orders = {order.order for order in plant.orders}
+    return tuple(
+        replace(
+            lot,
+            setup_start=lot.setup_start + shift,
+            start=lot.start + shift,
+            end=lot.end + shift,
+            not_before=None if lot.not_before is None else lot.not_before + shift,
+        )
+        for lot in last.plan
+        if lot.order in orders
+    )
+
+
+def _warm_start(model: Path, request: Request, method: str, last: Side | None) -> Plan | None:
+    """A named method is not handed another's plan, which would then pass for its own."""
+    if request.warm_start:
+        return read_plan(request.warm_start, read(model))
+    if last is None or request.cold or method == TWO_STEPS:
+        return None
+    return carry_over(last, read(model)) if method in ("auto", last.parameters["method"]) else None
+
+
+@task(persist_result=False)
+def optimise(
+    job: Job, model: Path, settings: Settings, request: Request, last: Side | None
+) -> Path:
+    """The last plan is no part of the key: an unchanged plant keeps its plan."""
+
+    def write(out: Path) -> None:
+        start = _warm_start(model, request, settings.method, last)
+        effort = replace(stages.budget(settings), listener=job.listener)
+        if settings.method == TWO_STEPS and start is None:
+            _optimise_in_two_steps(job, read(model), effort, out)
+        else:
+            stages.optimise(model, settings.method, effort, start, out)
+
+    asked = [getattr(settings, name) for name in stages.EFFORT]
+    optimised = job.stage("optimise", [model, asked, request.warm_start, request.cold], write)
+    if stages.read_search(optimised)["interrupted"]:
+        job.cache.forget(optimised)
+    return optimised
+
+
+def _optimise_in_two_steps(job: Job, plant: Plant, effort: Budget, out: Path) -> None:
+    """Each step is a task, and a nested run with the measures of its own plan."""
+    from shopwright.lines.lp_knapsack import first, second
+
+    def step(name: str, find: Callable[[], Found]) -> Found:
+        @task(name=name, persist_result=False)
+        def tracked_step() -> quote[Found]:
+            job.tell(f"optimise: {name}")
+            with job.tracked.child(name) as run:
+                found = find()
+                run.log(metrics=conclude(plant, name, found).measures)
+            return quote(found)
+
+        return tracked_step().unquote()
+
+    with interruptible(effort):
+        thrifty = step("lp", lambda: first(plant, effort))
+        packed = step("knapsack", lambda: second(plant, effort, thrifty))
+    stages.save_search(conclude(plant, TWO_STEPS, packed, effort.elapsed), effort, None, out)
+
+
+@task(persist_result=False)
+def evaluate(job: Job, model: Path, optimised: Path) -> Result:
+    """Never skipped: each plan that is issued has just passed the checker."""
+    job.tell("evaluate")
+    job.keep(optimised / stages.PLAN, optimised / stages.SEARCH)
+    result = stages.evaluate(model, job.draft, job.draft)
+    warm = stages.read_search(job.draft)["warm_start"] is not None
+    job.tracked.log(
+        metrics={"bound": result.bound, "seconds": result.seconds},
+        tags={"status": result.status, "warm_start": warm, "previous": job.record.previous},
+    )
+    job.tracked.curve("best", result.trace)
+    return result
+
+
+@task(persist_result=False)
+def report(job: Job, result: Result, settings: Settings, last: Side | None) -> None:
+    job.tell("report")
+    now = Side(result.plant, result.plan, job.record.parameters, result.measures)
+    changes = compare(last, now) if last else {}
+    job.record.details["changes"] = {name: len(table) for name, table in changes.items()}
+    context = Context(
+        title=settings.name or job.plant.name,
+        run=job.record.run,
+        data_version=job.record.data["inputs"],
+        settings=settings,
+        changes=[(name.capitalize(), table) for name, table in changes.items() if len(table)],
+    )
+    stages.report(result, job.draft, context, job.draft)

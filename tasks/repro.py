@@ -1,0 +1,30 @@
+"""The stages of `dvc.yaml`. Each reads and writes folders under the plant's `stages/`."""
+
+from pathlib import Path
+from typing import Literal
+
+from shopwright.report import Context
+from shopwright.tasks import stages
+
+Stage = Literal["ingest", "learn", "optimise", "evaluate", "report"]
+
+
+def run_stage(plant: Path, stage: Stage) -> None:
+    settings = stages.settle(plant, {})
+    ingested, built, optimised, out = (
+        plant / "stages" / name for name in ("ingest", "learn", "optimise", stage)
+    )
+    model = built / stages.MODEL
+    out.mkdir(parents=True, exist_ok=True)
+    match stage:
+        case "ingest":
+            stages.ingest(plant, settings, None, out)
+        case "learn":
+            stages.learn(ingested, settings, out / "learned")
+            stages.build(ingested, out / "learned", settings, out)
+        case "optimise":
+            stages.optimise(model, settings.method, stages.budget(settings), None, out)
+        case "evaluate":
+            stages.evaluate(model, optimised, out)
+        case "report":
+            stages.report(stages.checked(model, optimised), built, Context(settings=settings), out)

@@ -1,0 +1,29 @@
+"""What a tracked run is asked to do."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Request:
+    plant: Path
+    source: Path | None = None
+    """What to read, if it is not the plant's own data."""
+    format: str | None = None
+    overrides: dict[str, Any] = field(default_factory=dict)
+    """Settings that replace those of `plan.yaml`. None leaves one as it is."""
+    warm_start: Path | None = None
+    """A `plan.csv` to start from, in place of the plant's last plan."""
+    cold: bool = False
+    """Do not start from the plant's last plan."""
+    force: bool = False
+    """Accept exports that the guards would refuse."""
+
+    @property
+    def origin(self) -> Path:
+        return (self.source or self.plant).resolve()
+
+    @property
+    def own_data(self) -> bool:
+        return self.origin == self.plant.resolve()

@@ -1,0 +1,79 @@
+"""A Prefect server that lives exactly as long as its standard input is open.
+
+The pipe closes however the parent ends, by kill -9 too, so the server is never orphaned. Its
+database is thrown away with it: Prefect holds the only copy of nothing.
+"""
+
+import asyncio
+import gc
+import os
+import shutil
+import socket
+import sys
+import tempfile
+import threading
+
+SCHEDULING = "scheduling"
+
+
+def main(scheduling: bool) -> None:
+    """Prints its port at once. Requests wait in the socket's queue until the server is up."""
+    home = tempfile.mkdtemp(prefix="shopwright-prefect-")
+    listening = socket.create_server(("127.0.0.1", 0))
+    port = listening.getsockname()[1]
+    threading.Thread(target=_end_with_parent, args=(home,), daemon=True).start()
+    try:
+        print(port, flush=True)
+        os.environ.update(_settings(home, port, scheduling))
+        asyncio.run(_serve(listening, scheduling))
+    finally:
+        shutil.rmtree(home, ignore_errors=True)
+
+
+def _end_with_parent(home: str) -> None:
+    os.read(sys.stdin.fileno(), 1)
+    shutil.rmtree(home, ignore_errors=True)
+    os._exit(0)
+
+
+def _settings(home: str, port: int, scheduling: bool) -> dict[str, str]:
+    return {
+        "PREFECT_HOME": home,
+        "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home}/prefect.db",
+        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(scheduling),
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+        "PREFECT_SERVER_UI_ENABLED": "false",
+        "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
+    }
+
+
+async def _serve(listening: socket.socket, scheduling: bool) -> None:
+    gc.disable()  # The imports make millions of objects and no garbage.
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    if not scheduling:
+        await _create_tables()
+    app = create_app(ephemeral=not scheduling)
+    gc.freeze()
+    gc.enable()
+    config = uvicorn.Config(app, log_level="critical", lifespan="on")
+    await uvicorn.Server(config).serve([listening])
+
+
+async def _create_tables() -> None:
+    """Makes today's schema directly, which takes a fraction of replaying its migrations."""
+    from prefect.server.database import provide_database_interface
+    from sqlalchemy.schema import CreateIndex, CreateTable
+
+    database = provide_database_interface()
+    async with (await database.engine()).begin() as connection:
+        for table in database.Base.metadata.tables.values():
+            await connection.execute(CreateTable(table))
+            for index in table.indexes:  # Prefect declares some twice, which `create_all` refuses.
+                await connection.execute(CreateIndex(index, if_not_exists=True))
+
+
+if __name__ == "__main__":
+    main(SCHEDULING in sys.argv)

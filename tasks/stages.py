@@ -1,0 +1,165 @@
+"""The stages as plain functions, each from folders to a folder.
+
+Prefect's tasks, `dvc repro` and audits all call these, so that all three make the same thing.
+"""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, astuple, fields, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from shopwright import learn as learning
+from shopwright import tables
+from shopwright.evaluate import check
+from shopwright.methods import method_named
+from shopwright.model import Budget, Lot, Plan, Result, ShopwrightError
+from shopwright.model.budget import cores
+from shopwright.model.ranking import signed
+from shopwright.reading import read
+from shopwright.report import Context, write_report, write_workbook
+from shopwright.solving import make_budget, run_method
+from shopwright.tables import Ingested, Rejected, Settings, Tally
+
+MODEL = "model"
+PLAN = "plan.csv"
+SUMMARY = "summary.json"
+SEARCH = "search.json"
+SEARCH_FORMAT = 1
+EFFORT = ("method", "seconds", "iterations", "workers", "seed")
+"""The settings that matter to the search alone."""
+_NO_PARAMETERS = {"format", "name", "simulated", "notes", "guards"}
+
+
+def settle(source: Path, overrides: Mapping[str, Any]) -> Settings:
+    """The settings of a run. `iterations` from outside lifts the time limit of `plan.yaml`."""
+    settings = tables.read_settings(source, **overrides)
+    lifted = overrides.get("iterations") and not overrides.get("seconds")
+    method_named(settings.method)
+    seconds = None if lifted else settings.seconds
+    return settings.model_copy(update={"seconds": seconds, "workers": settings.workers or cores()})
+
+
+def parameters(settings: Settings) -> dict[str, Any]:
+    """The settings that can change a plan."""
+    return settings.model_dump(mode="json", exclude=_NO_PARAMETERS)
+
+
+def reading(settings: Settings) -> dict[str, Any]:
+    """The settings that can change what is ingested and learned."""
+    later = {*EFFORT, "objective", "within"}
+    return {name: value for name, value in parameters(settings).items() if name not in later}
+
+
+def budget(settings: Settings) -> Budget:
+    return make_budget(settings.seconds, settings.workers, settings.seed, settings.iterations)
+
+
+def ingest(source: Path, settings: Settings, fetched: Path | None, out: Path) -> None:
+    """`fetched` holds the rows of the source's databases. Without it they are asked for."""
+    tables.ingest(source, settings, fetched).save(out)
+
+
+def rows_read(ingested: Path, table: str) -> int:
+    return sum(tally.read for tally in Ingested.load(ingested).ledger if tally.table == table)
+
+
+def learn(ingested: Path, settings: Settings, out: Path, *, required: bool = False) -> None:
+    """Writes nothing where there is nothing to learn from, unless it is `required`."""
+    typed = Ingested.load(ingested)
+    if required or typed.tables.keys() & {"runs", "master"}:
+        learning.learn(typed, settings).save(out)
+
+
+def build(ingested: Path, learned: Path, settings: Settings, out: Path) -> None:
+    """Writes the model to solve, and the account of the rows that it was made from."""
+    typed = Ingested.load(ingested)
+    account: Ingested | learning.Learned = typed
+    if (learned / SUMMARY).exists():
+        account = learning.Learned.load(learned)
+        account.evidence.to_csv(out / "routings.csv", index=False)
+        typed = learning.complete(typed, account, settings)
+    tables.write_model(tables.build_plant(typed, settings), out / MODEL)
+    _write_account(account.ledger, account.rejected, out)
+
+
+def convert(source: Path, format: str, overrides: Mapping[str, Any], out: Path) -> None:
+    """What `build` writes, for a benchmark file."""
+    goal = {name: overrides.get(name) for name in ("start", "zone", "objective", "within")}
+    tables.write_model(read(source, format=format, **goal), out / MODEL)
+    _write_account((), (), out)
+
+
+def _write_account(ledger: tuple[Tally, ...], rejected: tuple[Rejected, ...], out: Path) -> None:
+    for name, kind, rows in (("ledger", Tally, ledger), ("rejected", Rejected, rejected)):
+        frame = pd.DataFrame(map(astuple, rows), columns=[field.name for field in fields(kind)])
+        frame.to_csv(out / f"{name}.csv", index=False)
+
+
+def optimise(model: Path, method: str, effort: Budget, start: Plan | None, out: Path) -> None:
+    result = run_method(read(model), method, effort, start)
+    save_search(result, effort, start, out)
+
+
+def save_search(result: Result, effort: Budget, start: Plan | None, out: Path) -> None:
+    """Writes the plan, and `search.json`: what the method said of it, and what it began from."""
+    tables.write_plan(result.plan, result.plant, out / PLAN)
+    interrupted = effort.interrupt.is_set()
+    search = {
+        "format": SEARCH_FORMAT,
+        **{name: getattr(result, name) for name in ("method", "status", "bound", "seconds")},
+        "interrupted": interrupted,
+        "repeatable": effort.iterations is not None and not effort.spent,
+        "trace": result.trace,
+        "warm_start": None if start is None else [asdict(lot) for lot in start],
+    }
+    (out / SEARCH).write_text(json.dumps(search), encoding="utf-8")
+
+
+def read_search(folder: Path) -> dict[str, Any]:
+    search: dict[str, Any] = json.loads((folder / SEARCH).read_bytes())
+    if search["warm_start"] is not None:
+        search["warm_start"] = tuple(Lot(**lot) for lot in search["warm_start"])
+    return search
+
+
+def evaluate(model: Path, optimised: Path, out: Path) -> Result:
+    """Checks the plan as it was written against the model as it was written."""
+    result = checked(model, optimised)
+    (out / SUMMARY).write_text(json.dumps(result.summary(), indent=2) + "\n", encoding="utf-8")
+    return result
+
+
+def checked(model: Path, optimised: Path) -> Result:
+    plant, search = read(model), read_search(optimised)
+    plan = tables.read_plan(optimised / PLAN, plant)
+    verdict = check(plant, plan)
+    if not verdict.ok:
+        raise ShopwrightError(f"The plan fails the checker, so it is withheld. {verdict.faults[0]}")
+    first = plant.objectives[0]
+    measures = dict.fromkeys(plant.objectives, 0.0) | verdict.measures
+    # The file's times are rounded, which must not put the plan ahead of its own bound.
+    bound = signed(first, min(signed(first, search["bound"]), signed(first, measures[first])))
+    told = (search["status"], search["method"], measures, bound, search["seconds"])
+    return Result(plant, plan, *told, verdict.declined, tuple(map(tuple, search["trace"])))
+
+
+def report(result: Result, built: Path, context: Context, out: Path) -> None:
+    """Writes `report.html` and `plan.xlsx`."""
+    context = replace(
+        context,
+        ledger=_read_csv(built / "ledger.csv"),
+        rejected=_read_csv(built / "rejected.csv"),
+        learned=_read_csv(built / "routings.csv"),
+    )
+    write_report(out / "report.html", result, context)
+    write_workbook(out / "plan.xlsx", result, context)
+
+
+def _read_csv(path: Path) -> pd.DataFrame | None:
+    if not path.exists():
+        return None
+    names = dict.fromkeys(("product", "machine", "mode", "tools", "family", "source", "file"), str)
+    return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""])

@@ -1,0 +1,8 @@
+# When the plan starts and what it is to achieve. Flags of `shopwright run` override these.
+zone: UTC                      # the plant's time zone, such as Europe/Berlin
+start: now                     # now, today, or a moment such as 2026-01-05T06:00
+objective: tardiness,makespan  # the most important first
+method: auto
+seconds: 10
+# within: 27h                  # a cap on the makespan
+# webhook: https://...         # is told when a run fails

@@ -1,0 +1,64 @@
+"""Tells a webhook that a run has failed."""
+
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from shopwright.model import BadInput
+from shopwright.tasks.shelf import Shelf
+
+MESSAGE_FORMAT = 1
+ANSWER_SECONDS = 10
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def reporting_failure(plant: Path) -> Iterator[None]:
+    """Posts the cause if the block fails. Ctrl-C is no failure: somebody is there to see it."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:
+        if url := _address(plant):
+            _post(url, _message(plant, error))
+        raise
+
+
+def _address(plant: Path) -> str | None:
+    """`plan.yaml` is not validated here, since a mistake in it may be what has to be told."""
+    from shopwright.tables.settings import stated
+
+    url = os.environ.get("SHOPWRIGHT_WEBHOOK")
+    with suppress(BadInput, OSError):
+        url = url or stated(plant).get("webhook")
+    return url
+
+
+def _message(plant: Path, error: BaseException) -> dict[str, object]:
+    from shopwright.tasks.tracking import cause_of
+
+    latest = Shelf(plant).latest()
+    stays = f" Plan {latest.name} stays in force." if latest else ""
+    return {
+        "format": MESSAGE_FORMAT,
+        "status": "failed",
+        "plant": plant.name,
+        "time": datetime.now(UTC).isoformat(timespec="seconds"),
+        "cause": cause_of(error),
+        "latest": latest.name if latest else None,
+        "text": f"The shopwright run of {plant.name} failed.{stays} {cause_of(error)}",
+    }
+
+
+def _post(url: str, message: dict[str, object]) -> None:
+    import httpx
+
+    try:
+        httpx.post(url, json=message, timeout=ANSWER_SECONDS).raise_for_status()
+    except Exception as error:  # Its text is not shown: the address is often the secret.
+        log.warning("The webhook could not be told (%s).", type(error).__name__)
