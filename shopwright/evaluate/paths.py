@@ -48,11 +48,12 @@ class Paths:
 
 def may_decline(plant: Plant) -> bool:
     """Whether the plant gives any ground for declining an optional order."""
+    has_windows = bool(plant.shifts or plant.downtime)
     return (
-        "value" in plant.objectives
+        not {"value", "energy_cost"}.isdisjoint(plant.objectives)
         or plant.within is not None
         or any(order.deadline is not None for order in plant.orders)
-        or not all(routing.pausable for routing in plant.routings)
+        or (has_windows and not all(routing.pausable for routing in plant.routings))
     )
 
 
