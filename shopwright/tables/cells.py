@@ -1,4 +1,4 @@
-"""Cells that hold text, flags and weekdays. A parser raises ValueError with the rest of a sentence."""
+"""Cells of text, flags and weekdays. A parser raises ValueError with the rest of a sentence."""
 
 import re
 import unicodedata
@@ -6,6 +6,10 @@ from datetime import date, time
 
 BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "na", "n/e", "nan", "null", "none"))
 """What stands for nothing in a column of numbers, times or flags."""
+UNCOMPUTED = "a formula without a value"
+_ERRORS = ("#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!")
+FAILURES = frozenset((UNCOMPUTED, *_ERRORS))
+"""What a spreadsheet holds where a formula gave no result."""
 _YES = ("yes", "y", "true", "t", "1", "1.0", "x", "on", "ja", "wahr", "oui", "vrai")
 _NO = ("no", "n", "false", "f", "0", "0.0", "off", "nein", "falsch", "non", "faux")
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
@@ -15,6 +19,11 @@ _DAY_WORDS = {"daily": "mon-sun", "all": "mon-sun", "weekdays": "mon-fri", "week
 
 class Unclear(ValueError):
     """A cell with two readings. It stops the run even in a log, as other rows may be misread."""
+
+    def __init__(self, reason: str, setting: str) -> None:
+        super().__init__(reason)
+        self.setting = setting
+        """The fix for a table, which has settings."""
 
 
 def as_text(cell: object) -> str:

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from shopwright.model import BadInput
 from shopwright.tables.columns import misspelt
-from shopwright.tables.files import SUFFIXES, WORKBOOKS, is_data, sheet_names
+from shopwright.tables.files import SUFFIXES, WORKBOOKS, is_data
 from shopwright.tables.gathering import matching_files
 from shopwright.tables.layout import Layout
 from shopwright.tables.schema import TABLES, key
 from shopwright.tables.sources import Source, read_sources
+from shopwright.tables.workbooks import sheet_names
 
 Sources = dict[str, tuple[Source, ...]]
 

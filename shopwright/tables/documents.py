@@ -79,6 +79,8 @@ def parse(model: type[D], content: dict[str, Any], name: str) -> D:
         place = ", ".join([name, *steps])
         if fault["type"] == "value_error":
             raise BadInput(f"{place}: {fault['ctx']['error']}") from None
+        if fault["type"] in ("model_type", "dict_type"):
+            raise BadInput(f"{place}: this must hold entries of the form `key: value`.") from None
         value = fault["input"]
         shown = isinstance(value, str | int | float) and "://" not in str(value)
         refusal = f"{value!r} cannot be used. " if shown else ""

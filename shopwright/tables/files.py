@@ -9,10 +9,8 @@ from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import Path
 from typing import Any
-from zipfile import BadZipFile, ZipFile, is_zipfile
 
 import pyarrow as pa
-import python_calamine as calamine
 
 from shopwright.model import BadInput
 from shopwright.model.goal import suggest
@@ -27,11 +25,11 @@ from shopwright.tables.sheets import (
     from_rows,
 )
 from shopwright.tables.sources import Input
-from shopwright.tables.text import MAX_BYTES, check_size, read_text
+from shopwright.tables.text import read_text
+from shopwright.tables.workbooks import Grid, read_grid, sheet_names
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 SUFFIXES = (".csv", ".tsv", ".parquet", *WORKBOOKS)
-MAX_CELLS = 50_000_000
 _SEPARATORS = ",;\t|"
 
 
@@ -105,38 +103,13 @@ def _records(text: str, name: str, separator: str) -> list[list[str]]:
         ) from None
 
 
-@contextmanager
-def _workbook(path: Path, name: str) -> Iterator[calamine.CalamineWorkbook]:
-    check_size(path, name)
-    try:
-        if is_zipfile(path):
-            with ZipFile(path) as archive:
-                if sum(part.file_size for part in archive.infolist()) > 2 * MAX_BYTES:
-                    raise BadInput(f"{name} unpacks to over the limit of 1 GB. Export it as CSV.")
-        with path.open("rb") as file, calamine.CalamineWorkbook.from_filelike(file) as book:
-            yield book
-    except (calamine.CalamineError, BadZipFile, OSError) as error:
-        raise BadInput(
-            f"{name} cannot be read as a workbook ({error}). Save it again, without a password."
-        ) from None
-
-
-def sheet_names(path: Path, name: str) -> list[str]:
-    with _workbook(path, name) as book:
-        return book.sheet_names
-
-
 def _read_workbook(path: Path, name: str, wanted: Collection[str], glob: str | None) -> list[Sheet]:
-    with _workbook(path, name) as book:
-        titles = book.sheet_names
-        chosen = _named_sheets(titles, glob, name) if glob else titles
-        grids = {title: _grid(book.get_sheet_by_name(title), name) for title in chosen}
-    if not glob:
-        title = _likeliest_sheet(grids, wanted, name)
-        grids = {title: grids[title]}
+    titles = sheet_names(path, name)
+    chosen = _named_sheets(titles, glob, name) if glob else titles
+    grids = {title: read_grid(path, name, title) for title in chosen}
     return [
-        from_rows(f"{name}, sheet {title}" if len(titles) > 1 else name, rows, wanted)
-        for title, rows in grids.items()
+        from_rows(f"{name}, sheet {title}" if len(titles) > 1 else name, grids[title], wanted)
+        for title in (chosen if glob else [_likeliest_sheet(grids, wanted, name)])
     ]
 
 
@@ -149,7 +122,7 @@ def _named_sheets(titles: list[str], glob: str, name: str) -> list[str]:
     return chosen
 
 
-def _likeliest_sheet(grids: dict[str, list[list[Any]]], wanted: Collection[str], name: str) -> str:
+def _likeliest_sheet(grids: dict[str, Grid], wanted: Collection[str], name: str) -> str:
     scores = {title: find_header(rows, wanted)[1] for title, rows in grids.items()}
     best = [title for title, score in scores.items() if score == max(scores.values())]
     if len(best) > 1 and scores[best[0]]:
@@ -158,16 +131,3 @@ def _likeliest_sheet(grids: dict[str, list[list[Any]]], wanted: Collection[str],
             'Keep one, or set `sheet` in sources.yaml to its name, or to "*" for all.'
         )
     return best[0]
-
-
-def _grid(sheet: calamine.CalamineSheet, name: str) -> list[list[Any]]:
-    """The cells from A1 on. Cells merged downwards all get the value of the top one."""
-    last_row, last_column = sheet.end or (0, 0)
-    if (last_row + 1) * (last_column + 1) > MAX_CELLS:
-        raise BadInput(f"{name} is over the limit of {MAX_CELLS:,} cells a sheet. Use CSV.")
-    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        if left <= last_column:
-            for row in rows[top + 1 : bottom + 1]:
-                row[left] = rows[top][left]
-    return rows

@@ -44,7 +44,7 @@ class Ingested:
     """Frames have every column of their table, typed as `schema.Kind` says, and `_file` and `_row`.
 
     Times are minutes after the plan's start. Log rows that end after it, and orders received after
-    its day, are already filtered out. Without a start, dates count from 1970 and no row is too late.
+    its day, are already filtered out. Without a start, dates count from 1970 and none is too late.
     In `runs`, `kind` is always run, setup or down, and only a run is sure to have a `product`.
     """
 

@@ -43,7 +43,7 @@ def input_files(source: Path | str) -> list[Path]:
 
 
 def fetch_databases(source: Path | str, settings: Settings, folder: Path) -> list[Path]:
-    """Saves the rows of each query in sources.yaml as a file in `folder`, for `ingest` to replay."""
+    """Saves the rows of each query in sources.yaml in `folder`, for `ingest` to replay."""
     from pyarrow.parquet import write_table
 
     layout = locate(source)

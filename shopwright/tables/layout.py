@@ -19,8 +19,8 @@ class Layout:
         """`plan.yaml` or `sources.yaml`, if it is there."""
         if self.params is None:
             return None
-        paths = (self.params / f"{stem}.{ending}" for ending in ("yaml", "yml"))
-        return next((path for path in paths if path.is_file()), None)
+        names = (f"{stem}.yaml", f"{stem}.yml")
+        return next((p for p in sorted(self.params.iterdir()) if p.name.lower() in names), None)
 
     def name(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()

@@ -11,6 +11,7 @@ from shopwright.model import BadInput, Uncertain
 from shopwright.model.goal import parse_minutes
 from shopwright.tables.cells import (
     BLANKS,
+    FAILURES,
     Unclear,
     as_text,
     parse_days,
@@ -20,7 +21,7 @@ from shopwright.tables.cells import (
 )
 from shopwright.tables.columns import resolve
 from shopwright.tables.numbers import Numbers, decimal_marks, scale
-from shopwright.tables.schema import Column, Kind, Table
+from shopwright.tables.schema import TABLES, Column, Kind, Table
 from shopwright.tables.sheets import OVERFLOW, Sheet
 from shopwright.tables.sources import Mapping, Source
 from shopwright.tables.times import DATE_UNITS, Timeline, Times, date_orders, time_of_day
@@ -84,14 +85,18 @@ class Mapper:
         refused = {}
         for cell in parsed:
             try:
+                if cell in FAILURES:
+                    raise ValueError("holds no value. Mend the formula and save the file again.")
                 parsed[cell] = None if cell is None else parse(cell)
-            except ValueError as error:
-                refused[cell] = error
+            except ValueError as refusal:
+                refused[cell] = refusal
         for index, cell in enumerate(cells if refused else ()):
             if cell in refused:
-                reason = f"{as_text(cell)[:100]!r} {refused[cell]}"
-                if isinstance(refused[cell], Unclear) and not self.sheet.is_furniture(index):
-                    raise BadInput(f"{self.sheet.place(index, header)}: {reason}")
+                error = refused[cell]
+                reason = f"{as_text(cell)[:100]!r} {error}"
+                if isinstance(error, Unclear) and not self.sheet.is_furniture(index):
+                    setting = f" {error.setting}" if self.table.name in TABLES else ""
+                    raise BadInput(f"{self.sheet.place(index, header)}: {reason}{setting}")
                 self.faults.setdefault(index, (header, reason))
         return [parsed[cell] for cell in cells]
 

@@ -18,7 +18,7 @@ from shopwright.tables.schema import Column, Kind
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])(\d{3})")
 _SIMPLE = re.compile(r"-?(?:\d+(?:\.\d{1,2}|\.\d{4,})?|0\.\d{3})")
 _WRITTEN = re.compile(
-    r"(?P<sign>[-+(]?) ?[$€£]? ?(?P<digits>[.,]?\d(?:[\d.,'\u2019]| (?=\d))*)"
+    r"[$€£]?(?P<sign>[-+(]?) ?[$€£]? ?(?P<digits>[.,]?\d(?:[\d.,'\u2019]| (?=\d))*)"
     r"(?P<power>e[-+]?\d+)? ?(?P<unit>[a-z%€$£/][a-z€$£/ .]*)?(?P<after>[-)]?)"
 )
 _OTHER = {".": ",", ",": "."}
@@ -160,7 +160,8 @@ class Numbers:
             return self.mark or usual
         raise Unclear(
             "is ambiguous: its mark may be a decimal mark or separate thousands. "
-            'Write it without, or set `decimal: "."` or `decimal: ","` in plan.yaml or sources.yaml.'
+            "Write it without thousands, or with a fourth decimal.",
+            'Or set `decimal: "."` or `decimal: ","` in plan.yaml or sources.yaml.',
         )
 
     def _duration(self, cell: object) -> float | None:
@@ -177,8 +178,8 @@ class Numbers:
             text = f"0:{text.zfill(5)}"
         elif text.count(":") == 1 and self.column.name == "minutes_each" and not self.unit:
             raise Unclear(
-                "is ambiguous: it may begin with hours or with minutes. Write it as 1:30:00 or "
-                "0:01:30, or state `unit: h` or `unit: min` in sources.yaml."
+                "is ambiguous: it may begin with hours or with minutes. Write 1:30:00 or 0:01:30.",
+                "Or state `unit: h` or `unit: min` in sources.yaml.",
             )
         try:
             return parse_minutes(text)

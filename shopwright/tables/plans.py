@@ -61,7 +61,7 @@ def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
 
 
 def read_plan(path: Path | str, plant: Plant) -> Plan:
-    """Fills in what the plant tells of absent cells. Whether the plan is valid is left to `check`."""
+    """Fills in what the plant tells of absent cells. Its validity is left to `check`."""
     path = Path(path)
     check_size(path, str(path))
     source = Source(files=("plan",))

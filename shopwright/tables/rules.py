@@ -77,7 +77,7 @@ def _runs(mapper: Mapper) -> None:
 
 
 def _tariff(mapper: Mapper) -> None:
-    """Exports in local time list the autumn's hour twice, and may list the spring's without price."""
+    """Exports in local time list the autumn's hour twice, and may list the spring's, unpriced."""
     how = mapper.mappings.get("start")
     if how is None:
         return

@@ -62,7 +62,7 @@ def _run(connection: duckdb.DuckDBPyConnection, sql: str, start: datetime | None
     parameters = {"start": start} if re.search(r"\$start\b", sql) else {}
     if parameters and start is None:
         raise BadInput("sources.yaml: the select uses $start. Give the plan a start.")
-    reader = pa.RecordBatchReader.from_stream(connection.execute(sql, parameters).arrow())
+    reader = connection.sql(sql, params=parameters or None).to_arrow_reader()
     batches, count = [], 0
     for batch in reader:
         batches.append(batch)

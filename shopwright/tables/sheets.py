@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -33,6 +34,10 @@ class Sheet:
     joined: dict[str, str] = field(default_factory=dict)
     """For a key that a join added: the column that says where its cells stood."""
 
+    @cached_property
+    def _columns(self) -> dict[str, list[Any]]:
+        return {name: self.cells[name].tolist() for name in self.headers}
+
     def column(self, header: str) -> pd.Series[Any]:
         self.require(header)
         return self.cells[key(header)]
@@ -53,9 +58,9 @@ class Sheet:
 
     def is_furniture(self, index: int) -> bool:
         """Whether a row is a total, a rule, a comment or the header again, and so holds no data."""
-        texts = {name: plain(self.cells[name].iat[index]) for name in self.headers}
+        texts = {name: plain(cells[index]) for name, cells in self._columns.items()}
         filled = [text for text in texts.values() if text]
-        if not filled or filled[0].startswith("# ") or not "".join(filled).strip("-=_*+| "):
+        if not filled or filled[0].startswith("# ") or not "".join(filled).strip("-=_*+|` "):
             return True
         if sum(key(text) == name for name, text in texts.items()) > len(filled) / 2:
             return True

@@ -24,9 +24,7 @@ DATE_UNITS = {
 """Where a count begins, and the seconds in one of it."""
 _MAX_MINUTES = 1e7
 _MINUTE = timedelta(minutes=1)
-_MONTHS = (
-    "january february march april may june july august september october november december"
-).split(" ")  # fmt: skip
+_MONTHS = "january february march april may june july august september october november december"
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _DATE = re.compile(
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
@@ -194,8 +192,8 @@ class Times:
         order = self.order or ("dmy" if found["mark"] == "." else None)
         if order is None and int(a) != int(b) and max(int(a), int(b)) <= 12:
             raise Unclear(
-                "is ambiguous: the day or the month may come first (dd/mm or mm/dd). Write it as "
-                "2026-01-05, or set `dates: dmy` or `dates: mdy` in plan.yaml or sources.yaml."
+                "is ambiguous: it may be dd/mm or mm/dd. Write it as 2026-01-05.",
+                "Or set `dates: dmy` or `dates: mdy` in plan.yaml or sources.yaml.",
             )
         return (c, a, b) if order == "mdy" or (order is None and int(b) > 12) else (c, b, a)
 
@@ -217,18 +215,18 @@ class Times:
             return
         if EXCEL_DATES[0] <= number <= EXCEL_DATES[1]:
             raise Unclear(
-                "is ambiguous: it may be minutes or an Excel date. Write a date, or add `min` to "
-                "the number, or state `unit: excel` or `unit: min` in sources.yaml."
+                "is ambiguous: it may be minutes or an Excel date. Write a date, or add `min`.",
+                "Or state `unit: excel` or `unit: min` in sources.yaml.",
             )
         if number > _MAX_MINUTES:
             raise Unclear(
-                "is too large for minutes after the start. Write a date, or state `unit: unix`, "
-                '`unit: unix_ms` or `format: "%Y%m%d"` in sources.yaml.'
+                "is too large for minutes after the start. Write a date.",
+                'Or state `unit: unix`, `unit: unix_ms` or `format: "%Y%m%d"` in sources.yaml.',
             )
 
 
 def _month(name: str) -> int:
-    named = (number for number, month in enumerate(_MONTHS, 1) if month.startswith(name))
+    named = (number for number, month in enumerate(_MONTHS.split(), 1) if month.startswith(name))
     return next(named, None) or int(name)
 
 

@@ -1,0 +1,71 @@
+import socket
+import sqlite3
+import traceback
+from contextlib import closing
+
+import pytest
+
+from shopwright.model import BadInput
+from shopwright.tables import fetch_databases, ingest, read_settings
+from tests.tables.folders import MONDAY, ingested, write
+
+SECRET = "p@ss/w0rd"
+
+
+@pytest.fixture
+def mes(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "mes.db")) as connection:
+        connection.executescript(
+            "CREATE TABLE jobs (job, product, quantity, entered);"
+            "INSERT INTO jobs VALUES ('007', 'A', 5, '2026-01-04'), (8, 'A', 6, '2026-01-01'),"
+            "(9, 'A', 7, '2026-02-01')"
+        )
+    return tmp_path
+
+
+def sources(url, query="SELECT * FROM jobs WHERE entered < :start"):
+    return f"orders:\n  url: {url}\n  query: {query}\n  columns: {{order: job}}"
+
+
+def test_saved_rows_replay_without_the_database(mes):
+    live = ingested(mes, MONDAY, sources=sources("sqlite:///mes.db"))
+    assert live.table("orders").order.tolist() == ["007", "8"]
+    settings = read_settings(mes, start=MONDAY)
+    assert len(fetch_databases(mes, settings, mes / "saved")) == 1
+    (mes / "mes.db").unlink()
+    replayed = ingest(mes, settings, mes / "saved")
+    assert replayed.table("orders").equals(live.table("orders"))
+    assert replayed.ledger == live.ledger
+
+
+def test_a_query_changes_nothing(mes):
+    with pytest.raises(BadInput, match="readonly"):
+        ingested(mes, sources=sources("sqlite:///mes.db", "DELETE FROM jobs"))
+
+
+def failure(folder, url):
+    with pytest.raises(BadInput) as caught:
+        ingested(folder, MONDAY, sources=sources(url))
+    return "".join(traceback.format_exception(caught.value))
+
+
+def test_a_failed_connection_does_not_show_the_password(tmp_path, monkeypatch):
+    monkeypatch.setenv("MES_PASSWORD", SECRET)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
+        told = failure(tmp_path, "postgresql://planner:${MES_PASSWORD}@" + address + "/mes")
+    assert "failed: connection" in told
+    assert "w0rd" not in told
+
+
+@pytest.mark.parametrize("url", [f"sqlite://me:{SECRET}@/x", f"sqlite:///x?password={SECRET}"])
+def test_a_password_in_the_file_is_refused_unseen(tmp_path, url):
+    told = failure(tmp_path, url)
+    assert "may hold no password" in told
+    assert "w0rd" not in told
+
+
+def test_an_unset_variable_is_named(tmp_path, monkeypatch):
+    monkeypatch.delenv("MES_URL", raising=False)
+    assert "Set MES_URL in the environment" in failure(write(tmp_path), "${MES_URL}")
