@@ -29,21 +29,29 @@ def learn(
 ) -> None:
     """Learn routings from a plant's logs."""
     options.one_destination(out, plant)
-    with progress("learning", quiet=json):
-        learned = _learn(source, out, start, zone)
-    written = _write(learned, out) if out else []
+    given = {"start": start, "zone": zone}
+    with progress("learning", quiet=json) as listener:
+        if plant:
+            from shopwright.flows.launch import Request, run_learn
+            from shopwright.learn import Learned
+
+            folder = run_learn(Request(plant, source, overrides=given), listener)
+            learned, written = Learned.load(folder), [folder]
+        else:
+            learned = _learn(source, given, out)
+            written = _write(learned, out) if out else []
     if json:
         say_json(learned.summary)
     else:
         _show(learned.summary, written)
 
 
-def _learn(source: Path, out: Path | None, start: str | None, zone: str | None) -> Learned:
+def _learn(source: Path, given: dict[str, str | None], out: Path | None) -> Learned:
     from shopwright import learn
     from shopwright.tables import ingest, read_settings
     from shopwright.tables.layout import locate
 
-    settings = read_settings(source, start=start, zone=zone)
+    settings = read_settings(source, **given)
     if out and out.resolve() == locate(source).tables.resolve():
         raise BadInput(
             f"--out {out} holds the source's own tables, where routings.csv is the typed routings. "

@@ -46,10 +46,8 @@ def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = Fa
     if json:
         say_json(result.summary())
         return
-    lots = counted(len(result.plan), "lot")
-    say(
-        f"{result.status.capitalize()} plan of {lots}, by {result.method} in {result.seconds:.1f} s."
-    )
+    status, lots = result.status.capitalize(), counted(len(result.plan), "lot")
+    say(f"{status} plan of {lots}, by {result.method} in {result.seconds:.1f} s.")
     first = result.plant.objectives[0]
     remark = f"bound {measure(first, result.bound)}"
     if share := gap(result.measures[first], result.bound):

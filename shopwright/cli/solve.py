@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -13,7 +13,7 @@ from shopwright.cli.progress import Listener, progress
 from shopwright.cli.results import prepare, show_result, write_result
 from shopwright.cli.terminal import warn
 from shopwright.cli.timing import lots_expected, search_seconds
-from shopwright.model import BadInput, Budget, Plan, Plant
+from shopwright.model import BadInput, Plan, Plant, Result
 from shopwright.report import Context
 
 if TYPE_CHECKING:
@@ -45,31 +45,52 @@ def solve(
     json: options.Json = False,
 ) -> None:
     """Make one plan. Ctrl-C gives the best so far."""
-    began = monotonic()
     options.one_destination(out, plant)
     if report and not (out or plant):
         raise BadInput("--report needs a folder for its files. Add --out DIR.")
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
     effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed}
+    given = goal | effort | {"method": method}
 
     with progress("planning", quiet=json) as listener:
-        from shopwright.reading import read
-        from shopwright.solving import run_method
-        from shopwright.tables import read_settings
+        if plant:
+            from shopwright.flows.launch import Request, run_plan
 
-        settings = read_settings(source, method=method, **goal, **effort)
-        if report and not format:
-            problem, context = _read_with_context(source, settings)
+            result, folder = run_plan(Request(plant, source, format, given, from_), listener)
+            written = [folder]
         else:
-            problem, context = read(source, format=format, **goal), Context(settings=settings)
-        warm_start = _warm_start(from_, problem) if from_ else None
-        if out:
-            prepare(out)
-        limit = seconds if iterations else settings.seconds
-        budget = _budget(settings, limit, problem, began, listener)
-        result = run_method(problem, settings.method, budget, warm_start)
-        written = write_result(out, result, context if report else None) if out else []
+            result, context = _solve(source, format, given, from_, out, report, listener)
+            written = write_result(out, result, context if report else None) if out else []
     show_result(result, written, json=json)
+
+
+def _solve(
+    source: Path,
+    format: str | None,
+    given: dict[str, Any],
+    from_: Path | None,
+    out: Path | None,
+    report: bool,
+    listener: Listener,
+) -> tuple[Result, Context]:
+    began = monotonic()
+    from shopwright.reading import read
+    from shopwright.solving import make_budget, run_method
+    from shopwright.tables import read_settings
+
+    settings = read_settings(source, **given)
+    if report and not format:
+        plant, context = _read_with_context(source, settings)
+    else:
+        goal = {name: given[name] for name in ("start", "zone", "objective", "within")}
+        plant, context = read(source, format=format, **goal), Context(settings=settings)
+    warm_start = _warm_start(from_, plant) if from_ else None
+    if out:
+        prepare(out)
+    seconds = given["seconds"] if given["iterations"] else settings.seconds
+    budget = make_budget(seconds, settings.workers, settings.seed, settings.iterations, listener)
+    budget.seconds = search_seconds(budget.seconds, monotonic() - began, lots_expected(plant))
+    return run_method(plant, settings.method, budget, warm_start), context
 
 
 def _read_with_context(source: Path, settings: Settings) -> tuple[Plant, Context]:
@@ -100,13 +121,3 @@ def _warm_start(path: Path, plant: Plant) -> Plan:
     if faults := check(plant, plan).faults:
         warn(f"Warning: {path} breaks a rule, so it is only a hint. {faults[0]}")
     return plan
-
-
-def _budget(
-    settings: Settings, seconds: float | None, plant: Plant, began: float, listener: Listener
-) -> Budget:
-    from shopwright.solving import make_budget
-
-    budget = make_budget(seconds, settings.workers, settings.seed, settings.iterations, listener)
-    budget.seconds = search_seconds(budget.seconds, monotonic() - began, lots_expected(plant))
-    return budget

@@ -20,8 +20,12 @@ def background(plant: Plant, context: Context) -> Iterator[Section]:
     implied = Notes("Left out of the model", list(_omissions(plant)))
     yield Section("Assumptions", "Assumptions, and limits not honoured", [*stated, implied])
     if context.learned is not None and len(context.learned):
-        table = Table.of("Routings", context.learned, "routings.csv")
-        lead = "Rates are per good piece. Each stands beside the evidence that it rests on."
+        table = Table.of("Routings", context.learned, "the routings.csv of shopwright learn")
+        lead = (
+            "Rates are per good piece. Hours are those seen in the logs. Level says where a rate "
+            "mostly comes from: this routing's own runs, those of its tool, product, machine or "
+            "plant, master data, or a typed table."
+        )
         yield Section("Learned", "What was learned from the logs", [table], lead)
     yield Section(
         "Data", "Rows read and rejected", [*_read(context.ledger), *_bad(context.rejected)]
@@ -64,4 +68,4 @@ def _read(ledger: DataFrame | None) -> Iterator[Part]:
 
 def _bad(rejected: DataFrame | None) -> Iterator[Part]:
     if rejected is not None and len(rejected):
-        yield Table.of("Rejected rows", rejected, "rejected.csv")
+        yield Table.of("Rejected rows", rejected, "the rejected.csv of shopwright learn")

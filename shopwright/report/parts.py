@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
-
-from shopwright.report.units import number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -60,20 +59,28 @@ class Table:
     total: int | None = None
     """How many rows there are, if more than `rows` holds."""
     rest: str = ""
-    """The file that holds the rows that are not shown."""
+    """Where the rows that are not shown can be found."""
 
     @classmethod
     def of(cls, title: str, frame: DataFrame, rest: str = "") -> Table:
         """The table of a data frame, without its empty columns."""
-        head = frame.head(MOST_ROWS)
+        head = frame.head(MOST_ROWS).infer_objects()
         if len(head):
             head = head.loc[:, (head.notna() & (head.astype(object) != "")).any()]
         columns = [
-            Column(str(name).replace("_", " "), number if dtype.kind in "iuf" else None)
+            Column(_heading(str(name)), _figure if dtype.kind in "iuf" else None)
             for name, dtype in head.dtypes.items()
         ]
         rows = head.astype(object).where(head.notna(), None).to_numpy().tolist()
         return cls(title, columns, rows, len(frame), rest)
+
+
+def _heading(column: str) -> str:
+    return re.sub(r"(?i)\bkw(?=h?\b)", "kW", column.replace("_", " ").capitalize())
+
+
+def _figure(figure: float) -> str:
+    return f"{figure:,.0f}" if abs(figure) >= 1000 else f"{round(figure, 6) + 0:,.4g}"
 
 
 @dataclass(frozen=True)
@@ -89,18 +96,22 @@ class Plot:
     def stacked(
         cls, title: str, unit: str, names: Sequence[str], layers: Mapping[str, Sequence[float]]
     ) -> Plot:
-        """A bar for each name, made of the layers that are not zero throughout."""
+        """A bar for each name, made of the layers. An empty one is hidden, but keeps its colour."""
         labels = [label(name) for name in names]
         traces = [
-            {"type": "bar", "name": label(name), "x": labels, "y": [round(h, 3) for h in heights]}
+            {"type": "bar", "name": label(name), "x": labels, "y": heights, "visible": any(heights)}
             for name, heights in layers.items()
-            if any(heights)
         ]
         layout = {
             "barmode": "stack",
             "hovermode": "x unified",
             "xaxis": {"type": "category"},
-            "yaxis": {"title": {"text": unit}, "hoverformat": ",.1f", "fixedrange": True},
+            "yaxis": {
+                "title": {"text": unit},
+                "tickformat": ",~g",
+                "hoverformat": ",.1f",
+                "fixedrange": True,
+            },
         }
         return cls(title, traces, layout)
 

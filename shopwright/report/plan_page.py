@@ -52,7 +52,7 @@ def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
         heading = "No order has a due date"
     lead = "The plan has passed the checker."
     if context.notes:
-        lead += " It rests on the plant's notes under Assumptions, which name what it leaves out."
+        lead += " What it assumes, and which limits it does not honour, is under Assumptions."
     parts = [Cards(list(_cards(result, outlook))), *_order_tables(outlook)]
     return Section("Late orders", heading, parts, lead)
 

@@ -4,7 +4,7 @@ import pandas as pd
 
 from shopwright.model import Order, Plant, Routing
 from shopwright.report import Context, write_report
-from shopwright.report.parts import MOST_ROWS, Notes, Table
+from shopwright.report.parts import MOST_ROWS, Notes, Plot, Table
 from shopwright.report.plan_page import plan_page
 from shopwright.tables import Settings
 from tests.report.sample import PLAN, PLANT, result_of
@@ -79,6 +79,11 @@ def test_the_whole_context_is_shown_and_long_tables_say_what_they_omit(tmp_path)
     write_report(tmp_path / "report.html", result_of(), context)
     html = (tmp_path / "report.html").read_text("utf-8")
     shown = ["Works", "run-17", "abc123", "Simulated data", "Resin never runs out.", "Newly late"]
-    shown += ["<strong>9,005<", ">12.3<", "The first 1,000 of 1,001 rows", "rejected.csv"]
+    shown += ["<strong>9,005<", ">12.34<", "The first 1,000 of 1,001 rows", "rejected.csv"]
     assert [text for text in shown if text not in html] == []
     assert html.count("ends before it starts") == MOST_ROWS
+
+
+def test_a_layer_keeps_its_place_and_so_its_colour_when_another_is_empty():
+    plot = Plot.stacked("Load", "hours", ["M"], {"Work": [1], "Changeover": [0], "Free": [2]})
+    assert [trace["visible"] for trace in plot.traces] == [True, False, True]

@@ -1,7 +1,7 @@
 // A Gantt chart on a canvas, of the data that gantt.py makes. Only what is in view is drawn, so
 // that it stays fluid at 50,000 lots. It follows clock.js.
 
-const ROW = 22, BAR = 16, AXIS = 38, RIGHT = 12, TICK_GAP = 84, SHORTEST_VIEW = 1;
+const ROW = 20, BAR = 16, AXIS = 38, RIGHT = 12, TICK_GAP = 84, SHORTEST_VIEW = 1;
 const WORK = ["#3b73a8", "#2b8289", "#5b6fb3", "#2c5a87", "#4b88b5", "#47867a", "#657f9c"];
 const LATE = ["#c8402f", "#b03526", "#d4583f"];
 
