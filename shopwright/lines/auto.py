@@ -10,7 +10,7 @@ from shopwright.lines.planner import Planner
 from shopwright.lines.problem import DUE_GOALS, Goals, Lines, loading_of
 from shopwright.lines.rounding import unsplit
 from shopwright.lines.scope import line_jobs
-from shopwright.lines.sequencing import best_terms, terms_of
+from shopwright.lines.sequencing import resequence, terms_of
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 
 NEAR_ENOUGH = 5e-4
@@ -26,12 +26,14 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     planner.offer(unsplit(lines))
     planner.offer(loading_of(lines, start or ()))
     planner.find_bounds()
+    began = budget.elapsed
     ideal = planner.allocate(planner.terms(planner.ranking))
+    seconds = budget.elapsed - began
     planner.keep_within()
     if not planner.proved:
         _try_the_papers_methods(planner)
         if ideal:
-            _improve(planner, ideal)
+            _improve(planner, ideal, seconds)
     return planner.found()
 
 
@@ -56,7 +58,8 @@ def _try_the_papers_methods(planner: Planner) -> None:
         lp_knapsack.repack(planner, thrifty)
 
 
-def _improve(planner: Planner, ideal: Solution) -> None:
+def _improve(planner: Planner, ideal: Solution, reserve: float) -> None:
+    """`reserve` is the seconds that one more allocation is likely to take."""
     dated = not DUE_GOALS.isdisjoint(planner.goals)
     if not (dated and ideal.loading.late.any()):
         if _worth_branching(planner, ideal):
@@ -65,8 +68,9 @@ def _improve(planner: Planner, ideal: Solution) -> None:
         if not (dated and planner.best.late.any()):
             return
     planner.budget.tell(note="Not every order can be on time. Looking for the best sequence.")
-    terms = best_terms(planner, ideal, planner.budget.part(0.75))
-    resequenced = planner.allocate(terms)
+    seconds = max(0.0, planner.budget.left - reserve)
+    terms = resequence(planner, ideal, planner.budget.part(0.85, at_most=seconds))
+    resequenced = None if planner.budget.spent else planner.allocate(terms)
     if resequenced and _worth_branching(planner, resequenced):
         assert planner.best is not None
         planner.branch(replace(terms, goals=planner.goals))

@@ -11,7 +11,7 @@ from shopwright.lines.rounding import rounded, unsplit
 from shopwright.model import Budget, Found, Infeasible, NoPlanFound
 from shopwright.model.ranking import beats
 
-_MARGINS = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0)
+_MARGINS = (1.0, 2.0, 4.0)
 _NODE_EFFORT = 200_000
 """Branch-and-bound nodes times options: a larger program has fewer nodes."""
 _FEW_OPTIONS = 40
@@ -61,20 +61,21 @@ class Planner:
 
     def allocate(self, terms: Terms) -> Solution | None:
         """Solves the LP and rounds it, with ever more room while rounding breaks a limit."""
-        ideal = None
+        ideal = relaxed(self.lines, terms, self.budget)
+        if ideal is None:
+            return None
+        loading = self._whole(ideal.loading, terms)
+        late = ideal.loading.late | DUE_GOALS.isdisjoint(terms.goals)
         for margin in _MARGINS:
-            solution = relaxed(self.lines, replace(terms, margin=margin), self.budget)
-            if solution is None:
-                break
-            ideal = ideal or solution
-            loading = self._whole(solution.loading, replace(terms, margin=margin))
-            made_late = DUE_GOALS.intersection(terms.goals) and any(
-                loading.late > ideal.loading.late
-            )
+            made_late = (loading.late & ~late).any() and (margin == 1 or not late.any())
             if self.budget.spent or not (loading.overrun or made_late):
                 break
-        if ideal:
-            self._note_proof(ideal, terms)
+            roomier = replace(terms, margin=margin)
+            solution = relaxed(self.lines, roomier, self.budget, ideal.answer.basis)
+            if solution is None:
+                break
+            loading = self._whole(solution.loading, roomier)
+        self._note_proof(ideal, terms)
         return ideal
 
     def _whole(self, shares: Loading, terms: Terms) -> Loading:

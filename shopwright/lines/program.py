@@ -19,6 +19,9 @@ Sum = tuple[Ints, Floats]
 
 GRACE_SECONDS = 0.5
 """An LP that is stopped gives nothing, so it may take this long even when time is up."""
+_ROWS_FOR_SIMPLEX = 3000
+"""From a cold start, interior points solve a larger LP sooner."""
+_PRIMAL = 4
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,8 @@ class Program:
         if basis is not None:
             basis.alien = True  # asks HiGHS to repair it, should it be singular here
             highs.setBasis(basis)
+        elif not whole and self._height > _ROWS_FOR_SIMPLEX:
+            highs.setOptionValue("solver", "ipm")
         highs.setOptionValue("mip_max_nodes", nodes or 0)
         everything = np.arange(self._width, dtype=np.int32)
         answer = None
@@ -98,6 +103,9 @@ class Program:
             cap = reached + (1e-5 if whole else 1e-7) + 1e-10 * abs(reached)
             used = np.flatnonzero(costs).astype(np.int32)
             highs.addRow(-np.inf, cap, len(used), used, costs[used])
+            if not whole:  # the solution stays feasible for the next objective
+                highs.setOptionValue("solver", "simplex")
+                highs.setOptionValue("simplex_strategy", _PRIMAL)
         return answer
 
     def _load(self, whole: bool, budget: Budget) -> highspy.Highs:
@@ -133,7 +141,8 @@ class Program:
             if budget.interrupt.is_set() and monotonic() > patience:
                 event.interrupt()
 
-        (highs.cbMipInterrupt if whole else highs.cbSimplexInterrupt).subscribe(stop_if_asked)
+        for hook in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+            hook.subscribe(stop_if_asked)
         return highs
 
 

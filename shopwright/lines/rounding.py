@@ -4,26 +4,47 @@ from dataclasses import replace
 
 import numpy as np
 
-from shopwright.lines.problem import Goals, Ints, Lines, Loading
+from shopwright.lines.problem import Floats, Goals, Ints, Lines, Loading
 
 
-def rounded(loading: Loading, goals: Goals) -> Loading:
+_MOST_OPTIONS_TO_JUDGE = 500
+"""In a larger plant it takes too long to measure the plan for each single piece."""
+
+
+def rounded(shares: Loading, goals: Goals) -> Loading:
     """Rounds every share down, then puts what that leaves over where it does the least harm."""
-    lines, shares = loading.lines, loading.pieces
-    pieces = np.floor(shares)
+    lines = shares.lines
+    pieces = np.floor(shares.pieces)
     pieces[pieces < lines.min_lot[lines.job]] = 0
+    if len(pieces) > _MOST_OPTIONS_TO_JUDGE:
+        pieces = _evened_out(shares, pieces)
     missing = lines.quantity - np.bincount(lines.job, pieces)
-    loading = replace(loading, pieces=pieces)
+    loading = replace(shares, pieces=pieces)
     short = np.flatnonzero(missing)
     for job in short[np.argsort(-(missing * lines.least_minutes / lines.quantity)[short])]:
         options = lines.options_of(job)
         if lines.min_lot[job] == 1:
             for _ in range(int(missing[job])):
-                loading = _topped_up(loading, options[shares[options] > 0], 1, goals)
+                loading = _topped_up(loading, options[shares.pieces[options] > 0], 1, goals)
         else:
             large_enough = pieces[options] + missing[job] >= lines.min_lot[job]
             loading = _topped_up(loading, options[large_enough], missing[job], goals)
     return loading
+
+
+def _evened_out(shares: Loading, floors: Floats) -> Floats:
+    """Adds each missing piece where it keeps the machines' loads nearest to those of the shares."""
+    lines, pieces = shares.lines, floors.copy()
+    over = lines.by_machine((floors - shares.pieces) * lines.minutes_each)
+    missing = lines.quantity - np.bincount(lines.job, floors)
+    single = np.flatnonzero(lines.min_lot == 1)
+    for job in np.repeat(single, missing[single].astype(int)):
+        options = lines.options_of(job)
+        options = options[shares.pieces[options] > 0]
+        option = options[np.argmin(over[lines.machine[options]] + lines.minutes_each[options])]
+        pieces[option] += 1
+        over[lines.machine[option]] += lines.minutes_each[option]
+    return pieces
 
 
 def _topped_up(loading: Loading, options: Ints, count: float, goals: Goals) -> Loading:

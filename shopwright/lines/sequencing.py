@@ -18,16 +18,17 @@ from shopwright.model.ranking import beats
 
 _PATIENCE = 12
 """Moves a job, without a gain, after which the search gives up."""
-_QUICK_TRIES = 4
-"""Moves tried with the quantities as they are, before one is worth an LP."""
+_OPENING_EFFORT = 3000
+"""Opening orders times options: a larger plant tries only the most promising."""
 
 
-def best_terms(planner: Planner, ideal: Solution, budget: Budget) -> Terms:
-    """The best order of the jobs that the search finds, starting from due-date order's `ideal`."""
+def resequence(planner: Planner, ideal: Solution, budget: Budget) -> Terms:
+    """Searches on from `ideal`, which is in due-date order. Gives the best terms found."""
     search = _Search(planner, ideal, budget)
     for key, excused in search.openings():
-        if not budget.spent:
-            search.descend(key, excused)
+        if budget.spent:
+            break
+        search.descend(key, excused, basis=None)
     patience = _PATIENCE * len(planner.lines.due)
     last_gain = 0
     for move in count() if budget.iterations is None else range(budget.iterations):
@@ -35,6 +36,7 @@ def best_terms(planner: Planner, ideal: Solution, budget: Budget) -> Terms:
             break
         if search.move():
             last_gain = move
+    planner.offer(rounded(search.best, planner.ranking))
     return terms_of(search.best, planner.ranking)
 
 
@@ -70,37 +72,35 @@ class _Search:
                 yield np.where(chosen[0], np.inf, lines.due), chosen[0]
                 if not self.caps:
                     self.planner.bound("late_orders", chosen[1])
-        yield _targets(self.best), self.best.late
         # From due-date order towards least work for its weight, which is best if all are late.
         ratio = lines.least_minutes / np.maximum(lines.weight, 1e-9)
         ratio *= self.best.makespan / max(np.median(ratio), 1e-9)
-        for blend in (0.3, 0.1, 0.6, 2.0):
-            yield np.maximum(lines.due, blend * ratio), self.best.late
-            yield lines.due + blend * ratio, self.best.late
+        keys = [_targets(self.best)]
+        for blend in (0.1, 0.3, 0.6, 2.0):
+            keys += [np.maximum(lines.due, blend * ratio), lines.due + blend * ratio]
+        keys.sort(key=lambda key: replace(self.best, places=lines.places(key)).rank(self.goals))
+        for key in keys[: max(1, _OPENING_EFFORT // len(lines.options))]:
+            yield key, self.best.late
 
-    def descend(self, key: Floats, excused: Mask) -> bool:
+    def descend(self, key: Floats, excused: Mask, basis: Any) -> None:
         """Allocates, sorts the jobs by the ends that gives, and repeats while that pays."""
-        reached = self._allocate(key, excused)
-        while reached and not self.budget.spent:
-            again = self._allocate(_targets(reached), reached.late)
-            if again is None or not self._better(again, reached):
-                break
-            reached = again
-        return reached is not None and self._keep(reached)
+        while not self.budget.spent and self._keep(self._allocate(key, excused, basis)):
+            key, excused, basis = _targets(self.best), self.best.late, self.basis
 
     def move(self) -> bool:
-        """Tries a late job before a rival for one of its machines, or the rival after it."""
-        for _ in range(_QUICK_TRIES):
-            key, excused = self._neighbour()
-            if self._keep(replace(self.best, places=self.lines.places(key))):
-                return True
-        trial = self._allocate(key, excused)
-        if trial is None or not self._keep(trial):
-            return False
-        self.descend(_targets(trial), trial.late)
-        return True
+        """Tries neighbours with the quantities as they are, which is quick, and then one LP."""
+        before = self.best
+        for _ in range(2 + len(self.lines.due) // 4):
+            if self.best.late.any():
+                key, excused = self._neighbour()
+                self._keep(replace(self.best, places=self.lines.places(key)))
+        if self.best is not before:
+            key, excused = _targets(self.best), self.best.late
+        self.descend(key, excused, self.basis)
+        return self.best is not before
 
     def _neighbour(self) -> tuple[Floats, Mask]:
+        """A late job goes before a rival for one of its machines, or the rival after, or both."""
         lines, best, pick = self.lines, self.best, self.random.choice
         key, excused = _targets(best), best.late
         job = pick(np.flatnonzero(excused).tolist())
@@ -116,13 +116,15 @@ class _Search:
             key[[job, rival]], excused[[job, rival]] = key[[rival, job]], (False, True)
         return key, excused
 
-    def _allocate(self, key: Floats, excused: Mask) -> Loading | None:
+    def _allocate(self, key: Floats, excused: Mask, basis: Any) -> Loading:
         terms = Terms(self.goals, self.lines.places(key), excused, self.caps)
-        solution = relaxed(self.lines, terms, self.budget, self.basis)
+        solution = relaxed(self.lines, terms, self.budget, basis)
         if solution is None:
-            return None
-        self.basis = solution.answer.basis
-        return self._makeable(solution.loading)
+            return self.best
+        loading = self._makeable(solution.loading)
+        if self.basis is None or self._better(loading, self.best):
+            self.basis = solution.answer.basis
+        return loading
 
     def _makeable(self, loading: Loading) -> Loading:
         """Fractions of pieces are near enough to judge by, but fractions of lots are not."""
