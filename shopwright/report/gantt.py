@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from shopwright.evaluate import TOLERANCE
 from shopwright.model.calendars import Windows
 from shopwright.report.outlook import Outlook
-from shopwright.report.units import naturally
+from shopwright.report.units import due, naturally
 
 CHART_FORMAT = 1
 
@@ -41,10 +41,12 @@ def chart_of(outlook: Outlook) -> dict[str, Any]:
 
 def _orders(outlook: Outlook) -> dict[str, list[Any]]:
     deliveries = outlook.deliveries.values()
+    dues = [delivery.order.due for delivery in deliveries]
     return {
         "name": list(outlook.deliveries),
         "product": [delivery.order.product for delivery in deliveries],
-        "due": [delivery.order.due for delivery in deliveries],
+        "due": dues,
+        "dueText": [None if time is None else due(outlook.plant.clock, time) for time in dues],
         "late": [round(delivery.minutes_late, 3) for delivery in deliveries],
     }
 

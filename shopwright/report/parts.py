@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-MOST_ROWS = 1000
+MOST_ROWS = 2000
 
 Tone = Literal["", "good", "warn", "bad"]
 

@@ -80,10 +80,11 @@ def _cards(result: Result, outlook: Outlook) -> Iterator[Card]:
 
 
 def _order_tables(outlook: Outlook) -> Iterator[Table]:
-    moment = partial(units.moment, outlook.plant.clock)
+    clock = outlook.plant.clock
+    moment, due = partial(units.moment, clock), partial(units.due, clock)
     what = [Column("Product"), Column("Pieces", number), Column("Weight", number)]
     if outlook.late:
-        when = [Column("Due", moment), Column("Ends", moment), Column("Late by", span)]
+        when = [Column("Due", due), Column("Ends", moment), Column("Late by", span)]
         rows = [
             (order.order, order.product, d.pieces, order.weight, order.due, d.end, d.minutes_late)
             for d in outlook.late

@@ -45,6 +45,12 @@ def moment(clock: Clock | None, minutes: float) -> str:
     return f"{clock.moment(round(minutes)):%a %d %b %Y, %H:%M}"
 
 
+def due(clock: Clock | None, minutes: float) -> str:
+    """As `moment`, but midnight is the end of the day on which the order is due."""
+    text = moment(clock, minutes)
+    return f"{moment(clock, minutes - 1)[:-5]}24:00" if text.endswith(", 00:00") else text
+
+
 def _minutes(minutes: float) -> str:
     exact = f"{number(minutes)} min"
     return exact if exact == span(minutes) else f"{span(minutes)} ({exact})"

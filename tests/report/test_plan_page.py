@@ -79,7 +79,7 @@ def test_the_whole_context_is_shown_and_long_tables_say_what_they_omit(tmp_path)
     write_report(tmp_path / "report.html", result_of(), context)
     html = (tmp_path / "report.html").read_text("utf-8")
     shown = ["Works", "run-17", "abc123", "Simulated data", "Resin never runs out.", "Newly late"]
-    shown += ["<strong>9,005<", ">12.34<", "The first 1,000 of 1,001 rows", "rejected.csv"]
+    shown += ["<strong>9,005<", ">12.34<", "The first 2,000 of 2,001 rows", "rejected.csv"]
     assert [text for text in shown if text not in html] == []
     assert html.count("ends before it starts") == MOST_ROWS
 

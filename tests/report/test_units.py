@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from shopwright.model import Clock
-from shopwright.report.units import gap, measure, moment, naturally, number, percent, span
+from shopwright.report.units import due, gap, measure, moment, naturally, number, percent, span
 
 
 @pytest.mark.parametrize(
@@ -30,6 +30,12 @@ def test_a_measure_has_its_unit():
 def test_a_moment_follows_the_clock_change():
     clock = Clock(datetime(2026, 3, 28, 22), "Europe/Berlin")
     assert moment(clock, 7 * 60) == "Sun 29 Mar 2026, 06:00"
+
+
+def test_an_order_due_at_the_end_of_a_day_shows_that_day():
+    clock = Clock(datetime(2026, 1, 31, 22), "Europe/Berlin")
+    assert due(clock, 120) == "Sat 31 Jan 2026, 24:00"
+    assert due(clock, 121) == "Sun 01 Feb 2026, 00:01"
 
 
 def test_the_gap_is_a_share_of_the_plans_figure():

@@ -228,7 +228,7 @@ class Gantt {
 
   describe(lot) {
     const { lots, orders, clock } = this;
-    const order = lots.order[lot], due = orders.due[order];
+    const order = lots.order[lot];
     return Object.entries({
       Order: orders.name[order],
       Product: orders.product[order],
@@ -241,7 +241,7 @@ class Gantt {
         && [`from ${clock.moment(lots.setupStart[lot])}`, ...lots.setupTools[lot]].join(", with "),
       Start: clock.moment(lots.start[lot]),
       End: clock.moment(lots.end[lot]),
-      Due: due !== null && clock.moment(due),
+      Due: orders.dueText[order],
       "Order late by": orders.late[order] && span(orders.late[order]),
     }).filter(([, text]) => text);
   }
