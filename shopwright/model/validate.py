@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import chain, islice, pairwise
-from math import fsum
+from math import fsum, isnan
 from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -39,6 +39,14 @@ class Range(NamedTuple):
             return not self.whole and all(self.holds(each) for each, _ in value.outcomes)
         kinds = (int, Integral) if self.whole else (float, int, Real)
         return isinstance(value, kinds) and self.low <= float(value) <= self.high
+
+    def plainly_holds(self, values: list[Any]) -> bool:
+        """A quick test of a whole column, which passes only built-in numbers."""
+        filled = [value for value in values if value is not None] if self.blank else values
+        if not set(map(type, filled)) <= ({int} if self.whole else {int, float}):
+            return False
+        ends = (min(filled), max(filled)) if filled else ()
+        return all(map(self.holds, ends)) and not isnan(sum(filled))
 
 
 _AMOUNT, _PIECES, _SIGNED = Range(), Range(whole=True), Range(-LARGEST)
@@ -135,14 +143,10 @@ def _bad_names(plant: Plant) -> Iterator[Fault]:
 def _bad_numbers(plant: Plant) -> Iterator[Fault]:
     for table, ranges in _RANGES.items():
         for column, allowed in ranges.items():
-            passed: Any = object()
-            for row, value in _column(plant, table, column):
-                if value is passed:
-                    continue
+            values = list(map(attrgetter(column), getattr(plant, table)))
+            for row, value in () if allowed.plainly_holds(values) else enumerate(values):
                 if problem := _number_problem(value, allowed):
                     yield Fault(table, row, column, problem)
-                else:
-                    passed = value
 
 
 def _number_problem(value: Any, allowed: Range) -> str | None:
@@ -218,7 +222,8 @@ def _bad_times(plant: Plant) -> Iterator[Fault]:
         if price.start < before.start:
             yield Fault("tariff", row, "start", "it is before the row above. Sort the rows.")
     for row, order in enumerate(plant.orders):
-        if None not in (order.full_until, order.zero_at) and order.zero_at < order.full_until:  # type: ignore[operator]
+        full, zero = order.full_until, order.zero_at
+        if full is not None and zero is not None and zero < full:
             yield Fault("orders", row, "zero_at", "it is before full_until. Correct either.")
 
 

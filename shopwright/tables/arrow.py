@@ -37,7 +37,8 @@ def _cell(value: Any) -> Any:
 
 def _simplest(value: Any) -> Any:
     if isinstance(value, Decimal | float):
-        return int(value) if float(value).is_integer() and abs(value) < 2**63 else float(value)
+        number = float(value)
+        return int(value) if number.is_integer() and abs(number) < 2**63 else number
     return (value.strip() or None) if isinstance(value, str) else value
 
 

@@ -55,7 +55,7 @@ def _rows(table: Table, frame: pd.DataFrame) -> tuple[Any, ...]:
 
 
 def _values(column: Column, frame: pd.DataFrame, default: Any) -> list[Any]:
-    if column.name not in frame:
+    if column.name not in frame or frame[column.name].isna().all():
         return [default] * len(frame)
     cells = frame[column.name].astype(column.kind.dtype)
     values = cells.astype(object).where(cells.notna(), None).tolist()

@@ -16,7 +16,9 @@ MAX_BYTES = 1_000_000
 class Document(BaseModel):
     """A part of a YAML file. An empty value is an absent one, and an unknown key is refused."""
 
-    model_config = ConfigDict(frozen=True, populate_by_name=True, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True, populate_by_name=True, coerce_numbers_to_str=True, defer_build=True
+    )
 
     @model_validator(mode="before")
     @classmethod

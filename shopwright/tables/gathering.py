@@ -44,7 +44,7 @@ def _either_case(letter: str) -> str:
 
 
 def _rows_by_file(frame: pd.DataFrame) -> Counter[str]:
-    return Counter(frame[[FILE, ROW]].drop_duplicates()[FILE].value_counts().to_dict())  # type: ignore[arg-type]
+    return Counter(frame[[FILE, ROW]].drop_duplicates()[FILE].tolist())
 
 
 @dataclass

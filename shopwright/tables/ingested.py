@@ -101,6 +101,6 @@ def typed_frame(table: Table, values: Mapping[str, Sequence[Any]]) -> pd.DataFra
         if name in values:
             column = pd.Series(values[name], dtype=dtype)
         else:
-            column = pd.Series(index=pd.RangeIndex(size), dtype=dtype)
+            column = pd.Series([None], dtype=dtype).repeat(size).reset_index(drop=True)
         columns[name] = column.fillna("") if dtype == "str" else column
     return pd.DataFrame(columns)

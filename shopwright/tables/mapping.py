@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from shopwright.model import BadInput, Uncertain
@@ -116,17 +116,17 @@ class Mapper:
         return cells
 
     def numbers(self, column: Column, header: str = "", unit: str = "") -> Numbers:
-        own = self._marks(column, header) if header else set()
-        proved = own or self._sheet_marks
-        mark = self.source.decimal or (next(iter(proved)) if len(proved) == 1 else None)
+        @cache
+        def mark() -> str | None:
+            own = self._marks(column, header) if header else set()
+            return self.source.decimal or _only(own or self._sheet_marks)
+
         return Numbers(column, mark, self.sheet.separator, unit)
 
     def times(self, column: Column, how: Mapping) -> Times:
-        proved = self._date_orders
-        order = self.source.dates or (next(iter(proved)) if len(proved) == 1 else None)
         plus = None if how.plus is None else parse_minutes(how.plus)
         numbers = self.numbers(column, how.column, plain(how.unit or ""))
-        return Times(self.timeline, numbers, order, how.format, plus)
+        return Times(self.timeline, numbers, lambda: self._date_order, how.format, plus)
 
     def _marks(self, column: Column, header: str) -> set[str]:
         cells = set(self.sheet.column(header).tolist())
@@ -141,10 +141,11 @@ class Mapper:
         return {mark for pair in self._mapped(*_NUMERIC) for mark in self._marks(*pair)}
 
     @cached_property
-    def _date_orders(self) -> set[str]:
+    def _date_order(self) -> str | None:
         headers = [header for _, header in self._mapped(Kind.TIME)]
         headers += [self.source.shift.date] if self.source.shift else []
-        return date_orders({cell for header in headers for cell in self.sheet.column(header)})
+        cells = {cell for header in headers for cell in self.sheet.column(header)}
+        return self.source.dates or _only(date_orders(cells))
 
     def _column(self, column: Column, how: Mapping) -> list[Any]:
         check_unit(self.table, column, how.unit)
@@ -193,6 +194,10 @@ class Mapper:
             elif numbers[index] is not None:
                 numbers[index] /= divisor
         return numbers
+
+
+def _only(found: set[str]) -> str | None:
+    return next(iter(found)) if len(found) == 1 else None
 
 
 def check_unit(table: Table, column: Column, unit: str | None) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import time, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from math import isfinite
 
 from shopwright.model import BadInput
@@ -16,6 +16,7 @@ from shopwright.tables.cells import Unclear, plain
 from shopwright.tables.schema import Column, Kind
 
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])(\d{3})")
+_PLAIN = re.compile(r"-?\d{1,12}(?:\.\d+)?")
 _SIMPLE = re.compile(r"-?(?:\d+(?:\.\d{1,2}|\.\d{4,})?|0\.\d{3})")
 _WRITTEN = re.compile(
     r"[$€£]?(?P<sign>[-+(]?) ?[$€£]? ?(?P<digits>[.,]?\d(?:[\d.,'\u2019]| (?=\d))*)"
@@ -49,6 +50,8 @@ def decimal_marks(cells: Iterable[object], whole: bool, separator: str) -> set[s
             continue
         if _SIMPLE.fullmatch(cell):
             proved.add(".")
+        elif not whole and _DOUBTFUL.fullmatch(cell):
+            continue
         elif written := _WRITTEN.fullmatch(plain(cell)):
             if len(marks := _marks(written["digits"])) == 1:
                 proved.add(marks[0])
@@ -96,8 +99,8 @@ class Numbers:
     """Reads the numbers of one column."""
 
     column: Column
-    mark: str | None = None
-    """The decimal mark, where it was stated or the file proves it."""
+    mark: Callable[[], str | None] = lambda: None
+    """Gives the decimal mark, where it was stated or the file proves it."""
     separator: str = ","
     """Between the file's cells. A semicolon hints at decimal commas."""
     unit: str = ""
@@ -105,6 +108,8 @@ class Numbers:
 
     def parse(self, cell: object) -> float:
         """The cell in the column's own unit."""
+        if self._fractional and isinstance(cell, str) and self._is_plain(cell):
+            return float(cell)
         if self.column.kind is Kind.MINUTES and (minutes := self._duration(cell)) is not None:
             return minutes
         number, unit = self.split(cell)
@@ -125,6 +130,16 @@ class Numbers:
         if not self.column.may_be_fraction:
             raise ValueError("is not a whole number. Round it.")
         return number
+
+    @cached_property
+    def _fractional(self) -> bool:
+        return not self.unit and self.column.kind is not Kind.WHOLE
+
+    def _is_plain(self, text: str) -> bool:
+        """Whether `float` reads it right, as it does nearly every cell, and many times faster."""
+        if not _PLAIN.fullmatch(text):
+            return False
+        return not _DOUBTFUL.fullmatch(text.lstrip("-")) or self._settle(".") == "."
 
     def split(self, cell: object) -> tuple[float, str]:
         """The number in a cell, and the unit after it."""
@@ -156,8 +171,9 @@ class Numbers:
         """The decimal mark of a number such as 1.250, in which `seen` stands."""
         usual = "," if self.separator == ";" else "."
         whole = self.column.kind is Kind.WHOLE
-        if self.mark or (seen == usual and not whole) or (seen == self.separator and whole):
-            return self.mark or usual
+        known = self.mark()
+        if known or (seen == usual and not whole) or (seen == self.separator and whole):
+            return known or usual
         raise Unclear(
             "is ambiguous: its mark may be a decimal mark or separate thousands. "
             "Write it without thousands, or with a fourth decimal.",

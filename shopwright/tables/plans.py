@@ -40,12 +40,13 @@ _COLUMNS = [column.name for column in _PLAN.columns]
 
 def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
     """Times are ISO 8601 with their offset if the plant has a start date, else minutes."""
+    timeline = _timeline(plant)
 
     @cache
     def time(minutes: float | None) -> str:
         if minutes is None:
             return ""
-        return plant.clock.moment(minutes).isoformat() if plant.clock else spell_number(minutes)
+        return timeline.moment(minutes).isoformat() if plant.clock else spell_number(minutes)
 
     rows = (
         (
@@ -66,7 +67,7 @@ def read_plan(path: Path | str, plant: Plant) -> Plan:
     check_size(path, str(path))
     source = Source(files=("plan",))
     [sheet] = read_file(path, path.name, set(map(key, _COLUMNS)), source)
-    timeline = Timeline(plant.clock, plant.clock.zone if plant.clock else "UTC")
+    timeline = _timeline(plant)
     mapper = Mapper(_PLAN, source, sheet, timeline)
     apply_rules(mapper)
     mapper.stop_at_faults()
@@ -87,6 +88,10 @@ def read_plan(path: Path | str, plant: Plant) -> Plan:
     if any(row["setup_start"] is None for row in rows.values()):
         _fill_setups(rows.values(), plant, known)
     return tuple(Lot(**row) for row in rows.values())
+
+
+def _timeline(plant: Plant) -> Timeline:
+    return Timeline(plant.clock, plant.clock.zone if plant.clock else "UTC")
 
 
 class _Names:
@@ -123,7 +128,7 @@ class _Known:
         ]
 
     def complete(self, cells: dict[str, Any]) -> dict[str, Any]:
-        row = dict.fromkeys(_COLUMNS) | cells
+        row: dict[str, Any] = dict.fromkeys(_COLUMNS) | cells
         row["order"], row["machine"] = self._order(cells["order"]), self._machine(cells["machine"])
         product = self._products.get(row["order"], "")
         row["product"] = product if _same(row["product"], product) else row["product"]

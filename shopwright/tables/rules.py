@@ -111,15 +111,16 @@ def _place_in_shifts(mapper: Mapper, shift: ShiftNumbers) -> None:
     placed: dict[int, tuple[float, float, bool]] = {}
     for (_, span), rows in groups.items():
         weights = [prod(max(s[twins[0]] or 0, 0) for s in shares) for twins in rows.values()]
-        for twins, part in zip(rows.values(), _parts(*span, weights), strict=True):
+        for twins, part in zip(rows.values(), _parts(span, weights), strict=True):
             placed |= dict.fromkeys(twins, (*part, len(rows) > 1))
     for n, name in enumerate(("start", "end", "shared")):
         if name in (column.name for column in mapper.table.columns):
             mapper.values[name] = [placed[i][n] if i in placed else None for i in range(len(spans))]
 
 
-def _parts(start: float, end: float, weights: list[float]) -> list[tuple[float, float]]:
+def _parts(span: tuple[float, float], weights: list[float]) -> list[tuple[float, float]]:
     """The span cut in proportion to the weights, or evenly if any is unknown."""
+    start, end = span
     weights = weights if all(0 < weight < inf for weight in weights) else [1] * len(weights)
     cuts = [start + (end - start) * upto / sum(weights) for upto in accumulate(weights[:-1])]
     return list(pairwise([start, *cuts, end]))

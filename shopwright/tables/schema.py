@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any
 
 from shopwright import model
 
@@ -34,13 +35,13 @@ class Kind(Enum):
     """Minutes after local midnight."""
 
     @property
-    def dtype(self) -> str:
+    def dtype(self) -> Any:
         if self in (Kind.TEXT, Kind.LIST, Kind.DAYS):
             return "str"
         return {Kind.WHOLE: "Int64", Kind.FLAG: "boolean"}.get(self, "float64")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     name: str
     kind: Kind = Kind.TEXT

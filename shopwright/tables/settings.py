@@ -36,10 +36,10 @@ class Guards(Document):
 
     fresh_hours: dict[str, Annotated[float, Field(gt=0)]] | None = None
     """By pattern of files, the greatest age of the newest."""
-    orders_kept: float = Field(0.5, ge=0, le=1)
+    orders_kept: float = Field(default=0.5, ge=0, le=1)
     """The least share of the last run's order rows."""
     retry_seconds: tuple[Annotated[float, Field(ge=0, le=3600)], ...] = Field(
-        (2, 5, 15), max_length=50
+        default=(2, 5, 15), max_length=50
     )
 
 
@@ -56,10 +56,10 @@ class Settings(Document):
     within: float | None = None
     """A cap on the makespan, in minutes."""
     method: str = "auto"
-    seconds: float | None = Field(None, gt=0)
-    workers: int | None = Field(None, ge=1)
-    seed: int = Field(0, ge=0)
-    iterations: int | None = Field(None, ge=1)
+    seconds: float | None = Field(default=None, gt=0)
+    workers: int | None = Field(default=None, ge=1)
+    seed: int = Field(default=0, ge=0)
+    iterations: int | None = Field(default=None, ge=1)
     simulated: bool = False
     """The data is not a real plant's, and reports say so."""
     notes: tuple[str, ...] = ()
@@ -69,7 +69,7 @@ class Settings(Document):
     decimal: DecimalMark | None = None
     """Settles whether 1.250 is a fraction or a thousand and more."""
     guards: Guards = Guards()
-    webhook: str | None = Field(None, repr=False, exclude=True)
+    webhook: str | None = Field(default=None, repr=False, exclude=True)
     """Is told when a run fails. It may be a secret, so it is never written out."""
 
     @property

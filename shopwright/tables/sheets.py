@@ -143,4 +143,7 @@ def check_rows(name: str, count: int) -> None:
 
 
 def _filled(row: Sequence[Any]) -> bool:
-    return any(not isinstance(cell, str) or cell.strip() for cell in row)
+    try:
+        return bool("".join(row).strip())
+    except TypeError:  # a cell that is not text
+        return True

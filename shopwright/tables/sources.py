@@ -35,8 +35,8 @@ Several = Annotated[
 class Condition(Document):
     """What a cell must be for its row to stay. A bare value or list stands for `is`."""
 
-    is_: Several[str] | None = Field(None, alias="is")
-    not_: Several[str] = Field((), alias="not")
+    is_: Several[str] | None = Field(default=None, alias="is")
+    not_: Several[str] = Field(default=(), alias="not")
     """`""` is an empty cell."""
     above: float | None = None
     below: float | None = None
@@ -55,8 +55,8 @@ class Input(Document):
     sheet: str | None = None
     """A name or a glob. By default, the one sheet that has the wanted columns."""
     encoding: str | None = None
-    separator: str | None = Field(None, min_length=1, max_length=1)
-    url: str | None = Field(None, repr=False)
+    separator: str | None = Field(default=None, min_length=1, max_length=1)
+    url: str | None = Field(default=None, repr=False)
     """A SQLAlchemy URL, in which `${NAME}` is taken from the environment."""
     query: str | None = None
     """The database's own SQL, in which `:start` is the plan's start in local time."""
@@ -132,7 +132,7 @@ class Mapping(Document):
     """A column to subtract: all pieces less the good ones."""
     per: str | None = None
     """A column to divide by: a cycle's seconds by its cavities."""
-    separator: str | None = Field(None, min_length=1)
+    separator: str | None = Field(default=None, min_length=1)
     """The mark between the names of a list, if it is not `+`."""
     format: str | None = None
     """The `strptime` spelling of a date that is not understood without it."""
@@ -159,7 +159,7 @@ class ShiftNumbers(Document):
     """The `strptime` spelling of the date, if it is not understood without."""
     first: str = "06:00"
     """When shift 1 begins."""
-    hours: float = Field(8, ge=1, le=24)
+    hours: float = Field(default=8, ge=1, le=24)
     names: Several[str] = ()
     """The shifts in order, if they are not numbered from 1: `[early, late, night]`."""
     share_by: Several[str] = ()

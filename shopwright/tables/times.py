@@ -1,7 +1,7 @@
 """Dates and times as people write them, turned into minutes after the plan's start."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
@@ -107,6 +107,9 @@ class Timeline:
             moment = moment.replace(tzinfo=ZoneInfo(self.zone))
         return (moment - self.origin) / _MINUTE
 
+    def moment(self, minutes: float) -> datetime:
+        return (self.origin + timedelta(minutes=minutes)).astimezone(ZoneInfo(self.zone))
+
     def repeat(self, moment: datetime) -> float:
         """Minutes to the second time that the clock shows this: negative if it never shows it."""
         return self.minutes(moment.replace(fold=1)) - self.minutes(moment.replace(fold=0))
@@ -118,8 +121,8 @@ class Times:
 
     timeline: Timeline
     numbers: Numbers
-    order: str | None = None
-    """`dmy` or `mdy`, where it was stated or the file proves it."""
+    order: Callable[[], str | None]
+    """Gives `dmy` or `mdy`, where it was stated or the file proves it."""
     format: str | None = None
     plus: float | None = None
 
@@ -189,7 +192,7 @@ class Times:
             return a, b, c
         if b.isalpha():
             return c, b, a
-        order = self.order or ("dmy" if found["mark"] == "." else None)
+        order = self.order() or ("dmy" if found["mark"] == "." else None)
         if order is None and int(a) != int(b) and max(int(a), int(b)) <= 12:
             raise Unclear(
                 "is ambiguous: it may be dd/mm or mm/dd. Write it as 2026-01-05.",
