@@ -24,10 +24,12 @@ class Book:
         """By order, then by ascending step: the pieces to make, where there are any."""
 
     def _left(self, order: Order) -> dict[int, int]:
-        steps = list(self._steps[order.product])
-        passed = [self._progress.get((order.order, step), 0) for step in steps]
-        left = {step: order.quantity - max(order.done, *passed[k:]) for k, step in enumerate(steps)}
-        return {step: pieces for step, pieces in left.items() if pieces > 0}
+        left, passed = [], order.done
+        for step in reversed(self._steps[order.product]):
+            passed = max(passed, self._progress.get((order.order, step), 0))
+            if passed < order.quantity:
+                left.append((step, order.quantity - passed))
+        return dict(reversed(left))
 
     def splits(self, order: Order) -> bool:
         return len(self._steps[order.product]) == 1 if order.split is None else order.split

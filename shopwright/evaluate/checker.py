@@ -1,7 +1,9 @@
 """Holds a plan to every rule of docs/rules.md."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from math import isclose
 
 from shopwright.evaluate.book import Book
@@ -17,6 +19,19 @@ from shopwright.model.plan import Plan
 from shopwright.model.plant import Plant
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Checking makes no cycles, and looking for them would take a third of a large plan's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def check(plant: Plant, plan: Plan) -> Verdict:
     """Verifies any plan, whoever made it, and works out its measures afresh."""
     book = Book(plant)

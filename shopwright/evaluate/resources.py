@@ -1,6 +1,6 @@
 """Rules for machines and tools: one lot at a time, in open hours, after its changeover."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
 
@@ -82,9 +82,9 @@ def _forbidden_pause(book: Book, run: Run) -> Fault | None:
 def tool_faults(book: Book, runs: list[Run]) -> Iterator[Fault]:
     holds: dict[str, list[tuple[float, float, int]]] = defaultdict(list)
     for place, run in enumerate(runs):
-        for tool, until in _held(run):
+        for name, until in _held(run):
             if until > run.lot.setup_start + TOLERANCE:
-                holds[tool].append((run.lot.setup_start, until, place))
+                holds[name].append((run.lot.setup_start, until, place))
     for tool in book.plant.tools:
         holding: list[tuple[float, int]] = []
         for start, until, place in sorted(holds[tool.tool]):
@@ -106,7 +106,10 @@ def _held(run: Run) -> list[tuple[str, float]]:
     """Each tool that a lot takes at its `setup_start`, and when it gives it back."""
     held = [(tool, run.lot.end) for tool in run.routing.tools]
     if run.setup and run.setup.row.tools:
-        extra = Counter(run.setup.row.tools)
-        extra.subtract(run.routing.tools)
-        held += [(tool, run.setup.end) for tool in extra.elements()]
+        shared = list(run.routing.tools)
+        for tool in run.setup.row.tools:
+            if tool in shared:
+                shared.remove(tool)
+            else:
+                held.append((tool, run.setup.end))
     return held

@@ -17,7 +17,8 @@ def timing_faults(book: Book, by_order: dict[str, list[Run]]) -> Iterator[Fault]
         before = [last[earlier] for earlier in order.after if earlier in last]
         for run in runs:
             yield from _too_early(book, order, run.lot, before)
-        yield from _steps_out_of_order(book, runs)
+        if len(book.left[name]) > 1:
+            yield from _steps_out_of_order(book, runs)
         yield from _too_late(book, order, last[name])
 
 

@@ -84,7 +84,7 @@ def _worth_branching(planner: Planner, ideal: Solution) -> bool:
         return False
     return (
         planner.small
-        or planner.lines.lumpy.any()
+        or bool(planner.lines.lumpy.any())
         or any(
             planner.best.measure(goal) > (1 + NEAR_ENOUGH) * ideal.loading.measure(goal)
             for goal in planner.goals

@@ -49,7 +49,7 @@ def in_whole_pieces(hint: Loading, terms: Terms, budget: Budget, nodes: int) -> 
     """The best allocation that branch and bound finds from `hint`."""
     model = _Model(hint.lines, terms)
     columns = np.concatenate([model.pieces, model.runs])
-    values = np.concatenate([hint.pieces, hint.pieces[model.lumpy] > 0])
+    values = np.concatenate([hint.pieces, np.sign(hint.pieces[model.lumpy])])
     answer = model.program.minimise(model.objectives, budget, nodes=nodes, hint=(columns, values))
     return model.solution(answer)
 

@@ -11,7 +11,8 @@ from shopwright.lines.rounding import rounded, unsplit
 from shopwright.model import Budget, Found, Infeasible, NoPlanFound
 from shopwright.model.ranking import beats
 
-_MARGINS = (1.0, 2.0, 4.0)
+_MARGINS = (0.5, 1.0, 2.0, 4.0)
+"""Pieces of room to leave for rounding. Where orders are late anyway, only up to one is tried."""
 _NODE_EFFORT = 200_000
 """Branch-and-bound nodes times options: a larger program has fewer nodes."""
 _FEW_OPTIONS = 40
@@ -67,7 +68,7 @@ class Planner:
         loading = self._whole(ideal.loading, terms)
         late = ideal.loading.late | DUE_GOALS.isdisjoint(terms.goals)
         for margin in _MARGINS:
-            made_late = (loading.late & ~late).any() and (margin == 1 or not late.any())
+            made_late = (loading.late & ~late).any() and (margin <= 1 or not late.any())
             if self.budget.spent or not (loading.overrun or made_late):
                 break
             roomier = replace(terms, margin=margin)

@@ -98,7 +98,7 @@ class Program:
             if not _has_solution(highs, whole):
                 break
             answer = _extended(answer, highs, whole)
-            hint = everything, answer.values
+            hint = np.arange(self._width), answer.values
             reached = answer.reached[-1]
             cap = reached + (1e-5 if whole else 1e-7) + 1e-10 * abs(reached)
             used = np.flatnonzero(costs).astype(np.int32)

@@ -38,7 +38,7 @@ def _evened_out(shares: Loading, floors: Floats) -> Floats:
     over = lines.by_machine((floors - shares.pieces) * lines.minutes_each)
     missing = lines.quantity - np.bincount(lines.job, floors)
     single = np.flatnonzero(lines.min_lot == 1)
-    for job in np.repeat(single, missing[single].astype(int)):
+    for job in np.repeat(single, missing[single].astype(int)).tolist():
         options = lines.options_of(job)
         options = options[shares.pieces[options] > 0]
         option = options[np.argmin(over[lines.machine[options]] + lines.minutes_each[options])]

@@ -134,7 +134,7 @@ class _Search:
         return loading
 
     def _better(self, one: Loading, other: Loading) -> bool:
-        return beats(np.round(one.rank(self.goals), 3), np.round(other.rank(self.goals), 3))
+        return beats(*([round(x, 3) for x in each.rank(self.goals)] for each in (one, other)))
 
     def _keep(self, loading: Loading) -> bool:
         better = self._better(loading, self.best)
