@@ -1,14 +1,33 @@
 """The default method: the strongest solver for the kind of problem at hand."""
 
 from shopwright import lines
+from shopwright.evaluate import check
+from shopwright.evaluate.choice import best_of
 from shopwright.model import Budget, Found, Plan, Plant
+
+DATED = frozenset({"tardiness", "late_orders", "penalty"})
+WORTH_STARTING = 0.5
+"""Seconds. The shop scheduler needs about this long to load."""
 
 
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
-    if not lines.obstacles(plant):
-        from shopwright.lines import auto as line_planner
+    if lines.obstacles(plant):
+        return _schedule(plant, budget, start)
+    from shopwright.lines import auto as line_planner
 
+    dated = DATED.intersection(plant.objectives)
+    if not dated or all(order.due is None for order in plant.orders):
         return line_planner.solve(plant, budget, start)
+    found = line_planner.solve(plant, budget.part(0.7) if budget.left > 2 else budget, start)
+    if found.proved or budget.left < WORTH_STARTING:
+        return found
+    measures = check(plant, found.plan).measures
+    if all(measures[name] <= found.bounds.get(name, 0.0) for name in dated):
+        return found
+    return best_of(plant, found, _schedule(plant, budget, found.plan))
+
+
+def _schedule(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     from shopwright.shop import auto as shop_scheduler
 
     return shop_scheduler.solve(plant, budget, start)

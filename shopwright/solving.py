@@ -19,6 +19,8 @@ from shopwright.model.ranking import Rank, beats, rank, signed
 from shopwright.model.validate import validate
 
 MOST_WORKERS = 256
+REPEATABLE_WORKERS = 2
+"""The default under `iterations`, so that the plan does not depend on the computer."""
 
 
 def solve(
@@ -70,7 +72,9 @@ def make_budget(
         raise BadInput(f"seed is {seed}. Give a whole number from 0 to {2**31 - 1}.")
     if seconds is None:
         seconds = DEFAULT_SECONDS if iterations is None else inf
-    return Budget(seconds, iterations, workers or cores(), seed, listener)
+    if workers is None:
+        workers = cores() if iterations is None else REPEATABLE_WORKERS
+    return Budget(seconds, iterations, workers, seed, listener)
 
 
 def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | None = None) -> Result:

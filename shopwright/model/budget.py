@@ -40,6 +40,8 @@ class Budget:
     interrupt: Event = field(default_factory=Event)
     """Set, by Ctrl-C for one, to ask for the best plan so far."""
     began: float = field(default_factory=monotonic)
+    whole: Budget | None = None
+    """The budget of which this is a part."""
 
     @property
     def elapsed(self) -> float:
@@ -56,10 +58,16 @@ class Budget:
 
     def part(self, share: float, at_most: float = inf) -> Budget:
         """A budget for one phase: a share of what remains, of `at_most` seconds if it is timed."""
+        part = replace(self, seconds=self.left, began=monotonic(), whole=self)
         if self.iterations is None:
-            return replace(self, seconds=min(self.left * share, at_most), began=monotonic())
-        iterations = max(1, round(self.iterations * share))
-        return replace(self, seconds=self.left, iterations=iterations, began=monotonic())
+            return replace(part, seconds=min(self.left * share, at_most))
+        return replace(part, iterations=max(1, round(self.iterations * share)))
+
+    def excuse(self, seconds: float) -> None:
+        """Takes time off the clock that went into compiling, which happens only once."""
+        self.began += seconds
+        if self.whole:
+            self.whole.excuse(seconds)
 
     def tell(
         self, objective: float | None = None, bound: float | None = None, note: str | None = None

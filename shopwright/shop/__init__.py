@@ -1,0 +1,1 @@
+"""The shop scheduler: in what order, where and when each lot runs."""

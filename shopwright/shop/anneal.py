@@ -1,0 +1,183 @@
+"""Simulated annealing on the evaluator, for every column and objective."""
+
+from math import inf, log
+
+from shopwright.compiled import Array, Record, inline, inner, kernel, uniform
+from shopwright.shop.arrays import CHANGEOVER, ENERGY, LOAD, MAKESPAN, NONE, Schedule, Shop
+from shopwright.shop.critical import pressing, survey
+from shopwright.shop.lot_moves import reconsider, resize, wait
+from shopwright.shop.measures import measure
+from shopwright.shop.moves import move_batch, reassign, reorder, slide_order
+from shopwright.shop.sequence import sort_by_time
+from shopwright.shop.timetable import clear_floor, place
+from shopwright.shop.walker import Aim, Snapshots, Walker, copy_lots, cost_of
+
+MOVES = ("reorder", "reassign", "trade", "slide", "batch", "resize", "wait", "reconsider")
+
+
+@kernel
+def anneal(
+    shop: Shop, walker: Walker, aim: Aim, temperature: float, moves: int, rises: Array
+) -> None:
+    """Tries so many moves from the walker's trial schedule, and notes the best that it meets.
+
+    If `rises` has a place for each move, it gets what each would have added to the cost.
+    """
+    tally, count = walker.tally[0], len(walker.notes)
+    for move in range(-2, moves):
+        tally.low, tally.high, tally.reach = count, NONE, NONE
+        if move < 0 or tally.accepted > 20 + count // 4:
+            if move > -2:  # The first round times the schedule, so that it can be sorted.
+                sort_by_time(shop, walker)
+            clear_floor(shop, walker.trial)
+            _save(walker.trial, walker.kept_floors, 0)
+            tally.low, tally.high, tally.accepted, tally.cost = 0, count - 1, 0, inf
+            allowed = inf
+        else:
+            _propose(shop, walker, aim)
+            if tally.high == NONE:
+                continue
+            allowed = -temperature * log(1 - uniform(walker.dice))
+        reached = _retime(shop, walker, aim, inf if len(rises) else allowed)
+        rise = inf
+        if reached > count:
+            measure(shop, walker.trial)
+            rise = cost_of(aim, walker.trial.measures) - tally.cost
+        if 0 <= move < len(rises):
+            rises[move] = rise
+        if rise <= allowed + 1e-9:
+            _keep(shop, walker, aim)
+        else:
+            copy_lots(walker.kept, walker.trial, tally.low, min(reached, count))
+
+
+@inline
+def _propose(shop: Shop, walker: Walker, aim: Aim) -> None:
+    draw, odds = uniform(walker.dice), aim.odds
+    if draw < odds[0]:
+        reorder(shop, walker, aim)
+    elif draw < odds[2]:
+        reassign(shop, walker, aim, draw >= odds[1])
+    elif draw < odds[3]:
+        slide_order(shop, walker, aim)
+    elif draw < odds[4]:
+        move_batch(shop, walker, aim)
+    elif draw < odds[5]:
+        resize(shop, walker, aim)
+    elif draw < odds[6]:
+        wait(shop, walker, aim)
+    else:
+        reconsider(shop, walker, aim)
+
+
+@inline
+def _retime(shop: Shop, walker: Walker, aim: Aim, allowed: float) -> int:
+    """Times the trial from the move on. Returns where it gave up, or a position past the end.
+
+    Past the lots that the move set free, a delay can only be passed on. So the delays along the
+    kept schedule's critical paths, and past its slacks, add up to an estimate of the rise in cost
+    that only grows, and that is a true lower bound where no calendar interferes.
+    """
+    trial, kept, tally = walker.trial, walker.kept, walker.tally[0]
+    count, stride = len(trial.sequence), tally.stride
+    settled = max(tally.high, tally.reach) if aim.screens and allowed < inf else count
+    per_minute = pressing(aim, walker, MAKESPAN)
+    spare = max(aim.levels[MAKESPAN] - kept.measures[MAKESPAN], -1e300)
+    rise = 0.0
+    row = tally.low // stride
+    _restore(walker.kept_floors, row, trial)
+    for first in range(row * stride, count, stride):
+        _save(trial, walker.trial_floors, row)
+        row += 1
+        for position in range(first, min(first + stride, count)):
+            index = trial.sequence[position]
+            place(shop, trial, index)
+            if position < settled:
+                continue
+            if position == settled:
+                rise = _rise_so_far(shop, walker, aim, position)
+            rise += _new_delay(walker, index)
+            overrun = trial.lots[index].end - kept.lots[index].end - walker.notes[index].slack
+            if rise + per_minute * max(overrun, spare) > allowed + 1e-6:
+                return position + 1
+    return count + 1
+
+
+@inline
+def _rise_so_far(shop: Shop, walker: Walker, aim: Aim, settled: int) -> float:
+    per_change = pressing(aim, walker, CHANGEOVER)
+    per_load = pressing(aim, walker, LOAD) / len(shop.machines)
+    per_kwh = pressing(aim, walker, ENERGY) / 60
+    rise = 0.0
+    for position in range(walker.tally[0].low, settled + 1):
+        index = walker.trial.sequence[position]
+        new, old = walker.trial.lots[index], walker.kept.lots[index]
+        if position < settled:
+            rise += _new_delay(walker, index)
+        if new.change != old.change:
+            rise += (per_change + per_load) * (_changing(shop, new) - _changing(shop, old))
+        if new.option != old.option or new.quantity != old.quantity:
+            drawn = new.work * shop.options[new.option].kw - old.work * shop.options[old.option].kw
+            rise += per_load * (new.work - old.work) + per_kwh * drawn
+    return rise
+
+
+@inline
+def _changing(shop: Shop, lot: Record) -> float:
+    return 0.0 if lot.change == NONE else shop.changes[lot.change].minutes
+
+
+@inline
+def _new_delay(walker: Walker, index: int) -> float:
+    """The cost of the delay that a lot adds to what its cause passed on."""
+    pull = walker.notes[index].pull
+    if pull == 0:
+        return 0.0
+    new, old = walker.trial.lots, walker.kept.lots
+    delay, cause = new[index].end - old[index].end, old[index].cause
+    return pull * (delay if cause == NONE else delay - new[cause].end + old[cause].end)
+
+
+@inline
+def _keep(shop: Shop, walker: Walker, aim: Aim) -> None:
+    trial, tally, count = walker.trial, walker.tally[0], len(walker.notes)
+    copy_lots(trial, walker.kept, tally.low, count)
+    new, old, row = walker.trial_floors, walker.kept_floors, tally.low // tally.stride
+    stations, units = row * len(trial.stations), row * len(trial.units)
+    _copy(new.stations, stations, old.stations, stations, len(new.stations) - stations)
+    _copy(new.units, units, old.units, units, len(new.units) - units)
+    _copy(trial.stations, 0, walker.kept.stations, 0, len(trial.stations))
+    tally.cost = cost_of(aim, trial.measures)
+    tally.accepted += 1
+    if _ranks_first(aim.order, trial.measures, walker.best.measures):
+        copy_lots(trial, walker.best, 0, count)
+    survey(shop, walker, aim)
+
+
+@inline
+def _ranks_first(order: Array, mine: Array, theirs: Array) -> bool:
+    for at in range(len(order)):
+        gain = theirs[order[at]] - mine[order[at]]
+        if abs(gain) > 1e-7 + 1e-11 * abs(mine[order[at]]):
+            return gain > 0
+    return False
+
+
+@inner
+def _save(schedule: Schedule, floors: Snapshots, row: int) -> None:
+    stations, units = len(schedule.stations), len(schedule.units)
+    _copy(schedule.stations, 0, floors.stations, row * stations, stations)
+    _copy(schedule.units, 0, floors.units, row * units, units)
+
+
+@inline
+def _restore(floors: Snapshots, row: int, schedule: Schedule) -> None:
+    stations, units = len(schedule.stations), len(schedule.units)
+    _copy(floors.stations, row * stations, schedule.stations, 0, stations)
+    _copy(floors.units, row * units, schedule.units, 0, units)
+
+
+@inline
+def _copy(source: Array, origin: int, target: Array, destination: int, count: int) -> None:
+    for at in range(count):
+        target[destination + at] = source[origin + at]

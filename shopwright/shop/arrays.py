@@ -1,0 +1,104 @@
+"""The flat form of a plant and of a schedule, on which the kernels work.
+
+A pair of fields `x_from` and `x_to` is a range of places in another array. NONE marks no place.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shopwright.bundle import Bundle
+from shopwright.compiled import Array
+
+NONE = -1
+EPSILON = 1e-7
+"""Minutes by which two times may differ through rounding alone."""
+
+MEASURES = (
+    "excess",  # Minutes past deadlines and `within`. A valid schedule has none.
+    "declined",
+    "makespan",
+    "energy",
+    "tardiness",
+    "late_orders",
+    "penalty",
+    "changeover",
+    "load",  # Mean minutes of work and changeovers on a machine. It only guides the search.
+)
+EXCESS, DECLINED, MAKESPAN, ENERGY, TARDINESS, LATE_ORDERS, PENALTY, CHANGEOVER, LOAD = range(
+    len(MEASURES)
+)
+
+
+def record(floats: str, integers: str) -> np.dtype:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+# `ideal_start` is the due date less the lead time. `limit` is the earliest of all hard limits.
+JOB = record(
+    "due limit weight earliness_weight ideal_start", "optional operation_from operation_to"
+)
+# An operation owns a fixed range of lots, of which those with no pieces are spare. `earlier` and
+# `later` are ranges of `links`: the lots that come directly before it and after it.
+OPERATION = record(
+    "release remaining",
+    "job quantity min_lot option_from option_to lot_from lot_to"
+    " earlier_from earlier_to later_from later_to",
+)
+# `most` is the largest lot that fits a window.
+OPTION = record(
+    "each fixed wait kw", "operation machine family calendar pausable most need_from need_to"
+)
+# Families are numbered apart for each table of changeovers. Those from `named` on share its last
+# row and column. `table` is where the machine's table begins in `change_of`.
+MACHINE = record("idle_kw", "mounted named table")
+# `kit` numbers the distinct lists of tools.
+CHANGE = record("minutes", "kit need_from need_to")
+# One piece of a tool, whose units are `unit_from` to `unit_to`. The nth of a list that needs
+# several is free when unit `unit_from + nth` is.
+NEED = record("", "unit_from unit_to nth")
+WINDOW = record("opens closes", "")
+
+
+@dataclass(frozen=True, eq=False)
+class Shop(Bundle):
+    jobs: Array
+    operations: Array
+    options: Array
+    links: Array
+    machines: Array
+    change_of: Array
+    """The place in `changes` for each pair of families, or NONE."""
+    changes: Array
+    change_calendars: Array
+    """At `kit * len(machines) + machine`."""
+    needs: Array
+    windows: Array
+    """All calendars in a row. Each begins with an empty window and ends with an endless one."""
+
+
+# The search chooses `option`, `quantity`, `hold` (a wait on purpose) and `position`. `work` and
+# `machine` follow from the option. The timetable fills in the rest: `handover` is the end plus the
+# wait, `before` the machine's previous lot, and `cause` the lot that kept this one from starting
+# sooner.
+LOT = record(
+    "work hold setup_start setup_end start end handover",
+    "operation option machine quantity position change before cause",
+)
+# What a machine, or a unit of a tool, has done so far.
+STATION = record("free first worked changing kwh", "lot family")
+UNIT = record("free", "lot")
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule(Bundle):
+    lots: Array
+    sequence: Array
+    """All lots, each after those that it must follow. Machines and tools serve in this order."""
+    stations: Array
+    units: Array
+    """Sorted by `free` within each tool."""
+    cursors: Array
+    """For each calendar, the window last used."""
+    measures: Array

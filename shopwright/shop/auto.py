@@ -1,0 +1,76 @@
+"""Shares the time between the local search and CP-SAT, by the size and structure of the plant."""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from shopwright.evaluate import check
+from shopwright.evaluate.choice import best_of, stronger
+from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
+from shopwright.model.work import open_jobs
+from shopwright.shop import exact
+from shopwright.shop.refusals import refuse_impossible
+
+if TYPE_CHECKING:
+    from shopwright.shop.effort import Incumbent
+
+TINY, SMALL, TRACTABLE = 150, 3_000, 100_000
+"""Sizes of the CP-SAT model: proved at once, worth a try for a proof, and able to load in time."""
+
+
+def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    refuse_impossible(plant)
+    if not open_jobs(plant):
+        return Found((), proved=True)
+    size = exact.size(plant)
+    finds: list[Found] = []
+    if size <= TINY:  # Before the compiled search is even loaded.
+        with suppress(NoPlanFound):
+            finds.append(exact.solve(plant, budget.part(0.2, at_most=3), start))
+            if finds[0].proved:
+                return finds[0]
+            start = finds[0].plan
+    from shopwright.shop import search
+
+    incumbent = search.begin(plant, budget, start)
+    if not incumbent.valid:
+        search.improve(incumbent, budget.part(0.3))
+    if not incumbent.valid and size <= TRACTABLE:
+        _consult(incumbent, budget.part(0.6), finds)
+    ample = search.ample_seconds(incumbent.problem)
+    spare_time = budget.left > ample if budget.iterations is None else size <= SMALL and ample < 3
+    if spare_time and size <= TRACTABLE:
+        search.improve(incumbent, budget.part(0.7, at_most=ample))
+        _consult(incumbent, budget.part(0.8 if size <= SMALL else 0.2), finds)
+        _consult(incumbent, budget.part(0.3), finds, in_parts=True)
+    if not any(found.proved for found in finds):
+        search.improve(incumbent, budget)
+    if incumbent.valid or not finds:
+        finds.append(search.outcome(incumbent))
+    return best_of(plant, *finds)
+
+
+def _consult(
+    incumbent: "Incumbent", budget: Budget, finds: list[Found], in_parts: bool = False
+) -> None:
+    """Gives CP-SAT the best plan so far, and the search its answer. It may raise `Infeasible`."""
+    if budget.spent or incumbent.unbeatable or any(found.proved for found in finds):
+        return
+    plant, plan = incumbent.problem.plant, incumbent.plan
+    with suppress(NoPlanFound):
+        if not in_parts:
+            finds.append(exact.solve(plant, budget, plan))
+        elif plan is not None:
+            finds.append(exact.improve(plant, budget, plan))
+    if finds:
+        incumbent.bounds = stronger(incumbent.bounds, finds[-1].bounds)
+        incumbent.adopt(finds[-1].plan)
+
+
+def large_neighbourhoods(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    """CP-SAT on one part of the plan after another, from `start` or from a short search."""
+    if start is None or not check(plant, start).ok:
+        first = solve(plant, budget.part(0.1), start)
+        if first.proved:
+            return first
+        start = first.plan
+    return exact.improve(plant, budget, start)

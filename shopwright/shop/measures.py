@@ -1,0 +1,88 @@
+"""The figures of a timetable."""
+
+from math import inf
+
+from shopwright.compiled import Record, inline, inner, kernel
+from shopwright.shop.arrays import (
+    CHANGEOVER,
+    DECLINED,
+    ENERGY,
+    EXCESS,
+    LATE_ORDERS,
+    LOAD,
+    MAKESPAN,
+    NONE,
+    PENALTY,
+    TARDINESS,
+    Schedule,
+    Shop,
+)
+from shopwright.shop.timetable import clear_floor, place
+
+ON_TIME = 1e-6
+"""Minutes late that are only a rounding error."""
+
+
+@inline
+def last_lot(shop: Shop, schedule: Schedule, job: Record) -> int:
+    """The lot with which a job ends, or NONE if the job is declined."""
+    operation = shop.operations[job.operation_to - 1]
+    last, end = NONE, -inf
+    for index in range(operation.lot_from, operation.lot_to):
+        lot = schedule.lots[index]
+        if lot.quantity and lot.end > end:
+            last, end = index, lot.end
+    return last
+
+
+@inline
+def _earliness(shop: Shop, schedule: Schedule, job: Record) -> float:
+    operation = shop.operations[job.operation_from]
+    early = 0.0
+    for index in range(operation.lot_from, operation.lot_to):
+        if schedule.lots[index].quantity:
+            early = max(early, job.ideal_start - schedule.lots[index].start)
+    return early
+
+
+@inner
+def measure(shop: Shop, schedule: Schedule) -> None:
+    """Fills in the measures of a schedule whose lots have all been placed."""
+    measures = schedule.measures
+    for name in range(len(measures)):
+        measures[name] = 0.0
+    for machine in range(len(shop.machines)):
+        station = schedule.stations[machine]
+        if station.lot != NONE:
+            idle = station.free - station.first - station.worked
+            measures[MAKESPAN] = max(measures[MAKESPAN], station.free)
+            measures[ENERGY] += station.kwh + idle * shop.machines[machine].idle_kw / 60
+            measures[CHANGEOVER] += station.changing
+            measures[LOAD] += station.worked + station.changing
+    measures[LOAD] /= len(shop.machines)
+    for number in range(len(shop.jobs)):
+        job = shop.jobs[number]
+        last = last_lot(shop, schedule, job)
+        if last == NONE:
+            measures[DECLINED] += 1
+            continue
+        end = schedule.lots[last].end
+        if end > job.limit + ON_TIME:
+            measures[EXCESS] += end - job.limit
+        if end > job.due + ON_TIME:
+            measures[TARDINESS] += job.weight * (end - job.due)
+            measures[LATE_ORDERS] += job.weight
+            measures[PENALTY] += job.weight * (end - job.due) ** 2
+        if job.earliness_weight:
+            measures[PENALTY] += job.earliness_weight * _earliness(shop, schedule, job) ** 2
+
+
+@kernel
+def evaluate(shop: Shop, schedule: Schedule) -> None:
+    """Times and measures a schedule from scratch."""
+    clear_floor(shop, schedule)
+    for position in range(len(schedule.sequence)):
+        index = schedule.sequence[position]
+        schedule.lots[index].position = position
+        place(shop, schedule, index)
+    measure(shop, schedule)

@@ -1,0 +1,204 @@
+"""Moves that change the order of work and the choice of machines.
+
+Each makes one random change to the walker's trial schedule, or none if it finds nothing to do.
+"""
+
+from shopwright.compiled import below, inline, inner, uniform
+from shopwright.shop.arrays import NONE, Shop
+from shopwright.shop.critical import is_blocked
+from shopwright.shop.sequence import room, shift
+from shopwright.shop.timetable import assign
+from shopwright.shop.walker import Aim, Walker, touch
+
+FURTHER = 0.5
+"""The chance that a move along a machine goes one lot further."""
+
+
+@inline
+def any_lot(walker: Walker, aim: Aim) -> int:
+    """A lot to work on: mostly one that adds to the cost."""
+    count = walker.tally[0].critical
+    if count and uniform(walker.dice) < aim.focus:
+        return walker.critical[below(walker.dice, count)]
+    index = below(walker.dice, len(walker.notes))
+    while index and not walker.kept.lots[index].quantity:
+        index -= 1
+    return index
+
+
+@inline
+def _waiting_pair(shop: Shop, walker: Walker, aim: Aim) -> tuple[int, int]:
+    """A lot and the one that it waited for, or else follows on its machine."""
+    count = walker.tally[0].blocked
+    if count and uniform(walker.dice) < aim.focus:
+        index = walker.blocked[below(walker.dice, count)]
+    else:
+        index = below(walker.dice, len(walker.notes))
+    lot = walker.kept.lots[index]
+    return index, lot.cause if is_blocked(shop, walker, index) else lot.before
+
+
+@inline
+def _back_from(walker: Walker, index: int) -> int:
+    while walker.kept.lots[index].before != NONE and uniform(walker.dice) < FURTHER:
+        index = walker.kept.lots[index].before
+    return index
+
+
+@inline
+def _on_from(walker: Walker, index: int) -> int:
+    while walker.notes[index].next != NONE and uniform(walker.dice) < FURTHER:
+        index = walker.notes[index].next
+    return index
+
+
+@inner
+def reorder(shop: Shop, walker: Walker, aim: Aim) -> None:
+    """Lets a lot jump the queue, sends its blocker back, or has the two change places."""
+    waiter, blocker = _waiting_pair(shop, walker, aim)
+    if blocker == NONE:
+        return
+    lots, kind, gently = walker.trial.lots, uniform(walker.dice), uniform(walker.dice) < 0.5
+    if kind < 0.6:
+        blocker = _back_from(walker, blocker)
+    if kind > 0.4:
+        waiter = _on_from(walker, waiter)
+    early, late = lots[blocker].position, lots[waiter].position
+    if kind < 0.6:
+        shift(shop, walker, waiter, early, gently)
+    if kind > 0.4:
+        shift(shop, walker, blocker, late, gently)
+
+
+@inline
+def other_option(shop: Shop, walker: Walker, index: int) -> int:
+    """Another machine or mode for a lot, or NONE."""
+    lot = walker.trial.lots[index]
+    operation = shop.operations[lot.operation]
+    others = operation.option_to - operation.option_from - 1
+    if not others or not lot.quantity:
+        return NONE
+    option = operation.option_from + below(walker.dice, others)
+    return option + (option >= lot.option)
+
+
+@inline
+def _option_on(shop: Shop, walker: Walker, index: int, machine: int) -> int:
+    """A way to run the lot on that machine, or NONE."""
+    operation = shop.operations[walker.trial.lots[index].operation]
+    found, seen = NONE, 0
+    for option in range(operation.option_from, operation.option_to):
+        if shop.options[option].machine == machine:
+            seen += 1
+            found = option if below(walker.dice, seen) == 0 else found
+    return found
+
+
+@inner
+def relocate(shop: Shop, walker: Walker, index: int, option: int, position: int) -> None:
+    """Runs a lot by another option, as near to the position as its other steps allow."""
+    lot = touch(walker, index)
+    assign(shop, lot, option, lot.quantity)
+    first, last = room(shop, walker.trial.lots, index)
+    shift(shop, walker, index, min(max(position, first), last), False)
+
+
+@inline
+def somewhere(shop: Shop, walker: Walker, index: int) -> int:
+    """A random position between the lot's other steps, more often near where it stands."""
+    first, last = room(shop, walker.trial.lots, index)
+    position = walker.trial.lots[index].position
+    return position + int(
+        (first + below(walker.dice, last - first + 1) - position)
+        * min(1.0, 2 * uniform(walker.dice))
+    )
+
+
+@inner
+def reassign(shop: Shop, walker: Walker, aim: Aim, trade: bool) -> None:
+    """Gives a lot to another machine, which in a `trade` gives one of its own lots away."""
+    index = any_lot(walker, aim)
+    option = other_option(shop, walker, index)
+    if option == NONE:
+        return
+    lots = walker.trial.lots
+    position = somewhere(shop, walker, index)
+    if trade:
+        other = _nearest_on(walker, shop.options[option].machine, position)
+        if other == NONE or other == index:
+            return
+        other = _on_from(walker, other) if uniform(walker.dice) < 0.5 else _back_from(walker, other)
+        back = _option_on(shop, walker, other, lots[index].machine)
+        back = other_option(shop, walker, other) if back == NONE else back
+        if back == NONE:
+            return
+        position = lots[other].position
+        relocate(shop, walker, other, back, lots[index].position)
+    relocate(shop, walker, index, option, position)
+
+
+@inline
+def _nearest_on(walker: Walker, machine: int, position: int) -> int:
+    lots, sequence = walker.trial.lots, walker.trial.sequence
+    for distance in range(len(sequence)):
+        for at in (position - distance, position + distance):
+            if 0 <= at < len(sequence):
+                lot = lots[sequence[at]]
+                if lot.machine == machine and lot.quantity:
+                    return sequence[at]
+    return NONE
+
+
+@inner
+def slide_order(shop: Shop, walker: Walker, aim: Aim) -> None:
+    """Moves all of an order's lots earlier or later by the same distance."""
+    lots = walker.trial.lots
+    job = shop.jobs[shop.operations[lots[any_lot(walker, aim)].operation].job]
+    first = shop.operations[job.operation_from].lot_from
+    count = shop.operations[job.operation_to - 1].lot_to - first
+    distance = int(min(len(lots), 40 * len(shop.machines)) ** (0.4 + 0.6 * uniform(walker.dice)))
+    later = uniform(walker.dice) < 0.5
+    for step in range(count):
+        index = first + (count - 1 - step if later else step)
+        target = lots[index].position + (distance if later else -distance)
+        shift(shop, walker, index, min(max(target, 0), len(lots) - 1), False)
+
+
+@inner
+def move_batch(shop: Shop, walker: Walker, aim: Aim) -> None:
+    """Moves a run of lots of one family together, to another machine too, saving changeovers."""
+    kept, dice = walker.kept.lots, walker.dice
+    index = any_lot(walker, aim)
+    if not kept[index].quantity:
+        return
+    whole = uniform(dice) < 0.7
+    while whole and kept[index].before != NONE and kept[index].change == NONE:
+        index = kept[index].before
+    option = other_option(shop, walker, index) if uniform(dice) < 0.5 else NONE
+    machine = kept[index].machine if option == NONE else shop.options[option].machine
+    position = _family_border(shop, walker, machine, somewhere(shop, walker, index))
+    while True:
+        option = _option_on(shop, walker, index, machine)
+        if option == NONE:
+            return
+        relocate(shop, walker, index, option, position)
+        follower = walker.notes[index].next
+        if follower == NONE or kept[follower].change != NONE or uniform(dice) < 0.05:
+            return
+        lots = walker.trial.lots
+        position = lots[index].position + (lots[follower].position > lots[index].position)
+        index = follower
+
+
+@inline
+def _family_border(shop: Shop, walker: Walker, machine: int, position: int) -> int:
+    """The position of the machine's next changeover from about there on, or just past its end."""
+    index = _nearest_on(walker, machine, position)
+    if index == NONE:
+        return position
+    lots = walker.kept.lots
+    while lots[index].change == NONE and lots[index].before != NONE:
+        if walker.notes[index].next == NONE:
+            return lots[index].position + 1
+        index = walker.notes[index].next
+    return lots[index].position - below(walker.dice, 2)

@@ -1,0 +1,66 @@
+"""The compiled local search, as a method of its own and as the parts that `auto` combines."""
+
+from shopwright.evaluate.bounds import bounds
+from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
+from shopwright.model.work import open_jobs
+from shopwright.shop import population, walks
+from shopwright.shop.effort import Incumbent
+from shopwright.shop.plans import to_plan
+from shopwright.shop.problem import Problem
+from shopwright.shop.refusals import refuse_impossible
+from shopwright.shop.rules import ATC, first_schedule, overdue
+from shopwright.shop.tuning import tune
+
+LARGE = 3000
+"""From about so many operations on, a better rule gains more than single moves."""
+
+
+def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    refuse_impossible(plant)
+    if not open_jobs(plant):
+        return Found((), proved=True)
+    incumbent = begin(plant, budget, start)
+    improve(incumbent, budget)
+    return outcome(incumbent)
+
+
+def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
+    """The best of the warm start and of dispatching rules."""
+    problem, schedule = first_schedule(plant, budget, ATC, start)
+    incumbent = Incumbent(problem, schedule, budget, {})
+    incumbent.announce(schedule.measures)
+    incumbent.bounds = bounds(plant)
+    if start:
+        incumbent.adopt(start)
+    size = len(problem.operations)
+    rounds = min(size // 25, (budget.iterations or 10**9) // 200)
+    tune(incumbent, budget.part(0.15 if size < LARGE else 0.6), rounds)
+    return incumbent
+
+
+def improve(incumbent: Incumbent, budget: Budget) -> None:
+    if incumbent.unbeatable:
+        return
+    if population.is_classic(incumbent.problem):
+        alone = len(incumbent.problem.plant.objectives) == 1
+        population.evolve(incumbent, budget, 1.0 if alone else 0.8)
+        walks.improve(incumbent, budget, skip=1)
+    else:
+        walks.improve(incumbent, budget)
+
+
+def ample_seconds(problem: Problem) -> float:
+    """After about this long on two cores, more search seldom finds anything better."""
+    lots = problem.shop.operations["lot_to"][-1]
+    return 0.1 + float(lots / 100) ** 3 * (3 if population.is_classic(problem) else 30)
+
+
+def outcome(incumbent: Incumbent) -> Found:
+    problem, schedule = incumbent.problem, incumbent.schedule
+    if not incumbent.valid:
+        raise NoPlanFound(
+            "Time ran out with no plan that meets every hard limit, and no proof that there is "
+            f"none. The best attempt ends too late for {overdue(problem, schedule)}. "
+            "Allow more --seconds, or ease those limits."
+        )
+    return Found(to_plan(problem, schedule), incumbent.bounds, incumbent.unbeatable)
