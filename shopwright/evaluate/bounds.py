@@ -1,19 +1,21 @@
 """Figures that no valid plan can beat, quick enough to work out for any plant."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from heapq import heappop, heappush, nlargest
 from itertools import accumulate
 from math import ceil, fsum, inf
 
 from shopwright.evaluate.paths import Paths, Stage, may_decline, paths, required
+from shopwright.evaluate.verdict import TOLERANCE
 from shopwright.model import Order, Plant
 from shopwright.model.open_time import OpenTime, shared_end
 from shopwright.model.work import Changeovers, Job, open_jobs
 
-TOLERANCE = 1e-3
-"""Minutes by which the checker lets times differ."""
+DATED = ("tardiness", "late_orders", "penalty")
+BOUNDED = ("makespan", "energy", "changeover", *DATED)
 MOST_COMPARISONS = 200_000
 """Keeps the bounds that compare all pairs, of machine sets or of families, quick."""
 BOTTLENECKS = 8
@@ -28,13 +30,13 @@ class Pool:
     loads: list[tuple[Stage, float]]
     changeover: float = 0.0
 
-    @property
+    @cached_property
     def minutes(self) -> float:
         return fsum(minutes for _, minutes in self.loads)
 
 
-def bounds(plant: Plant) -> dict[str, float]:
-    """A lower bound for each objective but `value` and `energy_cost`.
+def bounds(plant: Plant, objectives: Collection[str] = BOUNDED) -> dict[str, float]:
+    """A lower bound for each of the objectives, but for `value` and `energy_cost`.
 
     Orders that a plan might decline are left out.
     """
@@ -43,40 +45,43 @@ def bounds(plant: Plant) -> dict[str, float]:
     entries = _cheapest_entries(plant, every)
     changeovers = _machine_changeovers(plant, found, entries)
     pools = [*_machine_pools(found, changeovers), *_tool_pools(plant, found)]
-    behind = [-latest for latest in found.latest_ends([0.0] * len(found.jobs))]
-    makespan = max([0.0, *found.ends, *(_pool_end(pool, behind) for pool in pools)])
-    figures = {
-        "makespan": makespan,
-        "energy": fsum(_least_kwh(stage) for stage in found.stages),
-        "changeover": max(fsum(changeovers.values()), _family_changeovers(plant, found, entries)),
-        **_due_date_bounds(found, pools),
+    figures = {}
+    if "makespan" in objectives:
+        behind = [-latest for latest in found.latest_ends([0.0] * len(found.jobs))]
+        figures["makespan"] = max([0.0, *found.ends, *(_pool_end(pool, behind) for pool in pools)])
+    if "energy" in objectives:
+        draws = any(routing.kw for routing in plant.routings)
+        figures["energy"] = fsum(map(_least_kwh, found.stages if draws else ()))
+    if "changeover" in objectives:
+        by_family = _family_changeovers(plant, found, entries)
+        figures["changeover"] = max(fsum(changeovers.values()), by_family)
+    if any(name in objectives for name in DATED):
+        figures |= _due_date_bounds(found, pools)
+    whole = _whole_objectives(plant)
+    return {
+        name: float(ceil(figure - TOLERANCE)) if name in whole and figure < inf else figure
+        for name, figure in figures.items()
+        if name in objectives
     }
-    if makespan < inf and _in_whole_minutes(plant):
-        figures["makespan"] = float(ceil(makespan - TOLERANCE))
-        if all(_whole(order.due or 0, order.weight) for order in plant.orders):
-            figures["tardiness"] = float(ceil(figures["tardiness"] - TOLERANCE))
-    return figures
 
 
 def _least_kwh(stage: Stage) -> float:
     return min([option.kwh(stage.operation.quantity) for option in stage.operation.options])
 
 
-def _whole(*numbers: float) -> bool:
-    return not any(number % 1 for number in numbers)
-
-
-def _in_whole_minutes(plant: Plant) -> bool:
-    """Then moving every lot as early as it can go makes every time whole."""
-    start = plant.clock.start if plant.clock and plant.shifts else None
-    return (
-        all(_whole(r.minutes_each, r.minutes_fixed, r.wait_minutes) for r in plant.routings)
-        and _whole(*(order.release for order in plant.orders))
-        and _whole(*(row.minutes for row in plant.changeovers))
-        and all(_whole(row.start, row.end) for row in plant.shifts)
-        and all(_whole(row.start, row.end) for row in plant.downtime)
-        and not (start and (start.second or start.microsecond))
-    )
+def _whole_objectives(plant: Plant) -> tuple[str, ...]:
+    """With data in whole minutes, moving every lot as early as it can go makes all times whole."""
+    times = {t for r in plant.routings for t in (r.minutes_each, r.minutes_fixed, r.wait_minutes)}
+    times |= {order.release for order in plant.orders} | {row.minutes for row in plant.changeovers}
+    times |= {time for row in plant.shifts for time in (row.start, row.end)}
+    times |= {time for row in plant.downtime for time in (row.start, row.end)}
+    if plant.clock and plant.shifts:
+        times |= {plant.clock.start.second / 60, plant.clock.start.microsecond / 6e7}
+    if any(time % 1 for time in times):
+        return ()
+    if any((order.due or 0) % 1 or order.weight % 1 for order in plant.orders):
+        return ("makespan",)
+    return ("makespan", "tardiness")
 
 
 def _machine_pools(found: Paths, changeovers: dict[str, float]) -> Iterator[Pool]:
@@ -196,9 +201,10 @@ def _due_date_bounds(found: Paths, pools: list[Pool]) -> dict[str, float]:
         for place, (job, end) in enumerate(zip(found.jobs, found.ends, strict=True))
         if job.order.due is not None
     }
-    best = {name: fsum(costs[name] for costs in alone.values()) for name in _costs(0, 0)}
+    best = {name: fsum(costs[name] for costs in alone.values()) for name in DATED}
     total = dict(best)
-    for pool in nlargest(BOTTLENECKS, pools, key=lambda pool: pool.minutes / len(pool.resources)):
+    busiest = nlargest(BOTTLENECKS, pools, key=lambda pool: pool.minutes / len(pool.resources))
+    for pool in busiest if alone else ():
         queue = _queue(found, pool)
         for name, figure in (_queue_costs(list(queue.values())) if queue else {}).items():
             others = total[name] - fsum(alone[place][name] for place in queue)

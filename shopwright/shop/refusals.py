@@ -4,8 +4,10 @@ from dataclasses import replace
 from functools import cached_property
 from math import ceil, inf
 
-from shopwright.evaluate.bounds import TOLERANCE, bounds
+from shopwright.evaluate import TOLERANCE
+from shopwright.evaluate.bounds import bounds
 from shopwright.evaluate.paths import paths, required
+from shopwright.evaluate.verdict import figure
 from shopwright.model import Infeasible, Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.work import Job, Operation, Option, open_jobs
@@ -81,10 +83,6 @@ def refuse_impossible(plant: Plant) -> None:
         _refuse_limits(plant, jobs)
 
 
-def figure(minutes: float) -> str:
-    return f"{minutes:.3f}".rstrip("0").rstrip(".")
-
-
 def listed(names: list[str]) -> str:
     more = len(names) - MOST_NAMES
     return ", ".join(names[:MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
@@ -123,7 +121,10 @@ def _refuse_limits(plant: Plant, jobs: tuple[Job, ...]) -> None:
                 f"with the plant to itself{f', after {waits},' if waits else ''} it ends no sooner "
                 f"than {moment(plant, end)}. Move the deadline, or make it a due date."
             )
-    if plant.within is not None and (least := bounds(plant)["makespan"]) > plant.within + TOLERANCE:
+    if plant.within is None:
+        return
+    least = bounds(plant, ["makespan"])["makespan"]
+    if least > plant.within + TOLERANCE:
         long = [
             job.order.order
             for job, end in zip(jobs, ends, strict=True)
@@ -132,8 +133,8 @@ def _refuse_limits(plant: Plant, jobs: tuple[Job, ...]) -> None:
         names = listed(long or [job.order.order for job in jobs])
         raise Infeasible(
             f"No plan ends within {figure(plant.within)} minutes (--within): the orders need at "
-            f"least {figure(least)}. These do not fit: {names}. Allow more time, or make some "
-            "orders optional."
+            f"least {figure(least)}. {'Too long even alone' if long else 'They are'}: {names}. "
+            "Allow more time, or make some orders optional."
         )
 
 

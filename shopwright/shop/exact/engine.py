@@ -44,7 +44,7 @@ def new_solver(variables: Variables, budget: Budget) -> CpSolver:
     if budget.iterations is not None:
         settings.num_workers = 1
         settings.max_deterministic_time = LEAST_WORK + budget.iterations * WORK_AN_ITERATION
-    # Probing and symmetry take seconds on circuits, and an LP pays only where it chooses amounts.
+    # Probing and symmetry take seconds on circuits, and gain little.
     settings.cp_model_probing_level = 0
     settings.symmetry_level = 0
     settings.max_presolve_iterations = 1

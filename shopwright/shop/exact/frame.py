@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, inf
+from math import ceil, floor, inf
 
+from shopwright.evaluate.bounds import DATED
 from shopwright.evaluate.paths import FURTHEST, may_decline
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.calendars import DAY, Calendars, Windows
@@ -37,8 +38,8 @@ class Shop:
         self.changeovers = Changeovers(plant)
         self.declines = may_decline(plant)
         self.late_starts = rewards_late_starts(plant, jobs)
-        idles = "energy" in plant.objectives and any(row.idle_kw for row in plant.machines)
-        self.waits = self.late_starts or idles
+        self.idles = "energy" in plant.objectives and any(row.idle_kw for row in plant.machines)
+        self.waits = self.late_starts or self.idles
         """Whether a wait made on purpose can pay."""
         self.merges = one_lot_an_option_is_enough(plant, jobs)
         self._calendars = Calendars(plant, 0.0)
@@ -64,6 +65,8 @@ class Frame:
     end_by: float = inf
     """Plans that end later are of no interest."""
     hopeful: bool = False
+    confined: bool = False
+    """Ends the horizon at `reach`, where the open time past it would lure the solver."""
 
     @cached_property
     def lots(self) -> dict[Key, list[Lot]]:
@@ -92,7 +95,7 @@ class Frame:
     @property
     def proves(self) -> bool:
         """Whether the model's bounds, and its infeasibility, hold for the plant itself."""
-        return self.complete and (self.grid.exact or self.grid.hopeful)
+        return self.complete and not self.confined and (self.grid.exact or self.grid.hopeful)
 
     @cached_property
     def minutes(self) -> float:
@@ -105,6 +108,7 @@ class Frame:
         change = max((row.minutes for row in plant.changeovers), default=0.0)
         serial = sum(_longest(slots, change) for slots in self.slots.values() if slots)
         limit = min(max(dates) + serial, self.end_by, inf if plant.within is None else plant.within)
+        limit = min(limit, self.reach) if self.confined else limit
         return ceil(max(0.0, limit) * 1.001) + 1.0
 
     @cached_property
@@ -114,19 +118,22 @@ class Frame:
         last = max(self.minutes, max(dues) if self.shop.late_starts else 0.0)
         most = MOST_SQUARED_TICKS if "penalty" in plant.objectives else MOST_TICKS
         finer = EARLINESS_STEPS if self.shop.late_starts else 1
-        times = [time for time in self._times() if time <= last]
+        times = {time for time in self._times() if time <= last}
         return choose_grid(times, last - min(dues), most, finer, self.hopeful)
 
     @cached_property
     def horizon(self) -> int:
-        return ceil(self.minutes * self.grid.per_minute)
+        return floor(self.minutes * self.grid.per_minute)
 
     def up(self, minutes: float) -> int:
         """Ticks as `Grid.up` gives them, but never far past the horizon."""
-        return self.grid.up(min(minutes, 2 * self.minutes))
+        return self.grid.up(minutes) if minutes <= self.minutes else self.horizon + 1
 
     def down(self, minutes: float) -> int:
-        return self.grid.down(min(minutes, 2 * self.minutes))
+        return self.grid.down(minutes) if minutes <= self.minutes else self.horizon
+
+    def minute(self, ticks: int) -> float:
+        return round(ticks / self.grid.per_minute, 9)
 
     def windows(self, machine: str, tools: tuple[str, ...]) -> list[tuple[int, int]]:
         if (machine, tools) not in self._windows:
@@ -139,14 +146,14 @@ class Frame:
         return {}
 
     def _open(self, machine: str | None, tools: tuple[str, ...]) -> Windows:
-        reach = float(ceil(min(self.reach, self.minutes)))
+        reach = float(ceil(min(self.reach, self.minutes + 1)))
         windows = self.shop.calendars(reach).windows(machine, tools)
         closing = [(start, end) for start, end in windows if end < reach]
         return (*closing, (min(reach, windows[len(closing)][0]), inf))
 
     def _times(self) -> Iterator[float]:
         plant = self.shop.plant
-        dated = not {"tardiness", "late_orders", "penalty"}.isdisjoint(plant.objectives)
+        dated = not set(DATED).isdisjoint(plant.objectives)
         for job in self.shop.jobs:
             yield from (max(0.0, job.order.release), job.order.deadline or 0.0)
             yield dated * (job.order.due or 0.0)
@@ -171,7 +178,7 @@ def first_reach(plant: Plant, end: float) -> float:
     """How far to follow the calendars at first, for a plan that ends no sooner than `end`."""
     dues = [order.due or 0.0 for order in plant.orders if order.earliness_weight]
     end = max([end, *dues]) if "penalty" in plant.objectives else end
-    return float(ceil(min(FURTHEST, 2 * end + DAY)))
+    return DAY * ceil(min(FURTHEST, 2 * end) / DAY + 0.5)
 
 
 def _longest(slots: list[Slot], change: float) -> float:

@@ -1,9 +1,9 @@
 """Whole ticks for CP-SAT, chosen so that nothing is rounded wherever that is possible."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor, lcm, log10
+from math import ceil, floor, gcd, lcm, log10
 
 from shopwright.model.calendars import Windows
 
@@ -62,10 +62,12 @@ def common_denominator(numbers: Iterable[float], most: float) -> int | None:
 
 
 def choose_grid(
-    times: Iterable[float], span: float, most_ticks: float, finer: int, hopeful: bool
+    times: Collection[float], span: float, most_ticks: float, finer: int, hopeful: bool
 ) -> Grid:
     """The coarsest grid that holds all the times, `finer` times as fine if there is room."""
     room = min(FINEST, most_ticks / span)
     if factor := common_denominator(times, room):
+        if finer == 1:
+            return Grid(factor / (gcd(*(round(time * factor) for time in times)) or 1), True)
         return Grid(factor * finer if factor * finer <= room else factor, True)
     return Grid(10.0 ** floor(log10(min(room, ROUNDED_TICKS / span))), False, hopeful)

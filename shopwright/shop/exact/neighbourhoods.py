@@ -24,7 +24,7 @@ Neighbourhood = Callable[[Shop, Plan, Random], list[Key]]
 
 
 def search(plant: Plant, budget: Budget, start: Plan) -> Found:
-    shop, known = Shop(plant, open_jobs(plant)), bounds(plant)
+    shop, known = Shop(plant, open_jobs(plant)), bounds(plant, plant.objectives)
     record = Record(shop, known, budget)
     record.offer(start)
     if record.plan is None:
@@ -41,6 +41,7 @@ def search(plant: Plant, budget: Budget, start: Plan) -> Found:
         free = set(choose(shop, plan, random)[: round(sizes[choose])])
         reach = first_reach(plant, record.end)
         frame = Frame(shop, reach, 2, plan, free if len(free) < steps else None, record.end_by)
+        frame = replace(frame, confined=shop.idles)
         finished = descend(frame, record, _part(budget, plan, random)).finished
         if finished and frame.free is None:
             break

@@ -63,7 +63,7 @@ def _queue(variables: Variables, solver: CpSolver, machine: str) -> Iterator[Pla
         if run.setup:
             setup = solver.value(run.setup.start), solver.value(run.setup.end)
         quantity = run.slot.quantity if run.quantity is None else solver.value(run.quantity)
-        times = [ticks / frame.grid.per_minute for ticks in (*setup, start, end)]
+        times = [frame.minute(ticks) for ticks in (*setup, start, end)]
         yield Placed(run.slot, quantity or 0, row, (times[0], times[1]), (times[2], times[3]))
 
 

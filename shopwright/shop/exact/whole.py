@@ -15,15 +15,19 @@ from shopwright.shop.refusals import refuse_impossible
 
 MOST_ROUNDS = 6
 MOST_COPIES = 16
+UNAIDED_BOOLEANS = 2_000
+"""In a larger model CP-SAT may take long to find any plan, so a dispatching rule gives it one."""
 
 
 def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
-    shop, known = Shop(plant, open_jobs(plant)), bounds(plant)
+    shop, known = Shop(plant, open_jobs(plant)), bounds(plant, ("makespan", *plant.objectives))
     record = Record(shop, known, budget)
     if start is not None or not shop.jobs:
         record.offer(start if start and shop.jobs else ())
     if record.plan is None:
         refuse_impossible(plant)
+    if record.plan is None and booleans(plant, shop.jobs) > UNAIDED_BOOLEANS:
+        _dispatch(plant, record, budget)
     frame = Frame(shop, first_reach(plant, max(record.end, known["makespan"])), 2, start or ())
     if record.plan is None and overloaded(shop, budget):
         raise _infeasible(frame, budget)
@@ -38,12 +42,24 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     return replace(found, bounds=known | found.bounds)
 
 
+def _dispatch(plant: Plant, record: Record, budget: Budget) -> None:
+    from shopwright.shop.rules import apparent_tardiness_cost
+
+    with suppress(NoPlanFound):
+        record.offer(apparent_tardiness_cost(plant, budget).plan)
+
+
 def _widen(frame: Frame, record: Record, budget: Budget) -> None:
+    lured = frame.shop.idles and bool(frame.shop.plant.shifts)
     for _ in range(MOST_ROUNDS):
         if record.settled():
             return
         frame = replace(frame, start=record.plan or frame.start, end_by=record.end_by)
+        if lured:
+            descend(replace(frame, confined=True), record, budget.part(0.7))
         outcome = descend(frame, record, budget)
+        if lured and outcome.overran and record.plan is not None:
+            return
         if outcome.infeasible and (frame.proves or disproved(frame, budget.part(0.5))):
             raise _infeasible(frame, budget)
         copies = frame.copies if frame.complete else min(MOST_COPIES, 2 * frame.copies)

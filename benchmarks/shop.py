@@ -1,0 +1,149 @@
+"""The shop scheduler beside PyJobShop and beside the dispatching rules.
+
+python -m benchmarks.shop public FOLDER    instances listed in FOLDER/bounds.csv
+python -m benchmarks.shop generated        simulated shops of 100 to 500 operations
+python -m benchmarks.shop large            50,000 operations, through the command line
+"""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from argparse import ArgumentParser, Namespace
+from itertools import product
+from math import inf
+from pathlib import Path
+from statistics import fmean, geometric_mean
+from tempfile import TemporaryDirectory
+from time import monotonic
+
+from benchmarks.shops import generated_shop
+from shopwright.model import Plant
+from shopwright.solving import solve
+from shopwright.tables import read_benchmark, write_model
+
+SIZES = (100, 200, 300, 500)
+OBJECTIVES = ("makespan", "tardiness")
+RULES = ("edd", "spt", "atc")
+
+
+def public(options: Namespace) -> None:
+    with (options.folder / "bounds.csv").open(newline="", encoding="utf-8") as file:
+        instances = [each for each in csv.DictReader(file) if _wanted(each["file"], options)]
+    _warm_up()
+    _head("instance", "best known", "shopwright", "gap", "PyJobShop", "gap")
+    gaps = []
+    for instance in instances:
+        plant = read_benchmark(options.folder / instance["file"], instance["format"])
+        best = float(instance["best_known"])
+        ours, peers = _both(plant, options)
+        gaps.append((ours / best - 1, peers / best - 1))
+        mine, theirs = map(_percent, gaps[-1])
+        name = instance["file"].removesuffix(".txt")
+        _row(name, _number(best), _number(ours), mine, _number(peers), theirs)
+    if solved := [pair for pair in gaps if pair[1] < inf]:
+        mine, theirs = (_percent(fmean(column)) for column in zip(*solved, strict=True))
+        _row(f"mean of the {len(solved)} that both solved", "", "", mine, "", theirs)
+
+
+def generated(options: Namespace) -> None:
+    _warm_up()
+    _head("shop", "shopwright", "PyJobShop", "ratio")
+    ratios: dict[str, list[float]] = {objective: [] for objective in OBJECTIVES}
+    for objective, size, seed in product(OBJECTIVES, SIZES, range(1, options.seeds + 1)):
+        if _wanted(name := f"{objective}-{size}-{seed}", options):
+            ours, peers = _both(generated_shop(size, seed, objective=objective), options)
+            ratio = max(ours, 1.0) / max(peers, 1.0)  # a tardiness of 0 counts as one minute
+            ratios[objective] += [ratio] if peers < inf else []
+            _row(name, _number(ours), _number(peers), f"{ratio:.3f}" if peers < inf else "")
+    for objective, some in ratios.items():
+        if some:
+            label = f"{objective}, the {len(some)} that both solved"
+            _row(f"{label}: geometric mean", "", "", f"{geometric_mean(some):.3f}")
+            _row(f"{label}: worst", "", "", f"{max(some):.3f}")
+
+
+def large(options: Namespace) -> None:
+    _warm_up()
+    _head("objective", "method", "result", "bound", "wall seconds", "peak MB")
+    with TemporaryDirectory() as scratch:
+        tables, out = Path(scratch, "tables"), Path(scratch, "out")
+        write_model(generated_shop(options.operations, 1), tables)
+        for objective, method in product(OBJECTIVES, ("auto", *RULES)):
+            if _wanted(f"{objective}-{method}", options):
+                flags = ["--objective", objective, "--method", method, "--out", out, "--json"]
+                limits = ["--seconds", options.seconds, "--workers", options.workers]
+                seconds, megabytes = _command("solve", tables, *flags, *limits)
+                summary = json.loads((out / "summary.json").read_text("utf-8"))
+                figures = map(_number, (summary["measures"][objective], summary["bound"]))
+                _row(objective, method, *figures, f"{seconds:.1f}", _number(megabytes))
+
+
+def _command(*arguments: object) -> tuple[float, float]:
+    """The wall seconds and the peak megabytes of one shopwright command, on Linux."""
+    command = [Path(sys.executable).with_name("shopwright"), *map(str, arguments)]
+    began = monotonic()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
+    return monotonic() - began, usage.ru_maxrss / 1024
+
+
+def _both(plant: Plant, options: Namespace) -> tuple[float, float]:
+    from benchmarks.peer import peer_objective
+
+    ours = solve(plant, seconds=options.seconds, workers=options.workers)
+    peers = peer_objective(plant, options.seconds, options.workers)
+    return ours.measures[plant.objectives[0]], peers
+
+
+def _warm_up() -> None:
+    """Compiles the kernels, or loads them, before any clock runs."""
+    plain = dict.fromkeys(("changeovers", "releases", "tools", "downtime"), False)
+    for objective, switches in product(OBJECTIVES, ({}, plain)):
+        solve(generated_shop(60, 0, objective=objective, **switches), seconds=0.5)
+
+
+def _wanted(name: str, options: Namespace) -> bool:
+    return not options.only or any(part in name for part in options.only)
+
+
+def _number(figure: float) -> str:
+    return f"{figure:,.0f}" if figure < inf else "no plan"
+
+
+def _percent(share: float) -> str:
+    return f"{share:.2%}" if share < inf else ""
+
+
+def _head(*names: str) -> None:
+    _row(*names)
+    _row(*["---"] * len(names))
+
+
+def _row(*cells: str) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def main() -> None:
+    shared = ArgumentParser(add_help=False)
+    shared.add_argument("--seconds", type=float, default=10.0)
+    shared.add_argument("--workers", type=int, default=2)
+    shared.add_argument("--only", nargs="+", metavar="TEXT", help="rows whose name holds a TEXT")
+    parser = ArgumentParser(description="Benchmarks of the shop scheduler.")
+    commands = parser.add_subparsers(required=True)
+    parsers = {}
+    for command in (public, generated, large):
+        parsers[command] = commands.add_parser(command.__name__, parents=[shared])
+        parsers[command].set_defaults(run=command)
+    parsers[public].add_argument("folder", type=Path)
+    parsers[generated].add_argument("--seeds", type=int, default=2, help="shops of each size")
+    parsers[large].add_argument("--operations", type=int, default=50_000)
+    options = parser.parse_args()
+    options.run(options)
+
+
+if __name__ == "__main__":
+    main()
