@@ -49,19 +49,20 @@ def refuse_half_written(plant: Path, files: Mapping[str, Path], last: Mapping[st
                 f"delete it. {OVERRIDE}."
             )
     for name, path in files.items():
-        if sign := _sign_of_a_cut(name, path, last.get(name)):
+        if name.startswith(EXPORTS) and (sign := _sign_of_a_cut(path, last.get(name))):
             raise StillChanging(f"{name} looks half-written: {sign}. Export it again. {OVERRIDE}.")
 
 
-def _sign_of_a_cut(name: str, path: Path, last: Path | None) -> str | None:
-    """A typed table may well end without a line end. A program's export does not begin to."""
-    exported, tail = name.startswith(EXPORTS), _tail(path)
+def _sign_of_a_cut(path: Path, last: Path | None) -> str | None:
+    """Some programs never end their last line. One that has always done so does not stop."""
+    tail = _tail(path)
     if not tail:
-        return "it is empty" if exported else None
+        return "it is empty"
     if path.suffix.lower() not in TEXT or _ends_its_line(tail):
         return None
-    if exported and last is not None and last.is_file() and _ends_its_line(_tail(last)):
-        return "its last line has no end, though it had one at the last run"
+    if last is not None and last.is_file():
+        ended = _ends_its_line(_tail(last))
+        return "its last line has no end, though it had one at the last run" if ended else None
     *whole, final = tail.splitlines()
     mark = max((b",", b";", b"\t", b"|"), key=tail.count)
     if whole and final.strip() and final.count(mark) < min(row.count(mark) for row in whole[-20:]):

@@ -1,5 +1,6 @@
 """The one way to have a Prefect server: the user's if one is named, else one of our own."""
 
+import gc
 import logging
 import os
 import subprocess
@@ -26,6 +27,7 @@ def prefect_server(*, scheduling: bool = False, preload: Sequence[str] = ()) -> 
     while the server starts, so enter the block before importing Prefect.
     """
     if os.environ.get("PREFECT_API_URL"):
+        _load(preload)
         if _answers(ANSWER_SECONDS):
             yield
             return
@@ -33,9 +35,7 @@ def prefect_server(*, scheduling: bool = False, preload: Sequence[str] = ()) -> 
         if scheduling:
             raise BadInput(f"{trouble} Start it, or unset the variable to use a local server.")
         log.warning("%s This run uses a local one.", trouble)
-    with _own_server(scheduling) as url, _pointed_at(url):
-        for module in preload:
-            import_module(module)
+    with _own_server(scheduling) as url, _pointed_at(url, preload):
         if not _answers(START_UP_SECONDS):
             raise ShopwrightError(
                 "The local Prefect server did not start. Check that the folder for temporary "
@@ -60,10 +60,11 @@ def _own_server(scheduling: bool) -> Iterator[str]:
 
 
 @contextmanager
-def _pointed_at(url: str) -> Iterator[None]:
+def _pointed_at(url: str, preload: Sequence[str]) -> Iterator[None]:
     """Points this process and its children at a local server, past any proxy."""
     direct = ",".join(filter(None, [os.getenv("no_proxy") or os.getenv("NO_PROXY"), "127.0.0.1"]))
     with patch.dict(os.environ, PREFECT_API_URL=url, no_proxy=direct):
+        _load(preload)
         from prefect.events.worker import EventsWorker
         from prefect.logging.handlers import APILogWorker
         from prefect.settings import PREFECT_API_URL, temporary_settings
@@ -75,6 +76,20 @@ def _pointed_at(url: str) -> Iterator[None]:
                 # What is still queued at exit would be retried against a server that has gone.
                 EventsWorker.drain_all(timeout=ANSWER_SECONDS)
                 APILogWorker.drain_all(timeout=ANSWER_SECONDS)
+
+
+def _load(modules: Sequence[str]) -> None:
+    """Imports with the collector off, since they make millions of objects and no garbage."""
+    missing = [module for module in ("prefect.main", *modules) if module not in sys.modules]
+    if not missing:
+        return
+    gc.disable()
+    try:
+        for module in missing:
+            import_module(module)
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _answers(seconds: float) -> bool:
