@@ -6,6 +6,12 @@ from shopwright.learn.log import PAIR, ROUTING
 from shopwright.learn.steps import only_value
 
 _FROM_MASTER = ["nominal_minutes", "nominal_kw", "tools", "family"]
+_ALIKE = (
+    (["product", "step", "tool"], _FROM_MASTER),
+    (PAIR, ["nominal_minutes", "nominal_kw"]),
+    (["tool"], ["family"]),
+)
+"""What a routing that only the log shows takes from master data, and by which keys."""
 
 
 def master_routings(master: pd.DataFrame, logged_tools: set[str]) -> pd.DataFrame:
@@ -35,15 +41,9 @@ def candidates(runs: pd.DataFrame, master: pd.DataFrame, tools: set[str]) -> pd.
     """
     keys = pd.concat([runs[ROUTING], master[ROUTING]]).drop_duplicates().sort_values(ROUTING)
     routings = keys.merge(master.assign(allowed=True), how="left", on=ROUTING)
-    alike = {
-        ("product", "step", "tool"): _FROM_MASTER,
-        ("product", "step", "machine"): ["nominal_minutes", "nominal_kw"],
-        ("tool",): ["family"],
-    }
-    for shared, columns in alike.items():
-        source = master[master[shared[-1]] != ""] if len(shared) == 1 else master
-        first = source.groupby(list(shared))[columns].first()
-        routings = routings.fillna(routings[list(shared)].join(first, on=list(shared))[columns])
+    for shared, columns in _ALIKE if len(master) else ():
+        first = master[master[shared[0]] != ""].groupby(shared)[columns].first()
+        routings = routings.fillna(routings[shared].join(first, on=shared)[columns])
     by_step = routings.groupby(["product", "step"])
     return routings.assign(
         allowed=routings["allowed"].notna(),

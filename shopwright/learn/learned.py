@@ -14,7 +14,7 @@ from shopwright.tables import Rejected, Tally
 from shopwright.tables.schema import FILE, OUTCOMES, ROW
 
 FORMAT = 1
-_ALWAYS_SHOWN = ("product", "step", "machine", "minutes_each", "kw", "spread", "hours", "level")
+_FIRST = ("product", "step", "machine", "minutes_each", "kw", "spread", "hours", "level")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Learned:
             outcomes, column = table.pop(name).fillna(""), name.removesuffix(OUTCOMES)
             table[column] = table[column].astype(object).mask(outcomes != "", outcomes)
         filled = (table.notna() & (table.astype(object) != "")).any()
-        return table.loc[:, filled | table.columns.isin(_ALWAYS_SHOWN)]
+        return table[[*_FIRST, *(name for name in table.columns[filled] if name not in _FIRST)]]
 
     @property
     def summary(self) -> dict[str, Any]:

@@ -90,8 +90,8 @@ def _made(log: pd.DataFrame) -> pd.DataFrame:
 def _under_typed(learned: pd.DataFrame, typed: pd.DataFrame) -> pd.DataFrame:
     """A typed routing replaces the learned ones of its step and machine, but for a blank `kw`."""
     # Sums made in parallel differ in their last digits, which must not change a plan.
-    learned[_FIGURES] = learned[_FIGURES].map(lambda figure: float(f"{figure:.9g}"))
-    learned = learned.assign(**{FILE: "the learned routings", ROW: range(2, len(learned) + 2)})
+    learned = learned.assign(**learned[_FIGURES].map(lambda figure: float(f"{figure:.9g}")))
+    learned[FILE], learned[ROW] = "the learned routings", range(2, len(learned) + 2)
     draws = learned.sort_values("metered_hours").groupby(PAIR)[["kw", "kw_level"]].last()
     drawn = typed[PAIR].join(draws, on=PAIR)
     typed = typed.assign(

@@ -1,10 +1,9 @@
 """Screens the log of runs: which rows are evidence, and why the others are not."""
 
-import numpy as np
 import pandas as pd
 
-from shopwright.learn.timeline import shared_minutes
-from shopwright.learn.typos import far_above, out_of_reach, usual
+from shopwright.learn.timeline import edges_inside, shared_minutes
+from shopwright.learn.typos import far_above, out_of_reach, past_a_gap, usual
 from shopwright.tables.schema import FILE, ROW
 
 PAIR = ["product", "step", "machine"]
@@ -35,47 +34,47 @@ def judge(log: pd.DataFrame) -> pd.DataFrame:
     runs = log[log["kind"] == "run"].sort_values(["start", "end"])
     work = runs.groupby([*ROUTING, "order"]).ngroup()
     closes = runs["good"] > 0
-    booking = runs.groupby([work, closes.groupby(work).cumsum() - closes]).ngroup()
+    booking = runs.groupby([work, closes.groupby(work).cumsum() - closes.astype(int)]).ngroup()
     booked = runs["length"].groupby(booking).transform("sum")
     pace = (booked / runs["good"]).where(closes & (booked > 0))
     normal = usual(pace, [[runs[key] for key in keys] for keys in (ROUTING, ["product", "step"])])
     slowness = (runs["length"] / runs["good"] / normal).where(closes & (runs["length"] > 0))
     too_many, too_few = _too_many(runs, normal / pace), _too_few(runs, slowness)
-    log["fault"] = pd.concat([too_many, too_few.drop(too_many.index, errors="ignore")])
-    log["fault"] = log["fault"].fillna("").astype("str")
+    fault = too_many.combine_first(too_few)
+    miscounted = _miscounted(runs, too_many.index)
+    fault = fault.where(fault.index.isin(miscounted), fault + _STILL_MADE)
     claim = (1 / slowness).clip(LEAST_CLAIM, 1).reindex(log.index).fillna(1.0)
     return log.assign(
+        fault=fault.reindex(log.index, fill_value=""),
         booking=booking,
-        made=log["good"].mask(log.index.isin(too_many.index), 0),
-        minutes=shared_minutes(log[log["fault"] == ""], claim),
+        made=log["good"].mask(log.index.isin(miscounted), 0),
+        minutes=shared_minutes(log.drop(fault.index), claim),
     )
 
 
 def _too_many(runs: pd.DataFrame, speed: pd.Series) -> pd.Series:
     whole_shift = ~runs["shared"].fillna(False).astype(bool)
-    wrong = far_above(speed) | out_of_reach(speed.where(whole_shift))
+    wrong = far_above(speed) | (past_a_gap(speed) & whole_shift)
     return _reasons(runs[wrong], speed, "{:.0f} times the usual rate. Check the count and times.")
+
+
+def _miscounted(runs: pd.DataFrame, too_fast: pd.Index) -> pd.Index:
+    """Those whose count is at fault. Where other rows report as many, it is the times that are."""
+    others = runs["good"].mask(runs.index.isin(too_fast), 0)
+    most = others.groupby([runs["product"], runs["step"]]).transform("max")
+    return too_fast[(runs["good"] > 2 * most)[too_fast]]
 
 
 def _too_few(runs: pd.DataFrame, slowness: pd.Series) -> pd.Series:
     empty = (runs["good"] == 0) & (runs["length"] > 0)
     stretch = runs["length"] / usual(runs["length"].where(runs["length"] > 0), [[runs["machine"]]])
     overlong = out_of_reach(slowness) | (empty & out_of_reach(stretch.where(stretch > 0)))
-    wrong = far_above(slowness) | (overlong & _spans_others(runs))
-    text = "{:.0f} times the usual time. Check the count and times." + _STILL_MADE
+    wrong = far_above(slowness) | (overlong & (edges_inside(runs) > 1))
+    text = "{:.0f} times the usual time. Check the count and times."
     return _reasons(runs[wrong], slowness.fillna(stretch), text)
-
-
-def _spans_others(runs: pd.DataFrame) -> pd.Series:
-    """Marks the runs inside which other runs of the machine begin or end, more than once."""
-    inside = pd.Series(0, index=runs.index)
-    for _, own in runs.groupby("machine"):
-        edges = np.unique(own[["start", "end"]])
-        inside[own.index] = edges.searchsorted(own["end"]) - edges.searchsorted(own["start"]) - 1
-    return inside > 1
 
 
 def _reasons(rows: pd.DataFrame, ratio: pd.Series, text: str) -> pd.Series:
     facts = zip(rows["good"], rows["length"], ratio[rows.index], strict=True)
-    reasons = [f"{n:.0f} good in {m:.0f} minutes is {text.format(r)}" for n, m, r in facts]
+    reasons = [f"{n:.0f} good in {round(m, 2):g} minutes is {text.format(r)}" for n, m, r in facts]
     return pd.Series(reasons, index=rows.index, dtype="str")

@@ -28,38 +28,41 @@ PLANT = Level("plant", (), 0.30)
 LEVELS = (TOOL, PRODUCT, MACHINE, PLANT)
 
 
-def pool_sums(routings: pd.DataFrame, figures: pd.DataFrame, level: Level) -> pd.DataFrame:
-    """For each routing, the sums of the figures over its pool. A blank key is in no pool."""
+def pool_sums(routings: pd.DataFrame, figures: np.ndarray, level: Level) -> np.ndarray:
+    """For each routing, the sums of its pool's rows of figures. A blank key is in no pool."""
     if not level.keys:
-        return figures * 0 + figures.sum()
-    named = routings[level.keys[0]] != ""
-    pool = routings.groupby(list(level.keys)).ngroup()
-    return figures.groupby(pool).transform("sum").where(named)
+        return np.broadcast_to(figures.sum(axis=0), figures.shape)
+    keys = list(zip(*(routings[key].tolist() for key in level.keys), strict=True))
+    numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+    pool = np.array([numbers[key] for key in keys], dtype=int)
+    sums = np.zeros(figures.shape)
+    np.add.at(sums, pool, figures)
+    sums[[number for key, number in numbers.items() if "" in key]] = np.nan
+    return sums[pool]
 
 
+@np.errstate(divide="ignore", invalid="ignore")
 def estimate(
-    routings: pd.DataFrame,
-    amount: pd.Series,
-    hours: pd.Series,
-    noise: float,
-    levels: tuple[Level, ...] = LEVELS,
+    routings: pd.DataFrame, seen: np.ndarray, noise: float, levels: tuple[Level, ...] = LEVELS
 ) -> pd.DataFrame:
     """Each routing's amount an hour (`value`), and the `level` that had the most say in it.
 
-    `noise` is the relative variance of one hour's evidence.
+    `seen` has a row of amount and hours for each routing. `noise` is the relative variance of one
+    hour's evidence.
     """
-    seen = pd.DataFrame({"amount": amount, "hours": hours})
-    own, own_variance = _log_rate(seen), noise / hours
-    pooled = pd.DataFrame({"log": np.nan, "variance": np.inf, "level": ""}, index=routings.index)
+    own, own_variance = _log_rate(seen), noise / seen[:, 1]
+    pooled, least = np.full(len(seen), np.nan), np.full(len(seen), np.inf)
+    names = np.full(len(seen), "", dtype=object)
     for level in levels:
         others = pool_sums(routings, seen, level) - seen
-        rate, variance = _log_rate(others), noise / others["hours"]
+        rate, variance = _log_rate(others), noise / others[:, 1]
         variance += _scatter(own - rate, own_variance + variance, level)
-        better = rate.notna() & (variance < pooled["variance"])
-        pooled[better] = pd.DataFrame({"log": rate, "variance": variance, "level": level.name})
-    say = (1 / (1 + own_variance / pooled["variance"])).where(own.notna(), 0.0)
-    blend = (say * own + (1 - say) * pooled["log"]).fillna(own).fillna(pooled["log"])
-    return pd.DataFrame({"value": np.exp(blend), "level": pooled["level"].mask(say >= 0.5, OWN)})
+        better = ~np.isnan(rate) & (variance < least)
+        pooled[better], least[better], names[better] = rate[better], variance[better], level.name
+    say = np.where(np.isnan(own), 0.0, 1 / (1 + own_variance / least))
+    blend = np.select([say == 0, say == 1], [pooled, own], say * own + (1 - say) * pooled)
+    level_names = pd.array(np.where(say >= 0.5, OWN, names), dtype="str")
+    return pd.DataFrame({"value": np.exp(blend), "level": level_names}, index=routings.index)
 
 
 def noise_of(amount: pd.Series, hours: pd.Series, routing: pd.Series) -> float:
@@ -70,13 +73,13 @@ def noise_of(amount: pd.Series, hours: pd.Series, routing: pd.Series) -> float:
     return float(squares.sum() / freedom) if freedom else 0.0
 
 
-def _log_rate(seen: pd.DataFrame) -> pd.Series:
-    shown = (seen["amount"] > 1e-9) & (seen["hours"] > 1e-9)
-    return (seen["amount"] / seen["hours"]).where(shown).apply("log")
+def _log_rate(seen: np.ndarray) -> np.ndarray:
+    return np.where((seen > 1e-9).all(axis=1), np.log(seen[:, 0] / seen[:, 1]), np.nan)
 
 
-def _scatter(misses: pd.Series, noise: pd.Series, level: Level) -> float:
+def _scatter(misses: np.ndarray, noise: np.ndarray, level: Level) -> float:
     """The variance of a pool's misses that noise does not explain. Precise misses count most."""
-    weight = (1 / (1 + noise / level.scatter**2) ** 2).where(misses.notna())
-    shown = max(0.0, (weight * (misses**2 - noise)).sum())
+    known = ~np.isnan(misses)
+    weight = 1 / (1 + noise[known] / level.scatter**2) ** 2
+    shown = max(0.0, weight @ (misses**2 - noise)[known])
     return float((shown + level.scatter**2) / (weight.sum() + 1))

@@ -20,6 +20,9 @@ from shopwright.learn.pooling import (
 
 MASTER = "master"
 LOTS_FOR_A_SPREAD = 8
+HOURS_FOR_A_KW = 8
+"""So much metering stands by itself, without any pool."""
+SHORTEST_LOT, SHIFT = 10, 480
 _TOTALS = ["hours", "good", "kwh", "metered_hours"]
 
 
@@ -31,13 +34,14 @@ def with_figures(routings: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     seen = lots.groupby("routing")[_TOTALS].sum().reindex(routings.index, fill_value=0.0)
     pace = _per_hour(routings, lots, "good", "hours", routings["nominal_minutes"] / 60)
     draw = _per_hour(routings, lots, "kwh", "metered_hours", 1 / routings["nominal_kw"], LEVELS)
+    measured = (seen["metered_hours"] >= HOURS_FOR_A_KW) & (seen["kwh"] > 0)
     spread = _spreads(routings, lots)
     return routings.assign(
         minutes_each=60 / pace["value"],
         level=pace["level"],
         minutes_fixed=_setup_minutes(routings, log),
-        kw=draw["value"],
-        kw_level=draw["level"],
+        kw=draw["value"].mask(measured, seen["kwh"] / seen["metered_hours"]),
+        kw_level=draw["level"].mask(measured, OWN),
         spread=spread["value"],
         spread_level=spread["level"],
         hours=seen["hours"],
@@ -55,12 +59,16 @@ def efficiency(routings: pd.DataFrame) -> float | None:
 
 
 def _lots(runs: pd.DataFrame) -> pd.DataFrame:
-    """A lot is an order's work on a routing. Where orders tell no lots apart, a booking is."""
-    runs = runs.assign(hours=runs["minutes"] / 60)
+    """A lot is an order's work on a routing. Where orders tell no lots apart, a booking is.
+
+    Rows of a few minutes are samples rather than lots, and are gathered into shifts.
+    """
+    sampled = runs["length"].groupby(runs["routing"]).transform("median") < SHORTEST_LOT
+    lot = runs["booking"].mask(sampled, runs["end"] // SHIFT)
     named = runs["order"] != ""
-    by_order = named & (runs[named].groupby("routing")["order"].nunique() > 1).any()
-    lots = runs.assign(lot=runs["booking"].mask(by_order, -1)).groupby(["routing", "order", "lot"])
-    totals = lots[_TOTALS].sum().reset_index()
+    by_order = named & bool((runs[named].groupby("routing")["order"].nunique() > 1).any())
+    runs = runs.assign(hours=runs["minutes"] / 60, lot=lot.mask(by_order, 0))
+    totals = runs.groupby(["routing", "order", "lot"])[_TOTALS].sum().reset_index()
     return totals[totals["hours"] > 0]
 
 
@@ -76,10 +84,9 @@ def _per_hour(
     noise = noise_of(lots[amount], lots[hours], lots["routing"])
     seen = lots.groupby("routing")[[amount, hours]].sum().reindex(routings.index, fill_value=0.0)
     nominal = np.isfinite(scale) & (scale > 0)
-    plain = estimate(routings, seen[amount], seen[hours], noise, unscaled_levels)
-    shares = estimate(
-        routings[nominal], (seen[amount] * scale)[nominal], seen[hours][nominal], noise
-    )
+    plain = estimate(routings, seen.to_numpy(float), noise, unscaled_levels)
+    scaled = seen.assign(**{amount: seen[amount] * scale})[nominal]
+    shares = estimate(routings[nominal], scaled.to_numpy(float), noise)
     shares = shares.assign(
         value=shares["value"].fillna(1.0) / scale[nominal],
         level=shares["level"].replace("", MASTER),
@@ -90,20 +97,19 @@ def _per_hour(
 def _spreads(routings: pd.DataFrame, lots: pd.DataFrame) -> pd.DataFrame:
     """How lots of one routing differ in pace, in the narrowest pool that has lots enough."""
     lots = lots[lots["good"] > 0]
-    routing, hours = lots["routing"], lots["hours"]
-    weight = hours / hours.groupby(routing).transform("mean")
-    pace = (hours / lots["good"]).apply("log")
-    squares = weight * (pace - (weight * pace).groupby(routing).transform("mean")) ** 2
-    own = pd.DataFrame(
-        {"squares": squares.groupby(routing).sum(), "freedom": routing.groupby(routing).size() - 1}
-    ).reindex(routings.index, fill_value=0)
+    routing, counted = lots["routing"], lots[["hours", "good"]]
+    hours, good = (counted / counted.groupby(routing).transform("mean")).to_numpy().T
+    squares = pd.Series(good * (hours / good - 1) ** 2, index=lots.index)
+    sums = squares.groupby(routing).agg(["sum", "size"]).reindex(routings.index, fill_value=0)
+    own = np.column_stack([sums["sum"], (sums["size"] - 1).clip(lower=0)])
     pools = {OWN: own} | {level.name: pool_sums(routings, own, level) for level in LEVELS}
-    spreads = pd.DataFrame({"value": 0.0, "level": ""}, index=routings.index)
+    variance, names = np.zeros(len(own)), np.full(len(own), "", dtype=object)
     for name, pool in reversed(pools.items()):
-        enough = pool["freedom"] >= np.where(spreads["level"] == "", 1, LOTS_FOR_A_SPREAD - 1)
-        spreads.loc[enough, "value"] = np.sqrt(np.expm1(pool["squares"] / pool["freedom"]))
-        spreads.loc[enough, "level"] = name
-    return spreads
+        total, freedom = pool.T
+        enough = freedom >= np.where(names == "", 1, LOTS_FOR_A_SPREAD - 1)
+        variance[enough], names[enough] = total[enough] / freedom[enough], name
+    spreads = {"value": np.sqrt(variance), "level": pd.array(names, dtype="str")}
+    return pd.DataFrame(spreads, index=routings.index)
 
 
 def _setup_minutes(routings: pd.DataFrame, log: pd.DataFrame) -> pd.Series:
@@ -111,6 +117,8 @@ def _setup_minutes(routings: pd.DataFrame, log: pd.DataFrame) -> pd.Series:
 
     A lot is an order's work, or where there are no orders, an unbroken series of rows.
     """
+    if not (log["kind"] == "setup").any():
+        return pd.Series(0.0, index=routings.index)
     work = log[log["kind"] != "down"].sort_values(["machine", "start", "kind"], ascending=False)
     # A setup that names no product is for the one that follows it.
     purpose = ["product", "step", "order"]

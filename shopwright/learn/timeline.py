@@ -9,21 +9,23 @@ PRECEDENCE = ("down", "setup", "run")
 
 def shared_minutes(log: pd.DataFrame, claim: pd.Series) -> pd.Series:
     """Each row's own minutes. Rows that overlap share the time in proportion to their `claim`."""
-    minutes = pd.Series(0.0, index=log.index)
-    for _, rows in log[log["end"] > log["start"]].groupby("machine"):
-        edges = np.unique(rows[["start", "end"]])
-        free = np.diff(edges)
-        for kind in PRECEDENCE:
-            own = rows[rows["kind"] == kind]
-            first, last = np.searchsorted(edges, [own["start"], own["end"]])
-            weight = claim[own.index].to_numpy()
-            taken = _covering(first, last, np.ones(len(own)), len(free)) > 0
-            claimed = _covering(first, last, weight, len(free))
-            each = np.divide(free, claimed, out=np.zeros(len(free)), where=taken)
-            so_far = np.concatenate([[0.0], each.cumsum()])
-            minutes[own.index] = weight * (so_far[last] - so_far[first])
-            free = free * ~taken
-    return minutes
+    spans = log[["start", "end"]].to_numpy(float)
+    rank = log["kind"].map(PRECEDENCE.index).to_numpy(int)
+    weight = claim[log.index].to_numpy(float)
+    minutes = np.zeros(len(log))
+    for rows in log.groupby("machine").indices.values():
+        minutes[rows] = _share(spans[rows], rank[rows], weight[rows])
+    return pd.Series(minutes, index=log.index)
+
+
+def edges_inside(log: pd.DataFrame) -> pd.Series:
+    """For each row, the number of moments inside it at which others of its machine begin or end."""
+    spans = log[["start", "end"]].to_numpy(float)
+    inside = np.zeros(len(log), dtype=int)
+    for rows in log.groupby("machine").indices.values():
+        first, last = np.unique(spans[rows]).searchsorted(spans[rows].T)
+        inside[rows] = np.maximum(last - first - 1, 0)
+    return pd.Series(inside, index=log.index)
 
 
 def sole_stretches(log: pd.DataFrame) -> pd.DataFrame:
@@ -38,6 +40,21 @@ def sole_stretches(log: pd.DataFrame) -> pd.DataFrame:
     open_rows["end"] = open_rows["start"].shift(-1)
     sole = (open_rows["rows"] == 1) & open_rows["run"].isin(rows.index[rows["kind"] == "run"])
     return open_rows.loc[sole, ["machine", "start", "end", "run"]]
+
+
+def _share(spans: np.ndarray, rank: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    edges = np.unique(spans)
+    free = np.diff(edges)
+    minutes = np.zeros(len(spans))
+    for own in (rank == each for each in np.unique(rank)):
+        first, last = edges.searchsorted(spans[own].T)
+        taken = _covering(first, last, np.ones(len(first)), len(free)) > 0
+        claimed = _covering(first, last, weight[own], len(free))
+        each = np.divide(free, claimed, out=np.zeros(len(free)), where=taken)
+        so_far = np.concatenate([[0.0], each.cumsum()])
+        minutes[own] = weight[own] * (so_far[last] - so_far[first])
+        free = free * ~taken
+    return minutes
 
 
 def _covering(first: np.ndarray, last: np.ndarray, weight: np.ndarray, size: int) -> np.ndarray:

@@ -12,6 +12,7 @@ import pandas as pd
 BAND = np.log(10) / 2
 MAD_TO_SIGMA = 1.4826
 ENOUGH_TO_JUDGE = 3
+GAP = 1.75
 
 
 def usual(values: pd.Series, groups: list[list[pd.Series]]) -> pd.Series:
@@ -26,7 +27,7 @@ def usual(values: pd.Series, groups: list[list[pd.Series]]) -> pd.Series:
 
 def far_above(ratios: pd.Series) -> pd.Series:
     """Marks the ratios to the usual value that lie past the end of the real upper tail."""
-    bands = (ratios.apply("log") / BAND).round()
+    bands = pd.Series(np.log(ratios) / BAND).round()
     counts = np.bincount(bands[bands >= 0].astype(int), minlength=3).astype(float)
     counts[0] /= 2  # The middle band reaches to both sides.
     for band in range(2, len(counts)):
@@ -38,5 +39,12 @@ def far_above(ratios: pd.Series) -> pd.Series:
 
 def out_of_reach(ratios: pd.Series) -> pd.Series:
     """Marks the ratios that are at least double the usual and far past all ordinary scatter."""
-    logs = ratios.apply("log")
+    logs = pd.Series(np.log(ratios))
     return logs > max(np.log(2), 8 * MAD_TO_SIGMA * logs.abs().median())
+
+
+def past_a_gap(ratios: pd.Series) -> pd.Series:
+    """Marks the ratios that are at least double the usual, and that no other ratios lead up to."""
+    rising = np.sort(np.append(ratios[ratios > 1], 1.0))
+    apart = rising[1:][(rising[1:] > GAP * rising[:-1]) & (rising[1:] >= 2)]
+    return ratios >= apart.min(initial=np.inf)

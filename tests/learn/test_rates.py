@@ -111,3 +111,14 @@ def test_nothing_after_the_cut_off_has_a_bearing():
     assert result.routings.equals(learned(runs=early).routings)
     assert result.made["done"].item() == 4800
     assert (result.ledger[0].used, result.ledger[0].filtered) == (10, 21)
+
+
+def test_good_shifts_that_others_lead_up_to_are_real():
+    result = learned(runs=shifts([160] * 10 + [240, 350, 480], order="O"))
+    assert result.made["done"].item() == 2670
+    assert not result.rejected
+
+
+def test_a_usual_count_in_far_too_little_time_is_still_made():
+    result = learned(runs=[*shifts(STEADY, order="O"), run(4800, 4848, 480, order="O")])
+    assert (result.routings["minutes_each"].item(), result.made["done"].item()) == (1, 5280)

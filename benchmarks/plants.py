@@ -1,0 +1,43 @@
+"""The real plants, by `auto` beside the dispatching rules. Run: python -m benchmarks.plants"""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import shopwright
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+SHARED = CHECKOUT.parent / "shared"
+METHODS = ("edd", "spt", "atc", "auto")
+SECONDS = 10
+
+
+@contextmanager
+def plant_folder(name: str) -> Iterator[Path]:
+    """A copy of an example with its data in place, as a user would make it."""
+    with TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        shutil.copytree(CHECKOUT / "examples" / name / "params", folder / "params")
+        shutil.copytree(SHARED / "data" / name, folder / "data" / "raw")
+        yield folder
+
+
+def compare(name: str) -> None:
+    with plant_folder(name) as folder:
+        plant = shopwright.read(folder)
+    for method in METHODS:
+        result = shopwright.solve(plant, method=method, seconds=SECONDS)
+        measures = result.measures
+        hours = (f"{measures[each] / 60:,.0f}" for each in ("tardiness", "makespan", "changeover"))
+        cells = [name, f"`{method}`", f"{measures['late_orders']:.0f}", *hours, result.status]
+        print(f"| {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    print("| plant | method | late orders | tardiness, h | makespan, h | changeovers, h | status |")
+    print("|---|---|--:|--:|--:|--:|---|")
+    for plant_name in ("moulding", "machining"):
+        if (SHARED / "data" / plant_name).exists():
+            compare(plant_name)
