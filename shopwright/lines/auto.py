@@ -67,6 +67,8 @@ def _improve(planner: Planner, ideal: Solution, reserve: float) -> None:
         assert planner.best is not None
         if not (dated and planner.best.late.any()):
             return
+    if planner.budget.spent:
+        return
     planner.budget.tell(note="Not every order can be on time. Looking for the best sequence.")
     seconds = max(0.0, planner.budget.left - reserve)
     terms = resequence(planner, ideal, planner.budget.part(0.85, at_most=seconds))

@@ -6,7 +6,6 @@ import numpy as np
 
 from shopwright.lines.problem import Floats, Goals, Ints, Lines, Loading
 
-
 _MOST_OPTIONS_TO_JUDGE = 500
 """In a larger plant it takes too long to measure the plan for each single piece."""
 

@@ -25,10 +25,11 @@ _OPENING_EFFORT = 3000
 def resequence(planner: Planner, ideal: Solution, budget: Budget) -> Terms:
     """Searches on from `ideal`, which is in due-date order. Gives the best terms found."""
     search = _Search(planner, ideal, budget)
+    # The first opening gains the most, so it may use time that is kept back for later steps.
     for key, excused in search.openings():
+        search.descend(key, excused, basis=None)
         if budget.spent:
             break
-        search.descend(key, excused, basis=None)
     patience = _PATIENCE * len(planner.lines.due)
     last_gain = 0
     for move in count() if budget.iterations is None else range(budget.iterations):
@@ -84,7 +85,7 @@ class _Search:
 
     def descend(self, key: Floats, excused: Mask, basis: Any) -> None:
         """Allocates, sorts the jobs by the ends that gives, and repeats while that pays."""
-        while not self.budget.spent and self._keep(self._allocate(key, excused, basis)):
+        while self._keep(self._allocate(key, excused, basis)) and not self.budget.spent:
             key, excused, basis = _targets(self.best), self.best.late, self.basis
 
     def move(self) -> bool:
@@ -118,7 +119,7 @@ class _Search:
 
     def _allocate(self, key: Floats, excused: Mask, basis: Any) -> Loading:
         terms = Terms(self.goals, self.lines.places(key), excused, self.caps)
-        solution = relaxed(self.lines, terms, self.budget, basis)
+        solution = relaxed(self.lines, terms, self.planner.budget, basis)
         if solution is None:
             return self.best
         loading = self._makeable(solution.loading)
