@@ -53,7 +53,7 @@ def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
     lead = "The plan has passed the checker."
     if context.notes:
         lead += " What it assumes, and which limits it does not honour, is under Assumptions."
-    parts = [Cards(list(_cards(result, outlook))), *_order_tables(outlook)]
+    parts: list[Part] = [Cards(list(_cards(result, outlook))), *_order_tables(outlook)]
     return Section("Late orders", heading, parts, lead)
 
 

@@ -6,6 +6,7 @@ import pytest
 from shopwright import solving
 from shopwright.cli.timing import search_seconds
 from tests.cli.commands import LOG, TWO_LINES, shopwright, summary_of, write_tables
+from tests.report.sample import result_of
 
 
 def names_in(folder):
@@ -154,3 +155,15 @@ def test_names_in_a_message_steer_no_terminal(tmp_path):
 )
 def test_slow_reading_comes_out_of_the_time_limit_but_for_a_second(limit, spent, left):
     assert search_seconds(limit, spent, lots=0) == left
+
+
+def test_plant_hands_the_source_and_flags_to_the_tracked_flow(tables, tmp_path, monkeypatch):
+    from shopwright.flows import launch
+
+    asked = []
+    monkeypatch.setattr(launch, "run_plan", lambda r, _: asked.append(r) or (result_of(), tmp_path))
+    ran = shopwright("solve", tables, "--plant", tmp_path, "--within", "2h", "--from", "old.csv")
+    [request] = asked
+    assert (request.plant, request.source, request.warm_start.name) == (tmp_path, tables, "old.csv")
+    assert {k: v for k, v in request.overrides.items() if v is not None} == {"within": "2h"}
+    assert f"Wrote {tmp_path}" in ran.stdout
