@@ -9,6 +9,7 @@ from shopwright.learn.capability import candidates, capable, implied_tools, mast
 from shopwright.learn.learned import Learned
 from shopwright.learn.ledger import recount_power, recount_runs, refused_samples
 from shopwright.learn.log import PAIR, judge, repeats
+from shopwright.learn.machines import identify
 from shopwright.learn.meters import meter
 from shopwright.learn.rates import efficiency, with_figures
 from shopwright.tables import Ingested, Rejected, Settings
@@ -37,6 +38,7 @@ def learn(ingested: Ingested, settings: Settings, until: float | None = None) ->
     past = read[read["end"] <= until]
     master = master_routings(ingested.table("master"), set(past["tool"]) - {""})
 
+    past = identify(past, ingested.table("machines"), {*typed["machine"], *master["machine"]})
     log, faults = _screen(past, typed, master)
     sound = log[log["fault"] == ""]
     metered = meter(sound, ingested.power)

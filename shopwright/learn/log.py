@@ -9,7 +9,7 @@ from shopwright.tables.schema import FILE, ROW
 PAIR = ["product", "step", "machine"]
 ROUTING = [*PAIR, "tool"]
 LEAST_CLAIM = 0.05
-_ENTRY = ["order", "operation", "kind", "start", "end"]
+_ENTRY = ["unit", "order", "operation", "kind", "start", "end"]
 _STILL_MADE = " Its pieces count as made, but not towards a rate."
 
 

@@ -119,12 +119,14 @@ def _setup_minutes(routings: pd.DataFrame, log: pd.DataFrame) -> pd.Series:
     """
     if not (log["kind"] == "setup").any():
         return pd.Series(0.0, index=routings.index)
-    work = log[log["kind"] != "down"].sort_values(["machine", "start", "kind"], ascending=False)
+    work = log[log["kind"] != "down"].sort_values(["unit", "start", "kind"], ascending=False)
     # A setup that names no product is for the one that follows it.
     purpose = ["product", "step", "order"]
-    work[purpose] = work[purpose].where(work["product"] != "").groupby(work["machine"]).ffill()
+    work[purpose] = work[purpose].where(work["product"] != "").groupby(work["unit"]).ffill()
     work = work.dropna(subset=PAIR)
-    series = work.groupby(PAIR).ngroup().diff().ne(0).cumsum().where(work["order"] == "", 0)
+    series = (
+        work.groupby([*PAIR, "unit"]).ngroup().diff().ne(0).cumsum().where(work["order"] == "", 0)
+    )
     setup = work["minutes"].where(work["kind"] == "setup", 0.0)
     lots = setup.groupby([*(work[key] for key in [*PAIR, "order"]), series]).sum()
     own = routings.join(lots.groupby(PAIR).mean(), on=PAIR)["minutes"]

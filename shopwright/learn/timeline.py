@@ -11,10 +11,11 @@ def shared_minutes(log: pd.DataFrame, claim: pd.Series) -> pd.Series:
     """Each row's own minutes. Rows that overlap share the time in proportion to their `claim`."""
     spans = log[["start", "end"]].to_numpy(float)
     rank = log["kind"].map(PRECEDENCE.index).to_numpy(int)
-    weight = claim[log.index].to_numpy(float)
+    count = log["count"].to_numpy()
+    weight = np.where(count > 1, 1.0, claim[log.index])
     minutes = np.zeros(len(log))
-    for rows in log.groupby("machine").indices.values():
-        minutes[rows] = _share(spans[rows], rank[rows], weight[rows])
+    for rows in log.groupby("unit").indices.values():
+        minutes[rows] = _share(spans[rows], rank[rows], weight[rows], count[rows[0]])
     return pd.Series(minutes, index=log.index)
 
 
@@ -22,7 +23,7 @@ def edges_inside(log: pd.DataFrame) -> pd.Series:
     """For each row, the number of moments inside it at which others of its machine begin or end."""
     spans = log[["start", "end"]].to_numpy(float)
     inside = np.zeros(len(log), dtype=int)
-    for rows in log.groupby("machine").indices.values():
+    for rows in log.groupby("unit").indices.values():
         first, last = np.unique(spans[rows]).searchsorted(spans[rows].T)
         inside[rows] = np.maximum(last - first - 1, 0)
     return pd.Series(inside, index=log.index)
@@ -31,8 +32,8 @@ def edges_inside(log: pd.DataFrame) -> pd.Series:
 def sole_stretches(log: pd.DataFrame) -> pd.DataFrame:
     """The times in which a machine did one run and nothing else: machine, start, end and run."""
     rows = log[log["end"] > log["start"]]
-    opens = pd.DataFrame({"machine": rows["machine"], "start": rows["start"], "rows": 1})
-    closes = pd.DataFrame({"machine": rows["machine"], "start": rows["end"], "rows": -1})
+    opens = pd.DataFrame({"machine": rows["unit"], "start": rows["start"], "rows": 1})
+    closes = pd.DataFrame({"machine": rows["unit"], "start": rows["end"], "rows": -1})
     events = pd.concat([opens, closes])
     # Where one row is open, the sum of the open rows' labels is its label.
     events["run"] = events.index * events["rows"]
@@ -42,18 +43,18 @@ def sole_stretches(log: pd.DataFrame) -> pd.DataFrame:
     return open_rows.loc[sole, ["machine", "start", "end", "run"]]
 
 
-def _share(spans: np.ndarray, rank: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def _share(spans: np.ndarray, rank: np.ndarray, weight: np.ndarray, count: float) -> np.ndarray:
     edges = np.unique(spans)
-    free = np.diff(edges)
+    free = np.full(len(edges) - 1, count)
     minutes = np.zeros(len(spans))
     for own in (rank == each for each in np.unique(rank)):
         first, last = edges.searchsorted(spans[own].T)
-        taken = _covering(first, last, np.ones(len(first)), len(free)) > 0
+        taken = np.minimum(free, _covering(first, last, np.ones(len(first)), len(free)))
         claimed = _covering(first, last, weight[own], len(free))
-        each = np.divide(free, claimed, out=np.zeros(len(free)), where=taken)
+        each = np.divide(taken * np.diff(edges), claimed, out=np.zeros(len(free)), where=taken > 0)
         so_far = np.concatenate([[0.0], each.cumsum()])
         minutes[own] = weight[own] * (so_far[last] - so_far[first])
-        free = free * ~taken
+        free -= taken
     return minutes
 
 

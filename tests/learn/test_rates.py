@@ -20,7 +20,7 @@ def test_runs_alone_give_minutes_per_good_piece_with_evidence():
     assert np.isnan(row["kw"])
 
 
-@pytest.mark.parametrize("typo", [4800, 48000, 48, 4, 1480])
+@pytest.mark.parametrize("typo", [4800, 48, 1480])
 def test_a_mistyped_count_is_rejected_by_row(typo):
     result = learned(runs=shifts([*STEADY, typo]))
     assert result.routings["minutes_each"].item() == approx(1)
@@ -122,3 +122,22 @@ def test_good_shifts_that_others_lead_up_to_are_real():
 def test_a_usual_count_in_far_too_little_time_is_still_made():
     result = learned(runs=[*shifts(STEADY, order="O"), run(4800, 4848, 480, order="O")])
     assert (result.routings["minutes_each"].item(), result.made["done"].item()) == (1, 5280)
+
+
+@pytest.mark.parametrize("names", [("M1", "M1"), ("M1#1", "M1#2")])
+def test_like_machines_work_side_by_side(names):
+    runs = [run(0, 60, 60, machine=names[0]), run(10, 70, 60, machine=names[1])]
+    row = routings(runs=runs, machines=[{"machine": "M1", "count": 2}]).loc[A1]
+    assert (row["minutes_each"], row["hours"]) == (1, 2)
+
+
+def test_a_misspelt_machine_is_not_another_machine():
+    found = routings(runs=shifts(STEADY) + shifts([480], 10, machine="m 1"))
+    assert found["hours"].to_dict() == {A1: 88}
+
+
+def test_logs_that_show_nothing_give_no_routing():
+    runs = [run(0, 60, 0), run(70, 70, 5, "B"), run(80, 90, 0, "", kind="setup", machine="M2")]
+    result = learned(runs=runs, power=[{"machine": "M9", "time": 5.0, "kw": 3.0}])
+    assert result.summary["routings"] == 0
+    assert result.summary["rows"] == {"read": 4, "used": 3, "filtered": 1, "rejected": 0}

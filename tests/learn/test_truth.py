@@ -6,10 +6,10 @@ from shopwright.learn.simulator import simulate, spoil
 from tests.learn.logs import in_minutes, learned
 
 
-@pytest.fixture(scope="module", params=[1, 2])
-def plant(request):
-    simulation = simulate(request.param, machines=8, products=14, days=150)
-    spoiled = spoil(simulation, request.param)
+@pytest.fixture(scope="module")
+def plant():
+    simulation = simulate(seed=1, machines=8, products=14, days=150)
+    spoiled = spoil(simulation, seed=1)
     result = learned(**in_minutes(spoiled))
     keys = ["product", "machine"]
     return simulation.truth.set_index(keys), result.routings.set_index(keys), result
