@@ -59,7 +59,7 @@ def fit_variable(
         return
     before_start = _closed_before(model, span.start, windows, active)
     before_end = _closed_before(model, span.end - 1, windows, active)
-    model.add(span.size == work + before_end - before_start)
+    model.add(span.size - before_end + before_start == work)
     model.add(span.size >= work)
 
 

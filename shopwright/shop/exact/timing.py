@@ -114,8 +114,9 @@ def _pass_tools_on(
     for each, setup, work in zip(placed, setups, works, strict=True):
         for tool in each.slot.option.routing.tools if setup or work.minutes else ():
             holds[tool].append((setup or work, work))
-        for tool in (Counter(setup.tools) - Counter(work.tools)).elements() if setup else ():
-            holds[tool].append((setup, setup))
+        if setup:
+            for tool in (Counter(setup.tools) - Counter(work.tools)).elements():
+                holds[tool].append((setup, setup))
     for row in shop.plant.tools:
         uses = sorted(holds[row.tool], key=lambda hold: hold[0].start)
         copies = [(-1.0, -1)] * min(row.count, len(uses))

@@ -15,7 +15,7 @@ from shopwright.shop.refusals import refuse_impossible
 
 MOST_ROUNDS = 6
 MOST_COPIES = 16
-UNAIDED_BOOLEANS = 2_000
+UNAIDED_STEPS = 30
 """In a larger model CP-SAT may take long to find any plan, so a dispatching rule gives it one."""
 
 
@@ -26,7 +26,7 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
         record.offer(start if start and shop.jobs else ())
     if record.plan is None:
         refuse_impossible(plant)
-    if record.plan is None and booleans(plant, shop.jobs) > UNAIDED_BOOLEANS:
+    if record.plan is None and sum(len(job.operations) for job in shop.jobs) > UNAIDED_STEPS:
         _dispatch(plant, record, budget)
     frame = Frame(shop, first_reach(plant, max(record.end, known["makespan"])), 2, start or ())
     if record.plan is None and overloaded(shop, budget):
