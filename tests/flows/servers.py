@@ -1,0 +1,114 @@
+"""Servers on 127.0.0.1 that a test starts and stops."""
+
+import json
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import tempfile
+import threading
+import time
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
+
+import psutil
+import pytest
+
+
+def wait_for(condition, seconds=240):
+    """The limit only keeps a broken test from hanging."""
+    end = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < end, "it never happened"
+        time.sleep(0.1)
+    return result
+
+
+@contextmanager
+def closed_port():
+    """A port that is ours, and on which nothing listens."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
+
+
+def free_port():
+    with closed_port() as port:
+        return port
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def ended(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@contextmanager
+def started(command, **options):
+    """A process in a group of its own, all of which is ended afterwards."""
+    with subprocess.Popen(command, start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+@contextmanager
+def webhook():
+    """Gives its address, and the list of the messages that it has been sent."""
+    messages = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            messages.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(204)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/secret-path", messages
+        finally:
+            server.shutdown()
+
+
+@contextmanager
+def postgres(password):
+    """Gives a port, and a function that starts or stops the server. Its user is `planner`."""
+    programs = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    if programs is None:
+        pytest.skip("Debian's postgresql is not installed")
+    user = "postgres" if os.geteuid() == 0 else None
+    with tempfile.TemporaryDirectory() as name:
+        home, port = Path(name), free_port()
+
+        def call(program, *words):
+            command = [programs.parent / program, "-D", home / "data", *words]
+            subprocess.run(command, user=user, cwd=home, check=True, stdout=subprocess.DEVNULL)
+
+        def control(action):
+            options = f"-p {port} -h 127.0.0.1 -k {home} -F"
+            call("pg_ctl", "-w", "-o", options, "-l", home / "log", action)
+
+        (home / "password").write_text(password)
+        if user:
+            shutil.chown(home, user)
+        call("initdb", "-U", "planner", "-A", "scram-sha-256", "--pwfile", "password", "--no-sync")
+        control("start")
+        try:
+            yield port, control
+        finally:
+            if (home / "data" / "postmaster.pid").exists():
+                control("stop")
