@@ -21,9 +21,10 @@ def add_constraints(variables: Variables) -> None:
     holds: list[Hold] = []
     for machine, runs in variables.queues.items():
         intervals = [_work_interval(variables, run) for run in runs]
-        variables.model.add_no_overlap(intervals)
         kept = _keep_turns(variables, runs)
         holds += add_changeovers(variables, machine, runs, kept)
+        if not (kept and machine in variables.arcs):
+            variables.model.add_no_overlap(intervals)
         for run, interval in zip(runs, intervals, strict=True):
             if tools := run.slot.option.routing.tools:
                 holds.append((_held(variables, run, interval), Counter(tools)))
@@ -94,11 +95,15 @@ def _work_interval(variables: Variables, run: Run) -> IntervalVar:
 
 
 def _keep_turns(variables: Variables, runs: list[Run]) -> list[Run]:
-    """Holds the kept runs of a machine to their old sequence, and gives it."""
+    """Holds a machine's kept runs to their old sequence, near their old times, and gives it."""
     turns = {(lot.start, lot.end, i): run for i, run in enumerate(runs) if (lot := run.slot.kept)}
     kept = [turns[turn] for turn in sorted(turns)]
     for before, after in pairwise(kept):
         variables.model.add(after.span.start >= before.span.end)
+    frame = variables.frame
+    for (start, _, _), run in turns.items():
+        low, high = frame.down(start - frame.drift), frame.up(start + frame.drift)
+        variables.model.add_linear_constraint(run.span.start, low, high)
     return kept
 
 

@@ -48,6 +48,10 @@ def new_solver(variables: Variables, budget: Budget) -> CpSolver:
     settings.cp_model_probing_level = 0
     settings.symmetry_level = 0
     settings.max_presolve_iterations = 1
+    if variables.frame.free is not None:  # A part is small, and its sequence mostly given.
+        settings.linearization_level = 0
+        settings.use_sat_inprocessing = False
+        settings.max_size_to_create_precedence_literals_in_disjunctive = 0
     return solver
 
 

@@ -73,6 +73,11 @@ class Frame:
         return lots_by_step(self.start)
 
     @cached_property
+    def drift(self) -> float:
+        """How far a kept lot may move: the longest lot. That leaves it few pauses to choose from."""
+        return max((lot.end - lot.setup_start for lot in self.start), default=0.0)
+
+    @cached_property
     def slots(self) -> dict[Key, list[Slot]]:
         shop, slots = self.shop, {}
         copies = 1 if shop.merges else self.copies

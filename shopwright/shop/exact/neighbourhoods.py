@@ -14,8 +14,8 @@ from shopwright.shop.exact.slots import Key
 
 FIRST_SIZE = 12
 GROWTH = 1.2
-SECONDS_A_PART = 0.3
-SECONDS_A_LOT = 1e-3
+SECONDS_A_PART = 0.5
+SECONDS_A_LOT = 4e-3
 """Kept lots are in the model too, so a part of a larger plan gets more time."""
 ITERATIONS_A_PART = 30
 
