@@ -32,7 +32,6 @@ def learn(ingested: Ingested, settings: Settings, until: float | None = None) ->
     if until is None:
         until = inf if settings.start is None else 0.0
     read = ingested.table("runs").reset_index(drop=True)
-    read = read.assign(operation=read.get("operation", ""))
     typed = ingested.table("routings")
     typed = typed.assign(step=typed["step"].fillna(1))
     past = read[read["end"] <= until]

@@ -164,6 +164,7 @@ _RUNS = (
     Column("scrap", Kind.WHOLE),
     Column("order"),
     Column("step", Kind.WHOLE),
+    Column("operation"),
     Column("tool"),
     Column("kwh", Kind.NUMBER),
     Column("kind"),

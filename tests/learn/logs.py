@@ -57,7 +57,6 @@ def _frame(name, rows):
     defaults = {FILE: f"{name}.csv", ROW: rows.index + 2}
     if name == "runs":
         defaults["kind"] = "run"
-        defaults["operation"] = ""
     rows = rows.assign(**{c: value for c, value in defaults.items() if c not in rows})
     rows = rows.fillna({c: value for c, value in defaults.items() if c != ROW})
     return typed_frame(TABLES[name], {column: rows[column] for column in rows})
