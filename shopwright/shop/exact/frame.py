@@ -74,7 +74,7 @@ class Frame:
 
     @cached_property
     def drift(self) -> float:
-        """How far a kept lot may move: the longest lot. That leaves it few pauses to choose from."""
+        """How far a kept lot may move: the longest lot. So it has few pauses to choose from."""
         return max((lot.end - lot.setup_start for lot in self.start), default=0.0)
 
     @cached_property

@@ -73,7 +73,7 @@ def _choose(
 
 def _closed_before(
     model: CpModel, tick: LinearExprT, windows: Windows, active: IntVar
-) -> LinearExprT:
+) -> LinearExpr:
     """Makes the tick an open one, and gives the number of closed ticks before it."""
     terms, open_ticks = [], 0
     for (opens, closes), chosen in _choose(model, windows, active):
