@@ -33,6 +33,7 @@ def launch(flow: str, *arguments: Any, listener: Listener | None = None) -> Any:
 def run_plan(request: Request, listener: Listener | None = None) -> tuple[Result, Path]:
     """Plans, and gives the result with the folder in which it was issued."""
     plant = locate_plant(request.plant)
+    _refuse_bad_options(request)
     with reporting_failure(plant) if request.own_data else nullcontext():
         return launch("shopwright.flows.plan:plan_flow", request, listener=listener)
 
@@ -40,4 +41,18 @@ def run_plan(request: Request, listener: Listener | None = None) -> tuple[Result
 def run_learn(request: Request, listener: Listener | None = None) -> Path:
     """Learns, and gives the folder that was issued."""
     locate_plant(request.plant)
+    _refuse_bad_options(request)
     return launch("shopwright.flows.learn:learn_flow", request, listener=listener)
+
+
+def _refuse_bad_options(request: Request) -> None:
+    """A slip on the command line is told at once. A fault in the plant's files is a failed run."""
+    given = {name: value for name, value in request.overrides.items() if value is not None}
+    if given or request.source:
+        from shopwright.methods import method_named
+        from shopwright.tables import Settings
+        from shopwright.tables.documents import parse
+        from shopwright.tables.layout import locate
+
+        locate(request.source or request.plant)
+        method_named(parse(Settings, given, "options").method)

@@ -2,26 +2,28 @@
 
 import asyncio
 import hashlib
-import logging
+import sys
+import traceback
 from datetime import UTC, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
 from prefect import State, flow
+from prefect.client.schemas.schedules import CronSchedule
 from prefect.runner import Runner
 from prefect.runtime import flow_run
 from prefect.schedules import Cron
 from prefect.states import Cancelled, Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
-from shopwright.model import ShopwrightError, Update
+from shopwright.model import BadInput, ShopwrightError, Update
 from shopwright.tasks.request import Request
 from shopwright.tasks.webhook import reporting_failure
 
 POLL_SECONDS = 5
-
-log = logging.getLogger(__name__)
+LONGEST_NIGHT_SECONDS = 12 * 3600
+"""A run that hangs, on a database for one, is ended before it holds up the next."""
 
 
 def serve_nightly(plant: Path, cron: str, zone: str) -> None:
@@ -29,6 +31,12 @@ def serve_nightly(plant: Path, cron: str, zone: str) -> None:
     place = hashlib.sha256(bytes(plant)).hexdigest()[
         :8
     ]  # Two plants may share a name and a server.
+    try:
+        CronSchedule(cron=cron, timezone=zone)
+    except ValueError:
+        raise BadInput(
+            f"Prefect cannot follow {cron!r} in {zone}. Write it more plainly."
+        ) from None
     runner = Runner(limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
     runner.add_flow(
         nightly_flow,
@@ -44,27 +52,25 @@ def serve_nightly(plant: Path, cron: str, zone: str) -> None:
 
 def overtaken(due: datetime, now: datetime, cron: str, zone: str) -> bool:
     """Whether a later run of the schedule is due as well, which makes this one pointless."""
-    return next(CronSim(cron, due.astimezone(ZoneInfo(zone)))) <= now
+    return next(CronSim(cron, datetime.fromtimestamp(due.timestamp(), ZoneInfo(zone)))) <= now
 
 
-@flow(name="nightly plan", persist_result=False)
+@flow(name="nightly plan", persist_result=False, timeout_seconds=LONGEST_NIGHT_SECONDS)
 def nightly_flow(plant: str, cron: str, zone: str) -> State:
-    logging.basicConfig(format="%(asctime)s %(message)s", force=True)
-    log.setLevel(logging.INFO)
     due = flow_run.get_scheduled_start_time()
     if overtaken(due, datetime.now(UTC), cron, zone):
-        log.info("The run of %s was missed. A later one takes its place.", due)
+        _say(f"The run of {due} was missed. A later one takes its place.")
         return Cancelled(name="Skipped", message="A later run is due.")
     try:
         with reporting_failure(Path(plant)):
             issued = _night(Path(plant))
     except (ShopwrightError, OSError) as error:
-        log.error("The run failed, and the last plan stays. %r", str(error))
+        _say(f"The run failed, and the last plan stays. {error}")
         return Failed(message=str(error))
     except Exception:
-        log.exception("The run failed by a fault of shopwright, and the last plan stays.")
+        _say(f"The run failed by a fault of shopwright. {traceback.format_exc()}")
         raise
-    log.info("Issued %s", issued)
+    _say(f"Issued {issued}")
     return Completed(message=f"Issued {issued.name}.")
 
 
@@ -80,4 +86,10 @@ def _night(plant: Path) -> Path:
 
 def _note(update: Update) -> None:
     if update.note:
-        log.info("%r", update.note)
+        _say(update.note)
+
+
+def _say(text: str) -> None:
+    """One line of the service's log, with nothing in it that could steer a terminal."""
+    line = "".join(each if each.isprintable() else " " for each in text)
+    print(f"{datetime.now():%Y-%m-%d %H:%M:%S} {line}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """The plan flow: ingest, learn, optimise, evaluate, report, and issue."""
 
 from pathlib import Path
+from typing import cast
 
 from prefect import flow
 from prefect.utilities.annotations import quote
@@ -20,5 +21,6 @@ def plan_flow(request: Request, listener: Listener | None = None) -> tuple[Resul
         last = planning.last_plan(job)
         optimised = planning.optimise(job, model, settings, request, last)
         result = planning.evaluate(job, model, optimised)
-        planning.report(job, quote(result), settings, last)  # Quoted, Prefect does not walk it.
+        unwalked = cast(Result, quote(result))  # Prefect would search every lot for futures.
+        planning.report(job, unwalked, settings, last)
         return result, job.issue(result.measures)

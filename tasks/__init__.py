@@ -3,6 +3,7 @@
 Prefect reports usage as soon as it is imported, so this package first sets what the user has not.
 """
 
+import logging
 import os
 
 NO_TELEMETRY = {
@@ -26,3 +27,6 @@ QUIET_AND_PROMPT = {
 
 for _name, _value in (NO_TELEMETRY | QUIET_AND_PROMPT).items():
     os.environ.setdefault(_name, _value)
+
+# Prefect takes over the root logger, and is silenced above. Our own warnings still reach stderr.
+logging.getLogger(__name__).addHandler(logging.lastResort or logging.StreamHandler())

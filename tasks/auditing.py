@@ -92,16 +92,23 @@ def _differences(was: Mapping[str, str], now: Mapping[str, str]) -> Iterator[tup
 @task(persist_result=False)
 def verify_tracking(audit: Audit, record: Record) -> None:
     """Holds the record and MLflow's copy of it to each other."""
-    kept = _tracked_data(audit.plant, record)
+    try:
+        kept = _tracked_data(audit.plant, record)
+    except Exception:  # A damaged store, or a server that fails, has errors of many kinds.
+        kept = None
     if kept is None:
         audit.notes.append("MLflow has no copy of this run within reach, so none was compared.")
         return
     ours = {version_tag(name): version for name, version in record.data.items()}
     ours |= {"code_version": record.code, "seal": record.seal}
-    pairs = [(ours, kept.tags), (as_text(record.parameters), kept.params)]
+    pairs: list[tuple[Mapping[str, object], Mapping[str, object]]] = [
+        (ours, kept.tags),
+        (as_text(record.parameters), kept.params),
+        (record.measures, kept.metrics),
+    ]
     faults = [
         f"{name} is {value} in {RECORD}, but {theirs[name]} in MLflow."
-        for given, theirs in [*pairs, (record.measures, kept.metrics)]
+        for given, theirs in pairs
         for name, value in given.items()
         if name in theirs and theirs[name] != value
     ]

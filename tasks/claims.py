@@ -6,6 +6,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from shopwright.model import BadInput
+
+LONGEST_WAIT_MINUTES = 60
+"""So that runs from cron do not pile up behind one that hangs."""
+
 
 @contextmanager
 def turn(path: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[None]:
@@ -16,7 +21,13 @@ def turn(path: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[Non
         lock.acquire(blocking=False)
     except Timeout:
         on_wait()
-        lock.acquire()
+        try:
+            lock.acquire(timeout=LONGEST_WAIT_MINUTES * 60)
+        except Timeout:
+            raise BadInput(
+                f"Another run has held {path} for {LONGEST_WAIT_MINUTES} minutes. "
+                "Wait for it, or end its process."
+            ) from None
     try:
         yield
     finally:

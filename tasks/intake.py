@@ -1,6 +1,7 @@
 """The tasks from a source to a model: snapshot and ingest, learn, and build."""
 
 import os
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,16 @@ MOVING_STARTS = ("now", "today")
 
 class DatabaseFailed(BadInput):
     """A query gave no rows this time."""
+
+
+@dataclass(frozen=True)
+class Intake:
+    tables: Path
+    """The folder that the ingest stage wrote."""
+    lazy: dict[str, Path]
+    """The Parquet files, of which power is read only by the learn stage."""
+    stamps: guards.Stamps
+    """Theirs, when they were versioned."""
 
 
 def begin(job: Job, request: Request) -> Settings:
@@ -56,7 +67,7 @@ def previous_folder(job: Job) -> Path | None:
     return job.shelf.folder / str(job.record.previous) if own else None
 
 
-def ingest_with_retries(job: Job, request: Request, settings: Settings) -> Path:
+def ingest_with_retries(job: Job, request: Request, settings: Settings) -> Intake:
     """Runs the `ingest` task, again after each of the settings' waits while a fault may pass."""
     waits = list(settings.guards.retry_seconds)
 
@@ -90,36 +101,41 @@ def _last_inputs(job: Job) -> dict[str, Path]:
 
 
 @task(persist_result=False)
-def ingest(job: Job, request: Request, settings: Settings) -> Path:
+def ingest(job: Job, request: Request, settings: Settings) -> Intake:
     """Versions the source's files and its databases' rows, and reads just those as typed tables."""
     job.tell("snapshot")
-    source, fetched = request.origin, job.scratch / FETCHED
     before = guards.stamps(source_files(request))
-    guards.settle(before)
-    rows = _fetch(source, settings, fetched)
-    files = source_files(request)
-    if guarded := request.own_data and not request.force:
-        guards.refuse_half_written(job.plant, files, _last_inputs(job))
-        by_default = _start_moves(request) and not rows
-        guards.refuse_stale(before, settings.guards, by_default=by_default)
-    content = job.store.listing(job.snapshot("inputs", files | rows))
+    content = _snapshot(job, request, settings, before)
 
     def unchanged() -> None:
         guards.refuse_changed(before, guards.stamps(source_files(request)))
 
     def write(out: Path) -> None:
         try:
-            stages.ingest(source, settings, fetched, out)
+            stages.ingest(request.origin, settings, job.scratch / FETCHED, out)
         finally:
             unchanged()  # A file that grew meanwhile explains whatever fault was found in it.
 
     unchanged()
     data = {name: md5 for name, md5 in content.items() if Path(name).name != "plan.yaml"}
-    ingested = job.stage("ingest", [job.record.source, data, stages.reading(settings)], write)
-    job.record.details["order_rows"] = order_rows = stages.rows_read(ingested, "orders")
-    if guarded and (last := Record.read_if_sound(previous_folder(job))):
+    tables = job.stage("ingest", [job.record.source, data, stages.reading(settings)], write)
+    job.record.details["order_rows"] = order_rows = stages.rows_read(tables, "orders")
+    if request.guarded and (last := Record.read_if_sound(previous_folder(job))):
         guards.refuse_lost_orders(order_rows, last.details.get("order_rows", 0), settings.guards)
-    return ingested
+    root = locate(request.origin).root
+    lazy = {name: root / name for name in before if name.lower().endswith(".parquet")}
+    return Intake(tables, lazy, {name: before[name] for name in lazy})
+
+
+def _snapshot(job: Job, request: Request, settings: Settings, now: guards.Stamps) -> dict[str, str]:
+    """Stores the inputs if they pass the guards, and gives the MD5 of each."""
+    guards.settle(now)
+    rows = _fetch(request.origin, settings, job.scratch / FETCHED)
+    files = source_files(request)
+    if request.guarded:
+        guards.refuse_half_written(job.plant, files, _last_inputs(job))
+        guards.refuse_stale(now, settings.guards, by_default=_start_moves(request) and not rows)
+    return job.store.listing(job.snapshot("inputs", files | rows))
 
 
 def _fetch(source: Path, settings: Settings, folder: Path) -> dict[str, Path]:
@@ -140,9 +156,12 @@ def _start_moves(request: Request) -> bool:
 
 
 @task(persist_result=False)
-def learn(job: Job, ingested: Path, settings: Settings, required: bool = False) -> Path:
-    key = [ingested, stages.reading(settings), required]
-    return job.stage("learn", key, partial(stages.learn, ingested, settings, required=required))
+def learn(job: Job, intake: Intake, settings: Settings, required: bool = False) -> Path:
+    def write(out: Path) -> None:
+        stages.learn(intake.tables, settings, out, required=required)
+        guards.refuse_changed(intake.stamps, guards.stamps(intake.lazy))
+
+    return job.stage("learn", [intake.tables, stages.reading(settings), required], write)
 
 
 @task(persist_result=False)
@@ -172,6 +191,6 @@ def model_of(job: Job, request: Request, settings: Settings) -> Path:
     if request.format:
         ingest_benchmark(job, request)
     else:
-        ingested = ingest_with_retries(job, request, settings)
-        build(job, ingested, learn(job, ingested, settings), settings)
+        intake = ingest_with_retries(job, request, settings)
+        build(job, intake.tables, learn(job, intake, settings), settings)
     return job.draft / stages.MODEL

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from prefect import task
-from prefect.utilities.annotations import quote
 
 from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
 from shopwright.reading import read
@@ -87,14 +86,14 @@ def _optimise_in_two_steps(job: Job, plant: Plant, effort: Budget, out: Path) ->
 
     def step(name: str, find: Callable[[], Found]) -> Found:
         @task(name=name, persist_result=False)
-        def tracked_step() -> quote[Found]:
+        def tracked_step() -> Found:
             job.tell(f"optimise: {name}")
             with job.tracked.child(name) as run:
                 found = find()
                 run.log(metrics=conclude(plant, name, found).measures)
-            return quote(found)
+            return found
 
-        return tracked_step().unquote()
+        return tracked_step()
 
     with interruptible(effort):
         thrifty = step("lp", lambda: first(plant, effort))

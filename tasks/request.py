@@ -27,3 +27,7 @@ class Request:
     @property
     def own_data(self) -> bool:
         return self.origin == self.plant.resolve()
+
+    @property
+    def guarded(self) -> bool:
+        return self.own_data and not self.force

@@ -91,15 +91,12 @@ def test_a_tracking_server_gets_the_run_and_its_loss_midway_costs_no_plan(
     assert "MLflow failed" in caplog.text
 
 
-def test_with_an_unreachable_tracking_server_the_run_is_kept_in_the_plant(
-    plant, monkeypatch, caplog
-):
+def test_with_an_unreachable_tracking_server_the_run_is_kept_in_the_plant(plant, monkeypatch):
     with servers.closed_port() as port:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{port}")
-        folder = run(plant)
-    assert_whole(folder)
-    assert "does not answer" in caplog.text
-    assert tracked(plant)[0].info.run_name == folder.name
+        assert "does not answer" in command("run", plant, "--json").stderr
+    assert_whole(latest(plant))
+    assert [kept.info.status for kept in tracked(plant)] == ["FINISHED", "FINISHED"]
 
 
 def dvc(plant, *words):

@@ -1,0 +1,126 @@
+"""Wall times of the pipeline: the example from nothing, and a plant with a long history.
+
+python -m benchmarks.pipeline [example | history] [--folder DIR]
+
+The history's plants are built once in `--folder`, and are used again if they are there.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from statistics import median
+from time import perf_counter
+
+from shopwright.flows.launch import Request, launch, run_plan
+from shopwright.tasks.layout import create_plant
+from shopwright.tasks.server import prefect_server
+from shopwright.tasks.shelf import find_run
+
+SIZES = (10, 1000)
+REPEATS = 5
+ORDERS = "order,product,quantity\n" + "".join(f"O{n},P{n % 4},{100 + n}\n" for n in range(20))
+ROUTINGS = "product,machine,minutes_each\n" + "".join(f"P{n},M{n},1\n" for n in range(4))
+
+
+def timed(work: Callable[[], object]) -> float:
+    began = perf_counter()
+    work()
+    return perf_counter() - began
+
+
+def example(folder: Path) -> None:
+    """Each command is a new process, with its own Prefect server."""
+    plant = Path(tempfile.mkdtemp(dir=folder))
+    commands = {
+        "`init --example`": ["init", plant, "--example"],
+        "the first `run`": ["run", plant],
+        "`run`, with nothing changed": ["run", plant],
+        "`audit`": ["audit", "latest", "--plant", plant],
+        "`diff`": ["diff", "previous", "latest", "--plant", plant],
+    }
+    print("| the example, start-up included | seconds |\n|---|---|")
+    for name, words in commands.items():
+        call = [sys.executable, "-m", "shopwright", *map(str, words)]
+        seconds = timed(lambda call=call: subprocess.run(call, check=True, capture_output=True))
+        print(f"| {name} | {seconds:.1f} |")
+
+
+def history(folder: Path) -> None:
+    """In one process and on one server, so that start-up does not hide a difference."""
+    with prefect_server():
+        plants = [aged_plant(folder / f"runs-{size}", size) for size in SIZES]
+        commands = {"run": run, "audit": audit, "diff": diff}
+        print("| seconds, without start-up |", " | ".join(f"{n:,} runs" for n in SIZES), "|")
+        print("|---" * (len(SIZES) + 1) + "|")
+        for name, command in commands.items():
+            rounds = [[timed(lambda p=p, c=command: c(p)) for p in plants] for _ in range(REPEATS)]
+            figures = (f"{median(times):.2f}" for times in zip(*rounds, strict=True))
+            print(f"| `{name}` |", " | ".join(figures), "|")
+
+
+def run(plant: Path) -> None:
+    """With a new order, so that every stage is redone."""
+    orders = plant / "data" / "orders.csv"
+    orders.write_text(f"{ORDERS}N{os.urandom(4).hex()},P0,5\n")
+    os.utime(orders, (0, 0))  # A run would wait for so new a file to settle.
+    run_plan(Request(plant))
+
+
+def audit(plant: Path) -> None:
+    assert launch("shopwright.flows.audit:audit_flow", plant, find_run(plant, "latest"))["ok"]
+
+
+def diff(plant: Path) -> None:
+    from shopwright.tasks.changes import Side, compare
+
+    compare(Side.of(find_run(plant, "previous")), Side.of(find_run(plant, "latest")))
+
+
+def aged_plant(plant: Path, runs: int) -> Path:
+    """One real run, and copies of it, each with its own MLflow run and its own data in DVC."""
+    from shopwright.tasks.record import Record
+    from shopwright.tasks.tracking import tracked_run
+    from shopwright.tasks.versions import Store
+
+    if plant.exists():
+        return plant
+    create_plant(plant)
+    (plant / "params" / "plan.yaml").write_text("objective: makespan\nseconds: 1\n")
+    (plant / "data" / "routings.csv").write_text(ROUTINGS)
+    run(plant)
+    real = find_run(plant, "latest")
+    record, orders = Record.read(real), plant / "data" / "orders.csv"
+    with closing(Store(plant)) as store:
+        for night in range(1, runs):
+            copy = real.with_name(f"20000101-000000-{night:05x}")
+            shutil.copytree(real, copy, copy_function=os.link)
+            orders.write_text(f"{ORDERS}N{night},P0,5\n")
+            (copy / "inputs.dvc").unlink()
+            store.add({"data/orders.csv": orders}).write(copy, "inputs")
+            with tracked_run(plant, "shopwright-plan", copy.name) as tracked:
+                tracked.log(parameters=record.parameters, metrics=record.measures, tags=record.data)
+    return plant
+
+
+def main() -> None:
+    parts = {"example": example, "history": history}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=parts)
+    parser.add_argument("--folder", type=Path)
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (given.folder or Path(scratch)).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        for name in [given.part] if given.part else parts:
+            parts[name](folder)
+            print()
+
+
+if __name__ == "__main__":
+    main()
