@@ -5,7 +5,6 @@ from math import inf
 import numpy as np
 
 from shopwright.compiled import Array
-from shopwright.shop.anneal import MOVES
 from shopwright.shop.arrays import (
     CHANGEOVER,
     DECLINED,
@@ -19,7 +18,7 @@ from shopwright.shop.arrays import (
     TARDINESS,
 )
 from shopwright.shop.problem import Problem
-from shopwright.shop.walker import Aim
+from shopwright.shop.walker import MOVES, Aim
 
 SOFT, HARD = 3.0, 1000.0
 """The first price of passing a limit, in typical steps of the objective for each of the limit."""
@@ -31,7 +30,7 @@ GUIDES = {
     LATE_ORDERS: {TARDINESS: 0.01},
 }
 """Where many moves leave an objective alone, a little of another measure shows the way."""
-TUNE = dict(focus=0.8, reorder=4, reassign=3, trade=1, slide=1, batch=0.5)
+TUNE = dict(focus=0.8, reorder=4, reassign=3, trade=1, slide=1, batch=1)
 
 
 def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> Aim:
@@ -47,16 +46,9 @@ def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> Aim:
     for name in problem.order[: problem.order.index(goal)]:
         price = SOFT if reached[name] <= floors[name] and name != DECLINED else HARD
         weights[name], levels[name] = price / steps[name], reached[name]
-    shop = problem.shop
-    waits = bool(
-        (weights[ENERGY] and shop.machines["idle_kw"].any())
-        or (weights[PENALTY] and shop.jobs["earliness_weight"].any())
-    )
-    declines = bool(shop.jobs["optional"].any() and (reached[EXCESS] or reached[DECLINED]))
-    screens = not (waits or declines or weights[LATE_ORDERS])
-    odds = _odds(problem, goal, waits, declines)
-    order = np.array(problem.order)
-    return Aim(weights, levels, order, odds, TUNE["focus"], problem.mean_work, screens)
+    erratic = _waiting_pays(problem, weights) or _declining_pays(problem, levels)
+    screens = not (erratic or weights[LATE_ORDERS])
+    return Aim(weights, levels, np.array(problem.order), TUNE["focus"], problem.mean_work, screens)
 
 
 def typical_steps(problem: Problem) -> Array:
@@ -71,7 +63,8 @@ def typical_steps(problem: Problem) -> Array:
     return np.where(steps > 0, steps, 1.0)
 
 
-def _odds(problem: Problem, goal: int, waits: bool, declines: bool) -> Array:
+def move_odds(problem: Problem, aim: Aim) -> Array:
+    """How often each kind of move is tried before anything is known of its yield."""
     shop = problem.shop
     operations = shop.operations
     flexible = np.mean(operations["option_to"] - operations["option_from"] > 1) ** 0.5
@@ -81,10 +74,22 @@ def _odds(problem: Problem, goal: int, waits: bool, declines: bool) -> Array:
         "reassign": TUNE["reassign"] * flexible,
         "trade": TUNE["trade"] * flexible,
         "slide": TUNE["slide"],
-        "batch": (4 if goal == CHANGEOVER else TUNE["batch"]) * bool(len(shop.changes)),
+        "batch": TUNE["batch"] * bool(len(shop.changes)),
         "resize": 4 * splits,
-        "wait": 4 * waits,
-        "reconsider": 2 * declines,
+        "wait": 4 * _waiting_pays(problem, aim.weights),
+        "reconsider": 2 * _declining_pays(problem, aim.levels),
     }
-    cumulated = np.cumsum([odds[move] for move in MOVES], dtype=float)
-    return np.asarray(cumulated / cumulated[-1])
+    return np.array([odds[move] for move in MOVES], float)
+
+
+def _waiting_pays(problem: Problem, weights: Array) -> bool:
+    shop = problem.shop
+    return bool(
+        (weights[ENERGY] and shop.machines["idle_kw"].any())
+        or (weights[PENALTY] and shop.jobs["earliness_weight"].any())
+    )
+
+
+def _declining_pays(problem: Problem, levels: Array) -> bool:
+    """Not once a valid plan has been found that declines nothing."""
+    return bool(problem.shop.jobs["optional"].any() and levels[DECLINED] != 0)

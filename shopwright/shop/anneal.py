@@ -1,6 +1,6 @@
 """Simulated annealing on the evaluator, for every column and objective."""
 
-from math import inf, log
+from math import inf, log, sqrt
 
 from shopwright.compiled import Array, Record, inline, inner, kernel, uniform
 from shopwright.shop.arrays import CHANGEOVER, ENERGY, LOAD, MAKESPAN, NONE, Schedule, Shop
@@ -10,9 +10,10 @@ from shopwright.shop.measures import measure
 from shopwright.shop.moves import move_batch, reassign, reorder, slide_order
 from shopwright.shop.sequence import sort_by_time
 from shopwright.shop.timetable import clear_floor, place
-from shopwright.shop.walker import Aim, Snapshots, Walker, copy_lots, cost_of
+from shopwright.shop.walker import MOVES, Aim, Snapshots, Walker, copy_lots, cost_of
 
-MOVES = ("reorder", "reassign", "trade", "slide", "batch", "resize", "wait", "reconsider")
+SETTING_OUT = 15
+"""Making a move costs about as much as timing so many lots."""
 
 
 @kernel
@@ -24,53 +25,64 @@ def anneal(
     If `rises` has a place for each move, it gets what each would have added to the cost.
     """
     tally, count = walker.tally[0], len(walker.notes)
-    for move in range(-2, moves):
+    _start_afresh(shop, walker, aim)
+    for move in range(moves):
+        if tally.accepted > 20 + count // 4:
+            sort_by_time(shop, walker)
+            _start_afresh(shop, walker, aim)
         tally.low, tally.high, tally.reach = count, NONE, NONE
-        if move < 0 or tally.accepted > 20 + count // 4:
-            if move > -2:  # The first round times the schedule, so that it can be sorted.
-                sort_by_time(shop, walker)
-            clear_floor(shop, walker.trial)
-            _save(walker.trial, walker.kept_floors, 0)
-            tally.low, tally.high, tally.accepted, tally.cost = 0, count - 1, 0, inf
-            allowed = inf
-        else:
-            _propose(shop, walker, aim)
-            if tally.high == NONE:
-                continue
-            allowed = -temperature * log(1 - uniform(walker.dice))
+        record = walker.yields[_propose(shop, walker, aim)]
+        record.effort += SETTING_OUT
+        if tally.high == NONE:
+            continue
+        allowed = -temperature * log(1 - uniform(walker.dice))
         reached = _retime(shop, walker, aim, inf if len(rises) else allowed)
-        rise = inf
-        if reached > count:
-            measure(shop, walker.trial)
-            rise = cost_of(aim, walker.trial.measures) - tally.cost
-        if 0 <= move < len(rises):
+        record.effort += reached - tally.low
+        rise = cost_of(aim, walker.trial.measures) - tally.cost if reached > count else inf
+        if move < len(rises):
             rises[move] = rise
         if rise <= allowed + 1e-9:
             _keep(shop, walker, aim)
+            record.effort += count
+            record.gain += sqrt(max(0.0, -rise))
         else:
             copy_lots(walker.kept, walker.trial, tally.low, min(reached, count))
 
 
+@inner
+def _start_afresh(shop: Shop, walker: Walker, aim: Aim) -> None:
+    tally = walker.tally[0]
+    clear_floor(shop, walker.trial)
+    _save(walker.trial, walker.kept_floors, 0)
+    tally.low, tally.high, tally.accepted = 0, len(walker.notes) - 1, 0
+    _retime(shop, walker, aim, inf)
+    _keep(shop, walker, aim)
+
+
 @inline
-def _propose(shop: Shop, walker: Walker, aim: Aim) -> None:
-    draw, odds = uniform(walker.dice), aim.odds
-    if draw < odds[0]:
+def _propose(shop: Shop, walker: Walker, aim: Aim) -> int:
+    """Makes a move of a random kind, and returns the kind's place in MOVES."""
+    draw, kind = uniform(walker.dice), 0
+    while draw > walker.yields[kind].odds and kind + 1 < len(MOVES):
+        kind += 1
+    if kind == 0:
         reorder(shop, walker, aim)
-    elif draw < odds[2]:
-        reassign(shop, walker, aim, draw >= odds[1])
-    elif draw < odds[3]:
+    elif kind <= 2:
+        reassign(shop, walker, aim, kind == 2)
+    elif kind == 3:
         slide_order(shop, walker, aim)
-    elif draw < odds[4]:
+    elif kind == 4:
         move_batch(shop, walker, aim)
-    elif draw < odds[5]:
+    elif kind == 5:
         resize(shop, walker, aim)
-    elif draw < odds[6]:
+    elif kind == 6:
         wait(shop, walker, aim)
     else:
         reconsider(shop, walker, aim)
+    return kind
 
 
-@inline
+@inner
 def _retime(shop: Shop, walker: Walker, aim: Aim, allowed: float) -> int:
     """Times the trial from the move on. Returns where it gave up, or a position past the end.
 
@@ -82,7 +94,7 @@ def _retime(shop: Shop, walker: Walker, aim: Aim, allowed: float) -> int:
     count, stride = len(trial.sequence), tally.stride
     settled = max(tally.high, tally.reach) if aim.screens and allowed < inf else count
     per_minute = pressing(aim, walker, MAKESPAN)
-    spare = max(aim.levels[MAKESPAN] - kept.measures[MAKESPAN], -1e300)
+    spare = aim.levels[MAKESPAN] - kept.measures[MAKESPAN]
     rise = 0.0
     row = tally.low // stride
     _restore(walker.kept_floors, row, trial)
@@ -100,18 +112,21 @@ def _retime(shop: Shop, walker: Walker, aim: Aim, allowed: float) -> int:
             overrun = trial.lots[index].end - kept.lots[index].end - walker.notes[index].slack
             if rise + per_minute * max(overrun, spare) > allowed + 1e-6:
                 return position + 1
+    measure(shop, trial)
     return count + 1
 
 
 @inline
 def _rise_so_far(shop: Shop, walker: Walker, aim: Aim, settled: int) -> float:
+    """What the lots up to that position add to the cost. Infinite if the move changed nothing."""
     per_change = pressing(aim, walker, CHANGEOVER)
     per_load = pressing(aim, walker, LOAD) / len(shop.machines)
     per_kwh = pressing(aim, walker, ENERGY) / 60
-    rise = 0.0
+    rise, changed = 0.0, False
     for position in range(walker.tally[0].low, settled + 1):
         index = walker.trial.sequence[position]
         new, old = walker.trial.lots[index], walker.kept.lots[index]
+        changed |= (new.end != old.end) | (new.before != old.before) | (new.option != old.option)
         if position < settled:
             rise += _new_delay(walker, index)
         if new.change != old.change:
@@ -119,7 +134,7 @@ def _rise_so_far(shop: Shop, walker: Walker, aim: Aim, settled: int) -> float:
         if new.option != old.option or new.quantity != old.quantity:
             drawn = new.work * shop.options[new.option].kw - old.work * shop.options[old.option].kw
             rise += per_load * (new.work - old.work) + per_kwh * drawn
-    return rise
+    return rise if changed else inf
 
 
 @inline
@@ -138,7 +153,7 @@ def _new_delay(walker: Walker, index: int) -> float:
     return pull * (delay if cause == NONE else delay - new[cause].end + old[cause].end)
 
 
-@inline
+@inner
 def _keep(shop: Shop, walker: Walker, aim: Aim) -> None:
     trial, tally, count = walker.trial, walker.tally[0], len(walker.notes)
     copy_lots(trial, walker.kept, tally.low, count)

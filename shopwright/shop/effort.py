@@ -1,9 +1,10 @@
 """What the searches share: their best schedule, their threads, and their sense of progress."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass, field
+from itertools import count
 from threading import Lock
 from typing import TypeVar
 
@@ -28,6 +29,8 @@ class Incumbent:
     schedule: Schedule
     budget: Budget
     bounds: dict[str, float]
+    serial: Iterator[int] = field(default_factory=count)
+    """Numbers the streams of random numbers, so that no two searches repeat each other."""
     _told: float | None = None
     _lock: Lock = field(default_factory=Lock)
 

@@ -4,6 +4,7 @@ from shopwright.evaluate.bounds import bounds
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.work import open_jobs
 from shopwright.shop import population, walks
+from shopwright.shop.arrays import MAKESPAN
 from shopwright.shop.effort import Incumbent
 from shopwright.shop.plans import to_plan
 from shopwright.shop.problem import Problem
@@ -44,7 +45,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
     if population.is_classic(incumbent.problem):
         alone = len(incumbent.problem.plant.objectives) == 1
         population.evolve(incumbent, budget, 1.0 if alone else 0.8)
-        walks.improve(incumbent, budget, skip=1)
+        walks.improve(incumbent, budget, settled=MAKESPAN)
     else:
         walks.improve(incumbent, budget)
 

@@ -21,8 +21,6 @@ class Aim(Bundle):
     levels: Array
     order: Array
     """The measures that decide, one after the other, which schedule is kept as the best."""
-    odds: Array
-    """Of each kind of move, cumulated."""
     focus: float
     """The share of moves that are tried on lots that add to the cost."""
     scale: float
@@ -37,6 +35,10 @@ class Aim(Bundle):
 NOTE = record("pull slack", "critical next reach stamp")
 # A move changed the positions `low` to `high`, and freed lots as far as `reach`.
 TALLY = record("cost", "low high reach stamp critical blocked stride accepted")
+
+MOVES = ("reorder", "reassign", "trade", "slide", "batch", "resize", "wait", "reconsider")
+# What a kind of move has gained, for how many lots timed, and its cumulated chance of being tried.
+YIELD = record("gain effort odds", "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,7 @@ class Walker(Bundle):
     scratch: Array
     keys: Array
     tally: Array
+    yields: Array
     dice: Array
 
 
@@ -81,6 +84,7 @@ def walker_at(schedule: Schedule, dice: Array) -> Walker:
         *(np.zeros(count, np.int32) for _ in range(3)),
         np.zeros(count + len(schedule.stations) + len(schedule.units)),
         tally,
+        np.zeros(len(MOVES), YIELD),
         dice,
     )
 

@@ -1,118 +1,137 @@
 """Runs annealing walks, one a core, for each objective in turn."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from math import inf
 
 import numpy as np
 
-from shopwright.compiled import compiling, dice
+from shopwright.compiled import Array, compiling, dice
 from shopwright.model import Budget
 from shopwright.model.ranking import beats
-from shopwright.shop.aims import aim_for
+from shopwright.shop.aims import aim_for, move_odds
 from shopwright.shop.anneal import anneal
-from shopwright.shop.arrays import DECLINED, EXCESS
+from shopwright.shop.arrays import DECLINED, EXCESS, Schedule
 from shopwright.shop.effort import Incumbent, in_parallel, progress
-from shopwright.shop.walker import Aim, Walker, walker_at
+from shopwright.shop.problem import Problem
+from shopwright.shop.walker import Aim, walker_at
 
-UNRECORDED = np.zeros(0)
+SHORT = 0.03
+"""The share of a first, short walk. It often reaches the floor, and leaves the time to others."""
 MEETINGS = (0.5, 0.65, 0.8, 0.95, 1.0)
 """At these points of progress, all walks go on from the one that is ahead."""
 QUENCH = 0.95
-T = dict(hot=0.3, cold=0.02)
+"""From here on the walks polish the best schedule, at a temperature that falls to almost none."""
+T = dict(hot=0.2, cold=0.03, adapt=1.0)
 
 
-@dataclass
-class Walk:
-    walker: Walker
-    aim: Aim
-    moves: int = 0
+def improve(incumbent: Incumbent, budget: Budget, settled: int | None = None) -> None:
+    """Gives most of the budget to the first measure that may still gain, and so on.
 
-
-def improve(incumbent: Incumbent, budget: Budget, skip: int = 0) -> None:
-    """Gives most of the budget to the first objective that may still gain, and so on."""
+    `settled` is a measure that another search has seen to.
+    """
     order = incumbent.problem.order
-    for place, goal in enumerate(order):
-        if 2 <= place < 2 + skip:
-            continue
-        later = [name for name in order[place + 1 :] if name != DECLINED]
-        share = 1.0 if goal == EXCESS or not later else 0.5 if goal == DECLINED else 0.9
-        for part in (
-            0.03,
-            share,
-        ):  # A short walk often reaches the floor, and leaves more for later.
-            if not budget.spent and not _at_floor(incumbent, goal, incumbent.schedule.measures):
+    for goal in order:
+        share = 1.0 if goal in (EXCESS, order[-1]) else 0.5 if goal == DECLINED else 0.9
+        for part in (SHORT, share):
+            if not (budget.spent or goal == settled or _at_floor(incumbent, goal)):
                 _cool(incumbent, goal, budget, part)
         if not incumbent.valid:
             return
 
 
-def _at_floor(incumbent: Incumbent, goal: int, measures: np.ndarray) -> bool:
+class Walk:
+    """One walker, with the prices of its limits and the odds of its moves, which both adapt."""
+
+    def __init__(self, problem: Problem, start: Schedule, aim: Aim, rolls: Array) -> None:
+        self.walker = walker_at(start, rolls)
+        self.moves = 0
+        self._shop = problem.shop
+        self._aim = replace(aim, weights=aim.weights.copy())
+        self._limits = np.flatnonzero((aim.levels > -inf) & (aim.weights > 0))
+        self._least_prices = aim.weights / 10
+        self._first_odds = move_odds(problem, aim)
+
+    def go(self, temperature: float, moves: int, rises: Array | None = None) -> None:
+        self._adapt_odds()
+        recorded = np.zeros(0) if rises is None else rises
+        anneal(self._shop, self.walker, self._aim, temperature, moves, recorded)
+        self.moves += moves
+        self._adapt_prices()
+
+    def jump_to(self, schedule: Schedule) -> None:
+        self.walker.trial.lots[:] = schedule.lots
+        self.walker.trial.sequence[:] = schedule.sequence
+
+    def _adapt_odds(self) -> None:
+        """Favours the moves that have lately gained the most for their effort."""
+        yields = self.walker.yields
+        gain, effort = yields["gain"], yields["effort"]
+        odds = self._first_odds
+        if gain.sum() > 0:
+            relative = gain / (effort + 1) * effort.sum() / gain.sum()
+            odds = odds * np.clip(relative, 0.1, 3) ** T["adapt"]
+        yields["odds"] = np.cumsum(odds) / odds.sum()
+        gain *= 0.95
+        effort *= 0.95
+
+    def _adapt_prices(self) -> None:
+        """A limit that is being passed grows dearer, and one that holds cheaper."""
+        weights, levels = self._aim.weights, self._aim.levels
+        for name in self._limits:
+            factor = 1.3 if self.walker.kept.measures[name] > levels[name] + 1e-6 else 0.95
+            weights[name] = min(1e6, max(self._least_prices[name], weights[name] * factor))
+
+
+def _at_floor(incumbent: Incumbent, goal: int, schedule: Schedule | None = None) -> bool:
+    measures = (schedule or incumbent.schedule).measures
     return not beats([incumbent.floors[goal]], [measures[goal]])
 
 
 def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float) -> None:
     problem, start = incumbent.problem, incumbent.schedule
     aim = aim_for(problem, goal, start.measures, incumbent.floors)
-    walks = [
-        Walk(
-            walker_at(start, dice(whole.seed, goal, worker, round(share * 100))),
-            replace(aim, weights=aim.weights.copy()),
-        )
-        for worker in range(whole.workers)
-    ]
     with compiling(whole):
-        rise = _typical_rise(incumbent, aim)
+        rise = _typical_rise(problem, start, aim)
+    streams = [dice(whole.seed, next(incumbent.serial)) for _ in range(whole.workers)]
+    walks = [Walk(problem, start, aim, rolls) for rolls in streams]
     budget = whole.part(share)
     for meeting in MEETINGS:
-        in_parallel(lambda walk: _walk(incumbent, goal, walk, budget, rise, meeting), walks)  # noqa: B023
+        in_parallel(partial(_walk, incumbent, goal, budget, rise, meeting), walks)
         for walk in walks:
             incumbent.offer(walk.walker.best)
-        if budget.spent or _at_floor(incumbent, goal, incumbent.schedule.measures):
+        if budget.spent or _at_floor(incumbent, goal):
             return
-        leader = min(walks, key=lambda walk: _cost(aim, walk.walker.kept.measures)).walker.kept
-        source = incumbent.schedule if meeting >= QUENCH else leader
+        leader = min(
+            (walk.walker.kept for walk in walks),
+            key=lambda schedule: float(aim.weights @ np.maximum(schedule.measures, aim.levels)),
+        )
         for walk in walks:
-            walk.walker.trial.lots[:] = source.lots
-            walk.walker.trial.sequence[:] = source.sequence
+            walk.jump_to(incumbent.schedule if meeting >= QUENCH else leader)
 
 
-def _cost(aim: Aim, measures: np.ndarray) -> float:
-    return float(aim.weights @ np.maximum(measures, aim.levels))
-
-
-def _typical_rise(incumbent: Incumbent, aim: Aim) -> float:
+def _typical_rise(problem: Problem, start: Schedule, aim: Aim) -> float:
     """By how much a bad move usually raises the cost, limits aside: the unit of temperature."""
-    walker = walker_at(incumbent.schedule, dice(0))
-    rises = np.zeros(min(1000, 40 + 300_000 // len(walker.notes)))
     free = replace(aim, weights=np.where(aim.levels == -inf, aim.weights, 0.0))
-    anneal(incumbent.problem.shop, walker, free, 0.0, len(rises), rises)
+    rises = np.zeros(min(1000, 20 + 200_000 // len(start.lots)))
+    Walk(problem, start, free, dice(0)).go(0.3, len(rises), rises)
     rises = rises[rises > 1e-9]
     T["rise"] = float(np.median(rises)) if len(rises) else 1.0
     return T["rise"]
 
 
 def _walk(
-    incumbent: Incumbent, goal: int, walk: Walk, budget: Budget, rise: float, until: float
+    incumbent: Incumbent, goal: int, budget: Budget, rise: float, until: float, walk: Walk
 ) -> None:
-    walker, aim = walk.walker, walk.aim
-    moves = min(1000, 50 + 400_000 // len(walker.notes))
+    moves = min(2000, 30 + 500_000 // len(walk.walker.notes))
     if budget.iterations is not None:
         moves = min(moves, 1 + budget.iterations // 50)
-    limits = np.flatnonzero((aim.levels > -inf) & (aim.weights > 0))
-    least = aim.weights / 10
     while (done := progress(budget, walk.moves)) < until:
         temperature = rise * T["hot"] * (T["cold"] / T["hot"]) ** (done / QUENCH)
         if done > QUENCH:
             temperature *= 1e-3 ** ((done - QUENCH) / (1 - QUENCH))
-        anneal(incumbent.problem.shop, walker, aim, temperature, moves, UNRECORDED)
-        walk.moves += moves
-        for (
-            name
-        ) in limits:  # A limit that is being passed grows dearer, and one that holds cheaper.
-            passed = walker.kept.measures[name] > aim.levels[name] + 1e-6
-            aim.weights[name] = min(
-                1e9, max(least[name], aim.weights[name] * (1.3 if passed else 0.95))
-            )
-        incumbent.announce(walker.best.measures)
-        if _at_floor(incumbent, goal, walker.best.measures):
+        walk.go(temperature, moves)
+        incumbent.announce(walk.walker.best.measures)
+        if _at_floor(incumbent, goal, walk.walker.best):
             return
+    T["odds"] = np.diff(walk.walker.yields["odds"], prepend=0).round(2)[:5]
