@@ -3,7 +3,7 @@
 A command imports the engine inside its function, so that `--help` is instant.
 """
 
-from shopwright.cli import audit, check, diff, init, learn, run, schedule, solve
+from shopwright.cli import audit, campaign, check, diff, init, learn, run, schedule, solve
 from shopwright.cli.frame import app
 
 app.command()(init.init)
@@ -12,6 +12,7 @@ app.command()(learn.learn)
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(schedule.schedule)
+app.command()(campaign.campaign)
 app.command()(audit.audit)
 app.command()(diff.diff)
 app.command(hidden=True)(run.stage)

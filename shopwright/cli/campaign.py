@@ -1,0 +1,83 @@
+"""`shopwright campaign`: a grid of trials, resumable, tracked and ranked."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from shopwright.cli import options
+from shopwright.cli.progress import progress
+from shopwright.cli.schedule import Plant
+from shopwright.cli.terminal import say, say_json, say_rows, warn
+from shopwright.model import NoPlanFound
+
+MOST_SHOWN = 10
+
+
+def campaign(
+    file: Annotated[Path, Argument(metavar="FILE", help="A campaign's YAML file.")],
+    plant: Plant = Path(),
+    scheduler: Annotated[
+        str | None,
+        Option(
+            "--scheduler", metavar="ADDRESS", help="Use this Dask cluster, not local processes."
+        ),
+    ] = None,
+    workers: options.Workers = None,
+    fresh: Annotated[bool, Option("--fresh", help="Run finished trials again too.")] = False,
+    json: options.Json = False,
+) -> None:
+    """Run a grid of trials and rank them. Run it again to resume."""
+    from shopwright.campaign.kinds import read_campaign
+    from shopwright.flows.launch import launch
+    from shopwright.tasks.layout import locate_plant
+
+    read_campaign(file)
+    locate_plant(plant)
+    try:
+        with progress("starting", quiet=json) as listener:
+            flow = "shopwright.flows.campaign:campaign_flow"
+            summary, folder = launch(
+                flow, plant, file, scheduler, workers, fresh, listener=listener
+            )
+    except KeyboardInterrupt:
+        warn("Stopped. Finished trials are kept: run it again to resume.")
+        raise typer.Exit(130) from None
+    if json:
+        say_json(summary | {"folder": str(folder)})
+    else:
+        _show(summary, plant / folder.parent.name / folder.name)
+    if summary["failed"] == summary["trials"]:
+        raise NoPlanFound("Every trial failed. The report and trials.csv give the causes.")
+
+
+def _show(summary: dict[str, Any], folder: Path) -> None:
+    counts = "{trials:,} trials, {ran:,} run now, {failed:,} failed".format_map(summary)
+    say(f"{summary['name']}: {counts}.")
+    for ranking in summary["rankings"][:MOST_SHOWN]:
+        say()
+        say(": ".join(filter(None, [ranking["title"], f"ranked by {ranking['measure']}"])))
+        header = ["", "", "results", "mean", f"against {ranking['against']}", "95% interval", ""]
+        rows = [_row(each, ranking["relative"]) for each in ranking["standings"][:MOST_SHOWN]]
+        say_rows([header, *rows])
+    say()
+    for caution in summary["cautions"]:
+        say(f"Note: {caution}")
+    say(f"Wrote {folder / 'report.html'}")
+
+
+def _row(standing: dict[str, Any], relative: bool) -> list[str]:
+    from shopwright.campaign.standings import amount, between
+    from shopwright.report.units import number
+
+    mean, difference = standing["mean"], standing["difference"]
+    return [
+        str(standing["rank"] or ""),
+        standing["name"],
+        "{results}/{trials}".format_map(standing),
+        "" if mean is None else number(mean),
+        "" if difference is None else amount(difference, relative),
+        between(standing["interval"], relative) or "",
+        standing["verdict"],
+    ]
