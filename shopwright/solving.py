@@ -115,7 +115,7 @@ def conclude(plant: Plant, method: str, found: Found, seconds: float = 0.0) -> R
         )
     known = found.bounds
     if not found.proved and not known.keys() >= set(plant.objectives):
-        known = bounds(plant) | known
+        known = bounds(plant, plant.objectives) | known
     reached = _rank(plant, verdict)
     floor = rank(plant.objectives, known)
     proved = found.proved or (known.keys() >= set(plant.objectives) and not beats(floor, reached))

@@ -9,6 +9,7 @@ from shopwright.shop.arrays import (
     CHANGEOVER,
     DECLINED,
     ENERGY,
+    ENERGY_COST,
     EXCESS,
     LATE_ORDERS,
     LOAD,
@@ -16,21 +17,25 @@ from shopwright.shop.arrays import (
     MEASURES,
     PENALTY,
     TARDINESS,
+    VALUE,
 )
 from shopwright.shop.problem import Problem
 from shopwright.shop.walker import MOVES, Aim
 
+HEAT = {MAKESPAN: 0.5, EXCESS: 1.0, TARDINESS: 2.2, PENALTY: 2.2, LATE_ORDERS: 0.4, CHANGEOVER: 0.4}
+"""The highest first temperature, in typical steps. Other measures take COOL."""
+COOL = 0.1
 SOFT, HARD = 3.0, 1000.0
 """The first price of passing a limit, in typical steps of the objective for each of the limit."""
 
 GUIDES = {
     EXCESS: {LOAD: 0.5, DECLINED: 1.0},
-    MAKESPAN: {LOAD: 2.0},
+    MAKESPAN: {LOAD: 1.0},
     TARDINESS: {LOAD: 2.0},
     LATE_ORDERS: {TARDINESS: 0.01},
 }
 """Where many moves leave an objective alone, a little of another measure shows the way."""
-TUNE = dict(focus=0.8, reorder=4, reassign=3, trade=1, slide=1, batch=1)
+FOCUS = 0.85
 
 
 def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> Aim:
@@ -39,26 +44,34 @@ def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> Aim:
     A walk may stray over a limit that is at its floor, since many schedules meet it. One that a
     search has merely reached would be lost for good.
     """
-    steps = typical_steps(problem)
+    steps = typical_steps(problem, reached)
     weights, levels = np.zeros(len(MEASURES)), np.zeros(len(MEASURES))
     for name, share in {goal: 1.0, **GUIDES.get(goal, {})}.items():
         weights[name], levels[name] = share / steps[name], -inf
+    if VALUE in problem.order:
+        levels[DECLINED] = -inf
     for name in problem.order[: problem.order.index(goal)]:
         price = SOFT if reached[name] <= floors[name] and name != DECLINED else HARD
         weights[name], levels[name] = price / steps[name], reached[name]
     erratic = _waiting_pays(problem, weights) or _declining_pays(problem, levels)
-    screens = not (erratic or weights[LATE_ORDERS])
-    return Aim(weights, levels, np.array(problem.order), TUNE["focus"], problem.mean_work, screens)
+    screens = not (erratic or weights[LATE_ORDERS] or weights[VALUE])
+    return Aim(weights, levels, np.array(problem.order), FOCUS, problem.mean_work, screens)
 
 
-def typical_steps(problem: Problem) -> Array:
-    """By about how much one move changes each measure."""
+def typical_steps(problem: Problem, reached: Array) -> Array:
+    """By about how much a delay of one operation changes each measure, from those reached."""
     shop, minutes = problem.shop, problem.mean_work
     weight = shop.jobs["weight"].mean() or 1.0
     steps = np.full(len(MEASURES), minutes)
     steps[DECLINED] = 1.0
     steps[ENERGY] = minutes / 60 * (shop.options["kw"].mean() + shop.machines["idle_kw"].mean())
-    steps[[TARDINESS, LATE_ORDERS, PENALTY]] = weight * minutes, weight, weight * minutes**2
+    steps[[TARDINESS, LATE_ORDERS]] = weight * minutes, weight
+    lateness = reached[TARDINESS] / reached[LATE_ORDERS] if reached[LATE_ORDERS] else 0.0
+    steps[PENALTY] = weight * minutes * max(minutes / 4, lateness)
+    prices = shop.tariff["price"][shop.tariff["blank"] == 0]
+    steps[ENERGY_COST] = steps[ENERGY] * np.abs(prices).mean() if len(prices) else 0.0
+    values = shop.options["value"] * shop.operations["quantity"][shop.options["operation"]]
+    steps[VALUE] = np.abs(values).mean()
     steps[CHANGEOVER] = shop.changes["minutes"].mean() if len(shop.changes) else 0.0
     return np.where(steps > 0, steps, 1.0)
 
@@ -70,11 +83,11 @@ def move_odds(problem: Problem, aim: Aim) -> Array:
     flexible = np.mean(operations["option_to"] - operations["option_from"] > 1) ** 0.5
     splits = np.mean(operations["lot_to"] - operations["lot_from"] > 1) ** 0.5
     odds = {
-        "reorder": TUNE["reorder"],
-        "reassign": TUNE["reassign"] * flexible,
-        "trade": TUNE["trade"] * flexible,
-        "slide": TUNE["slide"],
-        "batch": TUNE["batch"] * bool(len(shop.changes)),
+        "reorder": 4,
+        "reassign": 3 * flexible,
+        "trade": flexible,
+        "slide": 1,
+        "batch": bool(len(shop.changes)),
         "resize": 4 * splits,
         "wait": 4 * _waiting_pays(problem, aim.weights),
         "reconsider": 2 * _declining_pays(problem, aim.levels),
@@ -84,8 +97,12 @@ def move_odds(problem: Problem, aim: Aim) -> Array:
 
 def _waiting_pays(problem: Problem, weights: Array) -> bool:
     shop = problem.shop
+    rises = np.diff(shop.points["share"]) > 0
+    rises[shop.jobs["point_from"][1 : len(shop.points)] - 1] = False
     return bool(
-        (weights[ENERGY] and shop.machines["idle_kw"].any())
+        len(shop.tariff)
+        or (weights[VALUE] and rises.any())
+        or (weights[ENERGY] and shop.machines["idle_kw"].any())
         or (weights[PENALTY] and shop.jobs["earliness_weight"].any())
     )
 

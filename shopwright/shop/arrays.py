@@ -15,7 +15,7 @@ EPSILON = 1e-7
 """Minutes by which two times may differ through rounding alone."""
 
 MEASURES = (
-    "excess",  # Minutes past deadlines and `within`. A valid schedule has none.
+    "excess",  # Minutes past hard limits, or without a price. A valid schedule has none.
     "declined",
     "makespan",
     "energy",
@@ -23,11 +23,12 @@ MEASURES = (
     "late_orders",
     "penalty",
     "changeover",
+    "energy_cost",
+    "value",  # Negated, so that less is better for every measure.
     "load",  # Mean minutes of work and changeovers on a machine. It only guides the search.
 )
-EXCESS, DECLINED, MAKESPAN, ENERGY, TARDINESS, LATE_ORDERS, PENALTY, CHANGEOVER, LOAD = range(
-    len(MEASURES)
-)
+EXCESS, DECLINED, MAKESPAN, ENERGY, TARDINESS, LATE_ORDERS, PENALTY, CHANGEOVER = range(8)
+ENERGY_COST, VALUE, LOAD = range(8, len(MEASURES))
 
 
 def record(floats: str, integers: str) -> np.dtype:
@@ -37,7 +38,8 @@ def record(floats: str, integers: str) -> np.dtype:
 
 # `ideal_start` is the due date less the lead time. `limit` is the earliest of all hard limits.
 JOB = record(
-    "due limit weight earliness_weight ideal_start", "optional operation_from operation_to"
+    "due limit weight earliness_weight ideal_start",
+    "optional operation_from operation_to point_from point_to",
 )
 # An operation owns a fixed range of lots, of which those with no pieces are spare. `earlier` and
 # `later` are ranges of `links`: the lots that come directly before it and after it.
@@ -48,7 +50,7 @@ OPERATION = record(
 )
 # `most` is the largest lot that fits a window.
 OPTION = record(
-    "each fixed wait kw", "operation machine family calendar pausable most need_from need_to"
+    "each fixed wait kw value", "operation machine family calendar pausable most need_from need_to"
 )
 # Families are numbered apart for each table of changeovers. Those from `named` on share its last
 # row and column. `table` is where the machine's table begins in `change_of`.
@@ -59,6 +61,9 @@ CHANGE = record("minutes", "kit need_from need_to")
 # several is free when unit `unit_from + nth` is.
 NEED = record("", "unit_from unit_to nth")
 WINDOW = record("opens closes", "")
+# `paid` is the cost of one kW from the plan's start, and `unpriced` the minutes of blank periods.
+PERIOD = record("start price blank paid unpriced", "")
+POINT = record("time share", "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +81,10 @@ class Shop(Bundle):
     needs: Array
     windows: Array
     """All calendars in a row. Each begins with an empty window and ends with an endless one."""
+    tariff: Array
+    """Empty unless energy_cost is an objective."""
+    points: Array
+    """Of the value curves. Empty unless value is an objective."""
 
 
 # The search chooses `option`, `quantity`, `hold` (a wait on purpose) and `position`. `work` and
@@ -87,7 +96,7 @@ LOT = record(
     "operation option machine quantity position change before cause",
 )
 # What a machine, or a unit of a tool, has done so far.
-STATION = record("free first worked changing kwh", "lot family")
+STATION = record("free first worked changing kwh paid unpriced", "lot family")
 UNIT = record("free", "lot")
 
 

@@ -1,6 +1,7 @@
 """Shares the time between the local search and CP-SAT, by the size and structure of the plant."""
 
 from contextlib import suppress
+from math import inf
 from typing import TYPE_CHECKING
 
 from shopwright.evaluate import check
@@ -21,7 +22,7 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     refuse_impossible(plant)
     if not open_jobs(plant):
         return Found((), proved=True)
-    size = exact.size(plant)
+    size = exact.size(plant) if set(exact.UNMODELLED).isdisjoint(plant.objectives) else inf
     finds: list[Found] = []
     if size <= TINY:  # Before the compiled search is even loaded.
         with suppress(NoPlanFound):

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import count
+from math import inf
 from threading import Lock
 from typing import TypeVar
 
@@ -12,7 +13,7 @@ import numpy as np
 
 from shopwright.compiled import Array, compiling
 from shopwright.model import Budget, Plan
-from shopwright.model.ranking import beats
+from shopwright.model.ranking import beats, signed
 from shopwright.shop.arrays import EXCESS, MEASURES, Schedule
 from shopwright.shop.plans import to_plan, to_schedule
 from shopwright.shop.problem import Problem
@@ -40,7 +41,12 @@ class Incumbent:
 
     @property
     def floors(self) -> Array:
-        return np.array([self.bounds.get(name, 0.0) for name in MEASURES])
+        return np.array([self._floor(name) for name in MEASURES])
+
+    def _floor(self, name: str) -> float:
+        if name in self.bounds:
+            return signed(name, self.bounds[name])
+        return -inf if name in ("value", "energy_cost") else 0.0
 
     @property
     def unbeatable(self) -> bool:
@@ -67,7 +73,7 @@ class Incumbent:
         with self._lock:
             if not measures[EXCESS] and (self._told is None or figure < self._told):
                 self._told = figure
-                self.budget.tell(figure, self.bounds.get(objective))
+                self.budget.tell(signed(objective, figure), self.bounds.get(objective))
 
 
 def progress(budget: Budget, iterations: int) -> float:

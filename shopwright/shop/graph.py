@@ -34,7 +34,7 @@ def empty_graph(shop: Shop) -> Graph:
     count = len(shop.operations)
     nodes = np.zeros(count + 1, NODE)
     nodes["release"][:count] = shop.operations["release"]
-    nodes["step_before"], nodes["step_after"] = np.arange(count + 1) + [[-1], [1]]
+    nodes["step_before"], nodes["step_after"] = np.arange(-1, count), np.arange(1, count + 2)
     nodes["step_before"][shop.jobs["operation_from"]] = count
     lasts = shop.jobs["operation_to"] - 1
     nodes["step_after"][lasts] = count

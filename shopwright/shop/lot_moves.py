@@ -2,6 +2,7 @@
 
 from shopwright.compiled import Record, below, inline, inner, uniform
 from shopwright.shop.arrays import NONE, Shop
+from shopwright.shop.money import period_at
 from shopwright.shop.moves import any_lot, relocate, somewhere
 from shopwright.shop.sequence import shift
 from shopwright.shop.timetable import assign
@@ -62,30 +63,77 @@ def _pieces(shop: Shop, walker: Walker, source: Record, target: Record) -> int:
 
 @inner
 def wait(shop: Shop, walker: Walker, aim: Aim) -> None:
-    """Holds a lot back, or lets it go: for a start that is too early, or a machine that idles."""
-    kept, dice = walker.kept.lots, walker.dice
-    index = any_lot(walker, aim)
-    kind = uniform(dice)
-    if kind < 0.2:
-        touch(walker, index).hold = 0.0
+    """Holds a lot back or lets it go: against earliness or idling, for a price or a value."""
+    dice, index = walker.dice, any_lot(walker, aim)
+    lot, kind = walker.kept.lots[index], uniform(dice)
+    job = shop.jobs[shop.operations[lot.operation].job]
+    if not lot.quantity:
         return
-    job = shop.jobs[shop.operations[kept[index].operation].job]
-    if kind < 0.4 and job.earliness_weight:
-        first = shop.operations[job.operation_from]
-        for index in range(first.lot_from, first.lot_to):
-            touch(walker, index).hold = max(0.0, job.ideal_start)
-        return
-    delay = 0.0
-    if kind < 0.6:
-        last = index
-        while delay <= 0 and walker.notes[last].next != NONE:
-            follower = kept[walker.notes[last].next]
-            delay = follower.start - (follower.setup_end - follower.setup_start) - kept[last].end
-            last = walker.notes[last].next
-    if delay <= 0:
-        delay = 8 * aim.scale * 1e-5 ** uniform(dice) * (1 if uniform(dice) < 0.5 else -1)
-    start = kept[index].start + delay
-    touch(walker, index).hold = max(0.0, round(start) if uniform(dice) < 0.5 else start)
+    hold = 0.0
+    if kind < 0.25 and job.earliness_weight:
+        index, hold = _running_lot(shop, walker, job.operation_from), job.ideal_start
+    elif kind < 0.5 and len(shop.tariff) + len(shop.points):
+        hold = _landmark(shop, walker, job, lot)
+    elif kind < 0.6:
+        hold = lot.start + _next_gap(walker, index)
+    elif kind < 0.85:
+        hold = lot.start + 8 * aim.scale * 1e-5 ** uniform(dice) * (2 * below(dice, 2) - 1)
+        hold = round(hold) if uniform(dice) < 0.5 else hold
+    touch(walker, index).hold = max(0.0, hold)
+    if kind < 0.5 and uniform(dice) < 0.5:
+        shift(shop, walker, index, _position_at(walker, hold), False)
+
+
+@inline
+def _running_lot(shop: Shop, walker: Walker, number: int) -> int:
+    """The operation's lot that starts first."""
+    operation, lots = shop.operations[number], walker.kept.lots
+    first = operation.lot_from
+    for index in range(operation.lot_from, operation.lot_to):
+        if lots[index].quantity and (
+            not lots[first].quantity or lots[index].start < lots[first].start
+        ):
+            first = index
+    return first
+
+
+@inline
+def _landmark(shop: Shop, walker: Walker, job: Record, lot: Record) -> float:
+    """A start at which the lot meets a change of price, a turn of its curve, or its limit."""
+    dice, length = walker.dice, lot.end - lot.start
+    if len(shop.points) and (not len(shop.tariff) or uniform(dice) < 0.5):
+        point = shop.points[job.point_from + below(dice, job.point_to - job.point_from)]
+        return point.time - length
+    last = period_at(shop, job.limit)
+    here = period_at(shop, lot.start)
+    at = here + int((last + 2) ** uniform(dice) - 1) * (2 * below(dice, 2) - 1)
+    for _ in range(below(dice, 2) * 6):  # Or the cheapest of a few.
+        other = below(dice, last + 1)
+        if not 0 <= at <= last or shop.tariff[other].price < shop.tariff[at].price:
+            at = other
+    if at > last:
+        return min(job.limit, shop.tariff[last].start + length) - length
+    return shop.tariff[max(at, 0)].start - length * below(dice, 2)
+
+
+@inline
+def _next_gap(walker: Walker, index: int) -> float:
+    """How long the lot's machine next stands idle."""
+    lots, gap = walker.kept.lots, 0.0
+    while gap <= 0 and walker.notes[index].next != NONE:
+        follower = lots[walker.notes[index].next]
+        gap = follower.start - (follower.setup_end - follower.setup_start) - lots[index].end
+        index = walker.notes[index].next
+    return gap
+
+
+@inline
+def _position_at(walker: Walker, time: float) -> int:
+    lots, sequence = walker.kept.lots, walker.kept.sequence
+    position = 0
+    while position + 1 < len(sequence) and lots[sequence[position]].start < time:
+        position += 1
+    return position
 
 
 @inner

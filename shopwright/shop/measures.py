@@ -7,6 +7,7 @@ from shopwright.shop.arrays import (
     CHANGEOVER,
     DECLINED,
     ENERGY,
+    ENERGY_COST,
     EXCESS,
     LATE_ORDERS,
     LOAD,
@@ -14,9 +15,11 @@ from shopwright.shop.arrays import (
     NONE,
     PENALTY,
     TARDINESS,
+    VALUE,
     Schedule,
     Shop,
 )
+from shopwright.shop.money import bill, worth
 from shopwright.shop.timetable import clear_floor, place
 
 ON_TIME = 1e-6
@@ -59,6 +62,8 @@ def measure(shop: Shop, schedule: Schedule) -> None:
             measures[ENERGY] += station.kwh + idle * shop.machines[machine].idle_kw / 60
             measures[CHANGEOVER] += station.changing
             measures[LOAD] += station.worked + station.changing
+            if len(shop.tariff):
+                _settle(shop, schedule, machine)
     measures[LOAD] /= len(shop.machines)
     for number in range(len(shop.jobs)):
         job = shop.jobs[number]
@@ -75,6 +80,17 @@ def measure(shop: Shop, schedule: Schedule) -> None:
             measures[PENALTY] += job.weight * (end - job.due) ** 2
         if job.earliness_weight:
             measures[PENALTY] += job.earliness_weight * _earliness(shop, schedule, job) ** 2
+        if len(shop.points):
+            measures[VALUE] -= worth(shop, schedule, job, end)
+
+
+@inline
+def _settle(shop: Shop, schedule: Schedule, machine: int) -> None:
+    station, idle_kw = schedule.stations[machine], shop.machines[machine].idle_kw
+    paid, unpriced = bill(shop, station.first, station.free) if idle_kw else (0.0, station.unpriced)
+    schedule.measures[ENERGY_COST] += station.paid + idle_kw * paid
+    if unpriced > ON_TIME:
+        schedule.measures[EXCESS] += unpriced
 
 
 @kernel

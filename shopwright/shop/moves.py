@@ -63,6 +63,9 @@ def reorder(shop: Shop, walker: Walker, aim: Aim) -> None:
         blocker = _back_from(walker, blocker)
     if kind > 0.4:
         waiter = _on_from(walker, waiter)
+    if lots[waiter].hold != lots[blocker].hold and uniform(walker.dice) < 0.7:
+        one, other = touch(walker, waiter), touch(walker, blocker)
+        one.hold, other.hold = other.hold, one.hold
     early, late = lots[blocker].position, lots[waiter].position
     if kind < 0.6:
         shift(shop, walker, waiter, early, gently)
@@ -108,10 +111,8 @@ def somewhere(shop: Shop, walker: Walker, index: int) -> int:
     """A random position between the lot's other steps, more often near where it stands."""
     first, last = room(shop, walker.trial.lots, index)
     position = walker.trial.lots[index].position
-    return position + int(
-        (first + below(walker.dice, last - first + 1) - position)
-        * min(1.0, 2 * uniform(walker.dice))
-    )
+    distance = first + below(walker.dice, last - first + 1) - position
+    return position + int(distance * min(1.0, 2 * uniform(walker.dice)))
 
 
 @inner
@@ -125,7 +126,7 @@ def reassign(shop: Shop, walker: Walker, aim: Aim, trade: bool) -> None:
     position = somewhere(shop, walker, index)
     if trade:
         other = _nearest_on(walker, shop.options[option].machine, position)
-        if other == NONE or other == index:
+        if other in (NONE, index):
             return
         other = _on_from(walker, other) if uniform(walker.dice) < 0.5 else _back_from(walker, other)
         back = _option_on(shop, walker, other, lots[index].machine)

@@ -1,6 +1,6 @@
 """From a plant to the flat arrays of the kernels."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -19,11 +19,13 @@ from shopwright.shop.arrays import (
     MEASURES,
     OPERATION,
     OPTION,
+    POINT,
     STATION,
     UNIT,
     Schedule,
     Shop,
 )
+from shopwright.shop.money import curve, periods, priced_until
 from shopwright.shop.resources import Resources
 
 ENDLESS = 1e9
@@ -49,7 +51,9 @@ class Problem:
     @cached_property
     def order(self) -> list[int]:
         """The measures by which schedules are ranked, first things first."""
-        return [MEASURES.index(name) for name in ("excess", "declined", *self.plant.objectives)]
+        objectives = self.plant.objectives
+        first = ("excess",) if "value" in objectives else ("excess", "declined")
+        return [MEASURES.index(name) for name in (*first, *objectives)]
 
     @cached_property
     def mean_work(self) -> float:
@@ -83,10 +87,6 @@ class Problem:
 
 def flatten(plant: Plant, horizon: float = ENDLESS, start: Plan | None = None) -> Problem:
     """The plant, which must have work left, in flat form, with room for the lots of `start`."""
-    if unknown := [name for name in plant.objectives if name not in MEASURES]:
-        raise BadInput(
-            f"The shop scheduler cannot plan for {unknown[0]}. Choose another objective."
-        )
     jobs = open_jobs(plant)
     operations = [operation for job in jobs for operation in job.operations]
     options = [option for operation in operations for option in operation.options]
@@ -99,10 +99,20 @@ def flatten(plant: Plant, horizon: float = ENDLESS, start: Plan | None = None) -
     option_rows = np.array(ways, OPTION)
     counts = _lot_counts(operations, option_rows, start or ())
     operation_rows, links = _operation_rows(jobs, counts)
-    job_rows = _job_rows(jobs, min(horizon, inf if plant.within is None else plant.within))
+    tariff = periods(plant)
+    cap = min(horizon, priced_until(tariff), inf if plant.within is None else plant.within)
+    job_rows, points = _job_rows(plant, jobs, cap)
     last_steps = np.isin(option_rows["operation"], job_rows["operation_to"] - 1)
     option_rows["wait"][last_steps] = 0.0
-    shop = Shop(job_rows, operation_rows, option_rows, links, **resources.arrays())
+    shop = Shop(
+        job_rows,
+        operation_rows,
+        option_rows,
+        links,
+        **resources.arrays(),
+        tariff=tariff,
+        points=points,
+    )
     return Problem(plant, horizon, shop, operations, options, resources.unit_count)
 
 
@@ -121,7 +131,17 @@ def _option_row(number: int, operation: Operation, option: Option, resources: Re
     machine = resources.machines[option.machine]
     family = resources.families[option.machine][option.family]
     needs = resources.needs(routing.tools)
-    return (*times, number, machine, family, calendar, routing.pausable, most, *needs)
+    return (
+        *times,
+        routing.value or 0.0,
+        number,
+        machine,
+        family,
+        calendar,
+        routing.pausable,
+        most,
+        *needs,
+    )
 
 
 def _lot_counts(operations: list[Operation], options: Array, start: Plan) -> list[int]:
@@ -146,8 +166,13 @@ def _lot_counts(operations: list[Operation], options: Array, start: Plan) -> lis
     return counts
 
 
-def _job_rows(jobs: tuple[Job, ...], cap: float) -> Array:
+def _job_rows(plant: Plant, jobs: tuple[Job, ...], cap: float) -> tuple[Array, Array]:
+    """The jobs, and the points of their value curves."""
     rows, first = [], 0
+    points: list[tuple[float, float]] = []
+    drawn = defaultdict(list)
+    for point in plant.curves:
+        drawn[point.order].append(point)
     needed = {job.order.order for job in required(jobs)}
     for job in jobs:
         order = job.order
@@ -157,9 +182,12 @@ def _job_rows(jobs: tuple[Job, ...], cap: float) -> Array:
         if order.earliness_weight and order.due is not None:
             early = (order.earliness_weight, due - job.lead)
         last = first + len(job.operations)
-        rows.append((due, limit, order.weight, *early, order.order not in needed, first, last))
+        own = curve(order, drawn[order.order]) if "value" in plant.objectives else []
+        ranges = (first, last, len(points), len(points) + len(own))
+        rows.append((due, limit, order.weight, *early, order.order not in needed, *ranges))
+        points += own
         first = last
-    return np.array(rows, JOB)
+    return np.array(rows, JOB), np.array(points, POINT)
 
 
 def _operation_rows(jobs: tuple[Job, ...], counts: list[int]) -> tuple[Array, Array]:

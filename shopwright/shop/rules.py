@@ -38,7 +38,7 @@ def _by_rule(plant: Plant, budget: Budget, rule: Rule) -> Found:
     problem, schedule = first_schedule(plant, budget, rule)
     if schedule.measures[EXCESS]:
         raise NoPlanFound(
-            f"The rule's plan breaks a hard limit for {overdue(problem, schedule)}. A rule does "
+            f"The rule's plan {failing(problem, schedule)}. A rule does "
             "not look ahead, so a valid plan may still exist: use --method auto."
         )
     return Found(to_plan(problem, schedule))
@@ -72,15 +72,19 @@ def _first_horizon(plant: Plant, start: Plan) -> float:
         slowest[routing.product] += routing.minutes_each
     work = sum(order.quantity * slowest[order.product] for order in plant.orders)
     events = [order.release for order in plant.orders] + [lot.end for lot in start]
+    events += [point.time for point in plant.curves if "value" in plant.objectives]
+    events += [row.start for row in plant.tariff if "energy_cost" in plant.objectives]
     events += [order.due for order in plant.orders if order.due and order.earliness_weight]
     return min(LONGEST_HORIZON, 2 * max(events) + 8 * work / len(plant.units) + 56 * DAY)
 
 
-def overdue(problem: Problem, schedule: Schedule) -> str:
-    """Names the orders that end past a hard limit."""
+def failing(problem: Problem, schedule: Schedule) -> str:
+    """Says how a schedule breaks a hard limit."""
     lots, operations = schedule.lots, problem.shop.operations
     limits = problem.shop.jobs["limit"][operations["job"][lots["operation"]]]
     late = lots["operation"][(lots["end"] > limits + ON_TIME) & (lots["quantity"] > 0)]
     names = list(dict.fromkeys(problem.operations[number].order.order for number in late))
     more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return ", ".join(names[:5]) + more
+    if not names:
+        return "draws power while the tariff has no price"
+    return f"passes a deadline or time limit with {', '.join(names[:5])}{more}"

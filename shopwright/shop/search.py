@@ -9,7 +9,7 @@ from shopwright.shop.effort import Incumbent
 from shopwright.shop.plans import to_plan
 from shopwright.shop.problem import Problem
 from shopwright.shop.refusals import refuse_impossible
-from shopwright.shop.rules import ATC, first_schedule, overdue
+from shopwright.shop.rules import ATC, failing, first_schedule
 from shopwright.shop.tuning import tune
 
 LARGE = 3000
@@ -30,7 +30,7 @@ def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
     problem, schedule = first_schedule(plant, budget, ATC, start)
     incumbent = Incumbent(problem, schedule, budget, {})
     incumbent.announce(schedule.measures)
-    incumbent.bounds = bounds(plant)
+    incumbent.bounds = bounds(plant, plant.objectives)
     if start:
         incumbent.adopt(start)
     size = len(problem.operations)
@@ -61,7 +61,7 @@ def outcome(incumbent: Incumbent) -> Found:
     if not incumbent.valid:
         raise NoPlanFound(
             "Time ran out with no plan that meets every hard limit, and no proof that there is "
-            f"none. The best attempt ends too late for {overdue(problem, schedule)}. "
+            f"none. The best attempt {failing(problem, schedule)}. "
             "Allow more --seconds, or ease those limits."
         )
     return Found(to_plan(problem, schedule), incumbent.bounds, incumbent.unbeatable)

@@ -8,6 +8,7 @@ from math import inf
 
 from shopwright.compiled import Array, Record, inline, inner
 from shopwright.shop.arrays import EPSILON, NONE, Schedule, Shop
+from shopwright.shop.money import charge
 
 
 @inline
@@ -26,6 +27,7 @@ def clear_floor(shop: Shop, schedule: Schedule) -> None:
     for machine in range(len(shop.machines)):
         station = schedule.stations[machine]
         station.free = station.worked = station.changing = station.kwh = 0.0
+        station.paid = station.unpriced = 0.0
         station.first = inf
         station.lot = NONE
         station.family = shop.machines[machine].mounted
@@ -82,6 +84,8 @@ def occupy(shop: Shop, schedule: Schedule, index: int) -> None:
     station.first = min(station.first, lot.start)
     station.worked += lot.work
     station.kwh += lot.work * option.kw * (1 / 60)
+    if len(shop.tariff):
+        charge(shop, schedule, lot)
     for need in range(option.need_from, option.need_to):
         _take(schedule.units, shop.needs[need], lot.setup_start, lot.end, index)
     if lot.change != NONE:

@@ -9,7 +9,7 @@ import numpy as np
 from shopwright.compiled import Array, compiling, dice
 from shopwright.model import Budget
 from shopwright.model.ranking import beats
-from shopwright.shop.aims import aim_for, move_odds
+from shopwright.shop.aims import COOL, HEAT, aim_for, move_odds
 from shopwright.shop.anneal import anneal
 from shopwright.shop.arrays import DECLINED, EXCESS, Schedule
 from shopwright.shop.effort import Incumbent, in_parallel, progress
@@ -22,7 +22,7 @@ MEETINGS = (0.5, 0.65, 0.8, 0.95, 1.0)
 """At these points of progress, all walks go on from the one that is ahead."""
 QUENCH = 0.95
 """From here on the walks polish the best schedule, at a temperature that falls to almost none."""
-T = dict(hot=0.2, cold=0.03, adapt=1.0)
+T = dict(hot=1.0, cooling=0.15)
 
 
 def improve(incumbent: Incumbent, budget: Budget, settled: int | None = None) -> None:
@@ -70,7 +70,7 @@ class Walk:
         odds = self._first_odds
         if gain.sum() > 0:
             relative = gain / (effort + 1) * effort.sum() / gain.sum()
-            odds = odds * np.clip(relative, 0.1, 3) ** T["adapt"]
+            odds = odds * np.clip(relative, 0.1, 3)
         yields["odds"] = np.cumsum(odds) / odds.sum()
         gain *= 0.95
         effort *= 0.95
@@ -92,12 +92,12 @@ def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float) -> None:
     problem, start = incumbent.problem, incumbent.schedule
     aim = aim_for(problem, goal, start.measures, incumbent.floors)
     with compiling(whole):
-        rise = _typical_rise(problem, start, aim)
+        heat = T["hot"] * min(HEAT.get(goal, COOL), 0.3 * _typical_rise(problem, start, aim))
     streams = [dice(whole.seed, next(incumbent.serial)) for _ in range(whole.workers)]
     walks = [Walk(problem, start, aim, rolls) for rolls in streams]
     budget = whole.part(share)
     for meeting in MEETINGS:
-        in_parallel(partial(_walk, incumbent, goal, budget, rise, meeting), walks)
+        in_parallel(partial(_walk, incumbent, goal, budget, heat, meeting), walks)
         for walk in walks:
             incumbent.offer(walk.walker.best)
         if budget.spent or _at_floor(incumbent, goal):
@@ -111,27 +111,25 @@ def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float) -> None:
 
 
 def _typical_rise(problem: Problem, start: Schedule, aim: Aim) -> float:
-    """By how much a bad move usually raises the cost, limits aside: the unit of temperature."""
+    """By how much a bad move usually raises the cost, limits aside."""
     free = replace(aim, weights=np.where(aim.levels == -inf, aim.weights, 0.0))
     rises = np.zeros(min(1000, 20 + 200_000 // len(start.lots)))
     Walk(problem, start, free, dice(0)).go(0.3, len(rises), rises)
     rises = rises[rises > 1e-9]
-    T["rise"] = float(np.median(rises)) if len(rises) else 1.0
-    return T["rise"]
+    return float(np.median(rises)) if len(rises) else 1.0
 
 
 def _walk(
-    incumbent: Incumbent, goal: int, budget: Budget, rise: float, until: float, walk: Walk
+    incumbent: Incumbent, goal: int, budget: Budget, heat: float, until: float, walk: Walk
 ) -> None:
     moves = min(2000, 30 + 500_000 // len(walk.walker.notes))
     if budget.iterations is not None:
         moves = min(moves, 1 + budget.iterations // 50)
     while (done := progress(budget, walk.moves)) < until:
-        temperature = rise * T["hot"] * (T["cold"] / T["hot"]) ** (done / QUENCH)
+        temperature = heat * T["cooling"] ** (done / QUENCH)
         if done > QUENCH:
             temperature *= 1e-3 ** ((done - QUENCH) / (1 - QUENCH))
         walk.go(temperature, moves)
         incumbent.announce(walk.walker.best.measures)
         if _at_floor(incumbent, goal, walk.walker.best):
             return
-    T["odds"] = np.diff(walk.walker.yields["odds"], prepend=0).round(2)[:5]
