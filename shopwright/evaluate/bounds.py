@@ -8,6 +8,7 @@ from heapq import heappop, heappush, nlargest
 from itertools import accumulate
 from math import ceil, fsum, inf
 
+from shopwright.evaluate.money import least_cost, most_value
 from shopwright.evaluate.paths import Paths, Stage, may_decline, paths, required
 from shopwright.evaluate.verdict import TOLERANCE
 from shopwright.model import Order, Plant
@@ -36,9 +37,9 @@ class Pool:
 
 
 def bounds(plant: Plant, objectives: Collection[str] = BOUNDED) -> dict[str, float]:
-    """A lower bound for each of the objectives, but for `value` and `energy_cost`.
+    """A bound for each of the objectives: from above for `value`, and else from below.
 
-    Orders that a plan might decline are left out.
+    Orders that a plan might decline count only where they would improve a figure.
     """
     every = open_jobs(plant)
     found = paths(plant, required(every) if may_decline(plant) else every)
@@ -49,9 +50,13 @@ def bounds(plant: Plant, objectives: Collection[str] = BOUNDED) -> dict[str, flo
     if "makespan" in objectives:
         behind = [-latest for latest in found.latest_ends([0.0] * len(found.jobs))]
         figures["makespan"] = max([0.0, *found.ends, *(_pool_end(pool, behind) for pool in pools)])
-    if "energy" in objectives:
+    if "energy" in objectives or "energy_cost" in objectives:
         draws = any(routing.kw for routing in plant.routings)
         figures["energy"] = fsum(map(_least_kwh, found.stages if draws else ()))
+    if "energy_cost" in objectives:
+        figures["energy_cost"] = least_cost(plant, every, figures["energy"])
+    if "value" in objectives:
+        figures["value"] = most_value(plant, every)
     if "changeover" in objectives:
         by_family = _family_changeovers(plant, found, entries)
         figures["changeover"] = max(fsum(changeovers.values()), by_family)

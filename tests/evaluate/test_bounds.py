@@ -4,7 +4,18 @@ from datetime import datetime
 import pytest
 
 from shopwright.evaluate.bounds import bounds
-from shopwright.model import Changeover, Clock, Machine, Order, Plant, Routing, Shift, Tool
+from shopwright.model import (
+    Changeover,
+    Clock,
+    CurvePoint,
+    Machine,
+    Order,
+    Plant,
+    Price,
+    Routing,
+    Shift,
+    Tool,
+)
 from tests.brute_force import optimum
 from tests.plants import OBJECTIVES, random_plant
 
@@ -79,3 +90,34 @@ def test_optional_orders_count_only_where_nothing_lets_them_be_declined():
     plant = one_machine(10, 20, optional=True)
     assert bounds(plant)["makespan"] == 30
     assert bounds(replace(plant, within=15))["makespan"] == 0
+
+
+def test_value_is_bounded_by_what_each_order_earns_with_the_plant_to_itself():
+    routings = (Routing("A", "M", 60, value=100), Routing("A", "M", 90, mode="fine", value=120))
+    orders = (
+        Order("fading", "A", 1, full_until=30, zero_at=90),  # At most half of 120.
+        Order("rising", "A", 1),
+        Order("fined", "A", 1),  # Ends at 60 or later, for at best -0.25 of 100.
+        Order("spared", "A", 1, optional=True),
+    )
+    fines = [CurvePoint(name, 0, -0.25) for name in ("fined", "spared")]
+    curves = (CurvePoint("rising", 0, 0), CurvePoint("rising", 500, 2), *fines)
+    plant = Plant(orders, routings, curves=curves, objectives=("value",))
+    assert bounds(plant, ["value"])["value"] == pytest.approx(60 + 240 - 25)
+
+
+def test_a_value_that_a_plan_can_reach_is_the_bound_exactly():
+    order = Order("o", "A", 1, full_until=60, zero_at=90)
+    plant = Plant((order,), (Routing("A", "M", 60, value=100),), objectives=("value",))
+    assert bounds(plant, ["value"]) == {"value": 100}
+
+
+@pytest.mark.parametrize(
+    ("minutes", "idle_kw", "within", "cost"),
+    [(30, 0, None, -0.5), (90, 0, None, -1 + 1), (60, 0, 60, 3), (30, 2, None, -1)],
+)
+def test_energy_costs_at_least_the_cheapest_priced_hours(minutes, idle_kw, within, cost):
+    tariff = (Price(0, 0.3), Price(60, -0.1), Price(120, None), Price(180, 0.2))
+    routings, machines = (Routing("A", "M", minutes, kw=10),), (Machine("M", idle_kw=idle_kw),)
+    plant = Plant((Order("o", "A", 1),), routings, machines, tariff=tariff, within=within)
+    assert bounds(plant, ["energy_cost"]) == {"energy_cost": pytest.approx(cost)}
