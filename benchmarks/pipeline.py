@@ -13,6 +13,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -35,7 +36,9 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def example(folder: Path) -> None:
-    """Each command is a new process, with its own Prefect server."""
+    """Each command is a new process, with its own Prefect server. No code is compiled before."""
+    fresh = os.environ | {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+    finish = partial(subprocess.run, check=True, capture_output=True, env=fresh)
     plant = Path(tempfile.mkdtemp(dir=folder))
     commands = {
         "`init --example`": ["init", plant, "--example"],
@@ -47,7 +50,7 @@ def example(folder: Path) -> None:
     print("| the example, start-up included | seconds |\n|---|---|")
     for name, words in commands.items():
         call = [sys.executable, "-m", "shopwright", *map(str, words)]
-        seconds = timed(lambda call=call: subprocess.run(call, check=True, capture_output=True))
+        seconds = timed(partial(finish, call))
         print(f"| {name} | {seconds:.1f} |")
 
 
@@ -59,7 +62,7 @@ def history(folder: Path) -> None:
         print("| seconds, without start-up |", " | ".join(f"{n:,} runs" for n in SIZES), "|")
         print("|---" * (len(SIZES) + 1) + "|")
         for name, command in commands.items():
-            rounds = [[timed(lambda p=p, c=command: c(p)) for p in plants] for _ in range(REPEATS)]
+            rounds = [[timed(partial(command, plant)) for plant in plants] for _ in range(REPEATS)]
             figures = (f"{median(times):.2f}" for times in zip(*rounds, strict=True))
             print(f"| `{name}` |", " | ".join(figures), "|")
 

@@ -2,10 +2,13 @@
 
 import asyncio
 import hashlib
+import os
 import sys
 import traceback
 from datetime import UTC, datetime
+from multiprocessing import parent_process
 from pathlib import Path
+from threading import Thread
 from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
@@ -57,6 +60,7 @@ def overtaken(due: datetime, now: datetime, cron: str, zone: str) -> bool:
 
 @flow(name="nightly plan", persist_result=False, timeout_seconds=LONGEST_NIGHT_SECONDS)
 def nightly_flow(plant: str, cron: str, zone: str) -> State:
+    _end_with_the_schedule()
     due = flow_run.get_scheduled_start_time()
     if overtaken(due, datetime.now(UTC), cron, zone):
         _say(f"The run of {due} was missed. A later one takes its place.")
@@ -72,6 +76,17 @@ def nightly_flow(plant: str, cron: str, zone: str) -> State:
         raise
     _say(f"Issued {issued}")
     return Completed(message=f"Issued {issued.name}.")
+
+
+def _end_with_the_schedule() -> None:
+    """After kill -9 of the schedule, its night would go on calling a server that has gone."""
+    if schedule := parent_process():
+
+        def follow() -> None:
+            schedule.join()
+            os._exit(1)
+
+        Thread(target=follow, daemon=True).start()
 
 
 def _night(plant: Path) -> Path:

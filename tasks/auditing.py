@@ -216,11 +216,17 @@ def solve_again(audit: Audit, record: Record, model: Path) -> None:
         why = "was interrupted" if search["interrupted"] else "was timed"
         audit.notes.append(f"The search {why}, so the plan is verified but not solved again.")
         return
-    effort = make_budget(None, given["workers"], given["seed"], given["iterations"])
+    effort = make_budget(given["seconds"], given["workers"], given["seed"], given["iterations"])
     stages.optimise(model, given["method"], effort, search["warm_start"], audit.scratch)
     if effort.interrupt.is_set():
         raise KeyboardInterrupt
     same = file_hash(audit.scratch / stages.PLAN) == record.files[stages.PLAN]
+    if not same and given["seconds"] is not None:
+        audit.notes.append(
+            "The search had a time limit as well as iterations, and did not repeat. "
+            "The plan is only verified."
+        )
+        return
     audit.solved_again = True
     faults = [] if same else [f"Solved again with the same iterations, {stages.PLAN} differs."]
     audit.find(faults, "Solved again with the same iterations, the plan matches exactly.")

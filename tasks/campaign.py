@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import inf
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 from shopwright.campaign.grid import Campaign, Origin
@@ -22,6 +24,7 @@ from shopwright.tasks.layout import STATE, locate_plant
 
 SHELF = "campaigns"
 JOURNAL = "trials.db"
+SECONDS_BETWEEN_NOTES = 1.0
 
 
 @dataclass(frozen=True)
@@ -93,14 +96,16 @@ def _complete(
     batches = _batches(pending, campaign.batch)
     processes = _processes(batches, compute)
     job.tell(f"starting Dask for {len(pending):,} of {len(distinct):,} trials")
-    count, failed = len(done), 0
+    count, failed, told = len(done), 0, -inf
     with dask_client(compute.scheduler, processes) as client:
         for entries in Dispatcher(client, type(campaign), compute.cores, job.tell).run(batches):
             journal.write(entries)  # Before MLflow, which may be slow.
             keep(entries)
             count += len(entries)
             failed += sum(entry.outcome.failed for entry in entries)
-            job.tell(f"{count:,} of {len(distinct):,} trials, {failed:,} failed")
+            if monotonic() - told >= SECONDS_BETWEEN_NOTES or count == len(distinct):
+                told = monotonic()
+                job.tell(f"{count:,} of {len(distinct):,} trials, {failed:,} failed")
     return len(pending)
 
 

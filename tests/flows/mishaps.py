@@ -37,6 +37,14 @@ def killed(plant, event, text):
     run_plan(Request(plant))
 
 
+def terminated(plant):
+    def listen(update):
+        if update.note == "report":
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    run_plan(Request(plant), listen)
+
+
 def cramped(plant, most_bytes, messages):
     """Can write no file larger than `most_bytes`."""
     resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))

@@ -22,6 +22,7 @@ from tests.flows.plants import (
     make_plant,
     record,
     run,
+    set_up,
     tracked,
     write,
 )
@@ -78,6 +79,16 @@ def test_kill_9_leaves_no_prefect_server_and_none_of_its_files(tmp_path):
         parent.kill()
         servers.wait_for(lambda: servers.ended(server))
     assert list(tmp_path.iterdir()) == []
+
+
+def test_sigterm_fails_the_run_and_tells_the_webhook(plant):
+    first = latest(plant)
+    with servers.webhook() as (address, messages):
+        set_up(plant, webhook=address)
+        assert mishaps.exit_code(mishaps.terminated, plant) == 128 + signal.SIGTERM
+    assert [message["latest"] for message in messages] == [first.name]
+    assert tracked(plant)[0].info.status == "FAILED"
+    assert_tidy(plant)
 
 
 def test_of_two_runs_at_once_the_second_waits_and_both_are_issued(plant):
