@@ -2,10 +2,13 @@
 
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
+from math import inf
+from statistics import fmean
 
 import numpy as np
 
-from shopwright.compiled import Array, compiling, dice
+from shopwright.compiled import compiling, dice
 from shopwright.model import Budget
 from shopwright.shop import tabu
 from shopwright.shop.arrays import EPSILON, MAKESPAN, Schedule
@@ -17,7 +20,7 @@ from shopwright.shop.relink import distance, relink
 from shopwright.shop.rules import dispatched
 from shopwright.shop.tabu import Searcher, Solution
 
-T = dict(tenure=4, spread=0.0, size=8, children=100, gap=0.3)
+T = {"children": 200, "least": 100, "gens": 6, "gap": 0.3, "lo": 4, "hi": 10}
 
 
 @dataclass(frozen=True)
@@ -32,114 +35,117 @@ def is_classic(problem: Problem) -> bool:
     operations = shop.operations
     return bool(
         plant.objectives[0] == "makespan"
-        and not (len(shop.windows) or len(shop.changes) or len(shop.needs))
+        and "value" not in plant.objectives
+        and not (len(shop.windows) or len(shop.changes) or len(shop.needs) or len(shop.tariff))
         and operations["lot_to"][-1] == len(operations)
         and not any(order.after or order.deadline is not None for order in plant.orders)
         and not (plant.within is not None and shop.jobs["optional"].any())
     )
 
 
-def evolve(incumbent: Incumbent, whole: Budget, share: float = 1.0) -> None:
+def evolve(incumbent: Incumbent, whole: Budget, share: float) -> None:
+    """Each core improves one child at a time. The more time there is, the larger the population."""
     problem = incumbent.problem
-    shop, random = problem.shop, np.random.default_rng(whole.seed)
-    searchers = [tabu.searcher_for(shop, dice(whole.seed, n)) for n in range(whole.workers)]
-    for searcher in searchers:
-        searcher.state["tenure"] = T["tenure"] + int(
-            T["spread"] * len(shop.operations) / len(shop.machines)
-        )
+    seeds = whole.seed, next(incumbent.serial)
+    searchers = [tabu.searcher_for(problem.shop, dice(*seeds, n)) for n in range(whole.workers)]
+    breeder = Breeder(problem, np.random.default_rng(seeds))
     first = _solution(incumbent.schedule)
     with compiling(whole):
-        _child(problem, first, first, searchers[0].dice, random)
-        _schedule(problem, first)
-        tabu.begin(shop, searchers[0], first)
-        tabu.search(shop, searchers[0], 0, 0.0)
+        _schedule(problem, breeder.child(first, first))
+        _search(incumbent, 1, whole, (searchers[0], first))
     budget = whole.part(share)
-    total = budget.iterations or budget.seconds * 1e8 / (len(shop.operations) + 100)
-    each = max(1, int(total * budget.workers / T["children"]))
+    total = budget.iterations or _pace(incumbent, searchers[0], first, budget) * budget.seconds
+    operations, total = len(problem.operations), total * budget.workers
+    each = int(min(total / 8, max(total / T["children"], T["least"] * operations))) + 1
+    size = int(np.clip(total / each / T["gens"], 2, 30))
     members: list[Member] = []
     done, spread = 0, 0.0
-    while (
-        progress(budget, done) < 1
-        and incumbent.schedule.measures[MAKESPAN] > incumbent.floors[MAKESPAN] + EPSILON
-    ):
-        starts = []
+    while progress(budget, done) < 1 and not _at_bound(incumbent):
+        starts = [breeder.start(members, size) for _ in searchers]
+        if not members:
+            starts[0] = first
         for searcher in searchers:
-            if len(members) < T["size"]:
-                starts.append(first if not members and not starts else _newcomer(problem, random))
-            else:
-                one, other = (members[n].solution for n in random.choice(len(members), 2, False))
-                starts.append(_child(problem, one, other, searcher.dice, random))
-        children = in_parallel(
-            lambda pair: _search(incumbent, *pair, each, budget), zip(searchers, starts)
-        )
+            searcher.state["tenure"] = breeder.random.integers(T["lo"], T["hi"] + 1)
+        search = partial(_search, incumbent, each, budget)
+        members += in_parallel(search, zip(searchers, starts, strict=True))
         done += each
-        for child in children:
-            if child.makespan < incumbent.schedule.measures[MAKESPAN]:
-                incumbent.offer(_schedule(problem, child.solution))
-        members += children
-        if len(members) >= T["size"]:
-            spread = spread or np.mean(
-                [_apart(problem, members[0].solution, m.solution) for m in members[1:]]
-            )
-            members = _survivors(
-                problem,
-                members,
-                T["size"],
-                1 + T["gap"] * spread * max(0, 1 - progress(budget, done)),
-            )
+        best = min(members, key=lambda member: member.makespan)
+        if best.makespan < incumbent.schedule.measures[MAKESPAN]:
+            incumbent.offer(_schedule(problem, best.solution))
+        if len(members) >= size:
+            spread = spread or fmean(breeder.apart(best.solution, m.solution) for m in members)
+            gap = T["gap"] * spread * (1 - progress(budget, done))
+            members = breeder.survivors(members, size, max(1.0, gap))
+
+
+def _at_bound(incumbent: Incumbent) -> bool:
+    return bool(incumbent.schedule.measures[MAKESPAN] <= incumbent.floors[MAKESPAN] + EPSILON)
+
+
+def _pace(incumbent: Incumbent, searcher: Searcher, start: Solution, budget: Budget) -> float:
+    """Iterations a second."""
+    trial, before = budget.part(0.01, at_most=0.05), searcher.state["iteration"][0]
+    _search(incumbent, 10**9, trial, (searcher, start))
+    return float(searcher.state["iteration"][0] - before) / (trial.elapsed + 1e-6)
 
 
 def _search(
-    incumbent: Incumbent, searcher: Searcher, start: Solution, iterations: int, budget: Budget
+    incumbent: Incumbent, iterations: int, budget: Budget, task: tuple[Searcher, Solution]
 ) -> Member:
     shop, bound = incumbent.problem.shop, float(incumbent.floors[MAKESPAN])
+    searcher, start = task
     tabu.begin(shop, searcher, start)
-    chunk = 10 + 1_000_000 // len(shop.options)
-    while iterations > 0 and not budget.spent:
-        tabu.search(shop, searcher, min(chunk, iterations), bound)
-        iterations -= chunk
+    chunk = 10 + 500_000 // len(shop.options)
+    for done in range(0, iterations, chunk):
+        tabu.search(shop, searcher, min(chunk, iterations - done), bound)
+        if budget.spent or searcher.state["best"][0] <= bound + EPSILON:
+            break
     return Member(float(searcher.state["best"][0]), deepcopy(searcher.best))
 
 
-def _survivors(problem: Problem, members: list[Member], size: int, gap: float) -> list[Member]:
-    """The best that keep their distance from each other, and then the most distant."""
-    waiting = sorted(reversed(members), key=lambda member: member.makespan)
-    nearest = [np.inf] * len(waiting)
-    chosen: list[Member] = []
-    while len(chosen) < size:
-        at = next((n for n, apart in enumerate(nearest) if apart >= gap), np.argmax(nearest))
-        chosen.append(waiting.pop(at))
-        del nearest[at]
-        nearest = [
-            min(apart, _apart(problem, chosen[-1].solution, m.solution))
-            for apart, m in zip(nearest, waiting)
-        ]
-    return chosen
+@dataclass(frozen=True)
+class Breeder:
+    """Makes the solutions from which searches start, and decides which results are kept."""
 
+    problem: Problem
+    random: np.random.Generator
 
-def _apart(problem: Problem, one: Solution, other: Solution) -> int:
-    chain = np.empty(len(one.order) + len(problem.shop.machines), np.int32)
-    return distance(problem.shop, one, other, np.empty_like(one.order), chain)
+    def start(self, members: list[Member], size: int) -> Solution:
+        if len(members) >= size:
+            one, other = self.random.choice(len(members), 2, replace=False)
+            return self.child(members[one].solution, members[other].solution)
+        draw = self.random.uniform
+        rule = Rule(
+            short=draw(-0.3, 0.5),
+            nearly_done=draw(-3, 0),
+            detour=draw(0, 3),
+            thrift=draw(0, 4),
+            patience=draw(0, 0.5),
+        )
+        return _solution(dispatched(self.problem, rule))
 
+    def child(self, one: Solution, other: Solution) -> Solution:
+        """A solution about halfway along a random path between two."""
+        child, share = deepcopy(one), self.random.uniform(0.35, 0.6)
+        swaps, rolls = int(share * self.apart(one, other)), dice(int(self.random.integers(2**31)))
+        relink(self.problem.shop, child, other, share, swaps, np.empty_like(one.order), rolls)
+        return child
 
-def _child(
-    problem: Problem, one: Solution, other: Solution, rolls: Array, random: np.random.Generator
-) -> Solution:
-    child, share = deepcopy(one), random.uniform(0.35, 0.6)
-    swaps = int(share * _apart(problem, one, other))
-    relink(problem.shop, child, other, share, swaps, np.empty_like(one.order), rolls)
-    return child
+    def apart(self, one: Solution, other: Solution) -> int:
+        chain = np.empty(len(one.order) + len(self.problem.shop.machines), np.int32)
+        return distance(self.problem.shop, one, other, np.empty_like(one.order), chain)
 
-
-def _newcomer(problem: Problem, random: np.random.Generator) -> Solution:
-    rule = Rule(
-        short=random.uniform(-0.3, 0.5),
-        nearly_done=random.uniform(-3, 0),
-        detour=random.uniform(0, 3),
-        thrift=random.uniform(0, 4),
-        patience=random.uniform(0, 0.5),
-    )
-    return _solution(dispatched(problem, rule))
+    def survivors(self, members: list[Member], size: int, gap: float) -> list[Member]:
+        """The best that keep that distance from each other, and then the most distant."""
+        waiting = sorted(members[::-1], key=lambda member: member.makespan)  # The young win ties.
+        nearest = np.full(len(waiting), inf)
+        chosen: list[Member] = []
+        while len(chosen) < size:
+            at = int(np.argmax(np.minimum(nearest, gap)))
+            chosen.append(waiting.pop(at))
+            distances = [self.apart(chosen[-1].solution, member.solution) for member in waiting]
+            nearest = np.minimum(np.delete(nearest, at), distances)
+        return chosen
 
 
 def _solution(schedule: Schedule) -> Solution:
