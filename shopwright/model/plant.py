@@ -16,6 +16,7 @@ from shopwright.model.rows import (
     Shift,
     Tool,
 )
+from shopwright.model.uncertain import Uncertain
 
 OBJECTIVES = (
     "makespan",
@@ -49,6 +50,19 @@ class Plant:
     """In lexicographic order."""
     within: float | None = None
     """A cap on the makespan, in minutes."""
+    hedge: bool = False
+    """Plan for the expected objective even where only `spread` is left to chance."""
+
+    @cached_property
+    def has_distributions(self) -> bool:
+        terms = [term for row in self.orders for term in (row.release, row.due, row.weight)]
+        times = [time for row in self.routings for time in (row.minutes_each, row.minutes_fixed)]
+        return Uncertain in map(type, terms + times)
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether anything is left to chance."""
+        return any(row.spread for row in self.routings) or self.has_distributions
 
     @cached_property
     def units(self) -> dict[str, Machine]:
