@@ -14,7 +14,8 @@ from shopwright.campaign.report import write_results
 from shopwright.campaign.statistics import grouped
 from shopwright.campaign.trials import Entry, Trial
 from shopwright.model import Update
-from shopwright.tasks.campaign_cluster import Dispatcher, dask_client, require_cores
+from shopwright.tasks.campaign_cluster import dask_client
+from shopwright.tasks.campaign_dispatch import Dispatcher, require_cores
 from shopwright.tasks.campaign_tracking import track, track_settled
 from shopwright.tasks.campaign_worker import usable_cores
 from shopwright.tasks.claims import turn

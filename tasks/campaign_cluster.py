@@ -1,19 +1,15 @@
-"""Runs batches of trials on Dask: one at a time in a process, on no more cores than exist.
-
-Dask knows nothing of the threads that a solver starts, so batches are placed from here.
-"""
+"""A Dask cluster through prefect-dask, and how trials are sent to it."""
 
 import logging
 import pickle
-from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, replace
-from threading import Event
-from time import monotonic, sleep
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
+import certifi
 import cloudpickle
 import dask
 from distributed import Client, Future
@@ -21,33 +17,18 @@ from distributed.comm import get_address_host
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext, SettingsContext
-from prefect.settings import PREFECT_API_URL
+from prefect.settings import PREFECT_API_SSL_CERT_FILE, PREFECT_API_URL, temporary_settings
 from prefect_dask import DaskTaskRunner
 
 from shopwright.campaign.grid import Campaign
-from shopwright.campaign.trials import FAILED, Entry, Outcome, Trial
-from shopwright.model import BadInput, ShopwrightError
+from shopwright.campaign.trials import Trial
+from shopwright.model import BadInput
 from shopwright.tasks.campaign_worker import run_batch, usable_cores
 
 CONNECT_SECONDS = 10
-NO_WORKER_SECONDS = 120
-LOOK_SECONDS = 1.0
 LOOPBACK = ("127.0.0.1", "localhost", "::1", "[::1]")
-LOST = "Two workers died while running it, perhaps for lack of memory."
 
-trials_task = task(run_batch, name="trials", cache_policy=NO_CACHE, persist_result=False)
-
-
-@dataclass(frozen=True)
-class Batch:
-    trials: Sequence[Trial]
-    worker: str = ""
-    """Where it was last sent."""
-    second_try: bool = False
-
-    @property
-    def cores(self) -> int:
-        return max(trial.cores for trial in self.trials)
+trials_task = task(name="trials", cache_policy=NO_CACHE, persist_result=False)(run_batch)
 
 
 class BuiltSettings(SettingsContext):
@@ -69,6 +50,20 @@ def _travelling_light() -> Iterator[None]:
 
 
 @contextmanager
+def _one_authority() -> Iterator[None]:
+    """For local workers of a Prefect server on plain HTTP, where no certificate is ever checked.
+
+    Prefect reads its whole list of authorities twice for each task, which takes about 0.2 s.
+    """
+    end = "-----END CERTIFICATE-----\n"
+    with TemporaryDirectory(prefix="shopwright-dask-") as scratch:
+        first = Path(scratch) / "authority.pem"
+        first.write_text(certifi.contents().partition(end)[0] + end, encoding="ascii")
+        with temporary_settings({PREFECT_API_SSL_CERT_FILE: str(first)}):
+            yield
+
+
+@contextmanager
 def dask_client(scheduler: str | None, processes: int) -> Iterator[Client]:
     """prefect-dask's client, of the user's cluster or of local processes that end with this one."""
     local = {
@@ -78,6 +73,7 @@ def dask_client(scheduler: str | None, processes: int) -> Iterator[Client]:
         "dashboard_address": None,
         "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         "memory_limit": None,
+        "preload": [run_batch.__module__],
         "silence_logs": logging.CRITICAL,
     }
     runner = (
@@ -88,6 +84,8 @@ def dask_client(scheduler: str | None, processes: int) -> Iterator[Client]:
     quiet = {"distributed.worker.profile.enabled": False, "distributed.scheduler.worker-ttl": None}
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with dask.config.set(quiet), ExitStack() as stack:
+        if not scheduler and _api().scheme == "http":
+            stack.enter_context(_one_authority())
         stack.enter_context(runner)
         try:
             client = runner.client
@@ -98,135 +96,26 @@ def dask_client(scheduler: str | None, processes: int) -> Iterator[Client]:
                 f"No Dask scheduler answers at {scheduler}. Start one, or correct the address, "
                 "which looks like tcp://HOST:8786."
             ) from error
-        with _needing_shopwright("The Dask scheduler"):
+        with needing_shopwright("The Dask scheduler"):
             client.run_on_scheduler(usable_cores)
         yield client
 
 
+def _api() -> SplitResult:
+    return urlsplit(PREFECT_API_URL.value() or "")
+
+
 @contextmanager
-def _needing_shopwright(who: str) -> Iterator[None]:
+def needing_shopwright(who: str) -> Iterator[None]:
     try:
         yield
     except (ImportError, AttributeError, pickle.UnpicklingError) as error:
         raise BadInput(f"{who} cannot load shopwright ({error}). Install it there.") from error
 
 
-def free_worker(
-    cores: Mapping[str, int], busy: Mapping[str, int], needed: int, limit: int | None
-) -> str | None:
-    """An idle worker whose computer has that many cores to spare, the roomiest first.
-
-    `cores` is how many each worker sees, and `busy` how many each is using.
-    """
-    if limit and sum(busy.values()) + needed > limit:
-        return None
-    used: Counter[str] = Counter()
-    for worker, count in busy.items():
-        used[get_address_host(worker)] += count
-    spare = {w: count - used[get_address_host(w)] for w, count in cores.items() if w not in busy}
-    return max((w for w in spare if spare[w] >= needed), key=spare.__getitem__, default=None)
-
-
-class Dispatcher:
-    def __init__(
-        self, client: Client, kind: type[Campaign], limit: int | None, tell: Callable[[str], None]
-    ) -> None:
-        self._client, self._kind, self._limit, self._tell = client, kind, limit, tell
-        self._cores: dict[str, int] = {}
-        self._waiting: deque[Batch] = deque()
-        self._running: dict[Future, Batch] = {}
-        self._news = Event()
-
-    def run(self, batches: Sequence[Sequence[Trial]]) -> Iterator[list[Entry]]:
-        """Gives each batch as it ends, once its worker has been sent the next."""
-        self._waiting.extend(Batch(trials) for trials in batches)
-        while self._waiting or self._running:
-            if self._running:
-                self._news.wait(LOOK_SECONDS)
-                self._news.clear()
-            self._look()
-            ended = list(self._collect())
-            self._fill()
-            yield from ended
-            if self._waiting and not self._running:
-                self._await_room()
-
-    def _look(self) -> None:
-        """Workers may come and go."""
-        try:
-            present = list(self._client.nthreads())
-        except Exception as error:  # Dask has several, depending on when the link broke.
-            raise ShopwrightError(
-                "The Dask scheduler was lost. Finished trials are kept: run again to resume."
-            ) from error
-        if new := [worker for worker in present if worker not in self._cores]:
-            with _needing_shopwright("A Dask worker"), suppress(OSError):
-                self._cores |= self._client.run(usable_cores, workers=new)
-        self._cores = {worker: self._cores[worker] for worker in present if worker in self._cores}
-
-    def _collect(self) -> Iterator[list[Entry]]:
-        for future, batch in list(self._running.items()):
-            if batch.worker in self._cores and not future.done():
-                continue
-            del self._running[future]
-            outcomes = _outcomes(future, batch) if batch.worker in self._cores else None
-            future.release()
-            if outcomes is None and len(batch.trials) > 1:  # Alone, the culprit takes none along.
-                self._waiting.extendleft(Batch([trial]) for trial in batch.trials)
-            elif outcomes is None and not batch.second_try:
-                self._waiting.appendleft(replace(batch, second_try=True))
-            else:
-                yield list(map(Entry, batch.trials, outcomes or [Outcome(FAILED, message=LOST)]))
-
-    def _fill(self) -> None:
-        while self._waiting:
-            busy = {batch.worker: batch.cores for batch in self._running.values()}
-            worker = free_worker(self._cores, busy, self._waiting[0].cores, self._limit)
-            if worker is None:
-                return
-            batch = replace(self._waiting.popleft(), worker=worker)
-            future = self._submit(batch)
-            future.add_done_callback(lambda _: self._news.set())
-            self._running[future] = batch
-
-    def _submit(self, batch: Batch) -> Future:
-        """As a Prefect task, unless Prefect listens only here and the worker is elsewhere."""
-        hidden = urlsplit(PREFECT_API_URL.value() or "").hostname in LOOPBACK
-        elsewhere = get_address_host(batch.worker) not in LOOPBACK
-        call = run_batch if hidden and elsewhere else trials_task
-        parcel = cloudpickle.dumps((self._kind, batch.trials))
-        with _travelling_light():
-            return self._client.submit(call, parcel, workers=[batch.worker], pure=False)
-
-    def _await_room(self) -> None:
-        self._tell("waiting for a Dask worker")
-        end = monotonic() + NO_WORKER_SECONDS
-        while not self._cores and monotonic() < end:
-            sleep(LOOK_SECONDS / 4)
-            self._look()
-        if not self._cores:
-            raise ShopwrightError(
-                f"The Dask cluster has had no worker for {NO_WORKER_SECONDS} s. Finished trials "
-                "are kept: start one, and run again to resume."
-            )
-        require_cores(self._waiting[0].cores, max(self._cores.values()), "the largest worker has")
-        self._fill()
-
-
-def _outcomes(future: Future, batch: Batch) -> list[Outcome] | None:
-    """None if they were lost with their worker."""
-    try:
-        outcomes: list[Outcome] = future.result(timeout=60)
-    except TimeoutError:
-        return None
-    except Exception as error:
-        return [Outcome(FAILED, message=f"{type(error).__name__}: {error}")] * len(batch.trials)
-    return outcomes
-
-
-def require_cores(needed: int, there: int, whose: str) -> None:
-    if needed > there:
-        raise BadInput(
-            f"A trial asks for {needed} cores, but {whose} {there}. "
-            "Lower `workers` in the campaign file, or give it more cores."
-        )
+def submit(client: Client, worker: str, kind: type[Campaign], trials: Sequence[Trial]) -> Future:
+    """As a Prefect task, unless Prefect listens only here and the worker is elsewhere."""
+    out_of_reach = _api().hostname in LOOPBACK and get_address_host(worker) not in LOOPBACK
+    call = run_batch if out_of_reach else trials_task
+    with _travelling_light():
+        return client.submit(call, cloudpickle.dumps((kind, trials)), workers=[worker], pure=False)

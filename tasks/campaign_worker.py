@@ -1,6 +1,7 @@
 """What runs on a Dask worker. It needs shopwright installed, and none of the plant's files."""
 
 import pickle
+import signal
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,11 @@ from shopwright.tasks.hashing import code_version
 
 if TYPE_CHECKING:
     from shopwright.campaign.trials import Outcome
+
+
+def dask_setup(_: object) -> None:
+    """Dask calls this as a local worker starts. Ctrl-C is for the command, which then ends it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def usable_cores() -> int:

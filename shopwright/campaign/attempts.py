@@ -1,5 +1,6 @@
 """Runs a trial on a worker: on its own cores, with compiling off the clock, and never raising."""
 
+import json
 import tempfile
 from contextlib import suppress
 from dataclasses import replace
@@ -73,6 +74,7 @@ def _timed(kind: type[Campaign], trial: Trial) -> Outcome:
     began = monotonic()
     try:
         outcome = kind.run(trial)
+        json.dumps(outcome.payload)  # What cannot be journalled fails here, and fails alone.
     except ShopwrightError as error:
         outcome = Outcome(FAILED, message=str(error))
     except Exception as error:

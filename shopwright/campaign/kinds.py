@@ -10,6 +10,7 @@ from shopwright.model.goal import suggest
 from shopwright.tables.documents import parse, read_yaml
 
 KINDS = {
+    "cell": "shopwright.campaign.cells:Cells",
     "plan": "shopwright.campaign.plans:Plans",
 }
 

@@ -27,20 +27,20 @@ def write_results(
     folder: Path, campaign: Campaign, entries: Sequence[Entry], facts: Mapping[str, str]
 ) -> dict[str, Any]:
     """Gives the summary. `facts` stand under the report's title."""
-    held = contests(campaign, entries)
+    held, cautions = contests(campaign, entries), list(_cautions(entries))
     summary = {
         "format": SUMMARY_FORMAT,
         "name": campaign.name,
         "trials": len(entries),
         "failed": sum(entry.outcome.failed for entry in entries),
-        "cautions": list(_cautions(entries)),
+        "cautions": cautions,
         "rankings": [_summary(contest) for contest in held],
     }
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
     header, rows = _trial_rows(entries)
     write_csv(folder / "trials.csv", header, ([_inert(cell) for cell in row] for row in rows))
     sections = [
-        _overview(campaign, entries, summary["cautions"], len(held)),
+        _overview(campaign, entries, cautions, len(held)),
         *(_contest(contest) for contest in held[:MOST_CONTESTS]),
         *campaign.sections(entries),
         _trials(entries),
@@ -107,7 +107,8 @@ def _contest(contest: Contest) -> Section:
         parts.append(quality_plot(ranking))
     if ranking.relative:
         parts.append(_by_case(contest))
-    heading = f"{contest.title}: {_headline(contest)}" if contest.title else _headline(contest)
+    setting = "" if contest.title in ("", ranking.measure) else f"{contest.title}: "
+    heading = setting + _headline(contest)
     return Section(contest.title or "Ranking", heading, parts, _how_to_read(ranking))
 
 

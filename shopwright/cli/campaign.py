@@ -57,7 +57,8 @@ def _show(summary: dict[str, Any], folder: Path) -> None:
     say(f"{summary['name']}: {counts}.")
     for ranking in summary["rankings"][:MOST_SHOWN]:
         say()
-        say(": ".join(filter(None, [ranking["title"], f"ranked by {ranking['measure']}"])))
+        title, measure = ranking["title"], ranking["measure"]
+        say(f"Ranked by {measure}" + ("" if title in ("", measure) else f" ({title})"))
         header = ["", "", "results", "mean", f"against {ranking['against']}", "95% interval", ""]
         rows = [_row(each, ranking["relative"]) for each in ranking["standings"][:MOST_SHOWN]]
         say_rows([header, *rows])
