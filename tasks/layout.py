@@ -8,7 +8,7 @@ from shopwright.model import BadInput
 STATE = ".shopwright"
 """Locks, drafts and the results of stages. It can be deleted whenever no run is under way."""
 
-TOOLING = {".dvc/config": "dvc_config", ".dvcignore": "dvcignore", "dvc.yaml": "dvc.yaml"}
+TOOLING = {".dvc/config": "dvc_config", ".dvcignore": "dvcignore", "dvc.yaml": "stages.yaml"}
 
 
 def create_plant(folder: Path, *, example: bool = False) -> None:

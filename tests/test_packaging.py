@@ -27,5 +27,5 @@ def test_the_wheel_holds_every_module_and_template_even_from_a_clone_without_lin
     subprocess.run(["uv", "build", "-q", "--wheel", "-o", tmp_path], cwd=source, check=True)
     with ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         held = {name for name in wheel.namelist() if name.startswith("shopwright/")}
-    assert "shopwright/tasks/templates/dvc.yaml" in expected
+    assert "shopwright/tasks/templates/stages.yaml" in expected
     assert held == expected
