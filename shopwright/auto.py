@@ -11,6 +11,15 @@ WORTH_STARTING = 0.5
 
 
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    if not (plant.has_distributions or (plant.hedge and plant.varies)):
+        return on_means(plant, budget, start)
+    from shopwright.uncertainty.hedging import hedge
+
+    return hedge(plant, budget, start, on_means)
+
+
+def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    """Plans as if nothing were left to chance."""
     if lines.obstacles(plant):
         return _schedule(plant, budget, start)
     from shopwright.lines import auto as line_planner

@@ -18,6 +18,13 @@ METHODS = {
     "search": "shopwright.shop.search:solve",
     "cpsat": "shopwright.shop.exact:solve",
     "lns": "shopwright.shop.auto:large_neighbourhoods",
+    "lagrange": "shopwright.uncertainty.lagrange:solve",
+    "moead": "shopwright.value.moead:solve",
+}
+FRONT_METHODS = {
+    "auto": "shopwright.fronts.auto:find",
+    "search": "shopwright.fronts.search:find",
+    "moead": "shopwright.value.moead:find",
 }
 
 

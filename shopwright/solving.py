@@ -28,6 +28,7 @@ def solve(
     *,
     objective: str | Sequence[str] | None = None,
     within: str | float | None = None,
+    hedge: bool | None = None,
     method: str = "auto",
     seconds: float | None = None,
     workers: int | None = None,
@@ -38,7 +39,8 @@ def solve(
 ) -> Result:
     """Plans the plant and checks the plan.
 
-    `objective` and `within` replace the plant's own. `seconds` is 10 unless `iterations` is given,
+    `objective`, `within` and `hedge` replace the plant's own. With `hedge`, or where the plant has
+    distributions, the aim is the expected objective. `seconds` is 10 unless `iterations` is given,
     which makes a run repeat exactly. A valid `warm_start` is never made worse; any other is a hint.
     `listener` hears of each better objective and bound.
 
@@ -49,6 +51,8 @@ def solve(
         plant = replace(plant, objectives=parse_objectives(names))
     if within is not None:
         plant = replace(plant, within=parse_minutes(str(within)))
+    if hedge is not None:
+        plant = replace(plant, hedge=hedge)
     budget = make_budget(seconds, workers, seed, iterations, listener)
     validate(plant)
     return run_method(plant, method, budget, warm_start)
@@ -98,11 +102,32 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
             if fallback is None:
                 raise
             found = Found(fallback)
-        result = conclude(plant, method, found)
-        if held and fallback is not None and beats(_rank(plant, held), _rank(plant, result)):
-            result = conclude(plant, method, Found(fallback, found.bounds))
-    listen(Update(result.measures.get(plant.objectives[0], 0.0), result.bound))
+        result = _judged(plant, method, found, budget.seed)
+        if held and fallback is not None:
+            kept = replace(found, plan=fallback, proved=False)
+            if result.expected or beats(_rank(plant, held), _rank(plant, result)):
+                result = _better(result, _judged(plant, method, kept, budget.seed))
+    listen(Update(result.figure, result.bound))
     return replace(result, seconds=monotonic() - began, trace=tuple(trace))
+
+
+def _better(one: Result, other: Result) -> Result:
+    """On expectation, where there is one. The first wins ties."""
+    mine, theirs = (
+        rank(each.plant.objectives, (each.expected or each).measures, len(each.declined))
+        for each in (one, other)
+    )
+    return other if beats(theirs, mine) else one
+
+
+def _judged(plant: Plant, method: str, found: Found, seed: int) -> Result:
+    """The checked result, which for a plan made for chance is on its expectation."""
+    result = replace(conclude(plant, method, found), prices=found.prices)
+    if not (found.hedged or (plant.hedge and plant.varies)):
+        return result
+    from shopwright.uncertainty.expectation import on_expectation
+
+    return on_expectation(result, found, seed)
 
 
 def conclude(plant: Plant, method: str, found: Found, seconds: float = 0.0) -> Result:

@@ -61,6 +61,10 @@ Within = Annotated[
         help="A cap on the makespan, such as 27h. A bare number is minutes.",
     ),
 ]
+Hedge = Annotated[
+    bool | None,
+    Option("--hedge/--no-hedge", help="Plan for the expected objective, heeding `spread` too."),
+]
 
 Method = Annotated[
     str | None, Option("--method", metavar="NAME", help="How to plan.  [default: auto]")

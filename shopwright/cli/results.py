@@ -8,9 +8,10 @@ from shopwright.cli.terminal import as_json, say, say_json, say_rows, warn
 from shopwright.model import BadInput, Result
 from shopwright.report import Context, write_report, write_workbook
 from shopwright.report.files import replacing
-from shopwright.report.units import counted, gap, measure, percent
+from shopwright.report.units import counted, gap, measure, percent, stretch
 
 MOST_LISTED = 20
+MOST_PRICES = 5
 
 
 def prepare(out: Path) -> None:
@@ -50,12 +51,29 @@ def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = Fa
     say(f"{status} plan of {lots}, by {result.method} in {result.seconds:.1f} s.")
     first = result.plant.objectives[0]
     remark = f"bound {measure(first, result.bound)}"
-    if share := gap(result.measures[first], result.bound):
+    if expected := result.expected:
+        margin = measure(first, expected.high - result.figure)
+        remark = f"on the means; expected {measure(first, result.figure)} +/- {margin}, {remark}"
+    if share := gap(result.figure, result.bound):
         remark += f", gap {percent(share)}"
     show_measures(result.measures, result.plant.objectives, {first: remark})
-    show_list("Declined orders:", result.declined)
+    dearest = sorted(result.prices.items(), key=lambda pair: -pair[1])[:MOST_PRICES]
+    priced = [f"{machine}: {measure(first, price)}" for machine, price in dearest if price]
+    show_list(f"The dearest machines, in {first} an hour:", priced)
+    show_omissions(result)
     for path in written:
         say(f"Wrote {path}")
+
+
+def show_omissions(result: Result, heading: str = "Declined orders:") -> None:
+    """Prints the orders that the plan leaves out, and the times that the tariff does."""
+    declined = [
+        f"{name}, value forgone {measure('value', value)}" if "value" in result.measures else name
+        for name, value in result.forgone.items()
+    ]
+    show_list(heading, declined)
+    gaps = [stretch(result.plant.clock, *each) for each in result.unpriced]
+    show_list("The tariff has no price:", gaps)
 
 
 def show_measures(

@@ -16,6 +16,7 @@ def run(
     plant: Annotated[Path, Argument(metavar="[PLANT]", help="A plant folder.")] = Path(),
     objective: options.Objective = None,
     within: options.Within = None,
+    hedge: options.Hedge = None,
     method: options.Method = None,
     seconds: options.Seconds = None,
     iterations: options.Iterations = None,
@@ -34,7 +35,7 @@ def run(
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
     effort = {"method": method, "seconds": seconds, "iterations": iterations}
-    overrides = goal | effort | {"workers": workers, "seed": seed}
+    overrides = goal | effort | {"workers": workers, "seed": seed, "hedge": hedge}
     request = Request(plant, overrides=overrides, cold=cold, force=force)
     with progress("starting", quiet=json) as listener:
         result, folder = run_plan(request, listener)

@@ -13,7 +13,7 @@ from shopwright.cli.results import prepare, show_list
 from shopwright.cli.terminal import as_json, say, say_json, say_rows, warn
 from shopwright.model import Plant
 from shopwright.report.files import replacing
-from shopwright.report.units import counted, measure, moment, percent
+from shopwright.report.units import chance, counted, measure, moment, percent
 
 if TYPE_CHECKING:
     from shopwright.uncertainty import Estimate, Simulation
@@ -111,10 +111,10 @@ def _show(plant: Plant, simulation: Simulation) -> None:
     names = dict.fromkeys([*plant.objectives, *simulation.measures])
     _show_estimates({name: Estimate.of(simulation.measures[name]) for name in names})
     if simulation.keeps_limits < 1:
-        say(f"Every hard limit holds in {percent(simulation.keeps_limits)} of samples.")
+        say(f"Every hard limit holds in {chance(simulation.keeps_limits)} of samples.")
     ranked = sorted(simulation.orders.items(), key=lambda pair: pair[1].on_time)
     at_risk = [
-        f"{name}: {percent(promise.on_time)} on time, P90 {moment(plant.clock, promise.p90_end)}"
+        f"{name}: {chance(promise.on_time)} on time, P90 {moment(plant.clock, promise.p90_end)}"
         for name, promise in ranked[:MOST_AT_RISK]
         if promise.on_time < 1
     ]

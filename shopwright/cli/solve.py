@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
@@ -32,6 +33,7 @@ def solve(
     plant: options.TrackedPlant = None,
     objective: options.Objective = None,
     within: options.Within = None,
+    hedge: options.Hedge = None,
     method: options.Method = None,
     seconds: options.Seconds = None,
     iterations: options.Iterations = None,
@@ -50,13 +52,14 @@ def solve(
         raise BadInput("--report needs a folder for its files. Add --out DIR.")
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
     effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed}
-    given = goal | effort | {"method": method}
+    given = goal | effort | {"method": method, "hedge": hedge}
 
     with progress("planning", quiet=json) as listener:
         if plant:
             from shopwright.flows.launch import Request, run_plan
 
-            result, folder = run_plan(Request(plant, source, format, given, from_), listener)
+            request = Request(plant, source, format, given | {"front": False}, from_)
+            result, folder = run_plan(request, listener)
             written = [folder]
         else:
             result, context = _solve(source, format, given, from_, out, report, listener)
@@ -80,10 +83,11 @@ def _solve(
 
     settings = read_settings(source, **given)
     if report and not format:
-        plant, context = _read_with_context(source, settings)
+        plant, context = read_with_context(source, settings)
     else:
         goal = {name: given[name] for name in ("start", "zone", "objective", "within")}
         plant, context = read(source, format=format, **goal), Context(settings=settings)
+    plant = replace(plant, hedge=settings.hedge)
     warm_start = _warm_start(from_, plant) if from_ else None
     if out:
         prepare(out)
@@ -93,7 +97,7 @@ def _solve(
     return run_method(plant, settings.method, budget, warm_start), context
 
 
-def _read_with_context(source: Path, settings: Settings) -> tuple[Plant, Context]:
+def read_with_context(source: Path, settings: Settings) -> tuple[Plant, Context]:
     """Reads as `read` does, and keeps for the report what became of the rows."""
     from pandas import DataFrame
 

@@ -5,7 +5,7 @@ from shopwright.model.clock import Clock
 from shopwright.model.errors import BadInput, Infeasible, NoPlanFound, ShopwrightError
 from shopwright.model.plan import Found, Lot, Plan, named
 from shopwright.model.plant import OBJECTIVES, Plant
-from shopwright.model.result import Result
+from shopwright.model.result import Expected, Result
 from shopwright.model.rows import (
     Changeover,
     CurvePoint,
@@ -28,6 +28,7 @@ __all__ = [
     "Clock",
     "CurvePoint",
     "Downtime",
+    "Expected",
     "Found",
     "Infeasible",
     "Lot",

@@ -46,3 +46,7 @@ class Found:
     """By objective: a figure that no valid plan can beat."""
     proved: bool = False
     """No valid plan is better on the whole list of objectives."""
+    hedged: bool = False
+    """The plan is made for chance, and `bounds` are on expectations."""
+    prices: dict[str, float] = field(default_factory=dict)
+    """By machine: what an hour of it is worth, in the first objective."""

@@ -1,12 +1,25 @@
 """A checked plan with its figures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from shopwright.model.plan import Plan
 from shopwright.model.plant import Plant
+from shopwright.model.unpriced import unpriced
+from shopwright.model.worth import forgone
 
 SUMMARY_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Expected:
+    """A plan under chance, on samples that played no part in its making."""
+
+    measures: dict[str, float]
+    low: float
+    high: float
+    """The 95% confidence interval of the first objective."""
+    samples: int
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,12 +33,31 @@ class Result:
     measures: dict[str, float]
     """As the checker computed them."""
     bound: float
-    """No valid plan beats this on the first objective."""
+    """No valid plan beats this on the first objective; on its expectation, if `expected` is set."""
     seconds: float
     declined: tuple[str, ...] = ()
     """The optional orders that the plan leaves out."""
     trace: tuple[tuple[float, float], ...] = ()
     """Seconds and first objective of each improvement."""
+    expected: Expected | None = None
+    """Set for a plan made for chance."""
+    prices: dict[str, float] = field(default_factory=dict)
+    """By machine, from a Lagrangian relaxation: what an hour is worth, in the first objective."""
+
+    @property
+    def figure(self) -> float:
+        """The first objective, or its expectation: what `bound` is a bound on."""
+        return (self.expected or self).measures[self.plant.objectives[0]]
+
+    @property
+    def forgone(self) -> dict[str, float]:
+        """By declined order: its value on its best routings, at the top of its curve."""
+        return forgone(self.plant, self.declined)
+
+    @property
+    def unpriced(self) -> list[tuple[float, float]]:
+        """Start and end, in minutes, of each stretch for which the tariff has no price."""
+        return unpriced(self.plant, max((lot.end for lot in self.plan), default=0.0))
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
@@ -38,7 +70,19 @@ class Result:
             "bound": self.bound,
             "seconds": round(self.seconds, 3),
             "declined": list(self.declined),
+            "value_forgone": self.forgone,
+            "unpriced": [list(stretch) for stretch in self.unpriced],
+            **self._chance(),
         }
+
+    def _chance(self) -> dict[str, Any]:
+        entries: dict[str, Any] = {"machine_prices": self.prices} if self.prices else {}
+        if self.expected:
+            entries["expected"] = self.figure
+            entries["expected_interval"] = [self.expected.low, self.expected.high]
+            entries["expected_measures"] = self.expected.measures
+            entries["samples"] = self.expected.samples
+        return entries
 
     def __repr__(self) -> str:
         return f"Result({self.status}, {len(self.plan)} lots, {self.measures})"

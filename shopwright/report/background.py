@@ -47,7 +47,7 @@ def _omissions(plant: Plant) -> Iterator[str]:
         yield f"Energy leaves out {blank:,} of {len(plant.routings):,} routings, which have no kw."
     times = (time for row in plant.routings for time in (row.minutes_each, row.minutes_fixed))
     if any(row.spread for row in plant.routings) or any(isinstance(t, Uncertain) for t in times):
-        yield "Working times vary, and the plan uses their means."
+        yield "Working times vary, and the plan's own times are those of their means."
     yield "Material is taken to be at hand from each order's release, and storage to be unlimited."
 
 

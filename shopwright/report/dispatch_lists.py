@@ -30,7 +30,8 @@ def plan_sheets(result: Result, context: Context) -> Iterator[Sheet]:
         if name not in ONLY_IF_FILLED or any(value(b) not in (None, "") for b in outlook.bookings)
     }
     yield sheet("Plan", "Plan", lots, outlook.bookings)
-    yield sheet("Orders", "Orders", _order_columns(clock), list(outlook.deliveries.values()))
+    orders = _order_columns(clock) | _chance_columns(outlook)
+    yield sheet("Orders", "Orders", orders, list(outlook.deliveries.values()))
     for_operators = {name: value for name, value in lots.items() if name not in ("Machine", "kWh")}
     by_hand: Columns = dict.fromkeys(("Good", "Scrap", "Signed"), lambda _: None)
     for machine, queue in outlook.queues.items():
@@ -85,4 +86,18 @@ def _order_columns(clock: Clock | None) -> Columns:
         "Due": lambda d: _when(clock, d.order.due),
         "Status": lambda d: d.status,
         "Late by, h": lambda d: d.minutes_late / 60 or None,
+    }
+
+
+def _chance_columns(outlook: Outlook) -> Columns:
+    if outlook.simulation is None:
+        return {}
+    clock, promises = outlook.plant.clock, outlook.simulation.orders
+    on_time = {name: 100 * each.on_time for name, each in promises.items()}
+    p50 = {name: each.p50_end for name, each in promises.items()}
+    p90 = {name: each.p90_end for name, each in promises.items()}
+    return {
+        "On time, %": lambda d: None if d.order.due is None else on_time.get(d.order.order),
+        "P50 end": lambda d: _when(clock, p50.get(d.order.order)),
+        "P90 end": lambda d: _when(clock, p90.get(d.order.order)),
     }

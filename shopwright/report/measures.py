@@ -26,7 +26,8 @@ MEANINGS = {
 def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]]) -> Section:
     objectives = result.plant.objectives
     known = bounds(result.plant) if len(result.plan) <= MOST_LOTS_TO_BOUND else {}
-    known[objectives[0]] = result.bound
+    if not result.expected:
+        known[objectives[0]] = result.bound
     columns = [Column(name) for name in ("Measure", "Meaning", "Aim")]
     figures = ["This plan", "Bound", "Gap", *(f"With {method}" for method in baselines)]
     rows = []
@@ -37,9 +38,18 @@ def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]
         spell = partial(_spell, name)
         others = [spell(measures.get(name)) for measures in baselines.values()]
         own = [spell(figure), spell(bound), None if share is None else percent(share)]
-        rows.append([_title(name), MEANINGS.get(name), aim, *own, *others])
+        rows.append([title_of(name), MEANINGS.get(name), aim, *own, *others])
+    if result.expected:
+        rows.insert(0, [*_expected_row(result), *[None] * len(baselines)])
     table = Table("Measures", [*columns, *(Column(name, str) for name in figures)], rows)
     return Section("Measures", _verdict(result), [table], _LEAD)
+
+
+def _expected_row(result: Result) -> list[str | None]:
+    first, share = result.plant.objectives[0], gap(result.figure, result.bound)
+    what = [f"Expected {title_of(first).lower()}", "The mean under chance", "objective 1"]
+    figures = [measure(first, result.figure), measure(first, result.bound)]
+    return [*what, *figures, None if share is None else percent(share)]
 
 
 _LEAD = (
@@ -50,15 +60,15 @@ _LEAD = (
 
 def _verdict(result: Result) -> str:
     first = result.plant.objectives[0]
-    share = gap(result.measures[first], result.bound)
+    share = gap(result.figure, result.bound)
     if result.status == "optimal":
         return "This plan is proved optimal"
-    if share == 0:
-        return f"No plan is better on {_title(first).lower()}"
+    if share == 0 and not result.expected:
+        return f"No plan is better on {title_of(first).lower()}"
     return "This plan is valid, but not proved optimal"
 
 
-def _title(name: str) -> str:
+def title_of(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 

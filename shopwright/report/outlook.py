@@ -1,14 +1,19 @@
 """What a plan means for each lot, order and machine, in the checker's figures."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from shopwright.evaluate import check
-from shopwright.model import Lot, Order, Result
+from shopwright.model import BadInput, Lot, Order, Result
 from shopwright.model.calendars import Calendars
 from shopwright.model.work import Changeovers, Option
 from shopwright.report.units import naturally
+
+if TYPE_CHECKING:
+    from shopwright.uncertainty import Simulation
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,6 +114,16 @@ class Outlook:
     @cached_property
     def loads(self) -> list[Usage]:
         return [self._usage(machine) for machine in self.queues]
+
+    @cached_property
+    def simulation(self) -> "Simulation | None":
+        """The plan under chance, if anything is left to chance and it can be simulated."""
+        if self._plan and self.plant.varies:
+            from shopwright.uncertainty.simulation import ample_samples, simulate
+
+            with suppress(BadInput):
+                return simulate(self.plant, self._plan, ample_samples(len(self._plan)))
+        return None
 
     def _book(self, machine: str, lots: list[Lot]) -> Iterable[Booking]:
         row = self.plant.units[machine]

@@ -27,6 +27,11 @@ def percent(share: float) -> str:
     return f"{round(100 * share, 2 if share < 0.1 else 0):,g}%"
 
 
+def chance(share: float) -> str:
+    """A share of samples, which is never rounded up to certainty."""
+    return ">99%" if 0.99 < share < 1 else percent(share)
+
+
 def span(minutes: float) -> str:
     """A length of time in its two largest units."""
     if round(minutes) < 2 * HOUR:
@@ -43,6 +48,10 @@ def moment(clock: Clock | None, minutes: float) -> str:
     if clock is None:
         return f"{number(minutes)} min"
     return f"{clock.moment(round(minutes)):%a %d %b %Y, %H:%M}"
+
+
+def stretch(clock: Clock | None, start: float, end: float) -> str:
+    return f"from {moment(clock, start)} to {moment(clock, end)} ({number((end - start) / HOUR)} h)"
 
 
 def due(clock: Clock | None, minutes: float) -> str:

@@ -31,7 +31,11 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         frames["tariff"] = frames["tariff"].sort_values("start", kind="stable")
     rows: dict[str, Any] = {name: _rows(TABLES[name], frame) for name, frame in frames.items()}
     plant = Plant(
-        **rows, clock=settings.clock, objectives=settings.objectives, within=settings.within
+        **rows,
+        clock=settings.clock,
+        objectives=settings.objectives,
+        within=settings.within,
+        hedge=settings.hedge,
     )
     validate(plant, lambda table, index: _place(table, frames[table].iloc[index], index))
     return plant

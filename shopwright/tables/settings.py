@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 from shopwright.model import BadInput, Clock
 from shopwright.model.goal import parse_minutes, parse_objectives, suggest
 from shopwright.model.plant import DEFAULT_OBJECTIVES
+from shopwright.model.wish import KNEE, MOST_POINTS, Wish, parse_limits
 from shopwright.tables.documents import Document, parse, read_yaml
 from shopwright.tables.layout import locate
 
@@ -43,6 +44,26 @@ class Guards(Document):
     )
 
 
+class TradeOff(Document):
+    """Asks for a front over the objectives, and says how the plan is picked from it."""
+
+    points: int | None = Field(default=None, ge=1, le=MOST_POINTS)
+    pick: str = KNEE
+    limits: dict[str, float] = Field(default_factory=dict)
+
+    @property
+    def wish(self) -> Wish:
+        return Wish(self.points, self.pick, self.limits)
+
+    @field_validator("limits", mode="before")
+    @classmethod
+    def _figures(cls, given: Any) -> Any:
+        try:
+            return parse_limits(given) if isinstance(given, dict) else given
+        except BadInput as error:
+            raise ValueError(str(error)) from None
+
+
 class Settings(Document):
     """`model_fields_set` tells what was given from what is a default."""
 
@@ -55,6 +76,9 @@ class Settings(Document):
     objective: str = ",".join(DEFAULT_OBJECTIVES)
     within: float | None = None
     """A cap on the makespan, in minutes."""
+    front: TradeOff | None = None
+    hedge: bool = False
+    """Plan for the expected objective under the routings' `spread`."""
     method: str = "auto"
     seconds: float | None = Field(default=None, gt=0)
     workers: int | None = Field(default=None, ge=1)
@@ -104,6 +128,16 @@ class Settings(Document):
             return ",".join(parse_objectives(given))
         except BadInput as error:
             raise ValueError(str(error)) from None
+
+    @field_validator("front", mode="before")
+    @classmethod
+    def _yes_or_no(cls, given: Any) -> Any:
+        """A word stands for `pick`."""
+        if not isinstance(given, str | bool):
+            return given
+        word = str(given).strip().lower()
+        answers: dict[str, Any] = {"yes": {}, "true": {}, "no": None, "false": None}
+        return answers.get(word, {"pick": word})
 
     @field_validator("notes", mode="before")
     @classmethod

@@ -30,6 +30,8 @@ def write_model(plant: Plant, folder: Path | str) -> None:
         settings |= {"start": plant.clock.start.isoformat(), "zone": plant.clock.zone}
     if plant.within is not None:
         settings["within"] = float(plant.within)
+    if plant.hedge:
+        settings["hedge"] = True
     (folder / "plan.yaml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
 
 
@@ -75,13 +77,15 @@ def _spell(column: Column, value: Any, clock: Clock | None) -> str:
         case Kind.TIME_OF_DAY:
             hours, minutes = divmod(value, 60)
             return f"{spell_number(value)}min" if value % 1 else f"{hours:02.0f}:{minutes:02.0f}"
-        case Kind.TIME if clock:
-            return _spell_time(value, clock)
+        case Kind.TIME:
+            return spell_time(value, clock)
     return spell_number(value)
 
 
-def _spell_time(minutes: float, clock: Clock) -> str:
-    """A date where that is exact, else minutes with their unit."""
+def spell_time(minutes: float, clock: Clock | None) -> str:
+    """With a start date: a date where that is exact, else minutes with their unit."""
+    if clock is None:
+        return spell_number(minutes)
     try:
         moment = clock.moment(minutes)
     except OverflowError:

@@ -1,6 +1,6 @@
 """Runs any plan under chance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from math import inf
@@ -94,7 +94,7 @@ class Played:
 
 
 def play_out(
-    problem: Problem, schedule: Schedule, scenarios: Iterator[Scenarios], samples: int
+    problem: Problem, schedule: Schedule, scenarios: Iterable[Scenarios], samples: int
 ) -> Played:
     """`schedule` has been timed on the means, and is left so."""
     shop, trial, in_turn = deepcopy(problem.shop), deepcopy(schedule), _in_turn(problem, schedule)

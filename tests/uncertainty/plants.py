@@ -118,3 +118,7 @@ def every_plan(plant):
 
 def best_expectation(plant):
     return min(expectation(plant, plan) for plan in every_plan(plant))
+
+
+def with_spread(plant, spread):
+    return replace(plant, routings=tuple(replace(row, spread=spread) for row in plant.routings))
