@@ -127,7 +127,26 @@ class Gantt:
     """As `gantt.chart_of` makes it."""
 
 
-Part = Cards | Notes | Table | Plot | Gantt
+@dataclass(frozen=True)
+class Drawings:
+    kind: ClassVar = "drawings"
+    title: str
+    drawings: Sequence[tuple[str, str]]
+    """Captions, and SVG as `markupsafe.Markup`."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A click on a point of the plot's last trace shows the view in the same place."""
+
+    kind: ClassVar = "choice"
+    plot: Plot
+    views: Mapping[str, Sequence[Part]]
+    """By caption."""
+    chosen: int
+
+
+Part = Choice | Drawings | Cards | Notes | Table | Plot | Gantt
 
 
 @dataclass(frozen=True)
