@@ -15,6 +15,7 @@ from shopwright.shop.arrays import (
     LOAD,
     MAKESPAN,
     MEASURES,
+    MOVED,
     PENALTY,
     TARDINESS,
     VALUE,
@@ -54,7 +55,7 @@ def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> Aim:
         price = SOFT if reached[name] <= floors[name] and name != DECLINED else HARD
         weights[name], levels[name] = price / steps[name], reached[name]
     erratic = _waiting_pays(problem, weights) or _declining_pays(problem, levels)
-    screens = not (erratic or weights[LATE_ORDERS] or weights[VALUE])
+    screens = not (erratic or len(problem.shop.anchors) or weights[LATE_ORDERS] or weights[VALUE])
     return Aim(weights, levels, np.array(problem.order), FOCUS, problem.mean_work, screens)
 
 
@@ -63,7 +64,7 @@ def typical_steps(problem: Problem, reached: Array) -> Array:
     shop, minutes = problem.shop, problem.mean_work
     weight = shop.jobs["weight"].mean() or 1.0
     steps = np.full(len(MEASURES), minutes)
-    steps[DECLINED] = 1.0
+    steps[[DECLINED, MOVED]] = 1.0
     steps[ENERGY] = minutes / 60 * (shop.options["kw"].mean() + shop.machines["idle_kw"].mean())
     steps[[TARDINESS, LATE_ORDERS]] = weight * minutes, weight
     lateness = reached[TARDINESS] / reached[LATE_ORDERS] if reached[LATE_ORDERS] else 0.0
@@ -91,6 +92,7 @@ def move_odds(problem: Problem, aim: Aim) -> Array:
         "resize": 4 * splits,
         "wait": 4 * _waiting_pays(problem, aim.weights),
         "reconsider": 2 * _declining_pays(problem, aim.levels),
+        "restore": 4 * bool(len(shop.anchors)),
     }
     return np.array([odds[move] for move in MOVES], float)
 

@@ -5,7 +5,7 @@ from math import inf, log, sqrt
 from shopwright.compiled import Array, Record, inline, inner, kernel, uniform
 from shopwright.shop.arrays import CHANGEOVER, ENERGY, LOAD, MAKESPAN, NONE, Schedule, Shop
 from shopwright.shop.critical import pressing, survey
-from shopwright.shop.lot_moves import reconsider, resize, wait
+from shopwright.shop.lot_moves import reconsider, resize, restore, wait
 from shopwright.shop.measures import measure
 from shopwright.shop.moves import move_batch, reassign, reorder, slide_order
 from shopwright.shop.sequence import sort_by_time
@@ -77,8 +77,10 @@ def _propose(shop: Shop, walker: Walker, aim: Aim) -> int:
         resize(shop, walker, aim)
     elif kind == 6:
         wait(shop, walker, aim)
-    else:
+    elif kind == 7:
         reconsider(shop, walker, aim)
+    else:
+        restore(shop, walker, aim)
     return kind
 
 

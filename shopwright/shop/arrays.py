@@ -26,9 +26,10 @@ MEASURES = (
     "energy_cost",
     "value",  # Negated, so that less is better for every measure.
     "load",  # Mean minutes of work and changeovers on a machine. It only guides the search.
+    "moved",  # Lots of an earlier plan that have lost their place.
 )
 EXCESS, DECLINED, MAKESPAN, ENERGY, TARDINESS, LATE_ORDERS, PENALTY, CHANGEOVER = range(8)
-ENERGY_COST, VALUE, LOAD = range(8, len(MEASURES))
+ENERGY_COST, VALUE, LOAD, MOVED = range(8, len(MEASURES))
 
 
 def record(floats: str, integers: str) -> np.dtype:
@@ -37,8 +38,9 @@ def record(floats: str, integers: str) -> np.dtype:
 
 
 # `ideal_start` is the due date less the lead time. `limit` is the earliest of all hard limits.
+# Lots that have begun, and are no part of the schedule, end at `settled` and are worth `earned`.
 JOB = record(
-    "due limit weight earliness_weight ideal_start",
+    "due limit weight earliness_weight ideal_start settled earned",
     "optional operation_from operation_to point_from point_to",
 )
 # An operation owns a fixed range of lots, of which those with no pieces are spare. `earlier` and
@@ -48,13 +50,15 @@ OPERATION = record(
     "job quantity min_lot option_from option_to lot_from lot_to"
     " earlier_from earlier_to later_from later_to",
 )
-# `most` is the largest lot that fits a window.
+# `most` is the largest lot that fits a window. No changeover for it begins before `setup_from`.
 OPTION = record(
-    "each fixed wait kw value", "operation machine family calendar pausable most need_from need_to"
+    "each fixed wait kw value setup_from",
+    "operation machine family calendar pausable most need_from need_to",
 )
 # Families are numbered apart for each table of changeovers. Those from `named` on share its last
-# row and column. `table` is where the machine's table begins in `change_of`.
-MACHINE = record("idle_kw", "mounted named table")
+# row and column. `table` is where the machine's table begins in `change_of`. It is `free` from
+# then on, and idles from `first`, which is infinite unless it has worked already.
+MACHINE = record("idle_kw free first", "mounted named table")
 # `kit` numbers the distinct lists of tools.
 CHANGE = record("minutes", "kit need_from need_to")
 # One piece of a tool, whose units are `unit_from` to `unit_to`. The nth of a list that needs
@@ -64,6 +68,8 @@ WINDOW = record("opens closes", "")
 # `paid` is the cost of one kW from the plan's start, and `unpriced` the minutes of blank periods.
 PERIOD = record("start price blank paid unpriced", "")
 POINT = record("time share", "")
+# Where an earlier plan has a lot, give or take `leeway` minutes. If `pinned`, it has to be there.
+ANCHOR = record("start leeway", "option quantity pinned")
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +91,15 @@ class Shop(Bundle):
     """Empty unless energy_cost is an objective."""
     points: Array
     """Of the value curves. Empty unless value is an objective."""
+    held: Array
+    """Until when each unit of a tool is in use at the outset."""
+    anchors: Array
+    """Empty unless a running plan is being repaired, to which the fields below belong too."""
+    settled: float = 0.0
+    """The makespan of the lots that have begun."""
+    move_price: float = 0.0
+    priced: int = MOVED
+    """The measure to which the price of each moved lot is added."""
 
 
 # The search chooses `option`, `quantity`, `hold` (a wait on purpose) and `position`. `work` and

@@ -1,6 +1,7 @@
-"""Moves that change what the lots are: split and merge, wait on purpose, decline and accept."""
+"""Moves that change what the lots are: split and merge, wait, decline and accept, restore."""
 
 from shopwright.compiled import Record, below, inline, inner, uniform
+from shopwright.shop.anchors import nearest
 from shopwright.shop.arrays import NONE, Shop
 from shopwright.shop.money import period_at
 from shopwright.shop.moves import any_lot, relocate, somewhere
@@ -134,6 +135,25 @@ def _position_at(walker: Walker, time: float) -> int:
     while position + 1 < len(sequence) and lots[sequence[position]].start < time:
         position += 1
     return position
+
+
+@inner
+def restore(shop: Shop, walker: Walker, aim: Aim) -> None:
+    """Sends a lot back to where an earlier plan had it, or lets one go that is waiting there."""
+    anchor = shop.anchors[below(walker.dice, len(shop.anchors))]
+    index, astray = nearest(shop, walker.kept, anchor)
+    if index == NONE:
+        return
+    if not astray or uniform(walker.dice) < 0.2:
+        if walker.kept.lots[index].hold and not anchor.pinned:
+            touch(walker, index).hold = 0.0
+        return
+    lot = touch(walker, index)
+    lot.hold = max(0.0, anchor.start - anchor.leeway)
+    if lot.option != anchor.option or uniform(walker.dice) < 0.5:
+        position = _position_at(walker, anchor.start)
+        assign(shop, lot, anchor.option, lot.quantity)
+        shift(shop, walker, index, position - (position > lot.position), False)
 
 
 @inner

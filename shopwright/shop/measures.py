@@ -3,6 +3,7 @@
 from math import inf
 
 from shopwright.compiled import Record, inline, inner, kernel
+from shopwright.shop.anchors import count_moved
 from shopwright.shop.arrays import (
     CHANGEOVER,
     DECLINED,
@@ -12,6 +13,7 @@ from shopwright.shop.arrays import (
     LATE_ORDERS,
     LOAD,
     MAKESPAN,
+    MOVED,
     NONE,
     PENALTY,
     TARDINESS,
@@ -54,6 +56,9 @@ def measure(shop: Shop, schedule: Schedule) -> None:
     measures = schedule.measures
     for name in range(len(measures)):
         measures[name] = 0.0
+    measures[MAKESPAN] = shop.settled
+    if len(shop.anchors):
+        count_moved(shop, schedule)
     for machine in range(len(shop.machines)):
         station = schedule.stations[machine]
         if station.lot != NONE:
@@ -71,7 +76,7 @@ def measure(shop: Shop, schedule: Schedule) -> None:
         if last == NONE:
             measures[DECLINED] += 1
             continue
-        end = schedule.lots[last].end
+        end = max(schedule.lots[last].end, job.settled)
         if end > job.limit + ON_TIME:
             measures[EXCESS] += end - job.limit
         if end > job.due + ON_TIME:
@@ -82,6 +87,7 @@ def measure(shop: Shop, schedule: Schedule) -> None:
             measures[PENALTY] += job.earliness_weight * _earliness(shop, schedule, job) ** 2
         if len(shop.points):
             measures[VALUE] -= worth(shop, schedule, job, end)
+    measures[shop.priced] += shop.move_price * measures[MOVED]
 
 
 @inline

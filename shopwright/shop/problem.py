@@ -13,6 +13,7 @@ from shopwright.evaluate.paths import required
 from shopwright.model import BadInput, Plan, Plant
 from shopwright.model.work import Job, Operation, Option, open_jobs
 from shopwright.shop.arrays import (
+    ANCHOR,
     EPSILON,
     JOB,
     LOT,
@@ -26,7 +27,7 @@ from shopwright.shop.arrays import (
     Shop,
 )
 from shopwright.shop.money import curve, periods, priced_until
-from shopwright.shop.resources import Resources
+from shopwright.shop.resources import EMPTY, Floor, Resources
 
 ENDLESS = 1e9
 """The horizon, in minutes, of a plant without shifts."""
@@ -53,7 +54,8 @@ class Problem:
         """The measures by which schedules are ranked, first things first."""
         objectives = self.plant.objectives
         first = ("excess",) if "value" in objectives else ("excess", "declined")
-        return [MEASURES.index(name) for name in (*first, *objectives)]
+        last = ("moved",) if len(self.shop.anchors) else ()
+        return [MEASURES.index(name) for name in (*first, *objectives, *last)]
 
     @cached_property
     def mean_work(self) -> float:
@@ -85,12 +87,14 @@ class Problem:
         )
 
 
-def flatten(plant: Plant, horizon: float = ENDLESS, start: Plan | None = None) -> Problem:
+def flatten(
+    plant: Plant, horizon: float = ENDLESS, start: Plan | None = None, floor: Floor = EMPTY
+) -> Problem:
     """The plant, which must have work left, in flat form, with room for the lots of `start`."""
     jobs = open_jobs(plant)
     operations = [operation for job in jobs for operation in job.operations]
     options = [option for operation in operations for option in operation.options]
-    resources = Resources(plant, options, horizon)
+    resources = Resources(plant, options, horizon, floor)
     ways = [
         _option_row(number, operation, option, resources)
         for number, operation in enumerate(operations)
@@ -112,6 +116,7 @@ def flatten(plant: Plant, horizon: float = ENDLESS, start: Plan | None = None) -
         **resources.arrays(),
         tariff=tariff,
         points=points,
+        anchors=np.zeros(0, ANCHOR),
     )
     return Problem(plant, horizon, shop, operations, options, resources.unit_count)
 
@@ -134,6 +139,7 @@ def _option_row(number: int, operation: Operation, option: Option, resources: Re
     return (
         *times,
         routing.value or 0.0,
+        0.0,
         number,
         machine,
         family,
@@ -184,7 +190,7 @@ def _job_rows(plant: Plant, jobs: tuple[Job, ...], cap: float) -> tuple[Array, A
         last = first + len(job.operations)
         own = curve(order, drawn[order.order]) if "value" in plant.objectives else []
         ranges = (first, last, len(points), len(points) + len(own))
-        rows.append((due, limit, order.weight, *early, order.order not in needed, *ranges))
+        rows.append((due, limit, order.weight, *early, 0, 0, order.order not in needed, *ranges))
         points += own
         first = last
     return np.array(rows, JOB), np.array(points, POINT)

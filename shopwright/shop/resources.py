@@ -1,7 +1,8 @@
 """Machines, tools, changeovers and calendars in flat form."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from math import inf
 
@@ -17,11 +18,28 @@ Tools = tuple[str, ...]
 ALWAYS: Windows = ((0.0, inf),)
 
 
+@dataclass(frozen=True)
+class Floor:
+    """What lots that have already begun do to the machines and tools."""
+
+    busy: Mapping[str, float] = field(default_factory=dict)
+    """By single machine: the end of its last such lot."""
+    mounted: Mapping[str, str] = field(default_factory=dict)
+    """By single machine: that lot's family."""
+    held: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """By tool: when each piece that has been used is given back."""
+
+
+EMPTY = Floor()
+
+
 class Resources:
     """Gives numbers to what the options use, and collects the arrays behind those numbers."""
 
-    def __init__(self, plant: Plant, options: Iterable[Option], horizon: float) -> None:
-        self._plant = plant
+    def __init__(
+        self, plant: Plant, options: Iterable[Option], horizon: float, floor: Floor = EMPTY
+    ) -> None:
+        self._plant, self._floor = plant, floor
         self._calendars = Calendars(plant, horizon)
         families: dict[str, set[str]] = defaultdict(set)
         users: dict[str, dict[str, int]] = defaultdict(dict)
@@ -41,7 +59,7 @@ class Resources:
         self._changes: dict[tuple[float, Tools], int] = {}
         self._change_of: list[int] = []
         self.families: dict[str, dict[str, int]] = {}
-        self._machine_rows: dict[str, tuple[float, int, int, int]] = {}
+        self._machine_rows: dict[str, tuple[float, ...]] = {}
         self._add_changeovers(families)
 
     def arrays(self) -> dict[str, Array]:
@@ -49,7 +67,12 @@ class Resources:
         changes = [(m, self._kits[tools], *self.needs(tools)) for m, tools in self._changes]
         kits = [self.calendar(name, kit)[0] for kit in self._kits for name in self.machines]
         windows = [window for each in self.windows for window in ((-inf, -inf), *each)]
+        held = np.zeros(self.unit_count)
+        for tool, (_, high) in self._units.items():
+            ends = sorted(self._floor.held.get(tool, ()))
+            held[high - len(ends) : high] = ends
         return {
+            "held": held,
             "machines": np.array([self._machine_rows[name] for name in self.machines], MACHINE),
             "change_of": np.array(self._change_of, np.int32),
             "changes": np.array(changes, CHANGE),
@@ -66,7 +89,7 @@ class Resources:
         units = {}
         for row in self._plant.tools:
             demand = sum(users[row.tool].values()) + to_change[row.tool] * len(self.machines)
-            if row.count < demand:
+            if row.count < demand + len(self._floor.held.get(row.tool, ())):
                 units[row.tool] = (self.unit_count, self.unit_count + row.count)
                 self.unit_count += row.count
         return units
@@ -105,15 +128,16 @@ class Resources:
             own = self._plant.units[name].machine
             groups[own if own in named else ""].append(name)
         for own, names in groups.items():
-            mounted = {self._plant.units[name].family for name in names} - {""}
-            used = mounted.union(*(families[name] for name in names))
+            mounted = {n: self._floor.mounted.get(n, self._plant.units[n].family) for n in names}
+            used = set(mounted.values()).union(*(families[name] for name in names)) - {""}
             known = sorted(used & (named[own] | named[""]))
             numbers = {f: n for n, f in enumerate([*known, *sorted(used.difference(known))])}
             for name in names:
                 machine = self._plant.units[name]
                 self.families[name] = numbers
-                table = (numbers.get(machine.family, NONE), len(known), len(self._change_of))
-                self._machine_rows[name] = (machine.idle_kw, *table)
+                table = (numbers.get(mounted[name], NONE), len(known), len(self._change_of))
+                times = (self._floor.busy.get(name, 0.0), self._floor.busy.get(name, inf))
+                self._machine_rows[name] = (machine.idle_kw, *times, *table)
             for before in (*known, "\0one"):
                 for after in (*known, "\0another"):
                     rule = rules.between(names[0], before, after)

@@ -10,6 +10,7 @@ from shopwright.shop.measures import ON_TIME
 from shopwright.shop.plans import to_plan
 from shopwright.shop.problem import ENDLESS, Problem, flatten
 from shopwright.shop.refusals import refuse_impossible
+from shopwright.shop.resources import EMPTY, Floor
 
 EDD = Rule(due=1.0)
 SPT = Rule(short=1.0)
@@ -51,12 +52,12 @@ def dispatched(problem: Problem, rule: Rule) -> Schedule:
 
 
 def first_schedule(
-    plant: Plant, budget: Budget, rule: Rule, start: Plan | None = None
+    plant: Plant, budget: Budget, rule: Rule, start: Plan | None = None, floor: Floor = EMPTY
 ) -> tuple[Problem, Schedule]:
     """A schedule by the rule, on calendars that reach well past its end."""
     horizon = _first_horizon(plant, start or ())
     while True:
-        problem = flatten(plant, horizon, start)
+        problem = flatten(plant, horizon, start, floor)
         with compiling(budget):
             schedule = dispatched(problem, rule)
         if 2 * schedule.measures[MAKESPAN] <= horizon or horizon >= LONGEST_HORIZON:

@@ -4,8 +4,6 @@ Every method shares `fit` and `occupy`. A lot's `work` and `hold` are inputs, so
 and waits on purpose need no other evaluator.
 """
 
-from math import inf
-
 from shopwright.compiled import Array, Record, inline, inner
 from shopwright.shop.arrays import EPSILON, NONE, Schedule, Shop
 from shopwright.shop.money import charge
@@ -23,16 +21,16 @@ def assign(shop: Shop, lot: Record, option: int, quantity: int) -> None:
 
 @inner
 def clear_floor(shop: Shop, schedule: Schedule) -> None:
-    """Puts machines and tools as they are at the plan's start."""
+    """Puts machines and tools as they are before the first lot."""
     for machine in range(len(shop.machines)):
         station = schedule.stations[machine]
-        station.free = station.worked = station.changing = station.kwh = 0.0
+        station.worked = station.changing = station.kwh = 0.0
         station.paid = station.unpriced = 0.0
-        station.first = inf
+        station.free, station.first = shop.machines[machine].free, shop.machines[machine].first
         station.lot = NONE
         station.family = shop.machines[machine].mounted
     for place in range(len(schedule.units)):
-        schedule.units[place].free = 0.0
+        schedule.units[place].free = shop.held[place]
         schedule.units[place].lot = NONE
 
 
@@ -57,7 +55,7 @@ def fit(shop: Shop, schedule: Schedule, lot: Record) -> None:
     lot.change = change_for(shop, station, option)
     if lot.change != NONE:
         change = shop.changes[lot.change]
-        free, blocker = tools_free(shop, schedule, change, free, blocker)
+        free, blocker = tools_free(shop, schedule, change, max(free, option.setup_from), blocker)
         calendar = shop.change_calendars[change.kit * len(shop.machines) + lot.machine]
         lot.setup_start, free = run(shop, schedule, calendar, free, change.minutes, True)
         lot.setup_end = free

@@ -36,7 +36,17 @@ NOTE = record("pull slack", "critical next reach stamp")
 # A move changed the positions `low` to `high`, and freed lots as far as `reach`.
 TALLY = record("cost", "low high reach stamp critical blocked stride accepted")
 
-MOVES = ("reorder", "reassign", "trade", "slide", "batch", "resize", "wait", "reconsider")
+MOVES = (
+    "reorder",
+    "reassign",
+    "trade",
+    "slide",
+    "batch",
+    "resize",
+    "wait",
+    "reconsider",
+    "restore",
+)
 # What a kind of move has gained, for how many lots timed, and its cumulated chance of being tried.
 YIELD = record("gain effort odds", "")
 

@@ -25,13 +25,15 @@ QUENCH = 0.95
 T = dict(hot=1.0, cooling=0.15)
 
 
-def improve(incumbent: Incumbent, budget: Budget, settled: int | None = None) -> None:
+def improve(
+    incumbent: Incumbent, budget: Budget, settled: int | None = None, only: int | None = None
+) -> None:
     """Gives most of the budget to the first measure that may still gain, and so on.
 
-    `settled` is a measure that another search has seen to.
+    `settled` is a measure that another search has seen to, and `only` the one to work on.
     """
     order = incumbent.problem.order
-    for goal in order:
+    for goal in order if only is None else [only]:
         share = 1.0 if goal in (EXCESS, order[-1]) else 0.5 if goal == DECLINED else 0.9
         for part in (SHORT, share):
             if not (budget.spent or goal == settled or _at_floor(incumbent, goal)):
