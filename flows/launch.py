@@ -18,9 +18,10 @@ from shopwright.tasks.server import prefect_server
 from shopwright.tasks.webhook import reporting_failure
 
 if TYPE_CHECKING:
+    from shopwright.fronts.front import Front
     from shopwright.tasks.job import Listener
 
-__all__ = ["Request", "launch", "run_learn", "run_plan"]
+__all__ = ["Request", "launch", "run_front", "run_learn", "run_plan"]
 
 OPENED_LATE = ("mlflow.store.tracking.sqlalchemy_store",)
 """What a flow would otherwise import only once the server is up."""
@@ -61,6 +62,13 @@ def run_plan(request: Request, listener: Listener | None = None) -> tuple[Result
     _refuse_bad_options(request)
     with reporting_failure(plant) if request.own_data else nullcontext():
         return launch("shopwright.flows.plan:plan_flow", request, listener=listener)
+
+
+def run_front(request: Request, listener: Listener | None = None) -> tuple[Front, Path]:
+    """Finds the front that the request's overrides ask for, and gives it with its folder."""
+    locate_plant(request.plant)
+    _refuse_bad_options(request)
+    return launch("shopwright.flows.front:front_flow", request, listener=listener)
 
 
 def run_learn(request: Request, listener: Listener | None = None) -> Path:

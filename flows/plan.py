@@ -6,9 +6,11 @@ from typing import cast
 from prefect import flow
 from prefect.utilities.annotations import quote
 
+from shopwright.fronts.front import Front
 from shopwright.model import Result
 from shopwright.tasks import intake, planning
-from shopwright.tasks.job import Listener, open_job
+from shopwright.tasks.front import evaluate_front
+from shopwright.tasks.job import Job, Listener, open_job
 from shopwright.tasks.request import Request
 
 
@@ -16,11 +18,18 @@ from shopwright.tasks.request import Request
 def plan_flow(request: Request, listener: Listener | None = None) -> tuple[Result, Path]:
     """Gives the checked plan, and the folder in which it was issued."""
     with open_job(request.plant, "plan", listener=listener) as job:
-        settings = intake.begin(job, request)
-        model = intake.model_of(job, request, settings)
-        last = planning.last_plan(job)
-        optimised = planning.optimise(job, model, settings, request, last)
-        result = planning.evaluate(job, model, optimised)
-        unwalked = cast(Result, quote(result))  # Prefect would search every lot for futures.
-        planning.report(job, unwalked, settings, last)
+        result, _ = plan_stages(job, request)
         return result, job.issue(result.measures)
+
+
+def plan_stages(job: Job, request: Request) -> tuple[Result, Front | None]:
+    """Fills the job's draft. Where the settings ask for a front, the plan is picked from it."""
+    settings = intake.begin(job, request)
+    model = intake.model_of(job, request, settings)
+    last = planning.last_plan(job)
+    optimised = planning.optimise(job, model, settings, request, last)
+    result = planning.evaluate(job, model, optimised)
+    front = evaluate_front(job, model, optimised) if settings.front else None
+    # Unquoted, Prefect would search every lot for futures.
+    planning.report(job, cast(Result, quote(result)), settings, last, cast(Front, quote(front)))
+    return result, front

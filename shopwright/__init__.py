@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from shopwright.evaluate import check
+    from shopwright.fronting import front
     from shopwright.model import BadInput, Infeasible, NoPlanFound, Result, ShopwrightError
     from shopwright.reading import read
     from shopwright.solving import solve
@@ -16,11 +17,12 @@ __all__ = [
     "Result",
     "ShopwrightError",
     "check",
+    "front",
     "read",
     "solve",
 ]
 
-_HOMES = {"read": "reading", "solve": "solving", "check": "evaluate"}
+_HOMES = {"read": "reading", "solve": "solving", "check": "evaluate", "front": "fronting"}
 
 
 def __getattr__(name: str) -> Any:

@@ -14,6 +14,7 @@ from shopwright.model import BadInput, ShopwrightError
 from shopwright.reading import read
 from shopwright.solving import make_budget
 from shopwright.tables import read_plan
+from shopwright.tables.settings import TradeOff
 from shopwright.tasks import mlruns, stages
 from shopwright.tasks.hashing import code_version, file_hash, file_hashes
 from shopwright.tasks.intake import FETCHED
@@ -217,7 +218,8 @@ def solve_again(audit: Audit, record: Record, model: Path) -> None:
         audit.notes.append(f"The search {why}, so the plan is verified but not solved again.")
         return
     effort = make_budget(given["seconds"], given["workers"], given["seed"], given["iterations"])
-    stages.optimise(model, given["method"], effort, search["warm_start"], audit.scratch)
+    asked = TradeOff.model_validate(given["front"]) if given.get("front") else None
+    stages.optimise(model, given["method"], effort, search["warm_start"], audit.scratch, asked)
     if effort.interrupt.is_set():
         raise KeyboardInterrupt
     same = file_hash(audit.scratch / stages.PLAN) == record.files[stages.PLAN]

@@ -43,8 +43,11 @@ def track(parent: Tracked, campaign: str, entries: Sequence[Entry]) -> str:
 
 
 def track_settled(parent: Tracked, before: Sequence[Entry], after: Sequence[Entry]) -> None:
-    """Adds to each trial's run the measures that needed the whole campaign."""
+    """Adds to each trial's run the measures, and any trace, that needed the whole campaign."""
     for old, new in zip(before, after, strict=True):
         added = dict(new.outcome.measures.items() - old.outcome.measures.items())
         if added and new.mlflow_run:
             replace(parent, id=new.mlflow_run).log(metrics=added)
+        if new.outcome.trace != old.outcome.trace and new.mlflow_run:
+            name = f"{new.outcome.goal[0]}_over_time"
+            replace(parent, id=new.mlflow_run).curve(name, new.outcome.trace)

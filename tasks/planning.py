@@ -7,6 +7,7 @@ from pathlib import Path
 
 from prefect import task
 
+from shopwright.fronts.front import Front
 from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
 from shopwright.reading import read
 from shopwright.report import Context
@@ -68,12 +69,12 @@ def optimise(
     def write(out: Path) -> None:
         start = _warm_start(model, request, settings.method, last)
         effort = replace(stages.budget(settings), listener=job.listener)
-        if settings.method == TWO_STEPS and start is None:
+        if settings.method == TWO_STEPS and start is None and not settings.front:
             _optimise_in_two_steps(job, read(model), effort, out)
         else:
-            stages.optimise(model, settings.method, effort, start, out)
+            stages.optimise(model, settings.method, effort, start, out, settings.front)
 
-    asked = [getattr(settings, name) for name in stages.EFFORT]
+    asked = [stages.parameters(settings)[name] for name in stages.EFFORT]
     optimised = job.stage("optimise", [model, asked, request.warm_start, request.cold], write)
     if stages.read_search(optimised)["interrupted"]:
         job.cache.forget(optimised)
@@ -109,7 +110,8 @@ def evaluate(job: Job, model: Path, optimised: Path) -> Result:
     result = stages.evaluate(model, job.draft, job.draft)
     warm = stages.read_search(job.draft)["warm_start"] is not None
     job.tracked.log(
-        metrics={"bound": result.bound, "seconds": result.seconds},
+        metrics={"bound": result.bound, "seconds": result.seconds}
+        | ({"expected": result.figure} if result.expected else {}),
         tags={"status": result.status, "warm_start": warm, "previous": job.record.previous},
     )
     job.tracked.curve("best", result.trace)
@@ -117,7 +119,9 @@ def evaluate(job: Job, model: Path, optimised: Path) -> Result:
 
 
 @task(persist_result=False)
-def report(job: Job, result: Result, settings: Settings, last: Side | None) -> None:
+def report(
+    job: Job, result: Result, settings: Settings, last: Side | None, front: Front | None = None
+) -> None:
     job.tell("report")
     now = Side(result.plant, result.plan, job.record.parameters, result.measures)
     changes = compare(last, now) if last else {}
@@ -129,4 +133,4 @@ def report(job: Job, result: Result, settings: Settings, last: Side | None) -> N
         settings=settings,
         changes=[(name.capitalize(), table) for name, table in changes.items() if len(table)],
     )
-    stages.report(result, job.draft, context, job.draft)
+    stages.report(result, job.draft, context, job.draft, front)

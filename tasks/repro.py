@@ -5,6 +5,7 @@ from typing import Literal
 
 from shopwright.report import Context
 from shopwright.tasks import stages
+from shopwright.tasks.front_files import load_front
 
 Stage = Literal["ingest", "learn", "optimise", "evaluate", "report"]
 
@@ -23,8 +24,12 @@ def run_stage(plant: Path, stage: Stage) -> None:
             stages.learn(ingested, settings, out / "learned")
             stages.build(ingested, out / "learned", settings, out)
         case "optimise":
-            stages.optimise(model, settings.method, stages.budget(settings), None, out)
+            stages.optimise(
+                model, settings.method, stages.budget(settings), None, out, settings.front
+            )
         case "evaluate":
             stages.evaluate(model, optimised, out)
         case "report":
-            stages.report(stages.checked(model, optimised), built, Context(settings=settings), out)
+            result = stages.checked(model, optimised)
+            front = load_front(optimised, result.plant)
+            stages.report(result, built, Context(settings=settings), out, front)

@@ -14,30 +14,43 @@ import pandas as pd
 from shopwright import learn as learning
 from shopwright import tables
 from shopwright.evaluate import check
+from shopwright.fronting import front_method_named, run_front
+from shopwright.fronts.front import Front
 from shopwright.methods import method_named
-from shopwright.model import Budget, Lot, Plan, Result, ShopwrightError
+from shopwright.model import Budget, Expected, Lot, Plan, Result, ShopwrightError
 from shopwright.model.budget import cores
 from shopwright.model.ranking import signed
 from shopwright.reading import read
 from shopwright.report import Context, write_report, write_workbook
+from shopwright.report.front import front_section
 from shopwright.solving import make_budget, run_method
 from shopwright.tables import Ingested, Rejected, Settings, Tally
+from shopwright.tables.settings import TradeOff
+from shopwright.tasks.front_files import save_front
 
 MODEL = "model"
 PLAN = "plan.csv"
 SUMMARY = "summary.json"
 SEARCH = "search.json"
 SEARCH_FORMAT = 1
-EFFORT = ("method", "seconds", "iterations", "workers", "seed")
+EFFORT = ("method", "seconds", "iterations", "workers", "seed", "front")
 """The settings that matter to the search alone."""
 _NO_PARAMETERS = {"format", "name", "simulated", "notes", "guards"}
 
 
 def settle(source: Path, overrides: Mapping[str, Any]) -> Settings:
-    """The settings of a run. `iterations` from outside lifts the time limit of `plan.yaml`."""
+    """The settings of a run.
+
+    From outside, `iterations` lifts the time limit of `plan.yaml`, and `objective` its `front`.
+    """
     settings = tables.read_settings(source, **overrides)
     lifted = overrides.get("iterations") and not overrides.get("seconds")
+    if overrides.get("objective") and "front" not in overrides:
+        settings = settings.model_copy(update={"front": None})
     method_named(settings.method)
+    if settings.front:
+        front_method_named(settings.method)
+        settings.front.wish.validate(settings.objectives)
     seconds = None if lifted else settings.seconds
     return settings.model_copy(update={"seconds": seconds, "workers": settings.workers or cores()})
 
@@ -49,7 +62,7 @@ def parameters(settings: Settings) -> dict[str, Any]:
 
 def reading(settings: Settings) -> dict[str, Any]:
     """The settings that can change what is ingested and learned."""
-    later = {*EFFORT, "objective", "within"}
+    later = {*EFFORT, "objective", "within", "hedge"}
     return {name: value for name, value in parameters(settings).items() if name not in later}
 
 
@@ -98,8 +111,21 @@ def _write_account(ledger: tuple[Tally, ...], rejected: tuple[Rejected, ...], ou
         frame.to_csv(out / f"{name}.csv", index=False)
 
 
-def optimise(model: Path, method: str, effort: Budget, start: Plan | None, out: Path) -> None:
-    result = run_method(read(model), method, effort, start)
+def optimise(
+    model: Path,
+    method: str,
+    effort: Budget,
+    start: Plan | None,
+    out: Path,
+    asked: TradeOff | None = None,
+) -> None:
+    """Where a front is asked for, it is written too, and the plan is the one picked from it."""
+    if asked:
+        front = run_front(read(model), method, effort, asked.wish, start)
+        save_front(front, out)
+        result = front.plans[front.picked]
+    else:
+        result = run_method(read(model), method, effort, start)
     save_search(result, effort, start, out)
 
 
@@ -110,6 +136,8 @@ def save_search(result: Result, effort: Budget, start: Plan | None, out: Path) -
     search = {
         "format": SEARCH_FORMAT,
         **{name: getattr(result, name) for name in ("method", "status", "bound", "seconds")},
+        "expected": result.expected and asdict(result.expected),
+        "prices": result.prices,
         "interrupted": interrupted,
         "repeatable": effort.iterations is not None and not effort.spent,
         "trace": result.trace,
@@ -140,16 +168,22 @@ def checked(model: Path, optimised: Path) -> Result:
         raise ShopwrightError(f"The plan fails the checker, so it is withheld. {verdict.faults[0]}")
     first = plant.objectives[0]
     measures = dict.fromkeys(plant.objectives, 0.0) | verdict.measures
+    expected = Expected(**search["expected"]) if search.get("expected") else None
+    figure = (expected.measures if expected else measures)[first]
     # The file's times are rounded, which must not put the plan ahead of its own bound.
-    bound = signed(first, min(signed(first, search["bound"]), signed(first, measures[first])))
+    bound = signed(first, min(signed(first, search["bound"]), signed(first, figure)))
     told = (search["status"], search["method"], measures, bound, search["seconds"])
-    return Result(plant, plan, *told, verdict.declined, tuple(map(tuple, search["trace"])))
+    trace = tuple(map(tuple, search["trace"]))
+    return Result(plant, plan, *told, verdict.declined, trace, expected, search.get("prices", {}))
 
 
-def report(result: Result, built: Path, context: Context, out: Path) -> None:
+def report(
+    result: Result, built: Path, context: Context, out: Path, front: Front | None = None
+) -> None:
     """Writes `report.html` and `plan.xlsx`."""
     context = replace(
         context,
+        front=front and front_section(front),
         ledger=_read_csv(built / "ledger.csv"),
         rejected=_read_csv(built / "rejected.csv"),
         learned=_read_csv(built / "routings.csv"),

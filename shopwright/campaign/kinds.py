@@ -11,7 +11,9 @@ from shopwright.tables.documents import parse, read_yaml
 
 KINDS = {
     "cell": "shopwright.campaign.cells:Cells",
+    "front": "shopwright.campaign.fronts:Fronts",
     "plan": "shopwright.campaign.plans:Plans",
+    "recipe": "shopwright.campaign.recipes:Recipes",
 }
 
 

@@ -40,6 +40,7 @@ def _minutes(text: Any) -> float:
         raise ValueError(str(error)) from None
 
 
+Minutes = Annotated[float, BeforeValidator(_minutes)]
 Seconds = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 Iterations = Annotated[int, Field(ge=1)]
 Workers = Annotated[int, Field(ge=1, le=MOST_WORKERS)]
@@ -49,7 +50,7 @@ class Parameters(Document):
     """Each is an axis of the grid, and means what the flag of `solve` does."""
 
     objective: Many[Annotated[str, AfterValidator(_objective)]] = ()
-    within: Many[Annotated[float, BeforeValidator(_minutes)]] = ()
+    within: Many[Minutes] = ()
     seconds: Many[Seconds] = ()
     iterations: Many[Iterations] = ()
     workers: Many[Workers] = ()

@@ -3,7 +3,7 @@
 A command imports the engine inside its function, so that `--help` is instant.
 """
 
-from shopwright.cli import audit, campaign, cell, check, diff, init, learn, run, schedule, simulate, solve
+from shopwright.cli import audit, campaign, cell, check, diff, front, init, learn, recipe, run, schedule, simulate, solve
 from shopwright.cli.frame import app
 
 app.command()(init.init)
@@ -11,6 +11,8 @@ app.command()(run.run)
 app.command()(learn.learn)
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(front.front)
+app.command()(recipe.recipe)
 app.command()(cell.cell)
 app.command()(simulate.simulate)
 app.command()(schedule.schedule)

@@ -6,9 +6,9 @@ from math import fsum, inf
 
 from shopwright.evaluate.paths import paths, required
 from shopwright.evaluate.prices import Tariff
-from shopwright.evaluate.verdict import TOLERANCE
-from shopwright.model import Plant
-from shopwright.model.work import Job, Operation
+from shopwright.evaluate.verdict import TOLERANCE, figure
+from shopwright.model import Infeasible, Plant
+from shopwright.model.work import Job, Operation, open_jobs
 from shopwright.model.worth import curves_of, most_earned
 
 
@@ -44,6 +44,23 @@ def least_cost(plant: Plant, jobs: Sequence[Job], least_kwh: float) -> float:
             break
         cost, drawn = cost + price * kwh, drawn + kwh
     return cost
+
+
+def refuse_unpriced(plant: Plant) -> None:
+    """Raises `Infeasible` where energy cost is an objective, and an order outlasts the prices."""
+    if "energy_cost" not in plant.objectives:
+        return
+    periods = Tariff(plant.tariff).periods(0.0, inf)
+    last = max((end for _, end, price in periods if price is not None), default=0.0)
+    jobs = required(open_jobs(plant))
+    for job, end in zip(jobs, paths(plant, jobs).ends, strict=True):
+        works = all(option.minutes(1) > 0 for option in job.operations[-1].options)
+        if works and end > last + TOLERANCE:
+            raise Infeasible(
+                f"The tariff has no price after minute {figure(last)} of the plan, and order "
+                f"{job.order.order} cannot end before minute {figure(end)}. A plan for energy_cost "
+                "stays inside priced time: add the missing prices, or move the start."
+            )
 
 
 def _greatest_kw(plant: Plant, operations: list[Operation]) -> float:

@@ -41,7 +41,7 @@ def bill(book: Book, sequences: Sequences) -> Bill:
     tariff = Tariff(book.plant.tariff)
     cost = 0.0
     unpriced: dict[Lot, Fault] = {}
-    for lot, doing, kw, start, end in _draws(book, sequences):
+    for lot, doing, kw, start, end in draws(book, sequences):
         for begins, ends, price in tariff.periods(start, end):
             if price is not None:
                 cost += kw * price * (ends - begins) / 60
@@ -51,7 +51,7 @@ def bill(book: Book, sequences: Sequences) -> Bill:
     return Bill(cost, tuple(unpriced.values()))
 
 
-def _draws(book: Book, sequences: Sequences) -> Iterator[tuple[Lot, str, float, float, float]]:
+def draws(book: Book, sequences: Sequences) -> Iterator[tuple[Lot, str, float, float, float]]:
     """Each stretch of work or idling: its lot, what goes on, its kW, start and end."""
     for machine, runs in sequences.items():
         idle_kw = book.plant.units[machine].idle_kw

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from shopwright.report.parts import Section
     from shopwright.tables import Settings
 
 
@@ -30,6 +31,8 @@ class Context:
     """By method, such as a dispatching rule: the measures of its plan for the same plant."""
     changes: Sequence[tuple[str, DataFrame]] = ()
     """What changed since the last plan, as titled tables."""
+    front: Section | None = None
+    """Of the front from which the plan was picked."""
 
     @property
     def name(self) -> str:

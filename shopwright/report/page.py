@@ -1,21 +1,30 @@
 """Turns a page into one HTML file that needs no network."""
 
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.resources import files
+from itertools import chain
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from shopwright.report.files import replacing
-from shopwright.report.parts import MOST_ROWS, Page
+from shopwright.report.parts import MOST_ROWS, Choice, Page, Part
 
 
 def write_page(path: Path, page: Page) -> None:
-    kinds = {part.kind for section in page.sections for part in section.parts}
+    kinds = {kind for section in page.sections for kind in _kinds(section.parts)}
     html = _templates().get_template("page.html").render(page=page, kinds=kinds)
     with replacing(path) as draft:
         draft.write_text(html, encoding="utf-8", errors="replace")
+
+
+def _kinds(parts: Iterable[Part]) -> Iterator[str]:
+    for part in parts:
+        yield part.kind
+        if isinstance(part, Choice):
+            yield from _kinds(chain([part.plot], *part.views.values()))
 
 
 @cache

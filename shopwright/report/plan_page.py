@@ -6,9 +6,11 @@ from functools import partial
 from shopwright.model import Result
 from shopwright.report import units
 from shopwright.report.background import background
+from shopwright.report.chances import chances_section, price_table
 from shopwright.report.context import Context
 from shopwright.report.gantt import chart_of
 from shopwright.report.measures import measures_section
+from shopwright.report.money import declined_table, power_plot, unpriced_notes
 from shopwright.report.outlook import Outlook
 from shopwright.report.parts import Card, Cards, Column, Gantt, Page, Part, Plot, Section, Table
 from shopwright.report.units import counted, number, percent, span
@@ -27,9 +29,12 @@ def plan_page(result: Result, context: Context) -> Page:
     }
     sections = [
         _orders(result, outlook, context),
+        chances_section(outlook),
+        *filter(None, [context.front]),
         Section("Schedule", "Schedule", [Gantt(chart_of(outlook))] if result.plan else []),
         measures_section(result, context.baselines),
-        _machines(outlook),
+        _machines(result, outlook),
+        Section("Prices", "Power and prices", [*power_plot(result), *unpriced_notes(result)]),
         *background(result.plant, context),
     ]
     return Page(
@@ -54,6 +59,7 @@ def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
     if context.notes:
         lead += " What it assumes, and which limits it does not honour, is under Assumptions."
     parts: list[Part] = [Cards(list(_cards(result, outlook))), *_order_tables(outlook)]
+    parts += declined_table(result, outlook)
     return Section("Late orders", heading, parts, lead)
 
 
@@ -92,12 +98,9 @@ def _order_tables(outlook: Outlook) -> Iterator[Table]:
         ]
         columns = [Column("Order", finds=True), *what, *when]
         yield Table("Late orders, the worst first", columns, rows, rest="plan.xlsx")
-    if declined := [each for each in outlook.deliveries.values() if each.declined]:
-        left_out = [(d.order.order, d.order.product, d.pieces, d.order.weight) for d in declined]
-        yield Table("Declined orders", [Column("Order"), *what], left_out, rest="plan.xlsx")
 
 
-def _machines(outlook: Outlook) -> Section:
+def _machines(result: Result, outlook: Outlook) -> Section:
     loads = outlook.loads
     names = [load.machine for load in loads]
     hours = {
@@ -116,6 +119,6 @@ def _machines(outlook: Outlook) -> Section:
         (load.machine, load.busy_share, load.lots, *rest)
         for load, *rest in zip(loads, *figures.values(), strict=True)
     ]
-    parts.append(Table("Machines", columns, rows))
+    parts += [Table("Machines", columns, rows), *price_table(result)]
     lead = "From the plan's start to the end of its last lot."
     return Section("Machines", "Machines", parts if outlook.end else [], lead)

@@ -10,16 +10,10 @@ from tests.cli.commands import shopwright, summary_of, write_tables
 
 CASES = tomllib.loads((Path(__file__).parents[1] / "cases.toml").read_text("utf-8"))
 NOT_TABLES = {"args", "expect", "exit", "names", "omits"}
-NOT_YET = {
-    "work-waits-for-the-negative-price": "no method plans for energy_cost yet",
-    "a-worthless-order-is-declined": "no method plans for value yet",
-}
 
 
 def solve(name, folder):
     """The case, its tables' folder and the finished command."""
-    if name in NOT_YET:
-        pytest.skip(NOT_YET[name])
     case = CASES[name]
     tables = write_tables(folder / "tables", {k: v for k, v in case.items() if k not in NOT_TABLES})
     return case, tables, shopwright("solve", tables, "--out", folder, *case["args"].split())

@@ -165,5 +165,8 @@ def test_plant_hands_the_source_and_flags_to_the_tracked_flow(tables, tmp_path, 
     ran = shopwright("solve", tables, "--plant", tmp_path, "--within", "2h", "--from", "old.csv")
     [request] = asked
     assert (request.plant, request.source, request.warm_start.name) == (tmp_path, tables, "old.csv")
-    assert {k: v for k, v in request.overrides.items() if v is not None} == {"within": "2h"}
+    assert {k: v for k, v in request.overrides.items() if v is not None} == {
+        "within": "2h",
+        "front": False,
+    }
     assert f"Wrote {tmp_path}" in ran.stdout

@@ -56,7 +56,7 @@ def test_it_names_the_limits_that_the_tables_leave_out():
 def test_declined_orders_are_listed():
     extra = Order("o5", "A", 9, optional=True, deadline=1)
     result = result_of(replace(PLANT, orders=(*PLANT.orders, extra)), PLAN)
-    assert parts(plan_page(result, Context()), Table)["Declined orders"].rows == [("o5", "A", 9, 1)]
+    assert parts(plan_page(result, Context()), Table)["Declined orders"].rows == [("o5", "A", 9, 1, 0)]
 
 
 def test_a_plant_with_nothing_to_make_has_a_report(tmp_path):

@@ -12,6 +12,15 @@ const house = {
   yaxis: axis,
 };
 
+// A click on a point of the trace whose meta is "choices" moves the slider to that point's step.
+function chooseByClick(drawing) {
+  drawing.on("plotly_click", ({ points: [{ data, pointIndex }] }) => {
+    if (data.meta !== "choices") return;
+    const [traces, layout, indices] = drawing.layout.sliders[0].steps[pointIndex].args;
+    Plotly.update(drawing, traces, { ...layout, "sliders[0].active": pointIndex }, indices);
+  });
+}
+
 function draw(panel) {
   if (!window.Plotly) {
     const script = document.createElement("script");
@@ -19,8 +28,11 @@ function draw(panel) {
     document.head.append(script);
   }
   const { traces, layout } = JSON.parse(panel.querySelector("script").textContent);
+  if (layout.height) panel.querySelector(".drawing").style.height = `${layout.height}px`;
+  if (layout.sliders) panel.addEventListener("drawn", () => chooseByClick(panel.querySelector(".drawing")), { once: true });
   const config = { displayModeBar: false, responsive: true };
-  Plotly.react(panel.querySelector(".drawing"), traces, { template: { layout: house }, ...layout }, config);
+  Plotly.react(panel.querySelector(".drawing"), traces, { template: { layout: house }, ...layout }, config)
+    .then(() => panel.dispatchEvent(new Event("drawn")));
 }
 
 const panels = document.querySelectorAll(".plot");
@@ -31,4 +43,4 @@ const watcher = new IntersectionObserver((entries) => {
   }
 }, { rootMargin: "100px" });
 panels.forEach((panel) => watcher.observe(panel));
-addEventListener("beforeprint", () => panels.forEach(draw));
+addEventListener("beforeprint", () => panels.forEach((panel) => panel.closest("[hidden]") || draw(panel)));

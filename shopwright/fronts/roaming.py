@@ -1,0 +1,88 @@
+"""An annealing walk that stops whenever it stands on a schedule that belongs on the front."""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from shopwright.compiled import Array, inline, kernel
+from shopwright.fronts.archive import NOISE, Archive
+from shopwright.shop.aims import aim_for
+from shopwright.shop.anneal import anneal
+from shopwright.shop.arrays import DECLINED, EXCESS, Schedule, Shop
+from shopwright.shop.problem import Problem
+from shopwright.shop.walker import Aim, Walker
+from shopwright.shop.walks import Walk
+
+LEAST_PACE = 10
+"""Moves from one look at the front to the next."""
+
+
+@kernel
+def roam(
+    shop: Shop,
+    walker: Walker,
+    aim: Aim,
+    heat: float,
+    moves: int,
+    front: Array,
+    columns: Array,
+    declined: float,
+    rises: Array,
+) -> int:
+    """Gives the moves that it has made: all, unless it has come upon something new.
+
+    A row of `front` holds the measures that `columns` names.
+    """
+    made, pace = 0, max(LEAST_PACE, len(walker.notes) ** 2 // 16)
+    while made < moves:
+        anneal(shop, walker, aim, heat, min(pace, moves - made), rises)
+        made = min(moves, made + pace)
+        measures = walker.kept.measures
+        valid = not measures[EXCESS] and measures[DECLINED] <= declined
+        if valid and not _is_matched(measures, front, columns):
+            break
+    return made
+
+
+@inline
+def _is_matched(measures: Array, front: Array, columns: Array) -> bool:
+    for row in range(len(front)):
+        matched = True
+        for at in range(len(columns)):
+            matched &= front[row, at] <= measures[columns[at]] + NOISE
+        if matched:
+            return True
+    return False
+
+
+class Roamer(Walk):
+    """Improves the problem's last objective. It is used again and again, as a new one is dear."""
+
+    def __init__(self, problem: Problem, start: Schedule, columns: Array, rolls: Array) -> None:
+        aim = aim_for(problem, problem.order[-1], start.measures, start.measures)
+        super().__init__(problem, start, aim, rolls)
+        self._columns, self._first_prices = columns, aim.weights
+        self._limited = np.array(problem.order[:-1])
+        self._declines_freely = DECLINED not in problem.order
+
+    def set_out(self, start: Schedule, limits: Array, strictness: float) -> None:
+        """Takes limits on all objectives, and a factor on the price of passing them."""
+        levels, prices = start.measures.copy(), self._first_prices.copy()
+        levels[self._columns] = limits
+        prices[self._columns] *= strictness
+        self._aim.levels[self._limited] = levels[self._limited]
+        self._aim.weights[self._limited] = prices[self._limited]
+        self.jump_to(start)
+        self.moves = 0
+
+    def stops(self, heat: float, moves: int, archive: Archive[Schedule]) -> Iterator[Schedule]:
+        """Makes so many moves, and gives each schedule that may be new, to be copied at once."""
+        self._adapt_odds()
+        last = self.moves + moves
+        while left := last - self.moves:
+            declined = inf if self._declines_freely else float(archive.declined)
+            front = (archive.points, self._columns, declined)
+            self.moves += roam(self._shop, self.walker, self._aim, heat, left, *front, np.zeros(0))
+            yield self.walker.kept
+        self._adapt_prices()

@@ -1,0 +1,1 @@
+"""Order books whose value fades, after Zhao, Dziurzanski and Indrusiak."""
