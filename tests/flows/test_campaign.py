@@ -14,6 +14,7 @@ import pytest
 
 from shopwright.campaign.kinds import KINDS
 from shopwright.flows.campaign import campaign_flow
+from shopwright.model import ShopwrightError
 from shopwright.tasks import campaign_cluster
 from shopwright.tasks.campaign_dispatch import free_worker
 from tests.campaign.files import write_campaign
@@ -37,7 +38,7 @@ class Cluster:
     def __init__(self, stack, folder):
         self.stack, self.folder, port = stack, folder, free_port()
         self.address = f"tcp://127.0.0.1:{port}"
-        self._start("dask_scheduler", "--port", str(port))
+        self.scheduler = self._start("dask_scheduler", "--port", str(port))
         wait_for(lambda: listens(port))
 
     def add_worker(self):
@@ -49,7 +50,7 @@ class Cluster:
         environment["PYTHONPATH"] = str(Path(__file__).parents[2])
         call = [sys.executable, "-m", f"distributed.cli.{program}", *words, *local]
         options = {"cwd": self.folder, "env": environment, "stderr": subprocess.DEVNULL}
-        self.stack.enter_context(started(call, **options))
+        return self.stack.enter_context(started(call, **options))
 
 
 @pytest.fixture(scope="module")
@@ -156,6 +157,20 @@ def test_a_trial_that_kills_its_workers_fails_alone(plant, cluster, tmp_path, to
     assert [row["square"] for row in rows] == ["", "4.0", "9.0"]
     assert "Two workers died" in rows[0]["message"]
     assert [run.data.metrics.get("total") for run in nested(plant)] == [13, 13, None]
+
+
+def test_a_lost_scheduler_is_named(plant, tmp_path, monkeypatch):
+    monkeypatch.setattr(campaign_cluster, "CONNECT_SECONDS", 2)
+    file = write_campaign(tmp_path, "sources: shop")
+    with ExitStack() as stack:
+        empty = Cluster(stack, tmp_path)
+
+        def end_the_scheduler(update):
+            if update.note == "waiting for a Dask worker":
+                empty.scheduler.kill()
+
+        with pytest.raises(ShopwrightError, match="scheduler was lost"):
+            campaign_flow(plant, file, empty.address, listener=end_the_scheduler)
 
 
 def test_what_cannot_start_is_refused(plant, tmp_path, monkeypatch):
