@@ -6,6 +6,8 @@ from shopwright.evaluate.choice import best_of
 from shopwright.model import Budget, Found, Plan, Plant
 
 DATED = frozenset({"tardiness", "late_orders", "penalty"})
+FEW = 30
+"""Orders in a book, or pieces in an order."""
 WORTH_STARTING = 0.5
 """Seconds. The shop scheduler needs about this long to load."""
 
@@ -25,7 +27,7 @@ def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     from shopwright.lines import auto as line_planner
 
     dated = DATED.intersection(plant.objectives)
-    if not dated or all(order.due is None for order in plant.orders):
+    if not (dated and _sequence_matters(plant)):
         return line_planner.solve(plant, budget, start)
     found = line_planner.solve(plant, budget.part(0.7) if budget.left > 2 else budget, start)
     if found.proved or budget.left < WORTH_STARTING:
@@ -34,6 +36,15 @@ def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     if all(measures[name] <= found.bounds.get(name, 0.0) for name in dated):
         return found
     return best_of(plant, found, _schedule(plant, budget, found.plan))
+
+
+def _sequence_matters(plant: Plant) -> bool:
+    """Whether single moves may beat the line planner, which is at its best on many split orders."""
+    orders = plant.orders
+    lumpy = any(order.split is False or order.min_lot > 1 for order in orders)
+    lumpy = lumpy or any(routing.minutes_fixed for routing in plant.routings)
+    lumpy = lumpy or 2 * sum(order.quantity < FEW for order in orders) > len(orders)
+    return any(order.due is not None for order in orders) and (lumpy or len(orders) < FEW)
 
 
 def _schedule(plant: Plant, budget: Budget, start: Plan | None) -> Found:

@@ -93,6 +93,7 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
             budget.listener(update)
 
     find = method_named(method)
+    _refuse_empty_objective(plant)
     held = None if warm_start is None else check(plant, warm_start)
     fallback = warm_start if held and held.ok else None
     with interruptible(budget):
@@ -109,6 +110,22 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
                 result = _better(result, _judged(plant, method, kept, budget.seed))
     listen(Update(result.figure, result.bound))
     return replace(result, seconds=monotonic() - began, trace=tuple(trace))
+
+
+def _refuse_empty_objective(plant: Plant) -> None:
+    """With nothing to count, any plan would pass as optimal."""
+    first = plant.objectives[0]
+    if first in ("energy", "energy_cost"):
+        column, known = "kw", any(machine.idle_kw for machine in plant.machines)
+    elif first == "value":
+        column, known = "value", False
+    else:
+        return
+    if plant.routings and not known and all(getattr(r, column) is None for r in plant.routings):
+        raise BadInput(
+            f"The objective {first} needs the column {column} of routings, which is blank. "
+            "Fill it in, or choose another --objective."
+        )
 
 
 def _better(one: Result, other: Result) -> Result:

@@ -20,7 +20,13 @@ from shopwright.shop.relink import distance, relink
 from shopwright.shop.rules import dispatched
 from shopwright.shop.tabu import Searcher, Solution
 
-T = {"children": 200, "least": 100, "gens": 6, "gap": 0.3, "lo": 4, "hi": 10}
+MOST_CHILDREN = 200
+LEAST_ITERATIONS = 100
+"""For each child and operation, where the time allows eight children."""
+GENERATIONS = 6
+TENURES = (4, 11)
+FIRST_GAP = 0.3
+"""Members keep this share of their first mean distance apart, falling to none at the end."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +62,8 @@ def evolve(incumbent: Incumbent, whole: Budget, share: float) -> None:
     budget = whole.part(share)
     total = budget.iterations or _pace(incumbent, searchers[0], first, budget) * budget.seconds
     operations, total = len(problem.operations), total * budget.workers
-    each = int(min(total / 8, max(total / T["children"], T["least"] * operations))) + 1
-    size = int(np.clip(total / each / T["gens"], 2, 30))
+    each = int(min(total / 8, max(total / MOST_CHILDREN, LEAST_ITERATIONS * operations))) + 1
+    size = int(np.clip(total / each / GENERATIONS, 2, 30))
     members: list[Member] = []
     done, spread = 0, 0.0
     while progress(budget, done) < 1 and not _at_bound(incumbent):
@@ -65,7 +71,7 @@ def evolve(incumbent: Incumbent, whole: Budget, share: float) -> None:
         if not members:
             starts[0] = first
         for searcher in searchers:
-            searcher.state["tenure"] = breeder.random.integers(T["lo"], T["hi"] + 1)
+            searcher.state["tenure"] = breeder.random.integers(*TENURES)
         search = partial(_search, incumbent, each, budget)
         members += in_parallel(search, zip(searchers, starts, strict=True))
         done += each
@@ -74,7 +80,7 @@ def evolve(incumbent: Incumbent, whole: Budget, share: float) -> None:
             incumbent.offer(_schedule(problem, best.solution))
         if len(members) >= size:
             spread = spread or fmean(breeder.apart(best.solution, m.solution) for m in members)
-            gap = T["gap"] * spread * (1 - progress(budget, done))
+            gap = FIRST_GAP * spread * (1 - progress(budget, done))
             members = breeder.survivors(members, size, max(1.0, gap))
 
 

@@ -29,10 +29,10 @@ def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
     """The best of the warm start and of dispatching rules."""
     problem, schedule = first_schedule(plant, budget, ATC, start)
     incumbent = Incumbent(problem, schedule, budget, {})
-    incumbent.announce(schedule.measures)
-    incumbent.bounds = bounds(plant, plant.objectives)
     if start:
         incumbent.adopt(start)
+    incumbent.announce(incumbent.schedule.measures)
+    incumbent.bounds = bounds(plant, plant.objectives)
     size = len(problem.operations)
     rounds = min(size // 25, (budget.iterations or 10**9) // 200)
     tune(incumbent, budget.part(0.15 if size < LARGE else 0.6), rounds)

@@ -22,7 +22,8 @@ MEETINGS = (0.5, 0.65, 0.8, 0.95, 1.0)
 """At these points of progress, all walks go on from the one that is ahead."""
 QUENCH = 0.95
 """From here on the walks polish the best schedule, at a temperature that falls to almost none."""
-T = dict(hot=1.0, cooling=0.15)
+COOLING = 0.15
+"""The temperature at the quench, as a share of the first."""
 
 
 def improve(
@@ -94,7 +95,7 @@ def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float) -> None:
     problem, start = incumbent.problem, incumbent.schedule
     aim = aim_for(problem, goal, start.measures, incumbent.floors)
     with compiling(whole):
-        heat = T["hot"] * min(HEAT.get(goal, COOL), 0.3 * _typical_rise(problem, start, aim))
+        heat = min(HEAT.get(goal, COOL), 0.3 * _typical_rise(problem, start, aim))
     streams = [dice(whole.seed, next(incumbent.serial)) for _ in range(whole.workers)]
     walks = [Walk(problem, start, aim, rolls) for rolls in streams]
     budget = whole.part(share)
@@ -128,7 +129,7 @@ def _walk(
     if budget.iterations is not None:
         moves = min(moves, 1 + budget.iterations // 50)
     while (done := progress(budget, walk.moves)) < until:
-        temperature = heat * T["cooling"] ** (done / QUENCH)
+        temperature = heat * COOLING ** (done / QUENCH)
         if done > QUENCH:
             temperature *= 1e-3 ** ((done - QUENCH) / (1 - QUENCH))
         walk.go(temperature, moves)
