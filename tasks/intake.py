@@ -166,7 +166,8 @@ def learn(job: Job, intake: Intake, settings: Settings, required: bool = False) 
 
 @task(persist_result=False)
 def build(job: Job, ingested: Path, learned: Path, settings: Settings) -> None:
-    key = [ingested, learned, stages.reading(settings), settings.objective, settings.within]
+    goal = [settings.objective, settings.within, settings.hedge]
+    key = [ingested, learned, stages.reading(settings), *goal]
     built = job.stage("build", key, partial(stages.build, ingested, learned, settings))
     _keep_model(job, built)
 

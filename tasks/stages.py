@@ -35,7 +35,7 @@ SEARCH = "search.json"
 SEARCH_FORMAT = 1
 EFFORT = ("method", "seconds", "iterations", "workers", "seed", "front")
 """The settings that matter to the search alone."""
-_NO_PARAMETERS = {"format", "name", "simulated", "notes", "guards"}
+_NO_PARAMETERS = {"format", "name", "simulated", "notes", "guards", "move_price", "freeze"}
 
 
 def settle(source: Path, overrides: Mapping[str, Any]) -> Settings:

@@ -9,9 +9,10 @@ from shopwright.uncertainty.buckets import Chain, Grid, Way
 
 DEFLECTION = 1.5
 """How far a subgradient that turns back is bent: Camerini, Fratta and Maffioli's choice."""
-PATIENCE = 12
-"""After so many rounds with no higher dual value, the steps are halved."""
-SMALLEST_STEP = 1e-3
+FIRST_STEP, SMALLEST_STEP = 0.1, 1e-4
+"""As shares of Polyak's step, which is far too long while the best plan is far from the bound."""
+GROWTH, DECAY = 1.1, 0.92
+"""Of the step, after a round with a higher dual value and after any other."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +100,7 @@ class Ascent:
     def __init__(self, grid: Grid) -> None:
         self.prices = self.best_prices = np.zeros((len(grid.machines), grid.size))
         self._direction = np.zeros_like(self.prices)
-        self._highest, self._stalled, self._step = -np.inf, 0, 1.0
+        self._highest, self._step = -np.inf, FIRST_STEP
 
     @property
     def settled(self) -> bool:
@@ -107,11 +108,11 @@ class Ascent:
 
     def move(self, relaxed: Relaxed, target: float) -> None:
         """Takes Polyak's step towards `target`, the expected cost of the best plan known."""
-        self._stalled += 1
         if relaxed.value > self._highest:
-            self._highest, self.best_prices, self._stalled = relaxed.value, self.prices, 0
-        elif self._stalled % PATIENCE == 0:
-            self._step /= 2
+            self._highest, self.best_prices = relaxed.value, self.prices
+            self._step = min(1.0, self._step * GROWTH)
+        else:
+            self._step *= DECAY
         slope, last = self._projected(relaxed.excess), self._projected(self._direction)
         if (turn := np.vdot(slope, last)) < 0:
             slope = slope - DEFLECTION * turn / np.vdot(last, last) * last

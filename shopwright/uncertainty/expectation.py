@@ -35,7 +35,8 @@ def convex_objectives(plant: Plant) -> set[str]:
     Ends are convex in times and releases, unless a calendar or a choice among a tool's units
     comes between. A bound on the means holds for the expectation of these objectives too.
     """
-    if plant.shifts or plant.downtime or any(tool.count > 1 for tool in plant.tools):
+    calendars = plant.shifts or plant.downtime or "energy_cost" in plant.objectives
+    if calendars or any(tool.count > 1 for tool in plant.tools):
         return {"changeover"}
     early = any(order.earliness_weight for order in plant.orders)
     return {"changeover", "makespan", "tardiness", *(() if early else ["penalty"])}

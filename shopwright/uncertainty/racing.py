@@ -17,6 +17,8 @@ from shopwright.uncertainty.scenarios import MEANS, Scenarios
 
 FRESH_VIEW = 8
 """After so many moves, another scenario says which lots are worth moving."""
+DOUBT = 0.5
+"""A move is given up once it looks too dear by so many standard errors."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +28,11 @@ class Race(Bundle):
     """The cost of the kept schedule in each scenario."""
     trial: Array
     in_turn: Array
-    doubt: float
-    """A move is given up once it looks too dear by so many standard errors."""
+    """Empty: the search lets lots overtake one another at a tool of several units."""
 
 
-def race_on(scenarios: Scenarios, doubt: float) -> Race:
-    return Race(scenarios, *np.zeros((2, scenarios.count)), np.zeros(0, bool), doubt)
+def race_on(scenarios: Scenarios) -> Race:
+    return Race(scenarios, *np.zeros((2, scenarios.count)), np.zeros(0, bool))
 
 
 @kernel
@@ -94,7 +95,7 @@ def _wins(shop: Shop, walker: Walker, aim: Aim, race: Race, allowed: float) -> b
             return False
         variance = max(0.0, squares - total * total / played) / (played - 1) if played > 1 else inf
         error = sqrt(variance * (1 / played - 1 / samples))
-        if total / played - race.doubt * error > allowed:
+        if total / played - DOUBT * error > allowed:
             return False
     _cost(shop, walker, aim, race, MEANS)
     return walker.trial.measures[EXCESS] <= aim.levels[EXCESS]

@@ -24,7 +24,10 @@ MEETINGS = (0.4, 0.6, 0.8, 0.9, 1.0)
 """At these points of progress, all walks go on from the best schedule so far."""
 TIE_BREAK = 1e-3
 """What each objective counts for, beside the one before it."""
-T = dict(hot=0.3, cooling=0.1, few=16, many=100, doubt=1.0)
+HOTTER, COOLING = 1.5, 0.03
+"""The first temperature, beside that of a search on the means; and the last, beside the first."""
+FEW, MANY = 8, 60
+"""Scenarios at a time, at the first temperature and at the last."""
 
 
 def improve(plant: Plant, budget: Budget, start: Plan, share: float = 1.0) -> Plan:
@@ -75,7 +78,7 @@ class Search:
     def heat(self, budget: Budget) -> float:
         """The first temperature. A walk that is too short to recover from a high one stays cool."""
         moves = budget.iterations or budget.seconds * 1e7 / self.lots
-        return T["hot"] * HEAT.get(self.goal, COOL) * min(1.0, moves / (4000 * self.lots)) ** 0.5
+        return HOTTER * HEAT.get(self.goal, COOL) * min(1.0, moves / (4000 * self.lots)) ** 0.5
 
 
 class Walk:
@@ -93,7 +96,7 @@ class Walk:
     def go(self, temperature: float, samples: int, moves: int) -> None:
         """New scenarios each time keep the walk from fitting a few lucky ones."""
         stream = (self._search.seed, self._number, self._moves)
-        race = race_on(self._search.sampler.draw(stream, samples, block=samples), T["doubt"])
+        race = race_on(self._search.sampler.draw(stream, samples, block=samples))
         anneal_on_samples(self._shop, self._walker, self._search.aim, race, temperature, moves)
         self._moves += moves
 
@@ -103,8 +106,8 @@ class Walk:
         best = search.rank, search.best
         moves = min(2000, 30 + 240_000 // search.lots, 1 + (budget.iterations or 10**9) // 20)
         while (done := progress(budget, self._moves)) < meeting:
-            samples = 2 * round(T["few"] * (T["many"] / T["few"]) ** done / 2)
-            self.go(search.heat(budget) * T["cooling"] ** done, samples, moves)
+            samples = 2 * round(FEW * (MANY / FEW) ** done / 2)
+            self.go(search.heat(budget) * COOLING**done, samples, moves)
             if beats(rank := search.tryout.rank(trial), best[0]):
                 best = rank, deepcopy(trial)
         return best

@@ -52,3 +52,21 @@ def test_stale_times_are_a_warning_and_a_missing_order_an_error(gamble, tmp_path
     ran = shopwright("simulate", gamble, typed_plan(tmp_path / "half.csv", "B,M,1,0,10"))
     assert ran.exit_code == 2
     assert "Order A" in ran.stderr
+
+
+def test_solve_reports_the_expectation_that_simulate_finds(gamble, out):
+    ran = shopwright("solve", gamble, "--objective", "penalty", "--iterations", 50, "--out", out)
+    assert "expected 50 +/- 0.98" in ran.stdout
+    assert json.loads((out / "summary.json").read_text())["expected"] == 50
+    assert summary_of("simulate", gamble, out / "plan.csv")["mean"]["penalty"] == 50
+
+
+def test_hedge_comes_from_the_flag_or_from_plan_yaml(tmp_path):
+    routings = "product,machine,minutes_each,spread\na,M,10,0.5\nb,M,10,0.5"
+    varied = write_tables(tmp_path / "varied", GAMBLE | {"routings": routings})
+    solve = ("solve", varied, "--iterations", 50)
+    assert "expected" not in summary_of(*solve)
+    assert "expected" in summary_of(*solve, "--hedge")
+    (varied / "plan.yaml").write_text("hedge: true")
+    assert "expected" in summary_of(*solve)
+    assert "expected" not in summary_of(*solve, "--no-hedge")
