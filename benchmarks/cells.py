@@ -43,7 +43,7 @@ def synthesis() -> Iterator[Row]:
 
     groups = {path.stem: [read_cell(path)] for path in sorted(EXAMPLES.glob("*.json"))}
     groups["200 random, up to 6 states each"] = [random_automata(seed, 6, 6) for seed in range(200)]
-    groups["20 random, up to 30 each"] = [random_automata(seed, 30, 8) for seed in range(20)]
+    groups["20 random, up to 15 each"] = [random_automata(seed, 15, 8) for seed in range(20)]
     for name, models in groups.items():
         mine = [timed(partial(ours, model)) for model in models]
         theirs = [timed(peer.synthesis(model)) for model in models]

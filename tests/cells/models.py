@@ -7,6 +7,7 @@ from itertools import pairwise
 from math import inf
 from pathlib import Path
 
+from shopwright.cells.automata import compose
 from shopwright.cells.model import CellModel
 from shopwright.cells.reading import read_cell
 from shopwright.cells.solving import solve_cell
@@ -123,6 +124,16 @@ def product(automata):
         return all(own in each.marked for own, each in zip(state, automata, strict=True))
 
     return tuple(each.initial for each in automata), step, marked
+
+
+def in_step(one, other):
+    """Whether two large automata allow and mark the same after every trace."""
+    both = compose("both", [one, other])
+    return all(
+        ((member.moves[states] >= 0) == (both.moves >= 0)).all()
+        and (member.marked[states] == both.marked).all()
+        for member, states in zip(both.members, both.parts.T, strict=True)
+    )
 
 
 def reachable(start, events, step, inside=lambda state: True):

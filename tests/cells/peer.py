@@ -1,8 +1,15 @@
 """Our automata as libFAUDES's, for the tests and the benchmark that compare with it."""
 
+from tempfile import TemporaryDirectory
+
 import faudes
 
-from shopwright.cells.automata import describe
+from shopwright.cells.automata import describe, tabulate
+from shopwright.cells.reading import read_cell
+from tests.cells.models import in_step
+
+MOST_FOR_FAUDES = 5000
+"""Its own test of equality takes too long on more states."""
 
 
 def generator(automaton, commands=()):
@@ -60,4 +67,9 @@ def same_language(ours, theirs, model):
     """Both are trim, so equal marked languages mean equal closed ones."""
     if not len(ours) or not theirs.Size():
         return len(ours) == theirs.Size()
+    if len(ours) > MOST_FOR_FAUDES:
+        with TemporaryDirectory() as folder:
+            theirs.Write(f"{folder}/theirs.gen")
+            [read] = read_cell(f"{folder}/theirs.gen").plants
+        return in_step(ours, tabulate(read, model.event_names))
     return faudes.LanguageEquality(generator(describe(ours, model.event_names)), theirs)

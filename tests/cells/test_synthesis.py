@@ -72,10 +72,8 @@ def test_the_reduced_modules_of_the_fms_are_tiny_and_allow_just_as_much():
     fms = example("fms")
     plants, _, _ = tables(fms.model)
     reduced = [automata.tabulate(each, fms.model.event_names) for each in fms.reduced]
-    loop = automata.compose("loop", plants + reduced)
-    both = automata.compose("both", [loop, fms.supervisor])
-    for place, member in enumerate(both.members):
-        assert ((member.moves[both.parts[:, place]] >= 0) == (both.moves >= 0)).all()
+    assert models.in_step(automata.compose("all", plants + reduced), fms.supervisor)
+    assert not models.in_step(automata.compose("local", plants + reduced[:-1]), fms.supervisor)
     assert max(map(len, reduced)) == 4
 
 
