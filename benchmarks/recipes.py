@@ -28,7 +28,7 @@ REFERENCE = json.loads((EXAMPLES / "reference.json").read_text(encoding="utf-8")
 DRILL = read_model(EXAMPLES / "drill.toml")
 OTHERS = 10
 LONG_SECONDS = 4
-NONLINEAR_SECONDS = 10
+NONLINEAR_SECONDS = {"f8.toml": 10, "fishing.toml": 5, "furnace.toml": 20}
 
 
 def fronts_of(parameters: dict[str, float]) -> dict[str, Front]:
@@ -91,7 +91,7 @@ def nonlinear() -> None:
         name, costs = example["model"], list(example["costs"].values())
         if name not in fronts:
             model = read_model(EXAMPLES / name)
-            fronts[name] = recipe_front(model, {}, make_budget(NONLINEAR_SECONDS, 2))
+            fronts[name] = recipe_front(model, {}, make_budget(NONLINEAR_SECONDS[name], 2))
         front = fronts[name]
         nearest = min(front.costs.tolist(), key=lambda point: epsilon([point], [costs]))
         spelt = [", ".join(f"{cost:.7g}" for cost in each) for each in (costs, nearest)]

@@ -37,12 +37,19 @@ class Worker:
         until = rig.steps[0] + 3 * ROUND_WORK * _needs_gradients(rig)
         while rig.steps[0] < until and not rig.halt[0]:
             rig.steps[0] += SCIPY_WORK
-            propose(rig, walker)
-            start = walker.best.draft()
-            if self.random.random() < FRESH_SHARE:
-                start = random_draft(rig, self.random, start.costs[0] * self.random.uniform(0.5, 1))
-            found += filter(None, [polished(rig, start, walker.aim)])
+            found += filter(None, [polished(rig, self._start(), walker.aim)])
         return found
+
+    def _start(self) -> Draft:
+        """Takes aim, and gives a schedule for SLSQP."""
+        propose(self.rig, self.walker)
+        start, aim = self.walker.best.draft(), self.walker.aim
+        if self.random.random() >= FRESH_SHARE:
+            return start
+        if self.random.random() < 0.5:  # One cost alone, whose end may lie far beyond the front.
+            others = np.arange(len(aim.target)) != self.random.integers(len(aim.target))
+            aim.target[others] += 1e3 * aim.ranges[others]
+        return random_draft(self.rig, self.random, start.costs[0] * self.random.uniform(0.5, 1))
 
     def attempt(self) -> Draft | None:
         """Looks for any valid schedule, from a random one."""

@@ -123,8 +123,8 @@ def _integrated(machine: Machine, mode: str, z: Floats, seconds: float) -> Float
             z,
             method="LSODA",
             t_eval=np.r_[0.0, even[1] * 2.0 ** np.arange(-EARLY, 0), even[1:]],
-            rtol=1e-11,
-            atol=1e-13,
+            rtol=1e-10,
+            atol=1e-12,
         )
     _require(solved.success, "its equations cannot be integrated")
     return solved.y

@@ -27,8 +27,7 @@ from shopwright.solving import interruptible, make_budget
 
 AGREEMENT = 1e-6
 """The most by which a solver's costs may differ from their replay, as a share."""
-LINEAR_POINTS, NONLINEAR_POINTS = 80, 30
-FEWEST_POINTS = 5
+FEWEST_POINTS, MOST_POINTS = 5, 80
 GRACE = 0.7
 """Seconds past the budget for replays, or to see whether the job can finish at all."""
 FEWEST_ATTEMPTS, MOST_ATTEMPTS = 10, 100
@@ -65,7 +64,7 @@ def _small_matrices() -> Iterator[None]:
 
 def share_of(stage: str, method: str) -> float:
     """How much of the time that is left a stage may take."""
-    return 1.0 if stage == method else 0.3 if method == "auto" else 0.7
+    return 1.0 if stage == method else 0.2 if method == "auto" else 0.7
 
 
 class Solver:
@@ -121,10 +120,9 @@ class Solver:
         front = unbeaten(paper or self._any_schedule(MOST_ATTEMPTS, budget))
         if not front:
             return []
-        points = LINEAR_POINTS if self.machine.matrices else NONLINEAR_POINTS
-        points = points if self.machine.model.costs else 1
+        points = MOST_POINTS if self.machine.model.costs else 1
         replays = points * self._replay_seconds(front) * 1.5
-        searching = budget.part(1.0, at_most=max(budget.left - replays, 0.6 * budget.left))
+        searching = budget.part(1.0, at_most=max(budget.left - replays, 0.7 * budget.left))
         with halting(self.rig, searching):
             front = unbeaten([*paper, *auto.improved(self.rig, front, searching)])
         return _covering(thinned(front, points), front, paper)

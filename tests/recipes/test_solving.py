@@ -100,11 +100,12 @@ def test_a_goal_of_two_equations_is_met_in_the_least_time():
         front_of(cart, "single")
 
 
-def test_the_furnace_keeps_its_rules_and_beats_its_examples():
-    solver, budget = Solver(configure(example("furnace.toml"))), make_budget(iterations=4)
+def test_the_furnace_keeps_its_rules_and_is_thriftier_and_quicker_than_its_examples():
+    solver, budget = Solver(configure(example("furnace.toml"))), make_budget(iterations=2)
     found = solver.stage("auto", solver.stage("single", Searched([]), budget), budget)
     front = solver.front("auto", found, budget)
-    assert epsilon(front.costs, costs_in(e["costs"] for e in REFERENCE["examples"][2:])) <= 1
+    slow, quick = costs_in(each["costs"] for each in REFERENCE["examples"][2:])
+    assert epsilon(front.costs, [slow]) < 1 and front.costs[0, 0] < quick[0]
     assert front.withheld == 0
     for point in front.points:
         modes = [mode for mode, _ in point.schedule]
