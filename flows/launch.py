@@ -13,15 +13,16 @@ from typing import TYPE_CHECKING, Any
 
 from shopwright.model import Result, ShopwrightError, Update
 from shopwright.tasks.layout import locate_plant
-from shopwright.tasks.request import Request
+from shopwright.tasks.request import Mishap, Request
 from shopwright.tasks.server import prefect_server
 from shopwright.tasks.webhook import reporting_failure
 
 if TYPE_CHECKING:
     from shopwright.fronts.front import Front
+    from shopwright.replan.repair import Repaired
     from shopwright.tasks.job import Listener
 
-__all__ = ["Request", "launch", "run_front", "run_learn", "run_plan"]
+__all__ = ["Request", "launch", "run_front", "run_learn", "run_plan", "run_replan"]
 
 OPENED_LATE = ("mlflow.store.tracking.sqlalchemy_store",)
 """What a flow would otherwise import only once the server is up."""
@@ -69,6 +70,15 @@ def run_front(request: Request, listener: Listener | None = None) -> tuple[Front
     locate_plant(request.plant)
     _refuse_bad_options(request)
     return launch("shopwright.flows.front:front_flow", request, listener=listener)
+
+
+def run_replan(
+    request: Request, mishap: Mishap, listener: Listener | None = None
+) -> tuple[Repaired, Path]:
+    """Repairs, and gives the result with the folder in which it was issued."""
+    locate_plant(request.plant)
+    _refuse_bad_options(request)
+    return launch("shopwright.flows.replan:replan_flow", request, mishap, listener=listener)
 
 
 def run_learn(request: Request, listener: Listener | None = None) -> Path:

@@ -15,7 +15,7 @@ from shopwright.reading import read
 from shopwright.solving import make_budget
 from shopwright.tables import read_plan
 from shopwright.tables.settings import TradeOff
-from shopwright.tasks import mlruns, stages
+from shopwright.tasks import mlruns, replan_stages, stages
 from shopwright.tasks.hashing import code_version, file_hash, file_hashes
 from shopwright.tasks.intake import FETCHED
 from shopwright.tasks.job import version_tag
@@ -186,7 +186,10 @@ def recheck(audit: Audit, record: Record, model: Path) -> None:
     """Checks the issued plan, and holds the record and the summary to its measures."""
     try:
         plant = read(model)
-        verdict = check(plant, read_plan(audit.run / stages.PLAN, plant))
+        if record.flow == replan_stages.FLOW:
+            verdict = replan_stages.verdict(plant, audit.run, record.parameters.get("now", 0.0))
+        else:
+            verdict = check(plant, read_plan(audit.run / stages.PLAN, plant))
     except ShopwrightError as error:
         audit.faults.append(f"{stages.PLAN} cannot be checked. {error}")
         return
@@ -219,7 +222,10 @@ def solve_again(audit: Audit, record: Record, model: Path) -> None:
         return
     effort = make_budget(given["seconds"], given["workers"], given["seed"], given["iterations"])
     asked = TradeOff.model_validate(given["front"]) if given.get("front") else None
-    stages.optimise(model, given["method"], effort, search["warm_start"], audit.scratch, asked)
+    if record.flow == replan_stages.FLOW:
+        replan_stages.repair(model, audit.run, given, effort, audit.scratch)
+    else:
+        stages.optimise(model, given["method"], effort, search["warm_start"], audit.scratch, asked)
     if effort.interrupt.is_set():
         raise KeyboardInterrupt
     same = file_hash(audit.scratch / stages.PLAN) == record.files[stages.PLAN]

@@ -31,3 +31,14 @@ class Request:
     @property
     def guarded(self) -> bool:
         return self.own_data and not self.force
+
+
+@dataclass(frozen=True)
+class Mishap:
+    """What a repair needs beyond a request."""
+
+    plan: Path
+    now: str
+    """As the user wrote it."""
+    events: Path | None = None
+    method: str = "auto"

@@ -3,7 +3,23 @@
 A command imports the engine inside its function, so that `--help` is instant.
 """
 
-from shopwright.cli import audit, campaign, cell, check, diff, front, init, learn, recipe, run, schedule, simulate, solve
+from shopwright.cli import (
+    audit,
+    campaign,
+    cell,
+    check,
+    diff,
+    front,
+    init,
+    learn,
+    recipe,
+    replan,
+    run,
+    schedule,
+    simulate,
+    solve,
+    watch,
+)
 from shopwright.cli.frame import app
 
 app.command()(init.init)
@@ -15,6 +31,8 @@ app.command()(front.front)
 app.command()(recipe.recipe)
 app.command()(cell.cell)
 app.command()(simulate.simulate)
+app.command()(replan.replan)
+app.command()(watch.watch)
 app.command()(schedule.schedule)
 app.command()(campaign.campaign)
 app.command()(audit.audit)

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 
+from shopwright.evaluate.hours import Stretch
 from shopwright.evaluate.verdict import figure
+from shopwright.model.plan import Lot
 from shopwright.model.plant import Plant
 from shopwright.model.rows import ANY_FAMILY, Changeover, Order, Routing
 
@@ -33,6 +35,14 @@ class Book:
 
     def splits(self, order: Order) -> bool:
         return len(self._steps[order.product]) == 1 if order.split is None else order.split
+
+    def minutes(self, lot: Lot, routing: Routing, working: list[Stretch]) -> float:
+        """The work of a lot. The open time that it is given counts only where events say so."""
+        return routing.minutes_fixed + lot.quantity * routing.minutes_each
+
+    def sold(self, lot: Lot) -> float:
+        """How many of a lot's pieces earn their value."""
+        return lot.quantity
 
     def serves(self, routing: Routing, order: Order) -> bool:
         return not routing.substitute or order.weight >= self._top_weight

@@ -31,10 +31,14 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
 def check(plant: Plant, plan: Plan) -> Verdict:
     """Verifies any plan, whoever made it, and works out its measures afresh."""
-    book = Book(plant)
+    return judge(Book(plant), plan)
+
+
+@_collector_paused()
+def judge(book: Book, plan: Plan) -> Verdict:
+    plant = book.plant
     objections = [nonsense(book, lot) for lot in plan]
     by_machine = sequences(book, [lot for lot, no in zip(plan, objections, strict=True) if not no])
     runs = [run for sequence in by_machine.values() for run in sequence]

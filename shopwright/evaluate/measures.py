@@ -73,7 +73,7 @@ def _value(book: Book, runs: list[Run], outcomes: dict[str, Outcome]) -> float:
         for name, fate in outcomes.items()
     }
     return fsum(
-        run.lot.quantity * (run.routing.value or 0.0) * shares[run.lot.order] for run in runs
+        book.sold(run.lot) * (run.routing.value or 0.0) * shares[run.lot.order] for run in runs
     )
 
 

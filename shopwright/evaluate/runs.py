@@ -63,9 +63,8 @@ def _sequence(book: Book, hours: OpenHours, machine: str, queue: Iterable[Lot]) 
             windows = hours.windows(machine, lot.setup_start, lot.start, changeover.tools)
             end = completion(windows, changeover.minutes, otherwise=lot.start)
             setup = Setup(changeover, mounted, family, length(windows), end)
-        minutes = routing.minutes_fixed + lot.quantity * routing.minutes_each
         working = hours.windows(machine, lot.start, lot.end, routing.tools)
-        runs.append(Run(lot, routing, minutes, working, setup))
+        runs.append(Run(lot, routing, book.minutes(lot, routing, working), working, setup))
         mounted = family
     return runs
 

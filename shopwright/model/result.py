@@ -43,6 +43,8 @@ class Result:
     """Set for a plan made for chance."""
     prices: dict[str, float] = field(default_factory=dict)
     """By machine, from a Lagrangian relaxation: what an hour is worth, in the first objective."""
+    now: float = 0.0
+    """In a repaired plan, what began before this minute is a matter of record."""
 
     @property
     def figure(self) -> float:

@@ -75,7 +75,7 @@ class Outlook:
         self.plant = plant = result.plant
         self.end = max((lot.end for lot in result.plan), default=0.0)
         self.calendars = Calendars(plant, self.end)
-        self._plan = result.plan
+        self._plan, self._has_past = result.plan, result.now > 0
         self._verdict = check(plant, result.plan)
         self._changeovers = Changeovers(plant)
         self._routings = {(r.product, r.step, r.machine, r.mode): r for r in plant.routings}
@@ -118,7 +118,7 @@ class Outlook:
     @cached_property
     def simulation(self) -> "Simulation | None":
         """The plan under chance, if anything is left to chance and it can be simulated."""
-        if self._plan and self.plant.varies:
+        if self._plan and self.plant.varies and not self._has_past:
             from shopwright.uncertainty.simulation import ample_samples, simulate
 
             with suppress(BadInput):

@@ -2,6 +2,7 @@
 
 from shopwright.tables.benchmarks import read_benchmark
 from shopwright.tables.building import build_plant
+from shopwright.tables.events import read_events, write_events
 from shopwright.tables.ingested import Ingested, Rejected, Tally
 from shopwright.tables.ingesting import fetch_databases, ingest, input_files
 from shopwright.tables.plans import read_plan, write_plan
@@ -20,8 +21,10 @@ __all__ = [
     "ingest",
     "input_files",
     "read_benchmark",
+    "read_events",
     "read_plan",
     "read_settings",
+    "write_events",
     "write_model",
     "write_plan",
 ]

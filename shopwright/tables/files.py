@@ -46,7 +46,7 @@ def read_file(path: Path, name: str, wanted: Collection[str], how: Input) -> lis
         with parquet(path, name) as file:
             check_rows(name, file.metadata.num_rows)
             return [from_arrow(name, file.read(), wanted)]
-    return [_read_csv(read_text(path, name, how.encoding), name, wanted, how.separator)]
+    return [read_csv(read_text(path, name, how.encoding), name, wanted, how.separator)]
 
 
 @contextmanager
@@ -60,7 +60,7 @@ def parquet(path: Path, name: str) -> Iterator[Any]:
         raise BadInput(f"{name} cannot be read as Parquet ({error}). Export it again.") from None
 
 
-def _read_csv(text: str, name: str, wanted: Collection[str], separator: str | None) -> Sheet:
+def read_csv(text: str, name: str, wanted: Collection[str], separator: str | None) -> Sheet:
     if text.startswith("PK\x03\x04"):
         raise BadInput(f"{name} is a workbook or an archive. Give it its own ending, as .xlsx.")
     if announced := re.match(r'"?sep=(.)"?(?=[\r\n])', text):

@@ -40,7 +40,7 @@ _COLUMNS = [column.name for column in _PLAN.columns]
 
 def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
     """Times are ISO 8601 with their offset if the plant has a start date, else minutes."""
-    timeline = _timeline(plant)
+    timeline = timeline_of(plant)
 
     @cache
     def time(minutes: float | None) -> str:
@@ -67,7 +67,7 @@ def read_plan(path: Path | str, plant: Plant) -> Plan:
     check_size(path, str(path))
     source = Source(files=("plan",))
     [sheet] = read_file(path, path.name, set(map(key, _COLUMNS)), source)
-    timeline = _timeline(plant)
+    timeline = timeline_of(plant)
     mapper = Mapper(_PLAN, source, sheet, timeline)
     apply_rules(mapper)
     mapper.stop_at_faults()
@@ -90,11 +90,11 @@ def read_plan(path: Path | str, plant: Plant) -> Plan:
     return tuple(Lot(**row) for row in rows.values())
 
 
-def _timeline(plant: Plant) -> Timeline:
+def timeline_of(plant: Plant) -> Timeline:
     return Timeline(plant.clock, plant.clock.zone if plant.clock else "UTC")
 
 
-class _Names:
+class Names:
     """Gives back the leading zeros that a spreadsheet strips from a name such as 007."""
 
     def __init__(self, names: Collection[str]) -> None:
@@ -112,7 +112,7 @@ class _Known:
     def __init__(self, plant: Plant) -> None:
         self._products = {order.order: order.product for order in plant.orders}
         self._rows = {unit: row.machine for unit, row in plant.units.items()}
-        self._order, self._machine = _Names(self._products), _Names(self._rows)
+        self._order, self._machine = Names(self._products), Names(self._rows)
         self._routings: dict[str, dict[str, list[Routing]]] = defaultdict(lambda: defaultdict(list))
         for routing in plant.routings:
             self._routings[routing.product][routing.machine].append(routing)

@@ -84,6 +84,10 @@ class Settings(Document):
     workers: int | None = Field(default=None, ge=1)
     seed: int = Field(default=0, ge=0)
     iterations: int | None = Field(default=None, ge=1)
+    move_price: float = Field(default=0.0, ge=0, allow_inf_nan=False)
+    """In a repair: what each moved lot adds to the first objective."""
+    freeze: float = 0.0
+    """In a repair: lots planned within so many minutes keep their machine and their turn."""
     simulated: bool = False
     """The data is not a real plant's, and reports say so."""
     notes: tuple[str, ...] = ()
@@ -119,11 +123,11 @@ class Settings(Document):
             raise ValueError(f"{start!r} is not a start. Write 2026-01-05T06:00, today or now.")
         return moment if isinstance(moment, datetime) else datetime.combine(moment, time())
 
-    @field_validator("objective", "within", mode="before")
+    @field_validator("objective", "within", "freeze", mode="before")
     @classmethod
     def _goal(cls, given: Any, info: ValidationInfo) -> str | float:
         try:
-            if info.field_name == "within":
+            if info.field_name != "objective":
                 return parse_minutes(given)
             return ",".join(parse_objectives(given))
         except BadInput as error:

@@ -1,0 +1,1 @@
+"""Repairs a running plan after events, and watches for the need to."""
