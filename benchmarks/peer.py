@@ -11,9 +11,9 @@ from collections import defaultdict
 from itertools import pairwise, permutations
 from math import inf
 
-from pyjobshop import Model
+from pyjobshop import MAX_VALUE, Model, ScheduledTask, Solution
 
-from shopwright.model import Plant
+from shopwright.model import Plan, Plant
 from shopwright.model.calendars import Calendars, Windows
 from shopwright.model.work import Changeovers, open_jobs
 
@@ -26,7 +26,31 @@ def peer_objective(plant: Plant, seconds: float, workers: int) -> float:
     return result.objective if result.status.value in ("Optimal", "Feasible") else inf
 
 
-def peer_model(plant: Plant) -> Model:
+def helped_peer_objective(plant: Plant, start: Plan, seconds: float, workers: int) -> float:
+    """As `peer_objective`, but given a valid plan, a horizon, and no probing in presolve.
+
+    Left to itself, the peer spends its ten seconds on a shop with changeovers without any plan.
+    """
+    model = peer_model(plant, horizon=2 * int(max(lot.end for lot in start)))
+    hint = _solution(plant, model, start)
+    result = model.solve("ortools", seconds, False, workers, hint, cp_model_probing_level=0)
+    return min(result.objective, hint.objective)
+
+
+def _solution(plant: Plant, model: Model, plan: Plan) -> Solution:
+    lots = {(lot.order, lot.step): lot for lot in plan}
+    tasks, first_mode = [], 0
+    for operation in (each for job in open_jobs(plant) for each in job.operations):
+        lot = lots[operation.order.order, operation.step]
+        mode = first_mode + [option.machine for option in operation.options].index(lot.machine)
+        start, end = round(lot.start), round(lot.end)
+        breaks = end - start - model.modes[mode].duration
+        tasks.append(ScheduledTask(mode, model.modes[mode].resources, start, end, breaks=breaks))
+        first_mode += len(operation.options)
+    return Solution(model.data(), tasks)
+
+
+def peer_model(plant: Plant, horizon: int = MAX_VALUE) -> Model:
     """For the columns that public instances and generated shops have, in whole minutes."""
     model = Model()
     calendars = Calendars(plant, inf)
@@ -37,7 +61,10 @@ def peer_model(plant: Plant) -> Model:
         order = job.order
         due = None if order.due is None else int(order.due)
         theirs = model.add_job(int(order.weight), int(order.release), due_date=due)
-        tasks = [model.add_task(theirs, allow_breaks=bool(plant.downtime)) for _ in job.operations]
+        tasks = [
+            model.add_task(theirs, latest_end=horizon, allow_breaks=bool(plant.downtime))
+            for _ in job.operations
+        ]
         for before, after in pairwise(tasks):
             model.add_end_before_start(before, after)
         for task, operation in zip(tasks, job.operations, strict=True):

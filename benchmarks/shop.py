@@ -13,6 +13,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from itertools import product
 from math import inf
+from operator import attrgetter
 from pathlib import Path
 from statistics import fmean, geometric_mean
 from tempfile import TemporaryDirectory
@@ -48,20 +49,24 @@ def public(options: Namespace) -> None:
 
 
 def generated(options: Namespace) -> None:
+    from benchmarks.peer import helped_peer_objective
+
     _warm_up()
-    _head("shop", "shopwright", "PyJobShop", "ratio")
+    _head("shop", "shopwright", "best rule", "PyJobShop", "PyJobShop, helped", "ratio")
     ratios: dict[str, list[float]] = {objective: [] for objective in OBJECTIVES}
     for objective, size, seed in product(OBJECTIVES, SIZES, range(1, options.seeds + 1)):
         if _wanted(name := f"{objective}-{size}-{seed}", options):
-            ours, peers = _both(generated_shop(size, seed, objective=objective), options)
-            ratio = max(ours, 1.0) / max(peers, 1.0)  # a tardiness of 0 counts as one minute
-            ratios[objective] += [ratio] if peers < inf else []
-            _row(name, _number(ours), _number(peers), f"{ratio:.3f}" if peers < inf else "")
+            plant = generated_shop(size, seed, objective=objective)
+            ours, peers = _both(plant, options)
+            rule = min((solve(plant, method=rule) for rule in RULES), key=attrgetter("figure"))
+            helped = helped_peer_objective(plant, rule.plan, options.seconds, options.workers)
+            ratio = max(ours, 1.0) / max(min(peers, helped), 1.0)  # no tardiness counts as a minute
+            ratios[objective].append(ratio)
+            _row(name, *map(_number, (ours, rule.figure, peers, helped)), f"{ratio:.3f}")
     for objective, some in ratios.items():
         if some:
-            label = f"{objective}, the {len(some)} that both solved"
-            _row(f"{label}: geometric mean", "", "", f"{geometric_mean(some):.3f}")
-            _row(f"{label}: worst", "", "", f"{max(some):.3f}")
+            _row(f"{objective}: geometric mean", *[""] * 4, f"{geometric_mean(some):.3f}")
+            _row(f"{objective}: worst", *[""] * 4, f"{max(some):.3f}")
 
 
 def large(options: Namespace) -> None:
