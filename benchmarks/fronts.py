@@ -91,11 +91,18 @@ def medium() -> None:
         row(variant, *(f"{hypervolume(points, CORNER):,.0f}" for points in fronts))
 
 
+def best_alone(plant: Plant, objective: str) -> float:
+    """Only `value` lets `solve` decline, so for another objective optional orders are left out."""
+    if objective != "value":
+        plant = replace(plant, orders=tuple(each for each in plant.orders if not each.optional))
+    return shopwright.solve(plant, objective=objective, seconds=30).measures[objective]
+
+
 def ends(name: str, plant: Plant) -> None:
     header(name, "plans", "widest gap", "seconds", "its end", "`solve`, 30 s", "behind")
     found = shopwright.front(plant, seconds=30)
     for column, objective in enumerate(plant.objectives):
-        alone = shopwright.solve(plant, objective=objective, seconds=30).measures[objective]
+        alone = best_alone(plant, objective)
         end = abs(found.points[:, column].min())
         behind = (alone - end if objective == "value" else end - alone) / (alone or 1)
         shape = (len(found.plans), f"{spread(found.points):.3f}", f"{found.seconds:.1f}")

@@ -30,6 +30,6 @@ def load_front(folder: Path, plant: Plant) -> Front | None:
     for name in (row["plan"] for row in facts["plans"]):
         found = Found(read_plan(plan_file(folder, name), plant), facts["bounds"])
         plans[name] = conclude(plant, facts["method"], found, facts["seconds"])
-    told = [facts[key] for key in ("picked", "status", "method", "seconds", "bounds", "found")]
+    told = {key: facts[key] for key in ("picked", "status", "method", "seconds", "bounds", "found")}
     history = tuple((seconds, np.array(points)) for seconds, points in facts["history"])
-    return Front(plans, *told, history)
+    return Front(plans, history=history, **told)

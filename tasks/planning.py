@@ -7,6 +7,7 @@ from pathlib import Path
 
 from prefect import task
 
+from shopwright.baselines import best_rule
 from shopwright.fronts.front import Front
 from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
 from shopwright.reading import read
@@ -131,6 +132,7 @@ def report(
         run=job.record.run,
         data_version=job.record.data["inputs"],
         settings=settings,
+        baselines=best_rule(result.plant, job.listener),
         changes=[(name.capitalize(), table) for name, table in changes.items() if len(table)],
     )
     stages.report(result, job.draft, context, job.draft, front)

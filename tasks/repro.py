@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
+from shopwright.baselines import best_rule
 from shopwright.report import Context
 from shopwright.tasks import stages
 from shopwright.tasks.front_files import load_front
@@ -32,4 +33,5 @@ def run_stage(plant: Path, stage: Stage) -> None:
         case "report":
             result = stages.checked(model, optimised)
             front = load_front(optimised, result.plant)
-            stages.report(result, built, Context(settings=settings), out, front)
+            context = Context(settings=settings, baselines=best_rule(result.plant))
+            stages.report(result, built, context, out, front)

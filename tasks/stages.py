@@ -183,7 +183,7 @@ def report(
     """Writes `report.html` and `plan.xlsx`."""
     context = replace(
         context,
-        front=front and front_section(front),
+        front=front_section(front) if front else None,
         ledger=_read_csv(built / "ledger.csv"),
         rejected=_read_csv(built / "rejected.csv"),
         learned=_read_csv(built / "routings.csv"),

@@ -3,6 +3,8 @@
 A command imports the engine inside its function, so that `--help` is instant.
 """
 
+import gc
+
 from shopwright.cli import (
     audit,
     campaign,
@@ -41,4 +43,5 @@ app.command(hidden=True)(run.stage)
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Imports and large tables make many objects, and little garbage.
     app(prog_name="shopwright")

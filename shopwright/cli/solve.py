@@ -94,7 +94,12 @@ def _solve(
     seconds = given["seconds"] if given["iterations"] else settings.seconds
     budget = make_budget(seconds, settings.workers, settings.seed, settings.iterations, listener)
     budget.seconds = search_seconds(budget.seconds, monotonic() - began, lots_expected(plant))
-    return run_method(plant, settings.method, budget, warm_start), context
+    result = run_method(plant, settings.method, budget, warm_start)
+    if report:
+        from shopwright.baselines import best_rule
+
+        context = replace(context, baselines=best_rule(plant, listener))
+    return result, context
 
 
 def read_with_context(source: Path, settings: Settings) -> tuple[Plant, Context]:

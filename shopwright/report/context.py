@@ -28,7 +28,7 @@ class Context:
     learned: DataFrame | None = None
     """The learned routings with their evidence."""
     baselines: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
-    """By method, such as a dispatching rule: the measures of its plan for the same plant."""
+    """By the name of the best dispatching rule: the measures of its plan for the same plant."""
     changes: Sequence[tuple[str, DataFrame]] = ()
     """What changed since the last plan, as titled tables."""
     front: Section | None = None

@@ -88,6 +88,7 @@ def _scatter(front: Front, shown: list[int]) -> Plot:
         if third and "color" not in marker:
             bar = {"title": {"text": _axis(objectives[2])}}
             marker |= {"color": third[0], "colorscale": "Viridis", "colorbar": bar}
+        marker.setdefault("color", "#3b73a8")
         text = [_caption(front, names[row]) for row in rows]
         drawn = {"x": x, "y": y, "text": text, "marker": marker}
         return drawn | {"mode": "markers", "hoverinfo": "text"}

@@ -58,17 +58,18 @@ def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
     lead = "The plan has passed the checker."
     if context.notes:
         lead += " What it assumes, and which limits it does not honour, is under Assumptions."
-    parts: list[Part] = [Cards(list(_cards(result, outlook))), *_order_tables(outlook)]
+    parts: list[Part] = [Cards(list(_cards(result, outlook, context))), *_order_tables(outlook)]
     parts += declined_table(result, outlook)
     return Section("Late orders", heading, parts, lead)
 
 
-def _cards(result: Result, outlook: Outlook) -> Iterator[Card]:
+def _cards(result: Result, outlook: Outlook, context: Context) -> Iterator[Card]:
     if late := outlook.late:
         worst = f"by up to {span(late[0].minutes_late)}"
         yield Card("Late orders", f"{len(late):,}", worst, "bad")
     else:
         yield Card("Late orders", "0", tone="good")
+    yield from _late_by_rule(result, context)
     if result.declined:
         yield Card("Declined orders", f"{len(result.declined):,}", "left out of the plan", "warn")
     pieces = [each.pieces for each in outlook.deliveries.values() if each.end is not None]
@@ -83,6 +84,15 @@ def _cards(result: Result, outlook: Outlook) -> Iterator[Card]:
         yield Card("Busiest machine", busiest.machine, share)
     if "energy" in result.measures:
         yield Card("Energy", units.measure("energy", result.measures["energy"]))
+
+
+def _late_by_rule(result: Result, context: Context) -> Iterator[Card]:
+    """The measure counts orders only where each weighs 1. The Measures table has it in any case."""
+    orders = result.plant.orders
+    if all(order.weight == 1 for order in orders) and any(o.due is not None for o in orders):
+        for rule, measures in context.baselines.items():
+            remark = "the best dispatching rule, on the same model"
+            yield Card(f"Late with {rule}", f"{measures['late_orders']:,.0f}", remark)
 
 
 def _order_tables(outlook: Outlook) -> Iterator[Table]:

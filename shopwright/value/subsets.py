@@ -18,7 +18,8 @@ from shopwright.model import Budget, Lot, Order, Plan, Plant, named
 from shopwright.model.work import Changeovers, Job, Option, open_jobs
 from shopwright.model.worth import Curve, curves_of
 
-Floats, Ints = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 SUMS = ("value", "energy", "tardiness", "late_orders", "changeover")
 MOST_ORDERS, MOST_MACHINES, MOST_LABELS = 10, 8, 400_000
@@ -219,7 +220,7 @@ def _share_out(book: Book, queues: list[Queue], cap: float) -> list[int] | None:
     left, chosen = int(final.argmin()), []
     for (labels, costs), before in zip(reversed(bests), reversed(totals), strict=True):
         parts = book.parts[book.firsts[left] : book.firsts[left + 1]]
-        part = parts[(before[left ^ parts] + costs[parts]).argmin()]
+        part = int(parts[(before[left ^ parts] + costs[parts]).argmin()])
         chosen.append(int(labels[part]))
         left ^= part
     return chosen[::-1]

@@ -157,6 +157,7 @@ def test_the_pick_keeps_to_its_limits_and_stays_among_few_points():
     [
         ({"objectives": "makespan,makespan"}, "two or three different objectives"),
         ({"objectives": OBJECTIVES[:4]}, "has 4"),
+        ({"objectives": "makespan,value"}, "needs the column value"),
         ({"method": "lp"}, "makes no front"),
         ({"pick": "energi"}, "Did you mean 'energy'"),
         ({"limits": {"value": 3}}, "not one of this front's objectives"),
