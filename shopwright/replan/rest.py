@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 from math import inf
 
 import numpy as np
@@ -132,7 +131,7 @@ class Rest:
                     "not use. Pin the lot elsewhere."
                 )
         timed = sorted((o for o in self._pinned_lots if not self.pins[o.lot]), key=_place)
-        for before, lot in pairwise([None, *timed]):
+        for before, lot in zip([None, *timed], timed, strict=False):
             if obstacle := self._against(lot, before):
                 raise Infeasible(
                     f"{pins[lot.lot]} pins lot {lot.lot} to {lot.machine} at "

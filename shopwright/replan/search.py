@@ -31,7 +31,7 @@ def search(rest: Rest, whole: Budget, hint: Plan | None = None) -> Schedule:
     if steady.valid and len(rest.steady.shop.anchors):
         walks.improve(steady, budget, only=MOVED)
         tidy = _without_needless_waits(rest, steady.schedule)
-        if not beats(rest.steady.rank(steady.schedule), rest.steady.rank(tidy)):
+        if not beats(*(rest.steady.rank(each).tolist() for each in (steady.schedule, tidy))):
             return tidy
     return steady.schedule
 

@@ -70,7 +70,8 @@ def _parted(plant: Plant, running: list[Lot], fresh: Plan) -> tuple[list[Lot], l
     """What is left of each running lot, and the fresh plan's other lots."""
     operations = {(o.order.order, o.step): o for job in open_jobs(plant) for o in job.operations}
     left = {step: operation.quantity for step, operation in operations.items()}
-    heads, others = [], list(fresh)
+    heads: list[Lot] = []
+    others = list(fresh)
     for lot in running:
         step, place = (lot.order, lot.step), (lot.order, lot.step, lot.machine)
         twin = next((o for o in others if (o.order, o.step, o.machine) == place), None)

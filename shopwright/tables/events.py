@@ -75,8 +75,8 @@ def sift_events(
         if index not in mapper.dropped and index not in mapper.faults:
             filled = {n: c for n, c in zip(mapper.values, cells, strict=True) if c is not None}
             event = Event(**filled, place=sheet.place(index))
-            names = {"machine": machine(event.machine), "order": order(event.order)}
-            events.append(replace(event, kind=event.kind.lower(), **names))
+            event = replace(event, machine=machine(event.machine), order=order(event.order))
+            events.append(replace(event, kind=event.kind.lower()))
     faults = [f"{sheet.place(i, mapper.faults[i][0])}: {mapper.faults[i][1]}" for i in bad]
     return tuple(events), faults
 
