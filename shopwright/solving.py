@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from math import inf, isfinite
 from time import monotonic
+from typing import Literal
 
 from shopwright.evaluate import Verdict, check
 from shopwright.evaluate.bounds import bounds
@@ -164,7 +165,7 @@ def conclude(plant: Plant, method: str, found: Found, seconds: float = 0.0) -> R
     first = plant.objectives[0]
     bound = reached[1] if proved else min(floor[1], reached[1])
     measures = dict.fromkeys(plant.objectives, 0.0) | dict(verdict.measures)
-    status = "optimal" if proved else "feasible"
+    status: Literal["optimal", "feasible"] = "optimal" if proved else "feasible"
     declined = tuple(verdict.declined)
     return Result(
         plant, found.plan, status, method, measures, signed(first, bound), seconds, declined

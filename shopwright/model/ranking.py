@@ -1,6 +1,6 @@
 """Which of two plans is the better."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import isclose
 
 MAXIMISED = frozenset({"value"})
@@ -19,7 +19,7 @@ def rank(objectives: Sequence[str], measures: Mapping[str, float], declined: int
     return (0 if "value" in objectives else declined, *costs)
 
 
-def beats(one: Sequence[float], other: Sequence[float]) -> bool:
+def beats(one: Iterable[float], other: Iterable[float]) -> bool:
     """Whether `one` comes first lexicographically, rounding errors aside."""
     for mine, theirs in zip(one, other, strict=True):
         if not isclose(mine, theirs, rel_tol=1e-9, abs_tol=1e-6):

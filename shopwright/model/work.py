@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from itertools import product
+from weakref import finalize
 
 from shopwright.model.plan import Lot
 from shopwright.model.plant import Plant
@@ -75,8 +76,18 @@ class Job:
         )
 
 
+_JOBS_BY_PLANT: dict[int, tuple[Job, ...]] = {}
+
+
 def open_jobs(plant: Plant) -> tuple[Job, ...]:
-    """The unfinished orders, each after those that it waits for."""
+    """The unfinished orders, each after those that it waits for. Worked out once for a plant."""
+    if id(plant) not in _JOBS_BY_PLANT:
+        _JOBS_BY_PLANT[id(plant)] = _jobs(plant)
+        finalize(plant, _JOBS_BY_PLANT.pop, id(plant), None)
+    return _JOBS_BY_PLANT[id(plant)]
+
+
+def _jobs(plant: Plant) -> tuple[Job, ...]:
     steps = _options_by_step(plant)
     passed: dict[str, dict[int, int]] = defaultdict(dict)
     for row in plant.progress:

@@ -143,7 +143,8 @@ class Breeder:
 
     def survivors(self, members: list[Member], size: int, gap: float) -> list[Member]:
         """The best that keep that distance from each other, and then the most distant."""
-        waiting = sorted(members[::-1], key=lambda member: member.makespan)  # The young win ties.
+        waiting = members[::-1]  # The young win ties.
+        waiting.sort(key=lambda member: member.makespan)
         nearest = np.full(len(waiting), inf)
         chosen: list[Member] = []
         while len(chosen) < size:
