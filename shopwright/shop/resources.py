@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from math import inf
+from typing import Any
 
 import numpy as np
 
-from shopwright.compiled import Array
 from shopwright.model import Plant
 from shopwright.model.calendars import Calendars, Windows
 from shopwright.model.work import Changeovers, Option
@@ -62,7 +62,7 @@ class Resources:
         self._machine_rows: dict[str, tuple[float, ...]] = {}
         self._add_changeovers(families)
 
-    def arrays(self) -> dict[str, Array]:
+    def arrays(self) -> dict[str, Any]:
         """The fields of `Shop` that describe resources. Number every option before this."""
         changes = [(m, self._kits[tools], *self.needs(tools)) for m, tools in self._changes]
         kits = [self.calendar(name, kit)[0] for kit in self._kits for name in self.machines]

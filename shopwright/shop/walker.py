@@ -84,18 +84,21 @@ def walker_at(schedule: Schedule, dice: Array) -> Walker:
     tally = np.zeros(4, TALLY)  # Only the first is used. The rest keep other threads' data away.
     tally["stride"] = stride = max(8, len(schedule.stations) + len(schedule.units) // 4)
     rows = count // stride + 1
-    floors = (
-        Snapshots(np.tile(schedule.stations, rows), np.tile(schedule.units, rows)) for _ in range(2)
-    )
+    floors = Snapshots(np.tile(schedule.stations, rows), np.tile(schedule.units, rows))
     return Walker(
-        *(deepcopy(schedule) for _ in range(3)),
-        *floors,
-        np.zeros(count, NOTE),
-        *(np.zeros(count, np.int32) for _ in range(3)),
-        np.zeros(count + len(schedule.stations) + len(schedule.units)),
-        tally,
-        np.zeros(len(MOVES), YIELD),
-        dice,
+        trial=deepcopy(schedule),
+        kept=deepcopy(schedule),
+        best=deepcopy(schedule),
+        trial_floors=floors,
+        kept_floors=deepcopy(floors),
+        notes=np.zeros(count, NOTE),
+        critical=np.zeros(count, np.int32),
+        blocked=np.zeros(count, np.int32),
+        scratch=np.zeros(count, np.int32),
+        keys=np.zeros(count + len(schedule.stations) + len(schedule.units)),
+        tally=tally,
+        yields=np.zeros(len(MOVES), YIELD),
+        dice=dice,
     )
 
 
