@@ -28,7 +28,7 @@ REFERENCE = json.loads((EXAMPLES / "reference.json").read_text(encoding="utf-8")
 DRILL = read_model(EXAMPLES / "drill.toml")
 OTHERS = 10
 LONG_SECONDS = 4
-NONLINEAR_SECONDS = {"f8.toml": 10, "fishing.toml": 5, "furnace.toml": 20}
+NONLINEAR_SECONDS = {"f8.toml": 10, "fishing.toml": 5, "furnace.toml": 60}
 
 
 def fronts_of(parameters: dict[str, float]) -> dict[str, Front]:

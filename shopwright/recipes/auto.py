@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
-from itertools import count, repeat
+from itertools import count, pairwise, repeat
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from shopwright.recipes.drafts import Draft, thinned, unbeaten
 from shopwright.recipes.gradients import measure, polished, random_draft
 from shopwright.recipes.local_search import MOST_POINTS, improve, propose, walker_for
 from shopwright.recipes.rig import Rig
-from shopwright.recipes.walking import drafts_for
+from shopwright.recipes.walking import drafts_for, finished
 
 ROUND_WORK = 200_000
 """The steps that a worker takes, with each of its two searches, between merges of the front."""
@@ -89,6 +89,18 @@ def first_schedule(rig: Rig, seed: int, most_attempts: int) -> tuple[list[Draft]
         if rig.halt[0]:
             return [], attempt
     return [], most_attempts
+
+
+def filled(rig: Rig, front: list[Draft], points: int) -> list[Draft]:
+    """The front with about so many blends of its neighbours that have the same modes."""
+    ranges = np.ptp([draft.costs for draft in front], axis=0) + 1e-300
+    blends = []
+    for one, other in pairwise(sorted(front, key=lambda draft: (draft.modes, draft.costs))):
+        if one.modes == other.modes:
+            apart = np.linalg.norm(np.subtract(one.costs, other.costs) / ranges)
+            between = np.linspace(one.seconds, other.seconds, 2 + int(apart * points))[1:-1]
+            blends += [finished(rig, Draft(one.modes, tuple(seconds))) for seconds in between]
+    return unbeaten([*front, *filter(None, blends)])
 
 
 def improved(rig: Rig, front: list[Draft], budget: Budget) -> list[Draft]:

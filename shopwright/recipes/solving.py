@@ -27,7 +27,8 @@ from shopwright.solving import interruptible, make_budget
 
 AGREEMENT = 1e-6
 """The most by which a solver's costs may differ from their replay, as a share."""
-FEWEST_POINTS, MOST_POINTS = 5, 80
+FEWEST_POINTS, USUAL_POINTS, MOST_POINTS = 5, 80, 300
+"""A nonlinear model gets more than usual where a quarter of the time is enough to replay them."""
 GRACE = 0.7
 """Seconds past the budget for replays, or to see whether the job can finish at all."""
 FEWEST_ATTEMPTS, MOST_ATTEMPTS = 10, 100
@@ -120,11 +121,16 @@ class Solver:
         front = unbeaten(paper or self._any_schedule(MOST_ATTEMPTS, budget))
         if not front:
             return []
-        points = MOST_POINTS if self.machine.model.costs else 1
-        replays = points * self._replay_seconds(front) * 1.5
+        each, points = self._replay_seconds(front), USUAL_POINTS if self.machine.model.costs else 1
+        if points > 1 and not self.machine.matrices and budget.iterations is None:
+            points = int(np.clip(0.25 * budget.left / each, points, MOST_POINTS))
+        replays = points * each * 1.5
         searching = budget.part(1.0, at_most=max(budget.left - replays, 0.7 * budget.left))
         with halting(self.rig, searching):
             front = unbeaten([*paper, *auto.improved(self.rig, front, searching)])
+        if not self.machine.matrices:
+            with halting(self.rig, budget.part(0.2)):
+                front = auto.filled(self.rig, front, 2 * points)
         return _covering(thinned(front, points), front, paper)
 
     def _any_schedule(self, attempts: int, budget: Budget) -> list[Draft]:
