@@ -38,6 +38,17 @@ def test_measures_stand_beside_their_bound_and_a_baseline():
     assert cells(table)[0][3:] == figures
 
 
+def test_late_orders_stand_beside_the_best_rules_unless_they_are_weighted():
+    def cards(plant):
+        context = Context(baselines={"edd": {"late_orders": 2}})
+        first = plan_page(replace(result_of(), plant=plant), context).sections[0]
+        return {card.label: card.figure for card in first.parts[0].cards}
+
+    even = replace(PLANT, orders=tuple(replace(order, weight=1) for order in PLANT.orders))
+    assert (cards(even)["Late orders"], cards(even)["Late with edd"]) == ("1", "2")
+    assert "Late with edd" not in cards(PLANT)
+
+
 def test_load_counts_only_open_time():
     table = parts(plan_page(result_of(), Context()), Table)["Machines"]
     assert cells(table) == [
@@ -56,7 +67,9 @@ def test_it_names_the_limits_that_the_tables_leave_out():
 def test_declined_orders_are_listed():
     extra = Order("o5", "A", 9, optional=True, deadline=1)
     result = result_of(replace(PLANT, orders=(*PLANT.orders, extra)), PLAN)
-    assert parts(plan_page(result, Context()), Table)["Declined orders"].rows == [("o5", "A", 9, 1, 0)]
+    assert parts(plan_page(result, Context()), Table)["Declined orders"].rows == [
+        ("o5", "A", 9, 1, 0)
+    ]
 
 
 def test_a_plant_with_nothing_to_make_has_a_report(tmp_path):
