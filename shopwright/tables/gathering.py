@@ -120,13 +120,14 @@ class Gatherer:
             inputs[name] = narrow(sheet, how)
         result = select(sql, inputs, wanted, local_start(self.clock), self.zone)
         origins = set(result.cells[FILE])
+        if RESULT in origins:  # Its rows stand for those of the inputs, as a database query's do.
+            self._read[RESULT] = len(result.cells)
+            return result
         for name, sheet in inputs.items():
             if not origins or origins & counts[name].keys():
                 self._read |= counts[name]
             else:
                 self._lookups += self._tallies(counts[name], _rows_by_file(sheet.cells), Counter())
-        if RESULT in origins:
-            self._read[RESULT] = len(result.cells)
         return result
 
 

@@ -4,16 +4,16 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 from itertools import accumulate, pairwise
 from math import inf, prod
-from typing import Any
 
 from shopwright.model import BadInput
 from shopwright.tables.cells import plain
 from shopwright.tables.mapping import OPERAND, Mapper, or_blank
-from shopwright.tables.schema import RUN_KINDS, Column, Kind
+from shopwright.tables.schema import FILE, RUN_KINDS, Column, Kind
 from shopwright.tables.sources import Mapping, ShiftNumbers
 from shopwright.tables.times import midnight, time_of_day
 
 _START = Column("start", Kind.TIME)
+_COUNTS = ("good", "scrap", "kwh")
 
 
 def apply_rules(mapper: Mapper) -> None:
@@ -102,20 +102,40 @@ def _place_in_shifts(mapper: Mapper, shift: ShiftNumbers) -> None:
         for header in shift.share_by
     ]
     machines = mapper.values.get("machine") or [""] * len(spans)
-    # A row that was exported twice takes one part of its shift, so that it stays a duplicate.
-    groups: dict[Any, dict[Any, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for index, span in enumerate(spans):
-        if span:
-            content = tuple(column[index] for column in mapper.values.values())
-            groups[machines[index], span][content].append(index)
+    holders = _holders(mapper, spans)
+    groups = defaultdict(list)
+    for index, (span, holder) in enumerate(zip(spans, holders, strict=True)):
+        if span and holder == index:
+            groups[machines[index], span].append(index)
     placed: dict[int, tuple[float, float, bool]] = {}
     for (_, span), rows in groups.items():
-        weights = [prod(max(s[twins[0]] or 0, 0) for s in shares) for twins in rows.values()]
-        for twins, part in zip(rows.values(), _parts(span, weights), strict=True):
-            placed |= dict.fromkeys(twins, (*part, len(rows) > 1))
+        weights = [prod(max(share[row] or 0, 0) for share in shares) for row in rows]
+        for row, part in zip(rows, _parts(span, weights), strict=True):
+            placed[row] = (*part, len(rows) > 1)
     for n, name in enumerate(("start", "end", "shared")):
         if name in (column.name for column in mapper.table.columns):
-            mapper.values[name] = [placed[i][n] if i in placed else None for i in range(len(spans))]
+            mapper.values[name] = [placed[row][n] if row in placed else None for row in holders]
+
+
+def _holders(mapper: Mapper, spans: list[tuple[float, float] | None]) -> list[int]:
+    """For each row, the row whose part of the shift it takes.
+
+    Of rows that differ only in their counts, those of the last file hold the parts. A repeated or
+    corrected row thus gets the times of its twin, by which the learner knows it.
+    """
+    files = mapper.sheet.cells[FILE].tolist()
+    counts = [column for name, column in mapper.values.items() if name in _COUNTS]
+    others = [column for name, column in mapper.values.items() if name not in _COUNTS]
+    entries = defaultdict(list)
+    for index, entry in enumerate(zip(spans, *others, strict=True)):
+        entries[entry].append(index)
+    holders = list(range(len(spans)))
+    for rows in entries.values():
+        figures = {row: tuple(column[row] for column in counts) for row in rows}
+        latest = {figures[row]: row for row in reversed(rows) if files[row] == files[rows[-1]]}
+        for row in rows:
+            holders[row] = latest.get(figures[row], latest[figures[rows[-1]]])
+    return holders
 
 
 def _parts(span: tuple[float, float], weights: list[float]) -> list[tuple[float, float]]:

@@ -2,8 +2,9 @@
 
 import pytest
 
+from shopwright.learn import learn
 from shopwright.model import BadInput
-from shopwright.tables import Ingested, input_files
+from shopwright.tables import Ingested, input_files, read_settings
 from tests.shared import SHARED
 from tests.tables.folders import MONDAY, counts, ingested, write
 
@@ -44,6 +45,19 @@ def test_a_report_exported_twice_stays_a_duplicate(tmp_path):
     write(tmp_path / "raw", **dict.fromkeys("ab", HEADER + "2026-01-04,1,P,A,30,28"))
     data = ingested(tmp_path, MONDAY, sources=REPORTS)
     assert rows(data, "runs", "start", "end") == [[-1080, -600]] * 2
+
+
+def test_a_later_export_corrects_a_row_of_a_shift(tmp_path):
+    first = HEADER + "2026-01-04,1,P,A,300,280\n2026-01-04,1,P,B,10,10\n2026-01-04,1,P,B,20,20"
+    write(tmp_path / "raw", a=first, b=HEADER + "2026-01-04,1,P,A,30,28")
+    data = ingested(tmp_path, MONDAY, sources=REPORTS)
+    a, b1, b2 = [-840, -600], [-1080, -1000], [-1000, -840]
+    assert rows(data, "runs", "start", "end") == [a, b1, b2, a]
+    learned = learn(data, read_settings(tmp_path, start=MONDAY))
+    assert [row.reason for row in learned.rejected] == [
+        "Replaced by raw/b.csv row 2, a later export."
+    ]
+    assert learned.evidence["pieces"].tolist() == [28, 30]
 
 
 def test_bad_rows_of_a_log_are_rejected_and_survive_saving(tmp_path):
@@ -220,6 +234,12 @@ def test_a_select_keeps_the_account_of_rows(tmp_path):
     assert rows(data, "runs", "machine", "start", "end", "good") == [["0", -60, -55, 4]]
     assert counts(data) == {"log.csv": (4, 1, 2, 1)}
     assert data.rejected[0].row == 4
+
+
+def test_a_select_without_origins_is_counted_by_its_result_alone(tmp_path):
+    sql = """SELECT 'M' machine, 'A' product, 0 AS start, 60 AS "end", count(*) good FROM log"""
+    data = ingested(tmp_path, sources=selecting(sql), log=LOG)
+    assert counts(data) == {"the select of sources.yaml": (1, 1, 0, 0)}
 
 
 def test_a_select_sees_only_its_inputs(tmp_path):
