@@ -22,6 +22,11 @@ def test_help_imports_nothing_slow():
     assert imported_by("--help") & (SLOW | TRACKING) == set()
 
 
+def test_reading_a_document_does_not_import_pandas():
+    code = "import sys, shopwright.tables.documents; assert 'pandas' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 def test_the_engines_commands_import_no_tracking(tmp_path, out):
     source = write_tables(tmp_path / "source", TWO_LINES | LOG)
     names = imported_by("learn", source, "--out", out)
