@@ -90,7 +90,8 @@ def _forward(chain: Chain, policy: list[tuple[Array, Array]], changes: Array) ->
             changes[way.machine, own] += starting[own]
             changes[way.machine] -= np.bincount(ends, chances, size)
             ready += np.bincount(np.minimum(ends + way.wait, size - 1), chances, size)
-        intents.append(Intent(ways[shares.argmax()], starts @ starting[starts], starts[0]))
+        expected = float(starts @ starting[starts])
+        intents.append(Intent(ways[shares.argmax()], expected, starts[0]))
     return intents
 
 

@@ -32,7 +32,8 @@ class Race(Bundle):
 
 
 def race_on(scenarios: Scenarios) -> Race:
-    return Race(scenarios, *np.zeros((2, scenarios.count)), np.zeros(0, bool))
+    kept, trial = np.zeros((2, scenarios.count))
+    return Race(scenarios, kept, trial, np.zeros(0, bool))
 
 
 @kernel

@@ -26,6 +26,8 @@ TIE_BREAK = 1e-3
 """What each objective counts for, beside the one before it."""
 HOTTER, COOLING = 1.5, 0.03
 """The first temperature, beside that of a search on the means; and the last, beside the first."""
+CHILL = 0.05
+"""Of the temperature, at each meeting by which no walk has beaten the start."""
 FEW, MANY = 8, 60
 """Scenarios at a time, at the first temperature and at the last."""
 
@@ -40,6 +42,7 @@ def improve(plant: Plant, budget: Budget, start: Plan, share: float = 1.0) -> Pl
         return start
     walks = [Walk(search, number) for number in range(budget.workers)]
     timed = budget.part(share, at_most=search.ample_seconds)
+    first = search.best
     for meeting in MEETINGS:
         for walk in walks:
             walk.jump_to(search.best)
@@ -48,6 +51,8 @@ def improve(plant: Plant, budget: Budget, start: Plan, share: float = 1.0) -> Pl
         ):
             if beats(rank, search.rank):
                 search.rank, search.best = rank, schedule
+        if search.best is first:
+            search.hotter *= CHILL
         budget.tell(signed(plant.objectives[0], search.rank[-len(plant.objectives)]))
     return plan_with_holds(problem, search.best)
 
@@ -61,7 +66,7 @@ class Search:
         self.tryout = Tryout(problem, (budget.seed, "tryout"), 2000, 120_000)
         self.best, self.rank = start, self.tryout.rank(start)
         self.goal = MEASURES.index(problem.plant.objectives[0])
-        self.aim = self._aim(start)
+        self.aim, self.hotter = self._aim(start), HOTTER
         self.ample_seconds = 0.3 + (self.lots / 15) ** 3
 
     def _aim(self, start: Schedule) -> Aim:
@@ -78,7 +83,7 @@ class Search:
     def heat(self, budget: Budget) -> float:
         """The first temperature. A walk that is too short to recover from a high one stays cool."""
         moves = budget.iterations or budget.seconds * 1e7 / self.lots
-        return HOTTER * HEAT.get(self.goal, COOL) * min(1.0, moves / (4000 * self.lots)) ** 0.5
+        return self.hotter * HEAT.get(self.goal, COOL) * min(1.0, moves / (4000 * self.lots)) ** 0.5
 
 
 class Walk:

@@ -1,6 +1,7 @@
 """Runs any plan under chance."""
 
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from math import inf
@@ -52,7 +53,7 @@ def simulate(plant: Plant, plan: Plan, samples: int = DEFAULT_SAMPLES, seed: int
     for horizon in horizons(plant, plan):
         problem = flatten(measured, horizon, plan)
         schedule = to_schedule(problem, plan)
-        played = play_out(problem, schedule, batches(problem, int(seed), samples), samples)
+        played = play_out(problem, schedule, _ahead(batches(problem, int(seed), samples)), samples)
         if 2 * played.measures[:, MAKESPAN].max() <= horizon or not plant.shifts:
             return _account(plant, problem, played, seed)
     raise BadInput(
@@ -62,7 +63,7 @@ def simulate(plant: Plant, plan: Plan, samples: int = DEFAULT_SAMPLES, seed: int
 
 
 def ample_samples(lots: int, draws: int = 2_000_000) -> int:
-    """As many samples as so many draws allow. The default takes about a quarter of a second."""
+    """As many samples as so many draws allow. The default takes about half a second."""
     return min(DEFAULT_SAMPLES, max(1, draws // max(1, lots) // BLOCK) * BLOCK)
 
 
@@ -81,6 +82,16 @@ def batches(problem: Problem, seed: object, samples: int) -> Iterator[Scenarios]
     size = ample_samples(int(problem.shop.operations["lot_to"][-1]), DRAWS_AT_ONCE)
     for first in range(0, samples, size):
         yield sampler.draw(seed, min(size, samples - first), first)
+
+
+def _ahead(scenarios: Iterator[Scenarios]) -> Iterator[Scenarios]:
+    """Drawing takes as long as playing, so another core draws the next batch meanwhile."""
+    with ThreadPoolExecutor(1) as pool:
+        batch = next(scenarios, None)
+        while batch is not None:
+            coming = pool.submit(lambda: next(scenarios, None))
+            yield batch
+            batch = coming.result()
 
 
 @dataclass(frozen=True)
@@ -139,7 +150,7 @@ def _account(plant: Plant, problem: Problem, played: Played, seed: int) -> Simul
         chances = (on_time / samples, float(in_time.mean()))
         promises[order.order] = Promise(*chances, float(ends.mean()), p50, p90)
     measures = {
-        name: signed(name, played.measures[:, MEASURES.index(name)]) + np.zeros(samples)
+        name: signed(name, 1.0) * played.measures[:, MEASURES.index(name)] + 0.0
         for name in problem.plant.objectives
     }
     unpriced = float((priced_excess > 1e-3).mean()) if "energy_cost" in measures else 0.0
