@@ -16,6 +16,11 @@ MOST_PRICES = 5
 
 def prepare(out: Path) -> None:
     """Makes the folder, so that one that cannot be written is refused before any long work."""
+    if (out / "record.json").is_file():
+        raise BadInput(
+            f"--out {out} holds the record.json of an issued run, which is never rewritten. "
+            "Name another folder, or use --plant to issue a new run."
+        )
     try:
         out.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=out).close()

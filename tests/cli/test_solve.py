@@ -115,6 +115,14 @@ def test_a_failure_leaves_the_last_plan(tables, out):
     assert (out / "plan.csv").read_bytes() == before
 
 
+def test_an_issued_run_is_never_written_over(tables, out):
+    write_tables(out, {"plan": "as issued"})
+    (out / "record.json").write_text("{}")
+    ran = shopwright("solve", tables, "--out", out)
+    assert (ran.exit_code, (out / "plan.csv").read_text()) == (2, "as issued\n")
+    assert "issued run" in ran.stderr
+
+
 def test_a_folder_that_cannot_be_made_is_refused_before_the_search(tables, budgets):
     ran = shopwright("solve", tables, "--out", tables / "orders.csv" / "plans")
     assert (ran.exit_code, budgets) == (2, [])
