@@ -84,4 +84,4 @@ if __name__ == "__main__":
     if "breakdown" in parts:
         breakdown(range(1, 6))
     if "weeks" in parts:
-        weeks(range(1, 6))
+        weeks(range(1, 4))
