@@ -22,9 +22,8 @@ def read_cell(path: Path | str, specifications: Sequence[Path] = ()) -> CellMode
     """
     path = Path(path)
     content = {"plants": [path.name]} if is_gen(path) else _read_json(path)
-    if specifications:
-        added = [str(file.absolute()) for file in specifications]
-        content["specifications"] = [*(content.get("specifications") or []), *added]
+    if specifications and isinstance(own := content.get("specifications") or [], list):
+        content["specifications"] = [*own, *(str(file.absolute()) for file in specifications)]
     commands = _read_named_files(content, path.parent)
     model = parse(CellModel, {"name": path.stem} | content, path.name)
     listed = set(model.event_names)

@@ -129,6 +129,15 @@ def _refuse_commands_never_allowed(supervision: Supervision, batch: Batch) -> No
 
 
 def _failure(model: CellModel, batch: Batch, method: Method, proved: bool) -> ShopwrightError:
+    finishes = {operation.finish for operation in model.operations}
+    untimed = [e.name for e in model.events if not e.controllable and e.name not in finishes]
+    if proved and untimed:
+        return Infeasible(
+            f"No order of the commands of {spell(batch)} ends in a marked state of {model.name} "
+            "unless, perhaps, by an event that finishes no operation and so is never planned: "
+            f"{', '.join(map(repr, untimed))}. If one is a finish, add it to `operations`. "
+            "If not, check the recipes and the counts against the specifications."
+        )
     if proved:
         return Infeasible(
             f"No order of the commands of {spell(batch)} is allowed by the supervisor of "

@@ -30,6 +30,7 @@ TEXT = (EXAMPLES / "small_factory.json").read_text()
         ('"duration": 10', '"duration": 10, "duration": 1', "'duration' stands twice"),
         ('"finish": "2"', '"finish": "3"', "finish: '3' must be uncontrollable"),
         ('[["1", "3"]]', '[["1", "4"]]', "products, P, recipe: '4' must be a command"),
+        ('[["1", "3"]]', "[]", "products, entry 1, recipe: the list is empty"),
         ('"name": "M2"', '"name": "M1"', "'M1' stands 2 times"),
         ('"delays": [],', '"delays": []', "line 15, column 3"),
     ],
@@ -39,6 +40,12 @@ def test_a_mistake_is_named(tmp_path, right, wrong, message):
     (tmp_path / "model.json").write_text(TEXT.replace(right, wrong))
     with pytest.raises(BadInput, match=f"model.json.*{message}"):
         read_cell(tmp_path / "model.json")
+
+
+def test_specifications_that_are_no_list_are_named_beside_a_gen_file_too(tmp_path):
+    model = save(tmp_path, content("small_factory") | {"specifications": 5})
+    with pytest.raises(BadInput, match=r"model\.json, specifications: 5 cannot be used"):
+        read_cell(model, [tmp_path / "buffer.gen"])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

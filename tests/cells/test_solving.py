@@ -120,6 +120,12 @@ def test_a_batch_that_no_order_can_make_is_proved_so():
         solve(model, P=3)
 
 
+def test_a_finish_whose_operation_was_forgotten_is_named():
+    model = cell({"M": {"a": 2}, "N": {"b": 1}}, [], {"P": ["a b"]})
+    with pytest.raises(Infeasible, match=r"'b!'.*add it to `operations`"):
+        solve(model.model_copy(update={"operations": model.operations[:1]}), P=1)
+
+
 def test_recipes_keep_their_order_where_no_automaton_enforces_it():
     model = cell({"M": {"a": 3}, "N": {"b": 1}}, [], {"P": ["a a b"]})
     assert [(c.time, c.event) for c in solve(model, P=1).commands] == [(0, "a"), (3, "a"), (3, "b")]
