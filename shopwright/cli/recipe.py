@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from shopwright.cli import options
 from shopwright.cli.progress import Listener, progress
-from shopwright.cli.results import prepare
+from shopwright.cli.results import prepare, protect_table
 from shopwright.cli.terminal import say, say_json, say_rows, warn
 from shopwright.cli.timing import search_seconds
 from shopwright.model import BadInput, Budget
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 MOST_SHOWN = 6
 SECONDS_TO_REPORT = 0.5
+OUR_ROUTINGS = rb"product,machine,mode,.*\n(?>.*,recipe\d+,.*\n)*"
 
 ModelFile = Annotated[Path, Argument(metavar="MODEL", help="The machine's equations, in TOML.")]
 Set = Annotated[
@@ -78,6 +79,8 @@ def recipe(
     stages_of(method or "auto")
     given, overrides = read_model(model), _overrides(set_ or [])
     routing = _routing(given, as_routings, points, energy_unit)
+    if out and routing:
+        protect_table(out / "routings.csv", OUR_ROUTINGS)
     effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed or 0}
     if sweep:
         from shopwright.cli.recipe_sweep import run_sweep

@@ -1,5 +1,6 @@
 """How commands hand over a plan: as files, and as a summary on the terminal."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -28,6 +29,15 @@ def prepare(out: Path) -> None:
         raise BadInput(
             f"--out {out} cannot be written: {error.strerror}. Name a folder that you may write to."
         ) from None
+
+
+def protect_table(path: Path, ours: bytes) -> None:
+    """An output that is named like a table replaces only a file that matches the pattern `ours`."""
+    if path.is_file() and not re.fullmatch(ours, path.read_bytes()):
+        raise BadInput(
+            f"{path} is a table that this command did not write, and it would be lost. "
+            "Name another folder for --out."
+        )
 
 
 def write_result(out: Path, result: Result, report: Context | None = None) -> list[Path]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from shopwright.cli import options
-from shopwright.cli.results import prepare, show_list
+from shopwright.cli.results import prepare, protect_table, show_list
 from shopwright.cli.terminal import as_json, say, say_json, say_rows, warn
 from shopwright.model import Plant
 from shopwright.report.files import replacing
@@ -25,6 +25,7 @@ Against = Annotated[
     Option("--against", metavar="PLAN", help="Compare with this plan, on the same samples."),
 ]
 MOST_AT_RISK = 10
+OUR_ORDERS = rb"(?s)order,due,on_time,.*"
 
 
 def simulate(
@@ -48,6 +49,7 @@ def simulate(
     plant = read(source, format=format, start=start, zone=zone, objective=objective, within=within)
     if out:
         prepare(out)
+        protect_table(out / "orders.csv", OUR_ORDERS)
     if not plant.varies:
         warn("Warning: no table has a distribution or a spread, so all samples are alike.")
     simulation = _simulated(plant, plan, samples, seed)

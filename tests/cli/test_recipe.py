@@ -46,6 +46,15 @@ def test_routings_are_in_minutes_and_kw_and_can_be_planned(model, out, tmp_path)
     assert planned["measures"]["energy"] == approx(1)  # 300 times 12 kJ.
 
 
+def test_typed_routings_are_never_written_over_but_earlier_recipes_are(model, out):
+    words = ("recipe", model, "--method", "single", "--as-routings", "p", "m", "--out", out)
+    assert [shopwright(*words).exit_code for _ in range(2)] == [0, 0]
+    with (out / "routings.csv").open("a") as table:
+        table.write("bolt,lathe,,2,5\n")
+    assert shopwright(*words).exit_code == 2
+    assert rows_of(out / "routings.csv")[-1]["product"] == "bolt"
+
+
 def test_a_doubtful_energy_unit_is_asked_for(model, out):
     model.write_text(edited(BELT, ("1000 * v**2", "v**2 / 3600")))
     words = ("recipe", model, "--method", "single", "--as-routings", "p", "m", "--out", out)

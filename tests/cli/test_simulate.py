@@ -36,6 +36,13 @@ def test_a_typed_plan_gives_a_summary_and_each_orders_chance(gamble, tmp_path, o
     assert rows == [("A", "1", "1", "19"), ("B", "0.5", "11", "29")]
 
 
+def test_typed_orders_are_never_written_over_but_earlier_chances_are(gamble, tmp_path, out):
+    words = ("simulate", gamble, typed_plan(tmp_path / "plan.csv", "A,M,1,0,10", "B,M,1,10,20"))
+    assert shopwright(*words, "--out", gamble).exit_code == 2
+    assert (gamble / "orders.csv").read_text() == GAMBLE["orders"] + "\n"
+    assert [shopwright(*words, "--out", out).exit_code for _ in range(2)] == [0, 0]
+
+
 def test_two_plans_are_compared_sample_by_sample(gamble, tmp_path):
     risky = typed_plan(tmp_path / "risky.csv", "A,M,1,0,10", "B,M,1,10,20")
     safe = typed_plan(tmp_path / "safe.csv", "B,M,1,0,10", "A,M,1,10,20")
