@@ -67,6 +67,8 @@ def read_plan(path: Path | str, plant: Plant) -> Plan:
     check_size(path, str(path))
     source = Source(files=("plan",))
     [sheet] = read_file(path, path.name, set(map(key, _COLUMNS)), source)
+    for column in (column for column in _PLAN.columns if column.required):
+        sheet.require(column.name, "A plan has the columns of plan.csv, which is the file to edit.")
     timeline = timeline_of(plant)
     mapper = Mapper(_PLAN, source, sheet, timeline)
     apply_rules(mapper)

@@ -75,6 +75,11 @@ def test_faults_of_meaning_are_left_to_the_checker(tmp_path):
     assert (lot.order, lot.machine, lot.quantity, lot.start, lot.end) == ("nobody", "X", -2.5, 9, 3)
 
 
+def test_a_missing_column_points_to_the_plans_own_file(tmp_path):
+    with pytest.raises(BadInput, match=r"no column 'quantity'.*columns of plan\.csv"):
+        edited(tmp_path, "Order,Machine,Pieces,Start,End\n007,M,10,0,3")
+
+
 def test_an_unreadable_cell_is_named(tmp_path):
     with pytest.raises(BadInput, match=r"plan\.csv, row 2, column start: 'soon'"):
         edited(tmp_path, "order,machine,quantity,start,end\n007,M,10,soon,3")
