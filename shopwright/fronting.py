@@ -20,7 +20,7 @@ from shopwright.model.validate import validate
 from shopwright.model.wish import KNEE, MOST_POINTS, Wish, parse_limits
 from shopwright.model.work import open_jobs
 from shopwright.shop.refusals import refuse_impossible
-from shopwright.solving import _refuse_empty_objective, conclude, interruptible, make_budget
+from shopwright.solving import conclude, interruptible, make_budget, refuse_empty_objective
 
 FrontMethod = Callable[[Plant, Budget, Pool], bool]
 """Fills the pool, and says whether it is proved to hold the whole front."""
@@ -83,7 +83,7 @@ def run_front(
     wish.validate(plant.objectives)
     find = front_method_named(method)
     for name in plant.objectives:
-        _refuse_empty_objective(replace(plant, objectives=(name,)))
+        refuse_empty_objective(replace(plant, objectives=(name,)))
     refuse_impossible(plant)
     refuse_unpriced(plant)
     known = bounds(plant, plant.objectives)

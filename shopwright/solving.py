@@ -94,7 +94,7 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
             budget.listener(update)
 
     find = method_named(method)
-    _refuse_empty_objective(plant)
+    refuse_empty_objective(plant)
     held = None if warm_start is None else check(plant, warm_start)
     fallback = warm_start if held and held.ok else None
     with interruptible(budget):
@@ -113,7 +113,7 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
     return replace(result, seconds=monotonic() - began, trace=tuple(trace))
 
 
-def _refuse_empty_objective(plant: Plant) -> None:
+def refuse_empty_objective(plant: Plant) -> None:
     """With nothing to count, any plan would pass as optimal."""
     first = plant.objectives[0]
     if first in ("energy", "energy_cost"):

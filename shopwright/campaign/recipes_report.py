@@ -89,7 +89,7 @@ def _histogram(title: str, across: str, up: str, figures: Mapping[str, Sequence[
 def _by_parameter(
     entries: Sequence[Entry], scored: Mapping[str, Sequence[Entry]]
 ) -> Iterator[Part]:
-    rows = [
+    rows: list[list[Any]] = [
         [name, spelt(level), *_at_level(own, list(scored))]
         for name in entries[0].trial.settings["set"]
         for level, own in _levels(entries, name).items()

@@ -7,7 +7,7 @@ from math import fsum, inf
 from shopwright.evaluate.paths import paths, required
 from shopwright.evaluate.prices import Tariff
 from shopwright.evaluate.verdict import TOLERANCE, figure
-from shopwright.model import Infeasible, Plant
+from shopwright.model import BadInput, Infeasible, Plant
 from shopwright.model.work import Job, Operation, open_jobs
 from shopwright.model.worth import curves_of, most_earned
 
@@ -50,6 +50,10 @@ def refuse_unpriced(plant: Plant) -> None:
     """Raises `Infeasible` where energy cost is an objective, and an order outlasts the prices."""
     if "energy_cost" not in plant.objectives:
         return
+    if not plant.tariff:
+        raise BadInput(
+            "The objective energy_cost needs a tariff table. Add one, or choose another --objective."
+        )
     periods = Tariff(plant.tariff).periods(0.0, inf)
     last = max((end for _, end, price in periods if price is not None), default=0.0)
     jobs = required(open_jobs(plant))

@@ -107,7 +107,7 @@ class Book:
             case "tardiness":
                 return order.weight * np.maximum(late, 0.0)
             case "late_orders":
-                return order.weight * (late > SLIVER)
+                return np.where(late > SLIVER, order.weight, 0.0)
         return setup
 
     def limit(self, order: Order) -> float:
