@@ -88,7 +88,8 @@ def medium() -> None:
             shopwright.front(plant, method="moead", iterations=500).points,
             nsga2(plant, 50),
         ]
-        row(variant, *(f"{hypervolume(points, CORNER):,.0f}" for points in fronts))
+        corner = CORNER if optional else (2 * ZERO_AT, 0.0)  # All 14 cannot be made by zero_at.
+        row(variant, *(f"{hypervolume(points, corner):,.0f}" for points in fronts))
 
 
 def best_alone(plant: Plant, objective: str) -> float:

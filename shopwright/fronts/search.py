@@ -4,6 +4,7 @@ The shop scheduler first finds each end of the front. Then annealing walks set o
 found so far: each improves one objective, under soft limits on the others that lie in a gap.
 """
 
+from contextlib import suppress
 from copy import copy, deepcopy
 from dataclasses import replace
 from functools import partial
@@ -15,18 +16,22 @@ import numpy as np
 from shopwright.compiled import Array, compiling, dice
 from shopwright.evaluate import TOLERANCE
 from shopwright.fronts.archive import Archive, Pool
+from shopwright.fronts.ends import best_alone
 from shopwright.fronts.roaming import Roamer
-from shopwright.model import Budget, Plant
+from shopwright.model import Budget, NoPlanFound, Plant
 from shopwright.shop import search
 from shopwright.shop.aims import COOL, HEAT
 from shopwright.shop.arrays import DECLINED, EXCESS, MEASURES, Schedule
 from shopwright.shop.effort import Incumbent, in_parallel, progress
+from shopwright.shop.exact import UNMODELLED
 from shopwright.shop.plans import to_plan, to_schedule
 from shopwright.shop.problem import Problem
 from shopwright.shop.tuning import tune
 
 FOR_THE_ENDS = 0.55
 """The most of the time that they take together."""
+ALONE_FROM = 2.0
+"""An end that can use more seconds of search is solved as `solve` would, with CP-SAT's help."""
 MOST_TUNINGS = 50
 WALKS_A_ROUND = (8, 32, 1, 8, 64)
 """Rounds are of equal length: few long walks move the front, and many short ones fill it in."""
@@ -97,7 +102,10 @@ def _find_ends(first: Incumbent, finds: Finds, budget: Budget) -> bool:
         for schedule in finds.archive.items:
             end.offer(schedule)
         effort = budget.part(1 / (len(finds.turns) - place), at_most=search.ample_seconds(turn))
-        if place:
+        if turn.plant.objectives[0] not in UNMODELLED and search.ample_seconds(turn) > ALONE_FROM:
+            with suppress(NoPlanFound):
+                end.adopt(best_alone(turn.plant, effort.part(0.8)))
+        elif place:
             tune(end, effort.part(0.15), min(MOST_TUNINGS, len(turn.operations) // 25))
         search.improve(end, effort)
         finds.take(end.schedule)

@@ -8,6 +8,7 @@ import pytest
 import shopwright
 from shopwright.evaluate.pareto import spread
 from shopwright.fronting import run_front
+from shopwright.fronts.ends import best_alone
 from shopwright.model import (
     OBJECTIVES,
     BadInput,
@@ -176,3 +177,16 @@ def test_idle_power_is_traded_against_lateness():
     found = figures(shopwright.front(plant, "tardiness,energy", points=5, iterations=20_000))
     assert (found[0], found[-1], len(found)) == ((0, 60), (60, 0), 5)
     assert [late + kwh for late, kwh in found] == pytest.approx([60] * 5)
+
+
+def test_the_quick_end_of_a_large_book_is_near_its_bound_and_declines_all_that_it_may():
+    plant = book(60)
+    orders = [replace(order, optional=place < 20) for place, order in enumerate(plant.orders)]
+    plant = replace(plant, orders=tuple(orders))
+    verdict = shopwright.check(plant, best_alone(plant, Budget(1000, iterations=1)))
+    quickest = np.reshape([row.minutes_each for row in plant.routings], (60, 3, 4)).min(axis=2)[20:]
+    # Any weights on the machines that add up to 1 give a bound. These are their mean speeds.
+    weights = 1 / quickest.mean(axis=0)
+    bound = (quickest * weights / weights.sum()).min(axis=1).sum()
+    assert verdict.ok and len(verdict.declined) == 20
+    assert bound <= verdict.measures["makespan"] <= 1.03 * bound
