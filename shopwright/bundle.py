@@ -6,12 +6,12 @@ that made it several times slower both to compile and to run.
 
 import operator
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import typeof, types
+from numba import from_dtype, types
 from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import (
@@ -66,10 +66,15 @@ class Bundle:
 
 def _type_of(value: Any) -> types.Type:
     if isinstance(value, np.ndarray):
-        return RowsType(typeof(value).dtype)
+        return _rows_of(value.dtype)
     if isinstance(value, Bundle):
         return value._numba_type_
     return types.float64 if isinstance(value, float) else types.int64
+
+
+@cache
+def _rows_of(dtype: np.dtype) -> types.Type:
+    return RowsType(from_dtype(dtype))
 
 
 class BundleType(types.Type):

@@ -96,6 +96,7 @@ def compiling(budget: Budget) -> Iterator[None]:
         yield
     if notice.began is not None:
         budget.excuse(monotonic() - notice.began)
+        budget.tell(note="searching")
 
 
 def dice(*seeds: int) -> Array:

@@ -11,6 +11,7 @@ from typing import Literal
 
 from shopwright.evaluate import Verdict, check
 from shopwright.evaluate.bounds import bounds
+from shopwright.evaluate.money import refuse_unpriced
 from shopwright.methods import method_named
 from shopwright.model import BadInput, Budget, Found, NoPlanFound, Plan, Plant, Result, Update
 from shopwright.model.budget import DEFAULT_SECONDS, cores
@@ -95,6 +96,7 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
 
     find = method_named(method)
     refuse_empty_objective(plant)
+    refuse_unpriced(plant)
     held = None if warm_start is None else check(plant, warm_start)
     fallback = warm_start if held and held.ok else None
     with interruptible(budget):

@@ -52,7 +52,8 @@ def refuse_unpriced(plant: Plant) -> None:
         return
     if not plant.tariff:
         raise BadInput(
-            "The objective energy_cost needs a tariff table. Add one, or choose another --objective."
+            "The objective energy_cost needs a tariff table. "
+            "Add one, or choose another --objective."
         )
     periods = Tariff(plant.tariff).periods(0.0, inf)
     last = max((end for _, end, price in periods if price is not None), default=0.0)

@@ -31,7 +31,7 @@ def anneal(
             sort_by_time(shop, walker)
             _start_afresh(shop, walker, aim)
         tally.low, tally.high, tally.reach = count, NONE, NONE
-        record = walker.yields[_propose(shop, walker, aim)]
+        record = walker.yields[propose(shop, walker, aim)]
         record.effort += SETTING_OUT
         if tally.high == NONE:
             continue
@@ -60,7 +60,7 @@ def _start_afresh(shop: Shop, walker: Walker, aim: Aim) -> None:
 
 
 @inline
-def _propose(shop: Shop, walker: Walker, aim: Aim) -> int:
+def propose(shop: Shop, walker: Walker, aim: Aim) -> int:
     """Makes a move of a random kind, and returns the kind's place in MOVES."""
     draw, kind = uniform(walker.dice), 0
     while draw > walker.yields[kind].odds and kind + 1 < len(MOVES):

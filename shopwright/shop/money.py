@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from shopwright.compiled import Array, Record, inline, inner
-from shopwright.model import CurvePoint, Order, Plant
+from shopwright.model import Plant
 from shopwright.shop.arrays import EPSILON, NONE, PERIOD, Schedule, Shop
 
 
@@ -30,15 +30,6 @@ def priced_until(tariff: Array) -> float:
         return inf
     known = np.flatnonzero(tariff["blank"] == 0)
     return float(tariff["start"][known[-1] + 1]) if len(known) else 0.0
-
-
-def curve(order: Order, points: list[CurvePoint]) -> list[tuple[float, float]]:
-    """The times and shares of an order's value."""
-    if points:
-        return [(point.time, point.share) for point in sorted(points, key=lambda p: p.time)]
-    if order.zero_at is None:
-        return [(0.0, 1.0)]
-    return [(min(order.full_until or 0.0, order.zero_at), 1.0), (order.zero_at, 0.0)]
 
 
 @inline

@@ -36,14 +36,17 @@ class Member:
 
 
 def is_classic(problem: Problem) -> bool:
-    """Whether the makespan comes first, and only machines and steps can hold up a lot."""
+    """Whether the makespan comes first, and only machines and steps can hold up a lot.
+
+    Jobs of one step each are left to annealing, which balances loads better.
+    """
     shop, plant = problem.shop, problem.plant
     operations = shop.operations
     return bool(
         plant.objectives[0] == "makespan"
         and "value" not in plant.objectives
         and not (len(shop.windows) or len(shop.changes) or len(shop.needs) or len(shop.tariff))
-        and operations["lot_to"][-1] == len(operations)
+        and operations["lot_to"][-1] == len(operations) > len(shop.jobs)
         and not any(order.after or order.deadline is not None for order in plant.orders)
         and not (plant.within is not None and shop.jobs["optional"].any())
     )

@@ -1,6 +1,6 @@
 """From a plant to the flat arrays of the kernels."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -12,6 +12,7 @@ from shopwright.compiled import Array
 from shopwright.evaluate.paths import required
 from shopwright.model import BadInput, Plan, Plant
 from shopwright.model.work import Job, Operation, Option, open_jobs
+from shopwright.model.worth import curves_of
 from shopwright.shop.arrays import (
     ANCHOR,
     EPSILON,
@@ -26,7 +27,7 @@ from shopwright.shop.arrays import (
     Schedule,
     Shop,
 )
-from shopwright.shop.money import curve, periods, priced_until
+from shopwright.shop.money import periods, priced_until
 from shopwright.shop.resources import EMPTY, Floor, Resources
 
 ENDLESS = 1e9
@@ -176,9 +177,7 @@ def _job_rows(plant: Plant, jobs: tuple[Job, ...], cap: float) -> tuple[Array, A
     """The jobs, and the points of their value curves."""
     rows, first = [], 0
     points: list[tuple[float, float]] = []
-    drawn = defaultdict(list)
-    for point in plant.curves:
-        drawn[point.order].append(point)
+    curves = curves_of(plant) if "value" in plant.objectives else {}
     needed = {job.order.order for job in required(jobs)}
     for job in jobs:
         order = job.order
@@ -188,7 +187,7 @@ def _job_rows(plant: Plant, jobs: tuple[Job, ...], cap: float) -> tuple[Array, A
         if order.earliness_weight and order.due is not None:
             early = (order.earliness_weight, due - job.lead)
         last = first + len(job.operations)
-        own = curve(order, drawn[order.order]) if "value" in plant.objectives else []
+        own = curves.get(order.order, [])
         ranges = (first, last, len(points), len(points) + len(own))
         rows.append((due, limit, order.weight, *early, 0, 0, order.order not in needed, *ranges))
         points += own

@@ -7,7 +7,7 @@ import numpy as np
 
 from shopwright.bundle import Bundle
 from shopwright.compiled import Array, below, inline, inner, kernel, uniform
-from shopwright.shop.anneal import _propose
+from shopwright.shop.anneal import propose
 from shopwright.shop.arrays import EXCESS, NONE, Shop
 from shopwright.shop.critical import survey
 from shopwright.shop.sequence import sort_by_time
@@ -50,7 +50,7 @@ def anneal_on_samples(
         if move % FRESH_VIEW == 0:
             _keep(shop, walker, aim, race)
         tally.low, tally.high, tally.reach = count, NONE, NONE
-        _propose(shop, walker, aim)
+        propose(shop, walker, aim)
         if tally.high == NONE:
             continue
         if _wins(shop, walker, aim, race, -temperature * log(1 - uniform(walker.dice))):
