@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from benchmarks.plants import SHARED, plant_folder
-from shopwright.backtest import Dates, backtest
-from shopwright.backtest.dates import DAY, named
-from shopwright.learn.simulator import START, Simulation, simulate, slowed, spoil
+from shopwright.intake.backtest import Dates, backtest
+from shopwright.intake.backtest.dates import DAY, named
+from shopwright.intake.learn.simulator import START, Simulation, simulate, slowed, spoil
 from shopwright.report.backtest import omissions, score_rows, share, signed
 from shopwright.tables import Ingested, Settings, ingest, read_settings
 

@@ -17,8 +17,8 @@ from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.shops import generated_shop
 from shopwright.model import Clock
-from shopwright.solving import solve
-from tests.web.plants import issue, make_plant
+from shopwright.solvers.solve import solve
+from tests.apps.web.plants import issue, make_plant
 
 FRAMES, DRAGS = 60, 7
 

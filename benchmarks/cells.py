@@ -12,14 +12,14 @@ from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
-from shopwright.cells.automata import Dfa
-from shopwright.cells.model import CellModel, spell
-from shopwright.cells.reading import read_cell
-from shopwright.cells.solving import CellResult, solve_cell
-from shopwright.cells.supervision import supervise
-from shopwright.cells.synthesis import Synthesis, tables
-from shopwright.solving import make_budget
-from tests.cells.models import EXAMPLES, example, random_automata
+from shopwright.solvers.cells.automata import Dfa
+from shopwright.solvers.cells.model import CellModel, spell
+from shopwright.solvers.cells.reading import read_cell
+from shopwright.solvers.cells.solve import CellResult, solve_cell
+from shopwright.solvers.cells.supervision import supervise
+from shopwright.solvers.cells.synthesis import Synthesis, tables
+from shopwright.solvers.solve import make_budget
+from tests.solvers.cells.models import EXAMPLES, example, random_automata
 
 TABLE_2 = [(a, b) for size in range(1, 5) for a in range(size + 1) for b in [size - a]]
 LARGE = [(12, 0), (0, 12), (6, 6), (500, 500), (200, 800), (800, 200)]
@@ -39,7 +39,7 @@ def ours(model: CellModel) -> Dfa:
 
 def synthesis() -> Iterator[Row]:
     """Both sides compose and synthesise. Neither is timed while it reads the automata."""
-    from tests.cells import peer
+    from tests.solvers.cells import peer
 
     groups = {path.stem: [read_cell(path)] for path in sorted(EXAMPLES.glob("*.json"))}
     groups["200 random, up to 6 states each"] = [random_automata(seed, 6, 6) for seed in range(200)]

@@ -11,10 +11,10 @@ from time import monotonic
 
 from benchmarks.shops import generated_shop
 from shopwright.model import Plant
-from shopwright.shop.rules import ATC, EDD, SPT
-from shopwright.solving import solve
-from shopwright.uncertainty import simulate
-from shopwright.uncertainty.reacting import react
+from shopwright.solvers.shop.rules import ATC, EDD, SPT
+from shopwright.solvers.solve import solve
+from shopwright.solvers.uncertainty import simulate
+from shopwright.solvers.uncertainty.reacting import react
 
 SPREAD = 0.3
 SAMPLES = 2000

@@ -12,8 +12,8 @@ import numpy as np
 import shopwright
 from shopwright.evaluate.pareto import Points, hypervolume, nondominated, spread
 from shopwright.model import Plant
-from shopwright.shop.problem import flatten
-from shopwright.value.books import FULL_UNTIL, ZERO_AT, book
+from shopwright.solvers.shop.problem import flatten
+from shopwright.solvers.value.books import FULL_UNTIL, ZERO_AT, book
 
 CORNER = (ZERO_AT + 1, 0.0)
 """A minute past the end of the curve, and value 0."""
@@ -64,7 +64,7 @@ def nsga2(plant: Plant, seconds: float) -> Points:
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.operators.crossover.ux import UniformCrossover
 
-    from shopwright.value.genes import Chromosomes, Redraw
+    from shopwright.solvers.value.genes import Chromosomes, Redraw
 
     task = Chromosomes(flatten(plant), plant.objectives)
     first = task.drawn(100, np.random.default_rng(0))

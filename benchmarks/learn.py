@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.plants import SHARED, plant_folder
-from shopwright.learn import learn
-from shopwright.learn.example import write_example
-from shopwright.learn.simulator import IDLE_KW, START, Simulation, simulate, spoil
+from shopwright.intake.learn import learn
+from shopwright.intake.learn.example import write_example
+from shopwright.intake.learn.simulator import IDLE_KW, START, Simulation, simulate, spoil
 from shopwright.tables import ingest, read_settings
 
 DAYS = 30

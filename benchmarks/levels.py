@@ -15,8 +15,8 @@ import numpy as np
 import shopwright
 from benchmarks.fronts import header, row
 from shopwright.evaluate.pareto import hypervolume
-from shopwright.levels.example import write_example
 from shopwright.model import Infeasible, NoPlanFound, Plant, Result, Routing
+from shopwright.solvers.levels.example import write_example
 
 PLANTS = 4
 EFFORT = {"method": "search", "iterations": 100_000, "workers": 2}

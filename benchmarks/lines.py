@@ -7,8 +7,9 @@ from statistics import mean
 from time import monotonic
 
 from shopwright.evaluate import check
-from shopwright.lines import auto, knapsack, lp, lp_knapsack
 from shopwright.model import Budget, NoPlanFound, Order, Plant, Routing
+from shopwright.solvers.lines import knapsack, lp, lp_knapsack
+from shopwright.solvers.lines import optimiser as auto
 
 METHODS = {
     "lp": lp.solve,

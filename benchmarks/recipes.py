@@ -16,12 +16,12 @@ from time import monotonic
 from benchmarks.lines import table
 from shopwright.evaluate.pareto import epsilon
 from shopwright.model import Budget, NoPlanFound
-from shopwright.recipes.front import Front
-from shopwright.recipes.machine import configure
-from shopwright.recipes.methods import METHODS
-from shopwright.recipes.reading import read_model
-from shopwright.recipes.solving import Solver, recipe_front
-from shopwright.solving import make_budget
+from shopwright.solvers.recipes.front import Front
+from shopwright.solvers.recipes.machine import configure
+from shopwright.solvers.recipes.methods import METHODS
+from shopwright.solvers.recipes.reading import read_model
+from shopwright.solvers.recipes.solve import Solver, recipe_front
+from shopwright.solvers.solve import make_budget
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "recipes"
 REFERENCE = json.loads((EXAMPLES / "reference.json").read_text(encoding="utf-8"))
@@ -72,8 +72,8 @@ def others() -> None:
     """Epsilon on random configurations, against all methods and a longer run of another seed."""
 
     def cases() -> Iterator[tuple[str, dict[str, Front], list[list[float]]]]:
-        dice = random.Random(1)
-        drawn = ({k: dice.choice(v) for k, v in DRILL.sweep.items()} for _ in range(10 * OTHERS))
+        rng = random.Random(1)
+        drawn = ({k: rng.choice(v) for k, v in DRILL.sweep.items()} for _ in range(10 * OTHERS))
         able = [p for p in drawn if p["Gmin"] * (p["Fs"] + 40 * p["Fd"]) < p["v"]]
         for parameters in able[:OTHERS]:
             fronts = fronts_of(parameters)

@@ -8,11 +8,11 @@ from statistics import fmean
 
 from benchmarks.shops import generated_shop
 from benchmarks.weeks import RULES, Week
+from shopwright.live.supervisor.loop import Supervisor
 from shopwright.model import Plant
 from shopwright.model.events import Event
-from shopwright.replan.supervisor import Supervisor
-from shopwright.replanning import replan
-from shopwright.solving import solve
+from shopwright.solvers.repair.solve import replan
+from shopwright.solvers.solve import solve
 
 OPERATIONS, MACHINES, DOWN_MINUTES, SECONDS = 150, 8, 300, 5
 SPREAD, SLOWER = 0.3, 5

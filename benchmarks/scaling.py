@@ -46,13 +46,13 @@ class Case:
 
     @cached_property
     def settings(self) -> tables.Settings:
-        from shopwright.learn.simulator import START
+        from shopwright.intake.learn.simulator import START
 
         return tables.Settings(start=START)
 
     @cached_property
     def logs(self) -> Path:
-        from shopwright.learn.simulator import simulate, spoil
+        from shopwright.intake.learn.simulator import simulate, spoil
 
         folder = self.folder / "logs"
         if not folder.exists():
@@ -101,13 +101,13 @@ def ingest_xlsx(case: Case) -> Work:
 
 
 def learn(case: Case) -> Work:
-    from shopwright import learn
+    from shopwright.intake import learn
 
     return partial(learn.learn, case.ingested, case.settings)
 
 
 def backtest(case: Case) -> Work:
-    from shopwright.backtest import Dates, backtest
+    from shopwright.intake.backtest import Dates, backtest
 
     return partial(backtest, case.ingested, case.settings, Dates(count=2))
 
@@ -138,13 +138,13 @@ def check(case: Case) -> Work:
 
 
 def bounds(case: Case) -> Work:
-    from shopwright.evaluate.bounds import bounds
+    from shopwright.evaluate.bounds.objectives import bounds
 
     return partial(bounds, case.shop)
 
 
 def simulate(case: Case) -> Work:
-    from shopwright.uncertainty.simulation import simulate
+    from shopwright.solvers.uncertainty.simulation import simulate
 
     routings = tuple(replace(row, spread=0.2) for row in case.shop.routings)
     return partial(simulate, replace(case.shop, routings=routings), case.result.plan, SAMPLES)
@@ -152,7 +152,7 @@ def simulate(case: Case) -> Work:
 
 def replan(case: Case) -> Work:
     from shopwright.model.events import Event
-    from shopwright.replanning import replan
+    from shopwright.solvers.repair.solve import replan
 
     now = round(case.result.measures["makespan"] / 4)
     events = [Event(now, "down", "M1", until=now + 300)]
@@ -162,7 +162,7 @@ def replan(case: Case) -> Work:
 
 def explain(case: Case) -> Work:
     """Of the order that ends last."""
-    from shopwright.explaining import explain
+    from shopwright.evaluate.explain import explain
 
     last = max(case.result.plan, key=lambda lot: lot.end)
     return partial(explain, case.shop, case.result.plan, last.order)

@@ -21,7 +21,7 @@ from time import monotonic
 
 from benchmarks.shops import generated_shop
 from shopwright.model import Plant
-from shopwright.solving import solve
+from shopwright.solvers.solve import solve
 from shopwright.tables import read_benchmark, write_model
 
 SIZES = (100, 200, 300, 500)

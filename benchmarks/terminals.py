@@ -23,7 +23,7 @@ from threading import Barrier
 from time import monotonic, sleep
 
 from benchmarks.shops import generated_shop
-from shopwright.floor.journal import Journal
+from shopwright.live.floor.journal import Journal
 from shopwright.model import Clock
 from shopwright.tables import write_model
 

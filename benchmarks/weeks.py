@@ -3,10 +3,10 @@
 from math import exp, inf
 from statistics import fmean
 
+from shopwright.live.supervisor.loop import Supervisor
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.events import Event
-from shopwright.replan.supervisor import Supervisor
-from shopwright.solving import make_budget
+from shopwright.solvers.solve import make_budget
 
 RULES = ("edd", "spt", "atc")
 MINUTES_BETWEEN_LOOKS = 120

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from prefect import flow
 
-from shopwright.backtest import Backtest, Dates
+from shopwright.intake.backtest import Backtest, Dates
 from shopwright.model.budget import Listener
 from shopwright.tasks import intake
 from shopwright.tasks.job import open_job

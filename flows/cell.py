@@ -9,7 +9,7 @@ from typing import Any
 
 from prefect import flow
 
-from shopwright.cells.request import CellRequest
+from shopwright.solvers.cells.request import CellRequest
 from shopwright.tasks import cell
 from shopwright.tasks.job import Listener, open_job
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from prefect import flow
 
 from shopwright.flows.plan import plan_stages
-from shopwright.fronts.front import Front
+from shopwright.solvers.fronts.front import Front
 from shopwright.tasks.job import Listener, open_job
 from shopwright.tasks.request import Request
 

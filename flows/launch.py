@@ -15,9 +15,9 @@ from shopwright.tasks.signals import unwinding_on_signals
 from shopwright.tasks.webhook import reporting_failure
 
 if TYPE_CHECKING:
-    from shopwright.backtest import Dates
-    from shopwright.fronts.front import Front
-    from shopwright.replan.repair import Repaired
+    from shopwright.intake.backtest import Dates
+    from shopwright.solvers.fronts.front import Front
+    from shopwright.solvers.repair.repair import Repaired
     from shopwright.tasks.job import Listener
 
 __all__ = ["Request", "launch", "run_backtest", "run_front", "run_learn", "run_plan", "run_replan"]
@@ -86,9 +86,9 @@ def _refuse_bad_options(request: Request) -> None:
     """A slip on the command line is told at once. A fault in the plant's files is a failed run."""
     given = {name: value for name, value in request.overrides.items() if value is not None}
     if given or request.source:
-        from shopwright.methods import method_named
+        from shopwright.solvers.methods import method_named
         from shopwright.tables import Settings
-        from shopwright.tables.documents import parse
+        from shopwright.tables.formats.documents import parse
         from shopwright.tables.layout import locate
 
         locate(request.source or request.plant)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from prefect import flow
 
-from shopwright.learn import Learned
+from shopwright.intake.learn import Learned
 from shopwright.tasks import intake
 from shopwright.tasks.job import Listener, open_job
 from shopwright.tasks.request import Request

@@ -6,11 +6,11 @@ from typing import cast
 from prefect import flow
 from prefect.utilities.annotations import quote
 
-from shopwright.fronts.front import Front
 from shopwright.model import Result
+from shopwright.solvers.fronts.front import Front
 from shopwright.tasks import intake, planning
 from shopwright.tasks.front import evaluate_front
-from shopwright.tasks.job import Job, Listener, open_job
+from shopwright.tasks.job import Listener, TrackedRun, open_job
 from shopwright.tasks.request import Request
 
 
@@ -22,7 +22,7 @@ def plan_flow(request: Request, listener: Listener | None = None) -> tuple[Resul
         return result, job.issue(result.measures)
 
 
-def plan_stages(job: Job, request: Request) -> tuple[Result, Front | None]:
+def plan_stages(job: TrackedRun, request: Request) -> tuple[Result, Front | None]:
     """Fills the job's draft. Where the settings ask for a front, the plan is picked from it."""
     settings = intake.begin(job, request)
     model = intake.model_of(job, request, settings)

@@ -5,8 +5,8 @@ from pathlib import Path
 from prefect import flow
 
 from shopwright.model.budget import interruptible
-from shopwright.recipes.front import Front
-from shopwright.recipes.methods import stages_of
+from shopwright.solvers.recipes.front import Front
+from shopwright.solvers.recipes.methods import stages_of
 from shopwright.tasks import recipe
 from shopwright.tasks.job import Listener, open_job
 from shopwright.tasks.recipe_request import RecipeRequest

@@ -6,7 +6,7 @@ from typing import cast
 from prefect import flow
 from prefect.utilities.annotations import quote
 
-from shopwright.replan.repair import Repaired
+from shopwright.solvers.repair.repair import Repaired
 from shopwright.tasks import intake, replan
 from shopwright.tasks.job import Listener, open_job
 from shopwright.tasks.replan_stages import FLOW

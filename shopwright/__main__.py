@@ -1,6 +1,6 @@
 """`python -m shopwright` is the `shopwright` command."""
 
-from shopwright.cli import main
+from shopwright.apps.cli import main
 
 if __name__ == "__main__":
     main()

@@ -10,8 +10,8 @@ from typing import Any
 from prefect import task
 
 from shopwright.evaluate import check
+from shopwright.intake.reading import read
 from shopwright.model import BadInput, ShopwrightError
-from shopwright.reading import read
 from shopwright.tables import read_plan
 from shopwright.tasks import mlruns, replan_stages, stages
 from shopwright.tasks.hashing import code_version, file_hashes

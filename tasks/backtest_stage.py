@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from shopwright.backtest import Backtest, Dates, backtest
+from shopwright.intake.backtest import Backtest, Dates, backtest
 from shopwright.model import BadInput
 from shopwright.report.backtest import backtest_section, no_backtest_section
 from shopwright.report.parts import Section

@@ -7,21 +7,21 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from shopwright.campaign.grid import Campaign, Origin
-from shopwright.campaign.journal import Journal, open_journal
-from shopwright.campaign.kinds import read_campaign, trials_of
-from shopwright.campaign.report import write_results
-from shopwright.campaign.statistics import grouped
-from shopwright.campaign.trials import Entry, Trial
 from shopwright.model import Update
 from shopwright.tasks.campaign_cluster import dask_client
 from shopwright.tasks.campaign_dispatch import Dispatcher, require_cores
 from shopwright.tasks.campaign_tracking import track, track_settled
 from shopwright.tasks.campaign_worker import usable_cores
-from shopwright.tasks.claims import turn
+from shopwright.tasks.campaigns.grid import Campaign, Origin
+from shopwright.tasks.campaigns.journal import Journal, open_journal
+from shopwright.tasks.campaigns.kinds import read_campaign, trials_of
+from shopwright.tasks.campaigns.report import write_results
+from shopwright.tasks.campaigns.statistics import grouped
+from shopwright.tasks.campaigns.trials import Entry, Trial
 from shopwright.tasks.hashing import files_under
-from shopwright.tasks.job import Job, Listener, open_job
+from shopwright.tasks.job import Listener, TrackedRun, open_job
 from shopwright.tasks.layout import STATE, locate_plant
+from shopwright.tasks.locks import turn
 
 SHELF = "campaigns"
 JOURNAL = "trials.db"
@@ -64,7 +64,7 @@ def conduct(
         return summary, job.issue({name: summary[name] for name in ("trials", "failed", "ran")})
 
 
-def _snapshot(job: Job, file: Path, trials: Sequence[Trial]) -> None:
+def _snapshot(job: TrackedRun, file: Path, trials: Sequence[Trial]) -> None:
     """Versions the file and every problem as it is solved, each in a folder named by its hash."""
     folder = job.scratch / "inputs"
     for digest, data in {trial.data.digest: trial.data for trial in trials}.items():
@@ -76,7 +76,7 @@ def _snapshot(job: Job, file: Path, trials: Sequence[Trial]) -> None:
 
 
 def _complete(
-    job: Job, journal: Journal, campaign: Campaign, trials: Sequence[Trial], compute: Compute
+    job: TrackedRun, journal: Journal, campaign: Campaign, trials: Sequence[Trial], compute: Compute
 ) -> int:
     """Runs each trial that has not finished, and gives how many those were."""
 

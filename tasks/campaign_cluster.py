@@ -20,10 +20,10 @@ from prefect.context import FlowRunContext, SettingsContext
 from prefect.settings import PREFECT_API_SSL_CERT_FILE, PREFECT_API_URL, temporary_settings
 from prefect_dask import DaskTaskRunner
 
-from shopwright.campaign.grid import Campaign
-from shopwright.campaign.trials import Trial
 from shopwright.model import BadInput
 from shopwright.tasks.campaign_worker import run_batch, usable_cores
+from shopwright.tasks.campaigns.grid import Campaign
+from shopwright.tasks.campaigns.trials import Trial
 
 CONNECT_SECONDS = 10
 LOOPBACK = ("127.0.0.1", "localhost", "::1", "[::1]")

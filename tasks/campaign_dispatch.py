@@ -13,11 +13,11 @@ from time import monotonic, sleep
 from distributed import Client, Future
 from distributed.comm import get_address_host
 
-from shopwright.campaign.grid import Campaign
-from shopwright.campaign.trials import FAILED, Entry, Outcome, Trial
 from shopwright.model import BadInput, ShopwrightError
 from shopwright.tasks.campaign_cluster import needing_shopwright, submit
 from shopwright.tasks.campaign_worker import usable_cores
+from shopwright.tasks.campaigns.grid import Campaign
+from shopwright.tasks.campaigns.trials import FAILED, Entry, Outcome, Trial
 
 NO_WORKER_SECONDS = 120
 LOOK_SECONDS = 1.0

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from statistics import fmean
 
-from shopwright.campaign.trials import Entry
+from shopwright.tasks.campaigns.trials import Entry
 from shopwright.tasks.tracking import Tracked
 
 

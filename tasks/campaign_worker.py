@@ -9,7 +9,7 @@ from shopwright.model.budget import cores
 from shopwright.tasks.hashing import code_version
 
 if TYPE_CHECKING:
-    from shopwright.campaign.trials import Outcome
+    from shopwright.tasks.campaigns.trials import Outcome
 
 
 def dask_setup(_: object) -> None:
@@ -26,7 +26,7 @@ def usable_cores() -> int:
 
 def run_batch(parcel: bytes) -> "list[Outcome]":
     """The parcel is a kind and its trials, pickled so that neither Prefect nor Dask walks them."""
-    from shopwright.campaign.attempts import attempt
+    from shopwright.tasks.campaigns.run_trial import attempt
 
     kind, trials = pickle.loads(parcel)
     return [replace(attempt(kind, trial), code=code_version()) for trial in trials]

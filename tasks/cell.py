@@ -6,23 +6,23 @@ from typing import Any, TypeVar
 
 from prefect import task
 
-from shopwright.cells import mps
-from shopwright.cells.methods import Method
-from shopwright.cells.model import Batch, spell
-from shopwright.cells.problem import Cell, Sequenced
-from shopwright.cells.request import CellRequest
-from shopwright.cells.solving import CellResult, solve_cell
-from shopwright.cells.supervision import Supervision, supervise
 from shopwright.model import Budget
 from shopwright.model.budget import interruptible, make_budget
 from shopwright.report.cell_files import write_cell
-from shopwright.tasks.job import Job
+from shopwright.solvers.cells import mps
+from shopwright.solvers.cells.methods import Method
+from shopwright.solvers.cells.model import Batch, spell
+from shopwright.solvers.cells.problem import Cell, Sequenced
+from shopwright.solvers.cells.request import CellRequest
+from shopwright.solvers.cells.solve import CellResult, solve_cell
+from shopwright.solvers.cells.supervision import Supervision, supervise
+from shopwright.tasks.job import TrackedRun
 from shopwright.tasks.layout import STATE
 
 T = TypeVar("T")
 
 
-def _stage(job: Job, name: str, work: Callable[[], T]) -> T:
+def _stage(job: TrackedRun, name: str, work: Callable[[], T]) -> T:
     """Runs work as a task. Its values stay out of Prefect's sight, which would walk each array."""
     done: list[T] = []
 
@@ -35,7 +35,7 @@ def _stage(job: Job, name: str, work: Callable[[], T]) -> T:
     return done[0]
 
 
-def synthesise(job: Job, request: CellRequest) -> Supervision:
+def synthesise(job: TrackedRun, request: CellRequest) -> Supervision:
     """The model is kept as one file, with any `.gen` files read into it."""
     model = job.draft / "model.json"
     text = request.model.model_dump_json(indent=1, exclude_defaults=True)
@@ -47,7 +47,7 @@ def synthesise(job: Job, request: CellRequest) -> Supervision:
     return _stage(job, "synthesise", lambda: supervise(request.model))
 
 
-def sequence(job: Job, request: CellRequest, supervision: Supervision) -> CellResult:
+def sequence(job: TrackedRun, request: CellRequest, supervision: Supervision) -> CellResult:
     budget = make_budget(**request.effort, listener=job.listener)
     given = request.method
     method = _InStages(given.name, given.part_set, given.library, job=job)
@@ -57,7 +57,7 @@ def sequence(job: Job, request: CellRequest, supervision: Supervision) -> CellRe
 
 @dataclass(frozen=True)
 class _InStages(Method):
-    job: Job = field(kw_only=True)
+    job: TrackedRun = field(kw_only=True)
 
     def search(self, cell: Cell, batch: Batch, budget: Budget) -> tuple[Sequenced | None, float]:
         job, search = self.job, super().search
@@ -75,7 +75,7 @@ class _InStages(Method):
 
 
 def report(
-    job: Job, request: CellRequest, supervision: Supervision, result: CellResult | None
+    job: TrackedRun, request: CellRequest, supervision: Supervision, result: CellResult | None
 ) -> dict[str, Any]:
     """Fills the draft, and gives the summary."""
 

@@ -13,8 +13,8 @@ from typing import Any
 import pandas as pd
 
 from shopwright.evaluate import TOLERANCE
+from shopwright.intake.reading import read
 from shopwright.model import Clock, Lot, Plan, Plant, Uncertain
-from shopwright.reading import read
 from shopwright.tables import read_plan
 from shopwright.tasks.record import Record
 from shopwright.tasks.stages import MODEL, PLAN

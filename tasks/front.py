@@ -4,15 +4,15 @@ from pathlib import Path
 
 from prefect import task
 
-from shopwright.fronts.front import Front
-from shopwright.fronts.indicators import growth, indicators
-from shopwright.reading import read
+from shopwright.intake.reading import read
+from shopwright.solvers.fronts.front import Front
+from shopwright.solvers.fronts.indicators import growth, indicators
 from shopwright.tasks.front_files import FILES, load_front
-from shopwright.tasks.job import Job
+from shopwright.tasks.job import TrackedRun
 
 
 @task(persist_result=False)
-def evaluate_front(job: Job, model: Path, optimised: Path) -> Front:
+def evaluate_front(job: TrackedRun, model: Path, optimised: Path) -> Front:
     """Never skipped: each plan that is issued has just passed the checker."""
     job.tell("evaluate the front")
     job.keep(*(optimised / name for name in FILES))

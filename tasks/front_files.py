@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from shopwright.fronts.files import PLANS, TABLE, plan_file, write_front
-from shopwright.fronts.front import Front
 from shopwright.model import Found, Plant
-from shopwright.solving import conclude
+from shopwright.solvers.fronts.files import PLANS, TABLE, plan_file, write_front
+from shopwright.solvers.fronts.front import Front
+from shopwright.solvers.solve import conclude
 from shopwright.tables import read_plan
 
 FACTS = "front.json"

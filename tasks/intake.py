@@ -8,8 +8,8 @@ from typing import Any
 
 from prefect import task
 
-from shopwright import backtest as backtesting
-from shopwright.floor import export_runs
+from shopwright.intake import backtest as backtesting
+from shopwright.live.floor import export_runs
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, Settings, fetch_databases, input_files
 from shopwright.tables.ingesting import order_files
@@ -17,7 +17,7 @@ from shopwright.tables.layout import locate
 from shopwright.tables.settings import stated
 from shopwright.tasks import backtest_stage, guards, stages
 from shopwright.tasks.hashing import files_under
-from shopwright.tasks.job import Job, causes
+from shopwright.tasks.job import TrackedRun, causes
 from shopwright.tasks.levels import built_in
 from shopwright.tasks.record import Record
 from shopwright.tasks.request import Request
@@ -44,7 +44,7 @@ class Intake:
     """Theirs, when they were versioned."""
 
 
-def begin(job: Job, request: Request) -> Settings:
+def begin(job: TrackedRun, request: Request) -> Settings:
     """Settles the run's settings, and notes them with its source and the run before it."""
     overrides = {name: value for name, value in request.overrides.items() if value is not None}
     settings = stages.settle(request.origin, overrides)
@@ -60,7 +60,7 @@ def begin(job: Job, request: Request) -> Settings:
     return settings
 
 
-def _last_own_run(job: Job) -> str | None:
+def _last_own_run(job: TrackedRun) -> str | None:
     """None too where that run is damaged: it must not cost tonight's plan."""
     latest = job.shelf.latest()
     record = Record.read_if_sound(latest)
@@ -69,13 +69,13 @@ def _last_own_run(job: Job) -> str | None:
     return record.run if record.source == "." else record.previous
 
 
-def previous_folder(job: Job) -> Path | None:
+def previous_folder(job: TrackedRun) -> Path | None:
     """The last run on the plant's own data, if this run reads that too."""
     own = job.record.source == "." and job.record.previous
     return job.shelf.folder / str(job.record.previous) if own else None
 
 
-def ingest_with_retries(job: Job, request: Request, settings: Settings) -> Intake:
+def ingest_with_retries(job: TrackedRun, request: Request, settings: Settings) -> Intake:
     """Runs the `ingest` task, again after each of the settings' waits while a fault may pass."""
     waits = list(settings.guards.retry_seconds)
 
@@ -96,20 +96,20 @@ def _is_passing(error: BaseException) -> bool:
     return any(isinstance(each, StillChanging | DatabaseFailed | OSError) for each in causes(error))
 
 
-def _lacks_a_file(job: Job) -> bool:
+def _lacks_a_file(job: TrackedRun) -> bool:
     """An export that is being replaced, or a share that has dropped, is gone for a moment."""
     names = [name for name in _last_inputs(job) if not name.startswith(FETCHED)]
     return not all((job.plant / name).exists() for name in names)
 
 
-def _last_inputs(job: Job) -> dict[str, Path]:
+def _last_inputs(job: TrackedRun) -> dict[str, Path]:
     last = Record.read_if_sound(previous_folder(job))
     listing = job.store.listing(last.data["inputs"]) if last else {}
     return {name: job.store.path(md5) for name, md5 in listing.items()}
 
 
 @task(persist_result=False)
-def ingest(job: Job, request: Request, settings: Settings) -> Intake:
+def ingest(job: TrackedRun, request: Request, settings: Settings) -> Intake:
     """Versions the source's files and its databases' rows, and reads just those as typed tables."""
     job.tell("snapshot")
     before = guards.stamps(source_files(request))
@@ -135,7 +135,9 @@ def ingest(job: Job, request: Request, settings: Settings) -> Intake:
     return Intake(tables, lazy, {name: before[name] for name in lazy})
 
 
-def _snapshot(job: Job, request: Request, settings: Settings, now: guards.Stamps) -> dict[str, str]:
+def _snapshot(
+    job: TrackedRun, request: Request, settings: Settings, now: guards.Stamps
+) -> dict[str, str]:
     """Stores the inputs if they pass the guards, and gives the MD5 of each."""
     guards.settle(now)
     rows = _fetch(request.origin, settings, job.scratch / FETCHED)
@@ -167,7 +169,7 @@ def _start_moves(request: Request) -> bool:
 
 
 @task(persist_result=False)
-def learn(job: Job, intake: Intake, settings: Settings, required: bool = False) -> Path:
+def learn(job: TrackedRun, intake: Intake, settings: Settings, required: bool = False) -> Path:
     def write(out: Path) -> None:
         stages.learn(intake.tables, settings, out, required=required)
         guards.refuse_changed(intake.stamps, guards.stamps(intake.lazy))
@@ -177,7 +179,11 @@ def learn(job: Job, intake: Intake, settings: Settings, required: bool = False) 
 
 @task(persist_result=False)
 def backtest(
-    job: Job, intake: Intake, settings: Settings, dates: backtesting.Dates, least_hours: float
+    job: TrackedRun,
+    intake: Intake,
+    settings: Settings,
+    dates: backtesting.Dates,
+    least_hours: float,
 ) -> Path:
     def write(out: Path) -> None:
         typed = Ingested.load(intake.tables)
@@ -189,7 +195,7 @@ def backtest(
 
 
 @task(persist_result=False, name="backtest")
-def backtest_for_report(job: Job, intake: Intake, settings: Settings) -> None:
+def backtest_for_report(job: TrackedRun, intake: Intake, settings: Settings) -> None:
     def write(out: Path) -> None:
         backtest_stage.write(intake.tables, settings, out)
         guards.refuse_changed(intake.stamps, guards.stamps(intake.lazy))
@@ -200,7 +206,7 @@ def backtest_for_report(job: Job, intake: Intake, settings: Settings) -> None:
 
 
 @task(persist_result=False)
-def build(job: Job, ingested: Path, learned: Path, settings: Settings) -> None:
+def build(job: TrackedRun, ingested: Path, learned: Path, settings: Settings) -> None:
     goal = [settings.objective, settings.within, settings.hedge]
     key = [ingested, learned, stages.reading(settings), *goal]
     write = partial(stages.build, ingested, learned, settings, builder=partial(built_in, job))
@@ -208,7 +214,7 @@ def build(job: Job, ingested: Path, learned: Path, settings: Settings) -> None:
 
 
 @task(persist_result=False, name="ingest")
-def ingest_benchmark(job: Job, request: Request) -> None:
+def ingest_benchmark(job: TrackedRun, request: Request) -> None:
     source, format = request.origin, str(request.format)
     job.snapshot("inputs", {source.name: source})
     overrides = job.record.overrides
@@ -217,12 +223,12 @@ def ingest_benchmark(job: Job, request: Request) -> None:
     _keep_model(job, built)
 
 
-def _keep_model(job: Job, built: Path) -> None:
+def _keep_model(job: TrackedRun, built: Path) -> None:
     job.snapshot("model", files_under(built / stages.MODEL))
     job.keep(*built.iterdir())
 
 
-def model_of(job: Job, request: Request, settings: Settings) -> Path:
+def model_of(job: TrackedRun, request: Request, settings: Settings) -> Path:
     """Runs the tasks up to the model, which then stands in the draft with its account of rows."""
     if request.format:
         ingest_benchmark(job, request)

@@ -16,13 +16,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from shopwright.floor import refresh_events
+from shopwright.live.floor import refresh_events
 from shopwright.model import BadInput, ShopwrightError, Update
 from shopwright.model.budget import Listener
 from shopwright.tasks.cache import StageCache
-from shopwright.tasks.claims import claim, turn
 from shopwright.tasks.hashing import code_version, file_hashes
 from shopwright.tasks.layout import STATE, equip, locate_plant
+from shopwright.tasks.locks import claim, turn
 from shopwright.tasks.record import Record
 from shopwright.tasks.shelf import Shelf
 from shopwright.tasks.tracking import Tracked, tracked_run
@@ -32,7 +32,7 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 NEARLY_FULL_BYTES = 1_000_000
 
 
-class Job:
+class TrackedRun:
     """Tasks take this as it is: Prefect does not look inside a plain class."""
 
     def __init__(
@@ -122,7 +122,7 @@ def open_job(
     shelf: str = "plans",
     listener: Listener | None = None,
     exclusive: bool = True,
-) -> Iterator[Job]:
+) -> Iterator[TrackedRun]:
     """Opens a run, which is marked failed if the block fails, and then leaves nothing behind.
 
     Exclusive jobs of a plant take turns, and share the results of stages. One that is not, such as
@@ -153,7 +153,7 @@ def open_job(
         )
         cache = StageCache((plant / STATE if exclusive else scratch) / "stages")
         store = stack.enter_context(closing(Store(plant)))
-        yield Job(Shelf(plant, shelf), record, scratch, cache, store, tracked, hear)
+        yield TrackedRun(Shelf(plant, shelf), record, scratch, cache, store, tracked, hear)
 
 
 def _discard(folder: Path) -> None:

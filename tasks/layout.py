@@ -20,11 +20,11 @@ def create_plant(folder: Path, *, example: bool = False, levels: bool = False) -
             raise BadInput(f"{folder} already has files in {part}/. Name a new folder.")
     (folder / "data" / "raw").mkdir(parents=True, exist_ok=True)
     if levels:
-        from shopwright.levels.example import write_example as write_works
+        from shopwright.solvers.levels.example import write_example as write_works
 
         write_works(folder)
     elif example:
-        from shopwright.learn.example import write_example
+        from shopwright.intake.learn.example import write_example
 
         write_example(folder)
     _supply(folder, TOOLING | {"params/plan.yaml": "plan.yaml", ".gitignore": "gitignore"})
@@ -55,7 +55,7 @@ def equip(plant: Path) -> None:
 
 
 def _supply(plant: Path, templates: dict[str, str]) -> None:
-    from shopwright.report.files import replacing
+    from shopwright.tables.atomic import replacing
 
     for name, template in templates.items():
         path = plant / name

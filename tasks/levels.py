@@ -2,19 +2,19 @@
 
 from prefect import task
 
-from shopwright.levels.asks import Ask, Built
-from shopwright.levels.library import Library
 from shopwright.model import Update
-from shopwright.tasks.job import Job
+from shopwright.solvers.levels.library import Library
+from shopwright.solvers.levels.requests import Ask, Built
+from shopwright.tasks.job import TrackedRun
 
 
-def built_in(job: Job, ask: Ask) -> Built:
+def built_in(job: TrackedRun, ask: Ask) -> Built:
     """Each model is a stage of its own. The commands on a source share the plant's results."""
     return _model.with_options(name=str(ask).split()[0])(job, ask)
 
 
 @task(persist_result=False)
-def _model(job: Job, ask: Ask) -> Built:
+def _model(job: TrackedRun, ask: Ask) -> Built:
     library = Library(job.plant)
     if found := library.find(ask):
         job.tell(f"{ask}: unchanged")

@@ -11,8 +11,8 @@ from urllib.parse import quote
 from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
 
-from shopwright.tasks.claims import turn
 from shopwright.tasks.layout import STATE
+from shopwright.tasks.locks import turn
 
 log = logging.getLogger(__name__)
 

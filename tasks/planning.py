@@ -7,18 +7,18 @@ from pathlib import Path
 
 from prefect import task
 
-from shopwright.baselines import best_rule
-from shopwright.fronts.front import Front
+from shopwright.intake.reading import read
 from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
 from shopwright.model.budget import interruptible
-from shopwright.reading import read
 from shopwright.report import Context
-from shopwright.solving import conclude
+from shopwright.solvers.baselines import best_rule
+from shopwright.solvers.fronts.front import Front
+from shopwright.solvers.solve import conclude
 from shopwright.tables import Settings, read_plan
 from shopwright.tasks import stages
 from shopwright.tasks.changes import Side, compare, minutes_between
 from shopwright.tasks.intake import previous_folder
-from shopwright.tasks.job import Job
+from shopwright.tasks.job import TrackedRun
 from shopwright.tasks.request import Request
 
 TWO_STEPS = "lp-knapsack"
@@ -26,7 +26,7 @@ TWO_STEPS = "lp-knapsack"
 log = logging.getLogger(__name__)
 
 
-def last_plan(job: Job) -> Side | None:
+def last_plan(job: TrackedRun) -> Side | None:
     """The plant's last plan, if there is one and it can still be read."""
     folder = previous_folder(job)
     try:
@@ -64,7 +64,7 @@ def _warm_start(model: Path, request: Request, method: str, last: Side | None) -
 
 @task(persist_result=False)
 def optimise(
-    job: Job, model: Path, settings: Settings, request: Request, last: Side | None
+    job: TrackedRun, model: Path, settings: Settings, request: Request, last: Side | None
 ) -> Path:
     """The last plan is no part of the key: an unchanged plant keeps its plan."""
 
@@ -83,9 +83,9 @@ def optimise(
     return optimised
 
 
-def _optimise_in_two_steps(job: Job, plant: Plant, effort: Budget, out: Path) -> None:
+def _optimise_in_two_steps(job: TrackedRun, plant: Plant, effort: Budget, out: Path) -> None:
     """Each step is a task, and a nested run with the measures of its own plan."""
-    from shopwright.lines.lp_knapsack import first, second
+    from shopwright.solvers.lines.lp_knapsack import first, second
 
     def step(name: str, find: Callable[[], Found]) -> Found:
         @task(name=name, persist_result=False)
@@ -105,7 +105,7 @@ def _optimise_in_two_steps(job: Job, plant: Plant, effort: Budget, out: Path) ->
 
 
 @task(persist_result=False)
-def evaluate(job: Job, model: Path, optimised: Path) -> Result:
+def evaluate(job: TrackedRun, model: Path, optimised: Path) -> Result:
     """Never skipped: each plan that is issued has just passed the checker."""
     job.tell("evaluate")
     job.keep(optimised / stages.PLAN, optimised / stages.SEARCH)
@@ -122,7 +122,11 @@ def evaluate(job: Job, model: Path, optimised: Path) -> Result:
 
 @task(persist_result=False)
 def report(
-    job: Job, result: Result, settings: Settings, last: Side | None, front: Front | None = None
+    job: TrackedRun,
+    result: Result,
+    settings: Settings,
+    last: Side | None,
+    front: Front | None = None,
 ) -> None:
     context = replace(
         context_of(job, result, settings, last),
@@ -132,7 +136,7 @@ def report(
     stages.report(result, job.draft, context, job.draft, front)
 
 
-def context_of(job: Job, result: Result, settings: Settings, last: Side | None) -> Context:
+def context_of(job: TrackedRun, result: Result, settings: Settings, last: Side | None) -> Context:
     """For the run's report. What has changed since the `last` plan is counted in its record."""
     job.tell("report")
     now = Side(result.plant, result.plan, job.record.parameters, result.measures)

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from prefect import task
 
-from shopwright.drafts.draft import Outdated
+from shopwright.intake.reading import read
+from shopwright.live.drafts.draft import Outdated
 from shopwright.model import Result, ShopwrightError
-from shopwright.model.history import History
-from shopwright.reading import read
+from shopwright.model.event_history import History
 from shopwright.tables import Settings, read_events, read_plan
 from shopwright.tasks import publish_stages, replan_stages, stages
 from shopwright.tasks.changes import Side
 from shopwright.tasks.hashing import files_under
-from shopwright.tasks.job import Job, version_tag
+from shopwright.tasks.job import TrackedRun, version_tag
 from shopwright.tasks.planning import context_of
 from shopwright.tasks.record import Record
 from shopwright.tasks.request import Publication
@@ -24,7 +24,7 @@ OF_THE_DATA = ("format", "source_is_file", "order_rows")
 
 
 @task(persist_result=False)
-def take_over(job: Job, publication: Publication) -> Path:
+def take_over(job: TrackedRun, publication: Publication) -> Path:
     """Gives the model. The job has the plant's lock, so the live plan cannot change meanwhile."""
     job.tell("snapshot")
     base = job.shelf.latest()
@@ -54,7 +54,7 @@ def take_over(job: Job, publication: Publication) -> Path:
 
 
 @task(persist_result=False)
-def evaluate(job: Job, model: Path, now: float | None) -> Result:
+def evaluate(job: TrackedRun, model: Path, now: float | None) -> Result:
     """Has the checker pass the plan as it was written, with the floor's events if it has a past."""
     job.tell("evaluate")
     if now is None:
@@ -83,6 +83,6 @@ def _evaluate_with_past(model: Path, run: Path, now: float) -> Result:
 
 
 @task(persist_result=False)
-def report(job: Job, result: Result, publication: Publication, settings: Settings) -> None:
+def report(job: TrackedRun, result: Result, publication: Publication, settings: Settings) -> None:
     context = context_of(job, result, settings, Side.of(job.shelf.folder / publication.base))
     stages.report(result, job.draft, context, job.draft)

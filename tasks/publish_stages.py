@@ -9,12 +9,12 @@ from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
-from shopwright.drafts.draft import Draft
-from shopwright.drafts.suppositions import Supposition, supposed
-from shopwright.evaluate.bounds import bounds
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.intake.reading import read
+from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.what_ifs import Supposition, supposed
 from shopwright.model import BadInput, Budget, Found, Result
-from shopwright.reading import read
-from shopwright.solving import conclude
+from shopwright.solvers.solve import conclude
 from shopwright.tables import write_events, write_model, write_plan
 from shopwright.tasks import stages
 from shopwright.tasks.replan_stages import EVENTS, OLD_PLAN

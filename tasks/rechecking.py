@@ -10,13 +10,13 @@ from prefect import task
 
 from shopwright.evaluate import check
 from shopwright.evaluate.pareto import nondominated
-from shopwright.fronts.files import TABLE, plan_file
-from shopwright.levels.files import FOLDER, read_instructions
-from shopwright.levels.fitting import misfits
+from shopwright.intake.reading import read
 from shopwright.model import Plant, ShopwrightError
-from shopwright.model.history import History
+from shopwright.model.event_history import History
 from shopwright.model.ranking import signed
-from shopwright.reading import read
+from shopwright.solvers.fronts.files import TABLE, plan_file
+from shopwright.solvers.levels.files import FOLDER, read_instructions
+from shopwright.solvers.levels.fitting import misfits
 from shopwright.tables import read_events, read_plan
 from shopwright.tasks.auditing import Audit
 from shopwright.tasks.front_files import FACTS

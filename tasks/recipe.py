@@ -7,13 +7,13 @@ from prefect import task
 
 from shopwright.model import Budget
 from shopwright.model.budget import make_budget
-from shopwright.recipes.front import Front, indicators
-from shopwright.recipes.machine import configure
-from shopwright.recipes.reading import read_model
-from shopwright.recipes.search import Searched
-from shopwright.recipes.solving import Solver, share_of
 from shopwright.report.recipe_files import write_front, write_recipe
-from shopwright.tasks.job import Job
+from shopwright.solvers.recipes.front import Front, indicators
+from shopwright.solvers.recipes.machine import configure
+from shopwright.solvers.recipes.reading import read_model
+from shopwright.solvers.recipes.search import Searched
+from shopwright.solvers.recipes.solve import Solver, share_of
+from shopwright.tasks.job import TrackedRun
 from shopwright.tasks.recipe_request import RecipeRequest
 
 
@@ -28,7 +28,7 @@ class Work:
 
 
 @task(persist_result=False)
-def prepare(job: Job, request: RecipeRequest) -> Work:
+def prepare(job: TrackedRun, request: RecipeRequest) -> Work:
     """Versions the model, reads just that version, and starts the clock once the code is loaded."""
     model = job.draft / "model.toml"
     given = read_model(request.model)
@@ -46,7 +46,7 @@ def prepare(job: Job, request: RecipeRequest) -> Work:
 
 
 @task(persist_result=False)
-def optimise(job: Job, work: Work, method: str) -> None:
+def optimise(job: TrackedRun, work: Work, method: str) -> None:
     job.tell(method)
     before = next(reversed(work.found.values()), Searched([]))
     part = work.budget.part(share_of(method, work.request.method))
@@ -55,7 +55,7 @@ def optimise(job: Job, work: Work, method: str) -> None:
 
 
 @task(persist_result=False)
-def evaluate(job: Job, work: Work) -> dict[str, float]:
+def evaluate(job: TrackedRun, work: Work) -> dict[str, float]:
     """Replays every method's front, and gives each a nested run with its indicators."""
     job.tell("replay")
     *earlier, last = work.found
@@ -79,7 +79,7 @@ def evaluate(job: Job, work: Work) -> dict[str, float]:
 
 
 @task(persist_result=False)
-def report(job: Job, work: Work) -> list[Path]:
+def report(job: TrackedRun, work: Work) -> list[Path]:
     job.tell("report")
     *earlier, last = work.fronts
     facts = {"Run": job.record.run, "Data": job.record.data["inputs"], "MLflow": job.tracked.id}

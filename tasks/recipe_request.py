@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shopwright.recipes.routings import AsRoutings
+    from shopwright.solvers.recipes.routings import AsRoutings
 
 
 @dataclass(frozen=True)

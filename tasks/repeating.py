@@ -7,9 +7,9 @@ from pathlib import Path
 
 from prefect import task
 
-from shopwright.fronts.files import PLANS, TABLE
 from shopwright.model import ShopwrightError
 from shopwright.model.budget import make_budget
+from shopwright.solvers.fronts.files import PLANS, TABLE
 from shopwright.tables.settings import TradeOff
 from shopwright.tasks import publish_stages, replan_stages, stages
 from shopwright.tasks.auditing import MOST_FAULTS, Audit, model_differences

@@ -6,23 +6,23 @@ from pathlib import Path
 
 from prefect import task
 
+from shopwright.intake.reading import read
 from shopwright.model import ShopwrightError
-from shopwright.model.history import History
-from shopwright.reading import read
-from shopwright.replan.repair import Repaired
+from shopwright.model.event_history import History
 from shopwright.report import Context
 from shopwright.report.moves import with_moves, write_moves
+from shopwright.solvers.repair.repair import Repaired
 from shopwright.tables import Settings, read_events, read_plan, write_events, write_plan
 from shopwright.tables.events import read_time
 from shopwright.tasks import replan_stages, stages
 from shopwright.tasks.hashing import file_hash
-from shopwright.tasks.job import Job
+from shopwright.tasks.job import TrackedRun
 from shopwright.tasks.record import Record
 from shopwright.tasks.request import Mishap
 
 
 @task(persist_result=False)
-def take_in(job: Job, model: Path, mishap: Mishap, settings: Settings) -> None:
+def take_in(job: TrackedRun, model: Path, mishap: Mishap, settings: Settings) -> None:
     """Versions the plan and the events, and links this run to the one that issued that plan."""
     plant = read(model)
     plan = read_plan(mishap.plan, plant)
@@ -39,7 +39,7 @@ def take_in(job: Job, model: Path, mishap: Mishap, settings: Settings) -> None:
         job.tracked.log(tags={"repairs": origin.run, "repairs_run_id": origin.mlflow_run})
 
 
-def _issuer(job: Job, plan: Path) -> Record | None:
+def _issuer(job: TrackedRun, plan: Path) -> Record | None:
     """The run in whose folder the plan lies, or else the latest if this is a copy of its plan."""
     latest = Record.read_if_sound(job.shelf.latest())
     copied = latest and latest.files.get(stages.PLAN) == file_hash(plan)
@@ -47,7 +47,7 @@ def _issuer(job: Job, plan: Path) -> Record | None:
 
 
 @task(persist_result=False)
-def repair(job: Job, model: Path, settings: Settings) -> Repaired:
+def repair(job: TrackedRun, model: Path, settings: Settings) -> Repaired:
     """Writes the plan, and has the checker pass it as it was written."""
     job.tell("repair")
     effort, given = replace(stages.budget(settings), listener=job.listener), job.record.parameters
@@ -64,7 +64,7 @@ def repair(job: Job, model: Path, settings: Settings) -> Repaired:
 
 
 @task(persist_result=False)
-def report(job: Job, result: Repaired, settings: Settings) -> None:
+def report(job: TrackedRun, result: Repaired, settings: Settings) -> None:
     job.tell("report")
     rows = [move.row(result.plant.clock) for move in result.moves]
     write_moves(job.draft, rows)

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from shopwright.evaluate import Verdict
-from shopwright.evaluate.repairs import check_repair
+from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.intake.reading import read
 from shopwright.model import Budget, Plant
-from shopwright.reading import read
-from shopwright.replan.repair import Repaired
-from shopwright.replan.situation import Stability
-from shopwright.replanning import run_repair
+from shopwright.solvers.repair.repair import Repaired
+from shopwright.solvers.repair.situation import Stability
+from shopwright.solvers.repair.solve import run_repair
 from shopwright.tables import read_events, read_plan
 from shopwright.tasks import stages
 

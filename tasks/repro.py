@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Literal
 
-from shopwright.baselines import best_rule
-from shopwright.reading import builder_for
+from shopwright.intake.reading import builder_for
 from shopwright.report import Context
+from shopwright.solvers.baselines import best_rule
 from shopwright.tasks import backtest_stage, stages
 from shopwright.tasks.front_files import load_front
 

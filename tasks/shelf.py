@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shopwright.model import BadInput
-from shopwright.tasks.claims import turn
 from shopwright.tasks.layout import STATE, locate_plant
+from shopwright.tasks.locks import turn
 from shopwright.tasks.record import RECORD, Record
 
 LATEST = "latest"

@@ -11,21 +11,21 @@ from typing import Any
 
 import pandas as pd
 
-from shopwright import learn as learning
 from shopwright import tables
 from shopwright.evaluate import check
-from shopwright.fronting import front_method_named, run_front
-from shopwright.fronts.front import Front
-from shopwright.levels import building
-from shopwright.levels.linking import Builder
-from shopwright.methods import method_named
+from shopwright.intake import learn as learning
+from shopwright.intake.reading import plant_of, read
 from shopwright.model import Budget, Expected, Lot, Plan, Result, ShopwrightError
 from shopwright.model.budget import cores, make_budget
 from shopwright.model.ranking import signed
-from shopwright.reading import plant_of, read
 from shopwright.report import Context, write_instructions, write_report, write_workbook
 from shopwright.report.front import front_section
-from shopwright.solving import run_method
+from shopwright.solvers.fronts.front import Front
+from shopwright.solvers.fronts.solve import front_method_named, run_front
+from shopwright.solvers.levels import building
+from shopwright.solvers.levels.linking import Builder
+from shopwright.solvers.methods import method_named
+from shopwright.solvers.solve import run_method
 from shopwright.tables import Ingested, Rejected, Settings, Tally
 from shopwright.tables.settings import TradeOff
 from shopwright.tasks import backtest_stage
@@ -53,7 +53,7 @@ def settle(source: Path, overrides: Mapping[str, Any]) -> Settings:
     method_named(settings.method)
     if settings.front:
         front_method_named(settings.method)
-        settings.front.wish.validate(settings.objectives)
+        settings.front.options.validate(settings.objectives)
     seconds = None if lifted else settings.seconds
     return settings.model_copy(update={"seconds": seconds, "workers": settings.workers or cores()})
 
@@ -128,7 +128,7 @@ def optimise(
 ) -> None:
     """Where a front is asked for, it is written too, and the plan is the one picked from it."""
     if asked:
-        front = run_front(read(model), method, effort, asked.wish, start)
+        front = run_front(read(model), method, effort, asked.options, start)
         save_front(front, out)
         result = front.plans[front.picked]
     else:

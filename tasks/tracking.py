@@ -17,8 +17,8 @@ from mlflow.entities import Metric, Param, RunTag
 from mlflow.exceptions import MlflowException
 
 from shopwright.tasks import mlruns
-from shopwright.tasks.claims import claim
 from shopwright.tasks.layout import STATE
+from shopwright.tasks.locks import claim
 
 CAUSE = "cause"
 """The tag that says why a run failed."""

@@ -12,20 +12,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopwright.campaign.kinds import read_campaign
-from shopwright.cells.reading import read_cell
 from shopwright.evaluate import check
 from shopwright.model import BadInput, Changeover, Clock, Order, Plant, Routing
 from shopwright.model.goal import parse_minutes
-from shopwright.recipes.expressions import parse_condition
-from shopwright.recipes.machine import configure
-from shopwright.recipes.reading import read_model
+from shopwright.solvers.cells.reading import read_cell
+from shopwright.solvers.recipes.expressions import parse_condition
+from shopwright.solvers.recipes.machine import configure
+from shopwright.solvers.recipes.reading import read_model
 from shopwright.tables import read_benchmark, read_events, read_plan, read_settings
-from shopwright.tables.mapping import Mapper
+from shopwright.tables.formats.sheets import from_columns
+from shopwright.tables.mapping.sources import Source
+from shopwright.tables.mapping.values import Mapper
+from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.schema import Column, Kind, Table
-from shopwright.tables.sheets import from_columns
-from shopwright.tables.sources import Source
-from shopwright.tables.times import Timeline
+from shopwright.tasks.campaigns.kinds import read_campaign
 from tests.tables.folders import read_back, write
 
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from tests.cli.commands import shopwright
+from tests.apps.cli.commands import shopwright
 
 CHECKOUT = Path(__file__).parents[1]
 LINKED = ("examples", "flows", "tasks")
@@ -48,7 +48,11 @@ def installed(source, tmp_path_factory):
 
 def test_the_wheel_holds_every_module_template_static_file_and_example(source, installed):
     expected = {name.removeprefix("shopwright/") for name in files_in(source)}
-    one_of_each = {"tasks/templates/stages.yaml", "web/static/site.css", "examples/cells/fms.json"}
+    one_of_each = {
+        "tasks/templates/stages.yaml",
+        "apps/web/static/site.css",
+        "examples/cells/fms.json",
+    }
     assert one_of_each <= expected
     assert files_in(installed / "shopwright") == expected
 

@@ -11,8 +11,8 @@ import pytest
 from typer.main import get_command
 
 import shopwright
-from shopwright.cli import app
-from shopwright.web.app import create_app
+from shopwright.apps.cli import app
+from shopwright.apps.web.app import create_app
 
 PROMISED = tomllib.loads(Path(__file__).with_name("public_api.toml").read_text("utf-8"))
 BY_NAME_ONLY = "*"
@@ -126,3 +126,12 @@ def test_each_failure_keeps_its_exit_code():
 @pytest.mark.parametrize("table", PROMISED["choices"])
 def test_every_objective_and_method_is_still_known(table):
     assert set(PROMISED["choices"][table]) <= set(resolve_name(table))
+
+
+def test_an_alias_is_the_module_that_it_stands_for():
+    from shopwright.replan.repair import Repaired as promised
+
+    from shopwright.solvers.repair.repair import Repaired
+
+    assert promised is Repaired
+    assert Repaired.__module__ == resolve_name("shopwright.replan.repair").__name__

@@ -1,7 +1,7 @@
 """Which checked plan is the better, and the joining of what several methods found."""
 
-from shopwright.evaluate.checker import check
-from shopwright.evaluate.verdict import Verdict
+from shopwright.evaluate.checker.plan import check
+from shopwright.evaluate.checker.verdict import Verdict
 from shopwright.model import Found, Plant, Result
 from shopwright.model.ranking import Rank, beats, rank, signed
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from shopwright.model.order_value import forgone
 from shopwright.model.plan import Plan
 from shopwright.model.plant import Plant
 from shopwright.model.unpriced import unpriced
-from shopwright.model.worth import forgone
 
 SUMMARY_FORMAT = 1
 

@@ -23,7 +23,7 @@ def write_instructions(out: Path, result: Result) -> list[Path]:
     """Writes the checked schedules and commands of the lots that have any, in `instructions/`."""
     if result.plant.procedures is None and not (out / "instructions").is_dir():
         return []
-    from shopwright.levels import files
+    from shopwright.solvers.levels import files
 
     return files.write_instructions(result.plant, result.plan, out, result.now)
 

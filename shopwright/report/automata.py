@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup
 
-from shopwright.cells.model import Automaton
+from shopwright.solvers.cells.model import Automaton
 
 MOST_STATES = 10
 RING = 13

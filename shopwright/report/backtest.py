@@ -12,7 +12,7 @@ from shopwright.report.units import HOUR, number, span
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from shopwright.backtest import Backtest
+    from shopwright.intake.backtest import Backtest
 
 NAME = "Backtest"
 FORECASTS = {"learned": "Learned rates", "plain": "Plain averages", "master": "Master data alone"}

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from shopwright.cells.controller import Controller
-from shopwright.cells.solving import CellResult
-from shopwright.cells.supervision import Supervision
-from shopwright.report.files import replacing
+from shopwright.solvers.cells.controller import Controller
+from shopwright.solvers.cells.solve import CellResult
+from shopwright.solvers.cells.supervision import Supervision
+from shopwright.tables.atomic import replacing
 from shopwright.tables.writing import spell_number, write_csv
 
 

@@ -4,9 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from shopwright.cells.model import Automaton, CellModel, spell
-from shopwright.cells.solving import CellResult
-from shopwright.cells.supervision import Supervision
 from shopwright.report.automata import MOST_STATES, draw, is_small
 from shopwright.report.parts import (
     COLOURS,
@@ -24,6 +21,9 @@ from shopwright.report.parts import (
     label,
 )
 from shopwright.report.units import counted, gap, percent
+from shopwright.solvers.cells.model import Automaton, CellModel, spell
+from shopwright.solvers.cells.solve import CellResult
+from shopwright.solvers.cells.supervision import Supervision
 
 MOST_BARS = 5000
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from shopwright.fronts.front import Front
-from shopwright.fronts.picking import shortlist
 from shopwright.model import Result
 from shopwright.report import units
 from shopwright.report.background import background
@@ -17,6 +15,8 @@ from shopwright.report.outlook import Outlook
 from shopwright.report.page import write_page
 from shopwright.report.parts import Card, Cards, Choice, Gantt, Page, Part, Plot, Section
 from shopwright.report.plan_page import SIMULATED, instructions_sections
+from shopwright.solvers.fronts.front import Front
+from shopwright.solvers.fronts.picking import shortlist
 
 MOST_PLANS, MOST_LOTS = 200, 10_000
 """The page holds the charts of no more plans, or lots in all. The others are faint points."""

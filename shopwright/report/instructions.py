@@ -6,17 +6,17 @@ from functools import partial
 from itertools import groupby
 from operator import attrgetter
 
-from shopwright.cells.model import CellModel
-from shopwright.levels.asks import spell_parameters
-from shopwright.levels.files import COMMANDS, FOLDER, refuse_misfits
-from shopwright.levels.fitting import misfits
-from shopwright.levels.instructing import instruct
-from shopwright.levels.instructions import Instructions, modelled_lots
 from shopwright.model import Result
 from shopwright.model.procedures import Procedures
 from shopwright.report import units
 from shopwright.report.parts import MOST_ROWS, Column, Section, Table
 from shopwright.report.units import number
+from shopwright.solvers.cells.model import CellModel
+from shopwright.solvers.levels.files import COMMANDS, FOLDER, refuse_misfits
+from shopwright.solvers.levels.fitting import misfits
+from shopwright.solvers.levels.instructing import instruct
+from shopwright.solvers.levels.instructions import Instructions, modelled_lots
+from shopwright.solvers.levels.requests import spell_parameters
 
 LOT = [Column("Lot"), Column("Order", finds=True), Column("Machine", finds=True)]
 

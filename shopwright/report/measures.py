@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from shopwright.evaluate.bounds import bounds
+from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Result
 from shopwright.report.parts import Column, Section, Table
 from shopwright.report.units import gap, measure, percent

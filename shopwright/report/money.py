@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
 
-from shopwright.evaluate.book import Book
-from shopwright.evaluate.prices import Tariff, draws
-from shopwright.evaluate.runs import sequences
+from shopwright.evaluate.checker.plant_index import PlantIndex
+from shopwright.evaluate.checker.prices import Tariff, draws
+from shopwright.evaluate.checker.runs import sequences
 from shopwright.model import Result
 from shopwright.report import units
 from shopwright.report.outlook import Outlook
@@ -41,7 +41,7 @@ def unpriced_notes(result: Result) -> Iterator[Notes]:
 
 def power_drawn(result: Result) -> list[tuple[float, float]]:
     """Each minute at which the plant's power changes, and its kW from then on."""
-    book = Book(result.plant)
+    book = PlantIndex(result.plant)
     changes: dict[float, float] = defaultdict(float, {0.0: 0.0})
     for _, _, kw, start, end in draws(book, sequences(book, list(result.plan))):
         changes[round(start, 3)] += kw

@@ -7,7 +7,7 @@ from typing import Any
 from pandas import DataFrame
 
 from shopwright.report.context import Context
-from shopwright.report.files import replacing
+from shopwright.tables.atomic import replacing
 
 COLUMNS = [
     *("lot", "order", "change"),

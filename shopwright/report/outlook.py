@@ -14,7 +14,7 @@ from shopwright.model.work import Changeovers, Option
 from shopwright.report.units import naturally
 
 if TYPE_CHECKING:
-    from shopwright.uncertainty import Simulation
+    from shopwright.solvers.uncertainty import Simulation
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,8 +123,8 @@ class Outlook:
     def simulation(self) -> "Simulation | None":
         """The plan under chance, if anything is left to chance and it can be simulated."""
         if self._plan and self.plant.varies and not self._has_past:
-            from shopwright.compiled import compiling
-            from shopwright.uncertainty.simulation import ample_samples, simulate
+            from shopwright.solvers.jit.compiled import compiling
+            from shopwright.solvers.uncertainty.simulation import ample_samples, simulate
 
             told = Budget(listener=self._listener)
             with suppress(BadInput), compiling(told, "simulation", then="report"):

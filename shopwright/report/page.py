@@ -9,8 +9,8 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from shopwright.report.files import replacing
 from shopwright.report.parts import MOST_ROWS, Choice, Page, Part
+from shopwright.tables.atomic import replacing
 
 
 def write_page(path: Path, page: Page) -> None:

@@ -4,11 +4,11 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from shopwright.recipes.front import Front
-from shopwright.recipes.routings import AsRoutings, routings_of
-from shopwright.report.files import replacing
 from shopwright.report.page import write_page
 from shopwright.report.recipe_page import recipe_page
+from shopwright.solvers.recipes.front import Front
+from shopwright.solvers.recipes.routings import AsRoutings, routings_of
+from shopwright.tables.atomic import replacing
 from shopwright.tables.writing import write_csv
 
 

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from shopwright.recipes.front import Front, Point, indicators
-from shopwright.recipes.replay import EARLY
 from shopwright.report.parts import (
     COLOURS,
     Card,
@@ -20,6 +18,8 @@ from shopwright.report.parts import (
     label,
 )
 from shopwright.report.units import counted, percent
+from shopwright.solvers.recipes.front import Front, Point, indicators
+from shopwright.solvers.recipes.replay import EARLY
 
 FRONT_HEIGHT, MODES_HEIGHT, STATE_HEIGHT, BETWEEN = 280, 34, 120, 16
 """Pixels, as is the room that the slider takes under the front."""

@@ -12,7 +12,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from shopwright.report.files import replacing
+from shopwright.tables.atomic import replacing
 
 Cell = str | int | float | datetime | None
 

@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from shopwright.tables.benchmarks import read_benchmark
     from shopwright.tables.building import build_plant
     from shopwright.tables.events import read_events, write_events
+    from shopwright.tables.formats.benchmarks import read_benchmark
     from shopwright.tables.ingested import Ingested, Rejected, Tally
     from shopwright.tables.ingesting import fetch_databases, ingest, input_files
     from shopwright.tables.plans import read_plan, write_plan
@@ -34,7 +34,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "read_benchmark": "benchmarks",
+    "read_benchmark": "formats.benchmarks",
     "build_plant": "building",
     "read_events": "events",
     "write_events": "events",

@@ -9,15 +9,15 @@ from pathlib import Path
 from shopwright.model import BadInput, Plant
 from shopwright.model.events import Event
 from shopwright.model.limits import LATEST
-from shopwright.tables.files import WORKBOOKS, read_csv, read_file
-from shopwright.tables.mapping import Mapper
+from shopwright.tables.formats.files import WORKBOOKS, read_csv, read_file
+from shopwright.tables.formats.sheets import Sheet, from_rows
+from shopwright.tables.formats.text import check_size, read_text
+from shopwright.tables.mapping.rules import apply_rules
+from shopwright.tables.mapping.sources import Source
+from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.plans import Names, timeline_of
-from shopwright.tables.rules import apply_rules
 from shopwright.tables.schema import Column, Kind, Table, key
 from shopwright.tables.settings import Settings
-from shopwright.tables.sheets import Sheet, from_rows
-from shopwright.tables.sources import Source
-from shopwright.tables.text import check_size, read_text
 from shopwright.tables.writing import spell_time, write_csv
 
 _EVENTS = Table(

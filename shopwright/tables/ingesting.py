@@ -9,20 +9,20 @@ from typing import Any
 import pandas as pd
 
 from shopwright.model import Uncertain
-from shopwright.tables import database
-from shopwright.tables.columns import doubts
-from shopwright.tables.discovery import discover, source_files
-from shopwright.tables.gathering import Gatherer, local_start, matching_files
+from shopwright.tables.connectors import database
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
-from shopwright.tables.mapping import Mapper
+from shopwright.tables.mapping.columns import doubts
+from shopwright.tables.mapping.discovery import discover, source_files
+from shopwright.tables.mapping.gathering import Gatherer, local_start, matching_files
+from shopwright.tables.mapping.rules import apply_rules
+from shopwright.tables.mapping.sources import Source
+from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.model_files import model_files, read_models
+from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.power import Power, Scan
-from shopwright.tables.rules import apply_rules
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Table
 from shopwright.tables.settings import Settings
-from shopwright.tables.sources import Source
-from shopwright.tables.times import Timeline
 from shopwright.tables.writing import is_solved_model
 
 log = logging.getLogger(__name__)
@@ -111,7 +111,7 @@ class _Intake:
     def _scan(self, path: Path, source: Source, timeline: Timeline) -> bool:
         if path.suffix.lower() != ".parquet":
             return False
-        from shopwright.tables.scanning import count, plan_scan
+        from shopwright.tables.connectors.power_scan import count, plan_scan
 
         name = self.layout.name(path)
         if scan := plan_scan(path, name, source, timeline):

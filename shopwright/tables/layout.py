@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shopwright.model import BadInput
-from shopwright.tables.notations import read_yaml
-from shopwright.tables.spelling import misspelt
+from shopwright.tables.formats.notations import read_yaml
+from shopwright.tables.parsing.near_misses import misspelt
 
 REPORTED = {name: f"floor/{name}.csv" for name in ("runs", "downtime")}
 PROMISED = "board/orders.csv"

@@ -9,9 +9,9 @@ from pydantic import TypeAdapter
 
 from shopwright.model import BadInput
 from shopwright.model.procedures import Procedures
+from shopwright.tables.formats.text import read_text
 from shopwright.tables.layout import Layout
 from shopwright.tables.schema import MODEL_COLUMNS
-from shopwright.tables.text import read_text
 
 FOLDER = "models"
 SUFFIXES = (".toml", ".json", ".gen")

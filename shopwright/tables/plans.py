@@ -10,14 +10,14 @@ from shopwright.model import BadInput, Lot, Plan, Plant, Routing
 from shopwright.model.calendars import Calendars, Windows
 from shopwright.model.limits import LATEST
 from shopwright.model.work import Changeovers
-from shopwright.tables.files import WORKBOOKS, read_file
-from shopwright.tables.mapping import Mapper
-from shopwright.tables.rules import apply_rules
+from shopwright.tables.formats.files import WORKBOOKS, read_file
+from shopwright.tables.formats.text import check_size
+from shopwright.tables.formats.workbooks import sheet_names
+from shopwright.tables.mapping.rules import apply_rules
+from shopwright.tables.mapping.sources import Source
+from shopwright.tables.mapping.values import Mapper
+from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.schema import Column, Kind, Table, key
-from shopwright.tables.sources import Source
-from shopwright.tables.text import check_size
-from shopwright.tables.times import Timeline
-from shopwright.tables.workbooks import sheet_names
 from shopwright.tables.writing import spell_number, write_csv
 
 _PLAN = Table(

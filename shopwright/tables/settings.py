@@ -8,14 +8,14 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from shopwright.model import BadInput, Clock
+from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, parse_limits
 from shopwright.model.goal import parse_minutes, parse_objectives
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
 from shopwright.model.plant import DEFAULT_OBJECTIVES
-from shopwright.model.wish import KNEE, MOST_POINTS, Wish, parse_limits
 from shopwright.model.wording import suggest
-from shopwright.tables.documents import Document, parse
+from shopwright.tables.formats.documents import Document, parse
+from shopwright.tables.formats.notations import read_yaml
 from shopwright.tables.layout import locate, refuse_misnamed
-from shopwright.tables.notations import read_yaml
 
 Format = Annotated[int, Field(ge=1, le=1)]
 DateOrder = Literal["dmy", "mdy"]
@@ -54,8 +54,8 @@ class TradeOff(Document):
     limits: dict[str, float] = Field(default_factory=dict)
 
     @property
-    def wish(self) -> Wish:
-        return Wish(self.points, self.pick, self.limits)
+    def options(self) -> FrontOptions:
+        return FrontOptions(self.points, self.pick, self.limits)
 
     @field_validator("limits", mode="before")
     @classmethod

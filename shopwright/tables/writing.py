@@ -11,8 +11,8 @@ import yaml
 
 from shopwright.model import Clock, Plant, Uncertain
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
-from shopwright.tables.cells import spell_days
 from shopwright.tables.model_files import write_procedures
+from shopwright.tables.parsing.cells import spell_days
 from shopwright.tables.schema import TABLES, Column, Kind, Table
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from typer.main import get_command
 
-from shopwright.cli import app
+from shopwright.apps.cli import app
 
 CHECKOUT = Path(__file__).parents[2]
 PAGES = [

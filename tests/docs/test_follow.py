@@ -11,10 +11,10 @@ from unittest.mock import patch
 
 import pytest
 
-from shopwright.methods import METHODS
-from tests.cli.commands import shopwright
+from shopwright.solvers.methods import METHODS
+from tests.apps.cli.commands import shopwright
+from tests.apps.web.servers import client_of
 from tests.docs.pages import CHECKOUT, PAGES, blocks_of, flags_of, parsed
-from tests.web.servers import client_of
 
 ITERATIONS = {"recipe": 1, "cell": 20, "run works": 5000, "": 50}
 """The only change to a command: a search gets the `--iterations` of its first match here."""

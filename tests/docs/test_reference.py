@@ -8,15 +8,15 @@ import yaml
 
 import shopwright
 from shopwright.tables import Settings
-from shopwright.tables.sources import read_sources
+from shopwright.tables.mapping.sources import read_sources
 from tests.docs.pages import CHECKOUT, COMMANDS, PAGES, blocks_of, flags_of, prose_of, text_of
 
 METHOD_TABLES = {
-    "solve": "shopwright.methods.METHODS",
-    "front": "shopwright.methods.FRONT_METHODS",
-    "replan": "shopwright.replan.repair.METHODS",
-    "recipe": "shopwright.recipes.methods.METHODS",
-    "cell": "shopwright.cells.methods.METHODS",
+    "solve": "shopwright.solvers.methods.METHODS",
+    "front": "shopwright.solvers.methods.FRONT_METHODS",
+    "replan": "shopwright.solvers.repair.repair.METHODS",
+    "recipe": "shopwright.solvers.recipes.methods.METHODS",
+    "cell": "shopwright.solvers.cells.methods.METHODS",
 }
 LANGUAGES = {"sh", "python", "yaml", "toml", "json", "ini", "cron", "text"}
 

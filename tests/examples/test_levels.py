@@ -2,7 +2,7 @@ import csv
 import json
 from pathlib import Path
 
-from tests.cli.commands import shopwright
+from tests.apps.cli.commands import shopwright
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "levels"
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 import shopwright
 from benchmarks.plants import plant_folder
-from shopwright.learn import complete, learn
+from shopwright.intake.learn import complete, learn
 from shopwright.model.work import open_jobs
 from shopwright.tables import build_plant, ingest, read_settings
 from tests.shared import SHARED, needs

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import shopwright
-from shopwright.learn.example import write_example
-from shopwright.learn.simulator import simulate
+from shopwright.intake.learn.example import write_example
+from shopwright.intake.learn.simulator import simulate
 from shopwright.tables import read_settings
 
 CHECKOUT = Path(__file__).resolve().parents[2]

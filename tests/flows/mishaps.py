@@ -14,7 +14,9 @@ def start(target, *arguments):
     """The children are forked from one process that has made the imports, which take seconds."""
     forks = multiprocessing.get_context("forkserver")
     heavy = ["shopwright.flows.plan", "mlflow.store.tracking.sqlalchemy_store"]
-    forks.set_forkserver_preload([*heavy, "shopwright.lines.auto", "shopwright.report.plan_page"])
+    forks.set_forkserver_preload(
+        [*heavy, "shopwright.solvers.lines.optimiser", "shopwright.report.plan_page"]
+    )
     process = forks.Process(target=target, args=arguments, daemon=True)
     process.start()
     return process

@@ -12,8 +12,8 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from shopwright import evaluate
-from shopwright.cli import app
-from shopwright.reading import read
+from shopwright.apps.cli import app
+from shopwright.intake.reading import read
 from shopwright.tables import read_plan
 from shopwright.tasks.hashing import file_hashes
 

@@ -12,14 +12,14 @@ from pathlib import Path
 import psutil
 import pytest
 
-from shopwright.campaign.kinds import KINDS
 from shopwright.flows.campaign import campaign_flow
 from shopwright.model import ShopwrightError
 from shopwright.tasks import campaign_cluster
 from shopwright.tasks.campaign_dispatch import free_worker
-from tests.campaign.files import write_campaign
+from shopwright.tasks.campaigns.kinds import KINDS
 from tests.flows.plants import command, tracked
 from tests.flows.servers import closed_port, ended, free_port, listens, started, wait_for
+from tests.tasks.campaigns.files import write_campaign
 
 STUDY = """
 sources: shop
@@ -64,8 +64,8 @@ def cluster(tmp_path_factory):
 
 @pytest.fixture
 def toys(monkeypatch):
-    monkeypatch.setitem(KINDS, "squares", "tests.campaign.toys:Squares")
-    monkeypatch.setitem(KINDS, "batched", "tests.campaign.toys:BatchedSquares")
+    monkeypatch.setitem(KINDS, "squares", "tests.tasks.campaigns.toys:Squares")
+    monkeypatch.setitem(KINDS, "batched", "tests.tasks.campaigns.toys:BatchedSquares")
 
 
 def run(file, plant, cluster, *flags, code=0):

@@ -3,8 +3,8 @@
 import json
 import re
 
-from tests.cells.models import EXAMPLES, content, save
 from tests.flows.plants import command, make_plant, record, tracked
+from tests.solvers.cells.models import EXAMPLES, content, save
 
 
 def cell(plant, model, *words):

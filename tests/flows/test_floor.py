@@ -3,8 +3,8 @@
 import shutil
 from contextlib import closing
 
-from shopwright.floor import Desk, Followed, Report
-from shopwright.reading import read
+from shopwright.intake.reading import read
+from shopwright.live.floor import Desk, Followed, Report
 from shopwright.tables import read_events, read_plan
 from tests.flows.plants import audit, latest, record, run
 

@@ -6,16 +6,16 @@ import shutil
 
 import pytest
 
-from shopwright.drafts.draft import Draft
-from shopwright.drafts.suppositions import Rush
+from shopwright.apps.web.work import publish
+from shopwright.intake.reading import read
+from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.what_ifs import Rush
 from shopwright.model import Lot
-from shopwright.reading import read
 from shopwright.tables import read_events, read_plan
 from shopwright.tasks.hashing import file_hashes
 from shopwright.tasks.record import Record
-from shopwright.web.work import publish
 from tests.flows.plants import assert_whole, audit, command, latest, record, run, set_up, write
-from tests.levels.works import MODELS, write_works
+from tests.solvers.levels.works import MODELS, write_works
 
 
 @pytest.fixture(scope="module")

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-from shopwright.drafts.draft import Outdated
-from shopwright.drafts.pushing import push_back
-from shopwright.drafts.rushing import squeezed_in
-from shopwright.drafts.suppositions import Breakdown, Rush
+from shopwright.apps.web import work
+from shopwright.apps.web.live import read_issued
+from shopwright.apps.web.shown import issued_review
+from shopwright.live.drafts.draft import Outdated
+from shopwright.live.drafts.pushing import push_back
+from shopwright.live.drafts.rushing import squeezed_in
+from shopwright.live.drafts.what_ifs import Breakdown, Rush
 from shopwright.model.events import Event
-from shopwright.web import work
-from shopwright.web.live import read_issued
-from shopwright.web.shown import issued_review
 from tests.flows import plants
 
 

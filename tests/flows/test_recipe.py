@@ -3,7 +3,7 @@ import json
 from pytest import approx
 
 from tests.flows import plants
-from tests.recipes.models import BELT
+from tests.solvers.recipes.models import BELT
 
 
 def run(tmp_path, *flags):

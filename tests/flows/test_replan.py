@@ -1,6 +1,6 @@
 """Tracked repairs, and nights with work under way, on the plant of tests/flows/plants.py."""
 
-from shopwright.reading import read
+from shopwright.intake.reading import read
 from shopwright.tables import read_plan
 from tests.flows.plants import EXPORT, audit, command, latest, record, run, set_up, tracked, write
 

@@ -1,7 +1,7 @@
 from shopwright import solve
 from shopwright.model import Order, Plant, Routing, Uncertain
-from shopwright.shop import exact
-from shopwright.uncertainty import search
+from shopwright.solvers.shop import cpsat as exact
+from shopwright.solvers.uncertainty import search
 
 
 def test_auto_gives_its_dearer_solvers_fewer_iterations(monkeypatch):

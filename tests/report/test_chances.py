@@ -8,7 +8,7 @@ from shopwright.report.plan_page import plan_page
 from shopwright.report.units import chance
 from tests.report.sample import result_of
 from tests.report.test_plan_page import cells, parts
-from tests.uncertainty.plants import GAMBLE
+from tests.solvers.uncertainty.plants import GAMBLE
 
 PROMISES = "Promised dates, the least sure first"
 

@@ -2,8 +2,8 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from shopwright.report.recipe_files import write_recipe
-from tests.recipes.models import belt, front_of
 from tests.report.test_in_browser import browser, page, pytestmark  # noqa: F401
+from tests.solvers.recipes.models import belt, front_of
 
 
 def test_a_click_on_a_point_shows_its_states_and_switches(page, tmp_path):  # noqa: F811

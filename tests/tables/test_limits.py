@@ -18,9 +18,9 @@ READER = f"""
 import json, resource, sys
 from pathlib import Path
 import psutil, pyarrow.parquet
-from shopwright.cells.reading import read_cell
+from shopwright.solvers.cells.reading import read_cell
 from shopwright.model import BadInput
-from shopwright.recipes.reading import read_model
+from shopwright.solvers.recipes.reading import read_model
 from shopwright.tables import build_plant, ingest, read_benchmark, read_settings
 
 def read(folder):

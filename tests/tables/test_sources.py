@@ -2,7 +2,7 @@
 
 import pytest
 
-from shopwright.learn import learn
+from shopwright.intake.learn import learn
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, input_files, read_settings
 from tests.shared import SHARED

@@ -2,12 +2,12 @@
 
 import pytest
 
-from shopwright.campaign.kinds import read_campaign
-from shopwright.cells.reading import read_cell
 from shopwright.model import BadInput
-from shopwright.recipes.machine import configure
-from shopwright.recipes.reading import parse_model
+from shopwright.solvers.cells.reading import read_cell
+from shopwright.solvers.recipes.machine import configure
+from shopwright.solvers.recipes.reading import parse_model
 from shopwright.tables import read_events, read_plan
+from shopwright.tasks.campaigns.kinds import read_campaign
 from tests.tables.folders import ORDERS, plant, read_back, write
 
 RECIPE = """

@@ -1,9 +1,9 @@
 from dataclasses import replace
 
-from shopwright.solving import make_budget
+from shopwright.solvers.solve import make_budget
 from shopwright.tables import write_model
 from shopwright.tasks import stages
-from tests.uncertainty.plants import GAMBLE, with_spread
+from tests.solvers.uncertainty.plants import GAMBLE, with_spread
 
 
 def test_the_expectation_and_its_bound_survive_the_stages(tmp_path):

@@ -52,7 +52,7 @@ def test_telemetry_is_off_before_any_of_the_three_is_imported():
 def test_a_warning_of_the_engine_is_heard_though_prefect_is_silenced():
     script = (
         "import logging, shopwright.tasks, prefect.logging.configuration as prefect;"
-        "prefect.setup_logging(); logging.getLogger('shopwright.floor').warning('It is down.')"
+        "prefect.setup_logging(); logging.getLogger('shopwright.live.floor').warning('It is down.')"
     )
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert ran.stderr == "It is down.\n"

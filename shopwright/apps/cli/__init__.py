@@ -1,0 +1,57 @@
+"""The `shopwright` command. Each subcommand is one file, and one line of the list below.
+
+A command imports the engine inside its function, so that `--help` is instant.
+"""
+
+import gc
+
+from shopwright.apps.cli import (
+    audit,
+    backtest,
+    campaign,
+    cell,
+    check,
+    diff,
+    examples,
+    explain,
+    front,
+    init,
+    instruct,
+    learn,
+    recipe,
+    replan,
+    run,
+    schedule,
+    serve,
+    simulate,
+    solve,
+    watch,
+)
+from shopwright.apps.cli.frame import app
+
+app.command()(init.init)
+app.command()(examples.examples)
+app.command()(run.run)
+app.command()(learn.learn)
+app.command()(backtest.backtest)
+app.command()(solve.solve)
+app.command()(check.check)
+app.command()(explain.explain)
+app.command()(front.front)
+app.command()(instruct.instruct)
+app.command()(recipe.recipe)
+app.command()(cell.cell)
+app.command()(simulate.simulate)
+app.command()(replan.replan)
+app.command()(watch.watch)
+app.command()(serve.serve)
+app.command()(schedule.schedule)
+app.command()(campaign.campaign)
+app.command()(audit.audit)
+app.command()(diff.diff)
+app.command(hidden=True)(run.stage)
+
+
+def main() -> None:
+    gc.set_threshold(50_000)  # Imports and large tables make many objects, and little garbage.
+    app(prog_name="shopwright")

@@ -1,0 +1,154 @@
+"""`shopwright init --from`: drafts a plant from its own files, and says what to check."""
+
+import shlex
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from textwrap import fill
+
+from shopwright.apps.cli.terminal import say, say_rows
+from shopwright.intake.onboarding.collecting import KINDS, copy_in, find_files
+from shopwright.intake.onboarding.exports import Export, read_exports
+from shopwright.intake.onboarding.guess import Guess, grade
+from shopwright.intake.onboarding.guessing import guess_tables
+from shopwright.intake.onboarding.sources_file import document, put_guesses, put_settings
+from shopwright.intake.onboarding.starts import likely_start
+from shopwright.intake.onboarding.trial import Trial, lacking, try_out
+from shopwright.model import BadInput
+from shopwright.model.wording import listed
+from shopwright.report.units import counted
+from shopwright.tables import ingest, read_settings
+from shopwright.tasks.layout import create_plant, has_own_settings
+
+MOST_REJECTED, MOST_NAMED = 3, 5
+
+
+def draft_plant(folder: Path, given: Sequence[Path]) -> None:
+    if folder.is_file():
+        raise BadInput(f"{folder} is a file. Name the new folder first: init DIR --from FILES.")
+    files, others = find_files(given)
+    if folder.is_dir() and (sources := document(folder, "sources")).exists():
+        raise BadInput(
+            f"{sources} exists, and is left as it is. Name a new folder, move that file away, or "
+            "add the files on the Data page of `shopwright serve`."
+        )
+    if not (folder.is_dir() and document(folder, "plan").exists()):
+        create_plant(folder)
+    names = {copy_in(folder, file, place) for file, place in files.items()}
+    exports, unread = read_exports(folder, names)
+    guesses = guess_tables(exports)
+    usable = [guess for guess in guesses if not guess.missing]
+    say(f"Made {folder}, with {counted(len(names), 'file')} in data/raw/.")
+    if usable:
+        put_guesses(folder, usable)
+        say("Drafted params/sources.yaml:")
+    for guess in usable:
+        _say_guess(guess)
+    _say_list("Not used", [*unread.values(), *_unused(exports, guesses), *_no_tables(others)])
+    checks = [f"{guess.table}: {doubt}" for guess in usable for doubt in guess.questions]
+    checks += _set_start(folder) if usable else []
+    trial = _trial(folder) if usable else Trial(lacking(set()))
+    _say_trial(trial)
+    _say_list("Check", checks)
+    _say_next(folder, trial, [f"{g.table}.{name}" for g in usable for name in g.shaky])
+
+
+def _say_guess(guess: Guess) -> None:
+    say(f"\n{guess.table} <- {guess.export.name} ({grade(guess.confidence)})")
+    rows = [(name, _spelt(each.value), each.grade) for name, each in guess.columns.items()]
+    if "shift" in guess.keys:
+        shift = guess.keys["shift"]
+        rows.append(("start, end", f"{shift.value['date']}, {shift.value['number']}", shift.grade))
+    say_rows(rows + [(name, f"always {each.value}", "") for name, each in guess.constants.items()])
+    for each in guess.source.get("join", ()):
+        say(f"  joined to {each['files']}, on {', '.join(each['on'])}")
+    if guess.left_over:
+        say(_wrapped(f"left over: {', '.join(guess.left_over)}", "  "))
+
+
+def _spelt(how: dict[str, str]) -> str:
+    words = {"minus": "minus", "per": "per", "time": "at", "unit": "in", "plus": "plus"}
+    words["unit_from"] = "in the"
+    return " ".join([how["column"], *(f"{w} {how[n]}" for n, w in words.items() if n in how)])
+
+
+def _unused(exports: list[Export], guesses: list[Guess]) -> Iterable[str]:
+    joins = [each for guess in guesses for each in guess.source.get("join", ())]
+    doubts = " ".join(doubt for guess in guesses for doubt in guess.doubts)
+    for export in (export for export in exports if f"{export.name} may hold" not in doubts):
+        own = [guess for guess in guesses if guess.export.parts[0] in export.parts]
+        if own and own[0].missing:
+            lacks = " and ".join(own[0].missing)
+            yield f"{export.name} looks like {own[0].table}, but no column was found for {lacks}."
+        elif not own and not any(export.reading.items() <= each.items() for each in joins):
+            headers = ", ".join(list(export.profiles)[:12])
+            yield f"{export.name} looks like no table. It has {headers}."
+
+
+def _no_tables(files: list[Path]) -> Iterable[str]:
+    if files:
+        names = listed([file.name for file in files], MOST_NAMED)
+        yield f"{names}: only files that end in {KINDS} are read."
+
+
+def _set_start(folder: Path) -> list[str]:
+    """Gives what to check in plan.yaml."""
+    if has_own_settings(folder) or not (found := likely_start(folder, read_settings(folder))):
+        return []
+    start, reason = found
+    put_settings(folder, {"start": start}, f"guess: {reason}. `now` plans from the present")
+    return [f"plan.yaml: The start is {start}, since {reason}. The zone is UTC: set yours."]
+
+
+def _trial(folder: Path) -> Trial:
+    try:
+        settings = read_settings(folder)
+        return try_out(ingest(folder, settings), settings)
+    except BadInput as error:
+        return Trial(fault=str(error))
+
+
+def _say_trial(trial: Trial) -> None:
+    if trial.ledger:
+        say("\nA trial read of the draft:")
+        counts = ("read", "used", "filtered", "rejected")
+        tables = dict.fromkeys(tally.table for tally in trial.ledger)
+        sums = (
+            (t, *(f"{sum(getattr(e, c) for e in trial.ledger if e.table == t):,}" for c in counts))
+            for t in tables
+        )
+        say_rows([("table", *counts), *sums])
+    rejected = trial.rejected[:MOST_REJECTED]
+    _say_list("The first rejected rows", [f"{r.file}, row {r.row}: {r.reason}" for r in rejected])
+    _say_list("Missing for a plan", trial.missing)
+    _say_list("A run would stop at", trial.fault.splitlines())
+
+
+def _say_next(folder: Path, trial: Trial, shaky: Sequence[str]) -> None:
+    name = shlex.quote(str(folder))
+    if trial.is_ready:
+        orders, machines = counted(trial.orders, "open order"), counted(trial.machines, "machine")
+        say(f"\nIt can be planned: {orders} on {machines}.")
+        if shaky:
+            say(_wrapped(f"But the plan rests on unsure guesses. Check {', '.join(shaky)}.", ""))
+        say(f"Plan it with: shopwright run {name}")
+    else:
+        say("\nIt cannot be planned yet. Edit params/sources.yaml, or add what is missing.")
+    say(f"Or match the columns in a browser, on the Data page of: shopwright serve {name}")
+
+
+def _say_list(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        say(f"\n{title}:")
+    for line in lines:
+        say(_wrapped(line, "  - "))
+
+
+def _wrapped(text: str, lead: str) -> str:
+    return fill(
+        text,
+        100,
+        initial_indent=lead,
+        subsequent_indent="    ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )

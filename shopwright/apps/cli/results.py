@@ -1,0 +1,62 @@
+"""A plan's summary on the terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from shopwright.apps.cli.terminal import say, say_json, say_rows
+from shopwright.model import Result
+from shopwright.report.units import counted, gap, measure, percent, stretch
+
+MOST_LISTED = 20
+MOST_PRICES = 5
+
+
+def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = False) -> None:
+    if json:
+        say_json(result.summary())
+        return
+    status, lots = result.status.capitalize(), counted(len(result.plan), "lot")
+    say(f"{status} plan of {lots}, by {result.method} in {result.seconds:.1f} s.")
+    first = result.plant.objectives[0]
+    remark = f"bound {measure(first, result.bound)}"
+    if expected := result.expected:
+        margin = measure(first, expected.high - result.figure)
+        remark = f"on the means; expected {measure(first, result.figure)} +/- {margin}, {remark}"
+    if share := gap(result.figure, result.bound):
+        remark += f", gap {percent(share)}"
+    show_measures(result.measures, result.plant.objectives, {first: remark})
+    dearest = sorted(result.prices.items(), key=lambda pair: -pair[1])[:MOST_PRICES]
+    priced = [f"{machine}: {measure(first, price)}" for machine, price in dearest if price]
+    show_list(f"The dearest machines, in {first} an hour:", priced)
+    show_omissions(result)
+    for path in written:
+        say(f"Wrote {path}")
+
+
+def show_omissions(result: Result, heading: str = "Declined orders:") -> None:
+    """Prints the orders that the plan leaves out, and the times that the tariff does."""
+    declined = [
+        f"{name}, value forgone {measure('value', value)}" if "value" in result.measures else name
+        for name, value in result.forgone.items()
+    ]
+    show_list(heading, declined)
+    gaps = [stretch(result.plant.clock, *each) for each in result.unpriced]
+    show_list("The tariff has no price:", gaps)
+
+
+def show_measures(
+    measures: Mapping[str, float], objectives: Sequence[str], remarks: Mapping[str, str] = {}
+) -> None:
+    """Prints the measures, with the objectives first."""
+    names = [name for name in dict.fromkeys([*objectives, *measures]) if name in measures]
+    say_rows((name, measure(name, measures[name]), remarks.get(name, "")) for name in names)
+
+
+def show_list(heading: str, entries: Sequence[object]) -> None:
+    """Prints the first few entries, if there are any."""
+    if entries:
+        say(heading)
+    for entry in entries[:MOST_LISTED]:
+        say(f"  {entry}")
+    if len(entries) > MOST_LISTED:
+        say(f"  and {len(entries) - MOST_LISTED:,} more, which --json lists.")

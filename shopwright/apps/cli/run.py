@@ -1,0 +1,50 @@
+"""`shopwright run`: the whole pipeline, tracked and versioned."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Argument, Option
+
+from shopwright.apps.cli import options
+from shopwright.apps.cli.progress import progress
+from shopwright.apps.cli.results import show_result
+
+ISSUED = ("plan.csv", "plan.xlsx", "report.html", "front.csv", "instructions")
+
+
+def run(
+    plant: Annotated[Path, Argument(metavar="[PLANT]", help="A plant folder.")] = Path(),
+    objective: options.Objective = None,
+    within: options.Within = None,
+    hedge: options.Hedge = None,
+    method: options.Method = None,
+    seconds: options.Seconds = None,
+    iterations: options.Iterations = None,
+    workers: options.Workers = None,
+    seed: options.Seed = None,
+    start: options.Start = None,
+    zone: options.Zone = None,
+    cold: Annotated[bool, Option("--cold", help="Do not start from the last plan.")] = False,
+    force: Annotated[
+        bool, Option("--force", help="Accept exports that look stale, half-written or shrunken.")
+    ] = False,
+    json: options.Json = False,
+) -> None:
+    """Ingest, learn, plan, check and report, tracked and versioned."""
+    from shopwright.flows.launch import Request, run_plan
+
+    goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    effort = {"method": method, "seconds": seconds, "iterations": iterations}
+    overrides = goal | effort | {"workers": workers, "seed": seed, "hedge": hedge}
+    request = Request(plant, overrides=overrides, cold=cold, force=force)
+    with progress("starting", quiet=json) as listener:
+        result, folder = run_plan(request, listener)
+    issued = (plant / "plans" / folder.name / name for name in ISSUED)
+    show_result(result, filter(Path.exists, issued), json=json)
+
+
+def stage(name: Literal["ingest", "learn", "optimise", "evaluate", "report"]) -> None:
+    """Run one stage of dvc.yaml, in the plant that is the current folder."""
+    from shopwright.tasks.repro import run_stage
+
+    run_stage(Path(), name)

@@ -1,0 +1,76 @@
+"""What the commands on a running plan share: their options, and the reading of their files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from shopwright.model import Plan, Plant
+from shopwright.model.events import Event
+
+if TYPE_CHECKING:
+    from shopwright.tables import Settings
+
+Events = Annotated[
+    Path | None,
+    Option("--events", metavar="FILE", help="All that the floor has reported since the start."),
+]
+Now = Annotated[
+    str | None,
+    Option("--now", metavar="T", help="The present: a date and time, or minutes after the start."),
+]
+MovePrice = Annotated[
+    float | None,
+    Option("--move-price", metavar="P", help="What each moved lot adds to the first objective."),
+]
+Freeze = Annotated[
+    str | None,
+    Option(
+        "--freeze", metavar="SPAN", help="Lots planned within this, such as 2h, keep their turn."
+    ),
+]
+Method = Annotated[
+    str | None,
+    Option(
+        "--method", metavar="NAME", help="auto, push, induction, edd, spt or atc.  [default: auto]"
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Running:
+    settings: Settings
+    plant: Plant
+    plan: Plan
+
+    def events(self, path: Path | None) -> tuple[Event, ...]:
+        from shopwright.tables import read_events
+
+        return read_events(path, self.plant, self.settings) if path else ()
+
+    def time(self, now: str) -> float:
+        from shopwright.tables.events import read_time
+
+        return read_time(now, self.plant, "--now", self.settings)
+
+
+def read_running(source: Path, plan: Path, format: str | None, given: dict[str, Any]) -> Running:
+    from shopwright.intake.reading import read
+    from shopwright.tables import read_plan, read_settings
+
+    given = as_issued(plan, given)
+    goal = {name: given.get(name) for name in ("start", "zone", "objective", "within")}
+    plant = read(source, format=format, **goal)
+    return Running(read_settings(source, **given), plant, read_plan(plan, plant))
+
+
+def as_issued(plan: Path, given: dict[str, Any]) -> dict[str, Any]:
+    """A plan from a tracked run keeps that run's start, though the plant's has moved on since."""
+    from shopwright.tables.settings import stated
+
+    model = plan.parent / "model"
+    issued = stated(model) if (plan.parent / "record.json").exists() and model.is_dir() else {}
+    return given | {"start": given.get("start") or issued.get("start")}

@@ -1,0 +1,80 @@
+"""Puts the routes of a plant's server together, behind the guard."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from shopwright.apps.web import draft_jobs as trying
+from shopwright.apps.web import drafts as drafting
+from shopwright.apps.web import (
+    fronts,
+    history,
+    instructions,
+    plans,
+    promises,
+    screens,
+    service,
+    stateless,
+    terminals,
+)
+from shopwright.apps.web.access import Access
+from shopwright.apps.web.data import routes as data
+from shopwright.apps.web.errors import Failure
+from shopwright.apps.web.guard import VIEWER, Guard
+from shopwright.apps.web.jobs import Jobs
+from shopwright.apps.web.pages import refusal
+from shopwright.apps.web.site import Site
+from shopwright.model import ShopwrightError
+from shopwright.tasks.layout import locate_plant
+
+ROUTERS = [
+    plans.router,
+    drafting.router,
+    trying.router,
+    promises.router,
+    instructions.router,
+    fronts.router,
+    history.router,
+    data.router,
+    screens.router,
+    terminals.router,
+    stateless.router,
+]
+FAILURES = (ShopwrightError, HTTPException, RequestValidationError, OSError, Exception)
+
+
+def create_app(
+    plant: Path | None, access: Access | None = None, jobs: Jobs | None = None
+) -> FastAPI:
+    """Without a plant, it has only the stateless route."""
+    site = Site(locate_plant(plant) if plant else Path(), access or Access(), jobs or Jobs())
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        site.jobs.close()
+
+    app = FastAPI(
+        title="shopwright",
+        version=version("shopwright"),
+        description="Times are minutes after the plan's start, unless a field says otherwise.",
+        docs_url=None,  # Both pages of FastAPI load their scripts from the network.
+        redoc_url=None,
+        lifespan=lifespan,
+        responses={"4XX": {"model": Failure}},
+    )
+    for failure in FAILURES:
+        app.add_exception_handler(failure, refusal)
+    app.state.site = site
+    app.add_middleware(Guard, access=site.access)
+    app.include_router(service.router)
+    for router in ROUTERS if plant else [stateless.router]:
+        app.include_router(router, dependencies=[VIEWER])
+    app.mount("/static", StaticFiles(packages=[("shopwright.apps.web", "static")]))
+    return app

@@ -1,0 +1,99 @@
+"""Uploads. A file enters `data/raw/` only once it has been read, and none is ever deleted."""
+
+import re
+import shutil
+import unicodedata
+from pathlib import Path, PurePosixPath
+from typing import Literal
+
+from shopwright.apps.web.data.changes import changing
+from shopwright.apps.web.data.schema import Stored
+from shopwright.apps.web.data.unpacking import unpacks_to_over
+from shopwright.apps.web.errors import Conflict, Missing
+from shopwright.intake.onboarding.collecting import KINDS, is_free, is_same, numbered
+from shopwright.intake.onboarding.exports import RAW, raw_files
+from shopwright.intake.onboarding.parts import read_parts
+from shopwright.intake.onboarding.survey import files_of, mapped_sources
+from shopwright.model import BadInput
+from shopwright.tables.atomic import replacing
+from shopwright.tables.formats.files import SUFFIXES
+
+MOST_BYTES, MOST_UNPACKED_BYTES = 50_000_000, 300_000_000
+LONGEST_NAME = 150
+FORMER = "data/former"
+Existing = Literal["refuse", "replace", "keep"]
+
+
+def safe_name(name: str) -> str:
+    """The name without what a shell, a glob or another system would read as more than letters."""
+    if re.search(r"[/\\]", name):
+        raise BadInput(f"{name!r} names a folder. Give the file's name alone.")
+    path = PurePosixPath(
+        re.sub(r"[^\w .,()+-]", "_", unicodedata.normalize("NFC", name)).strip(" .-")
+    )
+    if path.suffix.lower() not in SUFFIXES:
+        raise BadInput(f"{name!r} is not a table. Upload a file that ends in {KINDS}.")
+    if len(path.name.encode()) > LONGEST_NAME:
+        raise BadInput(f"A file's name may have {LONGEST_NAME} characters. Shorten it.")
+    return path.name
+
+
+def take_in(plant: Path, upload: Path, existing: Existing) -> Stored:
+    """Moves an upload, which bears its safe name, among the exports."""
+    if unpacks_to_over(upload, MOST_UNPACKED_BYTES):
+        raise BadInput(
+            f"{upload.name} unpacks to over the limit of {MOST_UNPACKED_BYTES // 10**6} MB for an "
+            "upload. Copy it into data/raw/, or upload a part of it."
+        )
+    read_parts(upload, upload.name)
+    with changing(plant):
+        target, former = _place(plant, upload.name), None
+        if not is_free(target) and not is_same(upload, target):
+            if existing == "refuse":
+                raise Conflict(f"{_name(plant, target)} exists. Replace it, or keep both.")
+            if existing == "keep":
+                target = next(filter(is_free, numbered(target)))
+            else:
+                former = _set_aside(plant, target)
+        if is_free(target):
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(target) as draft:  # data/raw/ may be on another disk.
+                shutil.move(upload, draft)
+    return Stored(name=_name(plant, target), former=former)
+
+
+def put_away(plant: Path, name: str) -> Stored:
+    with changing(plant):
+        if name not in raw_files(plant):
+            raise Missing(f"{name!r} is not among the plant's exports.")
+        for table, sources in mapped_sources(plant).items():
+            if any(files_of(plant, how) == [name] for each in sources for how in each.all_inputs):
+                raise BadInput(f"{table} is read from {name}. Remove that source first.")
+        return Stored(name=name, former=_set_aside(plant, plant / name))
+
+
+def _place(plant: Path, name: str) -> Path:
+    """Where its namesake is, or where a source would read it, or else at the top."""
+    present = raw_files(plant)
+    namesakes = [each for each in present if PurePosixPath(each).name.lower() == name.lower()]
+    if len(namesakes) == 1:
+        return plant / namesakes[0]
+    globs = [
+        PurePosixPath(g) for each in mapped_sources(plant).values() for s in each for g in s.files
+    ]
+    folders = {
+        g.parent for g in globs if not g.name.startswith("*") and PurePosixPath(name).match(g.name)
+    }
+    folders &= {PurePosixPath(each).parent for each in present}
+    return plant / (folders.pop() if len(folders) == 1 else RAW) / name
+
+
+def _set_aside(plant: Path, path: Path) -> str:
+    (plant / FORMER).mkdir(parents=True, exist_ok=True)
+    target = next(filter(is_free, numbered(plant / FORMER / path.name)))
+    shutil.move(path, target)
+    return _name(plant, target)
+
+
+def _name(plant: Path, path: Path) -> str:
+    return path.relative_to(plant).as_posix()

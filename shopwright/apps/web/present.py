@@ -1,0 +1,57 @@
+"""Where the floor stands in the live plan."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from math import floor
+
+from shopwright.apps.web.live import Issued
+from shopwright.apps.web.shown import issued_review
+from shopwright.apps.web.site import Site
+from shopwright.live.drafts.draft import Draft
+from shopwright.live.floor import Followed, floor_events
+from shopwright.live.supervisor.alerts import Alert, Lookout, Patience
+from shopwright.model.events import Event
+
+
+@dataclass(frozen=True)
+class Present:
+    now: float
+    events: tuple[Event, ...]
+    """With what silence implies, such as that an overdue lot still runs."""
+    alerts: tuple[Alert, ...] = ()
+
+
+def clock_minutes(run: Issued) -> float | None:
+    """The time of day, in the plan's minutes."""
+    return float(floor(run.plant.clock.minutes(datetime.now(UTC)))) if run.plant.clock else None
+
+
+def running_minutes(run: Issued) -> float:
+    """The time of day while the plan runs. A plan of other days stands where it was made."""
+    wall, made = clock_minutes(run) or 0.0, issued_review(run).draft.now
+    return max(made, wall) if any(wall < lot.end for lot in run.plan) else made
+
+
+def all_events(site: Site, live: Issued) -> tuple[Event, ...]:
+    issued = issued_review(live).draft.events
+    return floor_events(site.plant, Followed(live.run, live.plant, live.plan, issued))
+
+
+def present(site: Site, live: Issued) -> Present:
+    """No earlier than the floor's last report. A plan of past days stands still."""
+    issued = issued_review(live).draft
+    events = issued.events if live.is_past else all_events(site, live)
+    news = set(events) - set(issued.events)
+    now = max([running_minutes(live), *(event.time for event in news)])
+    if not news:
+        return Present(now, issued.events)
+    lookout = Lookout(live.plant, live.plan, events, now, Patience())
+    return Present(now, lookout.events, tuple(lookout.alerts()))
+
+
+def unheeded(floor: Present, draft: Draft) -> list[Alert]:
+    """The exceptions that have come since a draft, or the live plan itself, was made."""
+    if not (floor.alerts and draft.events):
+        return list(floor.alerts)
+    known = Lookout(draft.given, draft.live, draft.events, draft.now, Patience()).alerts()
+    return [alert for alert in floor.alerts if alert not in known]

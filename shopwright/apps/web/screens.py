@@ -1,0 +1,83 @@
+"""The planner's pages, and the scripts that they share with the reports."""
+
+from importlib.resources import files
+from pathlib import Path
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import FileResponse
+
+from shopwright.apps.web.instructions import methods
+from shopwright.apps.web.pages import page
+from shopwright.apps.web.shown import Shown
+from shopwright.apps.web.site import Here, Live
+from shopwright.model import BadInput
+from shopwright.report import units
+from shopwright.tasks.shelf import Shelf
+
+router = APIRouter(include_in_schema=False)
+
+_SHARED = files("shopwright.report") / "templates"
+
+
+@router.get("/")
+def board(request: Request, site: Here) -> Response:
+    return page(request, "board.html" if Shelf(site.plant).latest() else "first_plan.html")
+
+
+@router.get("/orders")
+def orders(request: Request, _: Shown) -> Response:
+    return page(request, "orders.html")
+
+
+@router.get("/what-if")
+def what_if(request: Request, _: Shown) -> Response:
+    return page(request, "what_if.html")
+
+
+@router.get("/front")
+def front(request: Request, _: Live) -> Response:
+    return page(request, "front.html")
+
+
+@router.get("/history")
+def history(request: Request, site: Here) -> Response:
+    settings = site.settings
+    return page(request, "history.html", zone=settings.zone if settings.start else "")
+
+
+@router.get("/dispatch")
+def dispatch(request: Request, subject: Shown, machine: str = "") -> Response:
+    """A sheet of paper for each machine that has work."""
+    if faults := subject.draft.verdict.faults:
+        raise BadInput(f"This plan breaks a rule, so it has no dispatch lists. {faults[0]}")
+    outlook = subject.review.outlook
+    busy = {name: queue for name, queue in outlook.queues.items() if queue}
+    return page(
+        request,
+        "dispatch.html",
+        subject=subject,
+        machines=list(busy),
+        machine=machine,
+        queues={name: queue for name, queue in busy.items() if machine in ("", name)},
+        deliveries=outlook.deliveries,
+        methods=methods(outlook.plant, subject.draft.plan),
+        clock=outlook.plant.clock,
+        units=units,
+    )
+
+
+@router.get("/shared/gantt.js")
+def gantt_script() -> Response:
+    text = "".join((_SHARED / name).read_text("utf-8") for name in ("clock.js", "gantt.js"))
+    return Response(text, media_type="text/javascript")
+
+
+@router.get("/shared/gantt.css")
+def gantt_style() -> Response:
+    return Response((_SHARED / "gantt.css").read_bytes(), media_type="text/css")
+
+
+@router.get("/shared/plotly.js")
+def plotly_script() -> Response:
+    path = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+    return FileResponse(path, headers={"Cache-Control": "private, max-age=86400"})

@@ -1,0 +1,128 @@
+"""A plan in brief, for the API: the checker's verdict, and what differs from the live plan."""
+
+from datetime import datetime
+from math import isclose
+
+from shopwright.apps.web.present import running_minutes
+from shopwright.apps.web.schema import Schema
+from shopwright.apps.web.shown import Subject, issued_review
+from shopwright.apps.web.site import Site
+from shopwright.apps.web.store import Entry
+from shopwright.evaluate.checker.verdict import Fault
+from shopwright.live.drafts.effects import Effect, effects
+from shopwright.live.drafts.what_ifs import Supposition
+from shopwright.model import Plant
+from shopwright.model.ranking import signed
+from shopwright.report import units
+from shopwright.report.measures import title_of
+from shopwright.solvers.repair.moves import moves_between
+from shopwright.tasks.shelf import Shelf
+
+MOST_FAULTS, MOST_EFFECTS = 20, 200
+IN_MINUTES = ("makespan", "tardiness", "changeover")
+
+
+class Measure(Schema):
+    name: str
+    title: str
+    figure: float
+    text: str
+    live: float | None
+    """The figure of the plan that a draft began from."""
+    live_text: str | None
+    change_text: str | None
+    better: bool | None
+    """Unset where nothing has changed."""
+
+
+class PlanView(Schema):
+    run: str
+    """The run, or the one that the draft began from."""
+    created: datetime
+    is_latest: bool
+    draft: Entry | None
+    start: datetime | None
+    zone: str | None
+    now: float
+    """What began before this minute is fixed."""
+    objectives: tuple[str, ...]
+    ok: bool
+    """Whether the checker passes it. Only a draft can fail."""
+    fault_count: int
+    faults: tuple[Fault, ...]
+    """The first few."""
+    measures: list[Measure]
+    """The objectives come first."""
+    lots: int
+    orders: int
+    late: int
+    live_late: int
+    moved: int
+    """How many lots differ from the live plan."""
+    pins: list[str]
+    suppositions: tuple[Supposition, ...]
+    effect_count: int
+    effects: list[Effect]
+    """The orders that end at another time, those that pay the most first."""
+
+
+def view_of(site: Site, subject: Subject) -> PlanView:
+    draft, live = subject.draft, issued_review(subject.base).draft.verdict
+    verdict, clock, objectives = draft.verdict, draft.plant.clock, draft.plant.objectives
+    names = [
+        name for name in dict.fromkeys([*objectives, *verdict.measures]) if name in verdict.measures
+    ]
+    before = live.measures if subject.entry else {}
+    measures = (measure_of(name, verdict.measures[name], before.get(name)) for name in names)
+    is_latest = Shelf(site.plant).latest() == subject.base.folder
+    affected = effects(live, verdict)
+    return PlanView(
+        run=subject.base.run,
+        created=datetime.fromisoformat(subject.base.record.created),
+        is_latest=is_latest,
+        draft=subject.entry,
+        start=clock.moment(0) if clock else None,
+        zone=clock.zone if clock else None,
+        now=running_minutes(subject.base) if is_latest and not subject.entry else draft.now,
+        objectives=objectives,
+        ok=verdict.ok,
+        fault_count=len(verdict.faults),
+        faults=verdict.faults[:MOST_FAULTS],
+        measures=[_told_from_count(each, draft.plant) for each in measures],
+        lots=len(draft.plan),
+        orders=len(verdict.orders),
+        late=sum(each.minutes_late > 0 for each in verdict.orders.values()),
+        live_late=sum(each.minutes_late > 0 for each in live.orders.values()),
+        moved=len(moves_between(draft.live, draft.plan)) if subject.entry else 0,
+        pins=sorted(draft.pins),
+        suppositions=draft.suppositions,
+        effect_count=len(affected),
+        effects=affected[:MOST_EFFECTS],
+    )
+
+
+def measure_of(name: str, figure: float, live: float | None = None) -> Measure:
+    same = live is None or isclose(figure, live, rel_tol=1e-9, abs_tol=1e-3)
+    change = 0.0 if live is None else figure - live
+    sign = "+" if change > 0 else "\N{MINUS SIGN}"
+    return Measure(
+        name=name,
+        title=title_of(name),
+        figure=figure,
+        text=_spelt(name, figure),
+        live=live,
+        live_text=None if live is None else _spelt(name, live),
+        change_text=None if same else sign + _spelt(name, abs(change)),
+        better=None if same else signed(name, change) < 0,
+    )
+
+
+def _told_from_count(measure: Measure, plant: Plant) -> Measure:
+    """The board also counts the late orders, and two figures must not share a title."""
+    if measure.name != "late_orders" or all(order.weight == 1 for order in plant.orders):
+        return measure
+    return measure.model_copy(update={"title": f"{measure.title} by weight"})
+
+
+def _spelt(name: str, figure: float) -> str:
+    return units.span(figure) if name in IN_MINUTES else units.measure(name, figure)

@@ -1,0 +1,1 @@
+"""Figures that no valid plan can beat."""

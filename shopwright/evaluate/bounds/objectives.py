@@ -1,0 +1,72 @@
+"""Figures that no valid plan can beat, quick enough to work out for any plant."""
+
+from collections.abc import Collection
+from math import ceil, fsum, inf
+
+from shopwright.evaluate.bounds.changeovers import (
+    cheapest_entries,
+    family_changeovers,
+    machine_changeovers,
+)
+from shopwright.evaluate.bounds.lateness import DATED, due_date_bounds
+from shopwright.evaluate.bounds.money import least_cost, most_value
+from shopwright.evaluate.bounds.paths import Stage, may_decline, paths, required
+from shopwright.evaluate.bounds.pools import machine_pools, pool_end, tool_pools
+from shopwright.evaluate.checker.verdict import TOLERANCE
+from shopwright.model import Plant
+from shopwright.model.work import open_jobs
+
+BOUNDED = ("makespan", "energy", "changeover", *DATED)
+
+
+def bounds(plant: Plant, objectives: Collection[str] = BOUNDED) -> dict[str, float]:
+    """A bound for each of the objectives: from above for `value`, and else from below.
+
+    Orders that a plan might decline count only where they would improve a figure.
+    """
+    every = open_jobs(plant)
+    found = paths(plant, required(every) if may_decline(plant) else every)
+    entries = cheapest_entries(plant, every)
+    changeovers = machine_changeovers(plant, found, entries)
+    pools = [*machine_pools(found, changeovers), *tool_pools(plant, found)]
+    figures = {}
+    if "makespan" in objectives:
+        behind = [-latest for latest in found.latest_ends([0.0] * len(found.jobs))]
+        figures["makespan"] = max([0.0, *found.ends, *(pool_end(pool, behind) for pool in pools)])
+    if "energy" in objectives or "energy_cost" in objectives:
+        draws = any(routing.kw for routing in plant.routings)
+        figures["energy"] = fsum(map(_least_kwh, found.stages if draws else ()))
+    if "energy_cost" in objectives:
+        figures["energy_cost"] = least_cost(plant, every, figures["energy"])
+    if "value" in objectives:
+        figures["value"] = most_value(plant, every)
+    if "changeover" in objectives:
+        by_family = family_changeovers(plant, found, entries)
+        figures["changeover"] = max(fsum(changeovers.values()), by_family)
+    if any(name in objectives for name in DATED):
+        figures |= due_date_bounds(found, pools)
+    whole = _whole_objectives(plant)
+    return {
+        name: float(ceil(figure - TOLERANCE)) if name in whole and figure < inf else figure
+        for name, figure in figures.items()
+        if name in objectives
+    }
+
+
+def _least_kwh(stage: Stage) -> float:
+    return min([option.kwh(stage.operation.quantity) for option in stage.operation.options])
+
+
+def _whole_objectives(plant: Plant) -> tuple[str, ...]:
+    """With data in whole minutes, moving every lot as early as it can go makes all times whole."""
+    times = {t for r in plant.routings for t in (r.minutes_each, r.minutes_fixed, r.wait_minutes)}
+    times |= {order.release for order in plant.orders} | {row.minutes for row in plant.changeovers}
+    times |= {time for row in plant.shifts for time in (row.start, row.end)}
+    times |= {time for row in plant.downtime for time in (row.start, row.end)}
+    if plant.clock and plant.shifts:
+        times |= {plant.clock.start.second / 60, plant.clock.start.microsecond / 6e7}
+    if any(time % 1 for time in times):
+        return ()
+    if any((order.due or 0) % 1 or order.weight % 1 for order in plant.orders):
+        return ("makespan",)
+    return ("makespan", "tardiness")

@@ -1,0 +1,90 @@
+"""Machines and tools with the work that nothing else can do, and the makespan that it forces."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from heapq import heappop, heappush, nlargest
+from math import fsum, inf
+
+from shopwright.evaluate.bounds.paths import Paths, Stage
+from shopwright.model import Plant
+from shopwright.model.open_time import OpenTime, shared_end
+
+MOST_COMPARISONS = 200_000
+"""Keeps the bounds that compare all pairs, of machine sets or of families, quick."""
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Machines, or the copies of a tool, and the work that nothing else can do."""
+
+    resources: list[OpenTime]
+    loads: list[tuple[Stage, float]]
+    changeover: float = 0.0
+
+    @cached_property
+    def minutes(self) -> float:
+        return fsum(minutes for _, minutes in self.loads)
+
+
+def machine_pools(found: Paths, changeovers: dict[str, float]) -> Iterator[Pool]:
+    """Each machine, all together, and the busiest of the sets that steps choose from."""
+    groups: dict[frozenset[str], list[tuple[Stage, float]]] = defaultdict(list)
+    for stage in found.stages:
+        groups[frozenset([o.machine for o in stage.operation.options])].append((stage, stage.work))
+    sets = [names for names in groups if len(names) > 1]
+    busiest = nlargest(
+        min(100, MOST_COMPARISONS // max(1, len(groups))),
+        sets,
+        key=lambda names: sum([minutes for _, minutes in groups[names]]) / len(names),
+    )
+    for names, loads in groups.items():
+        if len(names) == 1:
+            (name,) = names
+            yield Pool([found.open_times[name, ()]], loads, changeovers.get(name, 0.0))
+    for names in dict.fromkeys([*busiest, frozenset().union(*groups)]):
+        if len(names) > 1:
+            loads = [load for group, some in groups.items() if group <= names for load in some]
+            yield Pool([found.open_times[name, ()] for name in sorted(names)], loads)
+
+
+def tool_pools(plant: Plant, found: Paths) -> Iterator[Pool]:
+    loads = defaultdict(list)
+    for stage in found.stages:
+        options, quantity = stage.operation.options, stage.operation.quantity
+        for tool in set(options[0].routing.tools):
+            if held := min([o.routing.tools.count(tool) * o.minutes(quantity) for o in options]):
+                loads[tool].append((stage, held))
+    for row in plant.tools:
+        if row.tool in loads and 0 < row.count <= len(plant.units) * 2:
+            yield Pool([found.open_times[None, (row.tool,)]] * row.count, loads[row.tool])
+
+
+def pool_end(pool: Pool, behind: Sequence[float]) -> float:
+    """The makespan that the pool's load forces. `behind` is what must follow each job."""
+    size = len(pool.resources)
+    tasks = sorted((s.head, minutes / size, s.tail + behind[s.job]) for s, minutes in pool.loads)
+    loaded = max(
+        shared_end(pool.resources, tasks[0][0], pool.minutes),
+        shared_end(pool.resources, 0.0, pool.minutes + pool.changeover),
+    )
+    least_tail = min(tail for _, _, tail in tasks)
+    return max(_preemptive_end(tasks), loaded + least_tail)
+
+
+def _preemptive_end(tasks: list[tuple[float, float, float]]) -> float:
+    """Jackson's rule for sorted (head, minutes, tail) on one machine: the longest tail first."""
+    waiting: list[tuple[float, float]] = []
+    now = end = 0.0
+    for head, minutes, tail in [*tasks, (inf, 0.0, 0.0)]:
+        while waiting and now < head:
+            urgency, left = heappop(waiting)
+            if now + left > head:
+                heappush(waiting, (urgency, left - (head - now)))
+                break
+            now += left
+            end = max(end, now - urgency)
+        now = head
+        heappush(waiting, (-tail, minutes))
+    return end

@@ -1,0 +1,96 @@
+"""The figures of a plan, worked out from its lots and the plant's tables alone."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from math import fsum
+
+from shopwright.evaluate.checker.plant_index import PlantIndex
+from shopwright.evaluate.checker.runs import Run
+from shopwright.evaluate.checker.verdict import TOLERANCE, Load, Outcome
+from shopwright.model.plant import OBJECTIVES
+from shopwright.model.rows import Machine, Order
+
+
+def outcome(order: Order, runs: list[Run]) -> Outcome:
+    end = max(run.lot.end for run in runs)
+    late = 0.0 if order.due is None else end - order.due
+    return Outcome(min(run.lot.start for run in runs), end, late if late > TOLERANCE else 0.0)
+
+
+def load(machine: Machine, runs: list[Run]) -> Load:
+    if not runs:
+        return Load()
+    work = fsum(run.minutes for run in runs)
+    span = max(run.lot.end for run in runs) - min(run.lot.start for run in runs)
+    kwh = fsum(run.kwh for run in runs) + machine.idle_kw * max(0.0, span - work) / 60
+    return Load(len(runs), work, fsum(run.setup.row.minutes for run in runs if run.setup), kwh)
+
+
+def measures(
+    book: PlantIndex,
+    runs: list[Run],
+    outcomes: dict[str, Outcome],
+    loads: dict[str, Load],
+    energy_cost: float | None,
+) -> dict[str, float]:
+    """Every objective that applies. `energy_cost` is None where the tariff leaves it unknown."""
+    plant = book.plant
+    fates = [(book.orders[name], fate) for name, fate in outcomes.items()]
+    found = {
+        "makespan": float(max((fate.end for _, fate in fates), default=0)),
+        "tardiness": fsum(order.weight * fate.minutes_late for order, fate in fates),
+        "late_orders": fsum(order.weight for order, fate in fates if fate.minutes_late),
+        "penalty": fsum(_penalty(book, order, fate) for order, fate in fates),
+        "changeover": fsum(each.changeover_minutes for each in loads.values()),
+    }
+    if (
+        any(routing.kw is not None for routing in plant.routings)
+        or any(machine.idle_kw for machine in plant.machines)
+        or not {"energy", "energy_cost"}.isdisjoint(plant.objectives)
+    ):
+        found["energy"] = fsum(each.kwh for each in loads.values())
+        if energy_cost is not None:
+            found["energy_cost"] = energy_cost
+    if "value" in plant.objectives or any(r.value is not None for r in plant.routings):
+        found["value"] = _value(book, runs, outcomes)
+    return {name: found[name] for name in OBJECTIVES if name in found}
+
+
+def _penalty(book: PlantIndex, order: Order, fate: Outcome) -> float:
+    early = 0.0
+    if order.due is not None and order.earliness_weight:
+        early = max(0.0, order.due - book.lead_minutes(order) - fate.start)
+    late = fate.minutes_late
+    return order.weight * late * late + order.earliness_weight * early * early
+
+
+def _value(book: PlantIndex, runs: list[Run], outcomes: dict[str, Outcome]) -> float:
+    curves: dict[str, list[tuple[float, float]]] = defaultdict(list)
+    for point in sorted(book.plant.curves, key=lambda point: point.time):
+        curves[point.order].append((point.time, point.share))
+    shares = {
+        name: _share(curves[name] or _decay(book.orders[name]), fate.end)
+        for name, fate in outcomes.items()
+    }
+    return fsum(
+        book.sold(run.lot) * (run.routing.value or 0.0) * shares[run.lot.order] for run in runs
+    )
+
+
+def _decay(order: Order) -> list[tuple[float, float]]:
+    """The curve that `full_until` and `zero_at` stand for. With no `zero_at` nothing is lost."""
+    if order.zero_at is None:
+        return [(0.0, 1.0)]
+    return [(min(order.full_until or 0.0, order.zero_at), 1.0), (order.zero_at, 0.0)]
+
+
+def _share(curve: list[tuple[float, float]], end: float) -> float:
+    """Straight lines between the points, level outside them. At a jump, the share before it."""
+    place = bisect_left(curve, end - TOLERANCE, key=lambda point: point[0])
+    if place == len(curve):
+        return curve[-1][1]
+    time, share = curve[place]
+    if place == 0 or end >= time:
+        return share
+    earlier, share_then = curve[place - 1]
+    return share_then + (share - share_then) * (end - earlier) / (time - earlier)

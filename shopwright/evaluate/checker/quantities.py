@@ -1,0 +1,77 @@
+"""Rules for how much is made: every piece that is left, and no other."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from shopwright.evaluate.checker.lots import is_whole
+from shopwright.evaluate.checker.plant_index import PlantIndex
+from shopwright.evaluate.checker.verdict import Fault, fault
+from shopwright.model.plan import Lot, Plan
+from shopwright.model.rows import Order
+
+
+def declined_orders(book: PlantIndex, plan: Plan) -> tuple[str, ...]:
+    """The optional orders that the plan leaves out, where it may."""
+    if not book.may_decline():
+        return ()
+    planned = {lot.order for lot in plan}
+    return tuple(
+        name
+        for name, order in book.orders.items()
+        if order.optional and book.left[name] and name not in planned
+    )
+
+
+def quantity_faults(book: PlantIndex, plan: Plan, declined: frozenset[str]) -> Iterator[Fault]:
+    lots: dict[str, dict[int, list[Lot]]] = defaultdict(dict)
+    for lot in plan:
+        lots[lot.order].setdefault(lot.step, []).append(lot)
+    for name, order in book.orders.items():
+        left, steps = book.left[name], lots[name]
+        if steps:
+            for step in left | steps:
+                yield from _step_faults(book, order, step, steps.get(step, []))
+            yield from _after_declined(order, steps, declined)
+        elif left and name not in declined:
+            yield _missing(order, max(left.values()))
+
+
+def _missing(order: Order, pieces: int) -> Fault:
+    message = f"Order {order.order} has {pieces:,} pieces left and no lots."
+    if order.optional:
+        message += " It is optional, but neither value nor a hard limit is a reason to decline it."
+    return Fault("missing", (), message)
+
+
+def _step_faults(book: PlantIndex, order: Order, step: int, lots: list[Lot]) -> Iterator[Fault]:
+    if not all(is_whole(lot.quantity) for lot in lots):
+        return
+    left = book.left[order.order].get(step, 0)
+    made = sum(lot.quantity for lot in lots)
+    if made != left:
+        message = f"has lots for {made:,.0f} pieces, but {left:,} are left to make"
+        yield _step_fault("quantity", order, step, lots, message)
+    if len(lots) < 2:
+        return
+    if not book.splits(order):
+        yield _step_fault("split", order, step, lots, f"has {len(lots)} lots, but may not be split")
+        return
+    for lot in lots:
+        if lot.quantity < min(order.min_lot, left):
+            complaint = f"has {lot.quantity:,} pieces, below the min_lot of {order.min_lot:,}"
+            yield fault("min_lot", lot, complaint)
+
+
+def _step_fault(rule: str, order: Order, step: int, lots: list[Lot], complaint: str) -> Fault:
+    names = tuple(lot.lot for lot in lots)
+    return Fault(rule, names, f"Step {step} of order {order.order} {complaint}.")
+
+
+def _after_declined(
+    order: Order, steps: dict[int, list[Lot]], declined: frozenset[str]
+) -> Iterator[Fault]:
+    for earlier in order.after:
+        if earlier in declined:
+            names = tuple(lot.lot for lots in steps.values() for lot in lots)
+            message = f"Order {order.order} comes after order {earlier}, which the plan declines."
+            yield Fault("after", names, message)

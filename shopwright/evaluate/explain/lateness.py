@@ -1,0 +1,121 @@
+"""Follows an order back from its last lot, and accounts for every minute since the plan's start.
+
+Lateness is the order's waits plus its own work, less the time from its release to its due date.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from shopwright.evaluate.checker.lots import malformed_lot_fault
+from shopwright.evaluate.checker.plant_index import PlantIndex
+from shopwright.evaluate.checker.quantities import declined_orders
+from shopwright.evaluate.checker.runs import Run, sequences
+from shopwright.evaluate.checker.verdict import TOLERANCE
+from shopwright.evaluate.explain.causes import Cause, Explanation
+from shopwright.evaluate.explain.obstacles import Obstacles, Spell
+from shopwright.model import BadInput, Order, Plan, Plant
+from shopwright.model.wording import suggest
+
+GRAIN = 2.0**-24
+"""Minutes are whole multiples of this, so that floats add them without rounding, in any order."""
+
+
+def explain(plant: Plant, plan: Plan, order: str) -> Explanation:
+    """For a repaired plan, give the plant with its breakdowns: `History.stopped`."""
+    return Explainer(plant, plan).explain(order)
+
+
+class Explainer:
+    """Reads a plan once, for any number of its orders. The plan may have faults."""
+
+    def __init__(self, plant: Plant, plan: Plan) -> None:
+        book = self._book = PlantIndex(plant)
+        by_machine = sequences(book, [lot for lot in plan if not malformed_lot_fault(book, lot)])
+        self._obstacles = Obstacles(plant, by_machine)
+        self._declined = set(declined_orders(book, plan))
+        self._runs: dict[str, list[Run]] = defaultdict(list)
+        for run in (run for sequence in by_machine.values() for run in sequence):
+            self._runs[run.lot.order].append(run)
+        self._ends = {name: max(r.lot.end for r in runs) for name, runs in self._runs.items()}
+
+    def late(self) -> list[Explanation]:
+        """Of every late order, the latest first."""
+        found = (each for each in map(self.explain, self._ends) if each.minutes_late)
+        return sorted(found, key=lambda each: (-each.minutes_late, each.order))
+
+    def explain(self, name: str) -> Explanation:
+        order = self._book.orders.get(name)
+        if order is None:
+            fix = suggest(name, self._book.orders) or " Name one of the orders table."
+            raise BadInput(f"There is no order {name!r}.{fix}")
+        due, end = None if order.due is None else float(order.due), self._ends.get(name)
+        if name in self._declined:
+            return Explanation(name, "declined", due, None)
+        if end is None:
+            return Explanation(name, "unplanned" if self._book.left[name] else "finished", due, end)
+        if due is None or end <= due + TOLERANCE:
+            return Explanation(name, "on time", due, end)
+        causes = _causes(list(self._spells(order)), _grained(due), _grained(end))
+        return Explanation(name, "late", due, end, sum(each.minutes for each in causes), causes)
+
+    def _spells(self, order: Order) -> Iterator[Spell]:
+        """They cover the time from the plan's start to the order's end, once."""
+        runs = self._runs[order.order]
+        run = max(runs, key=lambda run: (run.lot.end, run.lot.step))
+        until = run.lot.end
+        while True:
+            yield from self._obstacles.while_working(run, until)
+            start, supplier = max(0.0, run.lot.start), _supplier(run, runs)
+            if supplier is None:
+                break
+            ready = max(0.0, min(start, _ready(supplier)))
+            yield from self._obstacles.while_waiting(run, ready)
+            run, until = supplier, min(ready, supplier.lot.end)
+            yield Spell(max(0.0, until), ready, "work")
+        released = min(start, max(0.0, float(order.release)))
+        end, earlier = max(((self._ends.get(o, 0.0), o) for o in order.after), default=(0.0, ""))
+        ready = min(start, max(released, end))
+        yield from self._obstacles.while_waiting(run, ready)
+        yield Spell(released, ready, "order", earlier)
+        yield Spell(0.0, released, "release")
+
+
+def _ready(run: Run) -> float:
+    return run.lot.end + run.routing.wait_minutes
+
+
+def _supplier(run: Run, runs: list[Run]) -> Run | None:
+    """The lot whose pieces came last. One that makes up for scrap may begin later, and is not."""
+    lot = run.lot
+    earlier = [o for o in runs if o.lot.step < lot.step and o.lot.start <= lot.start]
+    return max(earlier, key=lambda other: (_ready(other), other.lot.step), default=None)
+
+
+def _grained(minutes: float) -> float:
+    return round(minutes / GRAIN) * GRAIN
+
+
+def _causes(spells: list[Spell], due: float, end: float) -> tuple[Cause, ...]:
+    minutes: dict[tuple[str, str], float] = defaultdict(float)
+    holders: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for spell in spells:
+        length = _grained(spell.end) - _grained(spell.start)
+        minutes[spell.kind, spell.name] += length
+        holders[spell.kind, spell.name].update(dict.fromkeys(spell.orders, round(length / GRAIN)))
+    released = minutes.pop(("release", ""), 0.0)
+    waits = {k: length for k, length in minutes.items() if k[0] != "work" and length > TOLERANCE}
+    others = {
+        ("overdue", ""): max(0.0, -due),
+        ("release", ""): max(0.0, released - max(0.0, due)),
+    }
+    rest = end - due - sum(waits.values()) - sum(others.values())
+    others["work" if rest > 0 else "slack", ""] = rest
+    parts = waits | {key: length for key, length in others.items() if length}
+    largest = max(parts, key=parts.__getitem__)
+    for key in [key for key in parts if abs(parts[key]) <= TOLERANCE and key != largest]:
+        parts[largest] += parts.pop(key)  # Rounding in the plan's times is no cause.
+    causes = (
+        Cause(kind, name, length, tuple(order for order, _ in holders[kind, name].most_common()))
+        for (kind, name), length in parts.items()
+    )
+    return tuple(sorted(causes, key=lambda cause: (-cause.minutes, cause.kind, cause.name)))

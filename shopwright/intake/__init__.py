@@ -1,0 +1,1 @@
+"""From a plant's own files and logs to a `Plant`."""

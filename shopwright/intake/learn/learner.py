@@ -1,0 +1,76 @@
+"""From logs and master data to routings."""
+
+from math import inf
+
+import pandas as pd
+
+from shopwright.intake.learn.capability import candidates, capable
+from shopwright.intake.learn.evidence import OFF_ROUTE, Evidence, gather
+from shopwright.intake.learn.learned import Learned
+from shopwright.intake.learn.ledger import recount_power, recount_runs, refused_samples
+from shopwright.intake.learn.log import PAIR
+from shopwright.intake.learn.rates import efficiency, with_figures
+from shopwright.intake.learn.terminals import with_totals
+from shopwright.tables import Ingested, Rejected, Settings
+from shopwright.tables.schema import FILE, ROW
+
+TYPED = "typed"
+
+_FIGURES = ["minutes_each", "minutes_fixed", "kw", "spread", "hours", "metered_hours", "rate_error"]
+_EVIDENCE = ["hours", "pieces", "level", "metered_hours", "kw_level", "spread_level"]
+_EVIDENCE += ["spread_lots", "rate_error"]
+
+
+def learn(ingested: Ingested, settings: Settings, until: float | None = None) -> Learned:
+    """Learns from the rows that end by `until`, in minutes after the start: by default, the start.
+
+    Nothing later has any bearing on the result.
+    """
+    if until is None:
+        until = inf if settings.start is None else 0.0
+    return learn_from(ingested, gather(ingested, until))
+
+
+def learn_from(ingested: Ingested, evidence: Evidence) -> Learned:
+    read, rows, faults = evidence.read, evidence.on_route, evidence.faults
+    tools = set(ingested.table("tools")["tool"])
+    possible = candidates(rows[rows["kind"] == "run"], evidence.master, tools)
+    routings = with_figures(possible, rows)
+
+    refused = read.loc[faults.index].assign(reason=faults).sort_index()
+    filtered = read.drop(rows.index).drop(faults.index)
+    ledger = recount_runs(ingested.ledger, filtered[FILE], refused[FILE])
+    places = zip(refused[FILE], refused[ROW].fillna(0), refused["reason"], strict=True)
+    rejected = [Rejected("runs", file, int(row), reason) for file, row, reason in places]
+    return Learned(
+        _under_typed(capable(routings), evidence.typed),
+        with_totals(_made(evidence.log), evidence.log),
+        recount_power(ledger, evidence.metered),
+        (*ingested.rejected, *rejected, *refused_samples(ingested.ledger, evidence.metered)),
+        efficiency(routings),
+    )
+
+
+def _made(log: pd.DataFrame) -> pd.DataFrame:
+    booked = log[(log["order"] != "") & (log["kind"] != "down") & (log["step"] != OFF_ROUTE)]
+    done = booked.groupby(["order", "product", "step"])["made"].sum().astype("Int64")
+    return done.reset_index(name="done")
+
+
+def _under_typed(learned: pd.DataFrame, typed: pd.DataFrame) -> pd.DataFrame:
+    """A typed routing replaces the learned ones of its step and machine, but for a blank `kw`."""
+    # Sums made in parallel differ in their last digits, which must not change a plan.
+    learned = learned.assign(**learned[_FIGURES].map(lambda figure: float(f"{figure:.9g}")))
+    learned[FILE], learned[ROW] = "the learned routings", range(2, len(learned) + 2)
+    draws = learned.sort_values("metered_hours").groupby(PAIR)[["kw", "kw_level"]].last()
+    drawn = typed[PAIR].join(draws, on=PAIR)
+    typed = typed.assign(
+        level=TYPED,
+        kw=typed["kw"].fillna(drawn["kw"]),
+        kw_level=drawn["kw_level"].mask(typed["kw"].notna(), TYPED),
+    )
+    replaced = learned.set_index(PAIR).index.isin(typed.set_index(PAIR).index)
+    columns = list(dict.fromkeys([*typed.columns.drop(_EVIDENCE, errors="ignore"), *_EVIDENCE]))
+    kinds = learned[_EVIDENCE].dtypes.to_dict() | typed.dtypes.to_dict() | {"pieces": "Int64"}
+    both = pd.concat([typed, learned[~replaced]], ignore_index=True)[columns].astype(kinds)
+    return both.fillna(dict.fromkeys(both.select_dtypes("str"), ""))

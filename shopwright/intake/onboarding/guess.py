@@ -1,0 +1,91 @@
+"""A guess at a source, with the reason for each part of it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from shopwright.intake.onboarding.exports import Export
+from shopwright.tables.schema import TABLES, key
+
+SURE, LIKELY = 0.85, 0.6
+_OPERANDS = ("column", "minus", "per", "time", "unit_from")
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What stands under one key of a source."""
+
+    value: Any
+    reason: str
+    confidence: float = 1.0
+    doubt: str = ""
+    """What the files do not settle, and the user must."""
+
+    @property
+    def grade(self) -> str:
+        return grade(self.confidence)
+
+
+@dataclass(eq=False)
+class Guess:
+    table: str
+    export: Export
+    confidence: float = 0.0
+    reason: str = ""
+    columns: dict[str, Choice] = field(default_factory=dict)
+    """Each value holds the keys of a column, such as `column` and `unit`."""
+    constants: dict[str, Choice] = field(default_factory=dict)
+    keys: dict[str, Choice] = field(default_factory=dict)
+    """Further keys of the source, such as `where`, `shift` and `dates`."""
+    doubts: list[str] = field(default_factory=list)
+    """About the source as a whole."""
+
+    def header(self, column: str) -> str:
+        return self.columns[column].value["column"]
+
+    @property
+    def missing(self) -> list[str]:
+        """The required columns that nothing gives."""
+        given = {*self.columns, *self.constants, *(("start", "end") * ("shift" in self.keys))}
+        return [c.name for c in TABLES[self.table].columns if c.required and c.name not in given]
+
+    @property
+    def shaky(self) -> list[str]:
+        """The required columns that are no more than a stab."""
+        required = {column.name for column in TABLES[self.table].columns if column.required}
+        return [n for n, each in self.columns.items() if n in required and each.confidence < LIKELY]
+
+    @property
+    def source(self) -> dict[str, Any]:
+        """As in sources.yaml."""
+        source = self.export.reading | {name: each.value for name, each in self.keys.items()}
+        for name, choices in (("columns", self.columns), ("constants", self.constants)):
+            if choices:
+                source[name] = {column: each.value for column, each in choices.items()}
+        return source | ({"ignore": rest} if (rest := self._unused(source)) else {})
+
+    @property
+    def left_over(self) -> list[str]:
+        return self.source.get("ignore", [])
+
+    @property
+    def questions(self) -> list[str]:
+        """All that the user should check."""
+        choices = (self.columns | self.constants | self.keys).values()
+        return list(dict.fromkeys([*self.doubts, *(each.doubt for each in choices if each.doubt)]))
+
+    def _unused(self, source: dict[str, Any]) -> list[str]:
+        used = set(map(key, used_headers(source)))
+        return [header for header in self.export.profiles if key(header) not in used]
+
+
+def used_headers(source: dict[str, Any]) -> list[str]:
+    """Those that a source's columns, shift and filter name."""
+    shift = source.get("shift", {})
+    named = [how.get(name) for how in source.get("columns", {}).values() for name in _OPERANDS]
+    return list(
+        filter(None, [*named, shift.get("date"), shift.get("number"), *source.get("where", ())])
+    )
+
+
+def grade(confidence: float) -> str:
+    return "sure" if confidence >= SURE else "likely" if confidence >= LIKELY else "unsure"

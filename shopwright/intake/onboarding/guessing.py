@@ -1,0 +1,167 @@
+"""Which tables a plant's exports are, judged beside each other."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from shopwright.intake.onboarding import reshaping
+from shopwright.intake.onboarding.caveats import caveats
+from shopwright.intake.onboarding.cell_formats import proved_orders, settle_spelling
+from shopwright.intake.onboarding.completing import CALENDAR
+from shopwright.intake.onboarding.exports import Export
+from shopwright.intake.onboarding.guess import LIKELY, Choice, Guess
+from shopwright.intake.onboarding.judging import judge, likeliest, listed_in, mended
+from shopwright.intake.onboarding.matching import Known, has_column
+from shopwright.intake.onboarding.vocabulary import traits
+from shopwright.intake.onboarding.weighing import ROUTING, repeats, weigh
+from shopwright.tables.schema import TABLES
+
+FAINT = 0.45
+"""With less confidence, an export is not even said to resemble a table."""
+MOST_JOINS, MOST_SHAPES = 2, 20
+_NAMES = ("order", "product", "machine", "tool")
+_LOGS = ("runs", "power", "tariff")
+_RATES = ("routings", "master")
+
+
+def guess_tables(exports: Sequence[Export], present: Collection[str] = ()) -> list[Guess]:
+    """A guess for each export that resembles a table, and more where one holds several tables.
+
+    A guess that still has `missing` columns cannot be used. `present` names the tables that the
+    plant has from elsewhere.
+    """
+    known = identifiers(exports)
+    best = [judge(export, exports, known) for export in exports]
+    guesses = _without_twins([each.guess for each in best if each.is_usable])
+
+    def has(*tables: str) -> bool:
+        return not {*present, *(guess.table for guess in guesses)}.isdisjoint(tables)
+
+    pairs = list(zip(exports, best, strict=True))
+    for export in (e for e, b in pairs if b.guess.table == "runs" and b.guess.export is not e):
+        guesses += [meter.guess for meter in [weigh("power", export, known)] if meter.is_usable]
+    lists = [e for e, b in pairs if not (b.guess.table in _LOGS and b.guess.confidence >= FAINT)]
+    guesses += [] if has(*_RATES) else _hidden_rates(lists, known)
+    guesses += [] if has("orders") else _hidden_orders(lists, known)
+    guesses = [
+        _as_master(g, known, logged=has("runs")) if g.table in _RATES else g for g in guesses
+    ]
+    guesses += [] if has("tools") else _implied(guesses, "tools", "tools", known)
+    if has("shifts") and not has("machines"):
+        guesses += _implied(guesses, "machine", "machines", known)
+    for column, table in (("tools", "tools"), ("calendar", "shifts")):
+        for guess in (guess for guess in guesses if column in guess.columns and not has(table)):
+            header = guess.columns.pop(column).value["column"]
+            guess.doubts.append(f"{header!r} is not used, since no file lists the {table}.")
+    _share_the_calendar(guesses)
+    taken = {guess.export.parts for guess in guesses}
+    partial = (each.guess for each in best if each.guess.missing and each.guess.confidence >= FAINT)
+    guesses += [guess for guess in partial if guess.export.parts not in taken]
+    for guess in guesses:
+        _finish(guess, exports)
+    return sorted(guesses, key=lambda guess: list(TABLES).index(guess.table))
+
+
+def guess_columns(table: str, export: Export, exports: Sequence[Export]) -> Guess:
+    """For an export that the user says is this table."""
+    known = identifiers(exports)
+    guess = mended(weigh(table, export, known), exports, known).guess
+    _finish(guess, exports)
+    return guess
+
+
+def identifiers(exports: Sequence[Export]) -> Known:
+    """The names that each export surely holds, by its headers alone."""
+    known: dict[str, dict[str, frozenset[str]]] = defaultdict(dict)
+    for export in exports:
+        for column, match in likeliest(export, {}).matches.items():
+            if column.removesuffix("s") in _NAMES and match.confidence >= LIKELY:
+                known[column.removesuffix("s")][export.name] = match.profile.names
+    return known
+
+
+def _without_twins(guesses: list[Guess]) -> list[Guess]:
+    """Of two tariffs, two lists of the same things, or a sure and a shaky guess: the surer."""
+
+    def clash(kept: Guess, other: Guess) -> bool:
+        shaky = bool(other.shaky)
+        if shaky or not (key := traits(other.table).key):
+            return shaky or other.table == "tariff"
+        ours, theirs = (each.export.profiles[each.header(key)].names for each in (kept, other))
+        return not ours.isdisjoint(theirs)
+
+    kept: list[Guess] = []
+    for guess in sorted(guesses, key=lambda guess: (-guess.confidence, -len(guess.columns))):
+        if twin := next((k for k in kept if k.table == guess.table and clash(k, guess)), None):
+            twin.doubts.append(f"{guess.export.name} may hold {guess.table} too. It is not used.")
+        else:
+            kept.append(guess)
+    return [guess for guess in guesses if guess in kept]
+
+
+def _hidden_rates(lists: Sequence[Export], known: Known) -> list[Guess]:
+    """Rates that stand in the order book, or are spread over lists of items, tools and machines."""
+
+    def shapes() -> Iterator[list[Export]]:
+        wider = [e for e in lists if has_column(e, "product") or has_column(e, "order")]
+        yield wider
+        for _ in range(MOST_JOINS):
+            joins = (reshaping.joined(each, lists, single=False) for each in wider[:MOST_SHAPES])
+            yield (wider := [export for each in joins for export in each])
+
+    for exports in shapes():
+        usable = [w.guess for w in (weigh("master", e, known) for e in exports) if w.is_usable]
+        usable = [guess for guess in usable if guess.columns["minutes_each"].confidence >= LIKELY]
+        if best := max(usable, key=lambda guess: guess.confidence, default=None):
+            fuller = mended(weigh("routings", best.export, known), (), known)
+            return [
+                fuller.guess if fuller.is_usable and not repeats(fuller.guess, *ROUTING) else best
+            ]
+    return []
+
+
+def _hidden_orders(lists: Sequence[Export], known: Known) -> list[Guess]:
+    """Orders that stand in a list of their steps."""
+    found = (mended(weigh("orders", e, known), (), known) for e in lists if has_column(e, "order"))
+    return [each.guess for each in found if each.is_usable][:1]
+
+
+def _as_master(guess: Guess, known: Known, *, logged: bool) -> Guess:
+    """Rates are master data where a log can correct them, unless that would lose a column."""
+    master = weigh("master", guess.export, known).guess
+    if master.columns.keys() >= guess.columns.keys() and (logged or repeats(guess, *ROUTING)):
+        reason = guess.reason + "; the log will correct these rates" * logged
+        return replace(master, confidence=guess.confidence, reason=reason, doubts=guess.doubts)
+    if logged:
+        guess.doubts.append("These rates outrank the log's. As `master` they would not.")
+    return guess
+
+
+def _implied(guesses: list[Guess], column: str, table: str, known: Known) -> list[Guess]:
+    """The list of machines or tools that the rates imply."""
+    rates = [guess for guess in guesses if guess.table in _RATES and column in guess.columns]
+    rates = rates or [
+        guess for guess in guesses if guess.table == "runs" and column in guess.columns
+    ]
+    found = listed_in(rates[0], column, table, known) if len(rates) == 1 else None
+    return [found] if found else []
+
+
+def _share_the_calendar(guesses: list[Guess]) -> None:
+    """Shifts count only for the machines that name their calendar."""
+    machines = [guess for guess in guesses if guess.table == "machines"]
+    for shifts in (guess for guess in guesses if guess.table == "shifts"):
+        if "calendar" in shifts.constants:
+            for guess in machines:
+                guess.columns.pop("calendar", None)
+                doubt = "Every machine is taken to work all the shifts."
+                guess.constants["calendar"] = Choice(CALENDAR, "no column gives it", 0.7, doubt)
+        if not any("calendar" in guess.columns | guess.constants for guess in machines):
+            shifts.doubts.append("They count only for `machines` that name them as `calendar`.")
+
+
+def _finish(guess: Guess, exports: Sequence[Export]) -> None:
+    """Adds what does not bear on the choice of a table."""
+    guess.doubts += caveats(guess)
+    others = (export for export in exports if export.parts != guess.export.parts)
+    settle_spelling(guess, proved_orders(p for each in others for p in each.profiles.values()))

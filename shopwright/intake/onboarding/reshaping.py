@@ -1,0 +1,162 @@
+"""Other shapes of an export: joined to a list that it refers to, or turned by a SELECT."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import pairwise, takewhile
+from statistics import median
+from typing import Any
+
+from shopwright.intake.onboarding.exports import Export
+from shopwright.intake.onboarding.headings import read_heading
+from shopwright.intake.onboarding.matching import Known, Match
+from shopwright.intake.onboarding.profiles import Profile, moment_of
+from shopwright.model import BadInput
+from shopwright.model.goal import MINUTES_IN
+from shopwright.tables.mapping.reshaping import filled_down, join, narrow
+from shopwright.tables.mapping.sources import Input, Join
+from shopwright.tables.schema import key
+
+MOST_PARTNERS = 30
+"""The rows that one name may have in a joined list, on average."""
+
+
+def joined(ours: Export, others: Sequence[Export], *, single: bool) -> Iterator[Export]:
+    """Ours with the columns of each other export that lists its names. `single` adds no rows."""
+    for theirs in others:
+        if set(theirs.parts) & set(ours.parts) or "files" not in theirs.reading:
+            continue
+        links = [
+            (len(a.names & b.names) / len(a.names), a, b)
+            for a in ours.profiles.values()
+            for b in theirs.profiles.values()
+            if a.names and (a.is_telling or key(a.header) == key(b.header))
+            if (b.unique == 1 and not a.mark if single else b.unique * MOST_PARTNERS >= 1)
+        ]
+        share, a, b = max(links, key=lambda link: link[0], default=(0, None, None))
+        if a and b and share >= 0.6:
+            yield _join(ours, a, theirs, b, "keep" if single else "drop")
+
+
+def _join(ours: Export, a: Profile, theirs: Export, b: Profile, unmatched: str) -> Export:
+    reading = dict(ours.reading)
+    joins = [dict(each) for each in reading.get("join", [])]
+    sheet = ours.sheet
+    if a.mark:  # A list is split where it was read, which may be the last join.
+        owner = joins[-1] if key(a.header) in sheet.joined else reading
+        owner["split"] = owner.get("split", {}) | {a.header: a.mark}
+        sheet = narrow(sheet, Input(files=("*",), split={a.header: a.mark}))
+    entry = theirs.reading | {"on": {a.header: b.header}, "unmatched": unmatched}
+    entry |= {"split": {b.header: b.mark}} if b.mark else {}
+    how = Join.model_validate(entry)
+    sheet, _ = join(sheet, narrow(theirs.sheet, how), how)
+    return Export(ours.parts, reading | {"join": [*joins, entry]}, sheet)
+
+
+def filled(export: Export) -> Export | None:
+    """A sheet whose first columns name each group of rows once, with that name on every row."""
+    headers = [p.header for p in takewhile(lambda p: p.is_outline, export.profiles.values())]
+    if not headers:
+        return None
+    reading = export.reading | {"fill_down": headers}
+    return Export(export.parts, reading, filled_down(export.sheet, headers))
+
+
+def unpivoted(export: Export, known: Known) -> tuple[str, Export] | None:
+    """A matrix as a table: families by families, or products by machines."""
+    first, *rest = export.profiles.values()
+    figures = [profile for profile in rest if profile.numbers]
+    across = frozenset(profile.header for profile in figures)
+    if len(figures) < 2 or first.unique < 1:
+        return None
+    machines = frozenset().union(*known.get("machine", {}).values())
+    numbered = all(p.heading.has("machine") and p.header[-1].isdigit() for p in figures)
+    unit = read_heading(export.title).unit or first.heading.unit
+    if len(across & first.names) >= 0.6 * len(across):
+        table, names = "changeovers", ("from", "to", f"changeover {unit}")
+    elif numbered or len(across & machines) >= 0.6 * len(across):
+        table, names = "routings", ("product", "machine", f"run time {unit}")
+    else:
+        return None
+    down, name, value = (_quoted(each.strip()) for each in names)
+    cells = ", ".join(f"{_column(export, p)}::VARCHAR AS {_quoted(p.header)}" for p in figures)
+    sql = (
+        f"SELECT * FROM (SELECT {_column(export, first)} AS {down}, {cells}, _file, _row FROM"
+        f" sheet) UNPIVOT ({value} FOR {name} IN ({', '.join(map(_quoted, sorted(across)))}))"
+        f" WHERE {value} NOT IN ('-', 'x', 'X')"
+    )
+    turned = _selected(export, sql)
+    return (table, turned) if turned else None
+
+
+def with_ends(export: Export, matches: dict[str, Match]) -> tuple[Export, str] | None:
+    """A log that has a start and a length, with its `end`. Also gives the doubt about that."""
+    start, lasts = matches.get("start"), matches.get("lasts")
+    if not start or not lasts or not start.profile.is_timed or not lasts.profile.numbers:
+        return None
+    stated = lasts.profile.heading.unit
+    unit = stated if stated in MINUTES_IN else "h" if lasts.profile.typical < 12 else "min"
+    seconds = f"{_column(export, lasts.profile)}::DOUBLE * {MINUTES_IN[unit] * 60:g}"
+    end = f"{_column(export, start.profile)}::TIMESTAMP + to_seconds({seconds})"
+    doubt = "" if stated else f"{lasts.profile.header!r} states no unit. It is read as {unit}."
+    turned = _selected(export, f'SELECT *, try({end}) AS "end" FROM sheet')
+    return (turned, doubt) if turned and turned.profiles["end"].filled > 0.7 else None
+
+
+def as_runs(export: Export, machine: Profile, time: Profile) -> tuple[Export, str] | None:
+    """Samples of a counter, each as a run since the one before. Also gives the doubt about that."""
+    moments = sorted(
+        {m for m in map(moment_of, time.cells[:2000]) if isinstance(m, datetime)}, key=str
+    )
+    if len(moments) < 10 or len({bool(moment.tzinfo) for moment in moments}) > 1:
+        return None
+    steps = [(later - earlier).total_seconds() for earlier, later in pairwise(moments)]
+    gap = round(max(median(steps), 1))
+    at = f"{_column(export, time)}::{'TIMESTAMPTZ' if moments[0].tzinfo else 'TIMESTAMP'}"
+    before = f"lag({at}) OVER (PARTITION BY {_column(export, machine)} ORDER BY {at})"
+    sql = (
+        f'SELECT *, greatest({before}, {at} - to_seconds({gap})) AS start, {at} AS "end" FROM sheet'
+    )
+    doubt = f"Each row is taken to count the pieces made since the one before, in up to {gap} s."
+    turned = _selected(export, sql)
+    return (turned, doubt) if turned else None
+
+
+def distinct(export: Export, headers: Sequence[str]) -> Export | None:
+    """These columns, with each row of them once and no empty one."""
+    columns = [_column(export, export.profiles[header]) for header in dict.fromkeys(headers)]
+    filled = " OR ".join(f"{column} IS NOT NULL" for column in columns)
+    sql = f"SELECT DISTINCT {', '.join(columns)} FROM sheet WHERE {filled} ORDER BY ALL"
+    return _selected(export, sql)
+
+
+def with_origins(export: Export) -> Export | None:
+    """A log kept as a sheet or a file a machine, with that name as its `machine`."""
+    name = ", sheet (.*)$" if export.parts[0].title else r"([^/]*)\.[^.]*$"
+    return _selected(export, f"SELECT *, regexp_extract(_file, '{name}', 1) AS machine FROM sheet")
+
+
+def with_lines(export: Export, order: Profile, line: Profile) -> Export | None:
+    """An order book in which each line of an order has a name of its own."""
+    name, part = _column(export, order), _column(export, line)
+    return _selected(export, f"SELECT * REPLACE ({name} || '/' || {part} AS {name}) FROM sheet")
+
+
+def _selected(export: Export, sql: str) -> Export | None:
+    from shopwright.tables.connectors.select import select
+
+    if export.reading.keys() - {"files", "sheet", "renamed", "fill_down"}:
+        return None
+    try:
+        sheet = select(sql, {"sheet": export.sheet}, (), None, "UTC")
+    except BadInput:
+        return None
+    reading: dict[str, Any] = {"inputs": {"sheet": export.reading}, "select": sql}
+    return Export(export.parts, reading, sheet, export)
+
+
+def _column(export: Export, profile: Profile) -> str:
+    return _quoted(export.sheet.headers[key(profile.header)])
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

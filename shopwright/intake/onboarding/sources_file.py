@@ -1,0 +1,111 @@
+"""Writes guesses and chosen mappings into `sources.yaml`, and settings into `plan.yaml`."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from textwrap import wrap
+from typing import Any
+
+from shopwright.intake.onboarding.guess import Choice, Guess, grade
+from shopwright.intake.onboarding.yaml_text import comment, inline, listed, with_entry, with_value
+from shopwright.model import limits
+from shopwright.tables.atomic import replacing
+from shopwright.tables.formats.notations import read_yaml
+from shopwright.tables.formats.text import read_text
+from shopwright.tables.layout import locate
+
+PREAMBLE = """\
+# How this plant's own files map onto the tables. It was drafted from their headers and cells.
+# Each guess is marked with its reason. Settle the points marked CHECK before you trust a plan.
+"""
+_OWN_COMMENTS = r"# (guess \(|CHECK: |left over$)"
+
+
+def document(plant: Path, stem: str) -> Path:
+    """Where `plan.yaml` or `sources.yaml` is, or would be."""
+    layout = locate(plant)
+    return layout.document(stem) or (layout.params or plant) / f"{stem}.yaml"
+
+
+def written_sources(plant: Path) -> dict[str, list[dict[str, Any]]]:
+    """By table, as they are written."""
+    path = document(plant, "sources")
+    content = read_yaml(path) if path.exists() else {}
+    return {table: listed(each) for table, each in content.items() if table != "format"}
+
+
+def text_of(path: Path) -> str:
+    """Raises `BadInput` unless the file is sound YAML, or absent."""
+    if not path.exists():
+        return ""
+    read_yaml(path)
+    text = read_text(path, path.name, limit=limits.DOCUMENT_BYTES)
+    return text.replace("\r\n", "\n").replace("\xa0", " ")
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path.resolve()) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def put_source(plant: Path, table: str, index: int | None, source: dict[str, Any] | None) -> None:
+    """Adds a source, or replaces or removes the one at `index`."""
+    path = document(plant, "sources")
+    entry = None if source is None else "\n".join(_lines(source, {}))
+    write_text(path, with_entry(text_of(path), table, index, entry, _OWN_COMMENTS))
+
+
+def put_guesses(plant: Path, guesses: list[Guess]) -> None:
+    path = document(plant, "sources")
+    text = text_of(path) or PREAMBLE
+    for guess in guesses:
+        text = with_entry(text, guess.table, None, "\n".join(_marked(guess)))
+    write_text(path, text)
+
+
+def put_settings(plant: Path, values: Mapping[str, Any], note: str = "") -> None:
+    path = document(plant, "plan")
+    text = text_of(path)
+    for name, value in values.items():
+        text = with_value(text, name, value, note)
+    write_text(path, text)
+
+
+def _marked(guess: Guess) -> Iterator[str]:
+    marks: dict[tuple[str, ...], Choice] = {(name,): choice for name, choice in guess.keys.items()}
+    marks |= {
+        (part, name): choice
+        for part in ("columns", "constants")
+        for name, choice in getattr(guess, part).items()
+    }
+    first, *rest = _lines(guess.source, marks)
+    yield f"{first}  {comment(f'guess ({grade(guess.confidence)}): {guess.reason}')}"
+    inside = " " * (len(rest[0]) - len(rest[0].lstrip())) if rest else ""
+    yield from (inside + comment(f"CHECK: {doubt}") for doubt in guess.doubts)
+    yield from rest
+
+
+def _lines(source: dict[str, Any], marks: Mapping[tuple[str, ...], Choice]) -> Iterator[str]:
+    def line(place: tuple[str, ...], value: Any) -> Iterator[str]:
+        margin, choice = "  " * (len(place) - 1), marks.get(place)
+        if choice and choice.doubt:
+            yield margin + comment(f"CHECK: {choice.doubt}")
+        mark = f"  {comment(f'guess ({choice.grade}): {choice.reason}')}" if choice else ""
+        bare = value["column"] if isinstance(value, dict) and list(value) == ["column"] else value
+        yield f"{margin}{place[-1]}: {inline(bare)}{mark}"
+
+    for name, value in source.items():
+        if name in ("columns", "constants", "inputs"):
+            yield f"{name}:"
+            for column, how in value.items():
+                yield from line((name, column), how)
+        elif name == "join":
+            yield from ["join:", *(f"  - {inline(each)}" for each in listed(value))]
+        elif name == "select" and " ".join(value.split()) == value and value.isprintable():
+            folded = wrap(value, 92, break_long_words=False, break_on_hyphens=False)
+            yield from ["select: >-", *(f"  {each}" for each in folded)]
+        elif name == "select" and value.replace("\n", "").isprintable():
+            yield from ["select: |", *(f"  {each}" for each in value.strip().splitlines())]
+        elif name == "ignore":
+            yield f"ignore: {inline(value)}  # left over"
+        else:
+            yield from line((name,), value)

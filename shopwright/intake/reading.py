@@ -1,0 +1,72 @@
+"""From a plant's files to a `Plant`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from shopwright.intake.learn import Learned, complete, learn
+from shopwright.model import Plant
+from shopwright.tables import Ingested, Settings, build_plant, ingest, read_benchmark, read_settings
+from shopwright.tables.layout import locate
+from shopwright.tables.model_files import names_models
+
+if TYPE_CHECKING:
+    from shopwright.solvers.levels.linking import Builder
+    from shopwright.solvers.levels.requests import Ask, Built
+
+
+def read(
+    source: Path | str,
+    *,
+    format: str | None = None,
+    start: date | str | None = None,
+    zone: str | None = None,
+    objective: str | Sequence[str] | None = None,
+    within: str | float | None = None,
+) -> Plant:
+    """Reads a plant folder, a folder of tables, a workbook, or a `jsp` or `fjsp` benchmark file.
+
+    Where there are logs or master data, routings and remaining quantities are learned from them.
+    The recipe models and cell models that routings name are built, unless they were before.
+    The other arguments replace those of `plan.yaml`. Raises `BadInput`.
+    """
+    settings = read_settings(source, start=start, zone=zone, objective=objective, within=within)
+    if format is None:
+        ingested = ingest(source, settings)
+        learned = learned_from(ingested, settings)
+        return plant_of(ingested, learned, settings, builder_for(source))
+    plant = read_benchmark(Path(source), format)
+    objectives = plant.objectives if objective is None else settings.objectives
+    return replace(plant, clock=settings.clock, objectives=objectives, within=settings.within)
+
+
+def learned_from(ingested: Ingested, settings: Settings) -> Learned | None:
+    """None where there are neither logs nor master data."""
+    return learn(ingested, settings) if ingested.tables.keys() & {"runs", "master"} else None
+
+
+def plant_of(
+    ingested: Ingested, learned: Learned | None, settings: Settings, builder: Builder | None
+) -> Plant:
+    """Without a `builder`, a routing that names a model is refused."""
+    whole = complete(ingested, learned, settings) if learned else ingested
+    if builder and names_models(ingested.tables.get("routings")):
+        from shopwright.solvers.levels.linking import built_for, link
+
+        whole = link(whole, built_for(ingested, builder))
+    return build_plant(whole, settings)
+
+
+def builder_for(source: Path | str) -> Builder:
+    """Builds a model unless the source's folder has kept it."""
+
+    def builder(ask: Ask) -> Built:
+        from shopwright.solvers.levels.library import Library
+
+        return Library(locate(source).root).get(ask)
+
+    return builder

@@ -1,5 +1,0 @@
-"""Which machine makes how many pieces, for orders of one step on machines that are always open."""
-
-from shopwright.lines.scope import obstacles
-
-__all__ = ["obstacles"]

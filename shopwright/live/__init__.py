@@ -1,0 +1,1 @@
+"""The plan in use: the floor's reports, planners' drafts, and the supervisor."""

@@ -1,0 +1,56 @@
+"""Plain places for a rush order. A search starts from them, and so is never worse."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.pushing import push_back
+from shopwright.model import Infeasible, Lot
+from shopwright.model.work import open_jobs
+from shopwright.solvers.repair.situation import Situation
+
+
+def squeezed_in(draft: Draft, order: str, freeze: float = 0.0) -> Draft:
+    """The boldest try that leaves the draft valid, or the draft as it is."""
+    return next(insertions(draft, order, freeze), draft)
+
+
+def insertions(draft: Draft, order: str, freeze: float) -> Iterator[Draft]:
+    """The order goes first; or around the work that pinned lots wait for; or after all else."""
+    pinned = {lot.order: lot.step for lot in draft.plan if lot.lot in draft.pins}
+    supplies = draft.pins | {o.lot for o in draft.plan if o.step < pinned.get(o.order, o.step)}
+    end = max([draft.now, *(lot.end for lot in draft.plan)])
+    situation = Situation(draft.plant, draft.plan, draft.events, draft.now, freeze)
+    frozen = {lot.lot for lot in situation.begun}
+    for start, kept in dict.fromkeys(
+        [(draft.now, draft.pins), (draft.now, supplies), (end, supplies)]
+    ):
+        yield from inserted(draft, _soonest(situation, order, start), kept | frozen)
+
+
+def inserted(draft: Draft, lots: Sequence[Lot], kept: frozenset[str]) -> Iterator[Draft]:
+    """The draft with more lots, if it is valid once all but `kept` have been pushed back."""
+    with suppress(Infeasible):
+        pushed = push_back(replace(draft, plan=(*lots, *draft.plan), pins=kept))
+        if (tried := replace(pushed, pins=draft.pins)).verdict.ok:
+            yield tried
+
+
+def _soonest(situation: Situation, order: str, ready: float) -> list[Lot]:
+    """A lot for each step, on the machine that would end it first if only begun work counted."""
+    bookings, lots = situation.past.bookings, []
+    job = next(job for job in open_jobs(situation.given) if job.order.order == order)
+    for step in job.operations:
+        ways = []
+        for option in step.options:
+            start = max(ready, bookings.free.get(option.machine, 0.0))
+            window = bookings.open[option.machine, option.routing.tools]
+            times = window.place(start, option.minutes(step.quantity), option.routing.pausable)
+            ways.append((step.lot(option, step.quantity, *times), option.routing.wait_minutes))
+        if not ways:
+            return []
+        lot, wait = min(ways, key=lambda way: way[0].end)
+        lots.append(replace(lot, lot=f"{order}/{step.step}/1"))
+        ready = lot.end + wait
+    return lots

@@ -1,0 +1,153 @@
+"""Changes by the search: replan around the pins, and try a supposition."""
+
+from contextlib import suppress
+from dataclasses import replace
+from math import ceil, inf
+
+from shopwright.evaluate import TOLERANCE
+from shopwright.evaluate.choice import standing
+from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.pushing import push_back
+from shopwright.live.drafts.rushing import inserted, insertions, squeezed_in
+from shopwright.live.drafts.what_ifs import Breakdown, Rush, Supposition
+from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Plant
+from shopwright.model.events import Event
+from shopwright.model.ranking import beats
+from shopwright.model.validate import validate
+from shopwright.solvers import auto
+from shopwright.solvers.repair.bookings import Ways
+from shopwright.solvers.repair.lining import Lining
+from shopwright.solvers.repair.repair import repair
+from shopwright.solvers.repair.situation import Situation, Stability
+from shopwright.solvers.shop.infeasibility import moment
+
+LIMITING = ("energy_cost", "value")
+"""The objectives that also decide which plans are valid."""
+FOR_LINES = 0.8
+"""The line planner's share of the time. The rest is for the search, should that plan be invalid."""
+
+
+def replan(draft: Draft, budget: Budget, stability: Stability) -> Draft:
+    """The best valid plan found that keeps the past and the pins. It stays if none is better."""
+    if draft.pins and not draft.verdict.ok:
+        with suppress(Infeasible):  # Left to itself, the search may never find its way to the pins.
+            draft = push_back(draft)
+    if not (lined := _lined(draft, budget, stability)):
+        return _searched(draft, draft.plant, budget, stability)
+    tried = [draft, lined] if draft.verdict.ok else [lined]
+    if _lining(draft, stability).lost:  # The search can also use their time before the stop.
+        with suppress(NoPlanFound, Infeasible):
+            tried.append(_searched(draft, draft.plant, budget, stability))
+    return _best(tried)
+
+
+def suppose(draft: Draft, change: Supposition, budget: Budget, stability: Stability) -> Draft:
+    """The draft with the change, replanned."""
+    changed = replace(draft, suppositions=(*draft.suppositions, change))
+    validate(changed.plant)
+    if isinstance(change, Rush):
+        return _promised(changed, change, budget, stability)
+    _refuse_interrupting(changed)
+    return replan(changed, budget, stability)
+
+
+def _refuse_interrupting(draft: Draft) -> None:
+    """A supposed breakdown is downtime, which work that may not pause cannot run into."""
+    stop, ways = draft.suppositions[-1], Ways(draft.plant)
+    if not isinstance(stop, Breakdown):
+        return
+    for lot in draft.plan:
+        routing = ways[lot].routing
+        stopped = stop.machine in ("", lot.machine, routing.machine, *routing.tools)
+        if stopped and not routing.pausable and lot.start < draft.now <= stop.start < lot.end:
+            raise BadInput(
+                f"Lot {lot.lot} has begun, and may not pause. Let the breakdown start at "
+                f"{moment(draft.plant, ceil(lot.end))} or later, or report it on the terminal."
+            )
+
+
+def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> Draft:
+    """First the rush order alone counts. Then the others get what they can, while it keeps its end.
+
+    That end is the earliest found, or its due date if that is later.
+    """
+    budget.tell(note="looking for the earliest end")
+    hurried = _hurried(draft, rush, replace(budget.part(0.4), listener=budget.pass_note), stability)
+    earliest = hurried.verdict.orders[rush.order].end
+    due = float(ceil(round(earliest, 3))) if rush.due is None else rush.due
+    deadline, earlier = max(due, earliest), draft.suppositions[:-1]
+    dated = (*earlier, replace(rush, due=due))
+    draft, hurried = (replace(each, suppositions=dated) for each in (draft, hurried))
+
+    def in_time(tried: Draft) -> bool:
+        return tried.verdict.orders[rush.order].end <= deadline + TOLERANCE
+
+    budget.tell(note="making the best of the other orders")
+    lots = tuple(lot for lot in hurried.plan if lot.order == rush.order)
+    plain = [*inserted(draft, lots, draft.pins | {lot.lot for lot in lots})]
+    plain += insertions(draft, rush.order, stability.freeze)
+    best = _best([*filter(in_time, plain), hurried])
+    for shares in [(), lots] if due > earliest + 1 else [lots]:
+        lined = _lined(best, budget.part(1 if shares else 0.6), stability, deadline, shares)
+        if lined and in_time(lined):
+            best = _best([best, lined])
+            break
+    else:
+        *others, order = best.plant.orders
+        bound = replace(best.plant, orders=(*others, replace(order, deadline=deadline)))
+        best = _searched(best, bound, budget, stability)
+    earliest = min(earliest, best.verdict.orders[rush.order].end)
+    return replace(best, suppositions=(*earlier, replace(rush, due=due, earliest=earliest)))
+
+
+def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> Draft:
+    """A valid draft in which the rush order ends as early as was found."""
+    if (lining := _lining(draft, stability)).applies:
+        with suppress(NoPlanFound, Infeasible):
+            lots = lining.soonest(rush.order, budget.part(FOR_LINES))
+            for tried in inserted(draft, lots, draft.pins | {lot.lot for lot in lots}):
+                return tried
+    *others, order = draft.plant.orders
+    alone = replace(
+        draft.plant,
+        orders=(*(replace(each, due=None) for each in others), replace(order, due=rush.release)),
+        objectives=("tardiness", *(name for name in draft.plant.objectives if name in LIMITING)),
+    )
+    start = squeezed_in(draft, rush.order, stability.freeze)
+    return _searched(start, alone, budget, replace(stability, move_price=0.0))
+
+
+def _lining(draft: Draft, stability: Stability) -> Lining:
+    situation = Situation(draft.plant, draft.plan, draft.events, draft.now, stability.freeze)
+    return Lining(situation, auto.on_means, draft.pins)
+
+
+def _lined(
+    draft: Draft, budget: Budget, stability: Stability, deadline: float = inf, shares: Plan = ()
+) -> Draft | None:
+    """The line planner's, if it applies and is valid. A `deadline` is for the newest order.
+
+    That planner does not count moves, so it has no say where they have a price.
+    """
+    if stability.move_price or not (lining := _lining(draft, stability)).applies:
+        return None
+    urgent = draft.plant.orders[-1].order if deadline < inf else ""
+    with suppress(NoPlanFound, Infeasible):
+        lined = replace(draft, plan=lining.plan(budget.part(FOR_LINES), urgent, deadline, shares))
+        return lined if lined.verdict.ok else None
+    return None
+
+
+def _best(drafts: list[Draft]) -> Draft:
+    """Of valid drafts of one plant. The first wins ties."""
+    best = drafts[0]
+    for each in drafts[1:]:
+        if beats(standing(each.plant, each.verdict), standing(best.plant, best.verdict)):
+            best = each
+    return best
+
+
+def _searched(draft: Draft, plant: Plant, budget: Budget, stability: Stability) -> Draft:
+    pins = [Event(draft.now, "pin", lot=name, place="the draft") for name in draft.pins]
+    situation = Situation(plant, draft.plan, (*draft.events, *pins), draft.now, stability.freeze)
+    return replace(draft, plan=repair(situation, "auto", budget, stability.move_price).plan)

@@ -1,0 +1,1 @@
+"""The virtual supervisor, which watches a running plan and proposes repairs."""

@@ -1,0 +1,87 @@
+"""The default method: the strongest solver for the kind of problem at hand."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from shopwright.evaluate import check
+from shopwright.evaluate.bounds.lateness import DATED
+from shopwright.evaluate.choice import best_of
+from shopwright.model import Budget, Found, Infeasible, NoPlanFound, Plan, Plant, named
+from shopwright.solvers import lines
+
+FEW = 30
+"""Orders in a book, or pieces in an order."""
+WORTH_STARTING = 0.5
+"""Seconds. The shop scheduler needs about this long to load."""
+
+
+def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    """Lots that `start` has running at minute 0 are work under way, and stay on their machines."""
+    if not any(lot.start < 0 < lot.end for lot in start or ()):
+        return _afresh(plant, budget, start)
+    from shopwright.solvers.repair.underway import carry_on
+
+    return carry_on(plant, budget, start or (), _afresh)
+
+
+def _afresh(plant: Plant, budget: Budget, start: Plan | None) -> Found:
+    if not (plant.has_distributions or (plant.hedge and plant.varies)):
+        return on_means(plant, budget, start)
+    from shopwright.solvers.uncertainty.hedging import hedge
+
+    return hedge(plant, budget, start, on_means)
+
+
+def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    """Plans as if nothing were left to chance."""
+    if obstacles := lines.obstacles(plant):
+        if obstacles == ["downtime.start"] and (lined := _around_stops(plant, budget, start)):
+            return best_of(plant, lined, _schedule(plant, budget, lined.plan))
+        return _schedule(plant, budget, start)
+    from shopwright.solvers.lines import optimiser as line_planner
+
+    dated = [name for name in plant.objectives if name in DATED]
+    if not (dated and _sequence_matters(plant)):
+        return line_planner.solve(plant, budget, start)
+    found = line_planner.solve(plant, budget.part(0.7) if budget.left > 2 else budget, start)
+    if found.proved or budget.left < WORTH_STARTING:
+        return found
+    measures = check(plant, found.plan).measures
+    if all(measures[name] <= found.bounds.get(name, 0.0) for name in dated):
+        return found
+    return best_of(plant, found, _schedule(plant, budget, found.plan))
+
+
+def _around_stops(plant: Plant, budget: Budget, start: Plan | None) -> Found | None:
+    """The line planner's plan around downtime, or `start` if that is better.
+
+    Stops gain nothing, so the bounds of the plant without them hold.
+    """
+    from shopwright.solvers.lines.optimiser import solve as plan_lines
+    from shopwright.solvers.repair.lining import Lining
+    from shopwright.solvers.repair.situation import Situation
+
+    with suppress(NoPlanFound, Infeasible):
+        aside = replace(budget.part(0.1), listener=None)
+        unstopped = plan_lines(replace(plant, downtime=()), aside, None)
+        lining = Lining(Situation(plant, named(unstopped.plan), (), 0.0), plan_lines)
+        lined = Found(named(lining.plan(budget.part(0.6))), unstopped.bounds)
+        if check(plant, lined.plan).ok:
+            return best_of(plant, lined, Found(start)) if start else lined
+    return None
+
+
+def _sequence_matters(plant: Plant) -> bool:
+    """Whether single moves may beat the line planner, which is at its best on many split orders."""
+    orders = plant.orders
+    lumpy = any(order.split is False or order.min_lot > 1 for order in orders)
+    lumpy = lumpy or any(routing.minutes_fixed for routing in plant.routings)
+    lumpy = lumpy or 2 * sum(order.quantity < FEW for order in orders) > len(orders)
+    return any(order.due is not None for order in orders) and (lumpy or len(orders) < FEW)
+
+
+def _schedule(plant: Plant, budget: Budget, start: Plan | None) -> Found:
+    from shopwright.solvers.shop import portfolio as shop_scheduler
+    from shopwright.solvers.shop.merging import merged
+
+    return merged(plant, shop_scheduler.solve(plant, budget, start))

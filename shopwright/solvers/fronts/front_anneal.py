@@ -1,0 +1,47 @@
+"""The kernel that anneals with an eye on the front."""
+
+from shopwright.solvers.jit.compiled import Array, inline, kernel
+from shopwright.solvers.shop.anneal import anneal
+from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights
+from shopwright.solvers.shop.arrays import DECLINED, EPSILON, EXCESS, Shop
+
+LEAST_PACE = 10
+"""Moves from one look at the front to the next."""
+
+
+@kernel
+def roam(
+    shop: Shop,
+    walker: AnnealState,
+    aim: CostWeights,
+    heat: float,
+    moves: int,
+    front: Array,
+    columns: Array,
+    declined: float,
+    rises: Array,
+) -> int:
+    """Gives the moves that it has made: all, unless it has come upon something new.
+
+    A row of `front` holds the measures that `columns` names.
+    """
+    made, pace = 0, max(LEAST_PACE, len(walker.notes) ** 2 // 16)
+    while made < moves:
+        anneal(shop, walker, aim, heat, min(pace, moves - made), rises)
+        made = min(moves, made + pace)
+        measures = walker.kept.measures
+        valid = not measures[EXCESS] and measures[DECLINED] <= declined
+        if valid and not _is_matched(measures, front, columns):
+            break
+    return made
+
+
+@inline
+def _is_matched(measures: Array, front: Array, columns: Array) -> bool:
+    for row in range(len(front)):
+        matched = True
+        for at in range(len(columns)):
+            matched &= front[row, at] <= measures[columns[at]] + EPSILON
+        if matched:
+            return True
+    return False

@@ -1,0 +1,46 @@
+"""An annealing walk that stops whenever it stands on a schedule that belongs on the front."""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from shopwright.solvers.fronts.archive import Archive
+from shopwright.solvers.fronts.front_anneal import roam
+from shopwright.solvers.jit.compiled import Array
+from shopwright.solvers.shop.anneal_runs import Walk
+from shopwright.solvers.shop.arrays import DECLINED, Schedule
+from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.stages import aim_for
+
+
+class Roamer(Walk):
+    """Improves the problem's last objective. It is used again and again, as a new one is dear."""
+
+    def __init__(self, problem: Problem, start: Schedule, columns: Array, rolls: Array) -> None:
+        aim = aim_for(problem, problem.order[-1], start.measures, start.measures)
+        super().__init__(problem, start, aim, rolls)
+        self._columns, self._first_prices = columns, aim.weights
+        self._limited = np.array(problem.order[:-1])
+        self._declines_freely = DECLINED not in problem.order
+
+    def set_out(self, start: Schedule, limits: Array, strictness: float) -> None:
+        """Takes limits on all objectives, and a factor on the price of passing them."""
+        levels, prices = start.measures.copy(), self._first_prices.copy()
+        levels[self._columns] = limits
+        prices[self._columns] *= strictness
+        self.aim.levels[self._limited] = levels[self._limited]
+        self.aim.weights[self._limited] = prices[self._limited]
+        self.walker.jump_to(start)
+        self.moves = 0
+
+    def stops(self, heat: float, moves: int, archive: Archive[Schedule]) -> Iterator[Schedule]:
+        """Makes so many moves, and gives each schedule that may be new, to be copied at once."""
+        self.adapt_odds()
+        last = self.moves + moves
+        while left := last - self.moves:
+            declined = inf if self._declines_freely else float(archive.declined)
+            front = (archive.points, self._columns, declined)
+            self.moves += roam(self.shop, self.walker, self.aim, heat, left, *front, np.zeros(0))
+            yield self.walker.kept
+        self.adapt_prices()

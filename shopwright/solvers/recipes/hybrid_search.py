@@ -1,0 +1,120 @@
+"""The search behind `auto`: rounds of local search and of gradients, on a front shared by all."""
+
+from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
+from itertools import count, pairwise, repeat
+
+import numpy as np
+
+from shopwright.model import Budget
+from shopwright.solvers.recipes.arrays import Rig
+from shopwright.solvers.recipes.candidates import Candidate, thinned, unbeaten
+from shopwright.solvers.recipes.gradients import measure, polished, random_draft
+from shopwright.solvers.recipes.local_search import MOST_POINTS, improve, propose, walker_for
+from shopwright.solvers.recipes.simulation import drafts_for, finished
+
+ROUND_WORK = 200_000
+"""The steps that a worker takes, with each of its two searches, between merges of the front."""
+SCIPY_WORK = 20_000
+"""What a run of SLSQP costs apart from its steps."""
+FRESH_SHARE = 0.3
+"""So many runs of SLSQP begin with a random schedule, and not with one of the front."""
+
+
+class Worker:
+    def __init__(self, rig: Rig, seed: int, number: int) -> None:
+        self.rig = rig
+        self.walker = walker_for(rig, seed, number)
+        self.random = np.random.default_rng([seed, number])
+
+    def round(self, front: list[Candidate]) -> list[Candidate]:
+        rig, walker = self.rig, self.walker
+        walker.front.load(front)
+        walker.aim.frame(front)
+        walker.found.load([])
+        improve(rig, walker, ROUND_WORK)
+        found = walker.found.unload()
+        until = rig.steps[0] + 3 * ROUND_WORK * _needs_gradients(rig)
+        while rig.steps[0] < until and not rig.halt[0]:
+            rig.steps[0] += SCIPY_WORK
+            found += filter(None, [polished(rig, self._start(), walker.aim)])
+        return found
+
+    def _start(self) -> Candidate:
+        """Takes aim, and gives a schedule for SLSQP."""
+        propose(self.rig, self.walker)
+        start, aim = self.walker.best.draft(), self.walker.aim
+        if self.random.random() >= FRESH_SHARE:
+            return start
+        if self.random.random() < 0.5:  # One cost alone, whose end may lie far beyond the front.
+            others = np.arange(len(aim.target)) != self.random.integers(len(aim.target))
+            aim.target[others] += 1e3 * aim.ranges[others]
+        return random_draft(self.rig, self.random, start.costs[0] * self.random.uniform(0.5, 1))
+
+    def attempt(self) -> Candidate | None:
+        """Looks for any valid schedule, from a random one."""
+        seconds = self.rig.horizon * self.random.uniform(0.03, 1) ** 2
+        self.walker.aim.ranges[:] = 1e30  # No cost counts yet.
+        start = random_draft(self.rig, self.random, seconds)
+        return polished(self.rig, start, self.walker.aim, iterations=20)
+
+
+def _needs_gradients(rig: Rig) -> bool:
+    """A linear model with one condition is stepped so fast that SLSQP would only hold it up."""
+    return rig.gaps > 1 or not rig.linear.levels
+
+
+def warm_up(rig: Rig, draft: Candidate) -> None:
+    """Calls each kernel once, on a halted rig."""
+    worker = Worker(rig, 0, 0)
+    worker.round([draft])
+    propose(rig, worker.walker)
+    if _needs_gradients(rig):
+        load_gradients(rig)
+
+
+def load_gradients(rig: Rig) -> None:
+    import_module("scipy.optimize")
+    nothing = drafts_for(rig)
+    nothing.load([Candidate((0,), (-1.0,))])
+    measure(rig, nothing, np.empty(0))
+
+
+def first_schedule(rig: Rig, seed: int, most_attempts: int) -> tuple[list[Candidate], int]:
+    """A valid schedule if one is found, and how many attempts ran to their end."""
+    worker = Worker(rig, seed, 0)
+    for attempt in range(most_attempts):
+        if found := worker.attempt():
+            return [found], attempt + 1
+        if rig.halt[0]:
+            return [], attempt
+    return [], most_attempts
+
+
+def filled(rig: Rig, front: list[Candidate], points: int) -> list[Candidate]:
+    """The front with about so many blends of its neighbours that have the same modes."""
+    ranges = np.ptp([draft.costs for draft in front], axis=0) + 1e-300
+    blends = []
+    for one, other in pairwise(sorted(front, key=lambda draft: (draft.modes, draft.costs))):
+        if one.modes == other.modes:
+            apart = np.linalg.norm(np.subtract(one.costs, other.costs) / ranges)
+            between = np.linspace(one.seconds, other.seconds, 2 + int(apart * points))[1:-1]
+            blends += [finished(rig, Candidate(one.modes, tuple(seconds))) for seconds in between]
+    return unbeaten([*front, *filter(None, blends)])
+
+
+def improved(rig: Rig, front: list[Candidate], budget: Budget) -> list[Candidate]:
+    """Improves a front until the rig is halted. An iteration is one round."""
+    if rig.max_segments == 1 or rig.modes == 1:
+        return front
+    workers = [Worker(rig.twin(), budget.seed, 1 + number) for number in range(budget.workers)]
+    with ThreadPoolExecutor(len(workers)) as pool:
+        for _ in range(budget.iterations) if budget.iterations else count():
+            if rig.halt[0]:
+                break
+            finds = pool.map(Worker.round, workers, repeat(front))
+            front = unbeaten([*front, *(draft for found in finds for draft in found)])
+            if len(front) > MOST_POINTS // 2:
+                front = thinned(front, MOST_POINTS // 3)
+            budget.tell(objective=front[0].costs[-1 if len(front) == 1 else 0])
+    return front

@@ -1,0 +1,243 @@
+"""What has happened by now: the plan as the events correct it.
+
+Reported lots stand where they were reported. The others went as planned, or were pushed back with
+every machine keeping its sequence. Those that this pushes past now have not begun.
+"""
+
+from collections import defaultdict, deque
+from dataclasses import replace
+from math import inf
+
+from shopwright.model import BadInput, Lot, Plant
+from shopwright.model.event_history import History
+from shopwright.model.events import SAME_TIME, Contradiction, Event
+from shopwright.model.lot_reports import Trail
+from shopwright.solvers.repair.bookings import Bookings, Ways
+
+QUICKEST = 0.5
+"""A lot is taken to have ended early, to make way for a reported one, if so much of it fits."""
+
+
+class Past:
+    """The lots named in `frozen` count as begun too, if all that they wait for does."""
+
+    def __init__(self, history: History, plant: Plant, now: float, frozen: set[str]) -> None:
+        self.history, self.now, self.ways = history, now, Ways(plant)
+        self._frozen = frozen
+        self._orders = {order.order: order for order in plant.orders}
+        self.begun: list[Lot] = []
+        self.ahead: list[Lot] = []
+        """The other lots that are still wanted, as planned or as pinned."""
+        self.changing: dict[str, tuple[str, float]] = {}
+        """By single machine: the family to which it is being changed, and since when."""
+        planned = sorted(self._planned(), key=lambda lot: (lot.start, lot.end, lot.step))
+        reach = max((lot.end for lot in planned), default=0.0)
+        self.bookings = Bookings(history.plant, plant, self.ways, now, reach)
+        self._ended_by = self._implied_ends(planned)
+        self._fixed = {lot.lot: fixed for lot in planned if (fixed := self._reported(lot))}
+        self._queues = self._reported_queues()
+        self._stalled_machines: set[str] = set()
+        self._handovers: dict[str, dict[int, float]] = defaultdict(dict)
+        self._ends: dict[str, float] = defaultdict(float)
+        for lot in planned:
+            self._follow(lot)
+        for queue in self._queues.values():
+            while queue:
+                self._book_reported(queue.popleft())
+
+    def _planned(self) -> list[Lot]:
+        """The plan's lots on the machines that events give them, less those that are void."""
+        lots = []
+        for name, lot in self.history.lots.items():
+            trail, pin = self.history.trails.get(name), self.history.pins.get(name)
+            if trail:
+                lot = self._on_machine(lot, next((e for e in trail.reports if e.machine), None))
+            elif pin and pin.time <= lot.start + SAME_TIME:
+                lot = self.pinned(lot)
+            if lot.order in self._orders and lot in self.ways:
+                lots.append(lot)
+            elif trail or lot.start < self.now - SAME_TIME:
+                raise BadInput(
+                    f"Lot {name} has begun, but the tables have lost its order, or its routing "
+                    f"on {lot.machine}. Put the row back; a `cancel` event drops an order."
+                )
+        return lots
+
+    def pinned(self, lot: Lot) -> Lot:
+        pin = self.history.pins.get(lot.lot)
+        lot = self._on_machine(lot, pin)
+        if pin is None or pin.until is None or abs(pin.until - lot.start) <= SAME_TIME:
+            return lot
+        later = pin.until - lot.start
+        setup = max(min(pin.time, pin.until), lot.setup_start + later)
+        return replace(lot, setup_start=setup, start=pin.until, end=lot.end + later)
+
+    def _on_machine(self, lot: Lot, event: Event | None) -> Lot:
+        if event is None or event.machine in ("", *self.history.names(lot.machine)):
+            return lot
+        if moved := self.ways.on(event.machine, lot):
+            return moved
+        complaint = f"no routing lets lot {lot.lot} run on the single machine {event.machine!r}."
+        raise Contradiction(f"{complaint} Correct the machine, or add the routing.", event)
+
+    def _implied_ends(self, planned: list[Lot]) -> dict[str, float]:
+        """A report on a step shows that the lots which were to supply it have ended."""
+        seen: dict[str, dict[int, float]] = defaultdict(dict)
+        ends = {}
+        for lot in reversed(planned):
+            steps = seen[lot.order]
+            if trail := self.history.trails.get(lot.lot):
+                steps[lot.step] = min(trail.reports[0].time, steps.get(lot.step, inf))
+            if later := [time for step, time in steps.items() if step > lot.step]:
+                ends[lot.lot] = min(later)
+        return ends
+
+    def _seen(self, lot: Lot) -> float:
+        """A time by which the lot is known to have begun."""
+        trail = self.history.trails.get(lot.lot)
+        return trail.reports[0].time if trail else self._ended_by.get(lot.lot, inf)
+
+    def _reported(self, lot: Lot) -> Lot | None:
+        """The lot where reports put it, if they leave no room for the planned start."""
+        trail, seen = self.history.trails.get(lot.lot), self._seen(lot)
+        if trail and trail.start is not None:
+            start = trail.start
+        elif seen < lot.start or seen == lot.start < lot.end:
+            pieces = trail.reports[0].quantity if trail and not trail.of("done") else None
+            start = min(seen, max(0.0, seen - self.ways[lot].minutes(pieces or lot.quantity)))
+        else:
+            return None
+        return self._begun_at(lot, start)
+
+    def _begun_at(self, lot: Lot, start: float) -> Lot:
+        option = self.ways[lot]
+        open_time = self.bookings.open[lot.machine, option.routing.tools]
+        end = open_time.place(start, option.minutes(lot.quantity))[1]
+        setup = lot.setup_start if abs(start - lot.start) <= SAME_TIME else start
+        return self._as_it_ended(replace(lot, setup_start=min(setup, start), start=start, end=end))
+
+    def _as_it_ended(self, lot: Lot) -> Lot:
+        trail = self.history.trails.get(lot.lot)
+        if trail and trail.good is not None:
+            lot = replace(lot, quantity=min(lot.quantity, trail.good + trail.scrap()))
+        if trail and trail.end is not None:
+            return replace(lot, end=trail.end)
+        end = self._end_by_count(lot, trail) if trail else lot.end
+        by = self._ended_by.get(lot.lot, inf)
+        return replace(lot, end=by if lot.start <= by < end - SAME_TIME else end)
+
+    def _end_by_count(self, lot: Lot, trail: Trail) -> float:
+        count, routing = trail.outlook, self.ways[lot].routing
+        if count is None:
+            return lot.end
+        passed = (count.quantity or 0) + trail.scrap(count.time)
+        left = max(0, lot.quantity - passed) * routing.minutes_each
+        open_time = self.bookings.open[lot.machine, routing.tools]
+        if passed and not left:  # A last count in closed time tells of work that ended before.
+            worked = open_time.until(count.time) - open_time.until(lot.start)
+            return open_time.place(lot.start, worked)[1]
+        end = open_time.place(count.time, left)[1]
+        return end if passed else max(end, lot.end)
+
+    def _reported_queues(self) -> dict[str, deque[Lot]]:
+        queues: dict[str, deque[Lot]] = defaultdict(deque)
+        for lot in sorted(self._fixed.values(), key=lambda lot: (lot.start, lot.end)):
+            queue = queues[lot.machine]
+            if queue and queue[-1].end > lot.start + SAME_TIME:
+                queue[-1] = self._fixed[queue[-1].lot] = self._displaced(queue[-1], lot)
+            queue.append(lot)
+        for lot in self._fixed.values():
+            self.bookings.hold_tools(lot)
+        return queues
+
+    def _displaced(self, lot: Lot, by: Lot) -> Lot:
+        """A reported lot whose machine has gone on to other work."""
+        trails = [self.history.trails.get(each.lot) for each in (lot, by)]
+        if trails[0] and trails[0].of("done"):
+            return lot
+        if short := _cut_short(lot, by):
+            return short
+        starts = [event for trail in trails if trail for event in trail.of("start")[:1]]
+        if len(starts) < 2:
+            return replace(lot, end=by.start)
+        raise Contradiction(
+            f"{lot.machine} starts lot {by.lot} before half of lot {lot.lot} can be done. Report "
+            "that one `done`, with the pieces that it made, or mend a time.",
+            *starts,
+        )
+
+    def _follow(self, lot: Lot) -> None:
+        cancelled = self.history.cancelled.get(lot.order, inf) - SAME_TIME
+        begun = self._fixed.get(lot.lot) or self._in_turn(lot, cancelled)
+        if begun is None and cancelled == inf:
+            self.ahead.append(self.pinned(lot))
+            self._stall(lot)
+        handovers = self._handovers[lot.order]
+        handover = begun.end + self.ways[begun].routing.wait_minutes if begun else inf
+        handovers[lot.step] = max(handover, handovers.get(lot.step, 0.0))
+        self._ends[lot.order] = max(self._ends[lot.order], begun.end if begun else inf)
+
+    def _in_turn(self, lot: Lot, cancelled: float) -> Lot | None:
+        """Books a lot whose start was not reported, if it has begun."""
+        seen, latest = self._seen(lot), min(self.now - SAME_TIME, cancelled)
+        if seen == inf and cancelled == inf and self._is_frozen(lot):
+            latest = inf
+        timed = self._fitted(lot, seen + SAME_TIME if seen < inf else latest)
+        if timed is None and seen < inf:
+            timed = self._begun_at(lot, lot.start)
+        if timed:
+            self.bookings.take(timed)
+            self.begun.append(timed)
+        return timed
+
+    def _is_frozen(self, lot: Lot) -> bool:
+        free = lot.lot in self.history.pins and self.pinned(lot) != self.history.lots[lot.lot]
+        return lot.lot in self._frozen and not free
+
+    def _fitted(self, lot: Lot, latest: float) -> Lot | None:
+        """The lot between the reported ones, unless it then starts at `latest` or after."""
+        ready, queue = self._ready(lot), self._queues[lot.machine]
+        if lot.machine in self._stalled_machines or max(ready, lot.start) >= latest:
+            return None
+        while queue and queue[0].start < lot.start - SAME_TIME:  # They decide its changeover.
+            self._book_reported(queue.popleft())
+        while (timed := self.bookings.timed(lot, ready)).start < latest:
+            timed = self._as_it_ended(timed) if timed.start <= self._seen(lot) else timed
+            if not queue or timed.end <= queue[0].start + SAME_TIME:
+                return timed if timed.start <= self._seen(lot) else None
+            trail = self.history.trails.get(lot.lot)
+            if not (trail and trail.outlook) and (short := _cut_short(timed, queue[0])):
+                return short
+            self._book_reported(queue.popleft())
+        return None
+
+    def _ready(self, lot: Lot) -> float:
+        order = self._orders[lot.order]
+        waits = self.history.waiting.get(lot.lot, -inf) > lot.start + SAME_TIME
+        return max(
+            self.now if waits else order.release,
+            order.release,
+            *(time for step, time in self._handovers[lot.order].items() if step < lot.step),
+            *(self._ends[other] for other in order.after),
+        )
+
+    def _book_reported(self, lot: Lot) -> None:
+        """Its changeover, of which nobody tells, lies just before it."""
+        change, setup = self.bookings.change_for(lot), lot.start
+        if change:
+            setup = lot.setup_start if lot.setup_start < lot.start else lot.start - change.minutes
+        lot = replace(
+            lot, setup_start=min(max(setup, self.bookings.free.get(lot.machine, 0)), lot.start)
+        )
+        self.bookings.take_machine(lot)
+        self.begun.append(lot)
+
+    def _stall(self, lot: Lot) -> None:
+        if lot.machine not in self._stalled_machines and lot.setup_start < min(lot.start, self.now):
+            self.changing[lot.machine] = (self.ways[lot].family, lot.setup_start)
+        self._stalled_machines.add(lot.machine)
+
+
+def _cut_short(lot: Lot, by: Lot) -> Lot | None:
+    fits = by.start - lot.start >= QUICKEST * (lot.end - lot.start)
+    return replace(lot, end=by.start) if fits else None

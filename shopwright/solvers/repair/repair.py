@@ -1,0 +1,185 @@
+"""From a situation to a checked, repaired plan, by any method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from time import monotonic
+from typing import Any
+
+from shopwright.evaluate import Verdict
+from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.evaluate.choice import standing
+from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Result
+from shopwright.model.errors import ShopwrightError
+from shopwright.model.ranking import beats, signed
+from shopwright.model.work import open_jobs
+from shopwright.solvers.repair.induction import induce
+from shopwright.solvers.repair.moves import MOVED, Move, moves_between
+from shopwright.solvers.repair.rest import Rest
+from shopwright.solvers.repair.search import bounds_of, search
+from shopwright.solvers.repair.situation import Situation
+from shopwright.solvers.shop.arrays import DECLINED, Schedule
+from shopwright.solvers.shop.dispatch import Rule
+from shopwright.solvers.shop.rules import ATC, EDD, SPT, dispatched
+
+LIMITS = frozenset({"deadline", "within", "tariff", "pin"})
+"""The checker's rules that pushing a plan back may break."""
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Repaired(Result):
+    """Its `plant` has the breakdowns as downtime, and its `bound` takes the past as given."""
+
+    moves: tuple[Move, ...]
+    pushed_back: dict[str, float]
+    """The measures that merely pushing the old plan back would have."""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def moved(self) -> int:
+        return sum(move.change == MOVED for move in self.moves)
+
+    def summary(self) -> dict[str, Any]:
+        clock = self.plant.clock
+        return super().summary() | {
+            "now": clock.moment(self.now).isoformat() if clock else self.now,
+            "pushed_back": self.pushed_back,
+            "moved": self.moved,
+            "moves": [move.row(clock) for move in self.moves],
+            "warnings": list(self.warnings),
+        }
+
+
+def _by_rule(rule: Rule, rest: Rest, budget: Budget) -> Schedule:
+    return dispatched(rest.steady, rule)
+
+
+METHODS: dict[str, Callable[[Rest, Budget], Schedule]] = {
+    "auto": search,
+    "search": search,
+    "push": lambda rest, _: rest.pushed(),
+    "induction": lambda rest, _: induce(rest.steady, rest.pushed()),
+    "edd": partial(_by_rule, EDD),
+    "spt": partial(_by_rule, SPT),
+    "atc": partial(_by_rule, ATC),
+}
+SEARCHES = ("auto", "search")
+
+
+def refuse_method(method: str) -> None:
+    if method not in METHODS:
+        raise BadInput(f"{method!r} cannot repair a plan. Choose one of: {', '.join(METHODS)}.")
+
+
+def repair(situation: Situation, method: str, budget: Budget, move_price: float = 0.0) -> Repaired:
+    """Raises `BadInput`, `Infeasible` where that is proved, or `NoPlanFound`."""
+    began = monotonic()
+    refuse_method(method)
+    if not open_jobs(situation.rest):
+        plan = situation.completed(())
+        verdict = _about_the_past(situation, plan)
+        return conclude(situation, plan, method, verdict.measures, None, monotonic() - began)
+    rest = Rest(situation, budget, move_price)
+    if rest.pins and method not in (*SEARCHES, "push"):
+        raise BadInput(f"Method {method} cannot honour pins. Use --method auto, which can.")
+    pushed = _about_the_past(situation, rest.plan(rest.pushed()))
+    schedule = METHODS[method](rest, budget)
+    plan = rest.plan(schedule)
+    if method in SEARCHES and _still_best(situation, plan):
+        plan = situation.old
+    return conclude(
+        situation, plan, method, pushed.measures, gaps(rest, schedule), monotonic() - began
+    )
+
+
+def verdict_on(situation: Situation, plan: Plan) -> Verdict:
+    return check_repair(
+        situation.given, plan, situation.history.events, situation.old, situation.now
+    )
+
+
+def _about_the_past(situation: Situation, plan: Plan) -> Verdict:
+    """Checks a plan, and refuses to go on if the fault lies with lots that cannot be moved."""
+    verdict, fixed = verdict_on(situation, plan), {lot.lot for lot in situation.begun}
+    for fault in verdict.faults:
+        if fault.rule in LIMITS and fixed.issuperset(fault.lots):
+            raise Infeasible(f"{fault} It has begun, or is frozen, so ease the limit.")
+        if fault.rule not in LIMITS and fixed.intersection(fault.lots):
+            raise BadInput(
+                f"The lots that have begun do not fit the tables. {fault} Name the tables that "
+                "the plan was made for, with any new orders, and report progress as events."
+            )
+    return verdict
+
+
+def _still_best(situation: Situation, plan: Plan) -> bool:
+    """Whether the old plan is valid as it stands, and no worse."""
+    if any(situation.history.lots[lot.lot] != lot for lot in situation.begun):
+        return False
+    old, new = verdict_on(situation, situation.old), verdict_on(situation, plan)
+    plant = situation.plant
+    return old.ok and not (new.ok and beats(standing(plant, new), standing(plant, old)))
+
+
+def gaps(rest: Rest, schedule: Schedule) -> list[float]:
+    """For declined orders and for each objective: by how much another repair could be better."""
+    objectives, known = rest.situation.plant.objectives, bounds_of(rest)
+    declined = 0.0 if "value" in objectives else float(schedule.measures[DECLINED])
+    reached = (rest.objective(schedule, place) for place in range(len(objectives)))
+    return [
+        declined,
+        *(max(0.0, r - signed(n, known[n])) for n, r in zip(objectives, reached, strict=True)),
+    ]
+
+
+def conclude(
+    situation: Situation,
+    plan: Plan,
+    method: str,
+    pushed_back: dict[str, float],
+    gaps: list[float] | None,
+    seconds: float,
+) -> Repaired:
+    """Has the checker pass the plan. Without `gaps` there was nothing to choose."""
+    verdict, objectives = verdict_on(situation, plan), situation.plant.objectives
+    _refuse_faults(verdict, method)
+    measures = dict.fromkeys(objectives, 0.0) | verdict.measures
+    gaps = gaps or [0.0, 0.0]
+    return Repaired(
+        situation.plant,
+        plan,
+        "feasible" if beats([0.0] * len(gaps), gaps) else "optimal",
+        method,
+        measures,
+        measures[objectives[0]] - signed(objectives[0], gaps[1]),
+        seconds,
+        verdict.declined,
+        now=situation.now,
+        moves=moves_between(situation.old, plan),
+        pushed_back=pushed_back,
+        warnings=(*_assumptions(situation), *map(str, verdict.warnings)),
+    )
+
+
+def _refuse_faults(verdict: Verdict, method: str) -> None:
+    for fault in verdict.faults:
+        if fault.rule not in LIMITS:
+            raise ShopwrightError(
+                f"The checker refused the repair of method {method}, so it is withheld. This is a "
+                f"fault of shopwright, not of your data. Try another --method. {fault}"
+            )
+    if verdict.faults:
+        fix = "Allow more --seconds" if method in SEARCHES else "Use --method auto"
+        raise NoPlanFound(
+            "No repair was found that keeps every hard limit and pin, and no proof that there is "
+            f"none. In the best attempt: {verdict.faults[0]} {fix}, or ease those limits."
+        )
+
+
+def _assumptions(situation: Situation) -> list[str]:
+    return [
+        f"{stop.down}: nothing says when {stop.down.machine or 'the plant'} is up again, so it is "
+        "taken to be down for 24 more hours. Give `until`, or an `up` row."
+        for stop in situation.history.stops
+        if stop.end is None
+    ]

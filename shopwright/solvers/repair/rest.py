@@ -1,0 +1,169 @@
+"""The work that is left, as a problem for the shop search: its floor, its pins and its anchors."""
+
+from dataclasses import replace
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from shopwright.model import BadInput, Budget, Infeasible, Lot, Plan
+from shopwright.model.events import SAME_TIME
+from shopwright.solvers.jit.compiled import Array, compiling
+from shopwright.solvers.repair.situation import Situation
+from shopwright.solvers.shop.arrays import ANCHOR, MEASURES, MOVED, Schedule
+from shopwright.solvers.shop.infeasibility import moment, refuse_impossible
+from shopwright.solvers.shop.plans import to_plan, to_schedule
+from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.resources import Floor
+from shopwright.solvers.shop.rules import ATC, first_schedule
+
+
+class Rest:
+    """Needs a situation with work left. Raises `Infeasible` where a limit or a pin cannot hold."""
+
+    def __init__(self, situation: Situation, budget: Budget, move_price: float = 0.0) -> None:
+        self.situation, self._budget = situation, budget
+        refuse_impossible(situation.rest)
+        bookings = situation.past.bookings
+        floor = Floor(bookings.free, bookings.mounted, bookings.held())
+        self._bare, _ = first_schedule(situation.rest, budget, ATC, situation.ahead, floor)
+        self._numbers = {(o.order.order, o.step): n for n, o in enumerate(self._bare.operations)}
+        self._mark_begun_work()
+        self.pins = {lot.lot: self._leeway(lot) for lot in situation.ahead if self._is_pinned(lot)}
+        """By lot: how far its start may stray."""
+        self._refuse_pins()
+        anchors = self._anchors()
+        self.unanchored = self._with(anchors[:0], 0.0)
+        self.steady = self._with(anchors, move_price)
+        """The problem in which moves are counted."""
+        self.free = self.steady if move_price else self._with(anchors[anchors["pinned"] > 0], 0.0)
+        """The problem on whose objectives alone the search works first."""
+
+    def schedule(self, problem: Problem, lots: Plan) -> Schedule:
+        """The lots in their order, each as early as it can be, but for pins and `not_before`."""
+        held = (replace(o, not_before=o.start) if self.pins.get(o.lot) == 0 else o for o in lots)
+        with compiling(self._budget):
+            return to_schedule(problem, tuple(held))
+
+    def pushed(self) -> Schedule:
+        """The old plan's lots, each at its own start or as soon after as can be."""
+        lots = self.situation.ahead
+        return self.schedule(self.steady, tuple(replace(o, not_before=o.start) for o in lots))
+
+    def plan(self, schedule: Schedule) -> Plan:
+        return self.situation.completed(to_plan(self.steady, schedule))
+
+    def objective(self, schedule: Schedule, place: int = 0) -> float:
+        """The part of an objective that the schedule counts, less the price of its moves."""
+        shop, name = self.steady.shop, MEASURES.index(self.steady.plant.objectives[place])
+        price = shop.move_price * schedule.measures[MOVED] * (name == shop.priced)
+        return float(schedule.measures[name] - price)
+
+    def _with(self, anchors: Array, move_price: float) -> Problem:
+        shop = replace(
+            self._bare.shop,
+            anchors=anchors,
+            settled=float(max((lot.end for lot in self.situation.begun), default=0.0)),
+            move_price=float(move_price),
+            priced=MEASURES.index(self._bare.plant.objectives[0]),
+        )
+        return replace(self._bare, shop=shop)
+
+    def _mark_begun_work(self) -> None:
+        situation, problem, shop = self.situation, self._bare, self._bare.shop
+        shop.operations["release"] = [situation.ready(o.order, o.step) for o in problem.operations]
+        for job in shop.jobs:
+            lots = situation.begun_of[problem.operations[job["operation_from"]].order.order]
+            job["settled"] = max((lot.end for lot in lots), default=0.0)
+            job["earned"] = sum(
+                o.quantity * (situation.past.ways[o].routing.value or 0) for o in lots
+            )
+        changing = {
+            (machine, to): since for machine, (to, since) in situation.past.changing.items()
+        }
+        shop.options["setup_from"] = [
+            changing.get((option.machine, option.family), situation.now)
+            for option in problem.options
+        ]
+
+    def _option(self, lot: Lot) -> int | None:
+        number = self._numbers.get((lot.order, lot.step))
+        if number is None:
+            return None
+        options, way = self._bare.operations[number].options, self.situation.past.ways[lot]
+        first = int(self._bare.shop.operations["option_from"][number])
+        return first + options.index(way) if way in options else None
+
+    def _is_pinned(self, lot: Lot) -> bool:
+        return lot.lot in self.situation.history.pins and (lot.order, lot.step) in self._numbers
+
+    def _leeway(self, lot: Lot) -> float:
+        """A pin to another machine leaves the time free, and so does one whose time has passed."""
+        history = self.situation.history
+        rehoused = history.pins[lot.lot].until is None and lot != history.lots[lot.lot]
+        return inf if rehoused or lot.start < self.situation.now else 0.0
+
+    def _anchors(self) -> Array:
+        rows = []
+        for lot in self.situation.ahead:
+            if (option := self._option(lot)) is not None:
+                operation = self._bare.operations[self._numbers[lot.order, lot.step]]
+                quantity = (
+                    min(lot.quantity, operation.quantity)
+                    if operation.splits
+                    else operation.quantity
+                )
+                rows.append(
+                    (lot.start, self.pins.get(lot.lot, 0.0), option, quantity, lot.lot in self.pins)
+                )
+        return np.array(rows, ANCHOR)
+
+    @cached_property
+    def _pinned_lots(self) -> list[Lot]:
+        return [lot for lot in self.situation.ahead if lot.lot in self.pins]
+
+    def _refuse_pins(self) -> None:
+        pins = self.situation.history.pins
+        for lot in self._pinned_lots:
+            if self._option(lot) is None:
+                raise BadInput(
+                    f"{pins[lot.lot]}: {lot.machine} is a substitute, which order {lot.order} may "
+                    "not use. Pin the lot elsewhere."
+                )
+        timed = sorted((o for o in self._pinned_lots if not self.pins[o.lot]), key=_place)
+        for before, lot in zip([None, *timed], timed, strict=False):
+            if obstacle := self._against(lot, before):
+                raise Infeasible(
+                    f"{pins[lot.lot]} pins lot {lot.lot} to {lot.machine} at "
+                    f"{moment(self.situation.plant, lot.start)}, but {obstacle}. "
+                    "Move the pin, or remove it."
+                )
+
+    def _against(self, lot: Lot, before: Lot | None) -> str | None:
+        situation, start = self.situation, lot.start + SAME_TIME
+        past, operations = situation.past, self._bare.shop.operations
+        option, number = past.ways[lot], self._numbers[lot.order, lot.step]
+        open_time = past.bookings.open[lot.machine, option.routing.tools]
+        first = self._bare.shop.jobs["operation_from"][operations["job"][number]]
+        whole = not any(each.splits for each in self._bare.operations[first:number])
+        lead = (operations["remaining"][first] - operations["remaining"][number]) * whole
+        if (
+            open_time.place(lot.start, option.minutes(lot.quantity), option.routing.pausable)[0]
+            > start
+        ):
+            return "the machine or a tool is down or off shift then"
+        if past.bookings.free.get(lot.machine, 0.0) > start:
+            return "work that has begun, or is frozen, has the machine then"
+        if max(operations["release"][number], operations["release"][first] + lead) > start:
+            return "its pieces cannot be there by then"
+        if (
+            before
+            and before.machine == lot.machine
+            and before.start + past.ways[before].minutes(before.quantity) > start
+        ):
+            return f"the pinned lot {before.lot} has the machine then"
+        return None
+
+
+def _place(lot: Lot) -> tuple[str, float, float]:
+    return lot.machine, lot.start, lot.end

@@ -1,0 +1,77 @@
+"""The shop search on the work that is left: first for the objectives, then for fewer moves."""
+
+from collections import defaultdict
+from copy import deepcopy
+from dataclasses import replace
+
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.model import Budget, Plan
+from shopwright.model.events import SAME_TIME
+from shopwright.model.ranking import beats
+from shopwright.solvers.repair.rest import Rest
+from shopwright.solvers.shop import anneal_runs as walks
+from shopwright.solvers.shop.arrays import MOVED, Schedule
+from shopwright.solvers.shop.incumbent import Incumbent
+from shopwright.solvers.shop.measures import evaluate
+from shopwright.solvers.shop.search import LARGE, ample_seconds
+from shopwright.solvers.shop.tuning import tune
+
+FOR_OBJECTIVES = 0.8
+"""The share of the time. The remainder goes to putting lots back."""
+
+
+def search(rest: Rest, whole: Budget, hint: Plan | None = None) -> Schedule:
+    """`hint` is another plan of the work that is left, which the result is no worse than."""
+    budget = whole.part(1.0, at_most=0.5 + 2 * ample_seconds(rest.free))
+    best = for_objectives(rest, budget.part(FOR_OBJECTIVES), hint)
+    steady = Incumbent(rest.steady, rest.pushed(), whole, best.bounds, best.serial)
+    steady.offer(_without_needless_waits(rest, best.schedule))
+    evaluate(rest.steady.shop, best.schedule)
+    steady.offer(best.schedule)
+    if steady.valid and len(rest.steady.shop.anchors):
+        walks.improve(steady, budget, only=MOVED)
+        tidy = _without_needless_waits(rest, steady.schedule)
+        if not beats(*(rest.steady.rank(each).tolist() for each in (steady.schedule, tidy))):
+            return tidy
+    return steady.schedule
+
+
+def for_objectives(rest: Rest, budget: Budget, hint: Plan | None = None) -> Incumbent:
+    eager = tuple(replace(lot, not_before=None) for lot in rest.situation.ahead)
+    best = Incumbent(rest.free, rest.schedule(rest.free, eager), budget, bounds_of(rest))
+    for lots in filter(None, (rest.situation.ahead, hint)):
+        best.offer(rest.schedule(rest.free, lots))
+    if rest.free is rest.steady:
+        best.offer(rest.pushed())
+    size = len(rest.free.operations)
+    rounds = min(size // 25, (budget.iterations or 10**9) // 200)
+    tune(best, budget.part(0.1 if size < LARGE else 0.5), rounds)
+    walks.improve(best, budget, settled=MOVED)
+    return best
+
+
+def bounds_of(rest: Rest) -> dict[str, float]:
+    """Bounds for an empty floor hold for a busy one too, once what has begun is counted in."""
+    plant, shop = rest.situation.rest, rest.steady.shop
+    known = bounds(plant, plant.objectives)
+    if "makespan" in known:
+        known["makespan"] = max(known["makespan"], shop.settled)
+    if "value" in known:
+        for job in shop.jobs:
+            shares = shop.points["share"][job["point_from"] : job["point_to"]]
+            known["value"] += float((job["earned"] * shares).max())
+    return known
+
+
+def _without_needless_waits(rest: Rest, schedule: Schedule) -> Schedule:
+    """Only the lots that have kept their place wait for their time."""
+    tidy, anchors = deepcopy(schedule), rest.steady.shop.anchors
+    starts = defaultdict(list)
+    for option, start in anchors[["option", "start"]].tolist():
+        starts[option].append(start)
+    tidy.lots["hold"] = [
+        next((old for old in starts[option] if abs(old - start) <= SAME_TIME), 0.0)
+        for option, start in tidy.lots[["option", "start"]].tolist()
+    ]
+    evaluate(rest.steady.shop, tidy)
+    return tidy

@@ -1,0 +1,209 @@
+"""A running plan at one moment: what has begun, and the work that is left as a plant of its own."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf, isfinite
+
+from shopwright.evaluate.checker.lots import is_whole, repeated_names
+from shopwright.model import BadInput, Lot, Order, Plan, Plant, Progress
+from shopwright.model.event_history import History
+from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
+from shopwright.model.work import open_jobs
+from shopwright.solvers.repair.past import Past
+
+Step = tuple[str, int]
+"""An order and one of its steps."""
+
+
+@dataclass(frozen=True)
+class Stability:
+    """How much a repair may disturb. With neither set, fewer moves only break ties."""
+
+    move_price: float = 0.0
+    """What each moved lot adds to the first objective."""
+    freeze: float = 0.0
+    """Lots planned within so many minutes from now keep their machine and their turn."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if not (isfinite(value) and value >= 0):
+                raise BadInput(f"{name} is {value}. Give a number, 0 or more.")
+
+
+class Situation:
+    """`kept` names lots that are frozen whenever they were planned.
+
+    Raises `BadInput` where events contradict each other, the plan or the plant.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        plan: Plan,
+        events: Iterable[Event],
+        now: float,
+        freeze: float = 0.0,
+        kept: Iterable[str] = (),
+    ) -> None:
+        self.given, self.old, self.now = plant, plan, now
+        self.history = History(plant, plan, events)
+        _refuse_misfits(self.history, plan, now)
+        self.plant = self.history.stopped(now)
+        """With the breakdowns as downtime."""
+        self._ordered = Counter[Step](
+            {(j.order.order, o.step): o.quantity for j in open_jobs(plant) for o in j.operations}
+        )
+        freezable = self._undisturbed() if freeze else set()
+        frozen = {lot.lot for lot in plan if lot.order in freezable and lot.start < now + freeze}
+        self.past = Past(self.history, self.plant, now, frozen.union(kept))
+        self.begun: Plan = tuple(map(self._recounted, self.past.begun))
+        """The lots that no repair may move: those that have begun, and those that are frozen."""
+        self.ahead: Plan = tuple(self.past.ahead)
+        self.begun_of: dict[str, list[Lot]] = defaultdict(list)
+        for lot in self.begun:
+            self.begun_of[lot.order].append(lot)
+
+    def _undisturbed(self) -> set[str]:
+        """The orders whose lots still add up to what is needed, as do those that they follow."""
+        planned = _pieces(self.old)
+        changed = {order for order, _ in (planned - self._ordered) + (self._ordered - planned)}
+        for name, trail in self.history.trails.items():
+            lot = self.history.lots[name]
+            if trail.scrap() or (trail.good is not None and trail.good < lot.quantity):
+                changed.add(lot.order)
+        return {o.order for o in self.plant.orders if changed.isdisjoint((o.order, *o.after))}
+
+    def _recounted(self, lot: Lot) -> Lot:
+        was, option = self.history.lots[lot.lot], self.past.ways[lot]
+        if lot == was:
+            return lot
+        kwh = None if option.routing.kw is None else option.kwh(lot.quantity)
+        return replace(lot, kwh=kwh, not_before=was.not_before if lot.start == was.start else None)
+
+    @cached_property
+    def rest(self) -> Plant:
+        """The work that is left. Finished orders stay, as their weights decide on substitutes."""
+        steps: dict[str, set[int]] = defaultdict(set)
+        for row in self.plant.routings:
+            steps[row.product].add(row.step)
+        orders, progress = [], []
+        made, planned = _pieces(self.begun), _pieces(self.ahead)
+        for order in self.plant.orders:
+            left = self._left(order, sorted(steps[order.product]), made, planned)
+            quantity = max(left.values(), default=0)
+            orders.append(self._remainder(order, quantity, next((s for s in left if left[s]), 0)))
+            progress += [
+                Progress(order.order, s, quantity - n) for s, n in left.items() if n < quantity
+            ]
+        return replace(self.plant, orders=tuple(orders), progress=tuple(progress))
+
+    def _left(
+        self, order: Order, steps: list[int], made: Counter[Step], planned: Counter[Step]
+    ) -> dict[int, int]:
+        """Scrap is made again from the first step, and then goes through all the others."""
+        name, trails = order.order, self.history.trails
+        if name in self.history.cancelled:
+            return {}
+        reported = [(lot, trails[lot.lot]) for lot in self.begun_of[name] if lot.lot in trails]
+        short = any(t.scrap() or t.good is not None for _, t in reported)
+        left, coming = {}, 0
+        for step in steps:
+            lost = sum(trail.lost(lot.quantity) for lot, trail in reported if lot.step >= step)
+            own = self._ordered[name, step] + lost - made[name, step]
+            trailing = planned[name, step] if short and made[name, step] else 0
+            coming = left[step] = max(own, coming, trailing)
+        return left
+
+    def _remainder(self, order: Order, quantity: int, first_step: int) -> Order:
+        """Terms that are left to chance count with their means."""
+        begun = bool(self.begun_of[order.order])
+        return replace(
+            order,
+            quantity=quantity,
+            done=0,
+            release=self.ready(order, first_step),
+            due=None if order.due is None else float(order.due),
+            weight=float(order.weight),
+            earliness_weight=0.0 if begun else order.earliness_weight,
+            optional=order.optional and not begun and order.order not in self._pinned_orders,
+        )
+
+    @cached_property
+    def _pinned_orders(self) -> set[str]:
+        return {self.history.lots[name].order for name in self.history.pins}
+
+    def ready(self, order: Order, step: int) -> float:
+        """When the lots that have begun allow a step to start."""
+        supplies = [lot for lot in self.begun_of[order.order] if lot.step < step]
+        return max(
+            self.now,
+            float(order.release),
+            *(lot.end + self.past.ways[lot].routing.wait_minutes for lot in supplies),
+            *(lot.end for other in order.after for lot in self.begun_of[other]),
+        )
+
+    def completed(self, lots: Sequence[Lot]) -> Plan:
+        """The whole plan, given the lots of the rest. Each takes the name of its likeliest twin."""
+        unused: dict[Step, list[Lot]] = defaultdict(list)
+        for lot in self.ahead:
+            unused[lot.order, lot.step].append(lot)
+        names: dict[int, str] = {}
+        for likeness in (3, 2, 1, 0):
+            for at, lot in enumerate(lots):
+                olds = () if at in names else unused[lot.order, lot.step]
+                if twin := next((o for o in olds if self._likeness(o, lot) >= likeness), None):
+                    unused[lot.order, lot.step].remove(twin)
+                    names[at] = twin.lot
+        taken, plan = set(self.history.lots), list(self.begun)
+        for at, lot in enumerate(lots):
+            plan.append(replace(lot, lot=names.get(at) or _new_name(lot, taken)))
+        return tuple(sorted(plan, key=lambda lot: (lot.start, lot.end)))
+
+    def _likeness(self, old: Lot, new: Lot) -> int:
+        if old.machine != new.machine:
+            return 0
+        if abs(old.start - new.start) <= SAME_TIME:
+            return 3
+        return 2 if old.lot in self.history.pins else 1
+
+
+def _pieces(lots: Iterable[Lot]) -> Counter[Step]:
+    pieces: Counter[Step] = Counter()
+    for lot in lots:
+        pieces[lot.order, lot.step] += lot.quantity
+    return pieces
+
+
+def _new_name(lot: Lot, taken: set[str]) -> str:
+    number = 1
+    while (name := f"{lot.order}/{lot.step}/{number}") in taken:
+        number += 1
+    taken.add(name)
+    return name
+
+
+def _refuse_misfits(history: History, plan: Plan, now: float) -> None:
+    if not 0 <= now < inf:
+        raise BadInput(f"--now lies {-now:g} minutes before the plan's start. Give a later time.")
+    for fault in repeated_names(plan):
+        raise BadInput(f"The plan cannot be repaired. {fault}")
+    for lot in plan:
+        if not (
+            lot.lot
+            and is_whole(lot.quantity)
+            and lot.setup_start - SAME_TIME <= lot.start <= lot.end + SAME_TIME
+        ):
+            raise BadInput(
+                f"The plan cannot be repaired: lot {lot.lot!r} needs a name, whole pieces, and "
+                "its times in order. `shopwright check` lists every fault."
+            )
+    for event in history.strays:
+        what = f"lot {event.lot!r}" if event.lot else f"such lot of order {event.order}"
+        raise Contradiction(f"the plan has no {what}. Correct the row, or name its plan.", event)
+    for event in history.events:
+        if event.kind in (*REPORTS, "waiting") and event.time > now + SAME_TIME:
+            raise Contradiction("it reports on a time after --now. Correct either.", event)
+        if event.kind in REPORTS and event.time < 0:
+            raise Contradiction("it reports work before the plan's start. Remove the row.", event)

@@ -1,0 +1,203 @@
+"""Simulated annealing on the evaluator, for every column and objective."""
+
+from math import inf, log, sqrt
+
+from shopwright.solvers.jit.compiled import Array, inline, inner, kernel, uniform
+from shopwright.solvers.shop.anneal_state import (
+    MOVES,
+    AnnealState,
+    CostWeights,
+    Snapshots,
+    copy_lots,
+    cost_of,
+)
+from shopwright.solvers.shop.arrays import CHANGEOVER, ENERGY, LOAD, MAKESPAN, NONE, Schedule, Shop
+from shopwright.solvers.shop.critical import marginal_cost, survey
+from shopwright.solvers.shop.evaluator import change_minutes, clear_floor, place
+from shopwright.solvers.shop.lot_moves import reconsider, resize, restore, wait
+from shopwright.solvers.shop.measures import measure
+from shopwright.solvers.shop.moves import move_batch, reassign, reorder, slide_order
+from shopwright.solvers.shop.sequence import sort_by_time
+
+SETTING_OUT = 15
+"""Making a move costs about as much as timing so many lots."""
+
+
+@kernel
+def anneal(
+    shop: Shop, walker: AnnealState, aim: CostWeights, temperature: float, moves: int, rises: Array
+) -> None:
+    """Tries so many moves from the walker's trial schedule, and notes the best that it meets.
+
+    If `rises` has a place for each move, it gets what each would have added to the cost.
+    """
+    tally, count = walker.tally[0], len(walker.notes)
+    _start_afresh(shop, walker, aim)
+    for move in range(moves):
+        if tally.accepted > 20 + count // 4:
+            sort_by_time(shop, walker)
+            _start_afresh(shop, walker, aim)
+        tally.low, tally.high, tally.reach = count, NONE, NONE
+        record = walker.yields[propose(shop, walker, aim)]
+        record.effort += SETTING_OUT
+        if tally.high == NONE:
+            continue
+        allowed = -temperature * log(1 - uniform(walker.rng))
+        reached = _retime(shop, walker, aim, inf if len(rises) else allowed)
+        record.effort += reached - tally.low
+        rise = cost_of(aim, walker.trial.measures) - tally.cost if reached > count else inf
+        if move < len(rises):
+            rises[move] = rise
+        if rise <= allowed + 1e-9:
+            _keep(shop, walker, aim)
+            record.effort += count
+            record.gain += sqrt(max(0.0, -rise))
+        else:
+            copy_lots(walker.kept, walker.trial, tally.low, min(reached, count))
+
+
+@inner
+def _start_afresh(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+    tally = walker.tally[0]
+    clear_floor(shop, walker.trial)
+    _save(walker.trial, walker.kept_floors, 0)
+    tally.low, tally.high, tally.accepted = 0, len(walker.notes) - 1, 0
+    _retime(shop, walker, aim, inf)
+    _keep(shop, walker, aim)
+
+
+@inline
+def propose(shop: Shop, walker: AnnealState, aim: CostWeights) -> int:
+    """Makes a move of a random kind, and returns the kind's place in MOVES."""
+    draw, kind = uniform(walker.rng), 0
+    while draw > walker.yields[kind].odds and kind + 1 < len(MOVES):
+        kind += 1
+    if kind == 0:
+        reorder(shop, walker, aim)
+    elif kind <= 2:
+        reassign(shop, walker, aim, kind == 2)
+    elif kind == 3:
+        slide_order(shop, walker, aim)
+    elif kind == 4:
+        move_batch(shop, walker, aim)
+    elif kind == 5:
+        resize(shop, walker, aim)
+    elif kind == 6:
+        wait(shop, walker, aim)
+    elif kind == 7:
+        reconsider(shop, walker, aim)
+    else:
+        restore(shop, walker, aim)
+    return kind
+
+
+@inner
+def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -> int:
+    """Times the trial from the move on. Returns where it gave up, or a position past the end.
+
+    Past the lots that the move set free, a delay can only be passed on. So the delays along the
+    kept schedule's critical paths, and past its slacks, add up to an estimate of the rise in cost
+    that only grows, and that is a true lower bound where no calendar interferes.
+    """
+    trial, kept, tally = walker.trial, walker.kept, walker.tally[0]
+    count, stride = len(trial.sequence), tally.stride
+    settled = max(tally.high, tally.reach) if aim.screens and allowed < inf else count
+    per_minute = marginal_cost(aim, walker, MAKESPAN)
+    spare = aim.levels[MAKESPAN] - kept.measures[MAKESPAN]
+    rise = 0.0
+    row = tally.low // stride
+    _restore(walker.kept_floors, row, trial)
+    for first in range(row * stride, count, stride):
+        _save(trial, walker.trial_floors, row)
+        row += 1
+        for position in range(first, min(first + stride, count)):
+            index = trial.sequence[position]
+            place(shop, trial, index)
+            if position < settled:
+                continue
+            if position == settled:
+                rise = _rise_so_far(shop, walker, aim, position)
+            rise += _new_delay(walker, index)
+            overrun = trial.lots[index].end - kept.lots[index].end - walker.notes[index].slack
+            if rise + per_minute * max(overrun, spare) > allowed + 1e-6:
+                return position + 1
+    measure(shop, trial)
+    return count + 1
+
+
+@inline
+def _rise_so_far(shop: Shop, walker: AnnealState, aim: CostWeights, settled: int) -> float:
+    """What the lots up to that position add to the cost. Infinite if the move changed nothing."""
+    per_change = marginal_cost(aim, walker, CHANGEOVER)
+    per_load = marginal_cost(aim, walker, LOAD) / len(shop.machines)
+    per_kwh = marginal_cost(aim, walker, ENERGY) / 60
+    rise, changed = 0.0, False
+    for position in range(walker.tally[0].low, settled + 1):
+        index = walker.trial.sequence[position]
+        new, old = walker.trial.lots[index], walker.kept.lots[index]
+        changed |= (new.end != old.end) | (new.before != old.before) | (new.option != old.option)
+        if position < settled:
+            rise += _new_delay(walker, index)
+        if new.change != old.change:
+            longer = change_minutes(shop, new.change) - change_minutes(shop, old.change)
+            rise += (per_change + per_load) * longer
+        if new.option != old.option or new.quantity != old.quantity:
+            drawn = new.work * shop.options[new.option].kw - old.work * shop.options[old.option].kw
+            rise += per_load * (new.work - old.work) + per_kwh * drawn
+    return rise if changed else inf
+
+
+@inline
+def _new_delay(walker: AnnealState, index: int) -> float:
+    """The cost of the delay that a lot adds to what its cause passed on."""
+    delay_cost = walker.notes[index].delay_cost
+    if delay_cost == 0:
+        return 0.0
+    new, old = walker.trial.lots, walker.kept.lots
+    delay, cause = new[index].end - old[index].end, old[index].cause
+    return delay_cost * (delay if cause == NONE else delay - new[cause].end + old[cause].end)
+
+
+@inner
+def _keep(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+    trial, tally, count = walker.trial, walker.tally[0], len(walker.notes)
+    copy_lots(trial, walker.kept, tally.low, count)
+    new, old, row = walker.trial_floors, walker.kept_floors, tally.low // tally.stride
+    stations, units = row * len(trial.stations), row * len(trial.units)
+    _copy(new.stations, stations, old.stations, stations, len(new.stations) - stations)
+    _copy(new.units, units, old.units, units, len(new.units) - units)
+    _copy(trial.stations, 0, walker.kept.stations, 0, len(trial.stations))
+    tally.cost = cost_of(aim, trial.measures)
+    tally.accepted += 1
+    if _ranks_first(aim.order, trial.measures, walker.best.measures):
+        copy_lots(trial, walker.best, 0, count)
+    survey(shop, walker, aim)
+
+
+@inline
+def _ranks_first(order: Array, mine: Array, theirs: Array) -> bool:
+    for at in range(len(order)):
+        gain = theirs[order[at]] - mine[order[at]]
+        if abs(gain) > 1e-7 + 1e-11 * abs(mine[order[at]]):
+            return gain > 0
+    return False
+
+
+@inner
+def _save(schedule: Schedule, floors: Snapshots, row: int) -> None:
+    stations, units = len(schedule.stations), len(schedule.units)
+    _copy(schedule.stations, 0, floors.stations, row * stations, stations)
+    _copy(schedule.units, 0, floors.units, row * units, units)
+
+
+@inline
+def _restore(floors: Snapshots, row: int, schedule: Schedule) -> None:
+    stations, units = len(schedule.stations), len(schedule.units)
+    _copy(floors.stations, row * stations, schedule.stations, 0, stations)
+    _copy(floors.units, row * units, schedule.units, 0, units)
+
+
+@inline
+def _copy(source: Array, origin: int, target: Array, destination: int, count: int) -> None:
+    for at in range(count):
+        target[destination + at] = source[origin + at]

@@ -1,0 +1,135 @@
+"""The state of one annealing walk, and what it aims for."""
+
+from copy import deepcopy
+from dataclasses import dataclass
+
+import numpy as np
+
+from shopwright.solvers.jit.bundle import Bundle
+from shopwright.solvers.jit.compiled import Array, Record, inline, inner
+from shopwright.solvers.shop.arrays import MEASURES, Schedule, record
+
+
+@dataclass(frozen=True, eq=False)
+class CostWeights(Bundle):
+    """The cost of a schedule is the sum of `weights * max(measures, levels)`.
+
+    So a measure with a level is a soft limit, and one whose level is minus infinity an objective.
+    """
+
+    weights: Array
+    levels: Array
+    order: Array
+    """The measures that decide, one after the other, which schedule is kept as the best."""
+    focus: float
+    """The share of moves that are tried on lots that add to the cost."""
+    scale: float
+    """Minutes of a typical operation."""
+    screens: bool
+    """Whether a later end never lowers the cost, so that a bad move can be given up early."""
+
+
+# What is known of a lot in the kept schedule. `delay_cost` is the cost of a minute's delay through
+# due dates and limits, and `slack` the delay that leaves the makespan alone. `next` follows it on
+# its machine, and `reach` is the last position that waits for its machine or tools.
+NOTE = record("delay_cost slack", "critical next reach stamp")
+# A move changed the positions `low` to `high`, and freed lots as far as `reach`.
+TALLY = record("cost", "low high reach stamp critical blocked stride accepted")
+
+MOVES = (
+    "reorder",
+    "reassign",
+    "trade",
+    "slide",
+    "batch",
+    "resize",
+    "wait",
+    "reconsider",
+    "restore",
+)
+# What a kind of move has gained, for how many lots timed, and its cumulated chance of being tried.
+YIELD = record("gain effort odds", "")
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshots(Bundle):
+    """The floor before every `stride`th position, so that a move is timed from nearby."""
+
+    stations: Array
+    units: Array
+
+
+@dataclass(frozen=True, eq=False)
+class AnnealState(Bundle):
+    trial: Schedule
+    """Where a move is made. Between moves its lots and sequence equal `kept`'s."""
+    kept: Schedule
+    best: Schedule
+    trial_floors: Snapshots
+    kept_floors: Snapshots
+    notes: Array
+    critical: Array
+    """The lots that add to the cost."""
+    blocked: Array
+    """Those of them that waited for a machine or tool."""
+    scratch: Array
+    keys: Array
+    tally: Array
+    yields: Array
+    rng: Array
+
+    def jump_to(self, schedule: Schedule) -> None:
+        self.trial.lots[:] = schedule.lots
+        self.trial.sequence[:] = schedule.sequence
+
+
+def walker_at(schedule: Schedule, rng: Array) -> AnnealState:
+    count = len(schedule.lots)
+    tally = np.zeros(4, TALLY)  # Only the first is used. The rest keep other threads' data away.
+    tally["stride"] = stride = max(8, len(schedule.stations) + len(schedule.units) // 4)
+    rows = count // stride + 1
+    floors = Snapshots(np.tile(schedule.stations, rows), np.tile(schedule.units, rows))
+    return AnnealState(
+        trial=deepcopy(schedule),
+        kept=deepcopy(schedule),
+        best=deepcopy(schedule),
+        trial_floors=floors,
+        kept_floors=deepcopy(floors),
+        notes=np.zeros(count, NOTE),
+        critical=np.zeros(count, np.int32),
+        blocked=np.zeros(count, np.int32),
+        scratch=np.zeros(count, np.int32),
+        keys=np.zeros(count + len(schedule.stations) + len(schedule.units)),
+        tally=tally,
+        yields=np.zeros(len(MOVES), YIELD),
+        rng=rng,
+    )
+
+
+@inline
+def cost_of(aim: CostWeights, measures: Array) -> float:
+    cost = 0.0
+    for name in range(len(MEASURES)):
+        cost += aim.weights[name] * max(measures[name], aim.levels[name])
+    return cost
+
+
+@inline
+def touch(walker: AnnealState, index: int) -> Record:
+    """Records that a move changes a lot, and returns it."""
+    tally, lot = walker.tally[0], walker.trial.lots[index]
+    tally.low = min(tally.low, lot.position)
+    tally.high = max(tally.high, lot.position)
+    tally.reach = max(tally.reach, walker.notes[index].reach)
+    return lot
+
+
+@inner
+def copy_lots(source: Schedule, target: Schedule, low: int, end: int) -> None:
+    """Copies the lots at a range of positions."""
+    for position in range(low, end):
+        index = source.sequence[position]
+        target.sequence[position] = index
+        target.lots[index] = source.lots[index]
+    for name in range(len(MEASURES)):
+        target.measures[name] = source.measures[name]

@@ -1,0 +1,128 @@
+"""The flat form of a plant and of a schedule, on which the kernels work.
+
+A pair of fields `x_from` and `x_to` is a range of places in another array. NONE marks no place.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shopwright.solvers.jit.bundle import Bundle
+from shopwright.solvers.jit.compiled import Array
+
+NONE = -1
+EPSILON = 1e-7
+"""Minutes by which two times may differ through rounding alone."""
+
+MEASURES = (
+    "excess",  # Minutes past hard limits, or without a price. A valid schedule has none.
+    "declined",
+    "makespan",
+    "energy",
+    "tardiness",
+    "late_orders",
+    "penalty",
+    "changeover",
+    "energy_cost",
+    "value",  # Negated, so that less is better for every measure.
+    "load",  # Mean minutes of work and changeovers on a machine. It only guides the search.
+    "moved",  # Lots of an earlier plan that have lost their place.
+)
+EXCESS, DECLINED, MAKESPAN, ENERGY, TARDINESS, LATE_ORDERS, PENALTY, CHANGEOVER = range(8)
+ENERGY_COST, VALUE, LOAD, MOVED = range(8, len(MEASURES))
+
+
+def record(floats: str, integers: str) -> np.dtype:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+# `ideal_start` is the due date less the lead time. `limit` is the earliest of all hard limits.
+# Lots that have begun, and are no part of the schedule, end at `settled` and are worth `earned`.
+JOB = record(
+    "due limit weight earliness_weight ideal_start settled earned",
+    "optional operation_from operation_to point_from point_to",
+)
+# An operation owns a fixed range of lots, of which those with no pieces are spare. `earlier` and
+# `later` are ranges of `links`: the lots that come directly before it and after it.
+OPERATION = record(
+    "release remaining",
+    "job quantity min_lot option_from option_to lot_from lot_to"
+    " earlier_from earlier_to later_from later_to",
+)
+# `most` is the largest lot that fits a window. No changeover for it begins before `setup_from`.
+OPTION = record(
+    "each fixed wait kw value setup_from",
+    "operation machine family calendar pausable most need_from need_to",
+)
+# Families are numbered apart for each table of changeovers. Those from `named` on share its last
+# row and column. `table` is where the machine's table begins in `change_of`. It is `free` from
+# then on, and idles from `first`, which is infinite unless it has worked already.
+MACHINE = record("idle_kw free first", "mounted named table")
+# `kit` numbers the distinct lists of tools.
+CHANGE = record("minutes", "kit need_from need_to")
+# One piece of a tool, whose units are `unit_from` to `unit_to`. The nth of a list that needs
+# several is free when unit `unit_from + nth` is.
+NEED = record("", "unit_from unit_to nth")
+WINDOW = record("opens closes", "")
+# `paid` is the cost of one kW from the plan's start, and `unpriced` the minutes of blank periods.
+PERIOD = record("start price blank paid unpriced", "")
+POINT = record("time share", "")
+# Where an earlier plan has a lot, give or take `leeway` minutes. If `pinned`, it has to be there.
+ANCHOR = record("start leeway", "option quantity pinned")
+
+
+@dataclass(frozen=True, eq=False)
+class Shop(Bundle):
+    jobs: Array
+    operations: Array
+    options: Array
+    links: Array
+    machines: Array
+    change_of: Array
+    """The place in `changes` for each pair of families, or NONE."""
+    changes: Array
+    change_calendars: Array
+    """At `kit * len(machines) + machine`."""
+    needs: Array
+    windows: Array
+    """All calendars in a row. Each begins with an empty window and ends with an endless one."""
+    tariff: Array
+    """Empty unless energy_cost is an objective."""
+    points: Array
+    """Of the value curves. Empty unless value is an objective."""
+    held: Array
+    """Until when each unit of a tool is in use at the outset."""
+    anchors: Array
+    """Empty unless a running plan is being repaired, to which the fields below belong too."""
+    settled: float = 0.0
+    """The makespan of the lots that have begun."""
+    move_price: float = 0.0
+    priced: int = MOVED
+    """The measure to which the price of each moved lot is added."""
+
+
+# The search chooses `option`, `quantity`, `hold` (a wait on purpose) and `position`. `work` and
+# `machine` follow from the option. The timetable fills in the rest: `handover` is the end plus the
+# wait, `before` the machine's previous lot, and `cause` the lot that kept this one from starting
+# sooner.
+LOT = record(
+    "work hold setup_start setup_end start end handover",
+    "operation option machine quantity position change before cause",
+)
+# What a machine, or a unit of a tool, has done so far.
+STATION = record("free first worked changing kwh paid unpriced", "lot family")
+UNIT = record("free", "lot")
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule(Bundle):
+    lots: Array
+    sequence: Array
+    """All lots, each after those that it must follow. Machines and tools serve in this order."""
+    stations: Array
+    units: Array
+    """Sorted by `free` within each tool."""
+    cursors: Array
+    """For each calendar, the window last used."""
+    measures: Array

@@ -1,0 +1,117 @@
+"""The sequence of a machine as a circuit, where it may need changeovers."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import pairwise, permutations, product
+
+from ortools.sat.python.cp_model import IntervalVar, IntVar
+
+from shopwright.solvers.shop.cpsat.pauses import fit_fixed
+from shopwright.solvers.shop.cpsat.variables import Arc, Run, Variables
+
+NEARBY = 4
+"""How many kept lots a freed one may pass, either way, on a machine with changeovers."""
+
+Hold = tuple[IntervalVar, Counter[str]]
+"""A stretch of time, and the tools that are held in it."""
+
+
+def add_changeovers(
+    variables: Variables, machine: str, runs: list[Run], kept: list[Run]
+) -> list[Hold]:
+    """Sequences the machine if it must be. Gives the holds of its changeovers' own tools."""
+    shop = variables.frame.shop
+    families = {run.slot.option.family for run in runs}
+    sources = families | {shop.plant.units[machine].family}
+    pairs = product(sources, families) if shop.plant.changeovers else ()
+    if not any(shop.changeovers.between(machine, *pair) for pair in pairs):
+        return []
+    arcs = variables.arcs[machine] = list(_arcs(variables, machine, runs, kept))
+    nodes = {None: 0} | {run: node for node, run in enumerate(runs, 1)}
+    circuit = [(nodes[arc.before], nodes[arc.after], arc.chosen) for arc in arcs]
+    variables.model.add_circuit(circuit + [(nodes[r], nodes[r], ~r.present) for r in runs])
+    entries = defaultdict(list)
+    for arc in arcs:
+        entries[arc.after].append(arc)
+    for run in runs:
+        variables.model.add_implication(run.present, ~arcs[0].chosen)
+    return [hold for run in runs for hold in _enter(variables, run, entries[run])]
+
+
+def _arcs(variables: Variables, machine: str, runs: list[Run], kept: list[Run]) -> Iterator[Arc]:
+    """The first is the arc of a machine that stays empty."""
+    shop = variables.frame.shop
+    mounted = shop.plant.units[machine].family
+    for before, after in _neighbours(variables, runs, kept):
+        variables.mind_the_time()
+        if before and after and _out_of_order(before, after):
+            continue
+        family = before.slot.option.family if before else mounted
+        row = shop.changeovers.between(machine, family, after.slot.option.family) if after else None
+        if not (row and shop.obstacles.against(machine, row.tools, row.minutes)):
+            yield Arc(before, after, variables.flag(), row)
+
+
+def _neighbours(
+    variables: Variables, runs: list[Run], kept: list[Run]
+) -> Iterator[tuple[Run | None, Run | None]]:
+    free = [run for run in runs if not run.slot.kept]
+    chain = [None, *kept, None]
+    starts = [run.slot.kept.start for run in kept if run.slot.kept]
+    yield None, None
+    yield from permutations(free, 2)
+    yield from pairwise(chain) if kept else ()
+    for run in free:
+        gaps = range(len(kept) + 1)
+        if lots := variables.frame.lots.get(run.slot.key):
+            first, last = (bisect_left(starts, lot.start) for lot in (lots[0], lots[-1]))
+            gaps = gaps[max(0, first - NEARBY) : last + NEARBY + 1]
+        for gap in gaps:
+            yield from ((chain[gap], run), (run, chain[gap + 1]))
+
+
+def _out_of_order(before: Run, after: Run) -> bool:
+    (order, step), (next_order, next_step) = before.slot.key, after.slot.key
+    backward = order == next_order and step > next_step and before.ticks != 0
+    return backward or before.span is after.span
+
+
+def _enter(variables: Variables, run: Run, arcs: list[Arc]) -> list[Hold]:
+    """Makes room before the run for the changeover of whichever arc leads to it."""
+    variables.mind_the_time()
+    model, frame, option = variables.model, variables.frame, run.slot.option
+    rows = [arc.changeover for arc in arcs if arc.changeover]
+    plain = not (option.routing.tools or any(row.tools for row in rows))
+    plain = plain and frame.windows(option.machine, ()) == [(0, frame.horizon)]
+    for arc in arcs:
+        free = arc.before.span.end if arc.before else 0
+        ticks = frame.up(arc.changeover.minutes) if arc.changeover else 0
+        model.add(run.span.start >= free + ticks).only_enforce_if(arc.chosen)
+    return _timed_changeover(variables, run, arcs) if rows and not plain else []
+
+
+def _timed_changeover(variables: Variables, run: Run, arcs: list[Arc]) -> list[Hold]:
+    model, frame, option = variables.model, variables.frame, run.slot.option
+    setup = run.setup = variables.span()
+    model.add(setup.end <= run.span.start)
+    kinds: dict[tuple[float, tuple[str, ...]], list[IntVar]] = defaultdict(list)
+    for arc in arcs:
+        if arc.before:
+            model.add(setup.start >= arc.before.span.end).only_enforce_if(arc.chosen)
+        if arc.changeover:
+            kinds[arc.changeover.minutes, arc.changeover.tools].append(arc.chosen)
+    holds = []
+    needed = {kind: variables.flag() for kind in kinds}
+    for (minutes, tools), active in needed.items():
+        model.add_exactly_one([~active, *kinds[minutes, tools]])
+        fit_fixed(
+            model, setup, frame.up(minutes), frame.windows(option.machine, tools), True, active
+        )
+        if extra := Counter(tools) - Counter(option.routing.tools):
+            interval = model.new_optional_interval_var(
+                setup.start, setup.size, setup.end, active, ""
+            )
+            holds.append((interval, extra))
+    model.add(setup.start == run.span.start).only_enforce_if([~flag for flag in needed.values()])
+    return holds

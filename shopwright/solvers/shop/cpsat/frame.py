@@ -1,0 +1,195 @@
+"""What one model is about: its slots, its stretch of time and its grid."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, floor, inf
+
+from shopwright.evaluate.bounds.lateness import DATED
+from shopwright.evaluate.bounds.paths import FURTHEST, may_decline
+from shopwright.model import Lot, Plan, Plant
+from shopwright.model.calendars import DAY, Calendars, Windows
+from shopwright.model.work import Changeovers, Job
+from shopwright.solvers.shop.cpsat.grid import Grid, choose_grid
+from shopwright.solvers.shop.cpsat.slots import (
+    Key,
+    Slot,
+    free_slots,
+    holds_every_split,
+    kept_slots,
+    lots_by_step,
+    one_lot_an_option_is_enough,
+    rewards_late_starts,
+)
+from shopwright.solvers.shop.infeasibility import Obstacles
+
+MOST_TICKS = 2**40
+MOST_SQUARED_TICKS = 2**24
+EARLINESS_STEPS = 60
+"""The best balance of squared earliness and lateness may lie between the data's own ticks."""
+
+
+class Shop:
+    """The facts about a plant that all its models share."""
+
+    def __init__(self, plant: Plant, jobs: tuple[Job, ...]) -> None:
+        self.plant, self.jobs = plant, jobs
+        self.obstacles = Obstacles(plant)
+        self.changeovers = Changeovers(plant)
+        self.declines = may_decline(plant)
+        self.late_starts = rewards_late_starts(plant, jobs)
+        self.idles = "energy" in plant.objectives and any(row.idle_kw for row in plant.machines)
+        self.waits = self.late_starts or self.idles
+        """Whether a wait made on purpose can pay."""
+        self.merges = one_lot_an_option_is_enough(plant, jobs)
+        self._calendars = Calendars(plant, 0.0)
+
+    def calendars(self, until: float) -> Calendars:
+        """Calendars that are exact at least that far."""
+        if until > self._calendars.horizon:
+            self._calendars = Calendars(self.plant, float(ceil(2 * until)))
+        return self._calendars
+
+
+@dataclass(frozen=True)
+class Frame:
+    """All time past `reach` counts as open, so a short reach loses no plan and spoils no bound."""
+
+    shop: Shop
+    reach: float
+    copies: int
+    """Slots for each option of a step that splits."""
+    start: Plan = ()
+    free: Collection[Key] | None = None
+    """Where given, the other steps keep their lots of `start`."""
+    end_by: float = inf
+    """Plans that end later are of no interest."""
+    hopeful: bool = False
+    confined: bool = False
+    """Ends the horizon at `reach`, where the open time past it would lure the solver."""
+
+    @cached_property
+    def lots(self) -> dict[Key, list[Lot]]:
+        return lots_by_step(self.start)
+
+    @cached_property
+    def drift(self) -> float:
+        """How far a kept lot may move: the longest lot. So it has few pauses to choose from."""
+        return max((lot.end - lot.setup_start for lot in self.start), default=0.0)
+
+    @cached_property
+    def slots(self) -> dict[Key, list[Slot]]:
+        shop, slots = self.shop, {}
+        copies = 1 if shop.merges else self.copies
+        for job in shop.jobs:
+            for operation in job.operations:
+                key = job.order.order, operation.step
+                lots = self.lots.get(key, [])
+                if self.free is None or key in self.free:
+                    slots[key] = list(free_slots(operation, lots, copies, shop.obstacles))
+                else:
+                    slots[key] = kept_slots(operation, lots)
+        return slots
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether the slots can express a best plan."""
+        every_split = self.shop.merges or all(map(holds_every_split, self.slots.values()))
+        return self.free is None and every_split
+
+    @property
+    def proves(self) -> bool:
+        """Whether the model's bounds, and its infeasibility, hold for the plant itself."""
+        return self.complete and not self.confined and (self.grid.exact or self.grid.hopeful)
+
+    @cached_property
+    def minutes(self) -> float:
+        """The horizon: after the last date of note there is time to run the slots one by one."""
+        plant, jobs = self.shop.plant, self.shop.jobs
+        dates = [0.0, *(job.order.release for job in jobs)]
+        dates += [job.order.due or 0.0 for job in jobs if self.shop.late_starts]
+        dates += [self.reach] if plant.shifts else []
+        dates += [min(self.reach, row.end) for row in plant.downtime]
+        change = max((row.minutes for row in plant.changeovers), default=0.0)
+        serial = sum(_longest(slots, change) for slots in self.slots.values() if slots)
+        limit = min(max(dates) + serial, self.end_by, inf if plant.within is None else plant.within)
+        limit = min(limit, self.reach) if self.confined else limit
+        return ceil(max(0.0, limit) * 1.001) + 1.0
+
+    @cached_property
+    def grid(self) -> Grid:
+        plant = self.shop.plant
+        dues = [0.0, *(job.order.due or 0.0 for job in self.shop.jobs)]
+        last = max(self.minutes, max(dues) if self.shop.late_starts else 0.0)
+        most = MOST_SQUARED_TICKS if "penalty" in plant.objectives else MOST_TICKS
+        finer = EARLINESS_STEPS if self.shop.late_starts else 1
+        times = {time for time in self._times() if time <= last}
+        return choose_grid(times, last - min(dues), most, finer, self.hopeful)
+
+    @cached_property
+    def horizon(self) -> int:
+        return floor(self.minutes * self.grid.per_minute)
+
+    def up(self, minutes: float) -> int:
+        """Ticks as `Grid.up` gives them, but never far past the horizon."""
+        return self.grid.up(minutes) if minutes <= self.minutes else self.horizon + 1
+
+    def down(self, minutes: float) -> int:
+        return self.grid.down(minutes) if minutes <= self.minutes else self.horizon
+
+    def minute(self, ticks: int) -> float:
+        return round(ticks / self.grid.per_minute, 9)
+
+    def windows(self, machine: str, tools: tuple[str, ...]) -> list[tuple[int, int]]:
+        if (machine, tools) not in self._windows:
+            ticks = self.grid.windows(self._open(machine, tools), self.horizon)
+            self._windows[machine, tools] = ticks
+        return self._windows[machine, tools]
+
+    @cached_property
+    def _windows(self) -> dict[tuple[str, tuple[str, ...]], list[tuple[int, int]]]:
+        return {}
+
+    def _open(self, machine: str | None, tools: tuple[str, ...]) -> Windows:
+        reach = float(ceil(min(self.reach, self.minutes + 1)))
+        windows = self.shop.calendars(reach).windows(machine, tools)
+        closing = [(start, end) for start, end in windows if end < reach]
+        return (*closing, (min(reach, windows[len(closing)][0]), inf))
+
+    def _times(self) -> Iterator[float]:
+        plant = self.shop.plant
+        dated = not set(DATED).isdisjoint(plant.objectives)
+        for job in self.shop.jobs:
+            yield from (max(0.0, job.order.release), job.order.deadline or 0.0)
+            yield dated * (job.order.due or 0.0)
+            if self.shop.late_starts:
+                yield (job.order.due or 0.0) - job.lead
+        for slots in self.slots.values():
+            for slot in slots:
+                routing = slot.option.routing
+                yield routing.wait_minutes
+                if slot.quantity is None:
+                    yield from (routing.minutes_fixed, routing.minutes_each)
+                else:
+                    yield slot.most_minutes
+        yield plant.within or 0.0
+        yield from (row.minutes for row in plant.changeovers)
+        alone = [self._open(name, ()) for name in plant.units]
+        alone += [self._open(None, (row.tool,)) for row in plant.tools]
+        yield from (time for windows in alone for window in windows for time in window)
+
+
+def first_reach(plant: Plant, end: float) -> float:
+    """How far to follow the calendars at first, for a plan that ends no sooner than `end`."""
+    dues = [order.due or 0.0 for order in plant.orders if order.earliness_weight]
+    end = max([end, *dues]) if "penalty" in plant.objectives else end
+    return DAY * ceil(min(FURTHEST, 2 * end) / DAY + 0.5)
+
+
+def _longest(slots: list[Slot], change: float) -> float:
+    """The most minutes that one step takes when its lots follow each other without a pause."""
+    operation, routings = slots[0].operation, [slot.option.routing for slot in slots]
+    lots = min(len(slots), operation.quantity // operation.min_lot)
+    extra = (lots - 1) * max(row.minutes_fixed for row in routings) + lots * change
+    work = max(slot.option.minutes(operation.quantity) for slot in slots)
+    return work + extra + max(row.wait_minutes for row in routings)

@@ -1,0 +1,74 @@
+"""Large-neighbourhood search: frees a part of the plan, and has CP-SAT solve that part again."""
+
+from dataclasses import replace
+from itertools import count
+from random import Random
+
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.model import BadInput, Budget, Found, Plan, Plant
+from shopwright.model.work import open_jobs
+from shopwright.solvers.shop.cpsat.descent import Record, descend
+from shopwright.solvers.shop.cpsat.frame import Frame, Shop, first_reach
+from shopwright.solvers.shop.cpsat.slots import Key
+
+FIRST_SIZE = 12
+GROWTH = 1.2
+SECONDS_A_PART = 0.5
+SECONDS_A_LOT = 4e-3
+"""Kept lots are in the model too, so a part of a larger plan gets more time."""
+ITERATIONS_A_PART = 30
+
+
+def search(plant: Plant, budget: Budget, start: Plan) -> Found:
+    shop, known = Shop(plant, open_jobs(plant)), bounds(plant, plant.objectives)
+    record = Record(shop, known, budget)
+    record.offer(start)
+    if record.plan is None:
+        raise BadInput("Method lns needs a valid plan to start from. Run check on this one.")
+    random = Random(budget.seed)
+    steps = sum(len(job.operations) for job in shop.jobs)
+    sizes = dict.fromkeys((_around_a_moment, _by_order, _by_machine), float(FIRST_SIZE))
+    parts = None if budget.iterations is None else 1 + budget.iterations // ITERATIONS_A_PART
+    for _ in count() if parts is None else range(parts):
+        if budget.spent or record.settled():
+            break
+        choose = random.choice(list(sizes))
+        plan = record.plan
+        free = set(choose(shop, plan, random)[: round(sizes[choose])])
+        reach = first_reach(plant, record.end)
+        frame = Frame(shop, reach, 2, plan, free if len(free) < steps else None, record.end_by)
+        frame = replace(frame, confined=shop.idles)
+        finished = descend(frame, record, _part(budget, plan, random)).finished
+        if finished and frame.free is None:
+            break
+        sizes[choose] = max(3.0, sizes[choose] * GROWTH if finished else sizes[choose] / GROWTH)
+    found = record.found()
+    return replace(found, bounds=known | found.bounds)
+
+
+def _part(budget: Budget, plan: Plan, random: Random) -> Budget:
+    part = budget.part(1.0, SECONDS_A_PART + SECONDS_A_LOT * len(plan))
+    iterations = None if budget.iterations is None else ITERATIONS_A_PART
+    return replace(part, iterations=iterations, seed=random.randrange(2**31), workers=1)
+
+
+def _around_a_moment(shop: Shop, plan: Plan, random: Random) -> list[Key]:
+    """A neighbourhood gives the steps of a plan, those first that it would free first."""
+    moment = random.choice(plan).start if plan else 0.0
+    lots = sorted(plan, key=lambda lot: abs(lot.start - moment))
+    return list(dict.fromkeys((lot.order, lot.step) for lot in lots))
+
+
+def _by_order(shop: Shop, plan: Plan, random: Random) -> list[Key]:
+    """Whole orders, declined ones too."""
+    jobs = random.sample(shop.jobs, len(shop.jobs))
+    return [(job.order.order, each.step) for job in jobs for each in job.operations]
+
+
+def _by_machine(shop: Shop, plan: Plan, random: Random) -> list[Key]:
+    """Two machines at a time, outward from one moment."""
+    machines = random.sample(list(shop.plant.units), len(shop.plant.units))
+    turns = {machine: place // 2 for place, machine in enumerate(machines)}
+    moment = random.choice(plan).start if plan else 0.0
+    lots = sorted(plan, key=lambda lot: (turns[lot.machine], abs(lot.start - moment)))
+    return list(dict.fromkeys((lot.order, lot.step) for lot in lots))

@@ -1,0 +1,139 @@
+"""Each objective as a whole-number expression that never overstates the true figure."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from math import floor
+
+from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
+
+from shopwright.solvers.shop.cpsat.grid import FINEST, common_denominator
+from shopwright.solvers.shop.cpsat.variables import Booking, Variables
+
+DECLINED = "declined"
+LARGEST = 2**60
+"""CP-SAT needs every sum to fit 64 bits."""
+
+Term = tuple[float, LinearExprT, int]
+"""A weight, an expression that is never negative, and the most that its variables can add up to."""
+
+
+@dataclass(frozen=True)
+class Cost:
+    expression: LinearExprT
+    unit: float
+    """What 1 of the expression is in the objective's own unit."""
+    error: float = 0.0
+    """How far the true optimum may lie below the best on the grid."""
+
+    def admitting(self, figure: float) -> int:
+        """The greatest value of the expression in a plan with that figure."""
+        return min(LARGEST, floor(figure / self.unit * (1 + 1e-12) + 1e-6))
+
+
+def cost(variables: Variables, objective: str) -> Cost:
+    build, power, divisor = _OBJECTIVES[objective]
+    terms = [term for term in build(variables) if term[0]]
+    room = LARGEST / max(1.0, sum(weight * most for weight, _, most in terms))
+    factor = common_denominator((weight for weight, _, _ in terms), min(room, FINEST))
+    scale = factor or min(room, 1e9)
+    weights = [(round if factor else floor)(weight * scale) for weight, _, _ in terms]
+    expression = LinearExpr.weighted_sum([term for _, term, _ in terms], weights)
+    tick = 1 / variables.frame.grid.per_minute
+    # Rounding all times of a plan alike, at random, adds at most a quarter to each square's mean.
+    between_ticks = objective == "penalty" and variables.frame.shop.late_starts
+    error = sum(weight for weight, _, _ in terms) * tick**2 / 4 if between_ticks else 0.0
+    return Cost(expression, tick**power / divisor / scale, error)
+
+
+def _declined(variables: Variables) -> Iterator[Term]:
+    return ((1.0, 1 - booking.taken, 2) for booking in variables.bookings if booking.optional)
+
+
+def _makespan(variables: Variables) -> Iterator[Term]:
+    model, makespan = variables.model, variables.time()
+    for booking in variables.bookings:
+        model.add(makespan >= booking.end).only_enforce_if(booking.taken)
+    for machine, runs in variables.queues.items():
+        changes = [ticks * chosen for ticks, chosen in _changes(variables, machine)]
+        model.add(makespan >= LinearExpr.sum([*(run.work for run in runs), *changes]))
+    yield 1.0, makespan, variables.frame.horizon
+
+
+def _changes(variables: Variables, machine: str) -> Iterator[tuple[int, IntVar]]:
+    for arc in variables.arcs.get(machine, ()):
+        if arc.changeover:
+            yield variables.frame.up(arc.changeover.minutes), arc.chosen
+
+
+def _changeover(variables: Variables) -> Iterator[Term]:
+    for machine in variables.arcs:
+        yield from ((ticks, chosen, 1) for ticks, chosen in _changes(variables, machine))
+
+
+def _dated(variables: Variables) -> Iterator[tuple[Booking, int]]:
+    for booking in variables.bookings:
+        if booking.job.order.due is not None:
+            yield booking, variables.frame.down(booking.job.order.due)
+
+
+def _excess(variables: Variables, booking: Booking, amount: LinearExprT, most: int) -> IntVar:
+    """At least 0, and at least the amount if the order is taken."""
+    excess = variables.model.new_int_var(0, max(0, most), "")
+    variables.model.add(excess >= amount).only_enforce_if(booking.taken)
+    return excess
+
+
+def _tardiness(variables: Variables) -> Iterator[Term]:
+    for booking, due in _dated(variables):
+        most = max(0, variables.frame.horizon - due)
+        yield booking.job.order.weight, _excess(variables, booking, booking.end - due, most), most
+
+
+def _late_orders(variables: Variables) -> Iterator[Term]:
+    for booking, due in _dated(variables):
+        late = variables.flag()
+        variables.model.add(booking.end <= due).only_enforce_if([~late, booking.taken])
+        yield booking.job.order.weight, late, 1
+
+
+def _earliness(variables: Variables) -> Iterator[Term]:
+    for booking in variables.bookings:
+        order = booking.job.order
+        if order.due is not None and order.earliness_weight:
+            target = max(0, variables.frame.grid.up(order.due - booking.job.lead))
+            early = _excess(variables, booking, target - booking.steps[0].span.start, target)
+            yield order.earliness_weight, early, target
+
+
+def _penalty(variables: Variables) -> Iterator[Term]:
+    for weight, ticks, most in [*_tardiness(variables), *_earliness(variables)]:
+        square = variables.model.new_int_var(0, most**2, "")
+        variables.model.add_multiplication_equality(square, [ticks, ticks])
+        yield weight, square, most**2
+
+
+def _energy(variables: Variables) -> Iterator[Term]:
+    model, frame = variables.model, variables.frame
+    for machine, runs in variables.queues.items():
+        for run in runs:
+            most = 2 * frame.grid.up(run.slot.most_minutes) + run.slot.operation.quantity
+            yield run.slot.option.routing.kw or 0.0, run.work, most
+        if idle_kw := frame.shop.plant.units[machine].idle_kw:
+            first, last, idle = variables.time(), variables.time(), variables.time()
+            for run in runs:
+                model.add(first <= run.span.start).only_enforce_if(run.present)
+                model.add(last >= run.span.end).only_enforce_if(run.present)
+            model.add(idle == last - first - LinearExpr.sum([run.work for run in runs]))
+            yield idle_kw, idle, frame.horizon
+
+
+_OBJECTIVES: dict[str, tuple[Callable[[Variables], Iterator[Term]], int, int]] = {
+    # The terms, the power of ticks in them, and what their sum is divided by.
+    DECLINED: (_declined, 0, 1),
+    "makespan": (_makespan, 1, 1),
+    "energy": (_energy, 1, 60),
+    "tardiness": (_tardiness, 1, 1),
+    "late_orders": (_late_orders, 0, 1),
+    "penalty": (_penalty, 2, 1),
+    "changeover": (_changeover, 1, 1),
+}

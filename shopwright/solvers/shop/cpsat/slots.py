@@ -1,0 +1,146 @@
+"""The lots that a model may use, and whether they can express the best plan."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import ceil
+
+from shopwright.model import Lot, Plan, Plant
+from shopwright.model.work import Changeovers, Job, Operation, Option
+from shopwright.solvers.shop.infeasibility import Obstacles
+
+MOST_BOOLEANS = 400_000
+FEW_LOTS = 4
+"""A step that cannot have more lots than this may have them all, on any of its options."""
+MOST_FAMILIES = 20
+"""The most for which changeovers are searched for shortcuts."""
+
+Key = tuple[str, int]
+"""An order and a step."""
+
+
+@dataclass(frozen=True, slots=True)
+class Slot:
+    """A lot that the solver may fill."""
+
+    operation: Operation
+    option: Option
+    quantity: int | None
+    """None where the solver chooses it."""
+    kept: Lot | None = None
+    """The lot of an earlier plan whose option, size and turn on the machine stay."""
+
+    @property
+    def key(self) -> Key:
+        return self.operation.order.order, self.operation.step
+
+    @property
+    def place(self) -> tuple[str, str]:
+        return self.option.machine, self.option.routing.mode
+
+    @property
+    def most_minutes(self) -> float:
+        return self.option.minutes(self.quantity or self.operation.quantity)
+
+
+def lots_by_step(plan: Plan) -> dict[Key, list[Lot]]:
+    lots: dict[Key, list[Lot]] = {}
+    for lot in sorted(plan, key=lambda lot: (lot.start, lot.end)):
+        lots.setdefault((lot.order, lot.step), []).append(lot)
+    return lots
+
+
+def kept_slots(operation: Operation, lots: Sequence[Lot]) -> list[Slot]:
+    options = {(option.machine, option.routing.mode): option for option in operation.options}
+    return [Slot(operation, options[lot.machine, lot.mode], lot.quantity, lot) for lot in lots]
+
+
+def free_slots(
+    operation: Operation, lots: Sequence[Lot], copies: int, obstacles: Obstacles
+) -> Iterator[Slot]:
+    """`copies` slots for each option of a step that splits; more if `lots` or windows need it."""
+    used = Counter((lot.machine, lot.mode) for lot in lots)
+    most = operation.quantity // operation.min_lot
+    for option in operation.options:
+        if obstacles.against_option(operation, option):
+            continue
+        if not operation.splits:
+            yield Slot(operation, option, operation.quantity)
+            continue
+        windows = ceil(operation.quantity / obstacles.largest_lot(operation, option))
+        wanted = max(
+            _copies(operation, copies) + windows - 1, used[option.machine, option.routing.mode]
+        )
+        yield from [Slot(operation, option, None)] * min(most, wanted)
+
+
+def _copies(operation: Operation, copies: int) -> int:
+    most = operation.quantity // operation.min_lot
+    return most if copies > 1 and most <= FEW_LOTS else min(most, copies)
+
+
+def holds_every_split(slots: Sequence[Slot]) -> bool:
+    """Whether the free slots of one operation can express every way to cut it into lots."""
+    counts = Counter(slot.place for slot in slots if slot.quantity is None)
+    return all(
+        n >= slots[0].operation.quantity // slots[0].operation.min_lot for n in counts.values()
+    )
+
+
+def one_lot_an_option_is_enough(plant: Plant, jobs: Sequence[Job]) -> bool:
+    """Whether a lot can always be merged into the next of its kind on the machine at no cost.
+
+    The lots between the two move earlier, so nothing may hold them back or reward their waiting.
+    """
+    routings = [o.routing for job in jobs for each in job.operations for o in each.options]
+    has_windows = bool(plant.shifts or plant.downtime)
+    return (
+        all(len(job.operations) == 1 and not job.after for job in jobs)
+        and len({max(0.0, job.order.release) for job in jobs}) <= 1
+        and not any(row.tools or (has_windows and not row.pausable) for row in routings)
+        and not rewards_late_starts(plant, jobs)
+        and not any(row.tools for row in plant.changeovers)
+        and not _has_shortcut(plant, jobs)
+    )
+
+
+def rewards_late_starts(plant: Plant, jobs: Sequence[Job]) -> bool:
+    return "penalty" in plant.objectives and any(
+        job.order.earliness_weight and job.order.due is not None for job in jobs
+    )
+
+
+def _has_shortcut(plant: Plant, jobs: Sequence[Job]) -> bool:
+    """Whether two changeovers, by way of a third family, might be quicker than one."""
+    families = defaultdict(set)
+    for job in jobs if plant.changeovers else ():
+        for option in job.operations[0].options:
+            families[option.machine].add(option.family)
+    changeovers = Changeovers(plant)
+    for machine, names in families.items():
+        if len(names) > MOST_FAMILIES:
+            return True
+        sources = names | {plant.units[machine].family}
+        rows = {pair: changeovers.between(machine, *pair) for pair in product(sources, names)}
+        minutes = {pair: row.minutes if row else 0.0 for pair, row in rows.items()}
+        triples = product(sources, names, names)
+        if any(minutes[a, b] + minutes[b, c] < minutes[a, c] for a, b, c in triples):
+            return True
+    return False
+
+
+def booleans(plant: Plant, jobs: Sequence[Job], copies: int = 2) -> int:
+    """One for each slot, some for its pauses, and one for each pair that may need a changeover."""
+    has_windows = bool(plant.shifts or plant.downtime)
+    slots: Counter[str] = Counter()
+    pauses = 0
+    for job in jobs:
+        for operation in job.operations:
+            count = _copies(operation, copies)
+            pauses += count * len(operation.options) * (40 if operation.splits else 3)
+            for option in operation.options:
+                slots[option.machine] += count
+    changing = {row.machine for row in plant.changeovers}
+    pairs = sum(n * n for name, n in slots.items() if {"", plant.units[name].machine} & changing)
+    return slots.total() + has_windows * pauses + pairs

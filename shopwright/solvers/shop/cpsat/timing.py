@@ -1,0 +1,156 @@
+"""Gives a solver's sequence its true times: exact, and as early as the sequence allows."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field, replace
+from heapq import heapreplace
+
+from shopwright.evaluate.bounds.paths import FURTHEST
+from shopwright.model import Changeover, Lot, Plan, named
+from shopwright.model.open_time import SLIVER, OpenTimes
+from shopwright.solvers.shop.cpsat.frame import Shop
+from shopwright.solvers.shop.cpsat.slots import Slot
+
+MOST_PASSES = 10
+"""One pass settles the times, unless lots of no length share an instant."""
+
+
+@dataclass(eq=False)
+class Event:
+    """A changeover or a lot's work."""
+
+    machine: str
+    tools: tuple[str, ...]
+    minutes: float
+    pausable: bool
+    start: float
+    end: float
+    release: float = 0.0
+    after: list[tuple["Event", float]] = field(default_factory=list)
+    """What must end first, each with the wait that follows it."""
+    not_before: float = 0.0
+    waits_on_purpose: bool = False
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A filled slot at the solver's times."""
+
+    slot: Slot
+    quantity: int
+    changeover: Changeover | None
+    setup: tuple[float, float]
+    work: tuple[float, float]
+
+
+def timed_plan(shop: Shop, queues: list[list[Placed]], waiting: bool) -> Plan:
+    """`queues` are the machines' sequences. With `waiting`, lots keep waits that may pay."""
+    placed = [each for queue in queues for each in queue]
+    works = [_work(each) for each in placed]
+    setups = [_setup(each) for each in placed]
+    events = [event for pair in zip(setups, works, strict=True) for event in pair if event]
+    latest: dict[str, Event] = {}
+    for event in events:
+        if event.machine in latest:
+            event.after.append((latest[event.machine], 0.0))
+        latest[event.machine] = event
+    _follow_steps(shop, placed, works)
+    if waiting:
+        _keep_waits(shop, placed, works)
+    _pass_tools_on(shop, placed, setups, works)
+    _settle(shop, sorted(events, key=lambda event: (event.start, event.end)))
+    return named(_lot(*each) for each in zip(placed, setups, works, strict=True))
+
+
+def _work(placed: Placed) -> Event:
+    option = placed.slot.option
+    minutes, routing = option.minutes(placed.quantity), option.routing
+    release = max(0.0, placed.slot.operation.order.release)
+    return Event(option.machine, routing.tools, minutes, routing.pausable, *placed.work, release)
+
+
+def _setup(placed: Placed) -> Event | None:
+    row = placed.changeover
+    return (
+        Event(placed.slot.option.machine, row.tools, row.minutes, True, *placed.setup)
+        if row
+        else None
+    )
+
+
+def _follow_steps(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
+    steps = defaultdict(list)
+    for each, work in zip(placed, works, strict=True):
+        steps[each.slot.key].append((work, each.slot.option.routing.wait_minutes))
+    for job in shop.jobs:
+        earlier = [shop.jobs[place].operations[-1] for place in job.after]
+        before = [(work, 0.0) for last in earlier for work, _ in steps[last.order.order, last.step]]
+        for operation in job.operations:
+            for work, _ in steps[job.order.order, operation.step]:
+                work.after += before
+            before = steps[job.order.order, operation.step]
+
+
+def _keep_waits(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
+    """Starting sooner could cost only earliness, or idle time after a machine's first lot."""
+    targets = {
+        job.order.order: job.order.due - job.lead
+        for job in shop.jobs
+        if shop.late_starts and job.order.earliness_weight and job.order.due is not None
+    }
+    begun = set()
+    for each, work in zip(placed, works, strict=True):
+        work.not_before = min(work.start, targets.get(each.slot.operation.order.order, 0.0))
+        idles = "energy" in shop.plant.objectives and shop.plant.units[work.machine].idle_kw
+        if idles and work.machine not in begun:
+            work.not_before = work.start
+        begun.add(work.machine)
+
+
+def _pass_tools_on(
+    shop: Shop, placed: list[Placed], setups: list[Event | None], works: list[Event]
+) -> None:
+    """Each use of a tool takes the copy that has been free the longest, and follows its user."""
+    holds = defaultdict(list)
+    for each, setup, work in zip(placed, setups, works, strict=True):
+        for tool in each.slot.option.routing.tools if setup or work.minutes else ():
+            holds[tool].append((setup or work, work))
+        if setup:
+            for tool in (Counter(setup.tools) - Counter(work.tools)).elements():
+                holds[tool].append((setup, setup))
+    for row in shop.plant.tools:
+        uses = sorted(holds[row.tool], key=lambda hold: hold[0].start)
+        copies = [(-1.0, -1)] * min(row.count, len(uses))
+        for number, (first, last) in enumerate(uses):
+            _, previous = heapreplace(copies, (last.end, number))
+            if previous >= 0:
+                first.after.append((uses[previous][1], 0.0))
+
+
+def _settle(shop: Shop, events: list[Event]) -> None:
+    for _ in range(MOST_PASSES):
+        end = min(FURTHEST * 10, max((event.end for event in events), default=0.0))
+        calendars = shop.calendars(end)
+        open_times = OpenTimes(calendars)
+        moved = [_move(event, open_times) for event in events]
+        if not any(moved):
+            return
+
+
+def _move(event: Event, open_times: OpenTimes) -> bool:
+    open_time = open_times[event.machine, event.tools]
+    ready = max([event.release, *(before.end + wait for before, wait in event.after)])
+    times = open_time.place(ready, event.minutes, event.pausable)
+    event.waits_on_purpose = event.not_before > times[0] + SLIVER
+    if event.waits_on_purpose:
+        times = open_time.place(event.not_before, event.minutes, event.pausable)
+    moved = times != (event.start, event.end)
+    event.start, event.end = times
+    return moved
+
+
+def _lot(placed: Placed, setup: Event | None, work: Event) -> Lot:
+    slot = placed.slot
+    lot = slot.operation.lot(
+        slot.option, placed.quantity, work.start, work.end, (setup or work).start
+    )
+    return replace(lot, not_before=work.start) if work.waits_on_purpose else lot

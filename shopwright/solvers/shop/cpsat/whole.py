@@ -1,0 +1,90 @@
+"""Solves the whole plant, with a wider model each time that a narrower one settles nothing."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.model import Budget, Found, Infeasible, NoPlanFound, Plan, Plant
+from shopwright.model.work import open_jobs
+from shopwright.solvers.shop.cpsat.clash import describe, disproved, smallest_clash
+from shopwright.solvers.shop.cpsat.descent import Record, descend
+from shopwright.solvers.shop.cpsat.frame import Frame, Shop, first_reach
+from shopwright.solvers.shop.cpsat.loads import overloaded
+from shopwright.solvers.shop.cpsat.slots import MOST_BOOLEANS, booleans
+from shopwright.solvers.shop.infeasibility import refuse_impossible
+
+MOST_ROUNDS = 6
+MOST_COPIES = 16
+UNAIDED_STEPS = 30
+"""In a larger model CP-SAT may take long to find any plan, so a dispatching rule gives it one."""
+
+
+def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
+    shop, known = Shop(plant, open_jobs(plant)), bounds(plant, ("makespan", *plant.objectives))
+    record = Record(shop, known, budget)
+    if start is not None or not shop.jobs:
+        record.offer(start if start and shop.jobs else ())
+    if record.plan is None:
+        refuse_impossible(plant)
+    if record.plan is None and sum(len(job.operations) for job in shop.jobs) > UNAIDED_STEPS:
+        _dispatch(plant, record, budget)
+    frame = Frame(shop, first_reach(plant, max(record.end, known["makespan"])), 2, start or ())
+    if record.plan is None and overloaded(shop, budget):
+        raise _infeasible(frame, budget)
+    budget.tell(bound=record.floors[1])
+    _widen(frame, record, budget)
+    if record.plan is None:
+        raise NoPlanFound(
+            "CP-SAT found neither a valid plan nor a proof that there is none. Give it more "
+            "--seconds, try --method auto, or loosen the deadlines or --within."
+        )
+    found = record.found()
+    return replace(found, bounds=known | found.bounds)
+
+
+def _dispatch(plant: Plant, record: Record, budget: Budget) -> None:
+    from shopwright.solvers.shop.rules import apparent_tardiness_cost
+
+    with suppress(NoPlanFound):
+        record.offer(apparent_tardiness_cost(plant, budget).plan)
+
+
+def _widen(frame: Frame, record: Record, budget: Budget) -> None:
+    has_idle_cost_and_shifts = frame.shop.idles and bool(frame.shop.plant.shifts)
+    for _ in range(MOST_ROUNDS):
+        if record.settled():
+            return
+        frame = replace(frame, start=record.plan or frame.start, end_by=record.end_by)
+        if has_idle_cost_and_shifts:
+            descend(replace(frame, confined=True), record, budget.part(0.7))
+        outcome = descend(frame, record, budget)
+        if has_idle_cost_and_shifts and outcome.overran and record.plan is not None:
+            return
+        if outcome.infeasible and (frame.proves or disproved(frame, budget.part(0.5))):
+            raise _infeasible(frame, budget)
+        copies = frame.copies if frame.complete else min(MOST_COPIES, 2 * frame.copies)
+        if booleans(frame.shop.plant, frame.shop.jobs, copies) > MOST_BOOLEANS:
+            copies = frame.copies
+        reach = max(3 * frame.reach, record.end) if outcome.overran else frame.reach
+        lacks_plan = outcome.overran and record.plan is None
+        if (copies, reach) == (frame.copies, frame.reach) or not (outcome.finished or lacks_plan):
+            return
+        frame = replace(frame, copies=copies, reach=reach)
+
+
+def _infeasible(frame: Frame, budget: Budget) -> Infeasible:
+    plant, quiet = frame.shop.plant, replace(budget, listener=None)
+    clash = smallest_clash(frame, quiet.part(0.7))
+    shortest = None if clash.within is None else _shortest(plant, quiet)
+    return Infeasible(describe(clash, shortest))
+
+
+def _shortest(plant: Plant, budget: Budget) -> float | None:
+    """The least makespan without `within`, if it can be proved in the time."""
+    if any(order.optional for order in plant.orders):
+        return None
+    unlimited = replace(plant, within=None, objectives=("makespan",))
+    with suppress(Infeasible, NoPlanFound):
+        found = solve_whole(unlimited, budget, None)
+        return found.bounds["makespan"] if found.proved else None
+    return None

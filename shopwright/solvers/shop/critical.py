@@ -1,0 +1,99 @@
+"""Which lots the cost depends on, and by how much."""
+
+from math import inf
+
+from shopwright.solvers.jit.compiled import Record, inline, inner
+from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights
+from shopwright.solvers.shop.arrays import (
+    EXCESS,
+    LATE_ORDERS,
+    MAKESPAN,
+    NONE,
+    PENALTY,
+    TARDINESS,
+    Shop,
+)
+from shopwright.solvers.shop.measures import ON_TIME, last_lot
+
+
+@inline
+def marginal_cost(aim: CostWeights, walker: AnnealState, name: int) -> float:
+    """What one more unit of a measure costs in the kept schedule."""
+    return aim.weights[name] if walker.kept.measures[name] >= aim.levels[name] else 0.0
+
+
+@inner
+def survey(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+    """Takes notes on the kept schedule, going back from each costly end along its causes."""
+    lots, notes, tally = walker.kept.lots, walker.notes, walker.tally[0]
+    makespan = walker.kept.measures[MAKESPAN]
+    for index in range(len(lots)):
+        note = notes[index]
+        note.delay_cost, note.slack = 0.0, makespan - lots[index].end
+        note.critical, note.next, note.reach = False, NONE, 0
+    longest = makespan - ON_TIME if marginal_cost(aim, walker, MAKESPAN) else inf
+    for number in range(len(shop.jobs)):
+        last = last_lot(shop, walker.kept, shop.jobs[number])
+        if last != NONE:
+            notes[last].delay_cost = _delay_cost(aim, walker, shop.jobs[number], lots[last].end)
+            notes[last].critical = notes[last].delay_cost > 0 or lots[last].end >= longest
+    critical = blocked = 0
+    for position in range(len(lots) - 1, -1, -1):
+        index = walker.kept.sequence[position]
+        lot, note = lots[index], notes[index]
+        if lot.before != NONE:
+            before = notes[lot.before]
+            before.next, before.reach = index, max(before.reach, position)
+        if longest < inf and lot.quantity:
+            _pass_slack(shop, walker, lot, note.slack)
+        if note.critical:
+            walker.critical[critical] = index
+            critical += 1
+            if lot.cause != NONE:
+                cause = notes[lot.cause]
+                cause.critical = True
+                cause.delay_cost += note.delay_cost
+                if is_blocked(shop, walker, index):
+                    cause.reach = max(cause.reach, position)
+                    walker.blocked[blocked] = index
+                    blocked += 1
+    tally.critical, tally.blocked = critical, blocked
+
+
+@inline
+def is_blocked(shop: Shop, walker: AnnealState, index: int) -> bool:
+    """Whether a lot waited for a machine or a tool, and not for its own pieces."""
+    lot = walker.kept.lots[index]
+    if lot.cause == NONE:
+        return False
+    operation = shop.operations[lot.operation]
+    for link in range(operation.earlier_from, operation.earlier_to):
+        if shop.links[link] == lot.cause:
+            return False
+    return True
+
+
+@inline
+def _delay_cost(aim: CostWeights, walker: AnnealState, job: Record, end: float) -> float:
+    delay_cost = aim.weights[EXCESS] if end > job.limit + ON_TIME else 0.0
+    late = end - job.due
+    if late > ON_TIME:
+        slope = (
+            marginal_cost(aim, walker, TARDINESS) + marginal_cost(aim, walker, PENALTY) * 2 * late
+        )
+        delay_cost += job.weight * (slope + marginal_cost(aim, walker, LATE_ORDERS) / late)
+    return delay_cost
+
+
+@inline
+def _pass_slack(shop: Shop, walker: AnnealState, lot: Record, slack: float) -> None:
+    lots, notes = walker.kept.lots, walker.notes
+    operation = shop.operations[lot.operation]
+    for link in range(operation.earlier_from, operation.earlier_to):
+        earlier = shop.links[link]
+        notes[earlier].slack = min(notes[earlier].slack, slack + lot.start - lots[earlier].handover)
+    slack += lot.start - lot.setup_end + lot.setup_start
+    if lot.before != NONE:
+        notes[lot.before].slack = min(notes[lot.before].slack, slack - lots[lot.before].end)
+    if lot.cause != NONE and lot.cause != lot.before and lot.setup_start >= lots[lot.cause].end:
+        notes[lot.cause].slack = min(notes[lot.cause].slack, slack - lots[lot.cause].end)

@@ -1,0 +1,92 @@
+"""What the searches share: their best schedule, their threads, and their sense of progress."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
+from dataclasses import dataclass, field
+from itertools import count
+from math import inf
+from threading import Lock
+from typing import TypeVar
+
+import numpy as np
+
+from shopwright.model import Budget, Plan
+from shopwright.model.ranking import beats, signed
+from shopwright.solvers.jit.compiled import Array, compiling
+from shopwright.solvers.shop.arrays import EXCESS, MEASURES, Schedule
+from shopwright.solvers.shop.plans import to_plan, to_schedule
+from shopwright.solvers.shop.problem import Problem
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+@dataclass
+class Incumbent:
+    """The best schedule so far, and the bounds that say how much better one could be."""
+
+    problem: Problem
+    schedule: Schedule
+    budget: Budget
+    bounds: dict[str, float]
+    serial: Iterator[int] = field(default_factory=count)
+    """Numbers the streams of random numbers, so that no two searches repeat each other."""
+    _told: float | None = None
+    _lock: Lock = field(default_factory=Lock)
+
+    @property
+    def valid(self) -> bool:
+        return not self.schedule.measures[EXCESS]
+
+    @property
+    def floors(self) -> Array:
+        return np.array([self._floor(name) for name in MEASURES])
+
+    def _floor(self, name: str) -> float:
+        if name in self.bounds:
+            return signed(name, self.bounds[name])
+        return -inf if name in ("value", "energy_cost") else 0.0
+
+    @property
+    def unbeatable(self) -> bool:
+        return not beats(self.floors[self.problem.order], self.problem.rank(self.schedule))
+
+    @property
+    def plan(self) -> Plan | None:
+        return to_plan(self.problem, self.schedule) if self.valid else None
+
+    def adopt(self, plan: Plan) -> None:
+        with compiling(self.budget):
+            schedule = to_schedule(self.problem, plan)
+        self.offer(schedule)
+
+    def offer(self, schedule: Schedule) -> None:
+        if beats(self.problem.rank(schedule), self.problem.rank(self.schedule)):
+            self.schedule = deepcopy(schedule)
+        self.announce(self.schedule.measures)
+
+    def announce(self, measures: Array) -> None:
+        """Tells the user of a valid schedule that is better. Any thread may call this."""
+        objective = self.problem.plant.objectives[0]
+        figure = float(measures[MEASURES.index(objective)])
+        with self._lock:
+            if not measures[EXCESS] and (self._told is None or figure < self._told):
+                self._told = figure
+                self.budget.tell(signed(objective, figure), self.bounds.get(objective))
+
+
+def progress(budget: Budget, iterations: int) -> float:
+    """The share of the budget that is used up, by one worker that has done so many iterations."""
+    if budget.spent:
+        return 1.0
+    if budget.iterations is not None:
+        return iterations / budget.iterations
+    return budget.elapsed / budget.seconds
+
+
+def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+    """A thread for each item. The kernels hold no lock, so each thread has a core to itself."""
+    items = list(items)
+    with ThreadPoolExecutor(len(items)) as pool:
+        return list(pool.map(work, items))

@@ -1,0 +1,202 @@
+"""Moves that change what the lots are: split and merge, wait, decline and accept, restore."""
+
+from shopwright.solvers.jit.compiled import Record, below, inline, inner, uniform
+from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights, touch
+from shopwright.solvers.shop.arrays import NONE, Shop
+from shopwright.solvers.shop.evaluator import assign
+from shopwright.solvers.shop.money import period_at
+from shopwright.solvers.shop.moves import any_lot, any_option, relocate, somewhere
+from shopwright.solvers.shop.plan_distance import nearest
+from shopwright.solvers.shop.sequence import shift
+
+
+@inner
+def resize(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+    """Passes pieces to another lot of the operation: to a spare one splits, and all merges."""
+    lots, rng = walker.trial.lots, walker.rng
+    giver = any_lot(walker, aim)
+    operation = shop.operations[lots[giver].operation]
+    others = operation.lot_to - operation.lot_from - 1
+    if not others or not lots[giver].quantity:
+        return
+    taker, wish = giver, uniform(rng) < 0.7
+    for _ in range(others):
+        taker = operation.lot_from + below(rng, others)
+        taker += taker >= giver
+        if (lots[taker].quantity > 0) == wish:
+            break
+    source, target = touch(walker, giver), touch(walker, taker)
+    fresh = target.quantity == 0
+    if fresh:
+        target.option = any_option(walker, operation)
+        target.hold = 0.0
+    pieces = max(_pieces(shop, walker, source, target), operation.min_lot if fresh else 1)
+    if source.quantity - pieces < operation.min_lot:
+        keep = uniform(rng) < 0.5 and source.quantity >= 2 * operation.min_lot
+        pieces = source.quantity - operation.min_lot if keep else source.quantity
+    assign(shop, source, source.option, source.quantity - pieces)
+    assign(shop, target, target.option, target.quantity + pieces)
+    if fresh:
+        relocate(shop, walker, taker, target.option, somewhere(shop, walker, giver))
+
+
+@inline
+def _pieces(shop: Shop, walker: AnnealState, source: Record, target: Record) -> int:
+    """How many pieces to pass: so that two ends meet, all of them, or any number on any scale."""
+    kind = uniform(walker.rng)
+    here, there = shop.options[source.option], shop.options[target.option]
+    if kind < 0.4 and here.each + there.each > 0:
+        mine, theirs = source.end, target.end
+        if kind < 0.2 or not target.quantity:
+            stations = walker.kept.stations
+            mine, theirs = stations[here.machine].free, stations[there.machine].free
+        if mine > theirs:
+            even = (mine - theirs) / (here.each + there.each) + uniform(walker.rng)
+            return int(min(even, source.quantity))
+    if kind < 0.55:
+        return source.quantity
+    if kind < 0.7:
+        return 1 + below(walker.rng, source.quantity)
+    return int(source.quantity ** uniform(walker.rng))
+
+
+@inner
+def wait(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+    """Holds a lot back or lets it go: against earliness or idling, for a price or a value."""
+    rng, index = walker.rng, any_lot(walker, aim)
+    lot, kind = walker.kept.lots[index], uniform(rng)
+    job = shop.jobs[shop.operations[lot.operation].job]
+    if not lot.quantity:
+        return
+    hold = 0.0
+    if kind < 0.25 and job.earliness_weight:
+        index, hold = _running_lot(shop, walker, job.operation_from), job.ideal_start
+    elif kind < 0.5 and len(shop.tariff) + len(shop.points):
+        hold = _landmark(shop, walker, job, lot)
+    elif kind < 0.6:
+        hold = lot.start + _next_gap(walker, index)
+    elif kind < 0.85:
+        hold = lot.start + 8 * aim.scale * 1e-5 ** uniform(rng) * (2 * below(rng, 2) - 1)
+        hold = round(hold) if uniform(rng) < 0.5 else hold
+    touch(walker, index).hold = max(0.0, hold)
+    if kind < 0.5 and uniform(rng) < 0.5:
+        shift(shop, walker, index, _position_at(walker, hold), False)
+
+
+@inline
+def _running_lot(shop: Shop, walker: AnnealState, number: int) -> int:
+    """The operation's lot that starts first."""
+    operation, lots = shop.operations[number], walker.kept.lots
+    first = operation.lot_from
+    for index in range(operation.lot_from, operation.lot_to):
+        if lots[index].quantity and (
+            not lots[first].quantity or lots[index].start < lots[first].start
+        ):
+            first = index
+    return first
+
+
+@inline
+def _landmark(shop: Shop, walker: AnnealState, job: Record, lot: Record) -> float:
+    """A start at which the lot meets a change of price, a turn of its curve, or its limit."""
+    rng, length = walker.rng, lot.end - lot.start
+    if len(shop.points) and (not len(shop.tariff) or uniform(rng) < 0.5):
+        point = shop.points[job.point_from + below(rng, job.point_to - job.point_from)]
+        return point.time - length
+    last = period_at(shop, job.limit)
+    here = period_at(shop, lot.start)
+    at = here + int((last + 2) ** uniform(rng) - 1) * (2 * below(rng, 2) - 1)
+    for _ in range(below(rng, 2) * 6):  # Or the cheapest of a few.
+        other = below(rng, last + 1)
+        if not 0 <= at <= last or shop.tariff[other].price < shop.tariff[at].price:
+            at = other
+    if at > last:
+        return min(job.limit, shop.tariff[last].start + length) - length
+    return shop.tariff[max(at, 0)].start - length * below(rng, 2)
+
+
+@inline
+def _next_gap(walker: AnnealState, index: int) -> float:
+    """How long the lot's machine next stands idle."""
+    lots, gap = walker.kept.lots, 0.0
+    while gap <= 0 and walker.notes[index].next != NONE:
+        follower = lots[walker.notes[index].next]
+        gap = follower.start - (follower.setup_end - follower.setup_start) - lots[index].end
+        index = walker.notes[index].next
+    return gap
+
+
+@inline
+def _position_at(walker: AnnealState, time: float) -> int:
+    lots, sequence = walker.kept.lots, walker.kept.sequence
+    position = 0
+    while position + 1 < len(sequence) and lots[sequence[position]].start < time:
+        position += 1
+    return position
+
+
+@inner
+def restore(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+    """Sends a lot back to where an earlier plan had it, or lets one go that is waiting there."""
+    anchor = shop.anchors[below(walker.rng, len(shop.anchors))]
+    index, astray = nearest(shop, walker.kept, anchor)
+    if index == NONE:
+        return
+    if not astray or uniform(walker.rng) < 0.2:
+        if walker.kept.lots[index].hold and not anchor.pinned:
+            touch(walker, index).hold = 0.0
+        return
+    lot = touch(walker, index)
+    lot.hold = max(0.0, anchor.start - anchor.leeway)
+    if lot.option != anchor.option or uniform(walker.rng) < 0.5:
+        position = _position_at(walker, anchor.start)
+        assign(shop, lot, anchor.option, lot.quantity)
+        shift(shop, walker, index, position - (position > lot.position), False)
+
+
+@inner
+def reconsider(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+    """Declines an optional order or takes one on; half the time, two of them."""
+    for _ in range(1 + below(walker.rng, 2)):
+        number = below(walker.rng, len(shop.jobs))
+        job = shop.jobs[number]
+        first, last = shop.operations[job.operation_from], shop.operations[job.operation_to - 1]
+        if not job.optional:
+            continue
+        if _runs(walker, first):
+            if not _any_linked(shop, walker, last.later_from, last.later_to, True):
+                for index in range(first.lot_from, last.lot_to):
+                    lot = touch(walker, index)
+                    assign(shop, lot, lot.option, 0)
+        elif not _any_linked(shop, walker, first.earlier_from, first.earlier_to, False):
+            _take_on(shop, walker, job)
+
+
+@inline
+def _runs(walker: AnnealState, operation: Record) -> bool:
+    for index in range(operation.lot_from, operation.lot_to):
+        if walker.trial.lots[index].quantity:
+            return True
+    return False
+
+
+@inline
+def _any_linked(shop: Shop, walker: AnnealState, first: int, end: int, running: bool) -> bool:
+    for link in range(first, end):
+        if _runs(walker, shop.operations[walker.trial.lots[shop.links[link]].operation]) == running:
+            return True
+    return False
+
+
+@inline
+def _take_on(shop: Shop, walker: AnnealState, job: Record) -> None:
+    count = len(walker.notes)
+    position = below(walker.rng, count)
+    for number in range(job.operation_from, job.operation_to):
+        operation = shop.operations[number]
+        option = any_option(walker, operation)
+        lot = touch(walker, operation.lot_from)
+        lot.hold = 0.0
+        assign(shop, lot, option, operation.quantity)
+        shift(shop, walker, operation.lot_from, position, False)
+        position = min(count - 1, position + 1 + below(walker.rng, 2 * len(shop.machines)))

@@ -1,0 +1,110 @@
+"""The figures of a timetable."""
+
+from math import inf
+
+from shopwright.solvers.jit.compiled import Record, inline, inner, kernel
+from shopwright.solvers.shop.arrays import (
+    CHANGEOVER,
+    DECLINED,
+    ENERGY,
+    ENERGY_COST,
+    EXCESS,
+    LATE_ORDERS,
+    LOAD,
+    MAKESPAN,
+    MOVED,
+    NONE,
+    PENALTY,
+    TARDINESS,
+    VALUE,
+    Schedule,
+    Shop,
+)
+from shopwright.solvers.shop.evaluator import clear_floor, place
+from shopwright.solvers.shop.money import bill, worth
+from shopwright.solvers.shop.plan_distance import count_moved
+
+ON_TIME = 1e-6
+"""Minutes late that are only a rounding error."""
+
+
+@inline
+def last_lot(shop: Shop, schedule: Schedule, job: Record) -> int:
+    """The lot with which a job ends, or NONE if the job is declined."""
+    operation = shop.operations[job.operation_to - 1]
+    last, end = NONE, -inf
+    for index in range(operation.lot_from, operation.lot_to):
+        lot = schedule.lots[index]
+        if lot.quantity and lot.end > end:
+            last, end = index, lot.end
+    return last
+
+
+@inline
+def _earliness(shop: Shop, schedule: Schedule, job: Record) -> float:
+    operation = shop.operations[job.operation_from]
+    early = 0.0
+    for index in range(operation.lot_from, operation.lot_to):
+        if schedule.lots[index].quantity:
+            early = max(early, job.ideal_start - schedule.lots[index].start)
+    return early
+
+
+@inner
+def measure(shop: Shop, schedule: Schedule) -> None:
+    """Fills in the measures of a schedule whose lots have all been placed."""
+    measures = schedule.measures
+    for name in range(len(measures)):
+        measures[name] = 0.0
+    measures[MAKESPAN] = shop.settled
+    if len(shop.anchors):
+        count_moved(shop, schedule)
+    for machine in range(len(shop.machines)):
+        station = schedule.stations[machine]
+        if station.lot != NONE:
+            idle = station.free - station.first - station.worked
+            measures[MAKESPAN] = max(measures[MAKESPAN], station.free)
+            measures[ENERGY] += station.kwh + idle * shop.machines[machine].idle_kw / 60
+            measures[CHANGEOVER] += station.changing
+            measures[LOAD] += station.worked + station.changing
+            if len(shop.tariff):
+                _settle(shop, schedule, machine)
+    measures[LOAD] /= len(shop.machines)
+    for number in range(len(shop.jobs)):
+        job = shop.jobs[number]
+        last = last_lot(shop, schedule, job)
+        if last == NONE:
+            measures[DECLINED] += 1
+            continue
+        end = max(schedule.lots[last].end, job.settled)
+        if end > job.limit + ON_TIME:
+            measures[EXCESS] += end - job.limit
+        if end > job.due + ON_TIME:
+            measures[TARDINESS] += job.weight * (end - job.due)
+            measures[LATE_ORDERS] += job.weight
+            measures[PENALTY] += job.weight * (end - job.due) ** 2
+        if job.earliness_weight:
+            measures[PENALTY] += job.earliness_weight * _earliness(shop, schedule, job) ** 2
+        if len(shop.points):
+            measures[VALUE] -= worth(shop, schedule, job, end)
+    measures[shop.priced] += shop.move_price * measures[MOVED]
+
+
+@inline
+def _settle(shop: Shop, schedule: Schedule, machine: int) -> None:
+    station, idle_kw = schedule.stations[machine], shop.machines[machine].idle_kw
+    paid, unpriced = bill(shop, station.first, station.free) if idle_kw else (0.0, station.unpriced)
+    schedule.measures[ENERGY_COST] += station.paid + idle_kw * paid
+    if unpriced > ON_TIME:
+        schedule.measures[EXCESS] += unpriced
+
+
+@kernel
+def evaluate(shop: Shop, schedule: Schedule) -> None:
+    """Times and measures a schedule from scratch."""
+    clear_floor(shop, schedule)
+    for position in range(len(schedule.sequence)):
+        index = schedule.sequence[position]
+        schedule.lots[index].position = position
+        place(shop, schedule, index)
+    measure(shop, schedule)

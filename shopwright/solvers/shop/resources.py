@@ -1,0 +1,148 @@
+"""Machines, tools, changeovers and calendars in flat form."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from shopwright.model import Plant
+from shopwright.model.calendars import Calendars, Windows
+from shopwright.model.work import Changeovers, Option
+from shopwright.solvers.shop.arrays import CHANGE, MACHINE, NEED, NONE, WINDOW
+
+Tools = tuple[str, ...]
+ALWAYS: Windows = ((0.0, inf),)
+
+
+@dataclass(frozen=True)
+class Floor:
+    """What lots that have already begun do to the machines and tools."""
+
+    busy: Mapping[str, float] = field(default_factory=dict)
+    """By single machine: the end of its last such lot."""
+    mounted: Mapping[str, str] = field(default_factory=dict)
+    """By single machine: that lot's family."""
+    held: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """By tool: when each piece that has been used is given back."""
+
+
+EMPTY = Floor()
+
+
+class Resources:
+    """Gives numbers to what the options use, and collects the arrays behind those numbers."""
+
+    def __init__(
+        self, plant: Plant, options: Iterable[Option], horizon: float, floor: Floor = EMPTY
+    ) -> None:
+        self._plant, self._floor = plant, floor
+        self._calendars = Calendars(plant, horizon)
+        families: dict[str, set[str]] = defaultdict(set)
+        users: dict[str, dict[str, int]] = defaultdict(dict)
+        for option in options:
+            families[option.machine].add(option.family)
+            for tool in option.routing.tools:
+                pieces = option.routing.tools.count(tool)
+                users[tool][option.machine] = max(pieces, users[tool].get(option.machine, 0))
+        self.machines = {name: number for number, name in enumerate(sorted(families))}
+        self.unit_count = 0
+        self._units = self._scarce_tools(users)
+        self._needs: list[tuple[int, int, int]] = []
+        self.needs = cache(self._add_needs)
+        self.calendar = cache(self._add_calendar)
+        self.windows: dict[Windows, int] = {}
+        self._kits: dict[Tools, int] = {}
+        self._changes: dict[tuple[float, Tools], int] = {}
+        self._change_of: list[int] = []
+        self.families: dict[str, dict[str, int]] = {}
+        self._machine_rows: dict[str, tuple[float, ...]] = {}
+        self._add_changeovers(families)
+
+    def arrays(self) -> dict[str, Any]:
+        """The fields of `Shop` that describe resources. Number every option before this."""
+        changes = [(m, self._kits[tools], *self.needs(tools)) for m, tools in self._changes]
+        kits = [self.calendar(name, kit)[0] for kit in self._kits for name in self.machines]
+        windows = [window for each in self.windows for window in ((-inf, -inf), *each)]
+        held = np.zeros(self.unit_count)
+        for tool, (_, high) in self._units.items():
+            ends = sorted(self._floor.held.get(tool, ()))
+            held[high - len(ends) : high] = ends
+        return {
+            "held": held,
+            "machines": np.array([self._machine_rows[name] for name in self.machines], MACHINE),
+            "change_of": np.array(self._change_of, np.int32),
+            "changes": np.array(changes, CHANGE),
+            "change_calendars": np.array(kits, np.int32),
+            "needs": np.array(self._needs, NEED),
+            "windows": np.array(windows, WINDOW),
+        }
+
+    def _scarce_tools(self, users: dict[str, dict[str, int]]) -> dict[str, tuple[int, int]]:
+        """The units of each tool of which there may be too few. Others only lend their calendar."""
+        to_change: Counter[str] = Counter()
+        for tools in {row.tools for row in self._plant.changeovers}:
+            to_change |= Counter(tools)
+        units = {}
+        for row in self._plant.tools:
+            demand = sum(users[row.tool].values()) + to_change[row.tool] * len(self.machines)
+            if row.count < demand + len(self._floor.held.get(row.tool, ())):
+                units[row.tool] = (self.unit_count, self.unit_count + row.count)
+                self.unit_count += row.count
+        return units
+
+    def _add_needs(self, tools: Tools) -> tuple[int, int]:
+        first = len(self._needs)
+        for tool, pieces in Counter(tools).items():
+            if tool in self._units:
+                low, high = self._units[tool]
+                self._needs.extend((low, high, nth) for nth in range(min(pieces, high - low)))
+        return first, len(self._needs)
+
+    def _add_calendar(self, machine: str, tools: Tools) -> tuple[int, float]:
+        """The calendar's number, and the length of its longest window before the horizon."""
+        horizon = self._calendars.horizon
+        never = ((horizon, inf),)
+        windows = self._calendars.windows(machine, tools) if self._suffice(tools) else never
+        if windows == ALWAYS:
+            return NONE, inf
+        longest = max((min(end, horizon) - start for start, end in windows), default=0.0)
+        return self.windows.setdefault(windows, len(self.windows)), longest
+
+    def _suffice(self, tools: Tools) -> bool:
+        """Whether the plant has as many of each tool as the list names."""
+        counted = ((self._units.get(tool), tools.count(tool)) for tool in tools)
+        return all(units is None or units[1] - units[0] >= pieces for units, pieces in counted)
+
+    def _add_changeovers(self, families: dict[str, set[str]]) -> None:
+        """One table for each machine that has rows of its own, and one for all the others."""
+        rules = Changeovers(self._plant)
+        named: dict[str, set[str]] = defaultdict(set)
+        for row in self._plant.changeovers:
+            named[row.machine] |= {row.from_, row.to}
+        groups: dict[str, list[str]] = defaultdict(list)
+        for name in self.machines:
+            own = self._plant.units[name].machine
+            groups[own if own in named else ""].append(name)
+        for own, names in groups.items():
+            mounted = {n: self._floor.mounted.get(n, self._plant.units[n].family) for n in names}
+            used = set(mounted.values()).union(*(families[name] for name in names)) - {""}
+            known = sorted(used & (named[own] | named[""]))
+            numbers = {f: n for n, f in enumerate([*known, *sorted(used.difference(known))])}
+            for name in names:
+                machine = self._plant.units[name]
+                self.families[name] = numbers
+                table = (numbers.get(mounted[name], NONE), len(known), len(self._change_of))
+                times = (self._floor.busy.get(name, 0.0), self._floor.busy.get(name, inf))
+                self._machine_rows[name] = (machine.idle_kw, *times, *table)
+            for before in (*known, "\0one"):
+                for after in (*known, "\0another"):
+                    rule = rules.between(names[0], before, after)
+                    self._change_of.append(self._change(rule.minutes, rule.tools) if rule else NONE)
+
+    def _change(self, minutes: float, tools: Tools) -> int:
+        self._kits.setdefault(tools, len(self._kits))
+        return self._changes.setdefault((minutes, tools), len(self._changes))

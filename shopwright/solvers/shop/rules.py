@@ -1,0 +1,88 @@
+"""The dispatching rules, which are the baselines."""
+
+from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
+from shopwright.model.calendars import DAY
+from shopwright.model.wording import listed
+from shopwright.solvers.jit.compiled import compiling
+from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, Schedule
+from shopwright.solvers.shop.dispatch import Rule, dispatch, empty_queues
+from shopwright.solvers.shop.infeasibility import screened
+from shopwright.solvers.shop.measures import ON_TIME
+from shopwright.solvers.shop.plans import to_plan
+from shopwright.solvers.shop.problem import ENDLESS, Problem, flatten
+from shopwright.solvers.shop.resources import EMPTY, Floor
+
+EDD = Rule(due=1.0)
+SPT = Rule(short=1.0)
+ATC = Rule(weight=1.0, short=1.0, slack=1 / 3)
+"""The logarithm of Vepsalainen and Morton's index, with a look-ahead of 3 operations."""
+
+LONGEST_HORIZON = 30 * 365 * DAY
+
+
+def earliest_due_date(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    return _by_rule(plant, budget, EDD)
+
+
+def shortest_time(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    return _by_rule(plant, budget, SPT)
+
+
+def apparent_tardiness_cost(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    return _by_rule(plant, budget, ATC)
+
+
+@screened
+def _by_rule(plant: Plant, budget: Budget, rule: Rule) -> Found:
+    problem, schedule = first_schedule(plant, budget, rule)
+    if schedule.measures[EXCESS]:
+        raise NoPlanFound(
+            f"The rule's plan {failing(problem, schedule)}. A rule does "
+            "not look ahead, so a valid plan may still exist: use --method auto."
+        )
+    return Found(to_plan(problem, schedule))
+
+
+def dispatched(problem: Problem, rule: Rule) -> Schedule:
+    schedule = problem.blank()
+    dispatch(problem.shop, schedule, empty_queues(problem.shop), rule, problem.mean_work)
+    return schedule
+
+
+def first_schedule(
+    plant: Plant, budget: Budget, rule: Rule, start: Plan | None = None, floor: Floor = EMPTY
+) -> tuple[Problem, Schedule]:
+    """A schedule by the rule, on calendars that reach well past its end."""
+    horizon = _first_horizon(plant, start or ())
+    while True:
+        problem = flatten(plant, horizon, start, floor)
+        with compiling(budget):
+            schedule = dispatched(problem, rule)
+        if 2 * schedule.measures[MAKESPAN] <= horizon or horizon >= LONGEST_HORIZON:
+            return problem, schedule
+        horizon *= 4
+
+
+def _first_horizon(plant: Plant, start: Plan) -> float:
+    if not plant.shifts:
+        return ENDLESS
+    slowest = {routing.product: 0.0 for routing in plant.routings}
+    for routing in plant.routings:
+        slowest[routing.product] += routing.minutes_each
+    work = sum(order.quantity * slowest[order.product] for order in plant.orders)
+    events = [order.release for order in plant.orders] + [lot.end for lot in start]
+    events += [point.time for point in plant.curves if "value" in plant.objectives]
+    events += [row.start for row in plant.tariff if "energy_cost" in plant.objectives]
+    events += [order.due for order in plant.orders if order.due and order.earliness_weight]
+    return min(LONGEST_HORIZON, 2 * max(events) + 8 * work / len(plant.units) + 56 * DAY)
+
+
+def failing(problem: Problem, schedule: Schedule) -> str:
+    """Says how a schedule breaks a hard limit."""
+    lots, operations = schedule.lots, problem.shop.operations
+    limits = problem.shop.jobs["limit"][operations["job"][lots["operation"]]]
+    late = lots["operation"][(lots["end"] > limits + ON_TIME) & (lots["quantity"] > 0)]
+    names = list(dict.fromkeys(problem.operations[number].order.order for number in late))
+    if not names:
+        return "draws power while the tariff has no price"
+    return f"passes a deadline or time limit with {listed(names, 5)}"

@@ -1,0 +1,63 @@
+"""The compiled local search, as a method of its own and as the parts that `auto` combines."""
+
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
+from shopwright.solvers.shop import anneal_runs as walks
+from shopwright.solvers.shop import population
+from shopwright.solvers.shop.arrays import MAKESPAN
+from shopwright.solvers.shop.incumbent import Incumbent
+from shopwright.solvers.shop.infeasibility import screened
+from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.rules import ATC, failing, first_schedule
+from shopwright.solvers.shop.tuning import tune
+
+LARGE = 3000
+"""From about so many operations on, a better rule gains more than single moves."""
+
+
+@screened
+def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    incumbent = begin(plant, budget, start)
+    improve(incumbent, budget)
+    return outcome(incumbent)
+
+
+def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
+    """The best of the warm start and of dispatching rules."""
+    problem, schedule = first_schedule(plant, budget, ATC, start)
+    incumbent = Incumbent(problem, schedule, budget, {})
+    if start:
+        incumbent.adopt(start)
+    incumbent.announce(incumbent.schedule.measures)
+    incumbent.bounds = bounds(plant, plant.objectives)
+    size = len(problem.operations)
+    rounds = min(size // 25, (budget.iterations or 10**9) // 200)
+    tune(incumbent, budget.part(0.15 if size < LARGE else 0.6), rounds)
+    return incumbent
+
+
+def improve(incumbent: Incumbent, budget: Budget) -> None:
+    if incumbent.unbeatable:
+        return
+    if population.is_classic(incumbent.problem):
+        alone = len(incumbent.problem.plant.objectives) == 1
+        population.evolve(incumbent, budget, 1.0 if alone else 0.8)
+        walks.improve(incumbent, budget, settled=MAKESPAN)
+    else:
+        walks.improve(incumbent, budget)
+
+
+def ample_seconds(problem: Problem) -> float:
+    """After about this long on two cores, more search seldom finds anything better."""
+    lots = problem.shop.operations["lot_to"][-1]
+    return 0.1 + float(lots / 100) ** 3 * (3 if population.is_classic(problem) else 30)
+
+
+def outcome(incumbent: Incumbent) -> Found:
+    if (plan := incumbent.plan) is None:
+        raise NoPlanFound(
+            "Time ran out with no plan that meets every hard limit, and no proof that there is "
+            f"none. The best attempt {failing(incumbent.problem, incumbent.schedule)}. "
+            "Allow more --seconds, or ease those limits."
+        )
+    return Found(plan, incumbent.bounds, incumbent.unbeatable)

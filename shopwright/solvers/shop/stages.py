@@ -1,0 +1,114 @@
+"""What a walk aims for at each stage of a lexicographic list of objectives."""
+
+from math import inf
+
+import numpy as np
+
+from shopwright.solvers.jit.compiled import Array
+from shopwright.solvers.shop.anneal_state import MOVES, CostWeights
+from shopwright.solvers.shop.arrays import (
+    CHANGEOVER,
+    DECLINED,
+    ENERGY,
+    ENERGY_COST,
+    EXCESS,
+    LATE_ORDERS,
+    LOAD,
+    MAKESPAN,
+    MEASURES,
+    MOVED,
+    PENALTY,
+    TARDINESS,
+    VALUE,
+)
+from shopwright.solvers.shop.problem import Problem
+
+HEAT = {MAKESPAN: 0.5, EXCESS: 1.0, TARDINESS: 2.2, PENALTY: 2.2, LATE_ORDERS: 0.4, CHANGEOVER: 0.4}
+"""The highest first temperature, in typical steps. Other measures take COOL."""
+COOL = 0.1
+SOFT, HARD = 3.0, 1000.0
+"""The first price of passing a limit, in typical steps of the objective for each of the limit."""
+
+GUIDES = {
+    EXCESS: {LOAD: 0.5, DECLINED: 1.0},
+    MAKESPAN: {LOAD: 1.0},
+    TARDINESS: {LOAD: 2.0},
+    LATE_ORDERS: {TARDINESS: 0.01},
+}
+"""Where many moves leave an objective alone, a little of another measure shows the way."""
+FOCUS = 0.85
+
+
+def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> CostWeights:
+    """Minimises one measure, and holds those that rank before it at what they have reached.
+
+    A walk may stray over a limit that is at its floor, since many schedules meet it. One that a
+    search has merely reached would be lost for good.
+    """
+    steps = typical_steps(problem, reached)
+    weights, levels = np.zeros(len(MEASURES)), np.zeros(len(MEASURES))
+    for name, share in {goal: 1.0, **GUIDES.get(goal, {})}.items():
+        weights[name], levels[name] = share / steps[name], -inf
+    if VALUE in problem.order:
+        levels[DECLINED] = -inf
+    for name in problem.order[: problem.order.index(goal)]:
+        price = SOFT if reached[name] <= floors[name] and name != DECLINED else HARD
+        weights[name], levels[name] = price / steps[name], reached[name]
+    erratic = _waiting_pays(problem, weights) or _declining_pays(problem, levels)
+    screens = not (erratic or len(problem.shop.anchors) or weights[LATE_ORDERS] or weights[VALUE])
+    return CostWeights(weights, levels, np.array(problem.order), FOCUS, problem.mean_work, screens)
+
+
+def typical_steps(problem: Problem, reached: Array) -> Array:
+    """By about how much a delay of one operation changes each measure, from those reached."""
+    shop, minutes = problem.shop, problem.mean_work
+    weight = shop.jobs["weight"].mean() or 1.0
+    steps = np.full(len(MEASURES), minutes)
+    steps[[DECLINED, MOVED]] = 1.0
+    steps[ENERGY] = minutes / 60 * (shop.options["kw"].mean() + shop.machines["idle_kw"].mean())
+    steps[[TARDINESS, LATE_ORDERS]] = weight * minutes, weight
+    lateness = reached[TARDINESS] / reached[LATE_ORDERS] if reached[LATE_ORDERS] else 0.0
+    steps[PENALTY] = weight * minutes * max(minutes / 4, lateness)
+    prices = shop.tariff["price"][shop.tariff["blank"] == 0]
+    steps[ENERGY_COST] = steps[ENERGY] * np.abs(prices).mean() if len(prices) else 0.0
+    values = shop.options["value"] * shop.operations["quantity"][shop.options["operation"]]
+    steps[VALUE] = np.abs(values).mean()
+    steps[CHANGEOVER] = shop.changes["minutes"].mean() if len(shop.changes) else 0.0
+    return np.where(steps > 0, steps, 1.0)
+
+
+def move_odds(problem: Problem, aim: CostWeights) -> Array:
+    """How often each kind of move is tried before anything is known of its yield."""
+    shop = problem.shop
+    operations = shop.operations
+    flexible = np.mean(operations["option_to"] - operations["option_from"] > 1) ** 0.5
+    splits = np.mean(operations["lot_to"] - operations["lot_from"] > 1) ** 0.5
+    odds = {
+        "reorder": 4,
+        "reassign": 3 * flexible,
+        "trade": flexible,
+        "slide": 1,
+        "batch": bool(len(shop.changes)),
+        "resize": 4 * splits,
+        "wait": 4 * _waiting_pays(problem, aim.weights),
+        "reconsider": 2 * _declining_pays(problem, aim.levels),
+        "restore": 4 * bool(len(shop.anchors)),
+    }
+    return np.array([odds[move] for move in MOVES], float)
+
+
+def _waiting_pays(problem: Problem, weights: Array) -> bool:
+    shop = problem.shop
+    rises = np.diff(shop.points["share"]) > 0
+    rises[shop.jobs["point_from"][1 : len(shop.points)] - 1] = False
+    return bool(
+        len(shop.tariff)
+        or (weights[VALUE] and rises.any())
+        or (weights[ENERGY] and shop.machines["idle_kw"].any())
+        or (weights[PENALTY] and shop.jobs["earliness_weight"].any())
+    )
+
+
+def _declining_pays(problem: Problem, levels: Array) -> bool:
+    """Not once a valid plan has been found that declines nothing."""
+    return bool(problem.shop.jobs["optional"].any() and levels[DECLINED] != 0)

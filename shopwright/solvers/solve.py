@@ -1,0 +1,142 @@
+"""From a plant to a checked result, by any method."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+from shopwright.evaluate import check
+from shopwright.evaluate.bounds.money import refuse_unpriced
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.evaluate.choice import standing
+from shopwright.model import BadInput, Budget, Found, NoPlanFound, Plan, Plant, Result, Update
+from shopwright.model.budget import Listener, interruptible, make_budget
+from shopwright.model.errors import ShopwrightError
+from shopwright.model.goal import parse_minutes, parse_objectives
+from shopwright.model.ranking import beats, rank, signed
+from shopwright.model.validate import validate
+from shopwright.solvers.methods import method_named
+
+
+def solve(
+    plant: Plant,
+    *,
+    objective: str | Sequence[str] | None = None,
+    within: str | float | None = None,
+    hedge: bool | None = None,
+    method: str = "auto",
+    seconds: float | None = None,
+    workers: int | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    warm_start: Plan | None = None,
+    listener: Listener | None = None,
+) -> Result:
+    """Plans the plant and checks the plan.
+
+    `objective`, `within` and `hedge` replace the plant's own. With `hedge`, or where the plant has
+    distributions, the aim is the expected objective. `seconds` is 10 unless `iterations` is given,
+    which makes a run repeat exactly. A valid `warm_start` is never made worse; any other is a hint.
+    `listener` hears of each better objective and bound.
+
+    Raises `BadInput`, `Infeasible` where it is proved that no plan exists, or `NoPlanFound`.
+    """
+    if objective is not None:
+        names = objective if isinstance(objective, str) else ",".join(objective)
+        plant = replace(plant, objectives=parse_objectives(names))
+    if within is not None:
+        plant = replace(plant, within=parse_minutes(str(within)))
+    if hedge is not None:
+        plant = replace(plant, hedge=hedge)
+    budget = make_budget(seconds, workers, seed, iterations, listener)
+    validate(plant)
+    return run_method(plant, method, budget, warm_start)
+
+
+def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | None = None) -> Result:
+    """Runs a method on a validated plant. Ctrl-C asks it for its best plan so far."""
+    before = budget.elapsed
+    trace: list[tuple[float, float]] = []
+
+    def listen(update: Update) -> None:
+        if update.objective is not None and (not trace or trace[-1][1] != update.objective):
+            trace.append((seconds(), update.objective))
+        if budget.listener:
+            budget.listener(update)
+
+    def seconds() -> float:
+        """By the budget's clock, which stands still while code is compiled."""
+        return max(timed.elapsed - before, trace[-1][0] if trace else 0.0)
+
+    timed = replace(budget, listener=listen)
+    find = method_named(method)
+    refuse_empty_objective(plant)
+    refuse_unpriced(plant)
+    held = None if warm_start is None else check(plant, warm_start)
+    fallback = warm_start if held and held.ok else None
+    with interruptible(budget):
+        try:
+            found = find(plant, timed, warm_start)
+        except NoPlanFound:
+            if fallback is None:
+                raise
+            found = Found(fallback)
+        result = _judged(plant, method, found, timed)
+        if held and fallback is not None and fallback != found.plan:
+            reached = standing(plant, result)
+            if result.expected or beats(standing(plant, held), reached):
+                kept = _judged(plant, method, replace(found, plan=fallback, proved=False), timed)
+                result = kept if beats(standing(plant, kept), reached) else result
+    listen(Update(result.figure, result.bound))
+    return replace(result, seconds=seconds(), trace=tuple(trace))
+
+
+def refuse_empty_objective(plant: Plant) -> None:
+    """With nothing to count, any plan would pass as optimal."""
+    first = plant.objectives[0]
+    if first in ("energy", "energy_cost"):
+        column, known = "kw", any(machine.idle_kw for machine in plant.machines)
+    elif first == "value":
+        column, known = "value", False
+    else:
+        return
+    if plant.routings and not known and all(getattr(r, column) is None for r in plant.routings):
+        raise BadInput(
+            f"The objective {first} needs the column {column} of routings, which is blank. "
+            "Fill it in, or choose another --objective."
+        )
+
+
+def _judged(plant: Plant, method: str, found: Found, budget: Budget) -> Result:
+    """The checked result, which for a plan made for chance is on its expectation."""
+    result = replace(conclude(plant, method, found), prices=found.prices)
+    if not (found.hedged or (plant.hedge and plant.varies)):
+        return result
+    from shopwright.solvers.jit.compiled import compiling
+    from shopwright.solvers.uncertainty.expectation import on_expectation
+
+    with compiling(budget, "simulation", then="simulating"):
+        return on_expectation(result, found, budget.seed)
+
+
+def conclude(plant: Plant, method: str, found: Found, seconds: float = 0.0) -> Result:
+    """Has the checker pass a method's plan, and sets its measures beside their bounds."""
+    verdict = check(plant, found.plan)
+    if not verdict.ok:
+        raise ShopwrightError(
+            f"The checker refused the plan of method {method}, so it is withheld. This is a fault "
+            f"of shopwright, not of your data. Try another --method. {verdict.faults[0].message}"
+        )
+    known = found.bounds
+    if not found.proved and not known.keys() >= set(plant.objectives):
+        known = bounds(plant, plant.objectives) | known
+    reached = standing(plant, verdict)
+    floor = rank(plant.objectives, known)
+    proved = found.proved or (known.keys() >= set(plant.objectives) and not beats(floor, reached))
+    first = plant.objectives[0]
+    bound = reached[1] if proved else min(floor[1], reached[1])
+    measures = dict.fromkeys(plant.objectives, 0.0) | dict(verdict.measures)
+    status: Literal["optimal", "feasible"] = "optimal" if proved else "feasible"
+    declined = tuple(verdict.declined)
+    return Result(
+        plant, found.plan, status, method, measures, signed(first, bound), seconds, declined
+    )

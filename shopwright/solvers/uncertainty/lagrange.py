@@ -1,0 +1,147 @@
+"""Stochastic Lagrangian relaxation, after Trujillo, Pasek and Baeyens (2005)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.evaluate.bounds.paths import may_decline
+from shopwright.evaluate.choice import stronger
+from shopwright.model import BadInput, Budget, Found, NoPlanFound, Plan, Plant
+from shopwright.model.ranking import Rank
+from shopwright.model.work import open_jobs
+from shopwright.solvers.jit.compiled import compiling
+from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, Schedule
+from shopwright.solvers.shop.infeasibility import screened
+from shopwright.solvers.shop.measures import evaluate
+from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.rules import ATC, failing, first_schedule
+from shopwright.solvers.uncertainty.buckets import POWERS, Grid
+from shopwright.solvers.uncertainty.comparison import Tryout, plan_with_holds
+from shopwright.solvers.uncertainty.dual import Ascent, Intent, Relaxed, relax
+from shopwright.solvers.uncertainty.list_scheduling import Priorities, board_for, work_through
+from shopwright.solvers.uncertainty.scenarios import MEANS, Sampler
+
+MOST_OPTIONS = 20_000
+FINALISTS = 10
+SHORT, LONG = 100, 2000
+"""Samples of the tryout for every candidate, and of that for the finalists."""
+FIRST = 2
+"""The place of the first objective in a rank."""
+
+
+def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    _refuse_unsuited(plant)
+    return _relaxed(plant, budget)
+
+
+@screened
+def _relaxed(plant: Plant, budget: Budget) -> Found:
+    problem, by_rule = first_schedule(plant, budget, ATC)
+    grid = Grid(problem, _horizon(problem, by_rule))
+    with compiling(budget):
+        candidates = Candidates(problem, grid.width, budget)
+        target = candidates.short.rank(by_rule)[FIRST]
+        candidates.add(relax(grid, Ascent(grid).prices).intents)
+    ascent, bound, rounds, timed = Ascent(grid), 0.0, 0, budget.part(0.9)
+    while not (ascent.settled or timed.spent or rounds == budget.iterations):
+        relaxed = relax(grid, ascent.prices)
+        bound, rounds = max(bound, _bound(problem, relaxed)), rounds + 1
+        candidates.add(relaxed.intents)
+        ascent.move(relaxed, min(target, candidates.best[FIRST]))
+        budget.tell(None if candidates.best[EXCESS] else candidates.best[FIRST], bound)
+    winner = candidates.winner()
+    if winner.measures[EXCESS]:
+        raise NoPlanFound(
+            f"The best plan of method lagrange {failing(problem, winner)}. It prices only machines "
+            "and never splits a step, so a valid plan may still exist: use --method auto."
+        )
+    hours = max(winner.measures[MAKESPAN], grid.width) / 60
+    prices = dict(
+        zip(grid.machines, (ascent.best_prices.sum(axis=1) / hours).tolist(), strict=True)
+    )
+    known = stronger({plant.objectives[0]: bound}, {} if plant.varies else bounds(plant))
+    return Found(plan_with_holds(problem, winner), known, hedged=plant.varies, prices=prices)
+
+
+def _refuse_unsuited(plant: Plant) -> None:
+    if plant.objectives[0] not in POWERS:
+        raise BadInput(
+            f"Method lagrange cannot plan for {plant.objectives[0]}. Put one of "
+            f"{', '.join(POWERS)} first in --objective, or use --method auto."
+        )
+    if "value" in plant.objectives:
+        raise BadInput("Method lagrange cannot plan for value. Use --method auto.")
+    options = sum(len(each.options) for job in open_jobs(plant) for each in job.operations)
+    if options > MOST_OPTIONS:
+        raise BadInput(
+            f"The steps have {options:,} choices of machine, and the limit of method lagrange is "
+            f"{MOST_OPTIONS:,}. Use --method auto."
+        )
+
+
+def _horizon(problem: Problem, schedule: Schedule) -> float:
+    """Prices matter until about then."""
+    jobs = problem.shop.jobs
+    waited_for = jobs["due"][jobs["earliness_weight"] > 0].max(initial=0.0)
+    return 1.3 * float(max(1.0, schedule.measures[MAKESPAN], waited_for))
+
+
+def _bound(problem: Problem, relaxed: Relaxed) -> float:
+    """The dual value, which knows no split steps, less the orders that a plan might decline."""
+    if any(operation.splits for operation in problem.operations):
+        return 0.0
+    declinable = (problem.shop.jobs["optional"] > 0) & may_decline(problem.plant)
+    return relaxed.value - float(relaxed.costs[declinable].sum())
+
+
+class Candidates:
+    """Ordinal optimisation: a short simulation ranks all plans, and a long one the best of them."""
+
+    def __init__(self, problem: Problem, width: float, budget: Budget) -> None:
+        self._problem, self._width, self._seed = problem, width, budget.seed
+        self._means = Sampler(problem).draw(budget.seed, 1)
+        self._seen: set[int] = set()
+        self._finalists: list[tuple[Rank, Schedule]] = []
+        self.short = Tryout(problem, (budget.seed, "short"), SHORT, 0)
+
+    @property
+    def best(self) -> Rank:
+        return self._finalists[0][0]
+
+    def add(self, intents: list[Intent]) -> None:
+        for schedule in self._listed(intents):
+            key = hash(tuple(schedule.lots[name].tobytes() for name in ("option", "start", "hold")))
+            if key not in self._seen:
+                self._seen.add(key)
+                self._finalists.append((self.short.rank(schedule), schedule))
+        self._finalists = sorted(self._finalists, key=lambda pair: pair[0])[:FINALISTS]
+
+    def winner(self) -> Schedule:
+        long = Tryout(self._problem, (self._seed, "long"), LONG, 300_000)
+        return min((schedule for _, schedule in self._finalists), key=long.rank)
+
+    def _listed(self, intents: list[Intent]) -> Iterator[Schedule]:
+        """Two plans from the list of expected starts.
+
+        One keeps the dual's machine types and lets a machine wait for the list. In the other, work
+        goes to whichever machine ends it first, and only waits if it would be early.
+        """
+        shop = self._problem.shop
+        starts = self._width * np.array([intent.start for intent in intents])
+        holds = self._width * np.array([float(intent.earliest) for intent in intents])
+        early = np.zeros(len(intents), bool)
+        if self._problem.plant.objectives[0] == "penalty":
+            early[shop.jobs["operation_from"]] = shop.jobs["earliness_weight"] > 0
+        loose = Priorities(-starts[shop.options["operation"]], holds * early, starts)
+        meant = [option for intent in intents for option in intent.way.options]
+        strict = replace(loose, merit=np.full(len(loose.merit), -inf), hold=starts)
+        strict.merit[meant] = loose.merit[meant]
+        for priorities in (strict, loose):
+            schedule = self._problem.blank()
+            work_through(shop, schedule, self._means, MEANS, priorities, board_for(shop))
+            schedule.lots["hold"] = loose.hold[schedule.lots["operation"]]
+            evaluate(shop, schedule)
+            yield schedule

@@ -1,0 +1,114 @@
+"""Simulated annealing on the mean cost of sampled scenarios, with the shop scheduler's moves."""
+
+from dataclasses import dataclass
+from math import inf, log, sqrt
+
+import numpy as np
+
+from shopwright.solvers.jit.bundle import Bundle
+from shopwright.solvers.jit.compiled import Array, below, inline, inner, kernel, uniform
+from shopwright.solvers.shop.anneal import propose
+from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights, copy_lots, cost_of
+from shopwright.solvers.shop.arrays import EXCESS, NONE, Shop
+from shopwright.solvers.shop.critical import survey
+from shopwright.solvers.shop.sequence import sort_by_time
+from shopwright.solvers.uncertainty.sampled_timing import play
+from shopwright.solvers.uncertainty.scenarios import MEANS, Scenarios
+
+FRESH_VIEW = 8
+"""After so many moves, another scenario says which lots are worth moving."""
+DOUBT = 0.5
+"""A move is given up once it looks too dear by so many standard errors."""
+
+
+@dataclass(frozen=True, eq=False)
+class Race(Bundle):
+    scenarios: Scenarios
+    kept: Array
+    """The cost of the kept schedule in each scenario."""
+    trial: Array
+    in_turn: Array
+    """Empty: the search lets lots overtake one another at a tool of several units."""
+
+
+def race_on(scenarios: Scenarios) -> Race:
+    kept, trial = np.zeros((2, scenarios.count))
+    return Race(scenarios, kept, trial, np.zeros(0, bool))
+
+
+@kernel
+def anneal_on_samples(
+    shop: Shop, walker: AnnealState, aim: CostWeights, race: Race, temperature: float, moves: int
+) -> None:
+    """Tries so many moves from the walker's trial schedule, and leaves it timed on the means."""
+    tally, count, samples = walker.tally[0], len(walker.notes), race.scenarios.count
+    _cost(shop, walker, aim, race, MEANS)
+    sort_by_time(shop, walker)
+    for sample in range(samples):
+        race.kept[sample] = _cost(shop, walker, aim, race, sample)
+    for move in range(moves):
+        if move % FRESH_VIEW == 0:
+            _keep(shop, walker, aim, race)
+        tally.low, tally.high, tally.reach = count, NONE, NONE
+        propose(shop, walker, aim)
+        if tally.high == NONE:
+            continue
+        if _wins(shop, walker, aim, race, -temperature * log(1 - uniform(walker.rng))):
+            for sample in range(samples):
+                race.kept[sample] = race.trial[sample]
+            sort_by_time(shop, walker)
+            _keep(shop, walker, aim, race)
+        else:
+            copy_lots(walker.kept, walker.trial, 0, count)
+    _cost(shop, walker, aim, race, MEANS)
+
+
+@inner
+def _cost(shop: Shop, walker: AnnealState, aim: CostWeights, race: Race, sample: int) -> float:
+    play(shop, walker.trial, race.scenarios, sample, race.in_turn)
+    return cost_of(aim, walker.trial.measures)
+
+
+@inner
+def _keep(shop: Shop, walker: AnnealState, aim: CostWeights, race: Race) -> None:
+    """Keeps the trial as it is timed in a random scenario, with notes on what is critical there."""
+    _cost(shop, walker, aim, race, below(walker.rng, race.scenarios.count))
+    copy_lots(walker.trial, walker.kept, 0, len(walker.notes))
+    for machine in range(len(shop.machines)):
+        walker.kept.stations[machine] = walker.trial.stations[machine]
+    survey(shop, walker, aim)
+
+
+@inline
+def _wins(shop: Shop, walker: AnnealState, aim: CostWeights, race: Race, allowed: float) -> bool:
+    """Whether the mean cost rises by no more than allowed, and hard limits hold on the means.
+
+    Scenarios are played one by one, and most moves are seen to be bad after two or three.
+    """
+    samples = race.scenarios.count
+    first, total, squares = below(walker.rng, samples), 0.0, 0.0
+    for played in range(1, samples + 1):
+        sample = (first + played) % samples
+        race.trial[sample] = _cost(shop, walker, aim, race, sample)
+        rise = race.trial[sample] - race.kept[sample]
+        total, squares = total + rise, squares + rise * rise
+        if played == 1 and rise == 0 and _unchanged(walker):
+            return False
+        variance = max(0.0, squares - total * total / played) / (played - 1) if played > 1 else inf
+        error = sqrt(variance * (1 / played - 1 / samples))
+        if total / played - DOUBT * error > allowed:
+            return False
+    _cost(shop, walker, aim, race, MEANS)
+    return walker.trial.measures[EXCESS] <= aim.levels[EXCESS]
+
+
+@inline
+def _unchanged(walker: AnnealState) -> bool:
+    """Whether every machine has the same lots in the same order as before."""
+    for index in range(len(walker.notes)):
+        new, old = walker.trial.lots[index], walker.kept.lots[index]
+        if (new.before, new.option, new.quantity) != (old.before, old.option, old.quantity):
+            return False
+        if new.hold != old.hold:
+            return False
+    return True

@@ -1,0 +1,82 @@
+"""From the paper's chromosome to a schedule, by the shop scheduler's evaluator."""
+
+from dataclasses import dataclass
+from math import inf
+
+from shopwright.solvers.jit.bundle import Bundle
+from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel
+from shopwright.solvers.shop.arrays import MEASURES, Schedule, Shop
+from shopwright.solvers.shop.evaluator import assign, clear_floor, place
+from shopwright.solvers.shop.measures import ON_TIME, measure
+from shopwright.solvers.shop.money import worth
+
+
+@dataclass(frozen=True, eq=False)
+class Brood(Bundle):
+    """Individuals, one after the other."""
+
+    ways: Array
+    """For each operation, the place of its machine and mode among its options."""
+    turns: Array
+    """The operations in the order in which they are placed."""
+    measures: Array
+
+
+@kernel
+def decode(shop: Shop, schedule: Schedule, brood: Brood) -> None:
+    """Measures each individual, and leaves the last one in the schedule."""
+    size = len(shop.operations)
+    for individual in range(len(brood.ways) // size):
+        position = 0
+        for turn in range(individual * size, (individual + 1) * size):
+            number = brood.turns[turn]
+            operation = shop.operations[number]
+            option = operation.option_from + brood.ways[individual * size + number]
+            for index in range(operation.lot_from, operation.lot_to):
+                pieces = operation.quantity if index == operation.lot_from else 0
+                assign(shop, schedule.lots[index], option, pieces)
+                schedule.sequence[position], schedule.lots[index].position = index, position
+                position += 1
+        while not _timed(shop, schedule):
+            pass
+        measure(shop, schedule)
+        for name in range(len(MEASURES)):
+            brood.measures[individual * len(MEASURES) + name] = schedule.measures[name]
+
+
+@inner
+def _timed(shop: Shop, schedule: Schedule) -> bool:
+    """Places the lots, unless it comes to an order that it declines, and must begin again."""
+    clear_floor(shop, schedule)
+    for position in range(len(schedule.sequence)):
+        index = schedule.sequence[position]
+        place(shop, schedule, index)
+        lot = schedule.lots[index]
+        number = shop.operations[lot.operation].job
+        job = shop.jobs[number]
+        ends = lot.quantity > 0 and lot.operation == job.operation_to - 1
+        if ends and job.optional and _is_in_vain(shop, schedule, job, lot.end):
+            _decline(shop, schedule, number)
+            return False
+    return True
+
+
+@inline
+def _is_in_vain(shop: Shop, schedule: Schedule, job: Record, end: float) -> bool:
+    earned = worth(shop, schedule, job, end) if len(shop.points) else inf
+    return earned <= 0 or end > job.limit + ON_TIME
+
+
+@inline
+def _decline(shop: Shop, schedule: Schedule, first: int) -> None:
+    """Declines a job and all that wait for it, which stand later among the jobs."""
+    for number in range(first, len(shop.jobs)):
+        job = shop.jobs[number]
+        opening = shop.operations[job.operation_from]
+        stranded = number == first
+        for link in range(opening.earlier_from, opening.earlier_to):
+            supplier = shop.operations[schedule.lots[shop.links[link]].operation]
+            stranded |= schedule.lots[supplier.lot_from].quantity == 0
+        if stranded:
+            for index in range(opening.lot_from, shop.operations[job.operation_to - 1].lot_to):
+                assign(shop, schedule.lots[index], schedule.lots[index].option, 0)

@@ -1,0 +1,1 @@
+"""Sources that are queried: databases, DuckDB SELECTs and large logs of power."""

@@ -1,0 +1,1 @@
+"""File formats: bytes to text, documents, and sheets of raw cells."""

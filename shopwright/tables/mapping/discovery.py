@@ -1,0 +1,86 @@
+"""Finds the sources of each table: those that sources.yaml maps, and files named as tables."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from shopwright.model import BadInput
+from shopwright.tables.formats.files import SUFFIXES, WORKBOOKS, is_data
+from shopwright.tables.formats.workbooks import sheet_names
+from shopwright.tables.layout import PROMISED, REPORTED, Layout, refuse_misnamed
+from shopwright.tables.mapping.gathering import matching_files
+from shopwright.tables.mapping.sources import Source, read_sources
+from shopwright.tables.parsing.near_misses import misspelt
+from shopwright.tables.schema import TABLES, key
+
+Sources = dict[str, tuple[Source, ...]]
+
+
+def discover(layout: Layout) -> Sources:
+    """The sources of the tables that have any. A typed table comes before the mapped ones."""
+    document = layout.document("sources")
+    if document is None:
+        refuse_misnamed(layout, "sources", TABLES)
+    mapped = {n: s for n, s in read_sources(document).items() if s} if document else {}
+    if layout.tables.is_dir():
+        claimed = set(source_files(layout, mapped))
+        paths = sorted(path for path in layout.tables.iterdir() if path not in claimed)
+        typed = _in_folder(layout, paths, mapped)
+        own = {table: layout.reported(table) for table in REPORTED}
+        for table, path in (own | {"orders": layout.tables / PROMISED}).items():
+            if path.is_file() and path not in claimed:
+                typed[table] = (*typed.get(table, ()), Source(files=(layout.name(path),)))
+    else:
+        typed = _in_file(layout, layout.tables, mapped)
+    sources = {name: (*typed.get(name, ()), *mapped.get(name, ())) for name in TABLES}
+    if not any(sources.values()):
+        raise BadInput(
+            f"{layout.tables} holds no tables. Add orders and routings, as .csv, .xlsx or "
+            ".parquet files or as sheets, or map the plant's own files in sources.yaml."
+        )
+    return {name: found for name, found in sources.items() if found}
+
+
+def source_files(layout: Layout, sources: Sources) -> list[Path]:
+    globs = [
+        glob for each in sources.values() for s in each for i in s.all_inputs for glob in i.files
+    ]
+    return matching_files(layout.root, globs)
+
+
+def _in_folder(layout: Layout, paths: list[Path], mapped: Sources) -> Sources:
+    suffixes = set(SUFFIXES) - {".txt"}  # Beside the tables, such a file is a note.
+    paths = [path for path in paths if is_data(path) and path.suffix.lower() in suffixes]
+    named = _by_table({layout.name(path): path.stem for path in paths}, mapped)
+    found: Sources = {table: (Source(files=(name,)),) for table, name in named.items()}
+    books = [p for p in paths if p.suffix.lower() in WORKBOOKS and key(p.stem) not in TABLES]
+    books = [path for path in books if path.name != "plan.xlsx"] or books  # `solve` writes one
+    if len(books) == 1 and not {"orders", "runs"} & {*found, *mapped}:
+        return _in_file(layout, books[0], {**found, **mapped}) | found
+    return found
+
+
+def _in_file(layout: Layout, path: Path, others: Iterable[str]) -> Sources:
+    name = layout.name(path)
+    if path.suffix.lower() in WORKBOOKS:
+        titles = {f"{name}, sheet {title}": title for title in sheet_names(path, name)}
+        if named := _by_table(titles, others):
+            return {t: (Source(files=(name,), sheet=titles[at]),) for t, at in named.items()}
+    elif key(path.stem) not in TABLES:
+        raise BadInput(
+            f"{path} is neither a folder nor a workbook. "
+            "For a benchmark file, give --format jsp or --format fjsp."
+        )
+    return {key(path.stem): (Source(files=(name,)),)} if key(path.stem) in TABLES else {}
+
+
+def _by_table(names: dict[str, str], others: Iterable[str]) -> dict[str, str]:
+    """The place of each table, given the name at each place."""
+    found: dict[str, str] = {}
+    for place, name in names.items():
+        if key(name) in TABLES and found.setdefault(key(name), place) != place:
+            raise BadInput(f"{found[key(name)]} and {place} are the same table. Remove one.")
+    absent = [table for table in TABLES if table not in found and table not in others]
+    for place, name in names.items():
+        if key(name) not in TABLES and (meant := misspelt(name, absent)):
+            raise BadInput(f"{place} is not a table. Did you mean {meant!r}? Rename or move it.")
+    return found

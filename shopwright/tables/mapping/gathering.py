@@ -1,0 +1,157 @@
+"""Collects the raw rows of one source, and counts them."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+import pandas as pd
+
+from shopwright.model import BadInput, Clock
+from shopwright.model.wording import suggest
+from shopwright.tables.connectors import database
+from shopwright.tables.formats.arrow import from_arrow
+from shopwright.tables.formats.files import is_data, parquet, read_file
+from shopwright.tables.formats.sheets import Sheet, check_rows, stack
+from shopwright.tables.ingested import Rejected, Tally
+from shopwright.tables.mapping.columns import named_headers, needed_headers, optional_headers
+from shopwright.tables.mapping.reshaping import join, narrow
+from shopwright.tables.mapping.sources import Input, Source
+from shopwright.tables.schema import FILE, ROW, Table, key
+
+
+def matching_files(root: Path, globs: Iterable[str]) -> list[Path]:
+    """The files that the globs match, in order of name, whatever the case of their endings."""
+    paths: list[Path] = []
+    for glob in globs:
+        loose = re.sub(r"\.\w+$", lambda end: "".join(map(_either_case, end[0])), glob)
+        try:
+            found = [root / glob] if (root / glob).is_file() else sorted(root.glob(loose))
+        except (ValueError, OSError, re.error) as error:
+            raise BadInput(f"sources.yaml: {glob!r} is not a glob. {error}.") from None
+        if not (found := list(filter(is_data, found))):
+            raise BadInput(
+                f"No file in {root} matches {glob!r}.{_near_glob(root, glob)} "
+                "Put the files there, or correct `files` in sources.yaml."
+            )
+        paths += found
+    return list(dict.fromkeys(paths))
+
+
+def _near_glob(root: Path, glob: str) -> str:
+    """Offers a name for the first part of the glob that matches nothing."""
+    *folders, name = glob.split("/")
+    while folders and (root / folders[0]).is_dir():
+        root /= folders.pop(0)
+    return suggest([*folders, name][0], (path.name for path in root.iterdir()))
+
+
+def _either_case(letter: str) -> str:
+    return f"[{letter.lower()}{letter.upper()}]"
+
+
+def _rows_by_file(frame: pd.DataFrame) -> Counter[str]:
+    return Counter(frame[[FILE, ROW]].drop_duplicates()[FILE].tolist())
+
+
+@dataclass
+class Gatherer:
+    """Serves one source of one table."""
+
+    table: Table
+    source: Source
+    root: Path
+    clock: Clock | None
+    zone: str
+    fetched: Path | None = None
+    """A folder of saved query results, to read in place of the databases."""
+    _read: dict[str, int] = field(default_factory=dict)
+    _lacks: dict[str, str] = field(default_factory=dict)
+    _lookups: list[Tally] = field(default_factory=list)
+
+    def sheet(self) -> Sheet:
+        """The source's rows, filtered, split and joined."""
+        wanted = {key(column.name) for column in self.table.columns}
+        wanted |= {key(header) for header in named_headers(self.source)}
+        if self.source.select:
+            sheet = self._select(self.source.select, wanted)
+        else:
+            sheet, self._read = self._input(self.source, wanted)
+        sheet = narrow(sheet, self.source, self.source.decimal)
+        for other in self.source.join:
+            names = (*other.on.values(), *other.fill_down, *other.where, *other.split)
+            theirs, counts = self._input(other, wanted | set(map(key, names)))
+            sheet, matched = join(sheet, narrow(theirs, other, self.source.decimal), other)
+            self._lookups += self._tallies(counts, _rows_by_file(matched), Counter())
+        return sheet
+
+    def ledger(self, used: pd.DataFrame, rejected: Iterable[Rejected]) -> list[Tally]:
+        """A file's row is rejected if any row made of it was, else used if any was."""
+        bad = {(row.file, row.row) for row in rejected}
+        if bad:
+            used = used[~pd.MultiIndex.from_frame(used[[FILE, ROW]]).isin(bad)]
+        refused = Counter(file for file, _ in bad)
+        return self._tallies(self._read, _rows_by_file(used), refused) + self._lookups
+
+    def _tallies(self, read: dict[str, int], used: Counter[str], bad: Counter[str]) -> list[Tally]:
+        return [
+            Tally(
+                *(self.table.name, name, rows, used[name], rows - used[name] - bad[name]),
+                rejected=bad[name],
+                lacks=self._lacks.get(name, ""),
+            )
+            for name, rows in read.items()
+        ]
+
+    def _input(self, how: Input, wanted: Collection[str]) -> tuple[Sheet, dict[str, int]]:
+        wanted = {*wanted, *map(key, how.renamed)}
+        if how.url:
+            sheets = [self._query(how, wanted)]
+        else:
+            sheets, rows = [], 0
+            for path in matching_files(self.root, how.files):
+                found = read_file(path, path.relative_to(self.root).as_posix(), wanted, how)
+                sheets += found
+                rows += sum(len(sheet.cells) for sheet in found)
+                check_rows(", ".join(how.files), rows)
+        needed = {key(header) for header in needed_headers(self.table, self.source)}
+        optional = {key(header) for header in optional_headers(self.table, self.source)}
+        sheets = [sheet.renamed(how.renamed) for sheet in sheets] if how.renamed else sheets
+        whole = stack(sheets, needed, optional)
+        for sheet in sheets:
+            absent = (whole.headers.keys() & optional) - sheet.headers.keys()
+            self._lacks[sheet.name] = ", ".join(sorted(whole.headers[name] for name in absent))
+        return whole, {sheet.name: len(sheet.cells) for sheet in sheets}
+
+    def _query(self, how: Input, wanted: Collection[str]) -> Sheet:
+        name = how.label
+        if self.fetched is None:
+            return from_arrow(name, database.fetch(how, self.root, local_start(self.clock)), wanted)
+        with parquet(self.fetched / database.saved_name(how), f"The saved {name}") as file:
+            return from_arrow(name, file.read(), wanted)
+
+    def _select(self, sql: str, wanted: Collection[str]) -> Sheet:
+        from shopwright.tables.connectors.select import RESULT, select
+
+        words = {key(quoted or bare) for quoted, bare in re.findall(r'"([^"]+)"|(\w+)', sql)}
+        inputs, counts = {}, {}
+        for name, how in self.source.inputs.items():
+            sheet, counts[name] = self._input(how, {*words, *wanted, *map(key, how.where)})
+            inputs[name] = narrow(sheet, how, self.source.decimal)
+        result = select(sql, inputs, wanted, local_start(self.clock), self.zone)
+        origins = set(result.cells[FILE])
+        if RESULT in origins:  # Its rows stand for those of the inputs, as a database query's do.
+            self._read[RESULT] = len(result.cells)
+            return result
+        for name, sheet in inputs.items():
+            if not origins or origins & counts[name].keys():
+                self._read |= counts[name]
+            else:
+                self._lookups += self._tallies(counts[name], _rows_by_file(sheet.cells), Counter())
+        return result
+
+
+def local_start(clock: Clock | None) -> datetime | None:
+    return clock.moment(0).replace(tzinfo=None) if clock else None

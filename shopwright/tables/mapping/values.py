@@ -1,0 +1,272 @@
+"""Turns a sheet's cells into the typed values of a table, and notes the rows that cannot be."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from datetime import timedelta
+from functools import cache, cached_property, partial
+from typing import Any
+
+from shopwright.model import BadInput, limits
+from shopwright.model.goal import parse_minutes
+from shopwright.model.wording import suggest
+from shopwright.tables.formats.sheets import OVERFLOW, Sheet
+from shopwright.tables.mapping.columns import resolve
+from shopwright.tables.mapping.non_data_rows import Furniture
+from shopwright.tables.mapping.sources import Mapping, Source
+from shopwright.tables.parsing.cells import (
+    BLANKS,
+    FAILURES,
+    Unclear,
+    as_text,
+    parse_days,
+    parse_flag,
+    parse_list,
+    plain,
+)
+from shopwright.tables.parsing.distributions import parse_outcomes
+from shopwright.tables.parsing.numbers import Numbers, decimal_marks, minutes_in, scale
+from shopwright.tables.parsing.times import DATE_UNITS, Timeline, Times, date_orders, time_of_day
+from shopwright.tables.schema import TABLES, Column, Kind, Table, key
+
+Parser = Callable[[Any], Any]
+_NUMERIC = (Kind.WHOLE, Kind.NUMBER, Kind.MINUTES)
+_UNITS = "s, min, h, pieces/h, W, kWh, EUR/MWh, %, excel, unix"
+OPERAND = Column("this column", Kind.NUMBER)
+
+
+class Mapper:
+    """Reads one sheet. `values` has a list for each column present, in which None is blank."""
+
+    def __init__(
+        self, table: Table, source: Source, sheet: Sheet, timeline: Timeline, ours: bool = False
+    ) -> None:
+        """A sheet that is `ours` has no totals: a row of it that reads as data is data."""
+        self._ours = ours
+        self.table, self.source, self.sheet, self.timeline = table, source, sheet, timeline
+        self.mappings = resolve(table, source, sheet)
+        names, read = ([h for _, h in self._mapped(*kinds)] for kinds in ([Kind.TEXT], Kind))
+        self._furniture = Furniture(sheet, names, read)
+        self.faults: dict[int, tuple[str, str]] = {}
+        """By index of the row: the header at fault, and the reason."""
+        self.dropped: set[int] = set()
+        """The rows that are filtered out."""
+        for index in sheet.cells.index[sheet.cells[OVERFLOW].astype(bool)]:
+            reason = "it has more cells than the header. Put quotes around cells with a separator."
+            self.faults[index] = "", reason
+        self.values: dict[str, list[Any]] = {}
+        for column in table.columns:
+            if column.name in source.constants:
+                self.values[column.name] = [self._constant(column)] * len(sheet.cells)
+            elif column.name in self.mappings:
+                self.values[column.name] = self._column(column, self.mappings[column.name])
+
+    def refuse(self, index: int, column: str, reason: str) -> None:
+        """Notes a fault in a column of the table, unless the row has one already."""
+        header = self.mappings[column].column if column in self.mappings else column
+        self.faults.setdefault(index, (header, reason))
+
+    def refuse_blanks(self, column: str, rows: Iterable[int] | None = None) -> None:
+        values = self.values[column]
+        for index in range(len(values)) if rows is None else rows:
+            if values[index] is None or values[index] == "":
+                self.refuse(index, column, "the cell is empty. Fill it in.")
+
+    def bad_rows(self) -> list[int]:
+        """The faulty rows that hold data. Totals and the like are dropped."""
+        figures = [self.values[column.name] for column, _ in self._mapped(*_NUMERIC)]
+        if self._ours:
+            self.dropped.update(filter(self._furniture.is_non_data, self.faults))
+        else:
+            self.dropped |= self._furniture.rows(self.faults, figures)
+        return sorted(self.faults.keys() - self.dropped)
+
+    def reason(self, index: int) -> str:
+        header, reason = self.faults[index]
+        return f"column {header}: {reason}" if header else reason
+
+    def stop_at_faults(self, shown: int = 10) -> None:
+        rows = self.bad_rows()
+        lines = [
+            f"{self.sheet.place(index, self.faults[index][0])}: {self.faults[index][1]}"
+            for index in rows[:shown]
+        ]
+        if rows[:1] == [0] and self._furniture.continues_header():
+            lines[0] += " If this row is a second line of the header, join the two in one row."
+        if lines:
+            more = [f"{len(rows) - shown:,} more rows have faults."] if len(rows) > shown else []
+            raise BadInput("\n".join(lines + more))
+
+    def convert(self, header: str, parse: Parser, cells: Sequence[Any] | None = None) -> list[Any]:
+        """Parses each distinct cell once. A cell that is refused gives None and a fault."""
+        cells = self.sheet.column(header).tolist() if cells is None else cells
+        parsed: dict[Any, Any] = dict.fromkeys(cells)
+        refused = {}
+        for cell in parsed:
+            try:
+                if cell in FAILURES:
+                    raise ValueError("holds no value. Mend the formula and save the file again.")
+                parsed[cell] = None if cell is None else parse(cell)
+            except ValueError as refusal:
+                refused[cell] = refusal
+        for index, cell in enumerate(cells if refused else ()):
+            if cell in refused:
+                error = refused[cell]
+                reason = f"{as_text(cell)[:100]!r} {error}"
+                if isinstance(error, Unclear) and not self._furniture.is_non_data(index):
+                    setting = f" {error.setting}" if self.table.name in TABLES else ""
+                    raise BadInput(f"{self.sheet.place(index, header)}: {reason}{setting}")
+                self.faults.setdefault(index, (header, reason))
+        return [parsed[cell] for cell in cells]
+
+    def cells(self, column: Column, how: Mapping) -> list[Any]:
+        """A column's cells after the mapping's replacements and arithmetic."""
+        cells = self.sheet.column(how.column).tolist()
+        if how.pattern or how.values or how.default is not None:
+            replacements = {plain(old): new for old, new in how.values.items()}
+            cells = self.convert(how.column, partial(_rewrite, how, replacements), cells)
+        if how.time:
+            days = self.convert(how.column, or_blank(self.times(column, how).day), cells)
+            pairs = zip(days, self._times_of_day(column, how.column, how.time), strict=True)
+            cells = [day if not (day and at) else day + timedelta(minutes=at) for day, at in pairs]
+        if how.minus or how.per or how.unit_from:
+            cells = self._compute(column, how, cells)
+        return self._lengths(how, how.unit_from, cells) if how.unit_from else cells
+
+    def _lengths(self, how: Mapping, header: str, numbers: list[Any]) -> list[Any]:
+        """Each number in the unit that stands beside it."""
+        for index, minutes in enumerate(self.convert(header, or_blank(minutes_in))):
+            if numbers[index] and minutes and abs(numbers[index] * minutes) <= limits.LATEST:
+                numbers[index] = timedelta(minutes=numbers[index] * minutes)
+            elif numbers[index] and minutes:
+                reason = "it is over the limit of 190 years. Correct it."
+                self.faults.setdefault(index, (how.column, reason))
+            elif numbers[index] and not how.unit:
+                self.faults.setdefault(index, (header, "the cell is empty. Fill it in."))
+        return numbers
+
+    def _times_of_day(self, column: Column, date: str, header: str) -> list[float | None]:
+        """An end that shares its start's date, and is earlier on the clock, is on the next day."""
+        minutes = self.convert(header, or_blank(time_of_day))
+        start = self.mappings.get("start") if column.name == "end" else None
+        if not (start and start.time and key(start.column) == key(date)):
+            return minutes
+        pairs = zip(self.convert(start.time, or_blank(time_of_day)), minutes, strict=True)
+        return [
+            end + 1440 if begin and end is not None and end < begin else end for begin, end in pairs
+        ]
+
+    def numbers(self, column: Column, header: str = "", unit: str = "") -> Numbers:
+        @cache
+        def mark() -> str | None:
+            own = self._marks(column, header) if header else set()
+            return self.source.decimal or _only(own or self._sheet_marks)
+
+        return Numbers(column, mark, self.sheet.separator, unit)
+
+    def times(self, column: Column, how: Mapping) -> Times:
+        plus = None if how.plus is None else parse_minutes(how.plus)
+        numbers = self.numbers(column, how.column, plain(how.unit or ""))
+        return Times(self.timeline, numbers, lambda: self._date_order, how.format, plus)
+
+    def _marks(self, column: Column, header: str) -> set[str]:
+        cells = set(self.sheet.column(header).tolist())
+        return decimal_marks(cells, column.kind is Kind.WHOLE, self.sheet.separator)
+
+    def _mapped(self, *kinds: Kind) -> list[tuple[Column, str]]:
+        columns = [c for c in self.table.columns if c.kind in kinds and c.name in self.mappings]
+        return [(column, self.mappings[column.name].column) for column in columns]
+
+    @cached_property
+    def _sheet_marks(self) -> set[str]:
+        return {mark for pair in self._mapped(*_NUMERIC) for mark in self._marks(*pair)}
+
+    @cached_property
+    def _date_order(self) -> str | None:
+        headers = [header for _, header in self._mapped(Kind.TIME)]
+        headers += [self.source.shift.date] if self.source.shift else []
+        cells = {cell for header in headers for cell in self.sheet.column(header)}
+        return self.source.dates or _only(date_orders(cells))
+
+    def _column(self, column: Column, how: Mapping) -> list[Any]:
+        check_unit(self.table, column, how.unit)
+        return self.convert(how.column, self._parser(column, how), self.cells(column, how))
+
+    def _constant(self, column: Column) -> Any:
+        text = self.source.constants[column.name]
+        try:
+            return self._parser(column, Mapping(column=""))(text)
+        except ValueError as error:
+            place = f"sources.yaml, {self.table.name}, constants, {column.name}"
+            raise BadInput(f"{place}: {text!r} {error}") from None
+
+    def _parser(self, column: Column, how: Mapping) -> Parser:
+        if column.kind is Kind.TEXT:
+            return as_text
+        if column.kind is Kind.LIST:
+            return partial(parse_list, separator=how.separator or "+")
+        simple: dict[Kind, Parser] = {
+            Kind.FLAG: parse_flag,
+            Kind.DAYS: parse_days,
+            Kind.TIME_OF_DAY: time_of_day,
+        }
+        if column.kind in simple:
+            return or_blank(simple[column.kind])
+        reader: Numbers | Times
+        if column.kind is Kind.TIME:
+            reader = self.times(column, how)
+        else:
+            reader = self.numbers(column, how.column, plain(how.unit or ""))
+        parse = or_blank(reader.parse)
+        return partial(parse_outcomes, parse) if column.uncertain else parse
+
+    def _compute(self, column: Column, how: Mapping, cells: list[Any]) -> list[Any]:
+        def operands(header: str, cells: list[Any] | None = None) -> list[Any]:
+            return self.convert(header, or_blank(self.numbers(like, header).parse), cells)
+
+        like = replace(OPERAND, kind=Kind.WHOLE) if column.kind is Kind.WHOLE else OPERAND
+        numbers = operands(how.column, cells)
+        if how.minus:
+            pairs = zip(numbers, operands(how.minus), strict=True)
+            numbers = [None if number is None else number - (less or 0) for number, less in pairs]
+        for index, divisor in enumerate(operands(how.per) if how.per else ()):
+            if numbers[index] is not None and not divisor:
+                reason = "it is empty or 0, so nothing can be divided by it. Fill it in."
+                self.faults.setdefault(index, (how.per or "", reason))
+            elif numbers[index] is not None:
+                numbers[index] /= divisor
+        return numbers
+
+
+def _only(found: set[str]) -> str | None:
+    return next(iter(found)) if len(found) == 1 else None
+
+
+def check_unit(table: Table, column: Column, unit: str | None) -> None:
+    dated = column.kind is Kind.TIME and plain(unit) in DATE_UNITS
+    if unit and not dated and scale(column, unit) is None:
+        raise BadInput(
+            f"sources.yaml, {table.name}, columns, {column.name}: {unit!r} is not a unit of this "
+            f"column.{suggest(unit, _UNITS.split(', '))} Use one such as {_UNITS}."
+        )
+
+
+def or_blank(parse: Parser) -> Parser:
+    """Also spares the parser text that is too long to be a value."""
+
+    def guarded(cell: Any) -> Any:
+        text = cell.strip() if isinstance(cell, str) else "0"
+        if len(text) > limits.VALUE_LENGTH:
+            raise ValueError(f"is over the limit of {limits.VALUE_LENGTH} characters. Correct it.")
+        return None if text.lower() in BLANKS else parse(cell)
+
+    return guarded
+
+
+def _rewrite(how: Mapping, replacements: dict[str, str], cell: Any) -> Any:
+    if how.pattern and as_text(cell):
+        found = how.pattern.search(as_text(cell))
+        if not found:
+            raise ValueError(f"does not match the pattern {how.pattern.pattern}.")
+        cell = found[min(1, how.pattern.groups)] or ""
+    cell = replacements.get(plain(cell), cell)
+    return how.default if how.default is not None and not as_text(cell) else cell

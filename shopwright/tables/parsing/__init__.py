@@ -1,0 +1,1 @@
+"""Single cells as people write them: text, numbers, dates and distributions."""

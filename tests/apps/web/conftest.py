@@ -1,0 +1,64 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.apps.web import plants, servers
+
+CHROMIUM = shutil.which("chromium")
+PATIENCE_MS = 90_000
+
+
+@pytest.fixture(scope="package")
+def original(tmp_path_factory):
+    plant = plants.make_plant(tmp_path_factory.mktemp("web") / "plant")
+    plants.issue(plant)
+    return plant
+
+
+@pytest.fixture
+def plant(original, tmp_path):
+    """A copy of the tiny plant, with its plan issued."""
+    return shutil.copytree(original, tmp_path / "plant", symlinks=True)
+
+
+@pytest.fixture
+def client(plant):
+    with servers.client_of(plant) as client:
+        yield client
+
+
+@pytest.fixture
+def server(plant):
+    """The address of a real server of the tiny plant."""
+    with servers.serving(plant) as address:
+        yield address
+
+
+@pytest.fixture(scope="package")
+def browser():
+    """It ends with this package, since Playwright's event loop would be in Prefect's way."""
+    if not CHROMIUM:
+        pytest.skip("Chromium is not installed")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails the test if a script fails, or if anything is asked of another host."""
+    page = browser.new_page(timezone_id="Asia/Tokyo", viewport={"width": 1440, "height": 900})
+    page.set_default_timeout(PATIENCE_MS)
+    trouble = []
+
+    def hear(line):
+        if line.type == "error" and not line.text.startswith("Failed to load resource"):
+            trouble.append(line.text)
+
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", hear)
+    page.on("request", lambda sent: "//127.0.0.1:" in sent.url or trouble.append(sent.url))
+    yield page
+    page.close()
+    assert trouble == []

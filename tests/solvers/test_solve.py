@@ -1,0 +1,30 @@
+import pytest
+
+from shopwright import BadInput, solve
+from shopwright.model import Budget, Order, Plant, Routing
+from shopwright.solvers.methods import method_named
+from shopwright.solvers.solve import run_method
+
+
+@pytest.mark.parametrize(
+    ("objective", "kw", "missing"),
+    [("energy", None, "kw"), ("value", None, "column value"), ("energy_cost", 5.0, "tariff")],
+)
+def test_an_objective_with_nothing_to_count_is_refused(objective, kw, missing):
+    plant = Plant((Order("o", "A", 1),), (Routing("A", "M", 10, kw=kw),))
+    with pytest.raises(BadInput, match=missing):
+        solve(plant, objective=objective)
+
+
+def test_compiling_is_not_among_a_results_seconds(monkeypatch):
+    now = [0.0]
+
+    def slow(plant, budget, warm_start):
+        now[0] += 30 + 2
+        budget.excuse(30)
+        return method_named("edd")(plant, budget, warm_start)
+
+    monkeypatch.setattr("shopwright.model.budget.monotonic", lambda: now[0])
+    monkeypatch.setattr("shopwright.solvers.solve.method_named", lambda _: slow)
+    plant = Plant((Order("o", "A", 1),), (Routing("A", "M", 10),))
+    assert run_method(plant, "slow", Budget(began=0.0)).seconds == 2
