@@ -6,13 +6,13 @@ from pathlib import Path
 from textwrap import fill
 
 from shopwright.apps.cli.terminal import say, say_rows
-from shopwright.intake.onboarding.collecting import KINDS, copy_in, find_files
 from shopwright.intake.onboarding.exports import Export, read_exports
 from shopwright.intake.onboarding.guess import Guess, grade
-from shopwright.intake.onboarding.guessing import guess_tables
+from shopwright.intake.onboarding.guesser import guess_tables
+from shopwright.intake.onboarding.plan_start import likely_start
+from shopwright.intake.onboarding.raw_folder import KINDS, copy_in, find_files
 from shopwright.intake.onboarding.sources_file import document, put_guesses, put_settings
-from shopwright.intake.onboarding.starts import likely_start
-from shopwright.intake.onboarding.trial import Trial, lacking, try_out
+from shopwright.intake.onboarding.trial import Trial, missing_tables, trial_read
 from shopwright.model import BadInput
 from shopwright.model.wording import listed
 from shopwright.report.units import counted
@@ -46,10 +46,10 @@ def draft_plant(folder: Path, given: Sequence[Path]) -> None:
     _say_list("Not used", [*unread.values(), *_unused(exports, guesses), *_no_tables(others)])
     checks = [f"{guess.table}: {doubt}" for guess in usable for doubt in guess.questions]
     checks += _set_start(folder) if usable else []
-    trial = _trial(folder) if usable else Trial(lacking(set()))
+    trial = _trial(folder) if usable else Trial(missing_tables(set()))
     _say_trial(trial)
     _say_list("Check", checks)
-    _say_next(folder, trial, [f"{g.table}.{name}" for g in usable for name in g.shaky])
+    _say_next(folder, trial, [f"{g.table}.{name}" for g in usable for name in g.unsure_columns])
 
 
 def _say_guess(guess: Guess) -> None:
@@ -102,7 +102,7 @@ def _set_start(folder: Path) -> list[str]:
 def _trial(folder: Path) -> Trial:
     try:
         settings = read_settings(folder)
-        return try_out(ingest(folder, settings), settings)
+        return trial_read(ingest(folder, settings), settings)
     except BadInput as error:
         return Trial(fault=str(error))
 
@@ -123,13 +123,13 @@ def _say_trial(trial: Trial) -> None:
     _say_list("A run would stop at", trial.fault.splitlines())
 
 
-def _say_next(folder: Path, trial: Trial, shaky: Sequence[str]) -> None:
+def _say_next(folder: Path, trial: Trial, unsure: Sequence[str]) -> None:
     name = shlex.quote(str(folder))
     if trial.is_ready:
         orders, machines = counted(trial.orders, "open order"), counted(trial.machines, "machine")
         say(f"\nIt can be planned: {orders} on {machines}.")
-        if shaky:
-            say(_wrapped(f"But the plan rests on unsure guesses. Check {', '.join(shaky)}.", ""))
+        if unsure:
+            say(_wrapped(f"But the plan rests on unsure guesses. Check {', '.join(unsure)}.", ""))
         say(f"Plan it with: shopwright run {name}")
     else:
         say("\nIt cannot be planned yet. Edit params/sources.yaml, or add what is missing.")

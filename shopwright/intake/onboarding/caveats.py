@@ -24,7 +24,7 @@ def _of_reading(export: Export) -> Iterator[str]:
         yield f"{old!r} in some files is taken to be {new!r} in the others."
     shared = {*export.sheet.headers, *map(key, renamed)}
     odd = {k: h for part in export.parts for k, h in part.sheet.headers.items() if k not in shared}
-    if telling := [repr(header) for header in odd.values() if read_heading(header).has_sense]:
+    if telling := [repr(header) for header in odd.values() if read_heading(header).is_understood]:
         yield f"Only some of its files have {', '.join(telling)}. See `renamed` and `default`."
     for header in export.reading.get("fill_down", ()):
         yield f"An empty cell in {header!r} is taken to repeat the one above it."

@@ -27,16 +27,16 @@ _MULTIPLE = re.compile(r"000|\b(tsd|tausend|thousands?|milliers?|miles|doz(ens?)
 _OWN_UNITS = {"kw": "kW", "idle_kw": "kW", "kwh": "kWh"}
 
 
-def spell(column: Column, profile: Profile) -> tuple[dict[str, Any], str]:
+def column_mapping(column: Column, profile: Profile) -> tuple[dict[str, Any], str]:
     """The keys of a column's mapping, and the doubt about them."""
     header = profile.header
     how: dict[str, Any] = {"column": header}
     if column.kind is Kind.TIME:
         keys, doubt = _time(profile)
         return how | keys, doubt
-    if column.kind is Kind.LIST and profile.mark not in ("", "+"):
+    if column.kind is Kind.LIST and profile.separator not in ("", "+"):
         doubt = f"{header!r} holds lists. All of a list are taken to be needed at once."
-        return how | {"separator": profile.mark}, doubt
+        return how | {"separator": profile.separator}, doubt
     if column.kind is Kind.WHOLE and _MULTIPLE.search(header):
         return how, f"{header!r} may count thousands or dozens. It is read as single pieces."
     if column.name == "weight":
@@ -90,12 +90,12 @@ def _likely_unit(column: Column, profile: Profile) -> str:
 def _time(profile: Profile) -> tuple[dict[str, str], str]:
     if profile.is_range:
         return {"pattern": RANGE}, ""
-    if profile.counted.startswith("%"):
-        return {"format": profile.counted}, ""
-    if profile.counted == "excel":
+    if profile.numeric_dates.startswith("%"):
+        return {"format": profile.numeric_dates}, ""
+    if profile.numeric_dates == "excel":
         return {"unit": "excel"}, f"{profile.header!r} holds numbers. They are read as Excel dates."
-    if profile.counted:
-        return {"unit": profile.counted}, ""
+    if profile.numeric_dates:
+        return {"unit": profile.numeric_dates}, ""
     if profile.numbers:
         unit = profile.heading.unit if profile.heading.has("span") else "min"
         doubt = f"{profile.header!r} holds numbers. They are read as {unit} after the plan's start."
@@ -103,7 +103,7 @@ def _time(profile: Profile) -> tuple[dict[str, str], str]:
     return {}, ""
 
 
-def shift(day: Profile, number: Profile) -> dict[str, Any]:
+def shift_mapping(day: Profile, number: Profile) -> dict[str, Any]:
     """The keys of a source's `shift`."""
     texts = {as_text(cell) for cell in number.counts}
     names = sorted(texts, key=lambda name: (shift_rank(folded(name)) or 0, name))[:MOST_SHIFTS]
@@ -112,11 +112,11 @@ def shift(day: Profile, number: Profile) -> dict[str, Any]:
     nights = len(names) == 2 and shift_rank(folded(names[1])) == 2
     hours = 12 if nights else 24 // count if count > 3 else 8
     keys = {"date": day.header, "number": number.header, "first": "06:00", "hours": hours}
-    keys |= {"format": day.counted} if day.counted.startswith("%") else {}
+    keys |= {"format": day.numeric_dates} if day.numeric_dates.startswith("%") else {}
     return keys if numbered else keys | {"names": names}
 
 
-def settle_spelling(guess: Guess, elsewhere: set[str]) -> None:
+def add_source_formats(guess: Guess, elsewhere: set[str]) -> None:
     """Adds `dates` and `decimal` where they are needed. `elsewhere` is the other files' order."""
     profiles = guess.export.profiles
     columns = [c for c in TABLES[guess.table].columns if c.name in guess.columns]
@@ -132,7 +132,7 @@ def settle_spelling(guess: Guess, elsewhere: set[str]) -> None:
     guess.keys |= {name: choice for name, choice in found.items() if choice}
 
 
-def proved_orders(profiles: Iterable[Profile]) -> set[str]:
+def proved_date_orders(profiles: Iterable[Profile]) -> set[str]:
     return date_orders(cell for each in profiles if each.is_dated for cell in each.counts)
 
 
@@ -142,7 +142,7 @@ def _date_order(profiles: list[Profile], elsewhere: set[str]) -> Choice | None:
     unclear = [c for c in cells if (at := _EITHER_ORDER.fullmatch(c)) and int(at[1]) != int(at[2])]
     if not unclear:
         return None
-    if len(proved := proved_orders(profiles)) == 1:
+    if len(proved := proved_date_orders(profiles)) == 1:
         return Choice(proved.pop(), "some of its dates can be read in no other way")
     if len(elsewhere) == 1:
         order, reason = next(iter(elsewhere)), "as in the other files"

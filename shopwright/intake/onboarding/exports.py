@@ -8,10 +8,10 @@ from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from shopwright.intake.onboarding.parts import MOST_COLUMNS, Part, read_parts
-from shopwright.intake.onboarding.patterns import pattern_of, stem_of
+from shopwright.intake.onboarding.file_patterns import common_stem, glob_for
 from shopwright.intake.onboarding.profiles import Profile
-from shopwright.intake.onboarding.renaming import renamings
+from shopwright.intake.onboarding.renamed_columns import renamings
+from shopwright.intake.onboarding.sheet_samples import MOST_COLUMNS, Part, read_parts
 from shopwright.model import BadInput
 from shopwright.tables.formats.files import SUFFIXES, is_data
 from shopwright.tables.formats.sheets import Sheet, stack
@@ -60,7 +60,7 @@ class Export:
         """The last of its sheets alone."""
         return _alone(self.parts[-1])
 
-    def spreads(self, header: str) -> bool:
+    def repeats_across_sheets(self, header: str) -> bool:
         """Whether most of a column's values stand in several of its sheets."""
         files = self.sheet.cells.groupby(self.sheet.column(header).map(as_text))[FILE].nunique()
         return bool((files > 1).mean() > 0.3)
@@ -116,7 +116,7 @@ def _together(group: list[Part], everything: list[Part], present: list[str]) -> 
         return [_alone(group[0])]
     files = list(dict.fromkeys(part.file for part in group))
     titles = {part.title for part in group}
-    title = titles.pop() if len(titles) == 1 else stem_of(list(titles)) + "*"
+    title = titles.pop() if len(titles) == 1 else common_stem(list(titles)) + "*"
     others = [part for part in everything if part.file in files and part not in group]
     if any(fnmatchcase(part.title.lower(), title.lower()) for part in others):
         return [_alone(part) for part in group]
@@ -125,5 +125,5 @@ def _together(group: list[Part], everything: list[Part], present: list[str]) -> 
     common = set.intersection(*(set(sheet.headers) for sheet in sheets))
     sheet = stack(sheets, ())
     sheet = replace(sheet, headers={k: h for k, h in sheet.headers.items() if k in common})
-    reading: dict[str, Any] = {"files": pattern_of(files, present, RAW), **_sheet_key(title)}
+    reading: dict[str, Any] = {"files": glob_for(files, present, RAW), **_sheet_key(title)}
     return [Export(tuple(group), reading | ({"renamed": renamed} if renamed else {}), sheet)]

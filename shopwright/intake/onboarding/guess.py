@@ -49,7 +49,7 @@ class Guess:
         return [c.name for c in TABLES[self.table].columns if c.required and c.name not in given]
 
     @property
-    def shaky(self) -> list[str]:
+    def unsure_columns(self) -> list[str]:
         """The required columns that are no more than a stab."""
         required = {column.name for column in TABLES[self.table].columns if column.required}
         return [n for n, each in self.columns.items() if n in required and each.confidence < LIKELY]

@@ -72,7 +72,7 @@ class Heading:
         return any(not word.isdisjoint(wanted) for word in self.words)
 
     @property
-    def has_sense(self) -> bool:
+    def is_understood(self) -> bool:
         """Whether any word says what the column holds."""
         return any(word - {"id"} for word in self.words)
 

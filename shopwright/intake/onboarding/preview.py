@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from shopwright.intake.onboarding.exports import Export
-from shopwright.intake.onboarding.parts import MOST_ROWS
-from shopwright.intake.onboarding.survey import stamp
+from shopwright.intake.onboarding.sheet_samples import MOST_ROWS
+from shopwright.intake.onboarding.survey import files_stamp
 from shopwright.tables import Rejected, Settings
 from shopwright.tables.formats.documents import parse
 from shopwright.tables.formats.sheets import Sheet
@@ -36,7 +36,7 @@ class Preview:
 def saved_export(plant: Path, table: str, source: dict[str, Any], settings: Settings) -> Export:
     """The rows that a source of sources.yaml reads, before its filter."""
     unfiltered = json.dumps({name: value for name, value in source.items() if name != "where"})
-    return _gathered(plant, table, unfiltered, settings.clock, settings.zone, stamp(plant))
+    return _gathered(plant, table, unfiltered, settings.clock, settings.zone, files_stamp(plant))
 
 
 @lru_cache(maxsize=2)

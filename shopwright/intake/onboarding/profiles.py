@@ -114,14 +114,14 @@ class Profile:
     @cached_property
     def is_timed(self) -> bool:
         """Whether any of its dates has a time of day."""
-        if self.counted == "excel":
+        if self.numeric_dates == "excel":
             return not all(number.is_integer() for number in self.numbers)
         moments = map(moment_of, self.sample) if self.is_dated else ()
         timed = any(isinstance(each, datetime) and each.time() != time() for each in moments)
-        return timed or self.is_range or self.counted.startswith("unix")
+        return timed or self.is_range or self.numeric_dates.startswith("unix")
 
     @cached_property
-    def counted(self) -> str:
+    def numeric_dates(self) -> str:
         """The unit or format in which its numbers would be dates."""
         spans = _COUNTS.items() if self.numbers else ()
         fitting = (name for name, (low, high) in spans if low <= self.typical <= high)
@@ -159,7 +159,7 @@ class Profile:
         return not (self.is_dated or self.is_clock) and (self.is_whole or not self.numbers)
 
     @cached_property
-    def mark(self) -> str:
+    def separator(self) -> str:
         """What stands between the items of its lists. Items recur, as parts of names seldom do."""
         texts = [as_text(cell) for cell in self.sample] if not self.is_dated else []
         for mark in () if self.numbers else ",;/|+":
@@ -176,11 +176,11 @@ class Profile:
     def names(self) -> frozenset[str]:
         """Its identifiers, with lists taken apart."""
         texts = map(as_text, self.counts if self.is_name else ())
-        parts = (text.split(self.mark) if self.mark else [text] for text in texts)
+        parts = (text.split(self.separator) if self.separator else [text] for text in texts)
         return frozenset(part.strip() for each in parts for part in each)
 
     @property
-    def is_telling(self) -> bool:
+    def is_distinctive(self) -> bool:
         """Whether its names would not turn up elsewhere by chance, as 1, 2 and 3 do."""
         return len(self.names) > 1 and not self.is_flag and not 0 < self.typical < 1000
 

@@ -6,9 +6,9 @@ from itertools import pairwise, takewhile
 from statistics import median
 from typing import Any
 
+from shopwright.intake.onboarding.column_matches import Known, Match
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.headings import read_heading
-from shopwright.intake.onboarding.matching import Known, Match
 from shopwright.intake.onboarding.profiles import Profile, moment_of
 from shopwright.model import BadInput
 from shopwright.model.goal import MINUTES_IN
@@ -29,8 +29,8 @@ def joined(ours: Export, others: Sequence[Export], *, single: bool) -> Iterator[
             (len(a.names & b.names) / len(a.names), a, b)
             for a in ours.profiles.values()
             for b in theirs.profiles.values()
-            if a.names and (a.is_telling or key(a.header) == key(b.header))
-            if (b.unique == 1 and not a.mark if single else b.unique * MOST_PARTNERS >= 1)
+            if a.names and (a.is_distinctive or key(a.header) == key(b.header))
+            if (b.unique == 1 and not a.separator if single else b.unique * MOST_PARTNERS >= 1)
         ]
         share, a, b = max(links, key=lambda link: link[0], default=(0, None, None))
         if a and b and share >= 0.6:
@@ -41,12 +41,12 @@ def _join(ours: Export, a: Profile, theirs: Export, b: Profile, unmatched: str) 
     reading = dict(ours.reading)
     joins = [dict(each) for each in reading.get("join", [])]
     sheet = ours.sheet
-    if a.mark:  # A list is split where it was read, which may be the last join.
+    if a.separator:  # A list is split where it was read, which may be the last join.
         owner = joins[-1] if key(a.header) in sheet.joined else reading
-        owner["split"] = owner.get("split", {}) | {a.header: a.mark}
-        sheet = narrow(sheet, Input(files=("*",), split={a.header: a.mark}))
+        owner["split"] = owner.get("split", {}) | {a.header: a.separator}
+        sheet = narrow(sheet, Input(files=("*",), split={a.header: a.separator}))
     entry = theirs.reading | {"on": {a.header: b.header}, "unmatched": unmatched}
-    entry |= {"split": {b.header: b.mark}} if b.mark else {}
+    entry |= {"split": {b.header: b.separator}} if b.separator else {}
     how = Join.model_validate(entry)
     sheet, _ = join(sheet, narrow(theirs.sheet, how), how)
     return Export(ours.parts, reading | {"join": [*joins, entry]}, sheet)

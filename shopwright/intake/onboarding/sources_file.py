@@ -6,7 +6,7 @@ from textwrap import wrap
 from typing import Any
 
 from shopwright.intake.onboarding.guess import Choice, Guess, grade
-from shopwright.intake.onboarding.yaml_text import comment, inline, listed, with_entry, with_value
+from shopwright.intake.onboarding.yaml_text import as_list, comment, inline, with_entry, with_value
 from shopwright.model import limits
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.notations import read_yaml
@@ -30,7 +30,7 @@ def written_sources(plant: Path) -> dict[str, list[dict[str, Any]]]:
     """By table, as they are written."""
     path = document(plant, "sources")
     content = read_yaml(path) if path.exists() else {}
-    return {table: listed(each) for table, each in content.items() if table != "format"}
+    return {table: as_list(each) for table, each in content.items() if table != "format"}
 
 
 def text_of(path: Path) -> str:
@@ -99,7 +99,7 @@ def _lines(source: dict[str, Any], marks: Mapping[tuple[str, ...], Choice]) -> I
             for column, how in value.items():
                 yield from line((name, column), how)
         elif name == "join":
-            yield from ["join:", *(f"  - {inline(each)}" for each in listed(value))]
+            yield from ["join:", *(f"  - {inline(each)}" for each in as_list(value))]
         elif name == "select" and " ".join(value.split()) == value and value.isprintable():
             folded = wrap(value, 92, break_long_words=False, break_on_hyphens=False)
             yield from ["select: >-", *(f"  {each}" for each in folded)]

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from shopwright.intake.onboarding.exports import Export, raw_files, read_exports
 from shopwright.intake.onboarding.guess import Guess
-from shopwright.intake.onboarding.guessing import guess_columns, guess_tables
-from shopwright.intake.onboarding.parts import Part
+from shopwright.intake.onboarding.guesser import guess_columns, guess_tables
+from shopwright.intake.onboarding.sheet_samples import Part
 from shopwright.intake.onboarding.sources_file import document
 from shopwright.model import BadInput
 from shopwright.tables.layout import locate
@@ -52,7 +52,7 @@ class Survey:
         return guess_columns(table or "orders", export, self.exports)
 
 
-def stamp(plant: Path) -> tuple:
+def files_stamp(plant: Path) -> tuple:
     """Changes when a file of the plant does."""
     layout = locate(plant)
     paths = {*layout.tables.glob("*"), *(plant / "data").glob("**/*"), *plant.glob("params/*")}
@@ -62,7 +62,7 @@ def stamp(plant: Path) -> tuple:
 
 def survey(plant: Path) -> Survey:
     """Raises `BadInput` for a fault in sources.yaml."""
-    return _survey(plant, stamp(plant))
+    return _survey(plant, files_stamp(plant))
 
 
 def mapped_sources(plant: Path) -> Sources:

@@ -34,12 +34,12 @@ class Trial:
         return not (self.missing or self.fault)
 
 
-def lacking(tables: set[str]) -> tuple[str, ...]:
+def missing_tables(tables: set[str]) -> tuple[str, ...]:
     return tuple(need for either, need in _NEEDS.items() if tables.isdisjoint(either))
 
 
-def try_out(ingested: Ingested, settings: Settings) -> Trial:
-    trial = Trial(lacking(set(ingested.tables)), "", ingested.ledger, ingested.rejected)
+def trial_read(ingested: Ingested, settings: Settings) -> Trial:
+    trial = Trial(missing_tables(set(ingested.tables)), "", ingested.ledger, ingested.rejected)
     try:
         if learned := learned_from(ingested, settings):
             ingested = complete(ingested, learned, settings)

@@ -41,14 +41,14 @@ def with_entry(text: str, name: str, index: int | None, entry: str | None, own: 
     """
     text = _ended(text)
     content = _load(text)
-    entries = listed(content.get(name))
+    entries = as_list(content.get(name))
     new = [] if entry is None else [_load(entry)]
     at = len(entries) if index is None else index
     entries[at : at + 1] = new
     return _checked(lambda: _spliced(text, name, index, entry, own), content | {name: entries})
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     return list(value) if isinstance(value, list) else [value] if value else []
 
 
@@ -147,7 +147,7 @@ def _checked(change: Callable[[], str], expected: dict[str, Any]) -> str:
     """Anchors and rare layouts could make a change reach further than it is meant to."""
 
     def entries(content: dict[str, Any]) -> dict[str, Any]:
-        return {name: listed(value) for name, value in content.items() if value}
+        return {name: as_list(value) for name, value in content.items() if value}
 
     try:
         if entries(_load(text := change())) == entries(expected):

@@ -4,7 +4,7 @@ import pytest
 
 import shopwright
 from shopwright.intake.onboarding.exports import raw_files, read_exports
-from shopwright.intake.onboarding.guessing import guess_tables
+from shopwright.intake.onboarding.guesser import guess_tables
 from shopwright.intake.onboarding.sources_file import put_guesses
 from shopwright.tables import ingest, read_settings
 from tests.shared import SHARED, needs

@@ -6,7 +6,7 @@ import pytest
 
 from shopwright import BadInput, read
 from shopwright.intake.onboarding.exports import raw_files, read_exports
-from shopwright.intake.onboarding.guessing import guess_columns, guess_tables
+from shopwright.intake.onboarding.guesser import guess_columns, guess_tables
 from shopwright.intake.onboarding.sources_file import put_guesses
 from shopwright.tables.mapping.sources import read_sources
 from shopwright.tables.schema import TABLES

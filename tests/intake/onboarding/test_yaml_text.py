@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from shopwright.intake.onboarding.yaml_text import inline, listed, with_entry, with_value
+from shopwright.intake.onboarding.yaml_text import as_list, inline, with_entry, with_value
 from shopwright.model import BadInput
 
 OTHERS = """\
@@ -26,8 +26,8 @@ LAYOUTS = [
 def test_an_entry_is_added_or_replaced_and_all_else_stays(layout, index, last):
     text = OTHERS + layout.rstrip() if last else layout + OTHERS
     changed = with_entry(text, "orders", index, "files: b.csv\nsheet: B")
-    before = listed(yaml.safe_load(text + "\n")["orders"]) if index is None else []
-    assert listed(yaml.safe_load(changed)["orders"]) == [*before, {"files": "b.csv", "sheet": "B"}]
+    before = as_list(yaml.safe_load(text + "\n")["orders"]) if index is None else []
+    assert as_list(yaml.safe_load(changed)["orders"]) == [*before, {"files": "b.csv", "sheet": "B"}]
     assert OTHERS in changed and changed.count("# mine") == 1
 
 

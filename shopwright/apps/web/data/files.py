@@ -10,9 +10,9 @@ from shopwright.apps.web.data.changes import changing
 from shopwright.apps.web.data.schema import Stored
 from shopwright.apps.web.data.unpacking import unpacks_to_over
 from shopwright.apps.web.errors import Conflict, Missing
-from shopwright.intake.onboarding.collecting import KINDS, is_free, is_same, numbered
 from shopwright.intake.onboarding.exports import RAW, raw_files
-from shopwright.intake.onboarding.parts import read_parts
+from shopwright.intake.onboarding.raw_folder import KINDS, is_free, is_same, numbered
+from shopwright.intake.onboarding.sheet_samples import read_parts
 from shopwright.intake.onboarding.survey import files_of, mapped_sources
 from shopwright.model import BadInput
 from shopwright.tables.atomic import replacing

@@ -10,14 +10,13 @@ from typing import Any
 
 from shopwright.apps.web.data import schema
 from shopwright.apps.web.data.changes import refuse_unless_of_files
-from shopwright.intake.onboarding import cell_formats as spelling
+from shopwright.intake.onboarding import cell_formats
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import Guess, used_headers
 from shopwright.intake.onboarding.preview import saved_export
 from shopwright.intake.onboarding.profiles import Profile
-from shopwright.intake.onboarding.sources_file import written_sources
+from shopwright.intake.onboarding.sources_file import as_list, written_sources
 from shopwright.intake.onboarding.survey import survey
-from shopwright.intake.onboarding.yaml_text import listed
 from shopwright.model import BadInput
 from shopwright.model.wording import suggest
 from shopwright.tables import Settings
@@ -40,7 +39,7 @@ class Basis:
             name: how if isinstance(how, dict) else {"column": how}
             for name, how in (self.source.get("columns") or {}).items()
         }
-        taken = [*listed(self.source.get("ignore")), *used_headers({"columns": named})]
+        taken = [*as_list(self.source.get("ignore")), *used_headers({"columns": named})]
         free = {key(h): h for h in self.export.profiles if key(h) not in map(key, taken)}
         given = {*(self.source.get("constants") or ())}
         given |= {"start", "end"} if self.source.get("shift") else set()
@@ -118,19 +117,19 @@ def as_source(basis: Basis, mapping: schema.Mapping) -> dict[str, Any]:
 def _left_out(source: dict[str, Any]) -> dict[str, list[str]]:
     rules = (source.get("where") or {}).items()
     plain = ((h, rule["not"]) for h, rule in rules if isinstance(rule, dict) and [*rule] == ["not"])
-    return {header: listed(values) or [""] for header, values in plain}
+    return {header: as_list(values) or [""] for header, values in plain}
 
 
 def _shift(basis: Basis, shift: schema.Shift) -> dict[str, Any]:
     former = basis.source.get("shift") or {}
     if (former.get("date"), former.get("number")) != (shift.date, shift.number):
-        former = spelling.shift(basis.profile(shift.date), basis.profile(shift.number))
+        former = cell_formats.shift_mapping(basis.profile(shift.date), basis.profile(shift.number))
     return former | shift.model_dump() | {"hours": f"{shift.hours:g}"}
 
 
 def _column(basis: Basis, column: Column, chosen: schema.Column) -> dict[str, Any]:
     how = basis.columns.get(column.name, {})
     if key(how.get("column", "")) != key(chosen.column):
-        how, _ = spelling.spell(column, basis.profile(chosen.column))
+        how, _ = cell_formats.column_mapping(column, basis.profile(chosen.column))
     how = how | chosen.model_dump(include=set(_CHOSEN), exclude_unset=True)
     return {name: value for name, value in how.items() if value or name not in _CHOSEN}

@@ -9,7 +9,7 @@ from shopwright.apps.web.data.changes import changing, revision
 from shopwright.apps.web.data.mapping import Basis, as_mapping, as_source, basis_of
 from shopwright.apps.web.data.overview import rejections
 from shopwright.apps.web.redaction import redact_secrets
-from shopwright.intake.onboarding import cell_formats as spelling
+from shopwright.intake.onboarding import cell_formats
 from shopwright.intake.onboarding.preview import preview
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.sources_file import put_source
@@ -99,7 +99,7 @@ def _hints(basis: Basis, chosen: Basis) -> dict[str, schema.Hint]:
     for column in TABLES[basis.table].columns:
         how, before = chosen.columns.get(column.name), basis.columns.get(column.name, {})
         if how and how["column"] != before.get("column"):
-            likely, doubt = spelling.spell(column, basis.profile(how["column"]))
+            likely, doubt = cell_formats.column_mapping(column, basis.profile(how["column"]))
             hints[column.name] = schema.Hint(doubt=doubt if how == likely else "")
     now = chosen.source | chosen.source.get("constants", {}) | chosen.columns
     for name, choice in (guess.keys | guess.constants | guess.columns).items() if guess else ():

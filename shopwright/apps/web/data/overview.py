@@ -13,10 +13,10 @@ from shopwright.apps.web.data.changes import revision
 from shopwright.apps.web.redaction import redact_secrets
 from shopwright.intake.onboarding.exports import Export, raw_files
 from shopwright.intake.onboarding.guess import grade
-from shopwright.intake.onboarding.overrides import is_overrides
-from shopwright.intake.onboarding.starts import likely_start
-from shopwright.intake.onboarding.survey import Survey, files_of, stamp, survey
-from shopwright.intake.onboarding.trial import Trial, lacking, try_out
+from shopwright.intake.onboarding.plan_start import likely_start
+from shopwright.intake.onboarding.rate_overrides import is_overrides
+from shopwright.intake.onboarding.survey import Survey, files_of, files_stamp, survey
+from shopwright.intake.onboarding.trial import Trial, missing_tables, trial_read
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, Rejected, Settings, ingest, read_settings
 from shopwright.tables.mapping import sources
@@ -44,7 +44,7 @@ def overview(plant: Path) -> schema.Overview:
 
 
 def readiness(plant: Path) -> schema.Readiness:
-    return _readiness(plant, stamp(plant))
+    return _readiness(plant, files_stamp(plant))
 
 
 def last_rejected(plant: Path) -> schema.Rejections:
@@ -79,10 +79,10 @@ def _readiness(plant: Path, now: tuple) -> schema.Readiness:
     try:
         if (found := survey(plant)).mapped or found.typed or _has_typed_files(plant):
             tables, settings = ingested(plant, now)
-            trial = try_out(tables, settings)
+            trial = trial_read(tables, settings)
             start = likely_start(plant, settings) if _start_is_open(plant) else None
         else:
-            trial = Trial(lacking(set()))
+            trial = Trial(missing_tables(set()))
     except BadInput as error:
         trial = Trial(fault=str(error))
     return schema.Readiness(

@@ -8,14 +8,14 @@ import pandas as pd
 from shopwright.apps.web.data import schema
 from shopwright.apps.web.data.changes import changing, revision
 from shopwright.apps.web.data.overview import ingested
-from shopwright.intake.onboarding.overrides import Key, learned_rates, override, overrides
-from shopwright.intake.onboarding.survey import stamp
+from shopwright.intake.onboarding.rate_overrides import Key, learned_rates, override, overrides
+from shopwright.intake.onboarding.survey import files_stamp
 
 MOST_RATES = 200
 
 
 def rates(plant: Path, search: str) -> schema.Rates:
-    frame, own = _learned(plant, stamp(plant)), overrides(plant)
+    frame, own = _learned(plant, files_stamp(plant)), overrides(plant)
     frame = frame[[name for name in schema.Rate.model_fields if name in frame]].astype(object)
     found: dict[Key, dict] = {
         (row["product"], row["step"], row["machine"], row["mode"]): row
@@ -41,7 +41,7 @@ def set_override(
 ) -> schema.Changed:
     with changing(plant, asked):
         key = (asked.product, asked.step, asked.machine, asked.mode)
-        override(plant, _learned(plant, stamp(plant)), key, minutes)
+        override(plant, _learned(plant, files_stamp(plant)), key, minutes)
         return schema.Changed(revision=revision(plant))
 
 

@@ -3,11 +3,7 @@
 from dataclasses import dataclass
 from statistics import fmean
 
-from shopwright.intake.onboarding.completing import complete
-from shopwright.intake.onboarding.exports import Export
-from shopwright.intake.onboarding.guess import LIKELY, Guess
-from shopwright.intake.onboarding.headings import read_heading
-from shopwright.intake.onboarding.matching import (
+from shopwright.intake.onboarding.column_matches import (
     Known,
     Match,
     has_column,
@@ -15,6 +11,10 @@ from shopwright.intake.onboarding.matching import (
     match_by_cells,
     match_columns,
 )
+from shopwright.intake.onboarding.derived_columns import complete
+from shopwright.intake.onboarding.exports import Export
+from shopwright.intake.onboarding.guess import LIKELY, Guess
+from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.vocabulary import traits
 from shopwright.tables.schema import TABLES
 
@@ -24,10 +24,10 @@ TITLE, LACK, MISFIT = 1.2, 1.2, 2.5
 
 
 @dataclass(frozen=True)
-class Weighed:
+class Scored:
     guess: Guess
     matches: dict[str, Match]
-    merit: float
+    score: float
     """About the number of columns that the table explains. It ranks the tables of one export."""
 
     @property
@@ -35,7 +35,7 @@ class Weighed:
         return not self.guess.missing and self.guess.confidence >= LIKELY
 
 
-def weigh(table: str, export: Export, known: Known) -> Weighed:
+def score_table(table: str, export: Export, known: Known) -> Scored:
     matches = match_columns(table, export, known)
     guess = Guess(table, export)
     complete(guess, matches)
@@ -54,8 +54,8 @@ def weigh(table: str, export: Export, known: Known) -> Weighed:
         f"it has {', '.join(found) or 'none of its columns'}" + named * ", and its name fits"
     )
     explained = sum(each.confidence for each in (guess.columns | guess.keys).values())
-    merit = explained + TITLE * named - LACK * len(guess.missing) - MISFIT * misfit
-    return Weighed(guess, matches, merit)
+    score = explained + TITLE * named - LACK * len(guess.missing) - MISFIT * misfit
+    return Scored(guess, matches, score)
 
 
 def _is_misfit(guess: Guess, named: bool) -> bool:
@@ -66,12 +66,14 @@ def _is_misfit(guess: Guess, named: bool) -> bool:
         return True
     match guess.table:
         case "routings":
-            return repeats(guess, *ROUTING) > 0.2
+            return repeated_share(guess, *ROUTING) > 0.2
         case "runs":  # An order book with planned times names each order once, and counts nothing.
             counted = "scrap" in guess.columns or (
                 "good" in guess.columns and read_heading(guess.header("good")).has("good", "done")
             )
-            return "order" in guess.columns and not (repeats(guess, "order") or counted or named)
+            return "order" in guess.columns and not (
+                repeated_share(guess, "order") or counted or named
+            )
         case "power" if "time" in guess.columns:
             timed = guess.export.profiles[guess.header("time")].is_timed
             return not (timed or "time" in guess.columns["time"].value)
@@ -81,7 +83,7 @@ def _is_misfit(guess: Guess, named: bool) -> bool:
     return False
 
 
-def repeats(guess: Guess, *columns: str) -> float:
+def repeated_share(guess: Guess, *columns: str) -> float:
     """The share of the rows that repeat an earlier one in the mapped ones of these columns."""
     cells = [guess.export.profiles[guess.header(c)].cells for c in columns if c in guess.columns]
     rows = [row for row in zip(*cells, strict=True) if any(cell != "" for cell in row)]

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 from shopwright.intake.onboarding import reshaping
 from shopwright.intake.onboarding.caveats import caveats
-from shopwright.intake.onboarding.cell_formats import proved_orders, settle_spelling
-from shopwright.intake.onboarding.completing import CALENDAR
+from shopwright.intake.onboarding.cell_formats import add_source_formats, proved_date_orders
+from shopwright.intake.onboarding.column_matches import Known, has_column
+from shopwright.intake.onboarding.derived_columns import CALENDAR
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import LIKELY, Choice, Guess
-from shopwright.intake.onboarding.judging import judge, likeliest, listed_in, mended
-from shopwright.intake.onboarding.matching import Known, has_column
+from shopwright.intake.onboarding.table_choice import best_table, choose_table, listed_in, reshaped
+from shopwright.intake.onboarding.table_scores import ROUTING, repeated_share, score_table
 from shopwright.intake.onboarding.vocabulary import traits
-from shopwright.intake.onboarding.weighing import ROUTING, repeats, weigh
 from shopwright.tables.schema import TABLES
 
 FAINT = 0.45
@@ -31,7 +31,7 @@ def guess_tables(exports: Sequence[Export], present: Collection[str] = ()) -> li
     plant has from elsewhere.
     """
     known = identifiers(exports)
-    best = [judge(export, exports, known) for export in exports]
+    best = [choose_table(export, exports, known) for export in exports]
     guesses = _without_twins([each.guess for each in best if each.is_usable])
 
     def has(*tables: str) -> bool:
@@ -39,7 +39,9 @@ def guess_tables(exports: Sequence[Export], present: Collection[str] = ()) -> li
 
     pairs = list(zip(exports, best, strict=True))
     for export in (e for e, b in pairs if b.guess.table == "runs" and b.guess.export is not e):
-        guesses += [meter.guess for meter in [weigh("power", export, known)] if meter.is_usable]
+        guesses += [
+            meter.guess for meter in [score_table("power", export, known)] if meter.is_usable
+        ]
     lists = [e for e, b in pairs if not (b.guess.table in _LOGS and b.guess.confidence >= FAINT)]
     guesses += [] if has(*_RATES) else _hidden_rates(lists, known)
     guesses += [] if has("orders") else _hidden_orders(lists, known)
@@ -65,7 +67,7 @@ def guess_tables(exports: Sequence[Export], present: Collection[str] = ()) -> li
 def guess_columns(table: str, export: Export, exports: Sequence[Export]) -> Guess:
     """For an export that the user says is this table."""
     known = identifiers(exports)
-    guess = mended(weigh(table, export, known), exports, known).guess
+    guess = reshaped(score_table(table, export, known), exports, known).guess
     _finish(guess, exports)
     return guess
 
@@ -74,19 +76,19 @@ def identifiers(exports: Sequence[Export]) -> Known:
     """The names that each export surely holds, by its headers alone."""
     known: dict[str, dict[str, frozenset[str]]] = defaultdict(dict)
     for export in exports:
-        for column, match in likeliest(export, {}).matches.items():
+        for column, match in best_table(export, {}).matches.items():
             if column.removesuffix("s") in _NAMES and match.confidence >= LIKELY:
                 known[column.removesuffix("s")][export.name] = match.profile.names
     return known
 
 
 def _without_twins(guesses: list[Guess]) -> list[Guess]:
-    """Of two tariffs, two lists of the same things, or a sure and a shaky guess: the surer."""
+    """Of two tariffs, two lists of the same things, or a sure and an unsure guess: the surer."""
 
     def clash(kept: Guess, other: Guess) -> bool:
-        shaky = bool(other.shaky)
-        if shaky or not (key := traits(other.table).key):
-            return shaky or other.table == "tariff"
+        unsure = bool(other.unsure_columns)
+        if unsure or not (key := traits(other.table).key):
+            return unsure or other.table == "tariff"
         ours, theirs = (each.export.profiles[each.header(key)].names for each in (kept, other))
         return not ours.isdisjoint(theirs)
 
@@ -110,26 +112,36 @@ def _hidden_rates(lists: Sequence[Export], known: Known) -> list[Guess]:
             yield (wider := [export for each in joins for export in each])
 
     for exports in shapes():
-        usable = [w.guess for w in (weigh("master", e, known) for e in exports) if w.is_usable]
+        usable = [
+            w.guess for w in (score_table("master", e, known) for e in exports) if w.is_usable
+        ]
         usable = [guess for guess in usable if guess.columns["minutes_each"].confidence >= LIKELY]
         if best := max(usable, key=lambda guess: guess.confidence, default=None):
-            fuller = mended(weigh("routings", best.export, known), (), known)
+            fuller = reshaped(score_table("routings", best.export, known), (), known)
             return [
-                fuller.guess if fuller.is_usable and not repeats(fuller.guess, *ROUTING) else best
+                fuller.guess
+                if fuller.is_usable and not repeated_share(fuller.guess, *ROUTING)
+                else best
             ]
     return []
 
 
 def _hidden_orders(lists: Sequence[Export], known: Known) -> list[Guess]:
     """Orders that stand in a list of their steps."""
-    found = (mended(weigh("orders", e, known), (), known) for e in lists if has_column(e, "order"))
+    found = (
+        reshaped(score_table("orders", e, known), (), known)
+        for e in lists
+        if has_column(e, "order")
+    )
     return [each.guess for each in found if each.is_usable][:1]
 
 
 def _as_master(guess: Guess, known: Known, *, logged: bool) -> Guess:
     """Rates are master data where a log can correct them, unless that would lose a column."""
-    master = weigh("master", guess.export, known).guess
-    if master.columns.keys() >= guess.columns.keys() and (logged or repeats(guess, *ROUTING)):
+    master = score_table("master", guess.export, known).guess
+    if master.columns.keys() >= guess.columns.keys() and (
+        logged or repeated_share(guess, *ROUTING)
+    ):
         reason = guess.reason + "; the log will correct these rates" * logged
         return replace(master, confidence=guess.confidence, reason=reason, doubts=guess.doubts)
     if logged:
@@ -164,4 +176,6 @@ def _finish(guess: Guess, exports: Sequence[Export]) -> None:
     """Adds what does not bear on the choice of a table."""
     guess.doubts += caveats(guess)
     others = (export for export in exports if export.parts != guess.export.parts)
-    settle_spelling(guess, proved_orders(p for each in others for p in each.profiles.values()))
+    add_source_formats(
+        guess, proved_date_orders(p for each in others for p in each.profiles.values())
+    )

@@ -85,7 +85,7 @@ def _header(rows: Sequence[Sequence[Any]]) -> set[str]:
 
     def merit(row: Sequence[Any]) -> float:
         known = [
-            w for w in set(words(row)) if not re.search(r"\d", w) and read_heading(w).has_sense
+            w for w in set(words(row)) if not re.search(r"\d", w) and read_heading(w).is_understood
         ]
         return len(set(words(row))) + len(known)
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from shopwright.intake.onboarding import cell_formats as spelling
-from shopwright.intake.onboarding import vocabulary
+from shopwright.intake.onboarding import cell_formats, vocabulary
+from shopwright.intake.onboarding.column_matches import END_CLOCK, START_CLOCK, Match
 from shopwright.intake.onboarding.guess import Choice, Guess
 from shopwright.intake.onboarding.headings import folded, read_heading
-from shopwright.intake.onboarding.matching import END_CLOCK, START_CLOCK, Match
 from shopwright.intake.onboarding.profiles import Profile, number_of
 from shopwright.tables.parsing.cells import as_text, parse_flag
 from shopwright.tables.schema import RUN_KINDS, TABLES, Kind
@@ -32,7 +31,7 @@ def complete(guess: Guess, matches: Matches) -> None:
 
 def _choice(guess: Guess, name: str, match: Match, doubt: str = "", **keys: Any) -> Choice:
     column = next(column for column in TABLES[guess.table].columns if column.name == name)
-    how, open_point = spelling.spell(column, match.profile)
+    how, open_point = cell_formats.column_mapping(column, match.profile)
     if column.kind is Kind.MINUTES and (units := _units_beside(guess, match.profile)):
         how, open_point = {"column": match.profile.header, "unit_from": units}, ""
     weak = f"{match.profile.header!r} may not be `{name}`." if match.confidence < 0.6 else ""
@@ -107,7 +106,7 @@ def _rates(guess: Guess, matches: Matches) -> None:
 
 
 def _alternatives(guess: Guess, matches: Matches) -> None:
-    if "machine" in matches and (mark := matches["machine"].profile.mark):
+    if "machine" in matches and (mark := matches["machine"].profile.separator):
         header = guess.header("machine")
         doubt = f"{header!r} holds lists. Any machine of a list is taken to be able to do the work."
         split = guess.export.reading.get("split", {}) | {header: mark}
@@ -132,9 +131,9 @@ def _shift(guess: Guess, matches: Matches) -> None:
     if "shift" not in matches or "day" not in matches or {"start", "end"} <= guess.columns.keys():
         return
     day, number = matches["day"].profile, matches["shift"].profile
-    if len(number.counts) > spelling.MOST_SHIFTS:
+    if len(number.counts) > cell_formats.MOST_SHIFTS:
         return
-    shift = spelling.shift(day, number)
+    shift = cell_formats.shift_mapping(day, number)
     names = ", ".join(shift.get("names") or sorted(_texts(number)))
     doubt = f"The shifts {names} are taken to last {shift['hours']} hours each, from 06:00."
     guess.keys["shift"] = Choice(shift, "it has a date and a shift, and no times", 0.8, doubt)

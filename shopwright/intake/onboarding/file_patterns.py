@@ -6,13 +6,13 @@ from os.path import commonprefix
 from pathlib import PurePosixPath
 
 
-def pattern_of(files: list[str], present: list[str], top: str) -> str | list[str]:
+def glob_for(files: list[str], present: list[str], top: str) -> str | list[str]:
     """A glob that next month's file will match too, but no other `present` one. Else the list."""
     if len(files) == 1:
         return files[0]
     paths = [PurePosixPath(file) for file in files]
-    first = stem_of([path.stem for path in paths])
-    ending = stem_of([path.stem[::-1] for path in paths])[::-1]
+    first = common_stem([path.stem for path in paths])
+    ending = common_stem([path.stem[::-1] for path in paths])[::-1]
     folders = {str(path.parent) for path in paths}
     folder = glob.escape(folders.pop()) if len(folders) == 1 else f"{top}/*"
     same = len({path.stem for path in paths}) == 1
@@ -21,7 +21,7 @@ def pattern_of(files: list[str], present: list[str], top: str) -> str | list[str
     return pattern if matching == files else files
 
 
-def stem_of(names: list[str]) -> str:
+def common_stem(names: list[str]) -> str:
     """The whole words with which all the names begin, up to the first digit."""
     common = re.split(r"[\d*?\[\]]", commonprefix(names))[0]  # noqa: RUF071
     cut = any(name[len(common) : len(common) + 1].isalpha() for name in names)

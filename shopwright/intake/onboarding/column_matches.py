@@ -79,7 +79,7 @@ def match_by_cells(
 ) -> dict[str, Match]:
     """For these columns, the first free ones whose headers are unknown but whose cells would do."""
     taken = [match.profile for match in made.values()]
-    free = [p for p in export.profiles.values() if p not in taken and not p.heading.has_sense]
+    free = [p for p in export.profiles.values() if p not in taken and not p.heading.is_understood]
     matches = {}
     for column in (column for column in TABLES[table].columns if column.name in names):
         for profile in free:
@@ -133,7 +133,7 @@ def _match(
         score = max(score, 0.5)
     shared = {other: profile.shares(names) for other, names in others.items()}
     best = max(shared, key=shared.__getitem__, default="")
-    if suits and profile.is_telling and shared.get(best, 0) >= 0.5:
+    if suits and profile.is_distinctive and shared.get(best, 0) >= 0.5:
         by = "by its header, and" if said >= LEAST else "because"
         score = max(score, 0.3) + OVERLAP * shared[best]
         reason = f"{by} {len(profile.names & others[best])} of its names are also in {best}"
@@ -163,7 +163,7 @@ def _of_kind(table: str, column: Column, profile: Profile) -> float:
         case Kind.TIME:
             if profile.is_dated or uncertain:
                 return 1
-            return 0.95 if profile.counted else 0.6 * (numbers and profile.typical >= 1)
+            return 0.95 if profile.numeric_dates else 0.6 * (numbers and profile.typical >= 1)
         case Kind.TIME_OF_DAY:
             return profile.is_clock or (numbers and 0 < profile.typical < 1)
         case Kind.FLAG:
