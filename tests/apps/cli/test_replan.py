@@ -1,4 +1,4 @@
-"""`replan`, `check --events` and `watch` on the floor of tests/solvers/repair/days.py, from 06:00."""
+"""`replan`, `check --events` and `watch` on the floor of `tests.solvers.repair.days`."""
 
 import json
 import signal
