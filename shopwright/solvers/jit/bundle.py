@@ -30,7 +30,8 @@ WORD = ir.IntType(64)
 class Bundle:
     """A base for frozen dataclasses of one-dimensional arrays, numbers and other bundles.
 
-    Compiled code can index the arrays, from 0 and unchecked, and take their `len`.
+    Compiled code can index the arrays, from 0, and take their `len`. An index is checked only
+    under NUMBA_BOUNDSCHECK=1, where a negative one is a fault too.
     """
 
     @cached_property
@@ -148,6 +149,8 @@ def _read(builder: Any, table: Any, word: int, kind: Any) -> Any:
 
 
 def _item(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, args[1], _read(builder, args[0], 1, WORD))
     item = context.get_data_type(signature.args[0].dtype)
     return builder.gep(_read(builder, args[0], 0, item.as_pointer()), [args[1]], inbounds=True)
 

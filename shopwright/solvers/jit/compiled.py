@@ -1,7 +1,6 @@
 """How code is compiled with numba, cached, and given random numbers."""
 
-import hashlib
-import sys
+import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -11,11 +10,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
 from shopwright.model import Budget
+from shopwright.solvers.jit.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
@@ -25,20 +26,15 @@ Record = Any
 # Without numba's runtime a kernel cannot allocate, and pays for no reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+log = logging.getLogger(__name__)
+
 
 def kernel(function: Function) -> Function:
     """Compiles a function that Python calls. It runs without the GIL, and is cached on disk.
 
-    numba notices a change only in the function's own file, so the cache's folder is named after
-    all the sources that the function can reach.
+    With NUMBA_BOUNDSCHECK=1 in the environment, a bad index raises an `IndexError`.
     """
-    chosen = numba.config.CACHE_DIR
-    home = Path(chosen) if chosen else Path(__file__).parent / "__pycache__"
-    numba.config.CACHE_DIR = str(home / f"numba-{_fingerprint(function.__module__)}")
-    try:
-        return cast(Function, _in_turns(numba.njit(cache=True, nogil=True, **_OPTIONS)(function)))
-    finally:
-        numba.config.CACHE_DIR = chosen
+    return cast(Function, _cached(numba.njit(nogil=True, **_OPTIONS)(function)))
 
 
 def inner(function: Function) -> Function:
@@ -52,22 +48,49 @@ def inline(function: Function) -> Function:
     return cast(Function, _widening(compile_(function)))
 
 
-def _in_turns(dispatcher: Any) -> Any:
+def _cached(dispatcher: Any) -> Any:
     """Of the processes that need a kernel at once, one compiles it, and the others then load it."""
-    compile_, name = dispatcher.compile, dispatcher.__name__
-    folder = Path(dispatcher.stats.cache_path)
+    compile_ = dispatcher.compile
 
     def in_turn(signature: Any) -> Any:
-        if any(folder.glob(f"*.{name}-*.nbi")):
-            return compile_(signature)
-        from filelock import FileLock
-
-        waiting_counts_too = event.trigger_event("numba:compile")
-        with global_compiler_lock, waiting_counts_too, FileLock(folder / f"{name}.lock"):
-            return compile_(signature)
+        with global_compiler_lock:
+            stem = _open_cache(dispatcher)
+            if stem is None or any(stem.parent.glob(f"*.{stem.name}-*.nbi")):
+                return compile_(signature)
+            waiting_counts_too = event.trigger_event("numba:compile")
+            with waiting_counts_too, FileLock(f"{stem}.lock"):
+                return compile_(signature)
 
     dispatcher.compile = in_turn
     return dispatcher
+
+
+@cache
+def _open_cache(dispatcher: Any) -> Path | None:
+    """Turns a kernel's cache on, and gives its folder and name. None if no folder can be written.
+
+    numba chooses the folder. It names the files after the function, so the fingerprint goes there.
+    This waits for the first call, by when all that the kernel reads has been defined.
+    """
+    function = dispatcher.py_func
+    plain, marked = function.__qualname__, f"{function.__name__}_{fingerprint(function)}"
+    function.__qualname__ = marked
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:
+        _warn_of_no_cache()
+        return None
+    finally:
+        function.__qualname__ = plain
+    return Path(dispatcher.stats.cache_path, marked)
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    log.warning(
+        "Compiled code cannot be stored, so every run compiles it again. "
+        "Set NUMBA_CACHE_DIR to a folder that can be written."
+    )
 
 
 def _widening(dispatcher: Any) -> Any:
@@ -81,18 +104,6 @@ def _widening(dispatcher: Any) -> Any:
 
     dispatcher.get_call_template = widened
     return dispatcher
-
-
-@cache
-def _fingerprint(module: str) -> str:
-    """A hash of a module's source, and of the modules of ours from which it imports."""
-    names = vars(sys.modules[module])
-    homes = {str(getattr(value, "__module__", "")) for value in names.values()} - {module}
-    digest = hashlib.sha256(Path(names["__file__"]).read_bytes())
-    for home in sorted(homes):
-        if home.startswith("shopwright.") and not home.startswith("shopwright.model"):
-            digest.update(_fingerprint(home).encode())
-    return digest.hexdigest()[:12]
 
 
 @contextmanager
