@@ -10,6 +10,7 @@ from shopwright.live.drafts.draft import Outdated
 from shopwright.model import Result, ShopwrightError
 from shopwright.model.event_history import History
 from shopwright.tables import Settings, read_events, read_plan
+from shopwright.tables.stored_notes import NOTES
 from shopwright.tasks import publish_stages, replan_stages, stages
 from shopwright.tasks.changes import Side
 from shopwright.tasks.hashing import files_under
@@ -18,7 +19,8 @@ from shopwright.tasks.planning import context_of
 from shopwright.tasks.record import Record
 from shopwright.tasks.request import Publication
 
-INHERITED = ("inputs.dvc", "ledger.csv", "rejected.csv", "routings.csv", "backtest", stages.MODEL)
+ACCOUNT = ("ledger.csv", "rejected.csv", "routings.csv", NOTES)
+INHERITED = ("inputs.dvc", *ACCOUNT, "backtest", stages.MODEL)
 OF_A_REPAIR = ("now", "repair", "move_price", "freeze")
 OF_THE_DATA = ("format", "source_is_file", "order_rows")
 

@@ -28,6 +28,7 @@ from shopwright.solvers.methods import method_named
 from shopwright.solvers.solve import run_method
 from shopwright.tables import Ingested, Rejected, Settings, Tally
 from shopwright.tables.settings import TradeOff
+from shopwright.tables.stored_notes import write_notes
 from shopwright.tasks import backtest_stage
 from shopwright.tasks.front_files import save_front
 
@@ -92,7 +93,7 @@ def learn(ingested: Path, settings: Settings, out: Path, *, required: bool = Fal
 def build(
     ingested: Path, learned: Path, settings: Settings, out: Path, builder: Builder = building.build
 ) -> None:
-    """Writes the model to solve, and the account of the rows that it was made from.
+    """Writes the model to solve, and the account of the data that it was made from.
 
     By default, the recipe models and cell models that routings name are built anew.
     """
@@ -100,7 +101,9 @@ def build(
     if (learned / SUMMARY).exists():
         taught = learning.Learned.load(learned)
         taught.evidence.to_csv(out / "routings.csv", index=False)
-    tables.write_model(plant_of(typed, taught, settings, builder), out / MODEL)
+    plant = plant_of(typed, taught, settings, builder)
+    tables.write_model(plant, out / MODEL)
+    write_notes(plant.notes, out)
     account = taught or typed
     _write_account(account.ledger, account.rejected, out)
 

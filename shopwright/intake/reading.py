@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -13,10 +14,13 @@ from shopwright.model import Plant
 from shopwright.tables import Ingested, Settings, build_plant, ingest, read_benchmark, read_settings
 from shopwright.tables.layout import locate
 from shopwright.tables.model_files import names_models
+from shopwright.tables.writing import is_solved_model
 
 if TYPE_CHECKING:
     from shopwright.solvers.levels.linking import Builder
     from shopwright.solvers.levels.requests import Ask, Built
+
+log = logging.getLogger(__name__)
 
 
 def read(
@@ -33,12 +37,18 @@ def read(
     Where there are logs or master data, routings and remaining quantities are learned from them.
     The recipe models and cell models that routings name are built, unless they were before.
     The other arguments replace those of `plan.yaml`. Raises `BadInput`.
+
+    The plant's `notes` say what was left unread or looks like a slip. The warnings are also logged.
     """
     settings = read_settings(source, start=start, zone=zone, objective=objective, within=within)
     if format is None:
         ingested = ingest(source, settings)
         learned = learned_from(ingested, settings)
-        return plant_of(ingested, learned, settings, builder_for(source))
+        plant = plant_of(ingested, learned, settings, builder_for(source))
+        for note in plant.notes:
+            if note.warning and not is_solved_model(Path(source)):
+                log.warning("%s", note)
+        return plant
     plant = read_benchmark(Path(source), format)
     objectives = plant.objectives if objective is None else settings.objectives
     return replace(plant, clock=settings.clock, objectives=objectives, within=settings.within)

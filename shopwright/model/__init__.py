@@ -3,6 +3,7 @@
 from shopwright.model.budget import Budget, Update
 from shopwright.model.clock import Clock
 from shopwright.model.errors import BadInput, Infeasible, NoPlanFound, ShopwrightError
+from shopwright.model.notes import Note
 from shopwright.model.plan import Found, Lot, Plan, named
 from shopwright.model.plant import OBJECTIVES, Plant
 from shopwright.model.result import Expected, Result
@@ -34,6 +35,7 @@ __all__ = [
     "Lot",
     "Machine",
     "NoPlanFound",
+    "Note",
     "Order",
     "Plan",
     "Plant",

@@ -1,9 +1,10 @@
 """Everything that defines one planning problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from shopwright.model.clock import Clock
+from shopwright.model.notes import Note
 from shopwright.model.procedures import Procedures
 from shopwright.model.rows import (
     Changeover,
@@ -55,6 +56,8 @@ class Plant:
     """Plan for the expected objective even where only `spread` is left to chance."""
     procedures: Procedures | None = None
     """Set where routings came from recipe models or cell models."""
+    notes: tuple[Note, ...] = field(default=(), compare=False)
+    """On the data from which the plant was read."""
 
     @cached_property
     def has_distributions(self) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from shopwright.model.notes import notes_to_json
 from shopwright.model.order_value import forgone
 from shopwright.model.plan import Plan
 from shopwright.model.plant import Plant
@@ -74,6 +75,7 @@ class Result:
             "declined": list(self.declined),
             "value_forgone": self.forgone,
             "unpriced": [list(stretch) for stretch in self.unpriced],
+            "notes": notes_to_json(self.plant.notes),
             **self._chance(),
         }
 

@@ -6,18 +6,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from shopwright.model import Plant, Uncertain
+from shopwright.model.totals import totals
 from shopwright.report.context import Context
-from shopwright.report.parts import Card, Cards, Notes, Part, Section, Table
-from shopwright.report.units import moment
+from shopwright.report.parts import Card, Cards, Column, Notes, Part, Section, Table
+from shopwright.report.units import moment, number
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-_REMARKS = {
-    "lacks": ("Read as blank, though other files have them", "{} has no column {}."),
-    "doubts": ("Columns that were not read", "{}: {}"),
-}
-"""By the ledger's column: the title of its notes, and their form."""
 
 
 def background(plant: Plant, context: Context) -> Iterator[Section]:
@@ -36,9 +31,31 @@ def background(plant: Plant, context: Context) -> Iterator[Section]:
             "plant, master data, or a typed table."
         )
         yield Section("Learned", "What was learned from the logs", [table], lead)
-    yield Section(
-        "Data", "Rows read and rejected", [*_read(context.ledger), *_bad(context.rejected)]
+    account = [*_notes(plant), *_totals(plant), *_read(context.ledger), *_bad(context.rejected)]
+    yield Section("Data", "The data, and how it was read", account)
+
+
+def _notes(plant: Plant) -> Iterator[Part]:
+    if warnings := [note.text for note in plant.notes if note.warning]:
+        yield Notes("Warnings", warnings, "warn")
+    if remarks := [note.text for note in plant.notes if not note.warning]:
+        yield Notes("Notes", remarks)
+
+
+def _totals(plant: Plant) -> Iterator[Part]:
+    work = totals(plant)
+    if not work.orders:
+        return
+    yield Cards(
+        [
+            Card("Open orders", f"{work.orders:,}"),
+            Card("Operations", f"{work.operations:,}"),
+            Card("Pieces", f"{work.pieces:,}"),
+            Card("Hours of work", number(sum(work.hours.values())), "without changeovers"),
+        ]
     )
+    title = "Hours of work by machine, with work shared evenly among the machines that can do it"
+    yield Table(title, [Column("Machine"), Column("Hours", number)], list(work.hours.items()))
 
 
 def _open_breakdowns(plant: Plant) -> Iterator[str]:
@@ -78,11 +95,7 @@ def _read(ledger: DataFrame | None) -> Iterator[Part]:
             Card("Rejected", f"{rejected:,}", "could not be used", "warn" if rejected else ""),
         ]
     )
-    for column, (title, form) in _REMARKS.items():
-        remarks = ledger.reindex(columns=["source", column]).astype("string").fillna("")
-        if notes := [form.format(source, text) for source, text in remarks.to_numpy() if text]:
-            yield Notes(title, notes, "warn")
-    yield Table.of("Rows by source", ledger.drop(columns=list(_REMARKS), errors="ignore"))
+    yield Table.of("Rows by source", ledger)
 
 
 def _bad(rejected: DataFrame | None) -> Iterator[Part]:

@@ -67,6 +67,8 @@ def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
     lead = "The plan has passed the checker."
     if context.notes:
         lead += " What it assumes, and which limits it does not honour, is under Assumptions."
+    if warnings := sum(note.warning for note in result.plant.notes):
+        lead += f" Read the {counted(warnings, 'warning')} under Data before you rely on it."
     parts: list[Part] = [Cards(list(_cards(result, outlook, context))), *_order_tables(outlook)]
     parts += declined_table(result, outlook)
     return Section("Late orders", heading, parts, lead)

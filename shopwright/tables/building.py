@@ -44,6 +44,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         within=settings.within,
         hedge=settings.hedge,
         procedures=procedures_of(ingested.models),
+        notes=ingested.notes,
     )
     if any(row.provisional for row in plant.downtime):
         # A machine that has broken down for good may have been taken out of the tables.

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from shopwright.model import BadInput
+from shopwright.model import BadInput, Note
+from shopwright.model.notes import notes_from_json, notes_to_json
 from shopwright.tables.power import Power
 from shopwright.tables.schema import FILE, ROW, TABLES, Table
 
@@ -29,8 +30,11 @@ class Tally:
     rejected: int
     lacks: str = ""
     """Columns that other files of its source have, and that are blank for its rows."""
-    doubts: str = ""
-    """Sentences on columns of its source that were not read, but have nearly a name of ours."""
+
+    @classmethod
+    def from_json(cls, entry: Mapping[str, Any]) -> Tally:
+        """Passes over `doubts`, which older files have."""
+        return cls(**{each.name: entry[each.name] for each in fields(cls) if each.name in entry})
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class Ingested:
     """Where the settings have no start: by table, a file that holds dates."""
     models: dict[str, str] = field(default_factory=dict)
     """Where routings name models: the text of each file in their folder."""
+    notes: tuple[Note, ...] = ()
 
     def table(self, name: str) -> pd.DataFrame:
         """The frame of a table, empty if the source has none."""
@@ -80,6 +85,7 @@ class Ingested:
             "rejected": [asdict(row) for row in self.rejected],
             "needs_start": self.needs_start,
             "models": self.models,
+            "notes": notes_to_json(self.notes),
         }
         (folder / "ingested.json").write_text(json.dumps(index, indent=1), encoding="utf-8")
 
@@ -91,10 +97,11 @@ class Ingested:
         return cls(
             {name: pd.read_parquet(folder / f"{name}.parquet") for name in index["tables"]},
             Power.load(folder, index["power"]) if index["power"] else None,
-            tuple(Tally(**tally) for tally in index["ledger"]),
+            tuple(map(Tally.from_json, index["ledger"])),
             tuple(Rejected(**row) for row in index["rejected"]),
             index["needs_start"],
             index.get("models", {}),
+            notes_from_json(index.get("notes", ())),
         )
 
 

@@ -1,14 +1,14 @@
 """The ingest stage: every source of a plant, read into typed frames."""
 
-import logging
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from shopwright.model import Uncertain
+from shopwright.model import Note, Uncertain
+from shopwright.model.notes import merged
 from shopwright.tables.connectors import database
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
@@ -23,9 +23,8 @@ from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.power import Power, Scan
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Table
 from shopwright.tables.settings import Settings
+from shopwright.tables.stored_notes import read_notes
 from shopwright.tables.writing import is_solved_model
-
-log = logging.getLogger(__name__)
 
 
 def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) -> Ingested:
@@ -41,7 +40,11 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
         tables["orders"] = _without_overtaken_promises(tables["orders"], layout)
     power = Power(tables.pop("power"), tuple(intake.scans)) if "power" in tables else None
     account = tuple(intake.ledger), tuple(intake.rejected), intake.needs_start
-    return Ingested(tables, power, *account, read_models(layout, tables.get("routings")))
+    notes = (
+        read_notes(layout.root.resolve().parent) if is_solved_model(layout.root) else intake.notes
+    )
+    models = read_models(layout, tables.get("routings"))
+    return Ingested(tables, power, *account, models, merged(notes))
 
 
 def _without_overtaken_promises(orders: pd.DataFrame, layout: Layout) -> pd.DataFrame:
@@ -90,6 +93,7 @@ class _Intake:
     ledger: list[Tally] = field(default_factory=list)
     rejected: list[Rejected] = field(default_factory=list)
     needs_start: dict[str, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
 
     def read(self, table: Table, source: Source) -> Iterator[pd.DataFrame]:
         """The source's frame, unless all its rows stay in Parquet files."""
@@ -131,11 +135,10 @@ class _Intake:
         rejected = _rejected(mapper)
         frame = _typed(mapper).drop(index=list(mapper.dropped | mapper.faults.keys()))
         self.rejected += rejected
-        tallies = gatherer.ledger(frame, rejected)
-        if tallies and (asked := " ".join(doubts(table, source, mapper.sheet, mapper.mappings))):
-            log.warning("Warning: %s: %s", mapper.sheet.name, asked)
-            tallies[0] = replace(tallies[0], doubts=asked)
-        self.ledger += tallies
+        self.ledger += gatherer.ledger(frame, rejected)
+        self.notes += [*gatherer.notes, *mapper.notes]
+        asked = doubts(table, source, mapper.sheet, mapper.mappings)
+        self.notes += [Note("columns", f"{mapper.sheet.name}: {text}") for text in asked]
         if timeline.dated and timeline.clock is None:
             self.needs_start.setdefault(table.name, mapper.sheet.name)
         return frame

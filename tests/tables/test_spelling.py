@@ -107,9 +107,9 @@ def test_signs_pasted_from_a_paper():
 
 @pytest.mark.parametrize(("header", "meant"), [("wait", "wait_minutes"), ("tool", "tools")])
 def test_a_column_that_may_be_the_users_own_is_named_and_the_plant_still_opens(
-    tmp_path, caplog, header, meant
+    tmp_path, header, meant
 ):
     read = plant(tmp_path, routings=f"product,machine,minutes_each,{header}\nA,M,1,30")
     assert [(row.wait_minutes, row.tools) for row in read.routings] == [(0, ())]
-    [warning] = caplog.messages
+    [warning] = [note.text for note in read.notes if note.warning]
     assert f"{header!r} is not a column of routings. Did you mean {meant!r}?" in warning

@@ -8,8 +8,10 @@ import typer
 
 from shopwright.apps.cli import options, running
 from shopwright.apps.cli.results import show_list, show_measures
+from shopwright.apps.cli.source import read_source
 from shopwright.apps.cli.terminal import say, say_json
 from shopwright.model import BadInput
+from shopwright.model.notes import notes_to_json
 from shopwright.report.units import counted
 
 VERDICT_FORMAT = 1
@@ -36,22 +38,19 @@ def check(
     """Verify a plan, an edited one too, and measure it."""
     from shopwright import evaluate
     from shopwright.evaluate.checker.repairs import check_repair
-    from shopwright.intake.reading import read
     from shopwright.tables import read_plan
 
     if from_ and now is None:
         raise BadInput("--from needs --now, the time at which that plan was repaired.")
+    goal = {"start": start, "zone": zone, "objective": objective, "within": within}
     if events or now is not None:
-        goal = {"start": start, "zone": zone, "objective": objective, "within": within}
         run = running.read_running(source, plan, format, goal)
         plant, lots = run.plant, run.plan
         old = read_plan(from_, plant) if from_ else None
         moment = None if now is None else run.time(now)
         verdict = check_repair(plant, lots, run.events(events), old, moment)
     else:
-        plant = read(
-            source, format=format, start=start, zone=zone, objective=objective, within=within
-        )
+        plant, _ = read_source(source, format, goal)
         lots = read_plan(plan, plant)
         verdict = evaluate.check(plant, lots)
     if json:
@@ -63,6 +62,7 @@ def check(
                 "declined": verdict.declined,
                 "faults": [asdict(fault) for fault in verdict.faults],
                 "warnings": [asdict(warning) for warning in verdict.warnings],
+                "notes": notes_to_json(plant.notes),
             }
         )
     else:

@@ -13,7 +13,7 @@ from typer import Option
 from shopwright.apps.cli import options
 from shopwright.apps.cli.outputs import prepare
 from shopwright.apps.cli.progress import progress
-from shopwright.apps.cli.results import show_omissions
+from shopwright.apps.cli.results import show_notes, show_omissions
 from shopwright.apps.cli.source import read_source
 from shopwright.apps.cli.terminal import as_json, say, say_json, say_rows, warn
 from shopwright.apps.cli.timing import budget_for
@@ -100,6 +100,7 @@ def front(
             from shopwright.flows.launch import Request, run_front
 
             found, folder = run_front(Request(plant, source, format, given), listener)
+            show_notes(found.plant.notes)
             written = [folder]
         else:
             found, context = _find(source, format, given, out, report, began, listener)
@@ -138,7 +139,7 @@ def _find(
 
     settings = read_settings(source, **given)
     assert settings.front is not None
-    plant, context = read_source(source, format, given, settings, report)
+    plant, context = read_source(source, format, given)
     if out:
         prepare(out)
     budget = budget_for(settings, given, listener, monotonic() - began + report, 0)

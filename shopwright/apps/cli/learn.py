@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from shopwright.apps.cli import options
 from shopwright.apps.cli.outputs import prepare
 from shopwright.apps.cli.progress import progress
+from shopwright.apps.cli.results import show_notes
 from shopwright.apps.cli.terminal import say, say_json, say_rows
 from shopwright.model import BadInput
 from shopwright.report.units import counted, number, percent
@@ -40,6 +41,7 @@ def learn(
         else:
             learned = _learn(source, given, out)
             written = _write(learned, out) if out else []
+    show_notes(learned.notes)
     if json:
         say_json(learned.summary)
     else:

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from shopwright.apps.cli.terminal import say, say_json, say_rows
-from shopwright.model import Result
-from shopwright.report.units import counted, gap, measure, percent, stretch
+from shopwright.apps.cli.terminal import say, say_json, say_rows, warn
+from shopwright.model import Note, Plant, Result
+from shopwright.model.totals import totals
+from shopwright.model.wording import listed
+from shopwright.report.units import counted, gap, measure, number, percent, stretch
 
 MOST_LISTED = 20
 MOST_PRICES = 5
@@ -29,8 +31,24 @@ def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = Fa
     priced = [f"{machine}: {measure(first, price)}" for machine, price in dearest if price]
     show_list(f"The dearest machines, in {first} an hour:", priced)
     show_omissions(result)
+    if result.plan and not result.now:
+        show_totals(result.plant)
     for path in written:
         say(f"Wrote {path}")
+
+
+def show_notes(notes: Iterable[Note]) -> None:
+    for note in notes:
+        warn(str(note))
+
+
+def show_totals(plant: Plant) -> None:
+    """Prints the size of the open work, for the planner to hold against what she knows."""
+    work = totals(plant)
+    orders, operations = counted(work.orders, "order"), counted(work.operations, "operation")
+    say(f"Open work: {orders}, {operations}, {work.pieces:,} piece{'s' * (work.pieces != 1)}.")
+    hours = [f"{machine} {number(hours)}" for machine, hours in work.hours.items()]
+    say(f"Hours by machine: {listed(hours)}.")
 
 
 def show_omissions(result: Result, heading: str = "Declined orders:") -> None:

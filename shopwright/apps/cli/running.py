@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from shopwright.apps.cli.source import read_source
 from shopwright.model import Plan, Plant
 from shopwright.model.events import Event
 
@@ -58,12 +59,10 @@ class Running:
 
 
 def read_running(source: Path, plan: Path, format: str | None, given: dict[str, Any]) -> Running:
-    from shopwright.intake.reading import read
     from shopwright.tables import read_plan, read_settings
 
     given = as_issued(plan, given)
-    goal = {name: given.get(name) for name in ("start", "zone", "objective", "within")}
-    plant = read(source, format=format, **goal)
+    plant, _ = read_source(source, format, given)
     return Running(read_settings(source, **given), plant, read_plan(plan, plant))
 
 

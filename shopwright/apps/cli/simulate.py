@@ -13,6 +13,7 @@ from shopwright.apps.cli import options
 from shopwright.apps.cli.outputs import prepare, protect_table
 from shopwright.apps.cli.progress import progress
 from shopwright.apps.cli.results import show_list
+from shopwright.apps.cli.source import read_source
 from shopwright.apps.cli.terminal import as_json, say, say_json, say_rows, warn
 from shopwright.model import BadInput, Budget, Plant
 from shopwright.report.units import chance, counted, measure, moment, percent
@@ -46,11 +47,11 @@ def simulate(
     json: options.Json = False,
 ) -> None:
     """Run a plan, an edited one too, under chance."""
-    from shopwright.intake.reading import read
     from shopwright.solvers.jit.compiled import compiling
     from shopwright.solvers.uncertainty.outcomes import tabulated
 
-    plant = read(source, format=format, start=start, zone=zone, objective=objective, within=within)
+    goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    plant, _ = read_source(source, format, goal)
     if out:
         prepare(out)
         protect_table(out / "orders.csv", OUR_ORDERS)

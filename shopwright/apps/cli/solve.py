@@ -12,7 +12,7 @@ from typer import Option
 from shopwright.apps.cli import options
 from shopwright.apps.cli.outputs import prepare, write_result
 from shopwright.apps.cli.progress import progress
-from shopwright.apps.cli.results import show_result
+from shopwright.apps.cli.results import show_notes, show_result
 from shopwright.apps.cli.source import read_source
 from shopwright.apps.cli.terminal import warn
 from shopwright.apps.cli.timing import budget_for, lots_expected
@@ -57,6 +57,7 @@ def solve(
 
             request = Request(plant, source, format, given | {"front": False}, from_)
             result, folder = run_plan(request, listener)
+            show_notes(result.plant.notes)
             written = [folder]
         else:
             result, context = _solve(source, format, given, from_, out, report, listener)
@@ -78,7 +79,7 @@ def _solve(
     from shopwright.tables import read_settings
 
     settings = read_settings(source, **given)
-    plant, context = read_source(source, format, given, settings, report)
+    plant, context = read_source(source, format, given)
     plant = replace(plant, hedge=settings.hedge)
     warm_start = _warm_start(from_, plant) if from_ else None
     if out:

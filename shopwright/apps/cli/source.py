@@ -1,34 +1,36 @@
-"""Reads a command's SOURCE, with what a report tells of its rows."""
+"""Reads a command's SOURCE, and prints the notes on its data."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from shopwright.apps.cli.results import show_notes
 from shopwright.model import Plant
 from shopwright.report import Context
 
-if TYPE_CHECKING:
-    from shopwright.tables import Settings
-
 
 def read_source(
-    source: Path, format: str | None, flags: dict[str, Any], settings: "Settings", report: bool
+    source: Path, format: str | None, flags: Mapping[str, Any]
 ) -> tuple[Plant, Context]:
-    from shopwright.intake.reading import builder_for, learned_from, plant_of, read
-
-    if format or not report:
-        goal = {name: flags[name] for name in ("start", "zone", "objective", "within")}
-        return read(source, format=format, **goal), Context(settings=settings)
-
+    """The plant, and what a report tells of its rows. `flags` outrank `plan.yaml`."""
     from pandas import DataFrame
 
-    from shopwright.tables import ingest
+    from shopwright.intake.reading import builder_for, learned_from, plant_of, read
+    from shopwright.tables import ingest, read_settings
+
+    settings = read_settings(source, **flags)
+    if format:
+        goal = {name: flags.get(name) for name in ("start", "zone", "objective", "within")}
+        return read(source, format=format, **goal), Context(settings=settings)
 
     tables = ingest(source, settings)
+    show_notes(tables.notes)  # They may explain why the plant is then refused.
     learned = learned_from(tables, settings)
-    context = Context(
+    plant = plant_of(tables, learned, settings, builder_for(source))
+    show_notes([note for note in plant.notes if note not in tables.notes])
+    return plant, Context(
         settings=settings,
         ledger=DataFrame((learned or tables).ledger),
-        rejected=DataFrame((learned or tables).rejected),
+        rejected=DataFrame(map(vars, (learned or tables).rejected)),
         learned=learned.evidence if learned else None,
     )
-    return plant_of(tables, learned, settings, builder_for(source)), context

@@ -9,7 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from shopwright.model import BadInput
+from shopwright.model import BadInput, Note
+from shopwright.model.notes import notes_from_json, notes_to_json
 from shopwright.tables import Rejected, Tally
 from shopwright.tables.schema import FILE, OUTCOMES, ROW
 
@@ -29,6 +30,8 @@ class Learned:
     """The readers' and the learner's. Row 0 stands for a number of power samples."""
     efficiency: float | None
     """Good output as a share of what master data promises."""
+    notes: tuple[Note, ...] = ()
+    """The readers' and the learner's."""
 
     @property
     def evidence(self) -> pd.DataFrame:
@@ -53,6 +56,7 @@ class Learned:
             "efficiency": self.efficiency,
             "rows": {name: sum(getattr(row, name) for row in self.ledger) for name in counts},
             "ledger": [asdict(tally) for tally in self.ledger],
+            "notes": notes_to_json(self.notes),
         }
 
     def save(self, folder: Path) -> None:
@@ -79,7 +83,8 @@ class Learned:
         return cls(
             routings,
             made,
-            tuple(Tally(**tally) for tally in summary["ledger"]),
+            tuple(map(Tally.from_json, summary["ledger"])),
             tuple(Rejected(*row) for row in rejected.itertuples(index=False)),
             summary["efficiency"],
+            notes_from_json(summary.get("notes", ())),
         )

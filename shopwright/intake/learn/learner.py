@@ -48,6 +48,7 @@ def learn_from(ingested: Ingested, evidence: Evidence) -> Learned:
         recount_power(ledger, evidence.metered),
         (*ingested.rejected, *rejected, *refused_samples(ingested.ledger, evidence.metered)),
         efficiency(routings),
+        ingested.notes,
     )
 
 

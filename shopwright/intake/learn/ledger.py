@@ -49,8 +49,7 @@ def _recount_together(
     counts = [(t.read, t.used, t.filtered, t.rejected) for t in own]
     read, used, left_out, refused = map(sum, zip(*counts, strict=True))
     lacks = ", ".join(dict.fromkeys(t.lacks for t in own if t.lacks))
-    doubts = " ".join(t.doubts for t in own if t.doubts)
-    whole = Tally(table, _name(ledger, table), read, used, left_out, refused, lacks, doubts)
+    whole = Tally(table, _name(ledger, table), read, used, left_out, refused, lacks)
     return (*(t for t in ledger if t.table != table), _moved(whole, filtered, rejected))
 
 

@@ -33,6 +33,7 @@ def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingest
         ledger=learned.ledger,
         rejected=learned.rejected,
         needs_start=needs_start,
+        notes=learned.notes,
     )
 
 

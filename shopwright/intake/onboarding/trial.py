@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 from shopwright.intake.learn import complete
 from shopwright.intake.reading import learned_from
-from shopwright.model import BadInput
+from shopwright.model import BadInput, Note
+from shopwright.model.totals import Totals, totals
 from shopwright.tables import Ingested, Rejected, Settings, Tally, build_plant
 from shopwright.tables.model_files import names_models
 
@@ -28,6 +29,9 @@ class Trial:
     orders: int = 0
     """Those that are open."""
     machines: int = 0
+    notes: tuple[Note, ...] = ()
+    totals: Totals | None = None
+    """Set if a plant could be built."""
 
     @property
     def is_ready(self) -> bool:
@@ -40,10 +44,12 @@ def missing_tables(tables: set[str]) -> tuple[str, ...]:
 
 def trial_read(ingested: Ingested, settings: Settings) -> Trial:
     trial = Trial(missing_tables(set(ingested.tables)), "", ingested.ledger, ingested.rejected)
+    trial = replace(trial, notes=ingested.notes)
     try:
         if learned := learned_from(ingested, settings):
             ingested = complete(ingested, learned, settings)
             trial = replace(trial, ledger=ingested.ledger, rejected=ingested.rejected)
+            trial = replace(trial, notes=ingested.notes)
         if trial.missing:
             return trial
         if names_models(routings := ingested.table("routings")):  # Building them is a run's work.
@@ -52,6 +58,7 @@ def trial_read(ingested: Ingested, settings: Settings) -> Trial:
             return replace(trial, orders=left, machines=machines)
         plant = build_plant(ingested, settings)
         left = sum(order.done < order.quantity for order in plant.orders)
+        trial = replace(trial, notes=plant.notes, totals=totals(plant))
         return replace(trial, orders=left, machines=len(plant.units))
     except BadInput as error:
         return replace(trial, fault=str(error))

@@ -9,6 +9,7 @@ import numpy as np
 
 from shopwright.evaluate.pareto import Points
 from shopwright.model import Plant, Result
+from shopwright.model.notes import notes_to_json
 from shopwright.model.ranking import signed
 from shopwright.solvers.fronts.indicators import Reference, indicators, reference_of
 
@@ -72,6 +73,7 @@ class Front:
             "indicators": indicators(self.points, self.reference),
             "reference_point": self.reference.spelt(objectives),
             "unpriced": self.plans[self.picked].unpriced,
+            "notes": notes_to_json(self.plant.notes),
             "plans": [
                 {"plan": name, "measures": each.measures, "value_forgone": each.forgone}
                 for name, each in self.plans.items()

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from shopwright.model import BadInput, limits
+from shopwright.model import BadInput, Note, limits
 from shopwright.model.wording import suggest
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.near_misses import misspelt
@@ -31,6 +31,8 @@ class Sheet:
     separator: str = ""
     joined: dict[str, str] = field(default_factory=dict)
     """For a key that a join added: the column that says where its cells stood."""
+    notes: tuple[Note, ...] = ()
+    """On how the file was read."""
 
     def column(self, header: str) -> pd.Series[Any]:
         self.require(header)

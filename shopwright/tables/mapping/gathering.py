@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from shopwright.model import BadInput, Clock
+from shopwright.model import BadInput, Clock, Note
 from shopwright.model.wording import suggest
 from shopwright.tables.connectors import database
 from shopwright.tables.formats.arrow import from_arrow
@@ -67,6 +67,7 @@ class Gatherer:
     zone: str
     fetched: Path | None = None
     """A folder of saved query results, to read in place of the databases."""
+    notes: list[Note] = field(default_factory=list)
     _read: dict[str, int] = field(default_factory=dict)
     _lacks: dict[str, str] = field(default_factory=dict)
     _lookups: list[Tally] = field(default_factory=list)
@@ -123,6 +124,13 @@ class Gatherer:
         for sheet in sheets:
             absent = (whole.headers.keys() & optional) - sheet.headers.keys()
             self._lacks[sheet.name] = ", ".join(sorted(whole.headers[name] for name in absent))
+            self.notes += sheet.notes
+            if absent:
+                text = (
+                    f"{sheet.name} has no column {self._lacks[sheet.name]}, though other files of "
+                    "its source have. It is read as blank there."
+                )
+                self.notes.append(Note("columns", text))
         return whole, {sheet.name: len(sheet.cells) for sheet in sheets}
 
     def _query(self, how: Input, wanted: Collection[str]) -> Sheet:

@@ -6,7 +6,7 @@ from datetime import timedelta
 from functools import cache, cached_property, partial
 from typing import Any
 
-from shopwright.model import BadInput, limits
+from shopwright.model import BadInput, Note, limits
 from shopwright.model.goal import parse_minutes
 from shopwright.model.wording import suggest
 from shopwright.tables.formats.sheets import OVERFLOW, Sheet
@@ -50,6 +50,7 @@ class Mapper:
         """By index of the row: the header at fault, and the reason."""
         self.dropped: set[int] = set()
         """The rows that are filtered out."""
+        self.notes: list[Note] = []
         for index in sheet.cells.index[sheet.cells[OVERFLOW].astype(bool)]:
             reason = "it has more cells than the header. Put quotes around cells with a separator."
             self.faults[index] = "", reason

@@ -91,6 +91,8 @@ def _readiness(plant: Path, now: tuple) -> schema.Readiness:
         fault=redact_secrets(trial.fault),
         orders=trial.orders,
         machines=trial.machines,
+        notes=[replace(note, text=redact_secrets(note.text)) for note in trial.notes],
+        totals=trial.totals,
         ledger=[
             schema.Count(**asdict(replace(t, source=redact_secrets(t.source))))
             for t in trial.ledger

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, Field
 
 from shopwright.apps.web.schema import Schema
+from shopwright.model import Note
+from shopwright.model.totals import Totals
 from shopwright.model.wording import suggest
 from shopwright.tables.schema import TABLES
 
@@ -125,6 +127,8 @@ class Readiness(BaseModel):
     rejected: Rejections
     likely_start: str | None
     likely_start_reason: str | None
+    notes: list[Note] = []
+    totals: Totals | None = None
 
 
 class Origin(Schema):

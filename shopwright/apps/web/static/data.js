@@ -6,7 +6,7 @@ import { action, change, counted, figure, gradeTag, page, rejectedRows, short } 
 import { ask, planNow } from "./plan.js";
 import { $, api, el, fill, isPlanner, notify, query, table } from "./site.js";
 
-const OLD_HOURS = 24;
+const OLD_HOURS = 24, MOST_MACHINES = 20;
 const settings = $("#settings");
 let turn = 0, shownSettings = {};
 
@@ -40,15 +40,28 @@ async function trial(mine, data) {
   await showRates(readiness.ledger.length > 0);
 }
 
-function showReadiness({ ready, missing, fault, orders, machines, likely_start: start, likely_start_reason: reason }) {
+function showReadiness({ ready, missing, fault, orders, machines, notes, totals, likely_start: start, likely_start_reason: reason }) {
   $("#plan-now").disabled = !ready;
   const useStart = () => change("PUT", "/settings", { start }).then(() => (settings.start.value = shownSettings.start = start));
   fill($("#readiness"),
     fault && callout("bad", [el("strong", "A run would stop here. "), fault]),
     missing.length > 0 && callout("", [el("strong", "A plan still needs"), el("ul", missing.map((need) => el("li", need)))]),
-    ready && callout("good", [el("strong", "Ready to plan: "), `${counted(orders, "open order")} on ${counted(machines, "machine")}.`]),
+    ready && callout("good", [el("strong", "Ready to plan: "), `${counted(orders, "open order")} on ${counted(machines, "machine")}.`, totals && workLeft(totals)]),
+    noteList("warn", "Check before you plan", notes.filter((note) => note.warning)),
+    noteList("", "How the data was read", notes.filter((note) => !note.warning)),
     start && !missing.length && callout("warn", `Your data suggests that the plan starts at ${start.replace("T", " ")}, since ${reason}.`,
       el("button.planner", { onclick: useStart }, "Start then")));
+}
+
+function noteList(tone, title, notes) {
+  return notes.length > 0 && callout(tone, [el("strong", title), el("ul", notes.map(({ text }) => el("li", text)))]);
+}
+
+function workLeft({ operations, pieces, hours }) {
+  const loads = Object.entries(hours).sort(([, one], [, other]) => other - one);
+  const shown = loads.slice(0, MOST_MACHINES).map(([machine, each]) => `${machine} ${figure(each)}`).join(", ");
+  const more = loads.length > MOST_MACHINES ? ` and ${loads.length - MOST_MACHINES} more` : "";
+  return operations > 0 && `\n${counted(operations, "operation")}, ${counted(pieces, "piece")}. Hours by machine: ${shown}${more}.`;
 }
 
 function showSuggestions(suggestions) {
