@@ -11,7 +11,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-import yaml
 from dvc.exceptions import DvcException
 from dvc.repo import Repo
 from dvc_data.hashfile.db import add_update_tree
@@ -22,6 +21,7 @@ from dvc_data.hashfile.tree import Tree
 from dvc_objects.errors import ObjectFormatError
 
 from shopwright.model import BadInput, ShopwrightError
+from shopwright.tables.formats.notations import dump_yaml
 
 log = logging.getLogger(__name__)
 logging.getLogger("dvc").setLevel(logging.CRITICAL)
@@ -48,7 +48,7 @@ class Version:
     def write(self, folder: Path, name: str) -> None:
         """Writes `NAME.dvc`, from which `dvc checkout` restores the files as the folder `NAME`."""
         out = {"md5": self.md5, "size": self.size, "nfiles": self.nfiles, "hash": "md5"}
-        text = yaml.safe_dump({"outs": [out | {"path": name}]}, sort_keys=False)
+        text = dump_yaml({"outs": [out | {"path": name}]})
         (folder / f"{name}.dvc").write_text(text, encoding="utf-8")
 
 

@@ -7,10 +7,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from shopwright.model import Clock, Plant, Uncertain
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
+from shopwright.tables.formats.notations import dump_yaml
 from shopwright.tables.model_files import write_procedures
 from shopwright.tables.parsing.cells import spell_days
 from shopwright.tables.schema import TABLES, Column, Kind, Table
@@ -34,7 +33,7 @@ def write_model(plant: Plant, folder: Path | str) -> None:
         settings["within"] = float(plant.within)
     if plant.hedge:
         settings["hedge"] = True
-    (folder / "plan.yaml").write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
+    (folder / "plan.yaml").write_text(dump_yaml(settings), encoding="utf-8")
 
 
 def is_solved_model(folder: Path) -> bool:

@@ -4,7 +4,7 @@ import re
 from pkgutil import iter_modules, resolve_name
 
 import pytest
-import yaml
+from ruamel.yaml import YAML
 
 import shopwright
 from shopwright.tables import Settings
@@ -64,7 +64,7 @@ def test_no_code_escapes_the_tests(page):
     assert not re.search(r"^    +(shopwright|uv|python) ", prose_of(page), re.M), "Fence it as sh."
     for block in blocks_of(page):
         assert block.language in LANGUAGES
-        assert block.language != "yaml" or yaml.safe_load(block.code)
+        assert block.language != "yaml" or YAML(typ="safe").load(block.code)
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -117,7 +117,7 @@ def test_every_mapping_is_a_valid_sources_file(tmp_path):
     for block in blocks_of("docs/sources.md"):
         path.write_text(block.code, "utf-8")
         mapped = {table for table, sources in read_sources(path).items() if sources}
-        assert mapped == set(yaml.safe_load(block.code))
+        assert mapped == set(YAML(typ="safe").load(block.code))
 
 
 def test_the_layers_are_the_packages_that_exist():

@@ -4,14 +4,13 @@ import csv
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from shopwright.apps.cli.campaign import refuse_if_all_failed, resumable
 from shopwright.apps.cli.outputs import prepare
 from shopwright.apps.cli.terminal import say, say_json, say_rows
 from shopwright.model.budget import Listener, cores
 from shopwright.solvers.recipes.methods import stages_of
 from shopwright.tables.formats.documents import parse
+from shopwright.tables.formats.notations import dump_yaml
 from shopwright.tasks.campaigns.grid import Campaign, Origin
 from shopwright.tasks.campaigns.kinds import trials_of
 from shopwright.tasks.campaigns.recipes import CASE, Recipes
@@ -73,7 +72,7 @@ def _tracked(
     trials_of(campaign, Origin(Path(), datetime.now(UTC)))  # Refuses a slip before servers start.
     with TemporaryDirectory(prefix="shopwright-sweep-") as scratch:
         file = Path(scratch) / "sweep.yaml"
-        file.write_text(yaml.safe_dump(given, sort_keys=False), encoding="utf-8")
+        file.write_text(dump_yaml(given), encoding="utf-8")
         flow = "shopwright.flows.campaign:campaign_flow"
         return launch(flow, plant, file, None, workers, False, listener=listener)
 

@@ -6,11 +6,15 @@ from textwrap import wrap
 from typing import Any
 
 from shopwright.intake.onboarding.guess import Choice, Guess, grade
-from shopwright.intake.onboarding.yaml_text import as_list, comment, inline, with_entry, with_value
-from shopwright.model import limits
+from shopwright.intake.onboarding.yaml_edits import (
+    as_list,
+    comment,
+    inline,
+    with_entries,
+    with_values,
+)
 from shopwright.tables.atomic import replacing
-from shopwright.tables.formats.notations import read_yaml
-from shopwright.tables.formats.text import read_text
+from shopwright.tables.formats.notations import read_yaml, yaml_file_text
 from shopwright.tables.layout import locate
 
 PREAMBLE = """\
@@ -27,50 +31,49 @@ def document(plant: Path, stem: str) -> Path:
 
 
 def written_sources(plant: Path) -> dict[str, list[dict[str, Any]]]:
-    """By table, as they are written."""
+    """The sources of each table, as plain values that are not yet validated."""
     path = document(plant, "sources")
     content = read_yaml(path) if path.exists() else {}
     return {table: as_list(each) for table, each in content.items() if table != "format"}
 
 
-def text_of(path: Path) -> str:
+def put_source(plant: Path, table: str, index: int | None, source: dict[str, Any] | None) -> None:
+    """Adds a source, or replaces or removes the one at `index`."""
+    path = document(plant, "sources")
+    entries = [] if source is None else ["\n".join(_lines(source, {}))]
+    _write(path, with_entries(_read(path), table, index, entries, _OWN_COMMENTS))
+
+
+def put_guesses(plant: Path, guesses: list[Guess]) -> None:
+    """Adds a source for each guess, with its reasons and doubts as comments."""
+    path = document(plant, "sources")
+    text = _read(path) or PREAMBLE
+    for table in dict.fromkeys(guess.table for guess in guesses):
+        entries = ["\n".join(_commented_lines(each)) for each in guesses if each.table == table]
+        text = with_entries(text, table, None, entries)
+    _write(path, text)
+
+
+def put_settings(plant: Path, values: Mapping[str, Any], note: str = "") -> None:
+    """Sets keys of `plan.yaml`. A `note` takes the place of the comments beside them."""
+    path = document(plant, "plan")
+    _write(path, with_values(_read(path), values, note))
+
+
+def _read(path: Path) -> str:
     """Raises `BadInput` unless the file is sound YAML, or absent."""
     if not path.exists():
         return ""
     read_yaml(path)
-    text = read_text(path, path.name, limit=limits.DOCUMENT_BYTES)
-    return text.replace("\r\n", "\n").replace("\xa0", " ")
+    return yaml_file_text(path).replace("\r\n", "\n")
 
 
-def write_text(path: Path, text: str) -> None:
+def _write(path: Path, text: str) -> None:
     with replacing(path.resolve()) as draft:
         draft.write_text(text, encoding="utf-8")
 
 
-def put_source(plant: Path, table: str, index: int | None, source: dict[str, Any] | None) -> None:
-    """Adds a source, or replaces or removes the one at `index`."""
-    path = document(plant, "sources")
-    entry = None if source is None else "\n".join(_lines(source, {}))
-    write_text(path, with_entry(text_of(path), table, index, entry, _OWN_COMMENTS))
-
-
-def put_guesses(plant: Path, guesses: list[Guess]) -> None:
-    path = document(plant, "sources")
-    text = text_of(path) or PREAMBLE
-    for guess in guesses:
-        text = with_entry(text, guess.table, None, "\n".join(_marked(guess)))
-    write_text(path, text)
-
-
-def put_settings(plant: Path, values: Mapping[str, Any], note: str = "") -> None:
-    path = document(plant, "plan")
-    text = text_of(path)
-    for name, value in values.items():
-        text = with_value(text, name, value, note)
-    write_text(path, text)
-
-
-def _marked(guess: Guess) -> Iterator[str]:
+def _commented_lines(guess: Guess) -> Iterator[str]:
     marks: dict[tuple[str, ...], Choice] = {(name,): choice for name, choice in guess.keys.items()}
     marks |= {
         (part, name): choice

@@ -6,7 +6,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-import yaml
+from ruamel.yaml import YAML
 from typer.main import get_command
 
 from shopwright.apps.cli import app
@@ -16,7 +16,7 @@ from tests.apps.web.servers import client_of
 ROOT = Path(__file__).parents[3]
 DOCKERFILE = (ROOT / "deploy" / "Dockerfile").read_text()
 MANIFEST = (ROOT / "deploy" / "kubernetes.yaml").read_text()
-DEPLOYMENTS = [each for each in yaml.safe_load_all(MANIFEST) if each["kind"] == "Deployment"]
+DEPLOYMENTS = [each for each in YAML(typ="safe").load_all(MANIFEST) if each["kind"] == "Deployment"]
 
 
 def parsed(command, *arguments):
