@@ -1,32 +1,24 @@
-"""The work that is left, as the solvers see it. The checker works this out for itself."""
+"""The problem that solvers work on: jobs, operations, options, arcs and resources.
+
+It is built once from a plant's tables. The checker works all of this out for itself.
+"""
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import TopologicalSorter
-from itertools import product
+from itertools import pairwise
 from weakref import finalize
 
 from shopwright.model.plan import Lot
 from shopwright.model.plant import Plant
-from shopwright.model.rows import ANY_FAMILY, Changeover, Order, Routing
+from shopwright.model.precedence import Arc, Key, Precedence
+from shopwright.model.resources import Changeovers, Resources
+from shopwright.model.routings import Option, Routings
+from shopwright.model.rows import Order
 
-
-@dataclass(frozen=True, slots=True)
-class Option:
-    """One way to run a step: a routing on a single machine."""
-
-    machine: str
-    routing: Routing
-
-    @property
-    def family(self) -> str:
-        return self.routing.family or self.routing.product
-
-    def minutes(self, quantity: float) -> float:
-        return self.routing.minutes_fixed + quantity * self.routing.minutes_each
-
-    def kwh(self, quantity: float) -> float:
-        return (self.routing.kw or 0.0) * self.minutes(quantity) / 60
+__all__ = ["Changeovers", "Job", "Operation", "Option", "Work", "open_jobs", "required", "work_of"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +31,22 @@ class Operation:
     min_lot: int
     """The whole quantity where the step cannot be split."""
     options: tuple[Option, ...]
+    arcs: tuple[Arc, ...]
+    """From the operations directly before it, of its own order or of others."""
+
+    @property
+    def key(self) -> Key:
+        return self.order.order, self.step
+
+    @property
+    def release(self) -> float:
+        """Its earliest start, whatever the other operations do."""
+        return max(self.order.release, 0.0)
+
+    @property
+    def least_minutes(self) -> float:
+        """Its work as one lot, on the quickest option."""
+        return min([option.minutes(self.quantity) for option in self.options])
 
     @property
     def splits(self) -> bool:
@@ -54,96 +62,137 @@ class Operation:
         return Lot("", *where, quantity, start if setup is None else setup, start, end, kwh)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Job:
-    """An unfinished order with its remaining operations, in order."""
+    """An unfinished order with its remaining operations, which need not form a chain."""
 
     order: Order
     operations: tuple[Operation, ...]
-    after: tuple[int, ...]
-    """The places, among the jobs, of those that must end first."""
+    """Each stands after those that it follows."""
+
+    @cached_property
+    def arcs(self) -> tuple[Arc, ...]:
+        """Those between its own operations."""
+        return tuple([arc for each in self.operations for arc in each.arcs if arc.within_order])
+
+    @cached_property
+    def after(self) -> tuple[str, ...]:
+        """The unfinished orders that one of its operations waits for."""
+        arcs = (arc for each in self.operations for arc in each.arcs if not arc.within_order)
+        return tuple(dict.fromkeys(arc.before[0] for arc in arcs))
+
+    @cached_property
+    def firsts(self) -> tuple[Operation, ...]:
+        """The operations that follow none of its others. The job starts with one of them."""
+        following = {arc.after for arc in self.arcs}
+        return tuple([each for each in self.operations if each.key not in following])
+
+    @cached_property
+    def lasts(self) -> tuple[Operation, ...]:
+        """The operations that none of its others follows. The job ends with one of them."""
+        followed = {arc.before for arc in self.arcs}
+        return tuple([each for each in self.operations if each.key not in followed])
 
     @property
+    def is_chain(self) -> bool:
+        """Whether each operation follows the one before it, and no other of the job."""
+        pairs = pairwise(each.key for each in self.operations)
+        return [(arc.before, arc.after) for arc in self.arcs] == list(pairs)
+
+    @cached_property
     def lead(self) -> float:
-        """Each step's least work, unsplit, plus the waits between steps."""
-        last = self.operations[-1]
-        return sum(
-            min(
-                option.minutes(each.quantity) + (each is not last) * option.routing.wait_minutes
-                for option in each.options
-            )
-            for each in self.operations
-        )
+        """The minutes of its longest path, with each step's least unsplit work and wait."""
+
+        def least(operation: Operation, arc: Arc) -> float:
+            pieces = operation.quantity
+            return min(o.minutes(pieces) + arc.lag(o.routing) for o in operation.options)
+
+        return max(self.remaining(least).values())
+
+    def remaining(self, minutes: Callable[[Operation, Arc], float]) -> dict[Key, float]:
+        """For each operation, the longest path from its start to the job's end.
+
+        `minutes` gives the time from an operation's start to that of the next along an arc.
+        A last operation counts with its least work.
+        """
+        operations = {each.key: each for each in self.operations}
+        paths = {each.key: [each.least_minutes] for each in self.lasts}
+        for arc in reversed(self.arcs):
+            path = [minutes(operations[arc.before], arc), *paths[arc.after]]
+            paths[arc.before] = max(path, paths.get(arc.before, path), key=sum)
+        return {key: sum(path) for key, path in paths.items()}
 
 
-_JOBS_BY_PLANT: dict[int, tuple[Job, ...]] = {}
+class Work:
+    """All that is left to do in a plant, and what there is to do it with."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.resources = Resources(plant)
+        self.routings = Routings(plant.routings, self.resources)
+        self.jobs = _jobs(plant, self.routings)
+        """Each stands after those that it waits for."""
+
+    @cached_property
+    def operations(self) -> dict[Key, Operation]:
+        """Job by job, so each stands after those that it follows."""
+        return {each.key: each for job in self.jobs for each in job.operations}
+
+
+_WORK_BY_PLANT: dict[int, Work] = {}
+
+
+def work_of(plant: Plant) -> Work:
+    """The plant's problem. It is built on the first call, and kept as long as the plant."""
+    if id(plant) not in _WORK_BY_PLANT:
+        _WORK_BY_PLANT[id(plant)] = Work(plant)
+        finalize(plant, _WORK_BY_PLANT.pop, id(plant), None)
+    return _WORK_BY_PLANT[id(plant)]
 
 
 def open_jobs(plant: Plant) -> tuple[Job, ...]:
-    """The unfinished orders, each after those that it waits for. Worked out once for a plant."""
-    if id(plant) not in _JOBS_BY_PLANT:
-        _JOBS_BY_PLANT[id(plant)] = _jobs(plant)
-        finalize(plant, _JOBS_BY_PLANT.pop, id(plant), None)
-    return _JOBS_BY_PLANT[id(plant)]
+    """The unfinished orders, each after those that it waits for."""
+    return work_of(plant).jobs
 
 
-def _jobs(plant: Plant) -> tuple[Job, ...]:
-    steps = _options_by_step(plant)
+def required(jobs: Sequence[Job]) -> tuple[Job, ...]:
+    """The jobs that are not optional, with those that they wait for."""
+    needed = {job.order.order for job in jobs if not job.order.optional}
+    for job in reversed(jobs) if len(needed) < len(jobs) else ():
+        if job.order.order in needed:
+            needed.update(job.after)
+    return tuple(job for job in jobs if job.order.order in needed)
+
+
+def _jobs(plant: Plant, routings: Routings) -> tuple[Job, ...]:
     passed: dict[str, dict[int, int]] = defaultdict(dict)
     for row in plant.progress:
         passed[row.order][row.step] = row.done
-    top_weight = max((order.weight for order in plant.orders), default=0.0)
     orders = {order.order: order for order in plant.orders}
-    graph = {order.order: order.after for order in plant.orders}
-    jobs: list[Job] = []
-    places: dict[str, int] = {}
-    for name in TopologicalSorter(graph).static_order():
-        order = orders[name]
-        left = _operations(order, steps[order.product], passed[name], order.weight >= top_weight)
-        if left:
-            places[name] = len(jobs)
-            jobs.append(Job(order, left, tuple(places[o] for o in order.after if o in places)))
-    return tuple(jobs)
+    left = {name: _pieces_left(order, routings, passed[name]) for name, order in orders.items()}
+    precedence = Precedence(plant.orders, routings, left)
+    top_weight = max((order.weight for order in plant.orders), default=0.0)
+
+    def operation(order: Order, step: int, pieces: int) -> Operation:
+        steps, urgent = routings.steps(order), order.weight >= top_weight
+        options = tuple([o for o in steps[step] if urgent or not o.routing.substitute])
+        split = len(steps) == 1 if order.split is None else order.split
+        min_lot = min(max(order.min_lot, 1), pieces) if split else pieces
+        arcs = precedence.into((order.order, step))
+        return Operation(order, step, pieces, min_lot, options, arcs)
+
+    turns = TopologicalSorter({name: order.after for name, order in orders.items()}).static_order()
+    return tuple(
+        Job(orders[name], tuple([operation(orders[name], *each) for each in left[name].items()]))
+        for name in turns
+        if left[name]
+    )
 
 
-def _options_by_step(plant: Plant) -> dict[str, dict[int, list[Option]]]:
-    units = {row.machine: row.units for row in plant.units.values()}
-    steps: dict[str, dict[int, list[Option]]] = defaultdict(lambda: defaultdict(list))
-    for routing in plant.routings:
-        options = steps[routing.product][routing.step]
-        options.extend(Option(unit, routing) for unit in units[routing.machine])
-    return steps
-
-
-def _operations(
-    order: Order, steps: dict[int, list[Option]], passed: dict[int, int], urgent: bool
-) -> tuple[Operation, ...]:
-    split = len(steps) == 1 if order.split is None else order.split
-    operations = []
-    done = order.done
-    for step in sorted(steps, reverse=True):
-        done = max(done, passed.get(step, 0))
-        left = order.quantity - done
-        if left > 0:
-            options = tuple(o for o in steps[step] if urgent or not o.routing.substitute)
-            min_lot = min(max(order.min_lot, 1), left) if split else left
-            operations.append(Operation(order, step, left, min_lot, options))
-    return tuple(reversed(operations))
-
-
-class Changeovers:
-    """Finds the row that governs a change of family on a machine."""
-
-    def __init__(self, plant: Plant) -> None:
-        self._units = plant.units
-        self._rows = {(row.machine, row.from_, row.to): row for row in plant.changeovers}
-
-    def between(self, machine: str, before: str, after: str) -> Changeover | None:
-        """None where no changeover is needed. A blank `before` is a machine with nothing on it."""
-        if before in ("", after):
-            return None
-        names = (self._units[machine].machine, "")
-        for key in product(names, (before, ANY_FAMILY), (after, ANY_FAMILY)):
-            if row := self._rows.get(key):
-                return row if row.minutes > 0 else None
-        return None
+def _pieces_left(order: Order, routings: Routings, passed: dict[int, int]) -> dict[int, int]:
+    """By step, where there are any. Pieces that have passed a step have passed those before it."""
+    follows = routings.follows(order)
+    done = {step: max(order.done, passed.get(step, 0)) for step in follows}
+    for step in reversed(follows) if passed else ():
+        for before in follows[step]:
+            done[before] = max(done[before], done[step])
+    return {step: order.quantity - made for step, made in done.items() if made < order.quantity}

@@ -7,7 +7,7 @@ from math import fsum
 from shopwright.evaluate.bounds.paths import Paths
 from shopwright.evaluate.bounds.pools import MOST_COMPARISONS
 from shopwright.model import Plant
-from shopwright.model.work import Changeovers, Job
+from shopwright.model.work import Job, work_of
 
 
 def cheapest_entries(plant: Plant, jobs: Sequence[Job]) -> dict[tuple[str, str], float]:
@@ -17,14 +17,14 @@ def cheapest_entries(plant: Plant, jobs: Sequence[Job]) -> dict[tuple[str, str],
         for operation in job.operations:
             for option in operation.options:
                 families[option.machine].add(option.family)
-    changeovers = Changeovers(plant)
+    resources = work_of(plant).resources
     entries = {}
     for machine, names in families.items():
-        mounted = plant.units[machine].family
+        mounted = resources.machines[machine].family
         if len(names) ** 2 * len(families) <= MOST_COMPARISONS:
             for name in names - {mounted}:
                 others = (names | {mounted}) - {name, ""}
-                rows = [changeovers.between(machine, other, name) for other in others]
+                rows = [resources.changeovers.between(machine, other, name) for other in others]
                 entries[machine, name] = min((r.minutes if r else 0.0 for r in rows), default=0.0)
     return entries
 
@@ -39,8 +39,9 @@ def machine_changeovers(
         if len(keys) == 1:
             machine, family = keys.pop()
             bound[machine][family] = entries.get((machine, family), 0.0)
+    machines = work_of(plant).resources.machines
     return {
-        machine: fsum(each.values()) - (0.0 if plant.units[machine].family else max(each.values()))
+        machine: fsum(each.values()) - (0.0 if machines[machine].family else max(each.values()))
         for machine, each in bound.items()
     }
 
@@ -54,5 +55,5 @@ def family_changeovers(plant: Plant, found: Paths, entries: dict[tuple[str, str]
         if all(option.family == family for option in options):
             entry = min([entries.get((option.machine, family), 0.0) for option in options])
             least[family] = max(least[family], entry)
-    free = sum(not row.family for row in plant.units.values())
+    free = sum(not row.family for row in work_of(plant).resources.machines.values())
     return fsum(sorted(least.values(), reverse=True)[free:])

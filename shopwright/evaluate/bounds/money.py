@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import fsum, inf
 
-from shopwright.evaluate.bounds.paths import paths, required
+from shopwright.evaluate.bounds.paths import paths
 from shopwright.evaluate.checker.prices import Tariff
 from shopwright.evaluate.checker.verdict import TOLERANCE, figure
 from shopwright.model import BadInput, Infeasible, Plant
 from shopwright.model.order_value import curves_of, most_earned
-from shopwright.model.work import Job, Operation, open_jobs
+from shopwright.model.work import Job, Operation, open_jobs, required, work_of
 
 
 def most_value(plant: Plant, jobs: tuple[Job, ...]) -> float:
@@ -59,7 +59,7 @@ def refuse_unpriced(plant: Plant) -> None:
     last = max((end for _, end, price in periods if price is not None), default=0.0)
     jobs = required(open_jobs(plant))
     for job, end in zip(jobs, paths(plant, jobs).ends, strict=True):
-        works = all(option.minutes(1) > 0 for option in job.operations[-1].options)
+        works = all(option.minutes(1) > 0 for last in job.lasts for option in last.options)
         if works and end > last + TOLERANCE:
             raise Infeasible(
                 f"The tariff has no price after minute {figure(last)} of the plan, and order "
@@ -71,7 +71,7 @@ def refuse_unpriced(plant: Plant) -> None:
 def _greatest_kw(plant: Plant, operations: list[Operation]) -> float:
     peaks: dict[str, float] = defaultdict(float)
     for option in (option for operation in operations for option in operation.options):
-        idle_kw = plant.units[option.machine].idle_kw
+        idle_kw = work_of(plant).resources.machines[option.machine].idle_kw
         peaks[option.machine] = max(peaks[option.machine], option.routing.kw or 0.0, idle_kw)
     return fsum(peaks.values())
 

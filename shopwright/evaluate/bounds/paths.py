@@ -1,13 +1,15 @@
 """How early each operation could run, and how much must follow it, if it never had to queue."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from math import ceil, inf
 
 from shopwright.model import Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.open_time import OpenTimes
+from shopwright.model.precedence import Arc, Key
 from shopwright.model.work import Job, Operation
+from shopwright.model.work import required as required
 
 FURTHEST = 1000 * DAY
 """Bounds follow shifts no further than this."""
@@ -23,6 +25,8 @@ class Stage:
     """Its earliest start."""
     work: float
     """Machine minutes, however it is split."""
+    length: float
+    """Minutes from its start to its end."""
     tail: float
     """Minutes from its end to the end of its order."""
 
@@ -31,18 +35,21 @@ class Stage:
 class Paths:
     jobs: tuple[Job, ...]
     stages: list[Stage]
+    """Each stands after those that it follows."""
     ends: list[float]
     """The earliest end of each job."""
-    spans: list[float]
-    """The least minutes from each job's start to its end."""
     open_times: OpenTimes
 
     def latest_ends(self, limits: Iterable[float]) -> list[float]:
         """When each job must end if it, and all that come after it, are to keep their limits."""
         latest = list(limits)
-        for place in reversed(range(len(self.jobs))):
-            for before in self.jobs[place].after:
-                latest[before] = min(latest[before], latest[place] - self.spans[place])
+        places = {job.order.order: place for place, job in enumerate(self.jobs)}
+        for stage in reversed(self.stages):
+            for arc in stage.operation.arcs:
+                if not arc.within_order:
+                    before = places[arc.before[0]]
+                    start = latest[stage.job] - stage.tail - stage.length
+                    latest[before] = min(latest[before], start)
         return latest
 
 
@@ -57,44 +64,30 @@ def may_decline(plant: Plant) -> bool:
     )
 
 
-def required(jobs: Sequence[Job]) -> tuple[Job, ...]:
-    """The jobs that are not optional, with those that they wait for."""
-    needed = {place for place, job in enumerate(jobs) if not job.order.optional}
-    if len(needed) == len(jobs):
-        return tuple(jobs)
-    for place in reversed(range(len(jobs))):
-        if place in needed:
-            needed.update(jobs[place].after)
-    places = {old: new for new, old in enumerate(sorted(needed))}
-    return tuple(replace(jobs[p], after=tuple(places[a] for a in jobs[p].after)) for p in places)
-
-
 def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
-    works = [[_least_work(each) for each in job.operations] for job in jobs]
-    released = max((job.order.release for job in jobs), default=0.0)
-    horizon = min(FURTHEST, max(0.0, released) + 14 * DAY + 6 * sum(map(sum, works)))
-    found = Paths(jobs, [], [], [], OpenTimes(Calendars(plant, ceil(horizon))))
+    """Follows the arcs among the jobs, which must include all that they wait for."""
+    operations = {each.key: each for job in jobs for each in job.operations}
+    works = {key: each.least_minutes for key, each in operations.items()}
+    lengths = {key: _parallel(o) if o.splits else works[key] for key, o in operations.items()}
+    released = max((each.release for each in operations.values()), default=0.0)
+    horizon = min(FURTHEST, released + 14 * DAY + 6 * sum(works.values()))
+    found = Paths(jobs, [], [], OpenTimes(Calendars(plant, ceil(horizon))))
+
+    def lag(arc: Arc) -> float:
+        return min([arc.lag(option.routing) for option in operations[arc.before].options])
+
+    ends: dict[Key, float] = {}
     for place, job in enumerate(jobs):
-        _follow(found, place, job, works[place])
+        tails = {each.key: 0.0 for each in job.operations}
+        for arc in reversed(job.arcs):
+            behind = lag(arc) + lengths[arc.after] + tails[arc.after]
+            tails[arc.before] = max(tails[arc.before], behind)
+        for each, key in zip(job.operations, tails, strict=True):
+            head = max([each.release, *[ends[arc.before] + lag(arc) for arc in each.arcs]])
+            found.stages.append(Stage(place, each, head, works[key], lengths[key], tails[key]))
+            ends[key] = _earliest_end(found.open_times, each, head, lengths[key])
+        found.ends.append(max([ends[key] for key in tails]))
     return found
-
-
-def _follow(found: Paths, place: int, job: Job, works: list[float]) -> None:
-    operations = job.operations
-    lengths = [_parallel(o) if o.splits else w for o, w in zip(operations, works, strict=True)]
-    waits = [min(o.routing.wait_minutes for o in each.options) for each in operations[:-1]] + [0.0]
-    left = sum(lengths) + sum(waits)
-    found.spans.append(left)
-    head = max(0.0, job.order.release, *(found.ends[before] for before in job.after))
-    for operation, work, length, wait in zip(operations, works, lengths, waits, strict=True):
-        found.stages.append(Stage(place, operation, head, work, max(0.0, left - length)))
-        head = _earliest_end(found.open_times, operation, head, length) + wait
-        left -= length + wait
-    found.ends.append(head)
-
-
-def _least_work(operation: Operation) -> float:
-    return min([option.minutes(operation.quantity) for option in operation.options])
 
 
 def _parallel(operation: Operation) -> float:

@@ -14,7 +14,9 @@ from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.evaluate.explain.causes import Cause, Explanation
 from shopwright.evaluate.explain.obstacles import Obstacles, Spell
 from shopwright.model import BadInput, Order, Plan, Plant
+from shopwright.model.precedence import Arc, Precedence
 from shopwright.model.wording import suggest
+from shopwright.model.work import work_of
 
 GRAIN = 2.0**-24
 """Minutes are whole multiples of this, so that floats add them without rounding, in any order."""
@@ -37,6 +39,8 @@ class Explainer:
         for run in (run for sequence in by_machine.values() for run in sequence):
             self._runs[run.lot.order].append(run)
         self._ends = {name: max(r.lot.end for r in runs) for name, runs in self._runs.items()}
+        steps = {name: {run.lot.step for run in runs} for name, runs in self._runs.items()}
+        self._precedence = Precedence(plant.orders, work_of(plant).routings, steps)
 
     def late(self) -> list[Explanation]:
         """Of every late order, the latest first."""
@@ -65,30 +69,40 @@ class Explainer:
         until = run.lot.end
         while True:
             yield from self._obstacles.while_working(run, until)
-            start, supplier = max(0.0, run.lot.start), _supplier(run, runs)
-            if supplier is None:
+            arcs = self._precedence.upstream((order.order, run.lot.step))
+            start, supply = max(0.0, run.lot.start), _last_supply(run, arcs, runs)
+            if supply is None:
                 break
-            ready = max(0.0, min(start, _ready(supplier)))
+            ready, supplier = max(0.0, min(start, supply[0])), supply[1]
             yield from self._obstacles.while_waiting(run, ready)
             run, until = supplier, min(ready, supplier.lot.end)
             yield Spell(max(0.0, until), ready, "work")
         released = min(start, max(0.0, float(order.release)))
-        end, earlier = max(((self._ends.get(o, 0.0), o) for o in order.after), default=(0.0, ""))
+        end, earlier = max(self._other_orders(arcs), default=(0.0, ""))
         ready = min(start, max(released, end))
         yield from self._obstacles.while_waiting(run, ready)
         yield Spell(released, ready, "order", earlier)
         yield Spell(0.0, released, "release")
 
+    def _other_orders(self, arcs: list[Arc]) -> Iterator[tuple[float, str]]:
+        """The end and the name of each other order from which one of the arcs comes."""
+        names = {arc.before[0] for arc in arcs if not arc.within_order}
+        return ((self._ends[name], name) for name in names)
 
-def _ready(run: Run) -> float:
-    return run.lot.end + run.routing.wait_minutes
 
+def _last_supply(run: Run, arcs: list[Arc], runs: list[Run]) -> tuple[float, Run] | None:
+    """When the order's own pieces were there for a lot, and the lot that brought the last.
 
-def _supplier(run: Run, runs: list[Run]) -> Run | None:
-    """The lot whose pieces came last. One that makes up for scrap may begin later, and is not."""
-    lot = run.lot
-    earlier = [o for o in runs if o.lot.step < lot.step and o.lot.start <= lot.start]
-    return max(earlier, key=lambda other: (_ready(other), other.lot.step), default=None)
+    A lot that makes up for scrap may begin later, and does not count.
+    """
+    arc_from = {arc.before: arc for arc in arcs}
+    supplies = (
+        (arc.ready(other.routing, other.lot.end), other)
+        for other in runs
+        if (arc := arc_from.get((other.lot.order, other.lot.step)))
+        and other.lot.start <= run.lot.start
+    )
+    return max(supplies, key=lambda supply: (supply[0], supply[1].lot.step), default=None)
 
 
 def _grained(minutes: float) -> float:

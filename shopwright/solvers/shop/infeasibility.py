@@ -8,12 +8,12 @@ from typing import Concatenate, ParamSpec
 
 from shopwright.evaluate import TOLERANCE
 from shopwright.evaluate.bounds.objectives import bounds
-from shopwright.evaluate.bounds.paths import paths, required
+from shopwright.evaluate.bounds.paths import paths
 from shopwright.evaluate.checker.verdict import figure
 from shopwright.model import Found, Infeasible, Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.wording import listed
-from shopwright.model.work import Job, Operation, Option, open_jobs
+from shopwright.model.work import Job, Operation, Option, open_jobs, required, work_of
 
 FULL_YEAR = 380 * DAY
 """Long enough to hold every kind of window, those of both clock changes too."""
@@ -27,7 +27,7 @@ class Obstacles:
 
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
-        self._tools = {row.tool: row for row in plant.tools}
+        self._tools = work_of(plant).resources.tools
         self._longest: dict[tuple[str, tuple[str, ...]], float] = {}
 
     @cached_property
@@ -128,7 +128,7 @@ def _refuse_limits(plant: Plant, jobs: tuple[Job, ...]) -> None:
     for job, end in zip(jobs, ends, strict=True):
         deadline = job.order.deadline
         if deadline is not None and end > deadline + TOLERANCE:
-            waits = listed([jobs[before].order.order for before in job.after])
+            waits = listed(list(job.after))
             raise Infeasible(
                 f"Order {job.order.order} cannot meet its deadline, {moment(plant, deadline)}: "
                 f"with the plant to itself{f', after {waits},' if waits else ''} it ends no sooner "

@@ -8,10 +8,9 @@ from math import ceil, inf
 
 import numpy as np
 
-from shopwright.evaluate.bounds.paths import required
 from shopwright.model import BadInput, Plan, Plant
 from shopwright.model.order_value import curves_of
-from shopwright.model.work import Job, Operation, Option, open_jobs
+from shopwright.model.work import Job, Operation, Option, open_jobs, required
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.arrays import (
     ANCHOR,
@@ -222,13 +221,9 @@ def _operation_rows(jobs: tuple[Job, ...], counts: list[int]) -> tuple[Array, Ar
 
 def _precedences(jobs: tuple[Job, ...]) -> tuple[list[list[int]], list[list[int]]]:
     """For each operation, those directly before it and those directly after it."""
-    earlier: list[list[int]] = []
-    lasts: list[int] = []
-    for job in jobs:
-        first = len(earlier)
-        earlier.append([lasts[other] for other in job.after])
-        earlier.extend([first + step] for step in range(len(job.operations) - 1))
-        lasts.append(len(earlier) - 1)
+    operations = [each for job in jobs for each in job.operations]
+    numbers = {each.key: number for number, each in enumerate(operations)}
+    earlier = [[numbers[arc.before] for arc in each.arcs] for each in operations]
     later: list[list[int]] = [[] for _ in earlier]
     for operation, others in enumerate(earlier):
         for other in others:

@@ -23,9 +23,9 @@ def add_changeovers(
     """Sequences the machine if it must be. Gives the holds of its changeovers' own tools."""
     shop = variables.frame.shop
     families = {run.slot.option.family for run in runs}
-    sources = families | {shop.plant.units[machine].family}
+    sources = families | {shop.resources.machines[machine].family}
     pairs = product(sources, families) if shop.plant.changeovers else ()
-    if not any(shop.changeovers.between(machine, *pair) for pair in pairs):
+    if not any(shop.resources.changeovers.between(machine, *pair) for pair in pairs):
         return []
     arcs = variables.arcs[machine] = list(_arcs(variables, machine, runs, kept))
     nodes = {None: 0} | {run: node for node, run in enumerate(runs, 1)}
@@ -42,13 +42,17 @@ def add_changeovers(
 def _arcs(variables: Variables, machine: str, runs: list[Run], kept: list[Run]) -> Iterator[Arc]:
     """The first is the arc of a machine that stays empty."""
     shop = variables.frame.shop
-    mounted = shop.plant.units[machine].family
+    mounted = shop.resources.machines[machine].family
     for before, after in _neighbours(variables, runs, kept):
         variables.mind_the_time()
         if before and after and _out_of_order(before, after):
             continue
         family = before.slot.option.family if before else mounted
-        row = shop.changeovers.between(machine, family, after.slot.option.family) if after else None
+        row = (
+            shop.resources.changeovers.between(machine, family, after.slot.option.family)
+            if after
+            else None
+        )
         if not (row and shop.obstacles.against(machine, row.tools, row.minutes)):
             yield Arc(before, after, variables.flag(), row)
 

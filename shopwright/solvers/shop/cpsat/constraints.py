@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import IntervalVar, LinearExpr
 
+from shopwright.model.precedence import Arc
 from shopwright.solvers.shop.cpsat.changeovers import Hold, add_changeovers
 from shopwright.solvers.shop.cpsat.pauses import fit_fixed, fit_variable
 from shopwright.solvers.shop.cpsat.variables import Booking, Run, Step, Variables
@@ -16,8 +17,8 @@ def add_constraints(variables: Variables) -> None:
         _order_dates(variables, booking)
         for step in booking.steps:
             (_one_lot if step.shared else _several_lots)(variables, booking, step)
-        for before, after in pairwise(booking.steps):
-            _step_order(variables, booking, before, after)
+        for arc in booking.job.arcs:
+            _precede(variables, arc)
     holds: list[Hold] = []
     for machine, runs in variables.queues.items():
         intervals = [_work_interval(variables, run) for run in runs]
@@ -33,15 +34,15 @@ def add_constraints(variables: Variables) -> None:
 
 def _order_dates(variables: Variables, booking: Booking) -> None:
     model, frame, order = variables.model, variables.frame, booking.job.order
-    start, taken = booking.steps[0].span.start, booking.taken
+    start, taken = booking.start, booking.taken
     model.add(start >= frame.up(max(0.0, order.release))).only_enforce_if(taken)
     for limit in (order.deadline, frame.shop.plant.within):
         if limit is not None:
             model.add(booking.end <= frame.down(limit)).only_enforce_if(taken)
-    for place in booking.job.after:
-        before = variables.bookings[place]
-        model.add_implication(taken, before.taken)
-        model.add(start >= before.end).only_enforce_if(taken)
+    for arc in (arc for each in booking.job.operations for arc in each.arcs):
+        if not arc.within_order:
+            model.add_implication(taken, variables.steps[arc.before][0].taken)
+            _precede(variables, arc)
 
 
 def _one_lot(variables: Variables, booking: Booking, step: Step) -> None:
@@ -73,9 +74,10 @@ def _several_lots(variables: Variables, booking: Booking, step: Step) -> None:
             model.add(second.span.start >= first.span.end).only_enforce_if(second.present)
 
 
-def _step_order(variables: Variables, booking: Booking, before: Step, after: Step) -> None:
+def _precede(variables: Variables, arc: Arc) -> None:
+    (_, before), (booking, after) = variables.steps[arc.before], variables.steps[arc.after]
     model, start = variables.model, after.span.start
-    waits = [variables.frame.up(run.slot.option.routing.wait_minutes) for run in before.runs]
+    waits = [variables.frame.up(arc.lag(run.slot.option.routing)) for run in before.runs]
     least = min(waits, default=0)
     model.add(start >= before.span.end + least).only_enforce_if(booking.taken)
     for run, wait in zip(before.runs, waits, strict=True):
@@ -122,7 +124,7 @@ def _tool_counts(variables: Variables, holds: list[Hold]) -> None:
     for interval, tools in holds:
         for tool, needed in tools.items():
             uses[tool].append((interval, needed))
-    for row in variables.frame.shop.plant.tools:
+    for row in variables.frame.shop.resources.tools.values():
         if row.tool in uses:
             intervals, demands = zip(*uses[row.tool], strict=True)
             variables.model.add_cumulative(intervals, demands, row.count)

@@ -9,10 +9,10 @@ from shopwright.evaluate.bounds.lateness import DATED
 from shopwright.evaluate.bounds.paths import FURTHEST, may_decline
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.calendars import DAY, Calendars, Windows
-from shopwright.model.work import Changeovers, Job
+from shopwright.model.precedence import Key
+from shopwright.model.work import Job, work_of
 from shopwright.solvers.shop.cpsat.grid import Grid, choose_grid
 from shopwright.solvers.shop.cpsat.slots import (
-    Key,
     Slot,
     free_slots,
     holds_every_split,
@@ -35,7 +35,8 @@ class Shop:
     def __init__(self, plant: Plant, jobs: tuple[Job, ...]) -> None:
         self.plant, self.jobs = plant, jobs
         self.obstacles = Obstacles(plant)
-        self.changeovers = Changeovers(plant)
+        self.resources = work_of(plant).resources
+        self.arcs = [arc for job in jobs for each in job.operations for arc in each.arcs]
         self.declines = may_decline(plant)
         self.late_starts = rewards_late_starts(plant, jobs)
         self.idles = "energy" in plant.objectives and any(row.idle_kw for row in plant.machines)
@@ -83,13 +84,21 @@ class Frame:
         copies = 1 if shop.merges else self.copies
         for job in shop.jobs:
             for operation in job.operations:
-                key = job.order.order, operation.step
+                key = operation.key
                 lots = self.lots.get(key, [])
                 if self.free is None or key in self.free:
                     slots[key] = list(free_slots(operation, lots, copies, shop.obstacles))
                 else:
                     slots[key] = kept_slots(operation, lots)
         return slots
+
+    @cached_property
+    def lags(self) -> dict[Key, list[float]]:
+        """For each step, the lags that can follow its slots."""
+        lags: dict[Key, list[float]] = {key: [] for key in self.slots}
+        for arc in self.shop.arcs:
+            lags[arc.before] += (arc.lag(slot.option.routing) for slot in self.slots[arc.before])
+        return lags
 
     @cached_property
     def complete(self) -> bool:
@@ -112,6 +121,7 @@ class Frame:
         dates += [min(self.reach, row.end) for row in plant.downtime]
         change = max((row.minutes for row in plant.changeovers), default=0.0)
         serial = sum(_longest(slots, change) for slots in self.slots.values() if slots)
+        serial += sum(max(lags, default=0.0) for lags in self.lags.values())
         limit = min(max(dates) + serial, self.end_by, inf if plant.within is None else plant.within)
         limit = min(limit, self.reach) if self.confined else limit
         return ceil(max(0.0, limit) * 1.001) + 1.0
@@ -167,15 +177,15 @@ class Frame:
         for slots in self.slots.values():
             for slot in slots:
                 routing = slot.option.routing
-                yield routing.wait_minutes
                 if slot.quantity is None:
                     yield from (routing.minutes_fixed, routing.minutes_each)
                 else:
                     yield slot.most_minutes
+        yield from (lag for lags in self.lags.values() for lag in lags)
         yield plant.within or 0.0
         yield from (row.minutes for row in plant.changeovers)
-        alone = [self._open(name, ()) for name in plant.units]
-        alone += [self._open(None, (row.tool,)) for row in plant.tools]
+        alone = [self._open(name, ()) for name in self.shop.resources.machines]
+        alone += [self._open(None, (tool,)) for tool in self.shop.resources.tools]
         yield from (time for windows in alone for window in windows for time in window)
 
 
@@ -192,4 +202,4 @@ def _longest(slots: list[Slot], change: float) -> float:
     lots = min(len(slots), operation.quantity // operation.min_lot)
     extra = (lots - 1) * max(row.minutes_fixed for row in routings) + lots * change
     work = max(slot.option.minutes(operation.quantity) for slot in slots)
-    return work + extra + max(row.wait_minutes for row in routings)
+    return work + extra

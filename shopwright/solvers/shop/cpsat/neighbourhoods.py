@@ -6,10 +6,10 @@ from random import Random
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import BadInput, Budget, Found, Plan, Plant
+from shopwright.model.precedence import Key
 from shopwright.model.work import open_jobs
 from shopwright.solvers.shop.cpsat.descent import Record, descend
 from shopwright.solvers.shop.cpsat.frame import Frame, Shop, first_reach
-from shopwright.solvers.shop.cpsat.slots import Key
 
 FIRST_SIZE = 12
 GROWTH = 1.2
@@ -67,7 +67,7 @@ def _by_order(shop: Shop, plan: Plan, random: Random) -> list[Key]:
 
 def _by_machine(shop: Shop, plan: Plan, random: Random) -> list[Key]:
     """Two machines at a time, outward from one moment."""
-    machines = random.sample(list(shop.plant.units), len(shop.plant.units))
+    machines = random.sample(list(shop.resources.machines), len(shop.resources.machines))
     turns = {machine: place // 2 for place, machine in enumerate(machines)}
     moment = random.choice(plan).start if plan else 0.0
     lots = sorted(plan, key=lambda lot: (turns[lot.machine], abs(lot.start - moment)))

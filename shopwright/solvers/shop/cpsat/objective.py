@@ -101,7 +101,7 @@ def _earliness(variables: Variables) -> Iterator[Term]:
         order = booking.job.order
         if order.due is not None and order.earliness_weight:
             target = max(0, variables.frame.grid.up(order.due - booking.job.lead))
-            early = _excess(variables, booking, target - booking.steps[0].span.start, target)
+            early = _excess(variables, booking, target - booking.start, target)
             yield order.earliness_weight, early, target
 
 
@@ -118,7 +118,7 @@ def _energy(variables: Variables) -> Iterator[Term]:
         for run in runs:
             most = 2 * frame.grid.up(run.slot.most_minutes) + run.slot.operation.quantity
             yield run.slot.option.routing.kw or 0.0, run.work, most
-        if idle_kw := frame.shop.plant.units[machine].idle_kw:
+        if idle_kw := frame.shop.resources.machines[machine].idle_kw:
             first, last, idle = variables.time(), variables.time(), variables.time()
             for run in runs:
                 model.add(first <= run.span.start).only_enforce_if(run.present)

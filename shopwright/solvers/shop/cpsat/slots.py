@@ -7,7 +7,8 @@ from itertools import product
 from math import ceil
 
 from shopwright.model import Lot, Plan, Plant
-from shopwright.model.work import Changeovers, Job, Operation, Option
+from shopwright.model.precedence import Key
+from shopwright.model.work import Job, Operation, Option, work_of
 from shopwright.solvers.shop.infeasibility import Obstacles
 
 MOST_BOOLEANS = 400_000
@@ -15,9 +16,6 @@ FEW_LOTS = 4
 """A step that cannot have more lots than this may have them all, on any of its options."""
 MOST_FAMILIES = 20
 """The most for which changeovers are searched for shortcuts."""
-
-Key = tuple[str, int]
-"""An order and a step."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +31,7 @@ class Slot:
 
     @property
     def key(self) -> Key:
-        return self.operation.order.order, self.operation.step
+        return self.operation.key
 
     @property
     def place(self) -> tuple[str, str]:
@@ -115,14 +113,15 @@ def _has_shortcut(plant: Plant, jobs: Sequence[Job]) -> bool:
     """Whether two changeovers, by way of a third family, might be quicker than one."""
     families = defaultdict(set)
     for job in jobs if plant.changeovers else ():
-        for option in job.operations[0].options:
+        for option in (option for each in job.operations for option in each.options):
             families[option.machine].add(option.family)
-    changeovers = Changeovers(plant)
+    resources = work_of(plant).resources
     for machine, names in families.items():
         if len(names) > MOST_FAMILIES:
             return True
-        sources = names | {plant.units[machine].family}
-        rows = {pair: changeovers.between(machine, *pair) for pair in product(sources, names)}
+        sources = names | {resources.machines[machine].family}
+        pairs = product(sources, names)
+        rows = {pair: resources.changeovers.between(machine, *pair) for pair in pairs}
         minutes = {pair: row.minutes if row else 0.0 for pair, row in rows.items()}
         triples = product(sources, names, names)
         if any(minutes[a, b] + minutes[b, c] < minutes[a, c] for a, b, c in triples):

@@ -54,9 +54,9 @@ def placements(variables: Variables, solver: CpSolver) -> list[list[Placed]]:
 
 def _queue(variables: Variables, solver: CpSolver, machine: str) -> Iterator[Placed]:
     frame = variables.frame
-    family = frame.shop.plant.units[machine].family
+    family = frame.shop.resources.machines[machine].family
     for run in _sequence(variables, solver, machine):
-        row = frame.shop.changeovers.between(machine, family, run.slot.option.family)
+        row = frame.shop.resources.changeovers.between(machine, family, run.slot.option.family)
         family = run.slot.option.family
         start, end = solver.value(run.span.start), solver.value(run.span.end)
         setup = (start - frame.up(row.minutes) if row else start, start)

@@ -53,7 +53,7 @@ def timed_plan(shop: Shop, queues: list[list[Placed]], waiting: bool) -> Plan:
         if event.machine in latest:
             event.after.append((latest[event.machine], 0.0))
         latest[event.machine] = event
-    _follow_steps(shop, placed, works)
+    _follow_arcs(shop, placed, works)
     if waiting:
         _keep_waits(shop, placed, works)
     _pass_tools_on(shop, placed, setups, works)
@@ -64,7 +64,7 @@ def timed_plan(shop: Shop, queues: list[list[Placed]], waiting: bool) -> Plan:
 def _work(placed: Placed) -> Event:
     option = placed.slot.option
     minutes, routing = option.minutes(placed.quantity), option.routing
-    release = max(0.0, placed.slot.operation.order.release)
+    release = placed.slot.operation.release
     return Event(option.machine, routing.tools, minutes, routing.pausable, *placed.work, release)
 
 
@@ -77,17 +77,14 @@ def _setup(placed: Placed) -> Event | None:
     )
 
 
-def _follow_steps(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
+def _follow_arcs(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
     steps = defaultdict(list)
     for each, work in zip(placed, works, strict=True):
-        steps[each.slot.key].append((work, each.slot.option.routing.wait_minutes))
-    for job in shop.jobs:
-        earlier = [shop.jobs[place].operations[-1] for place in job.after]
-        before = [(work, 0.0) for last in earlier for work, _ in steps[last.order.order, last.step]]
-        for operation in job.operations:
-            for work, _ in steps[job.order.order, operation.step]:
-                work.after += before
-            before = steps[job.order.order, operation.step]
+        steps[each.slot.key].append((work, each.slot.option.routing))
+    for arc in shop.arcs:
+        before = [(work, arc.lag(routing)) for work, routing in steps[arc.before]]
+        for work, _ in steps[arc.after]:
+            work.after += before
 
 
 def _keep_waits(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
@@ -100,7 +97,7 @@ def _keep_waits(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
     begun = set()
     for each, work in zip(placed, works, strict=True):
         work.not_before = min(work.start, targets.get(each.slot.operation.order.order, 0.0))
-        idles = "energy" in shop.plant.objectives and shop.plant.units[work.machine].idle_kw
+        idles = "energy" in shop.plant.objectives and shop.resources.machines[work.machine].idle_kw
         if idles and work.machine not in begun:
             work.not_before = work.start
         begun.add(work.machine)
@@ -117,7 +114,7 @@ def _pass_tools_on(
         if setup:
             for tool in (Counter(setup.tools) - Counter(work.tools)).elements():
                 holds[tool].append((setup, setup))
-    for row in shop.plant.tools:
+    for row in shop.resources.tools.values():
         uses = sorted(holds[row.tool], key=lambda hold: hold[0].start)
         copies = [(-1.0, -1)] * min(row.count, len(uses))
         for number, (first, last) in enumerate(uses):

@@ -1,11 +1,13 @@
 """The variables of the CP-SAT model."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
 
 from shopwright.model import Budget, Changeover
+from shopwright.model.precedence import Key
 from shopwright.model.work import Job, Operation
 from shopwright.solvers.shop.cpsat.frame import Frame
 from shopwright.solvers.shop.cpsat.slots import Slot
@@ -59,10 +61,8 @@ class Booking:
     taken: IntVar
     optional: bool
     steps: list[Step]
-
-    @property
-    def end(self) -> IntVar:
-        return self.steps[-1].span.end
+    start: IntVar
+    end: IntVar
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,7 @@ class Variables:
     budget: Budget
     model: CpModel = field(default_factory=CpModel)
     bookings: list[Booking] = field(default_factory=list)
+    steps: dict[Key, tuple[Booking, Step]] = field(default_factory=dict)
     queues: dict[str, list[Run]] = field(default_factory=lambda: defaultdict(list))
     """The runs that each machine might have."""
     arcs: dict[str, list[Arc]] = field(default_factory=dict)
@@ -91,7 +92,14 @@ class Variables:
             optional = job.order.optional and self.frame.shop.declines
             taken = self.model.new_int_var(0 if optional else 1, 1, "")
             steps = [self._step(operation) for operation in job.operations]
-            self.bookings.append(Booking(job, taken, optional, steps))
+            spans = {step.operation.key: step.span for step in steps}
+            starts = [spans[each.key].start for each in job.firsts]
+            ends = [spans[each.key].end for each in job.lasts]
+            start = self._extreme(self.model.add_min_equality, starts)
+            end = self._extreme(self.model.add_max_equality, ends)
+            booking = Booking(job, taken, optional, steps, start, end)
+            self.bookings.append(booking)
+            self.steps |= {step.operation.key: (booking, step) for step in steps}
 
     def mind_the_time(self) -> None:
         if self.budget.spent:
@@ -108,8 +116,16 @@ class Variables:
         self.model.new_interval_var(span.start, span.size, span.end, "")
         return span
 
+    def _extreme(self, equate: Callable[..., object], times: list[IntVar]) -> IntVar:
+        """The least or the greatest of some times, as `equate` has it."""
+        if len(times) == 1:
+            return times[0]
+        extreme = self.time()
+        equate(extreme, times)
+        return extreme
+
     def _step(self, operation: Operation) -> Step:
-        slots = self.frame.slots[operation.order.order, operation.step]
+        slots = self.frame.slots[operation.key]
         span = self.span()
         shared = all(slot.quantity == operation.quantity for slot in slots)
         runs = [self._run(slot, span if shared else self.span()) for slot in slots]

@@ -1,0 +1,40 @@
+"""The machines and tools that work competes for, and the changeovers between families."""
+
+from itertools import product
+
+from shopwright.model.plant import Plant
+from shopwright.model.rows import ANY_FAMILY, Changeover, Machine, Tool
+
+
+class Changeovers:
+    """Finds the row that governs a change of family on a machine."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._units = plant.units
+        self._rows = {(row.machine, row.from_, row.to): row for row in plant.changeovers}
+
+    def between(self, machine: str, before: str, after: str) -> Changeover | None:
+        """None where no changeover is needed. A blank `before` is a machine with nothing on it."""
+        if before in ("", after):
+            return None
+        names = (self._units[machine].machine, "")
+        for key in product(names, (before, ANY_FAMILY), (after, ANY_FAMILY)):
+            if row := self._rows.get(key):
+                return row if row.minutes > 0 else None
+        return None
+
+
+class Resources:
+    """A plant's resources, with one mapping for each kind."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.machines: dict[str, Machine] = plant.units
+        """By its name in a plan, each single machine. It runs one lot at a time."""
+        self.tools: dict[str, Tool] = {row.tool: row for row in plant.tools}
+        """By name, each tool. Lots and changeovers share its `count` copies."""
+        self.changeovers = Changeovers(plant)
+        self._named = {row.machine: row.units for row in plant.units.values()}
+
+    def machines_named(self, name: str) -> tuple[str, ...]:
+        """The single machines that a routing's `machine` stands for."""
+        return self._named[name]

@@ -1,0 +1,67 @@
+"""The shop scheduler's interface for Python code. Compiled code uses `kernels`.
+
+`flatten` makes a plant a `Problem`. A `Schedule` for it comes from a plan (`to_schedule`) or from a
+`Rule` (`dispatched`, `first_schedule`). `evaluate` times it, and `to_plan` makes it a plan again.
+An `Incumbent` holds the best schedule so far, which `tune`, `anneal` and `improve` work on.
+"""
+
+from shopwright.solvers.shop.anneal_runs import improve as anneal
+from shopwright.solvers.shop.arrays import (
+    ANCHOR,
+    DECLINED,
+    EXCESS,
+    MAKESPAN,
+    MEASURES,
+    MOVED,
+    Schedule,
+)
+from shopwright.solvers.shop.dispatch import Rule
+from shopwright.solvers.shop.incumbent import Incumbent
+from shopwright.solvers.shop.measures import ON_TIME, evaluate
+from shopwright.solvers.shop.plans import to_plan, to_schedule
+from shopwright.solvers.shop.problem import ENDLESS, Problem, flatten
+from shopwright.solvers.shop.resources import Floor
+from shopwright.solvers.shop.rules import (
+    ATC,
+    EDD,
+    LONGEST_HORIZON,
+    SPT,
+    dispatched,
+    failing,
+    first_schedule,
+)
+from shopwright.solvers.shop.search import LARGE, ample_seconds, begin, improve
+from shopwright.solvers.shop.tuning import tune
+
+__all__ = [
+    "ANCHOR",
+    "ATC",
+    "DECLINED",
+    "EDD",
+    "ENDLESS",
+    "EXCESS",
+    "LARGE",
+    "LONGEST_HORIZON",
+    "MAKESPAN",
+    "MEASURES",
+    "MOVED",
+    "ON_TIME",
+    "SPT",
+    "Floor",
+    "Incumbent",
+    "Problem",
+    "Rule",
+    "Schedule",
+    "ample_seconds",
+    "anneal",
+    "begin",
+    "dispatched",
+    "evaluate",
+    "failing",
+    "first_schedule",
+    "flatten",
+    "improve",
+    "to_plan",
+    "to_schedule",
+    "tune",
+]
