@@ -2,6 +2,10 @@
 
 In 0.1.0, `auto` planned orders A, B and C against the clock. Then order D came, and `edd` planned
 all four repeatably. The rates are learned from logs. MLflow's database has the plant at `/plant`.
+
+3fb421f has the same two runs in `plant`, and beside it `board`, where a planner has been at work:
+she published a rush order R and a stop of M2, kept R, and left a draft with lot C/1/1 pinned. An
+operator has started D/1/1 on M2, and counted 25 pieces.
 """
 
 import json
@@ -11,16 +15,21 @@ from pathlib import Path
 import pytest
 
 from shopwright.tasks.hashing import file_hashes
+from tests.apps.web.servers import client_of
 from tests.flows.plants import EXPORT, assert_whole, audit, command, record, run, tracked, write
 
 ARCHIVES = sorted((Path(__file__).parent / "released").glob("*.tar.xz"))
 
 
+def unpacked(path, folder):
+    with tarfile.open(path) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
 @pytest.fixture(params=ARCHIVES, ids=lambda path: path.name.removesuffix(".tar.xz"))
 def released(request, tmp_path):
-    with tarfile.open(request.param) as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path / "plant"
+    return unpacked(request.param, tmp_path) / "plant"
 
 
 def runs_of(plant):
@@ -28,8 +37,8 @@ def runs_of(plant):
     return first, second
 
 
-def test_there_is_an_archive_of_the_first_release():
-    assert ARCHIVES[0].name == "0.1.0.tar.xz"
+def test_there_is_an_archive_of_each_release():
+    assert {"0.1.0.tar.xz", "3fb421f.tar.xz"} <= {path.name for path in ARCHIVES}
 
 
 def test_its_plans_pass_check_with_their_measures_and_can_be_compared(released):
@@ -58,3 +67,16 @@ def test_a_new_run_goes_on_from_it_and_changes_no_old_one(released):
     assert {folder: file_hashes(folder) for folder in old} == old
     assert [kept.info.status for kept in tracked(released)] == ["FINISHED"] * 3
     assert audit(released)["ok"]
+
+
+def test_what_a_planner_and_an_operator_left_on_the_board_is_still_there(tmp_path):
+    plant = unpacked(ARCHIVES[0].with_name("3fb421f.tar.xz"), tmp_path) / "board"
+    assert all(audit(plant, folder.name)["ok"] for folder in runs_of(plant))
+    with client_of(plant) as client:
+        (draft,) = (d for d in client.get("/api/v1/drafts").json() if d["name"] == "Pinned")
+        assert client.get("/api/v1/plan", params={"draft": draft["id"]}).json()["pins"] == ["C/1/1"]
+        running = client.get("/api/v1/terminal", params={"machine": "M2"}).json()["running"]
+        assert (running["lot"], running["good"]) == ("D/1/1", 25)
+    new = run(plant)
+    assert_whole(new)
+    assert "\nR/1/1,R,bolt," in (new / "plan.csv").read_text()
