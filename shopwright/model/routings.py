@@ -32,9 +32,15 @@ class Routings:
 
     def __init__(self, rows: Iterable[Routing], resources: Resources) -> None:
         self._steps: dict[str, dict[int, list[Option]]] = defaultdict(dict)
+        self._rows: dict[str, list[Routing]] = defaultdict(list)
         for row in sorted(rows, key=lambda row: row.step):
+            self._rows[row.product].append(row)
             options = self._steps[row.product].setdefault(row.step, [])
             options += (Option(name, row) for name in resources.machines_named(row.machine))
+
+    def rows(self, order: Order) -> list[Routing]:
+        """The rows of the routings table that the order uses."""
+        return self._rows[order.product]
 
     def steps(self, order: Order) -> dict[int, list[Option]]:
         """All the order's steps, each after those that it follows. Substitutes are included."""

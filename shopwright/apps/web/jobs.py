@@ -43,7 +43,7 @@ class JobState(BaseModel, Generic[Outcome]):
 
 
 @dataclass(eq=False)
-class Job:
+class BackgroundJob:
     state: JobState
     began: float = field(default_factory=monotonic)
     process: subprocess.Popen[bytes] | None = None
@@ -75,7 +75,7 @@ class Jobs:
     def __init__(self, running: int = MOST_RUNNING, waiting: int = MOST_WAITING) -> None:
         self._room = running + waiting
         self._turns = ThreadPoolExecutor(running, "job")
-        self._jobs: dict[str, Job] = {}
+        self._jobs: dict[str, BackgroundJob] = {}
         self._lock = Lock()
 
     def submit(
@@ -86,7 +86,7 @@ class Jobs:
         then: Callable[[Any], Any] = lambda outcome: outcome,
     ) -> JobState:
         """`then` gets the outcome of `work`, in the server, and gives the job's result."""
-        job = Job(JobState(id=token_hex(8), kind=kind))
+        job = BackgroundJob(JobState(id=token_hex(8), kind=kind))
         with self._lock:
             ended = [name for name, each in self._jobs.items() if each.ended.is_set()]
             if len(self._jobs) - len(ended) >= self._room:
@@ -127,12 +127,12 @@ class Jobs:
                     job_process.kill(job.process.pid)
         self._turns.shutdown(cancel_futures=True)
 
-    def _find(self, name: str) -> Job:
+    def _find(self, name: str) -> BackgroundJob:
         if job := self._jobs.get(name):
             return job
         raise Missing(f"There is no job {name!r}. Jobs are forgotten when the server restarts.")
 
-    def _run(self, job: Job, call: tuple, then: Callable[[Any], Any]) -> None:
+    def _run(self, job: BackgroundJob, call: tuple, then: Callable[[Any], Any]) -> None:
         try:
             job.end(result=then(self._outcome(job, call)), state="done")
         except job_process.Stopped:
@@ -140,7 +140,7 @@ class Jobs:
         except Exception as error:
             job.end(state="failed", failure=failure_of(error)[1])
 
-    def _outcome(self, job: Job, call: tuple) -> Any:
+    def _outcome(self, job: BackgroundJob, call: tuple) -> Any:
         with self._lock:
             if job.stopping:
                 raise job_process.Stopped

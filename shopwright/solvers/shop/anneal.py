@@ -4,7 +4,16 @@ from math import inf, log, sqrt
 
 from shopwright.solvers.jit.compiled import Array, inline, inner, kernel, uniform
 from shopwright.solvers.shop.anneal_state import (
+    BATCH,
     MOVES,
+    REASSIGN,
+    RECONSIDER,
+    REORDER,
+    RESIZE,
+    RESTORE,
+    SLIDE,
+    TRADE,
+    WAIT,
     AnnealState,
     CostWeights,
     Snapshots,
@@ -72,21 +81,21 @@ def propose(shop: Shop, walker: AnnealState, aim: CostWeights) -> int:
     draw, kind = uniform(walker.rng), 0
     while draw > walker.yields[kind].odds and kind + 1 < len(MOVES):
         kind += 1
-    if kind == 0:
+    if kind == REORDER:
         reorder(shop, walker, aim)
-    elif kind <= 2:
-        reassign(shop, walker, aim, kind == 2)
-    elif kind == 3:
+    elif kind in (REASSIGN, TRADE):
+        reassign(shop, walker, aim, kind == TRADE)
+    elif kind == SLIDE:
         slide_order(shop, walker, aim)
-    elif kind == 4:
+    elif kind == BATCH:
         move_batch(shop, walker, aim)
-    elif kind == 5:
+    elif kind == RESIZE:
         resize(shop, walker, aim)
-    elif kind == 6:
+    elif kind == WAIT:
         wait(shop, walker, aim)
-    elif kind == 7:
+    elif kind == RECONSIDER:
         reconsider(shop, walker, aim)
-    else:
+    elif kind == RESTORE:
         restore(shop, walker, aim)
     return kind
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner
-from shopwright.solvers.shop.arrays import MEASURES, Schedule, record
+from shopwright.solvers.jit.records import record
+from shopwright.solvers.shop.arrays import MEASURES, Schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,7 @@ MOVES = (
     "reconsider",
     "restore",
 )
+REORDER, REASSIGN, TRADE, SLIDE, BATCH, RESIZE, WAIT, RECONSIDER, RESTORE = range(len(MOVES))
 # What a kind of move has gained, for how many lots timed, and its cumulated chance of being tried.
 YIELD = record("gain effort odds", "")
 

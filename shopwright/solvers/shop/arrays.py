@@ -5,10 +5,9 @@ A pair of fields `x_from` and `x_to` is a range of places in another array. NONE
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array
+from shopwright.solvers.jit.records import record
 
 NONE = -1
 EPSILON = 1e-7
@@ -28,20 +27,26 @@ MEASURES = (
     "load",  # Mean minutes of work and changeovers on a machine. It only guides the search.
     "moved",  # Lots of an earlier plan that have lost their place.
 )
-EXCESS, DECLINED, MAKESPAN, ENERGY, TARDINESS, LATE_ORDERS, PENALTY, CHANGEOVER = range(8)
-ENERGY_COST, VALUE, LOAD, MOVED = range(8, len(MEASURES))
-
-
-def record(floats: str, integers: str) -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in integers.split()]
-    return np.dtype(fields, align=True)
-
+EXCESS = MEASURES.index("excess")
+DECLINED = MEASURES.index("declined")
+MAKESPAN = MEASURES.index("makespan")
+ENERGY = MEASURES.index("energy")
+TARDINESS = MEASURES.index("tardiness")
+LATE_ORDERS = MEASURES.index("late_orders")
+PENALTY = MEASURES.index("penalty")
+CHANGEOVER = MEASURES.index("changeover")
+ENERGY_COST = MEASURES.index("energy_cost")
+VALUE = MEASURES.index("value")
+LOAD = MEASURES.index("load")
+MOVED = MEASURES.index("moved")
 
 # `ideal_start` is the due date less the lead time. `limit` is the earliest of all hard limits.
 # Lots that have begun, and are no part of the schedule, end at `settled` and are worth `earned`.
+# `first` and `last` are ranges of `links`: the lots with which the job may start, and may end.
 JOB = record(
     "due limit weight earliness_weight ideal_start settled earned",
-    "optional operation_from operation_to point_from point_to",
+    "optional operation_from operation_to lot_from lot_to"
+    " first_from first_to last_from last_to point_from point_to",
 )
 # An operation owns a fixed range of lots, of which those with no pieces are spare. `earlier` and
 # `later` are ranges of `links`: the lots that come directly before it and after it.
@@ -51,6 +56,7 @@ OPERATION = record(
     " earlier_from earlier_to later_from later_to",
 )
 # `most` is the largest lot that fits a window. No changeover for it begins before `setup_from`.
+# `wait` is the lag of the arcs that leave its operation.
 OPTION = record(
     "each fixed wait kw value setup_from",
     "operation machine family calendar pausable most need_from need_to",
@@ -78,6 +84,7 @@ class Shop(Bundle):
     operations: Array
     options: Array
     links: Array
+    """Lists of lots, in a row."""
     machines: Array
     change_of: Array
     """The place in `changes` for each pair of families, or NONE."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel
-from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule, Shop, record
+from shopwright.solvers.jit.records import record
+from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule, Shop
 from shopwright.solvers.shop.evaluator import (
     assign,
     change_for,

@@ -1,8 +1,9 @@
 """The disjunctive graph of a classic shop, with the head and tail of every operation.
 
-A shop is classic when only its makespan counts and no calendar, tool, changeover or split can
-matter. There a move's worth can be estimated without timing it, which is far quicker than the
-evaluator. The last node stands for no operation, and has no length.
+A shop is classic when only its makespan counts, each job is a chain that waits for no other, and no
+calendar, tool, changeover or split can matter. There a move's worth can be estimated without timing
+it, which is far quicker than the evaluator. The last node stands for no operation, and has no
+length.
 """
 
 from dataclasses import dataclass
@@ -11,7 +12,8 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, inline, inner
-from shopwright.solvers.shop.arrays import Shop, record
+from shopwright.solvers.jit.records import record
+from shopwright.solvers.shop.arrays import Shop
 
 # `end` is the head plus the work, and `tail` includes the work. `lag` is the wait that follows.
 NODE = record("work lag release end tail", "step_before step_after before after machine option at")

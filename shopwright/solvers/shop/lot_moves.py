@@ -43,19 +43,19 @@ def resize(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
 @inline
 def _pieces(shop: Shop, walker: AnnealState, source: Record, target: Record) -> int:
     """How many pieces to pass: so that two ends meet, all of them, or any number on any scale."""
-    kind = uniform(walker.rng)
+    draw = uniform(walker.rng)
     here, there = shop.options[source.option], shop.options[target.option]
-    if kind < 0.4 and here.each + there.each > 0:
+    if draw < 0.4 and here.each + there.each > 0:
         mine, theirs = source.end, target.end
-        if kind < 0.2 or not target.quantity:
+        if draw < 0.2 or not target.quantity:
             stations = walker.kept.stations
             mine, theirs = stations[here.machine].free, stations[there.machine].free
         if mine > theirs:
             even = (mine - theirs) / (here.each + there.each) + uniform(walker.rng)
             return int(min(even, source.quantity))
-    if kind < 0.55:
+    if draw < 0.55:
         return source.quantity
-    if kind < 0.7:
+    if draw < 0.7:
         return 1 + below(walker.rng, source.quantity)
     return int(source.quantity ** uniform(walker.rng))
 
@@ -64,31 +64,31 @@ def _pieces(shop: Shop, walker: AnnealState, source: Record, target: Record) -> 
 def wait(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
     """Holds a lot back or lets it go: against earliness or idling, for a price or a value."""
     rng, index = walker.rng, any_lot(walker, aim)
-    lot, kind = walker.kept.lots[index], uniform(rng)
+    lot, draw = walker.kept.lots[index], uniform(rng)
     job = shop.jobs[shop.operations[lot.operation].job]
     if not lot.quantity:
         return
     hold = 0.0
-    if kind < 0.25 and job.earliness_weight:
-        index, hold = _running_lot(shop, walker, job.operation_from), job.ideal_start
-    elif kind < 0.5 and len(shop.tariff) + len(shop.points):
+    if draw < 0.25 and job.earliness_weight:
+        index, hold = _first_lot(shop, walker, job), job.ideal_start
+    elif draw < 0.5 and len(shop.tariff) + len(shop.points):
         hold = _landmark(shop, walker, job, lot)
-    elif kind < 0.6:
+    elif draw < 0.6:
         hold = lot.start + _next_gap(walker, index)
-    elif kind < 0.85:
+    elif draw < 0.85:
         hold = lot.start + 8 * aim.scale * 1e-5 ** uniform(rng) * (2 * below(rng, 2) - 1)
         hold = round(hold) if uniform(rng) < 0.5 else hold
     touch(walker, index).hold = max(0.0, hold)
-    if kind < 0.5 and uniform(rng) < 0.5:
+    if draw < 0.5 and uniform(rng) < 0.5:
         shift(shop, walker, index, _position_at(walker, hold), False)
 
 
 @inline
-def _running_lot(shop: Shop, walker: AnnealState, number: int) -> int:
-    """The operation's lot that starts first."""
-    operation, lots = shop.operations[number], walker.kept.lots
-    first = operation.lot_from
-    for index in range(operation.lot_from, operation.lot_to):
+def _first_lot(shop: Shop, walker: AnnealState, job: Record) -> int:
+    """The lot with which a job starts."""
+    lots, first = walker.kept.lots, shop.links[job.first_from]
+    for link in range(job.first_from, job.first_to):
+        index = shop.links[link]
         if lots[index].quantity and (
             not lots[first].quantity or lots[index].start < lots[first].start
         ):
@@ -160,15 +160,14 @@ def reconsider(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
     for _ in range(1 + below(walker.rng, 2)):
         number = below(walker.rng, len(shop.jobs))
         job = shop.jobs[number]
-        first, last = shop.operations[job.operation_from], shop.operations[job.operation_to - 1]
         if not job.optional:
             continue
-        if _runs(walker, first):
-            if not _any_linked(shop, walker, last.later_from, last.later_to, True):
-                for index in range(first.lot_from, last.lot_to):
+        if _runs(walker, shop.operations[job.operation_from]):
+            if not _is_needed(shop, walker, job):
+                for index in range(job.lot_from, job.lot_to):
                     lot = touch(walker, index)
                     assign(shop, lot, lot.option, 0)
-        elif not _any_linked(shop, walker, first.earlier_from, first.earlier_to, False):
+        elif _is_supplied(shop, walker, job):
             _take_on(shop, walker, job)
 
 
@@ -181,11 +180,27 @@ def _runs(walker: AnnealState, operation: Record) -> bool:
 
 
 @inline
-def _any_linked(shop: Shop, walker: AnnealState, first: int, end: int, running: bool) -> bool:
-    for link in range(first, end):
-        if _runs(walker, shop.operations[walker.trial.lots[shop.links[link]].operation]) == running:
-            return True
+def _is_needed(shop: Shop, walker: AnnealState, job: Record) -> bool:
+    """Whether another job that waits for this one runs."""
+    for number in range(job.operation_from, job.operation_to):
+        operation = shop.operations[number]
+        for link in range(operation.later_from, operation.later_to):
+            other = shop.operations[walker.trial.lots[shop.links[link]].operation]
+            if other.job != operation.job and _runs(walker, other):
+                return True
     return False
+
+
+@inline
+def _is_supplied(shop: Shop, walker: AnnealState, job: Record) -> bool:
+    """Whether all the other jobs that this one waits for run."""
+    for number in range(job.operation_from, job.operation_to):
+        operation = shop.operations[number]
+        for link in range(operation.earlier_from, operation.earlier_to):
+            other = shop.operations[walker.trial.lots[shop.links[link]].operation]
+            if other.job != operation.job and not _runs(walker, other):
+                return False
+    return True
 
 
 @inline

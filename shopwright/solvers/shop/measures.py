@@ -31,9 +31,9 @@ ON_TIME = 1e-6
 @inline
 def last_lot(shop: Shop, schedule: Schedule, job: Record) -> int:
     """The lot with which a job ends, or NONE if the job is declined."""
-    operation = shop.operations[job.operation_to - 1]
     last, end = NONE, -inf
-    for index in range(operation.lot_from, operation.lot_to):
+    for link in range(job.last_from, job.last_to):
+        index = shop.links[link]
         lot = schedule.lots[index]
         if lot.quantity and lot.end > end:
             last, end = index, lot.end
@@ -42,11 +42,11 @@ def last_lot(shop: Shop, schedule: Schedule, job: Record) -> int:
 
 @inline
 def _earliness(shop: Shop, schedule: Schedule, job: Record) -> float:
-    operation = shop.operations[job.operation_from]
     early = 0.0
-    for index in range(operation.lot_from, operation.lot_to):
-        if schedule.lots[index].quantity:
-            early = max(early, job.ideal_start - schedule.lots[index].start)
+    for link in range(job.first_from, job.first_to):
+        lot = schedule.lots[shop.links[link]]
+        if lot.quantity:
+            early = max(early, job.ideal_start - lot.start)
     return early
 
 

@@ -8,12 +8,12 @@ from shopwright.evaluate.choice import best_of
 from shopwright.model import Found, Lot, Plant, named
 from shopwright.model.calendars import Calendars
 from shopwright.model.open_time import OpenTimes
-from shopwright.model.work import Operation, open_jobs
+from shopwright.model.work import Operation, work_of
 
 
 def merged(plant: Plant, found: Found) -> Found:
     """With one lot for those of a step that run back to back, if the checker finds it no worse."""
-    split = {(o.order.order, o.step): o for j in open_jobs(plant) for o in j.operations if o.splits}
+    split = {key: each for key, each in work_of(plant).operations.items() if each.splits}
     if not split:
         return found
     open_times = OpenTimes(Calendars(plant, max((lot.end for lot in found.plan), default=0.0)))

@@ -72,8 +72,7 @@ def charge(shop: Shop, schedule: Schedule, lot: Record) -> None:
 def worth(shop: Shop, schedule: Schedule, job: Record, end: float) -> float:
     """The value of a job that ends then. At a jump of its curve it has the share before it."""
     full = job.earned
-    first, last = shop.operations[job.operation_from], shop.operations[job.operation_to - 1]
-    for index in range(first.lot_from, last.lot_to):
+    for index in range(job.lot_from, job.lot_to):
         lot = schedule.lots[index]
         full += lot.quantity * shop.options[lot.option].value
     at = job.point_from

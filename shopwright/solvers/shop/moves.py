@@ -58,18 +58,18 @@ def reorder(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
     waiter, blocker = _waiting_pair(shop, walker, aim)
     if blocker == NONE:
         return
-    lots, kind, gently = walker.trial.lots, uniform(walker.rng), uniform(walker.rng) < 0.5
-    if kind < 0.6:
+    lots, draw, gently = walker.trial.lots, uniform(walker.rng), uniform(walker.rng) < 0.5
+    if draw < 0.6:
         blocker = _back_from(walker, blocker)
-    if kind > 0.4:
+    if draw > 0.4:
         waiter = _on_from(walker, waiter)
     if lots[waiter].hold != lots[blocker].hold and uniform(walker.rng) < 0.7:
         one, other = touch(walker, waiter), touch(walker, blocker)
         one.hold, other.hold = other.hold, one.hold
     early, late = lots[blocker].position, lots[waiter].position
-    if kind < 0.6:
+    if draw < 0.6:
         shift(shop, walker, waiter, early, gently)
-    if kind > 0.4:
+    if draw > 0.4:
         shift(shop, walker, blocker, late, gently)
 
 
@@ -160,8 +160,7 @@ def slide_order(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
     """Moves all of an order's lots earlier or later by the same distance."""
     lots = walker.trial.lots
     job = shop.jobs[shop.operations[lots[any_lot(walker, aim)].operation].job]
-    first = shop.operations[job.operation_from].lot_from
-    count = shop.operations[job.operation_to - 1].lot_to - first
+    first, count = job.lot_from, job.lot_to - job.lot_from
     distance = int(min(len(lots), 40 * len(shop.machines)) ** (0.4 + 0.6 * uniform(walker.rng)))
     later = uniform(walker.rng) < 0.5
     for step in range(count):

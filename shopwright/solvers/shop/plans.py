@@ -39,7 +39,7 @@ def _setup_starts(problem: Problem, lots: Array) -> list[float]:
     shop = problem.shop
     opens, closes = shop.windows["opens"].tolist(), shop.windows["closes"].tolist()
     firsts = [*np.flatnonzero(shop.windows["opens"] == -inf).tolist(), len(opens)]
-    changes = shop.changes.tolist()
+    changes = shop.changes[["minutes", "kit", "need_from", "need_to"]].tolist()
     starts: list[float] = lots["setup_start"].tolist()
     early = (lots["change"] != NONE) & (lots["setup_end"] < lots["start"])
     for at in np.flatnonzero(early):
@@ -65,23 +65,22 @@ def to_schedule(problem: Problem, plan: Plan) -> Schedule:
         given[lot.order, lot.step].append(lot)
     planned = {order for order, _ in given}
     moments: list[Moment] = []
-    declined: set[int] = set()
+    declined: set[str] = set()
+    for job, optional in zip(problem.jobs, shop.jobs["optional"].tolist(), strict=True):
+        if optional and (job.order.order not in planned or declined.intersection(job.after)):
+            declined.add(job.order.order)
     for number, operation in enumerate(problem.operations):
         row, order = shop.operations[number], operation.order
         earlier = shop.links[row["earlier_from"] : row["earlier_to"]].tolist()
-        suppliers = shop.operations["job"][schedule.lots["operation"][earlier]].tolist()
-        optional = shop.jobs["optional"][row["job"]]
-        if optional and (order.order not in planned or declined.intersection(suppliers)):
-            declined.add(int(row["job"]))
         ready = max((moments[lot] for lot in earlier), default=(-inf, -inf, -inf))
         room = row["lot_to"] - row["lot_from"]
         moments += [ready] * room
-        if row["job"] in declined:
+        if order.order in declined:
             continue
         latest = (
             min(shop.jobs["due"][row["job"]], shop.jobs["limit"][row["job"]]) - row["remaining"]
         )
-        parts = _parts(operation, given[order.order, operation.step], room, latest)
+        parts = _parts(operation, given[operation.key], room, latest)
         for index, (way, quantity, hold, moment) in enumerate(parts, row["lot_from"]):
             option = row["option_from"] + way
             slot = schedule.lots[index]

@@ -1,17 +1,21 @@
 """From a plant to the flat arrays of the kernels."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import ceil, inf
 
 import numpy as np
 
 from shopwright.model import BadInput, Plan, Plant
 from shopwright.model.order_value import curves_of
-from shopwright.model.work import Job, Operation, Option, open_jobs, required
+from shopwright.model.precedence import Arc, Key
+from shopwright.model.routings import Option
+from shopwright.model.work import Job, Operation, required, work_of
 from shopwright.solvers.jit.compiled import Array
+from shopwright.solvers.jit.records import records, span
 from shopwright.solvers.shop.arrays import (
     ANCHOR,
     EPSILON,
@@ -27,7 +31,7 @@ from shopwright.solvers.shop.arrays import (
     Shop,
 )
 from shopwright.solvers.shop.money import periods, priced_until
-from shopwright.solvers.shop.resources import EMPTY, Floor, Resources
+from shopwright.solvers.shop.resources import EMPTY, FlatResources, Floor
 
 ENDLESS = 1e9
 """The horizon, in minutes, of a plant without shifts."""
@@ -45,6 +49,7 @@ class Problem:
     horizon: float
     """Calendars are known up to here, so no lot may end later."""
     shop: Shop
+    jobs: tuple[Job, ...]
     operations: list[Operation]
     options: list[Option]
     unit_count: int
@@ -91,37 +96,58 @@ def flatten(
     plant: Plant, horizon: float = ENDLESS, start: Plan | None = None, floor: Floor = EMPTY
 ) -> Problem:
     """The plant, which must have work left, in flat form, with room for the lots of `start`."""
-    jobs = open_jobs(plant)
-    operations = [operation for job in jobs for operation in job.operations]
+    work = work_of(plant)
+    operations = list(work.operations.values())
     options = [option for operation in operations for option in operation.options]
-    resources = Resources(plant, options, horizon, floor)
-    ways = [
-        _option_row(number, operation, option, resources)
+    leaving: dict[Key, list[Arc]] = defaultdict(list)
+    for arc in (arc for operation in operations for arc in operation.arcs):
+        leaving[arc.before].append(arc)
+    resources = FlatResources(plant, options, horizon, floor)
+    ways = (
+        _option_row(number, operation, option, leaving[operation.key], resources)
         for number, operation in enumerate(operations)
         for option in operation.options
-    ]
-    option_rows = np.array(ways, OPTION)
-    counts = _lot_counts(operations, option_rows, start or ())
-    operation_rows, links = _operation_rows(jobs, counts)
+    )
+    option_rows = records(OPTION, ways)
+    links = _Links(operations, _lot_counts(operations, option_rows, start or ()))
+    operation_rows = _operation_rows(work.jobs, leaving, links)
     tariff = periods(plant)
     cap = min(horizon, priced_until(tariff), inf if plant.within is None else plant.within)
-    job_rows, points = _job_rows(plant, jobs, cap)
-    last_steps = np.isin(option_rows["operation"], job_rows["operation_to"] - 1)
-    option_rows["wait"][last_steps] = 0.0
+    job_rows, points = _job_rows(plant, work.jobs, cap, links)
     shop = Shop(
-        job_rows,
-        operation_rows,
-        option_rows,
-        links,
+        jobs=job_rows,
+        operations=operation_rows,
+        options=option_rows,
+        links=np.array(links.listed, np.int32),
         **resources.arrays(),
         tariff=tariff,
         points=points,
         anchors=np.zeros(0, ANCHOR),
     )
-    return Problem(plant, horizon, shop, operations, options, resources.unit_count)
+    return Problem(plant, horizon, shop, work.jobs, operations, options, resources.unit_count)
 
 
-def _option_row(number: int, operation: Operation, option: Option, resources: Resources) -> tuple:
+class _Links:
+    """Numbers the lots of each operation, and collects the lists of lots that rows refer to."""
+
+    def __init__(self, operations: list[Operation], counts: list[int]) -> None:
+        edges = pairwise([0, *accumulate(counts)])
+        self.lots = {each.key: edge for each, edge in zip(operations, edges, strict=True)}
+        """By operation, the range of its lots."""
+        self.listed: list[int] = []
+
+    def add(self, keys: Iterable[Key]) -> tuple[int, int]:
+        """Lists the lots of those operations, and gives the range in which they stand."""
+        first = len(self.listed)
+        for key in keys:
+            self.listed.extend(range(*self.lots[key]))
+        return first, len(self.listed)
+
+
+def _option_row(
+    number: int, operation: Operation, option: Option, leaving: list[Arc], resources: FlatResources
+) -> dict[str, float]:
+    """The evaluator gives a lot one handover time, which holds for all arcs `leaving` its step."""
     routing = option.routing
     if operation.quantity > MOST_PIECES:
         raise BadInput(
@@ -132,22 +158,23 @@ def _option_row(number: int, operation: Operation, option: Option, resources: Re
     most = operation.quantity
     if not routing.pausable and routing.minutes_each and option.minutes(most) > longest:
         most = max(0, int((longest + EPSILON - routing.minutes_fixed) / routing.minutes_each))
-    times = (routing.minutes_each, routing.minutes_fixed, routing.wait_minutes, routing.kw or 0.0)
-    machine = resources.machines[option.machine]
-    family = resources.families[option.machine][option.family]
-    needs = resources.needs(routing.tools)
-    return (
-        *times,
-        routing.value or 0.0,
-        0.0,
-        number,
-        machine,
-        family,
-        calendar,
-        routing.pausable,
-        most,
-        *needs,
-    )
+    need_from, need_to = resources.needs(routing.tools)
+    return {
+        "each": routing.minutes_each,
+        "fixed": routing.minutes_fixed,
+        "wait": max([arc.lag(routing) for arc in leaving], default=0.0),
+        "kw": routing.kw or 0.0,
+        "value": routing.value or 0.0,
+        "setup_from": 0.0,
+        "operation": number,
+        "machine": resources.machines[option.machine],
+        "family": resources.families[option.machine][option.family],
+        "calendar": calendar,
+        "pausable": routing.pausable,
+        "most": most,
+        "need_from": need_from,
+        "need_to": need_to,
+    }
 
 
 def _lot_counts(operations: list[Operation], options: Array, start: Plan) -> list[int]:
@@ -159,9 +186,7 @@ def _lot_counts(operations: list[Operation], options: Array, start: Plan) -> lis
         if operation.splits:
             fitting = [n for n in options["most"][first : first + ways] if n >= operation.min_lot]
             forced = ceil(operation.quantity / min(fitting, default=operation.quantity))
-            count = max(
-                min(ways, SPLIT_WAYS) + forced, given[operation.order.order, operation.step]
-            )
+            count = max(min(ways, SPLIT_WAYS) + forced, given[operation.key])
         counts.append(min(count, operation.quantity // operation.min_lot))
         first += ways
     if sum(counts) > MOST_LOTS:
@@ -172,60 +197,59 @@ def _lot_counts(operations: list[Operation], options: Array, start: Plan) -> lis
     return counts
 
 
-def _job_rows(plant: Plant, jobs: tuple[Job, ...], cap: float) -> tuple[Array, Array]:
+def _job_rows(
+    plant: Plant, jobs: tuple[Job, ...], cap: float, links: _Links
+) -> tuple[Array, Array]:
     """The jobs, and the points of their value curves."""
     rows, first = [], 0
-    points: list[tuple[float, float]] = []
+    points: list[dict[str, float]] = []
     curves = curves_of(plant) if "value" in plant.objectives else {}
     needed = {job.order.order for job in required(jobs)}
     for job in jobs:
-        order = job.order
+        order, operations = job.order, job.operations
         due = inf if order.due is None else order.due
-        limit = cap if order.deadline is None else min(cap, order.deadline)
-        early = (0.0, 0.0)
-        if order.earliness_weight and order.due is not None:
-            early = (order.earliness_weight, due - job.lead)
-        last = first + len(job.operations)
-        own = curves.get(order.order, [])
-        ranges = (first, last, len(points), len(points) + len(own))
-        rows.append((due, limit, order.weight, *early, 0, 0, order.order not in needed, *ranges))
-        points += own
-        first = last
-    return np.array(rows, JOB), np.array(points, POINT)
+        minds_earliness = order.earliness_weight and order.due is not None
+        curve = curves.get(order.order, [])
+        rows.append(
+            {
+                "due": due,
+                "limit": cap if order.deadline is None else min(cap, order.deadline),
+                "weight": order.weight,
+                "earliness_weight": order.earliness_weight if minds_earliness else 0.0,
+                "ideal_start": due - job.lead if minds_earliness else 0.0,
+                "settled": 0.0,
+                "earned": 0.0,
+                "optional": order.order not in needed,
+                **span("operation", first, first + len(operations)),
+                **span("lot", links.lots[operations[0].key][0], links.lots[operations[-1].key][1]),
+                **span("first", *links.add(each.key for each in job.firsts)),
+                **span("last", *links.add(each.key for each in job.lasts)),
+                **span("point", len(points), len(points) + len(curve)),
+            }
+        )
+        points += ({"time": time, "share": share} for time, share in curve)
+        first += len(operations)
+    return records(JOB, rows), records(POINT, points)
 
 
-def _operation_rows(jobs: tuple[Job, ...], counts: list[int]) -> tuple[Array, Array]:
-    lot_from = [0, *accumulate(counts)]
-    earlier, later = _precedences(jobs)
-    links: list[int] = []
-
-    def link(others: list[int]) -> tuple[int, int]:
-        first = len(links)
-        for other in others:
-            links.extend(range(lot_from[other], lot_from[other + 1]))
-        return first, len(links)
-
-    rows: list[tuple] = []
-    option = 0
+def _operation_rows(jobs: tuple[Job, ...], leaving: dict[Key, list[Arc]], links: _Links) -> Array:
+    rows, option = [], 0
     for place, job in enumerate(jobs):
-        least = [min(o.minutes(each.quantity) for o in each.options) for each in job.operations]
-        for step, each in enumerate(job.operations):
-            at = len(rows)
-            times = (max(job.order.release, 0.0), sum(least[step:]))
-            ranges = (option, option + len(each.options), lot_from[at], lot_from[at + 1])
-            neighbours = (*link(earlier[at]), *link(later[at]))
-            rows.append((*times, place, each.quantity, each.min_lot, *ranges, *neighbours))
+        remaining = job.remaining(lambda operation, _: operation.least_minutes)
+        for each in job.operations:
+            key = each.key
+            rows.append(
+                {
+                    "release": each.release,
+                    "remaining": remaining[key],
+                    "job": place,
+                    "quantity": each.quantity,
+                    "min_lot": each.min_lot,
+                    **span("option", option, option + len(each.options)),
+                    **span("lot", *links.lots[key]),
+                    **span("earlier", *links.add([arc.before for arc in each.arcs])),
+                    **span("later", *links.add([arc.after for arc in leaving[key]])),
+                }
+            )
             option += len(each.options)
-    return np.array(rows, OPERATION), np.array(links, np.int32)
-
-
-def _precedences(jobs: tuple[Job, ...]) -> tuple[list[list[int]], list[list[int]]]:
-    """For each operation, those directly before it and those directly after it."""
-    operations = [each for job in jobs for each in job.operations]
-    numbers = {each.key: number for number, each in enumerate(operations)}
-    earlier = [[numbers[arc.before] for arc in each.arcs] for each in operations]
-    later: list[list[int]] = [[] for _ in earlier]
-    for operation, others in enumerate(earlier):
-        for other in others:
-            later[other].append(operation)
-    return earlier, later
+    return records(OPERATION, rows)

@@ -11,7 +11,9 @@ import numpy as np
 
 from shopwright.model import Plant
 from shopwright.model.calendars import Calendars, Windows
-from shopwright.model.work import Changeovers, Option
+from shopwright.model.routings import Option
+from shopwright.model.work import work_of
+from shopwright.solvers.jit.records import records, span
 from shopwright.solvers.shop.arrays import CHANGE, MACHINE, NEED, NONE, WINDOW
 
 Tools = tuple[str, ...]
@@ -33,13 +35,14 @@ class Floor:
 EMPTY = Floor()
 
 
-class Resources:
+class FlatResources:
     """Gives numbers to what the options use, and collects the arrays behind those numbers."""
 
     def __init__(
         self, plant: Plant, options: Iterable[Option], horizon: float, floor: Floor = EMPTY
     ) -> None:
         self._plant, self._floor = plant, floor
+        self._resources = work_of(plant).resources
         self._calendars = Calendars(plant, horizon)
         families: dict[str, set[str]] = defaultdict(set)
         users: dict[str, dict[str, int]] = defaultdict(dict)
@@ -51,7 +54,7 @@ class Resources:
         self.machines = {name: number for number, name in enumerate(sorted(families))}
         self.unit_count = 0
         self._units = self._scarce_tools(users)
-        self._needs: list[tuple[int, int, int]] = []
+        self._needs: list[dict[str, int]] = []
         self.needs = cache(self._add_needs)
         self.calendar = cache(self._add_calendar)
         self.windows: dict[Windows, int] = {}
@@ -59,12 +62,15 @@ class Resources:
         self._changes: dict[tuple[float, Tools], int] = {}
         self._change_of: list[int] = []
         self.families: dict[str, dict[str, int]] = {}
-        self._machine_rows: dict[str, tuple[float, ...]] = {}
+        self._machine_rows: dict[str, dict[str, float]] = {}
         self._add_changeovers(families)
 
     def arrays(self) -> dict[str, Any]:
         """The fields of `Shop` that describe resources. Number every option before this."""
-        changes = [(m, self._kits[tools], *self.needs(tools)) for m, tools in self._changes]
+        changes = [
+            {"minutes": minutes, "kit": self._kits[tools], **span("need", *self.needs(tools))}
+            for minutes, tools in self._changes
+        ]
         kits = [self.calendar(name, kit)[0] for kit in self._kits for name in self.machines]
         windows = [window for each in self.windows for window in ((-inf, -inf), *each)]
         held = np.zeros(self.unit_count)
@@ -73,12 +79,12 @@ class Resources:
             held[high - len(ends) : high] = ends
         return {
             "held": held,
-            "machines": np.array([self._machine_rows[name] for name in self.machines], MACHINE),
+            "machines": records(MACHINE, [self._machine_rows[name] for name in self.machines]),
             "change_of": np.array(self._change_of, np.int32),
-            "changes": np.array(changes, CHANGE),
+            "changes": records(CHANGE, changes),
             "change_calendars": np.array(kits, np.int32),
-            "needs": np.array(self._needs, NEED),
-            "windows": np.array(windows, WINDOW),
+            "needs": records(NEED, self._needs),
+            "windows": records(WINDOW, ({"opens": a, "closes": b} for a, b in windows)),
         }
 
     def _scarce_tools(self, users: dict[str, dict[str, int]]) -> dict[str, tuple[int, int]]:
@@ -87,7 +93,7 @@ class Resources:
         for tools in {row.tools for row in self._plant.changeovers}:
             to_change |= Counter(tools)
         units = {}
-        for row in self._plant.tools:
+        for row in self._resources.tools.values():
             demand = sum(users[row.tool].values()) + to_change[row.tool] * len(self.machines)
             if row.count < demand + len(self._floor.held.get(row.tool, ())):
                 units[row.tool] = (self.unit_count, self.unit_count + row.count)
@@ -99,7 +105,8 @@ class Resources:
         for tool, pieces in Counter(tools).items():
             if tool in self._units:
                 low, high = self._units[tool]
-                self._needs.extend((low, high, nth) for nth in range(min(pieces, high - low)))
+                units = span("unit", low, high)
+                self._needs += ({**units, "nth": nth} for nth in range(min(pieces, high - low)))
         return first, len(self._needs)
 
     def _add_calendar(self, machine: str, tools: Tools) -> tuple[int, float]:
@@ -119,25 +126,29 @@ class Resources:
 
     def _add_changeovers(self, families: dict[str, set[str]]) -> None:
         """One table for each machine that has rows of its own, and one for all the others."""
-        rules = Changeovers(self._plant)
+        rules, machines = self._resources.changeovers, self._resources.machines
         named: dict[str, set[str]] = defaultdict(set)
         for row in self._plant.changeovers:
             named[row.machine] |= {row.from_, row.to}
         groups: dict[str, list[str]] = defaultdict(list)
         for name in self.machines:
-            own = self._plant.units[name].machine
+            own = machines[name].machine
             groups[own if own in named else ""].append(name)
         for own, names in groups.items():
-            mounted = {n: self._floor.mounted.get(n, self._plant.units[n].family) for n in names}
+            mounted = {n: self._floor.mounted.get(n, machines[n].family) for n in names}
             used = set(mounted.values()).union(*(families[name] for name in names)) - {""}
             known = sorted(used & (named[own] | named[""]))
             numbers = {f: n for n, f in enumerate([*known, *sorted(used.difference(known))])}
             for name in names:
-                machine = self._plant.units[name]
                 self.families[name] = numbers
-                table = (numbers.get(mounted[name], NONE), len(known), len(self._change_of))
-                times = (self._floor.busy.get(name, 0.0), self._floor.busy.get(name, inf))
-                self._machine_rows[name] = (machine.idle_kw, *times, *table)
+                self._machine_rows[name] = {
+                    "idle_kw": machines[name].idle_kw,
+                    "free": self._floor.busy.get(name, 0.0),
+                    "first": self._floor.busy.get(name, inf),
+                    "mounted": numbers.get(mounted[name], NONE),
+                    "named": len(known),
+                    "table": len(self._change_of),
+                }
             for before in (*known, "\0one"):
                 for after in (*known, "\0another"):
                     rule = rules.between(names[0], before, after)

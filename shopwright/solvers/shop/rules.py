@@ -3,6 +3,7 @@
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.calendars import DAY
 from shopwright.model.wording import listed
+from shopwright.model.work import work_of
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, Schedule
 from shopwright.solvers.shop.dispatch import Rule, dispatch, empty_queues
@@ -66,10 +67,10 @@ def first_schedule(
 def _first_horizon(plant: Plant, start: Plan) -> float:
     if not plant.shifts:
         return ENDLESS
-    slowest = {routing.product: 0.0 for routing in plant.routings}
-    for routing in plant.routings:
-        slowest[routing.product] += routing.minutes_each
-    work = sum(order.quantity * slowest[order.product] for order in plant.orders)
+    routings = work_of(plant).routings
+    work = sum(
+        order.quantity * row.minutes_each for order in plant.orders for row in routings.rows(order)
+    )
     events = [order.release for order in plant.orders] + [lot.end for lot in start]
     events += [point.time for point in plant.curves if "value" in plant.objectives]
     events += [row.start for row in plant.tariff if "energy_cost" in plant.objectives]

@@ -12,7 +12,8 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, below, inline, inner, kernel
-from shopwright.solvers.shop.arrays import EPSILON, Shop, record
+from shopwright.solvers.jit.records import record
+from shopwright.solvers.shop.arrays import EPSILON, Shop
 from shopwright.solvers.shop.graph import Graph, empty_graph, head_by_job, load, move, tail_by_job
 
 COLUMNS = 128

@@ -46,7 +46,7 @@ class Board(Bundle):
     """What the foreman keeps track of."""
 
     steps: Array
-    """For each job, its next operation."""
+    """For each job, its next operation. They are taken up in the order in which they stand."""
     expected: Array
     """For each machine, when its lot should end."""
 

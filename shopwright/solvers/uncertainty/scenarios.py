@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from shopwright.model import Routing, Uncertain
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.shop.arrays import record
+from shopwright.solvers.jit.records import record, records, span
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.uncertainty.draws import BLOCK, keys_of, uniforms
 
@@ -54,19 +54,23 @@ def sigma_of(routing: Routing) -> float:
 class Sampler:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._outcomes: list[tuple[float, float]] = []
+        self._outcomes: list[dict[str, float]] = []
         rows = [
-            (sigma_of(row), *self._range(row.minutes_each), *self._range(row.minutes_fixed))
+            {
+                "sigma": sigma_of(row),
+                **span("each", *self._range(row.minutes_each)),
+                **span("fixed", *self._range(row.minutes_fixed)),
+            }
             for row in (option.routing for option in problem.options)
         ]
-        self._variations = np.array(rows, VARIATION)
-        self._table = np.array(self._outcomes, OUTCOME)
+        self._variations = records(VARIATION, rows)
+        self._table = records(OUTCOME, self._outcomes)
         flat = problem.shop.operations
         slots = zip(problem.operations, flat["lot_to"] - flat["lot_from"], strict=True)
         self._lot_keys = keys_of(
             (each.order.order, int(each.step), nth) for each, count in slots for nth in range(count)
         )
-        orders = (problem.operations[first].order for first in problem.shop.jobs["operation_from"])
+        orders = (job.order for job in problem.jobs)
         self._orders = {
             job: order
             for job, order in enumerate(orders)
@@ -95,7 +99,7 @@ class Sampler:
     def _range(self, number: float) -> tuple[int, int]:
         first = len(self._outcomes)
         if isinstance(number, Uncertain):
-            self._outcomes += _cumulated(number)
+            self._outcomes += ({"value": v, "cumulated": c} for v, c in _cumulated(number))
         return first, len(self._outcomes)
 
     def _mean_terms(self, rows: int) -> Array:

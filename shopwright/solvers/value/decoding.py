@@ -7,7 +7,7 @@ from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel
 from shopwright.solvers.shop.arrays import MEASURES, Schedule, Shop
 from shopwright.solvers.shop.evaluator import assign, clear_floor, place
-from shopwright.solvers.shop.measures import ON_TIME, measure
+from shopwright.solvers.shop.measures import ON_TIME, last_lot, measure
 from shopwright.solvers.shop.money import worth
 
 
@@ -54,15 +54,30 @@ def _timed(shop: Shop, schedule: Schedule) -> bool:
         lot = schedule.lots[index]
         number = shop.operations[lot.operation].job
         job = shop.jobs[number]
-        ends = lot.quantity > 0 and lot.operation == job.operation_to - 1
-        if ends and job.optional and _is_in_vain(shop, schedule, job, lot.end):
+        if (
+            job.optional
+            and lot.quantity
+            and _completes(shop, schedule, job, position)
+            and _is_in_vain(shop, schedule, job)
+        ):
             _decline(shop, schedule, number)
             return False
     return True
 
 
 @inline
-def _is_in_vain(shop: Shop, schedule: Schedule, job: Record, end: float) -> bool:
+def _completes(shop: Shop, schedule: Schedule, job: Record, position: int) -> bool:
+    """Whether all of a job's lots are placed, once the one at that position is."""
+    for link in range(job.last_from, job.last_to):
+        lot = schedule.lots[shop.links[link]]
+        if lot.quantity and lot.position > position:
+            return False
+    return True
+
+
+@inline
+def _is_in_vain(shop: Shop, schedule: Schedule, job: Record) -> bool:
+    end = schedule.lots[last_lot(shop, schedule, job)].end
     earned = worth(shop, schedule, job, end) if len(shop.points) else inf
     return earned <= 0 or end > job.limit + ON_TIME
 
@@ -72,11 +87,18 @@ def _decline(shop: Shop, schedule: Schedule, first: int) -> None:
     """Declines a job and all that wait for it, which stand later among the jobs."""
     for number in range(first, len(shop.jobs)):
         job = shop.jobs[number]
-        opening = shop.operations[job.operation_from]
-        stranded = number == first
-        for link in range(opening.earlier_from, opening.earlier_to):
-            supplier = shop.operations[schedule.lots[shop.links[link]].operation]
-            stranded |= schedule.lots[supplier.lot_from].quantity == 0
-        if stranded:
-            for index in range(opening.lot_from, shop.operations[job.operation_to - 1].lot_to):
+        if number == first or _is_stranded(shop, schedule, job):
+            for index in range(job.lot_from, job.lot_to):
                 assign(shop, schedule.lots[index], schedule.lots[index].option, 0)
+
+
+@inline
+def _is_stranded(shop: Shop, schedule: Schedule, job: Record) -> bool:
+    """Whether one of a job's operations follows one that has been declined."""
+    for number in range(job.operation_from, job.operation_to):
+        operation = shop.operations[number]
+        for link in range(operation.earlier_from, operation.earlier_to):
+            supplier = shop.operations[schedule.lots[shop.links[link]].operation]
+            if schedule.lots[supplier.lot_from].quantity == 0:
+                return True
+    return False
