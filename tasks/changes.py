@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from calendar import day_abbr
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from itertools import zip_longest
 from math import isclose
 from pathlib import Path
@@ -14,8 +15,10 @@ import pandas as pd
 
 from shopwright.evaluate import TOLERANCE
 from shopwright.intake.reading import read
+from shopwright.live.drafts.what_ifs import ExtraShift
 from shopwright.model import Clock, Lot, Plan, Plant, Uncertain
 from shopwright.tables import read_plan
+from shopwright.tasks.publish_stages import read_suppositions
 from shopwright.tasks.record import Record
 from shopwright.tasks.stages import MODEL, PLAN
 
@@ -51,7 +54,15 @@ class Side:
     def of(run: Path) -> Side:
         """From the folder of an issued plan."""
         record, plant = Record.read(run), read(run / MODEL)
-        return Side(plant, read_plan(run / PLAN, plant), record.parameters, record.measures)
+        plan = read_plan(run / PLAN, plant)
+        return Side(as_entered(plant, run), plan, record.parameters, record.measures)
+
+
+def as_entered(plant: Plant, run: Path) -> Plant:
+    """A run's model, less the rows of downtime that were generated for its extra shifts."""
+    shifts = [each for each in read_suppositions(run) if isinstance(each, ExtraShift)]
+    entered = (row for row in plant.downtime if not any(s.closes_a_repeat(row) for s in shifts))
+    return replace(plant, downtime=tuple(entered)) if shifts else plant
 
 
 def compare(old: Side, new: Side) -> dict[str, pd.DataFrame]:
@@ -111,6 +122,9 @@ def _rows(plant: Plant, table: str) -> dict[tuple, Row]:
         cells = {field.name: getattr(row, field.name) for field in fields(row)}
         if table == "orders" and cells["release"] <= 0:
             cells["release"] = None  # An order that is released already is so for any start.
+        if table == "shifts":
+            cells["days"] = tuple(day_abbr[day] for day in row.days)
+            cells |= {k: f"{cells[k] // 60:02.0f}:{cells[k] % 60:02.0f}" for k in ("start", "end")}
         times = set() if table == "shifts" else TIMES
         cells = {k: _shown(v, plant.clock if k in times else None) for k, v in cells.items()}
         rows[tuple(cells[name] for name in KEYS[table])] = cells

@@ -16,7 +16,7 @@ from shopwright.solvers.fronts.front import Front
 from shopwright.solvers.solve import conclude
 from shopwright.tables import Settings, read_plan
 from shopwright.tasks import stages
-from shopwright.tasks.changes import Side, compare, minutes_between
+from shopwright.tasks.changes import Side, as_entered, compare, minutes_between
 from shopwright.tasks.intake import previous_folder
 from shopwright.tasks.job import TrackedRun
 from shopwright.tasks.request import Request
@@ -139,7 +139,8 @@ def report(
 def context_of(job: TrackedRun, result: Result, settings: Settings, last: Side | None) -> Context:
     """For the run's report. What has changed since the `last` plan is counted in its record."""
     job.tell("report")
-    now = Side(result.plant, result.plan, job.record.parameters, result.measures)
+    plant = as_entered(result.plant, job.draft)
+    now = Side(plant, result.plan, job.record.parameters, result.measures)
     changes = compare(last, now) if last else {}
     job.record.details["changes"] = {name: len(table) for name, table in changes.items()}
     return Context(

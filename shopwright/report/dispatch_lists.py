@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from shopwright.model import Clock, Result
+from shopwright.model import Clock, Lot, Result
 from shopwright.report.context import Context
 from shopwright.report.outlook import Outlook
 from shopwright.report.units import moment
@@ -37,8 +37,14 @@ def plan_sheets(result: Result, context: Context) -> Iterator[Sheet]:
     for_operators = {name: value for name, value in lots.items() if name not in ("Machine", "kWh")}
     by_hand: Columns = dict.fromkeys(("Good", "Scrap", "Signed"), lambda _: None)
     for machine, queue in outlook.queues.items():
-        title = f"Dispatch list: {machine}{'' if queue else ' (no work planned)'}"
-        yield sheet(machine, title, for_operators | by_hand, queue, row_height=ROOM_TO_WRITE)
+        left = [booking for booking in queue if not has_ended(booking.lot, result.now)]
+        title = f"Dispatch list: {machine}{'' if left else ' (no work planned)'}"
+        yield sheet(machine, title, for_operators | by_hand, left, row_height=ROOM_TO_WRITE)
+
+
+def has_ended(lot: Lot, now: float) -> bool:
+    """Whether a lot was over when its plan was made, which only a repaired plan can say."""
+    return now > 0 and lot.end <= now
 
 
 def _subtitle(clock: Clock | None, context: Context) -> str:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import datetime
 
 from openpyxl import load_workbook
@@ -24,6 +25,15 @@ def test_a_machine_has_its_lots_in_order_and_in_local_time(tmp_path):
         ("o2", datetime(2026, 1, 5, 11, 45), datetime(2026, 1, 6, 9, 15)),
     ]
     assert [row["Product"] for row in records(book["Plan"])] == ["007", "A", "B"]
+
+
+def test_a_repaired_plan_has_finished_lots_in_the_plan_but_on_no_dispatch_list(tmp_path):
+    result = result_of()
+    book = book_of(
+        replace(result, now=next(o.end for o in result.plan if o.order == "o1")), tmp_path
+    )
+    assert [row["Order"] for row in records(book["M2"])] == ["o2"]
+    assert len(records(book["Plan"])) == 3
 
 
 def test_each_order_has_its_status(tmp_path):

@@ -14,7 +14,7 @@ from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.shown import Subject
 from shopwright.apps.web.site import Site
 from shopwright.live.drafts.draft import Draft
-from shopwright.model import BadInput, Clock
+from shopwright.model import BadInput, Clock, ShopwrightError
 from shopwright.model.calendars import DAY
 from shopwright.model.events import SAME_TIME, in_order, stops_of
 from shopwright.model.wording import listed
@@ -58,8 +58,9 @@ def _floor(site: Site, live: Issued, draft: Draft) -> Iterator[Concern]:
     try:
         floor = present(site, live)
         events = all_events(site, live) if live.is_past else floor.events
-    except BadInput as error:
-        yield Concern(kind="floor", name="Reports at odds", text=str(error))
+    except ShopwrightError as error:
+        name = "Reports at odds" if isinstance(error, BadInput) else "The reports cannot be read"
+        yield Concern(kind="floor", name=name, text=str(error))
         return
     clock, now = live.plant.clock, (clock_minutes(live) or 0.0) + 1 if live.is_past else floor.now
     for stop in stops_of(in_order(events)):

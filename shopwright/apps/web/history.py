@@ -1,6 +1,5 @@
 """The routes of the plant's runs: make one, list them, compare two, audit one, fetch its files."""
 
-import json
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
@@ -8,6 +7,7 @@ from fastapi import APIRouter, Path, Query, Response
 from fastapi.responses import FileResponse
 
 from shopwright.apps.web import API, work
+from shopwright.apps.web.differences import Difference, difference_of
 from shopwright.apps.web.errors import Missing
 from shopwright.apps.web.guard import PLANNER
 from shopwright.apps.web.jobs import JobState
@@ -15,10 +15,10 @@ from shopwright.apps.web.schema import Schema, Seconds
 from shopwright.apps.web.shown import RUN_NAME, run_folder
 from shopwright.apps.web.site import Here
 from shopwright.apps.web.views import Measure, measure_of
+from shopwright.tasks.changes import Side, compare
 from shopwright.tasks.record import Record
 from shopwright.tasks.shelf import Shelf
 
-MOST_ROWS = 500
 REPORT_POLICY = (
     "sandbox allow-scripts allow-modals; default-src 'none'; script-src 'unsafe-inline'; "
     "style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
@@ -50,14 +50,6 @@ class RunView(Schema):
     previous: str | None = None
     data_version: str | None = None
     measures: tuple[Measure, ...] = ()
-
-
-class Difference(Schema):
-    title: str
-    count: int
-    columns: list[str]
-    rows: list[list[Any]]
-    """The first 500."""
 
 
 class Findings(Schema):
@@ -100,18 +92,8 @@ def plan_now(given: PlanNow, site: Here) -> JobState:
 @router.get("/{run}/diff")
 def diff(run: Run, since: Annotated[str, Query(pattern=RUN_NAME)], site: Here) -> list[Difference]:
     """As `shopwright diff SINCE RUN`."""
-    from shopwright.tasks.changes import Side, compare
-
     old, new = (Side.of(run_folder(site, name)) for name in (since, run))
-    return [
-        Difference(
-            title=title,
-            count=len(table),
-            columns=list(table.columns),
-            rows=json.loads(table.head(MOST_ROWS).to_json(orient="values")),
-        )
-        for title, table in compare(old, new).items()
-    ]
+    return [difference_of(title, table) for title, table in compare(old, new).items()]
 
 
 @router.post(

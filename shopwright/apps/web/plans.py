@@ -5,9 +5,11 @@ from fastapi.responses import JSONResponse
 
 from shopwright.apps.web import API
 from shopwright.apps.web.attention import Concern, concerns
+from shopwright.apps.web.begun_lots import BegunLot, begun_lots
 from shopwright.apps.web.chart import Chart
 from shopwright.apps.web.errors import Missing
 from shopwright.apps.web.instructions import methods
+from shopwright.apps.web.reporting import Floor
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.shown import Shown
 from shopwright.apps.web.site import Here
@@ -87,9 +89,15 @@ def chart(subject: Shown) -> Response:
     return JSONResponse(chart_of(subject.review.outlook))
 
 
+@router.get("/floor")
+def begun(subject: Shown, site: Here, floor: Floor) -> list[BegunLot]:
+    """The lots that are reported as running or finished, with their counts and real times."""
+    return list(begun_lots(site, floor, subject).values())
+
+
 @router.get("/lots")
 def lots(subject: Shown, machine: str | None = None, order: str | None = None) -> list[Lot]:
-    """The rows of `plan.csv`. Those of one machine are its dispatch list."""
+    """The rows of `plan.csv`, finished lots too."""
     there = (lot for lot in subject.draft.plan if machine in (None, lot.machine))
     return [lot for lot in there if order in (None, lot.order)]
 

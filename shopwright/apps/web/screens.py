@@ -6,12 +6,15 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse
 
+from shopwright.apps.web.begun_lots import begun_lots
 from shopwright.apps.web.instructions import methods
 from shopwright.apps.web.pages import page
+from shopwright.apps.web.reporting import Floor
 from shopwright.apps.web.shown import Shown
 from shopwright.apps.web.site import Here, Live
-from shopwright.model import BadInput
+from shopwright.model import BadInput, Lot
 from shopwright.report import units
+from shopwright.report.dispatch_lists import has_ended
 from shopwright.tasks.shelf import Shelf
 
 router = APIRouter(include_in_schema=False)
@@ -46,16 +49,30 @@ def history(request: Request, site: Here) -> Response:
 
 
 @router.get("/dispatch")
-def dispatch(request: Request, subject: Shown, machine: str = "") -> Response:
-    """A sheet of paper for each machine that has work."""
+def dispatch(
+    request: Request, subject: Shown, site: Here, floor: Floor, machine: str = ""
+) -> Response:
+    """A sheet of paper for each machine that has work left."""
     if faults := subject.draft.verdict.faults:
         raise BadInput(f"This plan breaks a rule, so it has no dispatch lists. {faults[0]}")
-    outlook = subject.review.outlook
-    busy = {name: queue for name, queue in outlook.queues.items() if queue}
+    outlook, begun = subject.review.outlook, begun_lots(site, floor, subject)
+
+    def is_finished(lot: Lot) -> bool:
+        reported = begun.get(lot.lot)
+        return reported.end is not None if reported else has_ended(lot, subject.draft.now)
+
+    busy = {
+        name: left
+        for name, queue in outlook.queues.items()
+        if (left := [booking for booking in queue if not is_finished(booking.lot)])
+    }
+    latest = Shelf(site.plant).latest()
     return page(
         request,
         "dispatch.html",
         subject=subject,
+        superseded_by=latest.name if latest and latest != subject.base.folder else None,
+        begun=begun,
         machines=list(busy),
         machine=machine,
         queues={name: queue for name, queue in busy.items() if machine in ("", name)},

@@ -76,6 +76,13 @@ class ExtraShift:
         repeats = [part for row in gained for part in self._outside(row)]
         return replace(opened, downtime=(*downtime, *repeats))
 
+    def closes_a_repeat(self, row: Downtime) -> bool:
+        """Whether that is one of the rows of downtime which keep the shift to one week."""
+        weeks = round((row.start - self.start) / (7 * DAY))
+        start, end = (time - weeks * 7 * DAY for time in (row.start, row.end))
+        clock_change = 60
+        return weeks != 0 and self.start - clock_change <= start < end <= self.end + clock_change
+
     def _shift(self, plant: Plant, calendar: str) -> Shift:
         assert plant.clock is not None, "a plant with shifts has a start date"
         start, end = plant.clock.moment(self.start), plant.clock.moment(self.end)

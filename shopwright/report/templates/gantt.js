@@ -185,6 +185,15 @@ export class Gantt {
     return (this.followed ?? order) === order;
   }
 
+  colourOf(lot) {
+    return this.colours[this.lots.order[lot]];
+  }
+
+  /** The first of these that fits is written on the lot's bar. */
+  labelsOf(lot) {
+    return [this.view === "Orders" ? this.lots.machine[lot] : this.orders.name[this.lots.order[lot]]];
+  }
+
   drawRow(row, y) {
     const { lots, pen, x, pitch } = this, thick = Math.round(0.8 * pitch);
     const [top, setup, to] = [y + (pitch - thick) / 2, this.colour("--setup"), this.timeAt(this.scroller.clientWidth)];
@@ -202,15 +211,15 @@ export class Gantt {
       if (bar < 0) continue;
       if (start > ready) this.box(setup, ready, y + pitch / 2 - 1, start - ready, 2);
       const least = wanted && (this.marks || this.followed !== null) ? 2 : 0.6;
-      this.box(this.colours[order], start, top, end - start > 5 ? end - start - 1 : Math.max(end - start, least), thick);
+      this.box(this.colourOf(lot), start, top, end - start > 5 ? end - start - 1 : Math.max(end - start, least), thick);
       if (wanted && end - start > 26) labels.push([lot, start, end]);
     }
     pen.globalAlpha = 0.55;
     shade(this.colour("--closed"), y, pitch);
     pen.globalAlpha = 1;
     for (const [lot, start, end] of labels) {
-      const text = this.view === "Orders" ? lots.machine[lot] : this.orders.name[lots.order[lot]];
-      if (pen.measureText(text).width < end - start - 7) this.write("#fff", text, start + 4, y + pitch / 2);
+      const text = this.labelsOf(lot).find((label) => pen.measureText(label).width < end - start - 7);
+      if (text) this.write("#fff", text, start + 4, y + pitch / 2);
     }
   }
 

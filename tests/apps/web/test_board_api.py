@@ -5,11 +5,16 @@ import sqlite3
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 import pytest
 
 from shopwright.apps.web.chart import Chart
+from shopwright.intake.reading import read
+from shopwright.live.drafts.what_ifs import ExtraShift
+from shopwright.model import Downtime
+from shopwright.tasks.publish_stages import SUPPOSITIONS, Suppositions
 from tests.apps.web import plants
 from tests.apps.web.servers import client_of
 
@@ -89,6 +94,65 @@ def test_a_draft_of_a_plan_that_is_no_longer_live_is_not_published(client, plant
     assert [run["run"] for run in client.get("/api/v1/runs").json()] == [new.name, old]
     changes = client.get("/api/v1/runs/latest/diff", params={"since": old}).json()
     assert [row[:3] for each in changes for row in each["rows"]] == [["C/1/1", "C", "moved"]]
+    assert changes[-1]["texts"][0][-2:] == ["Mon 05 Jan 2026, 07:30", "Mon 05 Jan 2026, 07:35"]
+    assert "Superseded" not in client.get("/dispatch").text
+    sheets = client.get("/dispatch", params={"run": old}).text
+    assert sheets.count(f"Superseded by run {new.name}") == 2
+
+
+def test_differences_have_words_and_units_and_no_generated_downtime(tmp_path):
+    shifts = {"shifts": "calendar,days,start,end\nday,Mon-Fri,06:00,14:00\n"}
+    machines = {"machines": "machine,calendar\nsaw,day\nsaw-2,day\nmill,day\n"}
+    plant = plants.make_plant(tmp_path, plants.TABLES | shifts | machines)
+    old, saturday = plants.issue(plant), ExtraShift("", 5 * 1440, 5 * 1440 + 240, 40 * 1440)
+    model = saturday.applied(read(plant))
+    assert len(model.downtime) > 3
+    slower = [
+        replace(row, minutes_each=2.5) if row.machine == "saw-2" else row for row in model.routings
+    ]
+    model = replace(
+        model, routings=tuple(slower), downtime=(*model.downtime, Downtime(600, 660, "mill"))
+    )
+    later = (*plants.PLAN[:4], plants.lot("B", "gear", 2, "mill", 30, 300))
+    new = plants.issue(plant, later, model)
+    (new / SUPPOSITIONS).write_text(Suppositions(suppositions=(saturday,)).model_dump_json())
+    with client_of(plant) as client:
+        changes = client.get("/api/v1/runs/latest/diff", params={"since": old.name}).json()
+    texts = {
+        each["title"]: [" | ".join(filter(None, row)) for row in each["texts"]] for each in changes
+    }
+    assert "Tardiness | 20 min | 3 h 20 min" in texts["measures"]
+    assert texts["rates"] == ["pin | 1 | saw-2 | changed | Time a piece | 2 min | 2.5 min"]
+    assert texts["other tables"] == [
+        "Shifts | day Sat 06:00 10:00 | added",
+        "Downtime | mill Mon 05 Jan 2026, 16:00 Mon 05 Jan 2026, 17:00 | added",
+    ]
+
+
+def test_running_and_finished_lots_show_their_counts_and_leave_the_dispatch_lists(tmp_path):
+    start = datetime.now(UTC) - timedelta(minutes=60)
+    plant = plants.make_plant(tmp_path, start=start.isoformat(), zone="UTC")
+    plants.issue(plant)
+    with client_of(plant) as client:
+        assert client.get("/api/v1/plan/floor").json() == []
+        assert not (plant / "floor").exists()
+        for minute, machine, kind, more in (
+            (-5, "saw", "start", {"lot": "A/1/1"}),
+            (20, "saw", "scrap", {"quantity": 2}),
+            (45, "saw", "done", {"quantity": 58}),
+            (50, "saw-2", "start", {"lot": "C/1/1"}),
+            (59, "saw-2", "pieces", {"quantity": 4}),
+        ):
+            age = (datetime.now(UTC) - start).total_seconds() - 60 * minute
+            body = {"id": str(minute), "machine": machine, "kind": kind, "age": age, **more}
+            client.post("/api/v1/reports", json=body).raise_for_status()
+        begun = [list(each.values()) for each in client.get("/api/v1/plan/floor").json()]
+        sheets = client.get("/dispatch").text
+    assert begun == [
+        pytest.approx(["A/1/1", "saw", 60, 58, 2, -5, 45], abs=1),
+        pytest.approx(["C/1/1", "saw-2", 40, 4, 0, 50, None], abs=1),
+    ]
+    assert "A/1/1" not in sheets and "B/1/1" in sheets and "4 of 40 good" in sheets
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,11 @@
 // The board: a plan's measures, its chart, what needs attention, and the steps of a draft.
 
 import { BoardGantt } from "./board_gantt.js";
-import { attentionPanel, lotPanel, verdictPanel } from "./board_panels.js";
-import { ask, asked, changeTag, edit, lateCount, link, offerPlans, planNow, read, readView, switchTo, telling } from "./plan.js";
+import { attentionPanel, floorPanel, lotPanel, verdictPanel } from "./board_panels.js";
+import { ask, asked, changeTag, edit, jobsUnderWay, lateCount, link, offerPlans, planNow, read, readView, switchTo, telling } from "./plan.js";
 import { $, api, el, fill, follow, isPlanner, notify, query } from "./site.js";
 
-const LOOK_MS = 15000, MOST_CARDS = 5;
+const LOOK_MS = 10000, MOST_CARDS = 5;
 
 let view, lastMoved = null, busy = false;
 const hands = {
@@ -112,7 +112,18 @@ async function show(known) {
   if (($(".gantt").hidden = !chart.lots.name.length)) return showAttention();
   gantt.load(chart);
   showAttention();
-  await pick(gantt.chosen);
+  await Promise.all([pick(gantt.chosen), showFloor()]);
+}
+
+/** If the reports cannot be read, the last word stays, and "Needs attention" says why. */
+async function showFloor() {
+  const shown = view, begun = await read("/floor").catch(() => null);
+  if (shown !== view || !begun) return;
+  const ofChosen = () => JSON.stringify(gantt.begun.get(gantt.chosen)), before = ofChosen();
+  gantt.begun = new Map(begun.map((each) => [each.lot, each]));
+  gantt.redraw();
+  floorPanel(begun, steps);
+  if (before !== ofChosen()) await pick(gantt.chosen);
 }
 
 async function showAttention() {
@@ -123,7 +134,7 @@ async function showAttention() {
 async function pick(name) {
   gantt.select(name);
   const found = gantt.chosen && (await read("/lot", { name }));
-  if (gantt.chosen === (found && name)) lotPanel(view, found, mayEdit() && steps);
+  if (gantt.chosen === (found && name)) lotPanel(view, found, gantt.begun.get(name), mayEdit() && steps);
 }
 
 /** Takes in what other planners, the night and the floor have done. */
@@ -135,7 +146,7 @@ async function look() {
   if (!same) return show(now);
   gantt.mark((view = now));
   gantt.redraw();
-  await showAttention();
+  await Promise.all([showAttention(), showFloor()]);
 }
 
 addEventListener("keydown", (event) => {
@@ -151,7 +162,7 @@ $(".gantt [type=search]").onkeydown = ({ key }) => {
 (async () => {
   await show();
   if (asked("find")) gantt.lookFor(asked("find"));
-  setInterval(() => look().catch(() => {}), LOOK_MS);
-  const jobs = (await api("GET", "/jobs")).filter(({ state, kind }) => state === "running" && kind !== "solve");
-  for (const job of jobs) follow(job, `Still running: ${job.kind}`).then(() => show());
+  document.onvisibilitychange = () => look().catch(() => {});
+  setInterval(document.onvisibilitychange, LOOK_MS);
+  for (const job of await jobsUnderWay()) follow(job, `Still running: ${job.kind}`).then(() => show());
 })();

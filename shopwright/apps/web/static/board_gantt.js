@@ -1,14 +1,26 @@
 // The reports' Gantt chart, on which lots can also be chosen and dragged.
 
-import { AXIS, Gantt } from "/shared/gantt.js";
+import { AXIS, figure, Gantt } from "/shared/gantt.js";
 
 const ROWS = [22, 44], SLOP = 5, MAGNET = 7;
+
+/** What the floor has reported of a lot, as pairs of a name and a text. */
+export function reportedFacts({ machine, quantity, good, scrap, start, end }, moment) {
+  const readOff = (time) => time !== null && moment(Math.floor(time)); // As a terminal's clock showed it.
+  return Object.entries({
+    [end === null ? "Runs on" : "Finished on"]: machine,
+    Good: `${figure(good)} of ${figure(quantity)}`,
+    Scrap: figure(scrap),
+    Started: readOff(start),
+    Ended: readOff(end),
+  }).filter(([, text]) => text);
+}
 
 /** `hands` has `onPick(name)`, and where lots may move, `onGrab(name)` and `onDrop(name, machine, start)`. */
 export class BoardGantt extends Gantt {
   constructor(panel, hands) {
     super(panel);
-    Object.assign(this, { hands, chosen: null, held: null, pins: new Set(), faulty: new Set(), now: 0 });
+    Object.assign(this, { hands, chosen: null, held: null, pins: new Set(), faulty: new Set(), begun: new Map(), now: 0 });
   }
 
   mark({ pins, faults, now }) {
@@ -45,8 +57,38 @@ export class BoardGantt extends Gantt {
     return true;
   }
 
+  describe(lot) {
+    const begun = this.begun.get(this.lots.name[lot]), planned = super.describe(lot);
+    if (!begun) return planned;
+    const renamed = { Start: "Planned start", End: "Planned end" };
+    return [...planned.map(([name, text]) => [renamed[name] ?? name, text]), ...reportedFacts(begun, (time) => this.clock.moment(time))];
+  }
+
+  colourOf(lot) {
+    const begun = this.begun.get(this.lots.name[lot]);
+    return begun ? this.colour(begun.end === null ? "--running" : "--finished") : super.colourOf(lot);
+  }
+
+  labelsOf(lot) {
+    const begun = this.begun.get(this.lots.name[lot]), [plain] = super.labelsOf(lot);
+    if (!begun) return [plain];
+    const name = `${begun.end === null ? "" : "✓ "}${plain}`, count = `${name} · ${figure(begun.good)}/${figure(begun.quantity)}`;
+    return [begun.scrap ? `${count} · ${figure(begun.scrap)} scrap` : count, count, name];
+  }
+
+  /** A line at the foot of the row for each lot, from its real start to its real end or the present. */
+  drawRealTimes(row, y) {
+    const names = this.view === "Machines" ? null : new Set(row.lots.map((bar) => this.lots.name[bar]));
+    for (const { lot, machine, start, end } of this.begun.values()) {
+      const until = end ?? this.now;
+      if (start === null || Math.max(start, until) < this.from || !(names ? names.has(lot) : machine === row.name)) continue;
+      this.box(this.colour("--ink"), this.x(start), y + this.pitch - 4, Math.max(this.x(until) - this.x(start) - 1, 2), 3);
+    }
+  }
+
   drawRow(row, y) {
     super.drawRow(row, y);
+    this.drawRealTimes(row, y);
     const { lots, pen, x, pitch, held } = this, top = y + pitch / 10, thick = 0.8 * pitch;
     for (const lot of this.barsBetween(row, this.from, this.from + this.length).filter((bar) => bar >= 0)) {
       const name = lots.name[lot], [start, end] = [x(lots.start[lot]), x(lots.end[lot])];
@@ -80,7 +122,7 @@ export class BoardGantt extends Gantt {
 
   drawDue(width, height) {
     if (this.now > this.from) {
-      this.box("#ffffff70", this.left, AXIS, this.x(this.now) - this.left, height);
+      this.box("#ffffff38", this.left, AXIS, this.x(this.now) - this.left, height);
       this.drawNow(height);
     }
     super.drawDue(width, height);

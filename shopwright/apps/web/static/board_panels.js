@@ -1,6 +1,7 @@
 // The panels beside the chart: the checker's verdict, the chosen lot, and what needs attention.
 
 import { figure } from "/shared/gantt.js";
+import { reportedFacts } from "./board_gantt.js";
 import { changeTag, counted, link, telling, timesOf } from "./plan.js";
 import { $, el, fill } from "./site.js";
 
@@ -38,8 +39,24 @@ export function verdictPanel(view, steps) {
       view.effect_count > 0 && el("a", { href: link("/what-if") }, "Compare with the live plan")));
 }
 
-/** `steps` is false where the plan cannot be changed. */
-export function lotPanel(view, found, steps) {
+/** The lots that run now, and how many are finished. */
+export function floorPanel(begun, steps) {
+  const panel = $("#floor");
+  if ((panel.hidden = !begun.length)) return;
+  const running = begun.filter(({ end }) => end === null).sort((a, b) => a.machine.localeCompare(b.machine, "en", { numeric: true }));
+  const folded = running.length > FIRST_FEW + 1 && !unfolded.has("running");
+  const row = ({ lot, machine, good, quantity, scrap }) => el(".line",
+    el("button.link", { onclick: () => steps.pick(lot) }, `${machine}: ${lot}`),
+    el("small", `${figure(good)} of ${figure(quantity)}`, scrap > 0 && `, ${figure(scrap)} scrap`));
+  fill(panel,
+    el("h2", "On the floor ", el("span.tag.good", `${figure(running.length)} running`), " ", el("span.tag", `${figure(begun.length - running.length)} finished`)),
+    running.length > 0 && el(".body",
+      running.slice(0, folded ? FIRST_FEW : undefined).map(row),
+      folded && el("button.link.more", { onclick: () => (unfolded.add("running"), floorPanel(begun, steps)) }, `Show ${running.length - FIRST_FEW} more`)));
+}
+
+/** `begun` is what the floor has reported of the lot. `steps` is false where the plan cannot be changed. */
+export function lotPanel(view, found, begun, steps) {
   const panel = $("#lot");
   if ((panel.hidden = !found)) return;
   const { lot, machines, fixed, method } = found, times = timesOf(view), pinned = view.pins.includes(lot.lot);
@@ -50,10 +67,11 @@ export function lotPanel(view, found, steps) {
     steps.move(lot.lot, machine.value, start.value === was ? lot.start : times.of(start));
   };
   fill(panel,
-    el("h2", `Lot ${lot.lot} `, pinned && el("span.tag.warn", "pinned")),
+    el("h2", `Lot ${lot.lot} `, pinned && el("span.tag.warn", "pinned"), begun && (begun.end === null ? el("span.tag.good", "running") : el("span.tag", "finished"))),
     el(".body",
-      el("small", `${figure(lot.quantity)} × ${lot.product}, step ${lot.step}, on ${lot.machine}. Ends ${times.moment(lot.end)}.`),
-      steps && (fixed ? el("p", fixed) : el("form.fields", { onsubmit },
+      el("small", `${figure(lot.quantity)} × ${lot.product}, step ${lot.step}, on ${lot.machine}. ${begun ? "Planned to end" : "Ends"} ${times.moment(lot.end)}.`),
+      begun && el("dl", reportedFacts(begun, times.moment).map(([name, text]) => [el("dt", name), el("dd", text)])),
+      steps && !begun && (fixed ? el("p", fixed) : el("form.fields", { onsubmit },
         el("label", "Machine", machine), el("label", "Start", start), el("button", "Move"),
         el("button", { type: "button", onclick: () => steps.pin(lot.lot, !pinned) }, pinned ? "Unpin" : "Pin"))),
       method !== "" && view.ok && el("a", { href: link("/instructions", { lot: lot.lot }) }, "Instructions"),

@@ -1,16 +1,17 @@
 // The live plan's front, from which a plan is taken as a draft.
 
 import { changeTag } from "./plan.js";
-import { $, api, el, fill, follow, isPlanner, query, table } from "./site.js";
+import { $, api, el, fill, follow, isPlanner, query, singly, table } from "./site.js";
 
 const IN_MINUTES = ["makespan", "tardiness", "changeover"];
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(name);
 
-async function choose(front, plan) {
+const choose = singly(async (front, plan) => {
   const { draft } = await api("POST", "/front/choose", { front: front.id, plan });
+  $("#front").inert = true; // The page stays until the board has loaded.
   location = `/${query({ draft: draft.id })}`;
-}
+});
 
 async function draw(front) {
   if (!window.Plotly) await new Promise((onload) => document.head.append(el("script", { src: "/shared/plotly.js", onload })));

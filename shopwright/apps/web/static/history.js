@@ -7,17 +7,15 @@ const MADE_BY = { plan: "Planned", replan: "Repaired", publish: "Published" };
 
 const runs = [];
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
-const cell = (value) => (typeof value === "number" ? value.toLocaleString("en", { maximumFractionDigits: 3 })
-  : value?.constructor === Object ? JSON.stringify(value) : String(value ?? "").replace(/^(\d{4}-\d\d-\d\d)T(\d\d:\d\d).*/, "$1 $2"));
 
 async function compare(run, since) {
   const differences = await api("GET", `/runs/${run}/diff`, { since });
   const others = el("select", { ariaLabel: "Compare with", onchange: () => compare(run, others.value) },
     runs.filter((each) => each.run !== run).map((each) => el("option", { selected: each.run === since }, each.run)));
-  const panel = ({ title, count, columns, rows }) => {
-    const filled = (_, place) => rows.some((row) => (row[place] ?? "") !== "");
+  const panel = ({ title, count, headings, texts: rows }) => {
+    const filled = (_, place) => rows.some((row) => row[place] !== "");
     return el("section.panel", el("h2", `${capital(title)} `, el("span.tag", `${count.toLocaleString("en")} changed`)),
-      el(".scroll", table(columns.filter(filled).map(capital), rows.map((row) => row.filter(filled).map(cell)))),
+      el(".scroll", table(headings.filter(filled), rows.map((row) => row.filter(filled)))),
       count > rows.length && el(".bar.soft", `The first ${rows.length} are listed.`));
   };
   const same = differences.filter(({ count }) => !count).map(({ title }) => title);

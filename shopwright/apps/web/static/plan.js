@@ -71,6 +71,12 @@ export async function planNow(force = false) {
   }
 }
 
+/** The jobs that this plant's planners have begun, which outlast a reload. */
+export async function jobsUnderWay() {
+  const jobs = await api("GET", "/jobs");
+  return jobs.filter(({ state, kind }) => ["waiting", "running"].includes(state) && kind !== "solve");
+}
+
 /** Whether the planner agrees. */
 export function ask(title, text, yes) {
   const dialog = el("dialog", el("form", { method: "dialog" }, el("h1", title), [text].flat().map((line) => line && el("p", line)),

@@ -6,6 +6,8 @@ const NOTICE_MS = 5000, POLL_SECONDS = 0.4;
 export const $ = (selector, within = document) => within.querySelector(selector);
 export const isPlanner = document.body.dataset.role === "planner";
 
+const shownError = () => $("#notices .said.bad");
+
 /** A refusal by the server. `status` is 0 where it could not be reached. */
 export class Refusal extends Error {
   constructor({ error, message }, status) {
@@ -16,14 +18,15 @@ export class Refusal extends Error {
 
 /** Calls `/api/v1` + path. The body of a GET becomes its query; a file or form is sent as it is. */
 export async function api(method, path, body) {
-  const request = { method };
+  const request = { method }, earlier = shownError();
   if (method === "GET") path += query(body);
   else if (body instanceof Blob || body instanceof FormData) request.body = body;
   else if (body) Object.assign(request, { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
   const unreachable = { error: "unreachable", message: "The server does not answer. Check that it is running." };
   const answer = await fetch(`/api/v1${path}`, request).catch(() => Promise.reject(new Refusal(unreachable, 0)));
-  if (answer.ok) return answer.status === 204 ? null : answer.json();
-  throw new Refusal(await answer.json().catch(() => unreachable), answer.status);
+  if (!answer.ok) throw new Refusal(await answer.json().catch(() => unreachable), answer.status);
+  if (method !== "GET") earlier?.remove();
+  return answer.status === 204 ? null : answer.json();
 }
 
 /** `?a=1&b=2` of the values that are set. */
@@ -32,11 +35,28 @@ export function query(values = {}) {
   return text && `?${text}`;
 }
 
+/** A handler that ignores calls while it is at work, so that a double click acts once. Its success clears an earlier error. */
+export function singly(work) {
+  let busy = false;
+  return async (...given) => {
+    if (busy) return;
+    const earlier = shownError();
+    busy = true;
+    try {
+      await work(...given);
+    } finally {
+      busy = false;
+    }
+    earlier?.remove();
+  };
+}
+
 /** `el("button.primary", { onclick }, "Save")`. The properties may be left out, and lists are flattened. */
 export function el(name, ...children) {
   const [tag, ...classes] = name.split(".");
   const element = document.createElement(tag || "div");
   if (children[0]?.constructor === Object) Object.assign(element, children.shift());
+  if (element.onclick) element.onclick = singly(element.onclick);
   element.classList.add(...classes.filter(Boolean));
   return fill(element, children);
 }
@@ -55,7 +75,7 @@ export function table(headings, rows) {
     el("tbody", rows.map((row) => el("tr", row.map((cell, place) => el(`td${kinds[place]}`, cell))))));
 }
 
-/** `tone` is good, warn or bad. Bad news stays until it is closed, or the next notice comes. */
+/** `tone` is good, warn or bad. Bad news stays until it is closed, or the next step succeeds. */
 export function notify(text, tone = "good") {
   const close = el("button.quiet", { ariaLabel: "Close", onclick: () => notice.remove() }, "×");
   const notice = el(`.notice.said.${tone}`, { role: tone === "bad" ? "alert" : "status" }, el("span", text), close);
@@ -84,6 +104,9 @@ export async function follow(job, title = job.kind) {
   if (job.state === "done") return job.result;
   throw new Refusal(job.failure ?? { error: "stopped", message: "Stopped before there was a result." });
 }
+
+// A page that Back brings out of the browser's memory may be one that its user has signed out of.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
 addEventListener("unhandledrejection", (event) => {
   notify(event.reason.message, event.reason.error === "stopped" ? "warn" : "bad");

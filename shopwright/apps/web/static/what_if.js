@@ -67,6 +67,7 @@ async function prepare() {
   fill($("#products"), options(products));
   fill(forms.breakdown.machine, options([...machines, ...tools, ""]));
   fill(forms.extra_shift.calendar, options(["", ...calendars]));
+  $("#kinds [value=extra_shift]").hidden = !calendars.length;
   const soon = Math.ceil(view.now / 60) * 60 + (view.now ? 60 : 0);
   for (const input of document.querySelectorAll("[data-time]")) times.field(input, { start: soon, end: soon + SHIFT_MINUTES }[input.name]);
   for (const form of forms) form.onsubmit = attempt;
