@@ -1,6 +1,7 @@
 """The sheets of a plant's files, with those of one layout taken together."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
@@ -9,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from shopwright.intake.onboarding.file_patterns import common_stem, glob_for
+from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.renamed_columns import renamings
 from shopwright.intake.onboarding.sheet_samples import MOST_COLUMNS, Part, read_parts
@@ -30,6 +32,7 @@ class Export:
     """The keys of a source that give these rows."""
     sheet: Sheet
     selected_from: "Export | None" = None
+    """The export as it stands in its files, if a SELECT has made these rows of it."""
 
     @property
     def name(self) -> str:
@@ -54,7 +57,8 @@ class Export:
     def profiles(self) -> dict[str, Profile]:
         """By header, on one line."""
         headers = [" ".join(header.split()) for header in self.sheet.headers.values()]
-        return {h: Profile(h, self.sheet.column(h).tolist()) for h in headers[:MOST_COLUMNS]}
+        prefixes = _shared_prefixes(headers[:MOST_COLUMNS])
+        return {h: Profile(h, self.sheet.column(h).tolist(), p) for h, p in prefixes.items()}
 
     def newest(self) -> "Export":
         """The last of its sheets alone."""
@@ -64,6 +68,14 @@ class Export:
         """Whether most of a column's values stand in several of its sheets."""
         files = self.sheet.cells.groupby(self.sheet.column(header).map(as_text))[FILE].nunique()
         return bool((files > 1).mean() > 0.3)
+
+
+def _shared_prefixes(headers: list[str]) -> dict[str, str]:
+    """By header, the `Group/` with which it and two others begin, or else nothing."""
+    prefixes = {header: header[: header.find("/") + 1] for header in headers}
+    uses = Counter(prefixes.values())
+    shared = {p for p, times in uses.items() if times > 2 and not read_heading(p[:-1]).unit}
+    return {header: prefix if prefix in shared else "" for header, prefix in prefixes.items()}
 
 
 def raw_files(plant: Path) -> list[str]:

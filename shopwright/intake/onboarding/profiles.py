@@ -56,10 +56,12 @@ def number_of(cell: object) -> float | None:
 class Profile:
     header: str
     cells: Sequence[Any]
+    prefix: str = ""
+    """Of a header such as `Operations/Work Center`, the part that only names its group."""
 
     @property
     def heading(self) -> Heading:
-        return read_heading(self.header)
+        return read_heading(self.header.removeprefix(self.prefix))
 
     @cached_property
     def counts(self) -> Counter[Any]:
