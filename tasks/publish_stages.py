@@ -4,6 +4,7 @@ A published run has the inputs of the run that it began from. `suppositions.json
 drafts have since changed in the model.
 """
 
+from math import isfinite
 from pathlib import Path
 from typing import Literal
 
@@ -14,6 +15,7 @@ from shopwright.intake.reading import read
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.what_ifs import Supposition, supposed
 from shopwright.model import BadInput, Budget, Found, Result
+from shopwright.model.objectives import describe
 from shopwright.solvers.solve import conclude
 from shopwright.tables import write_events, write_model, write_plan
 from shopwright.tasks import stages
@@ -62,5 +64,7 @@ def _result(draft: Draft) -> Result:
     if not draft.has_past:
         return conclude(plant, METHOD, Found(draft.plan))
     first = plant.objectives[0]
-    bound = 0.0 if draft.events and first != "value" else bounds(plant, (first,))[first]
+    bound = describe(first).ideal
+    if not (draft.events and isfinite(bound)):
+        bound = bounds(plant, (first,))[first]
     return Result(plant, draft.plan, "feasible", METHOD, draft.verdict.measures, bound, 0.0)

@@ -13,11 +13,11 @@ import pandas as pd
 
 from shopwright import tables
 from shopwright.evaluate import check
+from shopwright.evaluate.bounds.claims import rounded_to
 from shopwright.intake import learn as learning
 from shopwright.intake.reading import plant_of, read
 from shopwright.model import Budget, Expected, Lot, Plan, Result, ShopwrightError
 from shopwright.model.budget import cores, make_budget
-from shopwright.model.ranking import signed
 from shopwright.report import Context, write_instructions, write_report, write_workbook
 from shopwright.report.front import front_section
 from shopwright.solvers.fronts.front import Front
@@ -181,7 +181,7 @@ def checked(model: Path, optimised: Path) -> Result:
     expected = Expected(**search["expected"]) if search.get("expected") else None
     figure = (expected.measures if expected else measures)[first]
     # The file's times are rounded, which must not put the plan ahead of its own bound.
-    bound = signed(first, min(signed(first, search["bound"]), signed(first, figure)))
+    bound = rounded_to(first, figure, search["bound"])
     told = (search["status"], search["method"], measures, bound, search["seconds"])
     trace = tuple(map(tuple, search["trace"]))
     return Result(plant, plan, *told, verdict.declined, trace, expected, search.get("prices", {}))

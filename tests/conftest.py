@@ -1,8 +1,10 @@
 import gc
+import os
 
 import pytest
 
 gc.set_threshold(50_000)  # As the command does: imports and compiling make little garbage.
+os.environ["SHOPWRIGHT_STRICT"] = "1"  # A false bound fails the test, in any process.
 
 
 @pytest.fixture(scope="session")

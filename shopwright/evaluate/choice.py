@@ -1,5 +1,8 @@
 """Which checked plan is the better, and the joining of what several methods found."""
 
+from functools import reduce
+
+from shopwright.evaluate.bounds.claims import refutes_proof
 from shopwright.evaluate.checker.plan import check
 from shopwright.evaluate.checker.verdict import Verdict
 from shopwright.model import Found, Plant, Result
@@ -13,17 +16,21 @@ def standing(plant: Plant, checked: Verdict | Result) -> Rank:
 
 
 def best_of(plant: Plant, first: Found, *others: Found) -> Found:
-    """The best valid plan, with the strongest bounds. The first plan wins ties."""
+    """The best valid plan, with the strongest bounds. The first plan wins ties.
+
+    A proof stands unless another of the plans refutes it.
+    """
     if not others:
         return first
-    best, reached = first, None
-    bounds: dict[str, float] = {}
-    for found in (first, *others):
-        verdict = check(plant, found.plan)
-        if verdict.ok and (reached is None or beats(standing(plant, verdict), reached)):
-            best, reached = found, standing(plant, verdict)
-        bounds = stronger(bounds, found.bounds)
-    return Found(best.plan, bounds, any(found.proved for found in (first, *others)))
+    finds = (first, *others)
+    verdicts = ((found, check(plant, found.plan)) for found in finds)
+    valid = [(found, standing(plant, verdict)) for found, verdict in verdicts if verdict.ok]
+    bounds = reduce(stronger, (found.bounds for found in finds))
+    if not valid:
+        return Found(first.plan, bounds)
+    best, reached = reduce(lambda one, other: other if beats(other[1], one[1]) else one, valid)
+    proved = any(found.proved and not refutes_proof(reached, its) for found, its in valid)
+    return Found(best.plan, bounds, proved)
 
 
 def stronger(one: dict[str, float], other: dict[str, float]) -> dict[str, float]:

@@ -4,8 +4,9 @@ from shopwright.model.budget import Budget, Update
 from shopwright.model.clock import Clock
 from shopwright.model.errors import BadInput, Infeasible, NoPlanFound, ShopwrightError
 from shopwright.model.notes import Note
+from shopwright.model.objectives import OBJECTIVES
 from shopwright.model.plan import Found, Lot, Plan, named
-from shopwright.model.plant import OBJECTIVES, Plant
+from shopwright.model.plant import Plant
 from shopwright.model.result import Expected, Result
 from shopwright.model.rows import (
     Changeover,

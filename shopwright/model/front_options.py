@@ -6,11 +6,11 @@ from math import isfinite
 
 from shopwright.model.errors import BadInput
 from shopwright.model.goal import parse_minutes, parse_objectives
+from shopwright.model.objectives import Unit, describe
 from shopwright.model.wording import offer
 
 KNEE = "knee"
 MOST_POINTS = 1000
-IN_MINUTES = ("makespan", "tardiness", "changeover")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,8 @@ def parse_limits(given: Mapping[str, str | float]) -> dict[str, float]:
     for key, text in given.items():
         name = ",".join(parse_objectives(key))
         try:
-            limits[name] = parse_minutes(text) if name in IN_MINUTES else float(text)
+            in_minutes = describe(name).unit is Unit.MINUTES
+            limits[name] = parse_minutes(text) if in_minutes else float(text)
         except (TypeError, ValueError):
             limits[name] = float("nan")
         if not isfinite(limits[name]):

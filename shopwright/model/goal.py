@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from math import isfinite
 
 from shopwright.model.errors import BadInput
-from shopwright.model.plant import OBJECTIVES
+from shopwright.model.objectives import BY_NAME
 from shopwright.model.wording import suggest
 
 MINUTES_IN = {
@@ -27,12 +27,12 @@ def parse_objectives(text: str | Iterable[str]) -> tuple[str, ...]:
     parts = text.split(",") if isinstance(text, str) else text
     names = [re.sub(r"[\s-]+", "_", str(part).strip().lower()) for part in parts]
     names = [name for name in names if name]
-    choices = f"Choose from {', '.join(OBJECTIVES)}."
+    choices = f"Choose from {', '.join(BY_NAME)}."
     if not names:
         raise BadInput(f"No objective is named. {choices}")
     for name in names:
-        if name not in OBJECTIVES:
-            raise BadInput(f"{name!r} is not an objective.{suggest(name, OBJECTIVES)} {choices}")
+        if name not in BY_NAME:
+            raise BadInput(f"{name!r} is not an objective.{suggest(name, BY_NAME)} {choices}")
     return tuple(dict.fromkeys(names))
 
 

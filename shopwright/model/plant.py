@@ -5,6 +5,7 @@ from functools import cached_property
 
 from shopwright.model.clock import Clock
 from shopwright.model.notes import Note
+from shopwright.model.objectives import OBJECTIVES as OBJECTIVES
 from shopwright.model.procedures import Procedures
 from shopwright.model.rows import (
     Changeover,
@@ -20,16 +21,6 @@ from shopwright.model.rows import (
 )
 from shopwright.model.uncertain import Uncertain
 
-OBJECTIVES = (
-    "makespan",
-    "energy",
-    "energy_cost",
-    "tardiness",
-    "late_orders",
-    "penalty",
-    "changeover",
-    "value",
-)
 DEFAULT_OBJECTIVES = ("tardiness", "makespan")
 
 

@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 from math import isclose
 
-MAXIMISED = frozenset({"value"})
+from shopwright.model.objectives import describe, weighs_declines
 
 Rank = tuple[float, ...]
 
 
 def signed(objective: str, figure: float) -> float:
     """The figure with the sign that makes less better. Applied twice, it changes nothing."""
-    return -figure if objective in MAXIMISED else figure
+    return -figure if describe(objective).maximised else figure
 
 
 def rank(objectives: Sequence[str], measures: Mapping[str, float], declined: int = 0) -> Rank:
-    """Where value is no objective, declining fewer orders comes before all else."""
+    """Unless an objective weighs that, declining fewer orders comes before all else."""
     costs = (signed(name, measures.get(name, 0.0)) for name in objectives)
-    return (0 if "value" in objectives else declined, *costs)
+    return (0 if weighs_declines(objectives) else declined, *costs)
 
 
 def beats(one: Iterable[float], other: Iterable[float]) -> bool:

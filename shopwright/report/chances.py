@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from shopwright.model import Result
+from shopwright.model.objectives import describe
 from shopwright.report import units
 from shopwright.report.outlook import Outlook
 from shopwright.report.parts import Card, Cards, Column, Section, Table
@@ -47,7 +48,7 @@ def chances_section(outlook: Outlook) -> Section:
 
 def price_table(result: Result) -> Iterator[Table]:
     if any(result.prices.values()):
-        unit = result.plant.objectives[0].replace("_", " ")
+        unit = describe(result.plant.objectives[0]).label.lower()
         columns = [Column("Machine", finds=True), Column(f"Worth of an hour, in {unit}", number)]
         rows = sorted(result.prices.items(), key=lambda pair: -pair[1])
         yield Table("Machine prices, the bottleneck first", columns, rows)

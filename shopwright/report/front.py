@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from shopwright.model import Result
+from shopwright.model.objectives import Unit, describe
 from shopwright.report import units
 from shopwright.report.background import background
 from shopwright.report.context import Context
 from shopwright.report.gantt import chart_of
-from shopwright.report.measures import title_of
 from shopwright.report.money import declined_table, power_plot, unpriced_notes
 from shopwright.report.outlook import Outlook
 from shopwright.report.page import write_page
@@ -20,7 +20,6 @@ from shopwright.solvers.fronts.picking import shortlist
 
 MOST_PLANS, MOST_LOTS = 200, 10_000
 """The page holds the charts of no more plans, or lots in all. The others are faint points."""
-UNITS = {"makespan": "min", "tardiness": "min", "changeover": "min", "energy": "kWh"}
 
 
 def write_front_report(path: Path, front: Front, context: Context) -> None:
@@ -48,7 +47,7 @@ def front_section(front: Front) -> Section:
     shown = sorted(shortlist(front.points, room, names.index(front.picked)))
     views = {_caption(front, names[row]): list(_view(results[row])) for row in shown}
     choice = Choice(_scatter(front, shown), views, shown.index(names.index(front.picked)))
-    objectives = [title_of(name).lower() for name in front.plant.objectives]
+    objectives = [describe(name).label.lower() for name in front.plant.objectives]
     heading = f"{units.counted(len(names), 'plan')} for {' against '.join(objectives)}"
     proof = "no valid plan beats" if front.status == "optimal" else "none of the others beats"
     lead = (
@@ -68,7 +67,7 @@ def _caption(front: Front, name: str) -> str:
 
 def _view(result: Result) -> Iterator[Part]:
     objectives = result.plant.objectives
-    cards = [Card(title_of(n), units.measure(n, result.measures[n])) for n in objectives]
+    cards = [Card(describe(n).label, units.measure(n, result.measures[n])) for n in objectives]
     if result.declined:
         cards.append(Card("Declined orders", f"{len(result.declined):,}", tone="warn"))
     yield Cards(cards)
@@ -106,4 +105,5 @@ def _scatter(front: Front, shown: list[int]) -> Plot:
 
 
 def _axis(name: str) -> str:
-    return f"{title_of(name)}, {UNITS[name]}" if name in UNITS else title_of(name)
+    label, unit = describe(name).label, describe(name).unit
+    return label if unit in (Unit.MONEY, Unit.NONE) else f"{label}, {unit}"

@@ -5,22 +5,12 @@ from functools import partial
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Result
+from shopwright.model.objectives import describe
 from shopwright.report.parts import Column, Section, Table
 from shopwright.report.units import gap, measure, percent
 
 MOST_LOTS_TO_BOUND = 10_000
 """Past this, bounds on the other measures would take longer than all the rest of the report."""
-
-MEANINGS = {
-    "makespan": "End of the last lot",
-    "energy": "Work, and idling between lots",
-    "energy_cost": "Energy priced by the tariff",
-    "tardiness": "Time late, times each order's weight",
-    "late_orders": "Late orders, each counted by its weight",
-    "penalty": "Squared minutes late and early, weighted",
-    "changeover": "Time spent changing over",
-    "value": "What the pieces earn",
-}
 
 
 def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]]) -> Section:
@@ -38,7 +28,7 @@ def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]
         spell = partial(_spell, name)
         others = [spell(measures.get(name)) for measures in baselines.values()]
         own = [spell(figure), spell(bound), None if share is None else percent(share)]
-        rows.append([title_of(name), MEANINGS.get(name), aim, *own, *others])
+        rows.append([describe(name).label, describe(name).meaning, aim, *own, *others])
     if result.expected:
         rows.insert(0, [*_expected_row(result), *[None] * len(baselines)])
     table = Table("Measures", [*columns, *(Column(name, str) for name in figures)], rows)
@@ -47,7 +37,7 @@ def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]
 
 def _expected_row(result: Result) -> list[str | None]:
     first, share = result.plant.objectives[0], gap(result.figure, result.bound)
-    what = [f"Expected {title_of(first).lower()}", "The mean under chance", "objective 1"]
+    what = [f"Expected {describe(first).label.lower()}", "The mean under chance", "objective 1"]
     figures = [measure(first, result.figure), measure(first, result.bound)]
     return [*what, *figures, None if share is None else percent(share)]
 
@@ -64,12 +54,8 @@ def _verdict(result: Result) -> str:
     if result.status == "optimal":
         return "This plan is proved optimal"
     if share == 0 and not result.expected:
-        return f"No plan is better on {title_of(first).lower()}"
+        return f"No plan is better on {describe(first).label.lower()}"
     return "This plan is valid, but not proved optimal"
-
-
-def title_of(name: str) -> str:
-    return name.replace("_", " ").capitalize()
 
 
 def _spell(name: str, figure: float | None) -> str | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from math import isclose, isfinite
 
 from shopwright.model import Clock
+from shopwright.model.objectives import Unit, describe
 
 HOUR = 60
 DAY = 24 * HOUR
@@ -69,19 +70,17 @@ def _money(amount: float) -> str:
     return f"{amount:,.2f}"
 
 
-_UNITS: dict[str, Callable[[float], str]] = {
-    "makespan": _minutes,
-    "tardiness": _minutes,
-    "changeover": _minutes,
-    "energy": lambda kwh: f"{number(kwh)} kWh",
-    "energy_cost": _money,
-    "value": _money,
+_UNITS: dict[Unit, Callable[[float], str]] = {
+    Unit.MINUTES: _minutes,
+    Unit.KWH: lambda kwh: f"{number(kwh)} kWh",
+    Unit.MONEY: _money,
+    Unit.NONE: number,
 }
 
 
 def measure(name: str, figure: float) -> str:
     """A measure or its bound, with its unit."""
-    return _UNITS.get(name, number)(figure) if isfinite(figure) else "unknown"
+    return _UNITS[describe(name).unit](figure) if isfinite(figure) else "unknown"
 
 
 def gap(figure: float, bound: float) -> float | None:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from shopwright.evaluate import check
+from shopwright.evaluate import Verdict, check
+from shopwright.evaluate.bounds.claims import credible, refutes_proof, rounded_to
 from shopwright.evaluate.bounds.money import refuse_unpriced
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.evaluate.choice import standing
@@ -12,8 +13,10 @@ from shopwright.model import BadInput, Budget, Found, NoPlanFound, Plan, Plant, 
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.errors import ShopwrightError
 from shopwright.model.goal import parse_minutes, parse_objectives
-from shopwright.model.ranking import beats, rank, signed
+from shopwright.model.objectives import describe
+from shopwright.model.ranking import beats, rank
 from shopwright.model.validate import validate
+from shopwright.solvers import support
 from shopwright.solvers.methods import method_named
 
 
@@ -69,6 +72,7 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
 
     timed = replace(budget, listener=listen)
     find = method_named(method)
+    support.require(plant, method)
     refuse_empty_objective(plant)
     refuse_unpriced(plant)
     held = None if warm_start is None else check(plant, warm_start)
@@ -82,8 +86,10 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
             found = Found(fallback)
         result = _judged(plant, method, found, timed)
         if held and fallback is not None and fallback != found.plan:
-            reached = standing(plant, result)
-            if result.expected or beats(standing(plant, held), reached):
+            reached, old = standing(plant, result), standing(plant, held)
+            if found.proved and not result.expected:
+                refutes_proof(old, reached)
+            if beats(old, reached) or (result.expected and old[0] <= reached[0]):
                 kept = _judged(plant, method, replace(found, plan=fallback, proved=False), timed)
                 result = kept if beats(standing(plant, kept), reached) else result
     listen(Update(result.figure, result.bound))
@@ -93,22 +99,22 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
 def refuse_empty_objective(plant: Plant) -> None:
     """With nothing to count, any plan would pass as optimal."""
     first = plant.objectives[0]
-    if first in ("energy", "energy_cost"):
-        column, known = "kw", any(machine.idle_kw for machine in plant.machines)
-    elif first == "value":
-        column, known = "value", False
-    else:
+    columns = describe(first).columns
+    if not (columns and plant.routings):
         return
-    if plant.routings and not known and all(getattr(r, column) is None for r in plant.routings):
+    table, column = columns[0].split(".")
+    idles = column == "kw" and any(machine.idle_kw for machine in plant.machines)
+    if not idles and all(getattr(row, column) is None for row in getattr(plant, table)):
         raise BadInput(
-            f"The objective {first} needs the column {column} of routings, which is blank. "
+            f"The objective {first} needs the column {column} of {table}, which is blank. "
             "Fill it in, or choose another --objective."
         )
 
 
 def _judged(plant: Plant, method: str, found: Found, budget: Budget) -> Result:
     """The checked result, which for a plan made for chance is on its expectation."""
-    result = replace(conclude(plant, method, found), prices=found.prices)
+    on_means = Found(found.plan) if found.hedged else found
+    result = replace(conclude(plant, method, on_means), prices=found.prices)
     if not (found.hedged or (plant.hedge and plant.varies)):
         return result
     from shopwright.solvers.jit.compiled import compiling
@@ -120,23 +126,35 @@ def _judged(plant: Plant, method: str, found: Found, budget: Budget) -> Result:
 
 def conclude(plant: Plant, method: str, found: Found, seconds: float = 0.0) -> Result:
     """Has the checker pass a method's plan, and sets its measures beside their bounds."""
-    verdict = check(plant, found.plan)
+    return result_of(plant, method, found, passed(plant, method, found.plan), seconds)
+
+
+def passed(plant: Plant, method: str, plan: Plan) -> Verdict:
+    """The checker's verdict on a method's plan, which is withheld unless it is valid."""
+    verdict = check(plant, plan)
     if not verdict.ok:
         raise ShopwrightError(
             f"The checker refused the plan of method {method}, so it is withheld. This is a fault "
             f"of shopwright, not of your data. Try another --method. {verdict.faults[0].message}"
         )
-    known = found.bounds
-    if not found.proved and not known.keys() >= set(plant.objectives):
-        known = bounds(plant, plant.objectives) | known
-    reached = standing(plant, verdict)
-    floor = rank(plant.objectives, known)
-    proved = found.proved or (known.keys() >= set(plant.objectives) and not beats(floor, reached))
-    first = plant.objectives[0]
-    bound = reached[1] if proved else min(floor[1], reached[1])
+    return verdict
+
+
+def result_of(
+    plant: Plant, method: str, found: Found, verdict: Verdict, seconds: float = 0.0
+) -> Result:
+    """A bound that the plan beats is dropped, and with it any proof, which may rest on it."""
     measures = dict.fromkeys(plant.objectives, 0.0) | dict(verdict.measures)
+    claimed = found.bounds
+    if not found.proved and not claimed.keys() >= set(plant.objectives):
+        claimed = bounds(plant, plant.objectives) | claimed
+    known = credible(claimed, measures)
+    proved = known == claimed and (
+        found.proved or not beats(rank(plant.objectives, known), standing(plant, verdict))
+    )
+    first = plant.objectives[0]
+    bound = measures[first] if proved else known.get(first, describe(first).ideal)
+    bound = rounded_to(first, measures[first], bound)
     status: Literal["optimal", "feasible"] = "optimal" if proved else "feasible"
     declined = tuple(verdict.declined)
-    return Result(
-        plant, found.plan, status, method, measures, signed(first, bound), seconds, declined
-    )
+    return Result(plant, found.plan, status, method, measures, bound, seconds, declined)

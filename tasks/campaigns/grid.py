@@ -12,7 +12,7 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from shopwright.model import BadInput
-from shopwright.model.ranking import MAXIMISED
+from shopwright.model.objectives import BY_NAME
 from shopwright.report.parts import Section
 from shopwright.tables.formats.documents import Document
 from shopwright.tables.settings import Format
@@ -71,7 +71,9 @@ class Campaign(Document):
 
     batch: ClassVar[int] = 1
     """How many trials go to a worker together, and share one nested run in MLflow."""
-    maximised: ClassVar[frozenset[str]] = MAXIMISED
+    maximised: ClassVar[frozenset[str]] = frozenset(
+        n for n, row in BY_NAME.items() if row.maximised
+    )
     apart: ClassVar[tuple[str, ...]] = ("objective",)
     """The factors whose levels are not ranked against each other unless `compare` names them."""
 

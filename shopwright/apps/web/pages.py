@@ -1,5 +1,6 @@
 """Renders the templates, which escape all that they are given."""
 
+from dataclasses import asdict
 from typing import Any
 
 from fastapi import Request, Response
@@ -8,6 +9,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from shopwright.apps.web import API
 from shopwright.apps.web.errors import failure_of
+from shopwright.model.objectives import BY_NAME
 
 NAVIGATION = {
     "Board": "/",
@@ -29,11 +31,12 @@ _TEMPLATES = Environment(
 
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
-    """The template also gets `role`, the plant's `name`, and whether it is `simulated`."""
+    """The template also gets `role`, `objective_table`, the plant's `name` and `simulated`."""
     site, role = request.app.state.site, getattr(request.state, "role", None)
     settings = site.settings
     html = _TEMPLATES.get_template(template).render(
         navigation=NAVIGATION,
+        objective_table={name: asdict(row) for name, row in BY_NAME.items()},
         here="/" + request.scope["path"].split("/")[1],
         role=role,
         has_tokens=bool(site.access.tokens),

@@ -12,14 +12,13 @@ from shopwright.evaluate.checker.verdict import Fault
 from shopwright.live.drafts.effects import Effect, effects
 from shopwright.live.drafts.what_ifs import Supposition
 from shopwright.model import Plant
+from shopwright.model.objectives import Unit, describe
 from shopwright.model.ranking import signed
 from shopwright.report import units
-from shopwright.report.measures import title_of
 from shopwright.solvers.repair.moves import moves_between
 from shopwright.tasks.shelf import Shelf
 
 MOST_FAULTS, MOST_EFFECTS = 20, 200
-IN_MINUTES = ("makespan", "tardiness", "changeover")
 
 
 class Measure(Schema):
@@ -107,7 +106,7 @@ def measure_of(name: str, figure: float, live: float | None = None) -> Measure:
     sign = "+" if change > 0 else "\N{MINUS SIGN}"
     return Measure(
         name=name,
-        title=title_of(name),
+        title=describe(name).label,
         figure=figure,
         text=_spelt(name, figure),
         live=live,
@@ -125,4 +124,6 @@ def _told_from_count(measure: Measure, plant: Plant) -> Measure:
 
 
 def _spelt(name: str, figure: float) -> str:
-    return units.span(figure) if name in IN_MINUTES else units.measure(name, figure)
+    return (
+        units.span(figure) if describe(name).unit is Unit.MINUTES else units.measure(name, figure)
+    )

@@ -10,8 +10,8 @@ from shopwright.evaluate.bounds.paths import Paths
 from shopwright.evaluate.bounds.pools import Pool
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model import Order
+from shopwright.model.objectives import DATED
 
-DATED = ("tardiness", "late_orders", "penalty")
 BOTTLENECKS = 8
 """How many of the busiest pools are examined for due dates."""
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from math import fsum, inf
 
-from shopwright.evaluate.bounds.paths import paths
+from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, paths
 from shopwright.evaluate.checker.prices import Tariff
 from shopwright.evaluate.checker.verdict import TOLERANCE, figure
 from shopwright.model import BadInput, Infeasible, Plant
@@ -55,6 +55,8 @@ def refuse_unpriced(plant: Plant) -> None:
             "The objective energy_cost needs a tariff table. "
             "Add one, or choose another --objective."
         )
+    if not PATHS_HOLD_UNDER.covers_tables(plant):
+        return
     periods = Tariff(plant.tariff).periods(0.0, inf)
     last = max((end for _, end, price in periods if price is not None), default=0.0)
     jobs = required(open_jobs(plant))

@@ -8,22 +8,44 @@ from shopwright.evaluate.bounds.changeovers import (
     family_changeovers,
     machine_changeovers,
 )
-from shopwright.evaluate.bounds.lateness import DATED, due_date_bounds
+from shopwright.evaluate.bounds.lateness import due_date_bounds
 from shopwright.evaluate.bounds.money import least_cost, most_value
-from shopwright.evaluate.bounds.paths import Stage, may_decline, paths, required
+from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, Stage, may_decline, paths, required
 from shopwright.evaluate.bounds.pools import machine_pools, pool_end, tool_pools
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model import Plant
+from shopwright.model.features import JOB_SHOP
+from shopwright.model.objectives import DATED, describe
 from shopwright.model.work import open_jobs
 
 BOUNDED = ("makespan", "energy", "changeover", *DATED)
+"""Those that a report shows for every plan."""
+HOLDS_UNDER = {
+    "makespan": PATHS_HOLD_UNDER,
+    "energy": JOB_SHOP,
+    "energy_cost": JOB_SHOP,
+    "tardiness": JOB_SHOP,
+    "late_orders": JOB_SHOP,
+    "penalty": JOB_SHOP,
+    "changeover": JOB_SHOP,
+    "value": JOB_SHOP,
+}
+"""By objective: the features under which its bound is known to be true."""
 
 
 def bounds(plant: Plant, objectives: Collection[str] = BOUNDED) -> dict[str, float]:
-    """A bound for each of the objectives: from above for `value`, and else from below.
+    """A bound for each of the objectives: from above if it is maximised, and else from below.
 
-    Orders that a plan might decline count only where they would improve a figure.
+    Where no bound is known to hold for the plant, nothing is claimed but the objective's `ideal`.
     """
+    holding = {each for each in set(HOLDS_UNDER.values()) if each.covers_tables(plant)}
+    claimed = [name for name in objectives if HOLDS_UNDER.get(name) in holding]
+    ideals = {name: describe(name).ideal for name in objectives}
+    return ideals | _worked_out(plant, claimed) if claimed else ideals
+
+
+def _worked_out(plant: Plant, objectives: Collection[str]) -> dict[str, float]:
+    """Orders that a plan might decline count only where they would improve a figure."""
     every = open_jobs(plant)
     found = paths(plant, required(every) if may_decline(plant) else every)
     entries = cheapest_entries(plant, every)

@@ -6,6 +6,8 @@ from math import ceil, inf
 
 from shopwright.model import Plant
 from shopwright.model.calendars import DAY, Calendars
+from shopwright.model.features import JOB_SHOP
+from shopwright.model.objectives import limiting
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.precedence import Arc, Key
 from shopwright.model.work import Job, Operation
@@ -13,6 +15,9 @@ from shopwright.model.work import required as required
 
 FURTHEST = 1000 * DAY
 """Bounds follow shifts no further than this."""
+
+PATHS_HOLD_UNDER = JOB_SHOP
+"""The features under which no plan ends an order sooner than `paths` says."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +62,7 @@ def may_decline(plant: Plant) -> bool:
     """Whether the plant gives any ground for declining an optional order."""
     has_windows = bool(plant.shifts or plant.downtime)
     return (
-        not {"value", "energy_cost"}.isdisjoint(plant.objectives)
+        bool(limiting(plant.objectives))
         or plant.within is not None
         or any(order.deadline is not None for order in plant.orders)
         or (has_windows and not all(routing.pausable for routing in plant.routings))

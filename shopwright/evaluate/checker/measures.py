@@ -2,12 +2,15 @@
 
 from bisect import bisect_left
 from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from math import fsum
 
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.runs import Run
 from shopwright.evaluate.checker.verdict import TOLERANCE, Load, Outcome
-from shopwright.model.plant import OBJECTIVES
+from shopwright.model.objectives import BY_NAME
 from shopwright.model.rows import Machine, Order
 
 
@@ -26,34 +29,53 @@ def load(machine: Machine, runs: list[Run]) -> Load:
     return Load(len(runs), work, fsum(run.setup.row.minutes for run in runs if run.setup), kwh)
 
 
-def measures(
-    book: PlantIndex,
-    runs: list[Run],
-    outcomes: dict[str, Outcome],
-    loads: dict[str, Load],
-    energy_cost: float | None,
-) -> dict[str, float]:
-    """Every objective that applies. `energy_cost` is None where the tariff leaves it unknown."""
-    plant = book.plant
-    fates = [(book.orders[name], fate) for name, fate in outcomes.items()]
-    found = {
-        "makespan": float(max((fate.end for _, fate in fates), default=0)),
-        "tardiness": fsum(order.weight * fate.minutes_late for order, fate in fates),
-        "late_orders": fsum(order.weight for order, fate in fates if fate.minutes_late),
-        "penalty": fsum(_penalty(book, order, fate) for order, fate in fates),
-        "changeover": fsum(each.changeover_minutes for each in loads.values()),
-    }
-    if (
-        any(routing.kw is not None for routing in plant.routings)
-        or any(machine.idle_kw for machine in plant.machines)
-        or not {"energy", "energy_cost"}.isdisjoint(plant.objectives)
-    ):
-        found["energy"] = fsum(each.kwh for each in loads.values())
-        if energy_cost is not None:
-            found["energy_cost"] = energy_cost
-    if "value" in plant.objectives or any(r.value is not None for r in plant.routings):
-        found["value"] = _value(book, runs, outcomes)
-    return {name: found[name] for name in OBJECTIVES if name in found}
+@dataclass(frozen=True)
+class Tally:
+    """What the checker has worked out about a plan, and from which it takes the measures."""
+
+    book: PlantIndex
+    runs: list[Run]
+    outcomes: dict[str, Outcome]
+    loads: dict[str, Load]
+    energy_cost: float | None
+    """None where the tariff leaves it unknown."""
+
+    @cached_property
+    def fates(self) -> list[tuple[Order, Outcome]]:
+        return [(self.book.orders[name], fate) for name, fate in self.outcomes.items()]
+
+    @cached_property
+    def counts_energy(self) -> bool:
+        plant = self.book.plant
+        return (
+            any(routing.kw is not None for routing in plant.routings)
+            or any(machine.idle_kw for machine in plant.machines)
+            or not {"energy", "energy_cost"}.isdisjoint(plant.objectives)
+        )
+
+    @property
+    def counts_value(self) -> bool:
+        plant = self.book.plant
+        return "value" in plant.objectives or any(r.value is not None for r in plant.routings)
+
+
+MEASURES: dict[str, Callable[[Tally], float | None]] = {
+    "makespan": lambda t: float(max((fate.end for fate in t.outcomes.values()), default=0)),
+    "energy": lambda t: fsum(each.kwh for each in t.loads.values()) if t.counts_energy else None,
+    "energy_cost": lambda t: t.energy_cost if t.counts_energy else None,
+    "tardiness": lambda t: fsum(order.weight * fate.minutes_late for order, fate in t.fates),
+    "late_orders": lambda t: fsum(order.weight for order, fate in t.fates if fate.minutes_late),
+    "penalty": lambda t: fsum(_penalty(t.book, order, fate) for order, fate in t.fates),
+    "changeover": lambda t: fsum(each.changeover_minutes for each in t.loads.values()),
+    "value": lambda t: _value(t.book, t.runs, t.outcomes) if t.counts_value else None,
+}
+"""How each objective is measured. None where it does not apply to the plant."""
+
+
+def measures(tally: Tally) -> dict[str, float]:
+    """Every objective that applies, in the order of their table."""
+    figures = {name: MEASURES[name](tally) for name in BY_NAME}
+    return {name: figure for name, figure in figures.items() if figure is not None}
 
 
 def _penalty(book: PlantIndex, order: Order, fate: Outcome) -> float:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from math import isclose
 
 from shopwright.evaluate.checker.lots import malformed_lot_fault, repeated_names
-from shopwright.evaluate.checker.measures import load, measures, outcome
+from shopwright.evaluate.checker.measures import Tally, load, measures, outcome
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.prices import bill
 from shopwright.evaluate.checker.quantities import declined_orders, quantity_faults
@@ -66,7 +66,7 @@ def judge(book: PlantIndex, plan: Plan) -> Verdict:
     loads = {name: load(row, by_machine[name]) for name, row in plant.units.items()}
     return Verdict(
         faults=tuple(faults),
-        measures=measures(book, runs, outcomes, loads, energy_cost),
+        measures=measures(Tally(book, runs, outcomes, loads, energy_cost)),
         declined=declined,
         orders=outcomes,
         machines=loads,

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from shopwright.evaluate.checker.hours import Stretch
 from shopwright.evaluate.checker.verdict import figure
+from shopwright.model.objectives import limiting
 from shopwright.model.plan import Lot
 from shopwright.model.plant import Plant
 from shopwright.model.rows import ANY_FAMILY, Changeover, Order, Routing
@@ -82,7 +83,7 @@ class PlantIndex:
         plant = self.plant
         has_windows = bool(plant.shifts or plant.downtime)
         return (
-            not {"value", "energy_cost"}.isdisjoint(plant.objectives)
+            bool(limiting(plant.objectives))
             or plant.within is not None
             or any(order.deadline is not None for order in plant.orders)
             or (has_windows and not all(routing.pausable for routing in plant.routings))

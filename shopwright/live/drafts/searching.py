@@ -12,6 +12,7 @@ from shopwright.live.drafts.rushing import inserted, insertions, squeezed_in
 from shopwright.live.drafts.what_ifs import Breakdown, Rush, Supposition
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Plant
 from shopwright.model.events import Event
+from shopwright.model.objectives import limiting
 from shopwright.model.ranking import beats
 from shopwright.model.validate import validate
 from shopwright.solvers import auto
@@ -21,8 +22,6 @@ from shopwright.solvers.repair.repair import repair
 from shopwright.solvers.repair.situation import Situation, Stability
 from shopwright.solvers.shop.infeasibility import moment
 
-LIMITING = ("energy_cost", "value")
-"""The objectives that also decide which plans are valid."""
 FOR_LINES = 0.8
 """The line planner's share of the time. The rest is for the search, should that plan be invalid."""
 
@@ -111,7 +110,7 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
     alone = replace(
         draft.plant,
         orders=(*(replace(each, due=None) for each in others), replace(order, due=rush.release)),
-        objectives=("tardiness", *(name for name in draft.plant.objectives if name in LIMITING)),
+        objectives=("tardiness", *limiting(draft.plant.objectives)),
     )
     start = squeezed_in(draft, rush.order, stability.freeze)
     return _searched(start, alone, budget, replace(stability, move_price=0.0))

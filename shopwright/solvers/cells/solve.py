@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from shopwright.evaluate.bounds.claims import refutes
 from shopwright.model import Budget, Infeasible, NoPlanFound, ShopwrightError
 from shopwright.solvers.cells.controller import Controller
 from shopwright.solvers.cells.methods import Method
@@ -93,6 +94,8 @@ def solve_cell(
     if not found:
         raise _failure(supervision.model, batch, chosen, proved=bound == inf)
     commands, makespan = _replayed(supervision, cell, batch, found)
+    if refutes("makespan", found.makespan, bound):
+        bound = 0.0
     proved = bound >= found.makespan
     return CellResult(
         supervision,

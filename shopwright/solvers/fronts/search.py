@@ -15,13 +15,13 @@ import numpy as np
 
 from shopwright.evaluate import TOLERANCE
 from shopwright.model import Budget, NoPlanFound, Plant
+from shopwright.solvers import support
 from shopwright.solvers.fronts.archive import Archive, Pool
 from shopwright.solvers.fronts.extremes import best_alone
 from shopwright.solvers.fronts.front_walk import Roamer
 from shopwright.solvers.jit.compiled import Array, compiling, new_rng
 from shopwright.solvers.shop import search
 from shopwright.solvers.shop.arrays import DECLINED, EXCESS, MEASURES, Schedule
-from shopwright.solvers.shop.cpsat import UNMODELLED
 from shopwright.solvers.shop.incumbent import Incumbent, in_parallel, progress
 from shopwright.solvers.shop.plans import to_plan, to_schedule
 from shopwright.solvers.shop.problem import Problem
@@ -102,7 +102,8 @@ def _find_ends(first: Incumbent, finds: Finds, budget: Budget) -> bool:
         for schedule in finds.archive.items:
             end.offer(schedule)
         effort = budget.part(1 / (len(finds.turns) - place), at_most=search.ample_seconds(turn))
-        if turn.plant.objectives[0] not in UNMODELLED and search.ample_seconds(turn) > ALONE_FROM:
+        modelled = turn.plant.objectives[0] in support.CP_SAT.known
+        if modelled and search.ample_seconds(turn) > ALONE_FROM:
             with suppress(NoPlanFound):
                 end.adopt(best_alone(turn.plant, effort.part(0.8)))
         elif place:

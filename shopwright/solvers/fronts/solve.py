@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from math import isfinite
 from pkgutil import resolve_name
 
 import numpy as np
 
+from shopwright.evaluate.bounds.claims import credible
 from shopwright.evaluate.bounds.money import refuse_unpriced
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import BadInput, Budget, Found, Plan, Plant, Result
@@ -15,12 +17,13 @@ from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, pars
 from shopwright.model.goal import parse_minutes, parse_objectives
 from shopwright.model.validate import validate
 from shopwright.model.work import open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.fronts.archive import Archive, Pool
 from shopwright.solvers.fronts.front import Front, points_of
 from shopwright.solvers.fronts.picking import select
 from shopwright.solvers.methods import FRONT_METHODS
 from shopwright.solvers.shop.infeasibility import refuse_impossible
-from shopwright.solvers.solve import conclude, refuse_empty_objective
+from shopwright.solvers.solve import passed, refuse_empty_objective, result_of
 
 FrontMethod = Callable[[Plant, Budget, Pool], bool]
 """Fills the pool, and says whether it is proved to hold the whole front."""
@@ -82,6 +85,7 @@ def run_front(
     before = budget.elapsed
     options.validate(plant.objectives)
     find = front_method_named(method)
+    support.require(plant, method, support.OF_FRONT_METHODS)
     for name in plant.objectives:
         refuse_empty_objective(replace(plant, objectives=(name,)))
     refuse_impossible(plant)
@@ -98,7 +102,10 @@ def run_front(
         complete = find(plant, effort, pool) if lots else bool(pool.add(()))
         rows, picked = select(pool.points, plant.objectives, options, wanted, complete)
         plans = [pool.items[row]() for row in rows]
-        results = _undominated([conclude(plant, method, Found(plan, known)) for plan in plans])
+        verdicts = [passed(plant, method, plan) for plan in plans]
+        known = reduce(credible, (verdict.measures for verdict in verdicts), known)
+        checked = zip((Found(plan, known) for plan in plans), verdicts, strict=True)
+        results = _undominated([result_of(plant, method, *each) for each in checked])
         chosen = pool.points[picked]
     points = points_of(results)
     names = [f"p{place + 1:0{len(str(len(results)))}}" for place in range(len(results))]

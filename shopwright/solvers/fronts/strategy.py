@@ -6,7 +6,7 @@ from dataclasses import replace
 from shopwright.evaluate.bounds.paths import may_decline
 from shopwright.model import Budget, NoPlanFound, Plant
 from shopwright.model.iterations import CP_SAT, in_steps_of
-from shopwright.solvers import lines
+from shopwright.solvers import lines, support
 from shopwright.solvers.fronts.archive import Pool
 from shopwright.solvers.fronts.sweep import Sweep
 from shopwright.solvers.methods import Method
@@ -43,8 +43,7 @@ def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
 
 def _suits_cp_sat(plant: Plant) -> bool:
     declines = may_decline(plant) and any(order.optional for order in plant.orders)
-    modelled = set(exact.UNMODELLED).isdisjoint(plant.objectives)
-    return modelled and not declines and exact.size(plant) <= TINY
+    return support.CP_SAT.covers(plant) and not declines and exact.size(plant) <= TINY
 
 
 def _by_solver(plant: Plant, budget: Budget, pool: Pool, solver: Method) -> bool:

@@ -7,12 +7,15 @@ from time import monotonic
 from typing import Any
 
 from shopwright.evaluate import Verdict
+from shopwright.evaluate.bounds.claims import credible, rounded_to
 from shopwright.evaluate.checker.repairs import check_repair
 from shopwright.evaluate.choice import standing
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Result
 from shopwright.model.errors import ShopwrightError
-from shopwright.model.ranking import beats, signed
+from shopwright.model.objectives import weighs_declines
+from shopwright.model.ranking import beats, rank, signed
 from shopwright.model.work import open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.repair.induction import induce
 from shopwright.solvers.repair.moves import MOVED, Move, moves_between
 from shopwright.solvers.repair.rest import Rest
@@ -75,6 +78,7 @@ def repair(situation: Situation, method: str, budget: Budget, move_price: float 
     """Raises `BadInput`, `Infeasible` where that is proved, or `NoPlanFound`."""
     began = monotonic()
     refuse_method(method)
+    support.require(situation.plant, method, support.OF_REPAIR_METHODS)
     if not open_jobs(situation.rest):
         plan = situation.completed(())
         verdict = _about_the_past(situation, plan)
@@ -124,11 +128,11 @@ def _still_best(situation: Situation, plan: Plan) -> bool:
 def gaps(rest: Rest, schedule: Schedule) -> list[float]:
     """For declined orders and for each objective: by how much another repair could be better."""
     objectives, known = rest.situation.plant.objectives, bounds_of(rest)
-    declined = 0.0 if "value" in objectives else float(schedule.measures[DECLINED])
+    declined = 0.0 if weighs_declines(objectives) else float(schedule.measures[DECLINED])
     reached = (rest.objective(schedule, place) for place in range(len(objectives)))
     return [
         declined,
-        *(max(0.0, r - signed(n, known[n])) for n, r in zip(objectives, reached, strict=True)),
+        *(r - signed(n, known[n]) for n, r in zip(objectives, reached, strict=True)),
     ]
 
 
@@ -144,14 +148,19 @@ def conclude(
     verdict, objectives = verdict_on(situation, plan), situation.plant.objectives
     _refuse_faults(verdict, method)
     measures = dict.fromkeys(objectives, 0.0) | verdict.measures
-    gaps = gaps or [0.0, 0.0]
+    declined, *behind = gaps or [0.0] * (1 + len(objectives))
+    claimed = {n: measures[n] - signed(n, gap) for n, gap in zip(objectives, behind, strict=True)}
+    known, first = credible(claimed, measures), objectives[0]
+    proved = known == claimed and not beats(
+        rank(objectives, known), (declined, *rank(objectives, measures)[1:])
+    )
     return Repaired(
         situation.plant,
         plan,
-        "feasible" if beats([0.0] * len(gaps), gaps) else "optimal",
+        "optimal" if proved else "feasible",
         method,
         measures,
-        measures[objectives[0]] - signed(objectives[0], gaps[1]),
+        rounded_to(first, measures[first], known[first]),
         seconds,
         verdict.declined,
         now=situation.now,

@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import count
-from math import inf
 from threading import Lock
 from typing import TypeVar
 
 import numpy as np
 
 from shopwright.model import Budget, Plan
+from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, signed
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import EXCESS, MEASURES, Schedule
@@ -41,12 +41,8 @@ class Incumbent:
 
     @property
     def floors(self) -> Array:
-        return np.array([self._floor(name) for name in MEASURES])
-
-    def _floor(self, name: str) -> float:
-        if name in self.bounds:
-            return signed(name, self.bounds[name])
-        return -inf if name in ("value", "energy_cost") else 0.0
+        known = {name: describe(name).ideal for name in MEASURES} | self.bounds
+        return np.array([signed(name, known[name]) for name in MEASURES])
 
     @property
     def unbeatable(self) -> bool:

@@ -8,7 +8,7 @@ from typing import Concatenate, ParamSpec
 
 from shopwright.evaluate import TOLERANCE
 from shopwright.evaluate.bounds.objectives import bounds
-from shopwright.evaluate.bounds.paths import paths
+from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, paths
 from shopwright.evaluate.checker.verdict import figure
 from shopwright.model import Found, Infeasible, Plant
 from shopwright.model.calendars import DAY, Calendars
@@ -92,6 +92,8 @@ def screened(
 
 def refuse_impossible(plant: Plant) -> None:
     """Raises `Infeasible`, with names, where orders that cannot be declined can never be made."""
+    if not PATHS_HOLD_UNDER.covers_tables(plant):
+        return
     jobs = required(open_jobs(plant))
     obstacles = Obstacles(plant)
     for job in jobs:

@@ -26,7 +26,7 @@ def merged(plant: Plant, found: Found) -> Found:
             lots[-1:] = [both] if both else [lots[-1], lot]
     if len(lots) == len(found.plan):
         return found
-    return best_of(plant, replace(found, plan=named(lots)), found)
+    return best_of(plant, Found(named(lots)), found)
 
 
 def _work(lot: Lot) -> tuple[str, str, int, str]:

@@ -9,6 +9,7 @@ from statistics import fmean
 import numpy as np
 
 from shopwright.model import Budget
+from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import compiling, new_rng
 from shopwright.solvers.shop import tabu
 from shopwright.solvers.shop.arrays import EPSILON, MAKESPAN, Schedule
@@ -44,10 +45,8 @@ def is_classic(problem: Problem) -> bool:
     operations = shop.operations
     return bool(
         plant.objectives[0] == "makespan"
-        and "value" not in plant.objectives
-        and not (len(shop.windows) or len(shop.changes) or len(shop.needs) or len(shop.tariff))
+        and support.TABU.covers(plant)
         and operations["lot_to"][-1] == len(operations) > len(shop.jobs)
-        and not any(order.after or order.deadline is not None for order in plant.orders)
         and not (plant.within is not None and shop.jobs["optional"].any())
     )
 

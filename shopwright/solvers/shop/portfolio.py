@@ -8,6 +8,7 @@ from shopwright.evaluate import check
 from shopwright.evaluate.choice import best_of, stronger
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.iterations import CP_SAT, NEIGHBOURHOODS, in_steps_of
+from shopwright.solvers import support
 from shopwright.solvers.shop import cpsat as exact
 from shopwright.solvers.shop.infeasibility import screened
 
@@ -20,7 +21,7 @@ TINY, SMALL, TRACTABLE = 150, 3_000, 100_000
 
 @screened
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
-    size = exact.size(plant) if set(exact.UNMODELLED).isdisjoint(plant.objectives) else inf
+    size = exact.size(plant) if support.CP_SAT.covers(plant) else inf
     finds: list[Found] = []
     if size <= TINY:  # Before the compiled search is even loaded.
         with suppress(NoPlanFound):

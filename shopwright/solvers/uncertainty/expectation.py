@@ -3,16 +3,22 @@
 from dataclasses import replace
 from math import fsum
 
+from shopwright.evaluate.bounds.claims import credible, rounded_to
 from shopwright.evaluate.bounds.money import least_cost
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.evaluate.bounds.paths import may_decline
 from shopwright.model import Expected, Found, Plant, Result
+from shopwright.model.objectives import describe
 from shopwright.model.order_value import curves_of, most_earned
 from shopwright.model.ranking import signed
 from shopwright.model.work import open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.shop.problem import ENDLESS
 from shopwright.solvers.uncertainty.outcomes import Estimate
 from shopwright.solvers.uncertainty.simulation import ample_samples, simulate
+
+NOISE = 3
+"""Half-widths of the confidence interval by which a sample's mean may pass a true bound."""
 
 
 def on_expectation(result: Result, found: Found, seed: int) -> Result:
@@ -24,9 +30,11 @@ def on_expectation(result: Result, found: Found, seed: int) -> Result:
     known = [expected_bound(plant, first)]
     if first in found.bounds and (found.hedged or first in convex_objectives(plant)):
         known.append(found.bounds[first])
-    bound = min(max(signed(first, each) for each in known), signed(first, estimate.mean))
+    bound = signed(first, max(signed(first, each) for each in known))
+    worst = estimate.mean + signed(first, NOISE * (estimate.high - estimate.mean))
+    bound = rounded_to(first, estimate.mean, credible({first: bound}, {first: worst})[first])
     status = "feasible" if open_jobs(plant) else result.status
-    return replace(result, status=status, bound=signed(first, bound), expected=expected)
+    return replace(result, status=status, bound=bound, expected=expected)
 
 
 def convex_objectives(plant: Plant) -> set[str]:
@@ -35,6 +43,8 @@ def convex_objectives(plant: Plant) -> set[str]:
     Ends are convex in times and releases, unless a calendar or a choice among a tool's units
     comes between. A bound on the means holds for the expectation of these objectives too.
     """
+    if not support.EXPECTATION_BOUNDS.covers(plant):
+        return set()
     calendars = plant.shifts or plant.downtime or "energy_cost" in plant.objectives
     if calendars or any(tool.count > 1 for tool in plant.tools):
         return {"changeover"}
@@ -44,8 +54,8 @@ def convex_objectives(plant: Plant) -> set[str]:
 
 def expected_bound(plant: Plant, objective: str) -> float:
     """Late orders have none but 0: an order that is late on the means may often be on time."""
-    if objective == "late_orders":
-        return 0.0
+    if objective == "late_orders" or not support.EXPECTATION_BOUNDS.covers(plant):
+        return describe(objective).ideal
     jobs = open_jobs(plant)
     if objective == "energy_cost":
         return least_cost(replace(plant, within=None), jobs, 0.0)

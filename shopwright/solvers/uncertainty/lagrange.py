@@ -12,6 +12,7 @@ from shopwright.evaluate.choice import stronger
 from shopwright.model import BadInput, Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.ranking import Rank
 from shopwright.model.work import open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, Schedule
 from shopwright.solvers.shop.infeasibility import screened
@@ -67,13 +68,12 @@ def _relaxed(plant: Plant, budget: Budget) -> Found:
 
 
 def _refuse_unsuited(plant: Plant) -> None:
+    support.require(plant, "lagrange")
     if plant.objectives[0] not in POWERS:
         raise BadInput(
             f"Method lagrange cannot plan for {plant.objectives[0]}. Put one of "
             f"{', '.join(POWERS)} first in --objective, or use --method auto."
         )
-    if "value" in plant.objectives:
-        raise BadInput("Method lagrange cannot plan for value. Use --method auto.")
     options = sum(len(each.options) for job in open_jobs(plant) for each in job.operations)
     if options > MOST_OPTIONS:
         raise BadInput(

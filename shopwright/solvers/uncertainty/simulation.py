@@ -12,6 +12,7 @@ from shopwright.evaluate import check
 from shopwright.model import BadInput, Plan, Plant
 from shopwright.model.calendars import DAY
 from shopwright.model.ranking import signed
+from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.arrays import EPSILON, EXCESS, MAKESPAN, MEASURES, NONE, Schedule
 from shopwright.solvers.shop.measures import ON_TIME
@@ -41,12 +42,14 @@ def simulate(plant: Plant, plan: Plan, samples: int = DEFAULT_SAMPLES, seed: int
     Only the order of its lots counts, and their `not_before`, so its times may be out of date.
     Two plans that are given the same `seed` meet the same luck. Raises `BadInput`.
     """
+    support.SIMULATION.require(plant, "The simulation")
     _refuse_samples(samples, len({lot.order for lot in plan}))
     verdict = check(plant, plan)
     for fault in verdict.faults:
         if fault.rule in UNRUNNABLE:
             raise BadInput(f"The plan cannot be simulated. {fault} `shopwright check` lists all.")
-    names = tuple(dict.fromkeys([*verdict.measures, *plant.objectives]))
+    known = (name for name in verdict.measures if name in support.SIMULATION.known)
+    names = tuple(dict.fromkeys([*known, *plant.objectives]))
     if not plan:
         return Simulation(samples, seed, {name: np.zeros(samples) for name in names}, {}, 1.0)
     measured = replace(plant, objectives=names)

@@ -16,12 +16,12 @@ from shopwright.evaluate.bounds.paths import may_decline
 from shopwright.model import Budget, Lot, Order, Plan, Plant, named
 from shopwright.model.order_value import Curve, curves_of
 from shopwright.model.work import Changeovers, Job, Option, open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.fronts.archive import Pool
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-SUMS = ("value", "energy", "tardiness", "late_orders", "changeover")
 MOST_ORDERS, MOST_MACHINES, MOST_LABELS = 10, 8, 400_000
 SLIVER = 1e-7
 """Minutes of rounding error."""
@@ -55,7 +55,7 @@ def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
 
 def _is_small_book(plant: Plant, jobs: tuple[Job, ...]) -> bool:
     others = [name for name in plant.objectives if name != "makespan"]
-    if len(jobs) > MOST_ORDERS or len(others) != 1 or others[0] not in SUMS:
+    if len(jobs) > MOST_ORDERS or len(others) != 1 or not support.SUBSETS.covers(plant):
         return False
     operations = [operation for job in jobs for operation in job.operations]
     routings = [option.routing for operation in operations for option in operation.options]
@@ -68,14 +68,8 @@ def _is_small_book(plant: Plant, jobs: tuple[Job, ...]) -> bool:
         irregular = idles or (may_decline(plant) and any(job.order.optional for job in jobs))
     return not (
         irregular
-        or len(operations) > len(jobs)
         or len({row.machine for each in operations for row in each.options}) > MOST_MACHINES
         or any(operation.splits for operation in operations)
-        or any(job.after for job in jobs)
-        or any(row.tools for row in routings)
-        or any(row.tools for row in plant.changeovers)
-        or any(row.calendar for row in plant.machines)
-        or plant.downtime
     )
 
 

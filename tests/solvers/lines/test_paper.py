@@ -130,7 +130,7 @@ def routed(**changes):
         ("machines.calendar", replace(PLANT, machines=(Machine("slow", calendar="days"),))),
         ("changeovers.minutes", replace(PLANT, changeovers=(Changeover("q", "*", 5),))),
         ("downtime.start", replace(PLANT, downtime=(Downtime(5, 6),))),
-        ("routings.value", replace(PLANT, objectives=("value",))),
+        ("value", replace(PLANT, objectives=("value",))),
     ],
 )
 def test_an_obstacle_is_refused_by_name(column, plant):

@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.shops import generated_shop
 from shopwright import Infeasible, NoPlanFound, check, solve
+from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import (
     Changeover,
     Clock,
@@ -20,7 +21,10 @@ from shopwright.model import (
     Shift,
     Tool,
 )
+from shopwright.model.budget import make_budget
 from shopwright.model.ranking import beats
+from shopwright.solvers import auto
+from shopwright.solvers.solve import conclude
 from tests.brute_force import optimum
 from tests.plants import HARD_LIMITS, random_plant
 
@@ -50,12 +54,15 @@ def test_auto_equals_brute_force_on_tiny_plants(seed):
         with pytest.raises(Infeasible):
             solve(plant, iterations=3000)
         return
-    result = solve(plant, iterations=3000)
+    found = auto.solve(plant, make_budget(iterations=3000))
+    result = conclude(plant, "auto", found)
     reached = [len(result.declined), *(result.measures[name] for name in plant.objectives)]
     known = [len(truth.declined), *truth.values]
     assert not beats(known, reached)
     assert not (truth.exact and beats(reached, known))
-    assert result.bound <= truth.values[0] + 1e-6
+    first = plant.objectives[0]
+    for claimed in (found.bounds, bounds(plant)):  # As they were claimed, before any plan met them.
+        assert claimed.get(first, 0.0) <= truth.values[0] + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(30, 55))

@@ -94,7 +94,10 @@ def true_front(plant):
     return points[nondominated(points)]
 
 
-@pytest.mark.parametrize(("seed", "objective"), list(enumerate([*subsets.SUMS, "value", "value"])))
+SUMS = ("value", "energy", "tardiness", "late_orders", "changeover", "value", "value")
+
+
+@pytest.mark.parametrize(("seed", "objective"), list(enumerate(SUMS)))
 def test_the_front_is_that_of_brute_force(seed, objective):
     plant = tiny_book(seed, objective)
     pool = Pool(plant, Budget(), 100, 100)

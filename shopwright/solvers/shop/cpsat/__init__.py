@@ -2,13 +2,13 @@
 
 from shopwright.model import BadInput, Budget, Found, Plan, Plant
 from shopwright.model.work import open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.shop.cpsat.slots import MOST_BOOLEANS, booleans
 
 __all__ = ["improve", "size", "solve"]
 
 MOST_LOTS = 10_000
 """Every neighbourhood's model holds all the lots of the plan."""
-UNMODELLED = ("value", "energy_cost")
 
 
 def size(plant: Plant) -> int:
@@ -18,7 +18,7 @@ def size(plant: Plant) -> int:
 
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     """The best plan that the whole model gives in the time, never worse than a valid `start`."""
-    _refuse_objectives(plant, "cpsat")
+    support.require(plant, "cpsat")
     if (needed := size(plant)) > MOST_BOOLEANS:
         raise BadInput(
             f"This plant is too large for method cpsat: its model would have about {needed:,} "
@@ -31,7 +31,7 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
 
 def improve(plant: Plant, budget: Budget, start: Plan) -> Found:
     """A plan at least as good as the valid `start`, by solving one part of it after another."""
-    _refuse_objectives(plant, "lns")
+    support.require(plant, "lns")
     if len(start) > MOST_LOTS:
         raise BadInput(
             f"This plant is too large for method lns: its plan has {len(start):,} lots, and the "
@@ -40,9 +40,3 @@ def improve(plant: Plant, budget: Budget, start: Plan) -> Found:
     from shopwright.solvers.shop.cpsat.neighbourhoods import search
 
     return search(plant, budget, start)
-
-
-def _refuse_objectives(plant: Plant, method: str) -> None:
-    for name in plant.objectives:
-        if name in UNMODELLED:
-            raise BadInput(f"Method {method} cannot plan for {name}. Choose another --objective.")

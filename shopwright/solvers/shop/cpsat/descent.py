@@ -76,7 +76,7 @@ class Record:
     def found(self) -> Found:
         assert self.plan is not None
         first = self.shop.plant.objectives[0]
-        return Found(self.plan, {first: min(self.floors[1], self.rank[1])}, self.settled())
+        return Found(self.plan, {first: self.floors[1]}, self.settled())
 
 
 @dataclass

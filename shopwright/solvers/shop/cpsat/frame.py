@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, floor, inf
 
-from shopwright.evaluate.bounds.lateness import DATED
 from shopwright.evaluate.bounds.paths import FURTHEST, may_decline
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.calendars import DAY, Calendars, Windows
+from shopwright.model.objectives import DATED
 from shopwright.model.precedence import Key
 from shopwright.model.work import Job, work_of
 from shopwright.solvers.shop.cpsat.grid import Grid, choose_grid
