@@ -106,7 +106,8 @@ def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -
 
     Past the lots that the move set free, a delay can only be passed on. So the delays along the
     kept schedule's critical paths, and past its slacks, add up to an estimate of the rise in cost
-    that only grows, and that is a true lower bound where no calendar interferes.
+    that only grows. It is a true lower bound, unless a calendar or a tool with several units can
+    absorb a delay. A move that changes no lot's times or turn is given up too.
     """
     trial, kept, tally = walker.trial, walker.kept, walker.tally[0]
     count, stride = len(trial.sequence), tally.stride
@@ -122,16 +123,42 @@ def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -
         for position in range(first, min(first + stride, count)):
             index = trial.sequence[position]
             place(shop, trial, index)
+            if position == tally.high and settled < count and len(shop.changes):
+                settled = max(settled, _last_with_new_neighbour(walker))
             if position < settled:
                 continue
             if position == settled:
                 rise = _rise_so_far(shop, walker, aim, position)
             rise += _new_delay(walker, index)
             overrun = trial.lots[index].end - kept.lots[index].end - walker.notes[index].slack
+            if position == tally.high:  # The move may have changed what follows this lot.
+                overrun = trial.lots[index].end - kept.measures[MAKESPAN]
             if rise + per_minute * max(overrun, spare) > allowed + 1e-6:
                 return position + 1
     measure(shop, trial)
     return count + 1
+
+
+@inline
+def _last_with_new_neighbour(walker: AnnealState) -> int:
+    """The last position past the move whose lot follows a moved one, and may change over anew.
+
+    The trial has been timed as far as the move goes.
+    """
+    lots, sequence, tally = walker.trial.lots, walker.trial.sequence, walker.tally[0]
+    last = NONE
+    for moved in range(tally.low, tally.high + 1):
+        index = sequence[moved]
+        new, old = lots[index], walker.kept.lots[index]
+        same_turn = new.before == old.before and new.option == old.option and old.quantity > 0
+        if same_turn or walker.trial.stations[new.machine].lot != index:
+            continue
+        for position in range(tally.high + 1, len(sequence)):
+            other = lots[sequence[position]]
+            if other.machine == new.machine and other.quantity:
+                last = max(last, position)
+                break
+    return last
 
 
 @inline
@@ -153,6 +180,8 @@ def _rise_so_far(shop: Shop, walker: AnnealState, aim: CostWeights, settled: int
         if new.option != old.option or new.quantity != old.quantity:
             drawn = new.work * shop.options[new.option].kw - old.work * shop.options[old.option].kw
             rise += per_load * (new.work - old.work) + per_kwh * drawn
+            sooner = max(0.0, shop.options[old.option].wait - shop.options[new.option].wait)
+            rise -= walker.notes[index].delay_cost * sooner
     return rise if changed else inf
 
 
