@@ -9,8 +9,8 @@ from pandas import DataFrame
 
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.views import measure_of
+from shopwright.model.objectives import describe
 from shopwright.report import units
-from shopwright.report.measures import title_of
 from shopwright.tasks.changes import TIMES
 
 MOST_ROWS = 500
@@ -57,7 +57,7 @@ def difference_of(title: str, table: DataFrame) -> Difference:
 
 
 def _title(name: str) -> str:
-    return TITLES.get(name) or title_of(name)
+    return TITLES.get(name) or describe(name).label
 
 
 def _texts(row: dict[str, Any]) -> list[str]:
