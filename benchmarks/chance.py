@@ -9,12 +9,12 @@ from dataclasses import replace
 from statistics import geometric_mean, median
 from time import monotonic
 
+from benchmarks.reacting import react
 from benchmarks.shops import generated_shop
 from shopwright.model import Plant
-from shopwright.solvers.shop.rules import ATC, EDD, SPT
+from shopwright.solvers.shop.scheduler import ATC, EDD, SPT
 from shopwright.solvers.solve import solve
 from shopwright.solvers.uncertainty import simulate
-from shopwright.solvers.uncertainty.reacting import react
 
 SPREAD = 0.3
 SAMPLES = 2000

@@ -12,7 +12,7 @@ import numpy as np
 import shopwright
 from shopwright.evaluate.pareto import Points, hypervolume, nondominated, spread
 from shopwright.model import Plant
-from shopwright.solvers.shop.problem import flatten
+from shopwright.solvers.shop.scheduler import flatten
 from shopwright.solvers.value.books import FULL_UNTIL, ZERO_AT, book
 
 CORNER = (ZERO_AT + 1, 0.0)

@@ -15,7 +15,8 @@ from pyjobshop import MAX_VALUE, Model, ScheduledTask, Solution
 
 from shopwright.model import Plan, Plant
 from shopwright.model.calendars import Calendars, Windows
-from shopwright.model.work import Changeovers, open_jobs
+from shopwright.model.resources import Changeovers
+from shopwright.model.work import open_jobs
 
 WEIGHTS = {"makespan": "weight_makespan", "tardiness": "weight_total_tardiness"}
 

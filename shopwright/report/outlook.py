@@ -10,7 +10,8 @@ from shopwright.evaluate import Verdict, check
 from shopwright.model import BadInput, Lot, Order, Result
 from shopwright.model.budget import Budget, Listener
 from shopwright.model.calendars import Calendars
-from shopwright.model.work import Changeovers, Option
+from shopwright.model.resources import Changeovers
+from shopwright.model.routings import Option
 from shopwright.report.units import naturally
 
 if TYPE_CHECKING:

@@ -10,13 +10,13 @@ from shopwright.evaluate.bounds.changeovers import (
 )
 from shopwright.evaluate.bounds.lateness import due_date_bounds
 from shopwright.evaluate.bounds.money import least_cost, most_value
-from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, Stage, may_decline, paths, required
+from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, Stage, may_decline, paths
 from shopwright.evaluate.bounds.pools import machine_pools, pool_end, tool_pools
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model import Plant
 from shopwright.model.features import JOB_SHOP
 from shopwright.model.objectives import DATED, describe
-from shopwright.model.work import open_jobs
+from shopwright.model.work import open_jobs, required
 
 BOUNDED = ("makespan", "energy", "changeover", *DATED)
 """Those that a report shows for every plan."""

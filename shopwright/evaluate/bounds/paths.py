@@ -11,7 +11,6 @@ from shopwright.model.objectives import limiting
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.precedence import Arc, Key
 from shopwright.model.work import Job, Operation
-from shopwright.model.work import required as required
 
 FURTHEST = 1000 * DAY
 """Bounds follow shifts no further than this."""

@@ -10,6 +10,7 @@ from math import fsum, inf
 from shopwright.evaluate.bounds.paths import Paths, Stage
 from shopwright.model import Plant
 from shopwright.model.open_time import OpenTime, shared_end
+from shopwright.model.work import work_of
 
 MOST_COMPARISONS = 200_000
 """Keeps the bounds that compare all pairs, of machine sets or of families, quick."""
@@ -56,8 +57,9 @@ def tool_pools(plant: Plant, found: Paths) -> Iterator[Pool]:
         for tool in set(options[0].routing.tools):
             if held := min([o.routing.tools.count(tool) * o.minutes(quantity) for o in options]):
                 loads[tool].append((stage, held))
-    for row in plant.tools:
-        if row.tool in loads and 0 < row.count <= len(plant.units) * 2:
+    resources = work_of(plant).resources
+    for row in resources.tools.values():
+        if row.tool in loads and 0 < row.count <= len(resources.machines) * 2:
             yield Pool([found.open_times[None, (row.tool,)]] * row.count, loads[row.tool])
 
 

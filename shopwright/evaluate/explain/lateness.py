@@ -4,7 +4,7 @@ Lateness is the order's waits plus its own work, less the time from its release 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from shopwright.evaluate.checker.lots import malformed_lot_fault
 from shopwright.evaluate.checker.plant_index import PlantIndex
@@ -69,22 +69,22 @@ class Explainer:
         until = run.lot.end
         while True:
             yield from self._obstacles.while_working(run, until)
-            arcs = self._precedence.upstream((order.order, run.lot.step))
-            start, supply = max(0.0, run.lot.start), _last_supply(run, arcs, runs)
-            if supply is None:
-                break
-            ready, supplier = max(0.0, min(start, supply[0])), supply[1]
+            key, start = (order.order, run.lot.step), max(0.0, run.lot.start)
+            upstream = self._precedence.upstream(key)
+            there, supplier = _last_supply(run, upstream, runs) or (float(order.release), None)
+            there = max(0.0, min(start, there))
+            arcs = self._precedence.into(key) if supplier else upstream
+            end, other = max(self._other_orders(arcs), default=(0.0, ""))
+            ready = min(start, max(there, end))
             yield from self._obstacles.while_waiting(run, ready)
-            run, until = supplier, min(ready, supplier.lot.end)
-            yield Spell(max(0.0, until), ready, "work")
-        released = min(start, max(0.0, float(order.release)))
-        end, earlier = max(self._other_orders(arcs), default=(0.0, ""))
-        ready = min(start, max(released, end))
-        yield from self._obstacles.while_waiting(run, ready)
-        yield Spell(released, ready, "order", earlier)
-        yield Spell(0.0, released, "release")
+            yield Spell(there, ready, "order", other)
+            if supplier is None:
+                yield Spell(0.0, there, "release")
+                return
+            run, until = supplier, min(there, supplier.lot.end)
+            yield Spell(max(0.0, until), there, "work")
 
-    def _other_orders(self, arcs: list[Arc]) -> Iterator[tuple[float, str]]:
+    def _other_orders(self, arcs: Iterable[Arc]) -> Iterator[tuple[float, str]]:
         """The end and the name of each other order from which one of the arcs comes."""
         names = {arc.before[0] for arc in arcs if not arc.within_order}
         return ((self._ends[name], name) for name in names)

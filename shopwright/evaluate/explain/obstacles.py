@@ -10,6 +10,7 @@ from shopwright.evaluate.checker.hours import OpenHours
 from shopwright.evaluate.checker.resources import held
 from shopwright.evaluate.checker.runs import Run, Sequences
 from shopwright.model import Plant
+from shopwright.model.work import work_of
 
 
 class Spell(NamedTuple):
@@ -27,7 +28,7 @@ class Obstacles:
 
     def __init__(self, plant: Plant, sequences: Sequences) -> None:
         runs = [run for sequence in sequences.values() for run in sequence]
-        self._plant = plant
+        self._plant, self._resources = plant, work_of(plant).resources
         self._hours = OpenHours(plant, max([0.0, *(run.lot.end for run in runs)]))
         self._machines = {
             name: [
@@ -62,14 +63,15 @@ class Obstacles:
         return [_unless_own(spell, lot.order) for spell in _gaps_blamed(spells, run)]
 
     def _too_few_left(self, taken: Spell, needed: int) -> bool:
-        count = next(tool.count for tool in self._plant.tools if tool.tool == taken.name)
-        return len(taken.orders) + needed > count
+        return len(taken.orders) + needed > self._resources.tools[taken.name].count
 
     def _closed(
         self, machine: str, tools: Iterable[str], start: float, end: float
     ) -> Iterator[Spell]:
         for name in (machine, *tools) if start < end else ():
-            names = {name} if name != machine else {"", name, self._plant.units[name].machine}
+            names = (
+                {name} if name != machine else {"", name, self._resources.machines[name].machine}
+            )
             for row in self._plant.downtime:
                 if row.machine in names and row.start < end and row.end > start:
                     yield Spell(max(row.start, start), min(row.end, end), "downtime", row.machine)
@@ -85,7 +87,7 @@ def _tools_in_use(plant: Plant, runs: list[Run]) -> dict[str, list[Spell]]:
     for run in runs:
         for tool, until in held(run):
             changes[tool] += [(run.lot.setup_start, 1, run.lot.order), (until, -1, run.lot.order)]
-    spells: dict[str, list[Spell]] = {tool.tool: [] for tool in plant.tools}
+    spells: dict[str, list[Spell]] = {tool: [] for tool in work_of(plant).resources.tools}
     for tool, own in changes.items():
         holders: Counter[str] = Counter()
         for (time, change, order), (until, _, _) in pairwise(sorted(own)):

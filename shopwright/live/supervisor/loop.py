@@ -17,7 +17,7 @@ from shopwright.solvers.repair.repair import METHODS, SEARCHES, Repaired, conclu
 from shopwright.solvers.repair.rest import Rest
 from shopwright.solvers.repair.search import search
 from shopwright.solvers.repair.situation import Situation, Stability
-from shopwright.solvers.shop.arrays import Schedule
+from shopwright.solvers.shop.scheduler import Schedule
 
 REVIEW_FORMAT = 1
 

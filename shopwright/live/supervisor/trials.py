@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.model.ranking import beats
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.repair.rest import Rest
-from shopwright.solvers.shop.arrays import DECLINED, EXCESS, MEASURES, MOVED, Schedule
+from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, MEASURES, MOVED, Schedule
 from shopwright.solvers.uncertainty.simulation import Played, ample_samples, batches, play_out
 
 DRAWS = 100_000

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from shopwright.evaluate.bounds.paths import required
 from shopwright.model import Budget, Plan, Plant
-from shopwright.model.work import open_jobs
+from shopwright.model.work import open_jobs, required
 from shopwright.solvers import lines
 from shopwright.solvers.shop import portfolio as auto
 

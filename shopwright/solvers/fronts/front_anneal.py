@@ -1,9 +1,15 @@
 """The kernel that anneals with an eye on the front."""
 
 from shopwright.solvers.jit.compiled import Array, inline, kernel
-from shopwright.solvers.shop.anneal import anneal
-from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights
-from shopwright.solvers.shop.arrays import DECLINED, EPSILON, EXCESS, Shop
+from shopwright.solvers.shop.kernels import (
+    DECLINED,
+    EPSILON,
+    EXCESS,
+    AnnealState,
+    CostWeights,
+    Shop,
+    anneal,
+)
 
 LEAST_PACE = 10
 """Moves from one look at the front to the next."""

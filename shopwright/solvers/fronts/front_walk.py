@@ -8,10 +8,8 @@ import numpy as np
 from shopwright.solvers.fronts.archive import Archive
 from shopwright.solvers.fronts.front_anneal import roam
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.shop.anneal_runs import Walk
-from shopwright.solvers.shop.arrays import DECLINED, Schedule
-from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.stages import aim_for
+from shopwright.solvers.shop.kernels import Walk, aim_for
+from shopwright.solvers.shop.scheduler import DECLINED, Problem, Schedule
 
 
 class Roamer(Walk):

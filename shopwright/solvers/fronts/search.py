@@ -20,13 +20,23 @@ from shopwright.solvers.fronts.archive import Archive, Pool
 from shopwright.solvers.fronts.extremes import best_alone
 from shopwright.solvers.fronts.front_walk import Roamer
 from shopwright.solvers.jit.compiled import Array, compiling, new_rng
-from shopwright.solvers.shop import search
-from shopwright.solvers.shop.arrays import DECLINED, EXCESS, MEASURES, Schedule
-from shopwright.solvers.shop.incumbent import Incumbent, in_parallel, progress
-from shopwright.solvers.shop.plans import to_plan, to_schedule
-from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.stages import COOL, HEAT
-from shopwright.solvers.shop.tuning import tune
+from shopwright.solvers.jit.workers import in_parallel, progress
+from shopwright.solvers.shop.kernels import highest_heat
+from shopwright.solvers.shop.scheduler import (
+    DECLINED,
+    EXCESS,
+    MEASURES,
+    Incumbent,
+    Problem,
+    Schedule,
+    ample_seconds,
+    begin,
+    improve,
+    outcome,
+    to_plan,
+    to_schedule,
+    tune,
+)
 
 FOR_THE_ENDS = 0.55
 """The most of the time that they take together."""
@@ -49,7 +59,7 @@ WARMTH = (0.3, 8.0)
 
 def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
     """Fills the pool, and sets out from the plans that it holds already."""
-    first = search.begin(plant, budget.part(0.3), None)
+    first = begin(plant, budget.part(0.3), None)
     finds = Finds(first.problem, pool)
     finds.take(first.schedule)
     with compiling(budget):
@@ -59,10 +69,10 @@ def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
     if _find_ends(first, finds, budget.part(FOR_THE_ENDS)):
         return True
     if not finds.archive.items:
-        search.improve(first, budget.part(0.7))
+        improve(first, budget.part(0.7))
         finds.take(first.schedule)
     if not finds.archive.items and not pool.items:
-        search.outcome(first)  # Says which limit is in the way.
+        outcome(first)  # Says which limit is in the way.
     if finds.archive.items:
         _fill_in(finds, budget)
     return False
@@ -101,14 +111,14 @@ def _find_ends(first: Incumbent, finds: Finds, budget: Budget) -> bool:
         end = Incumbent(turn, first.schedule, budget, first.bounds, first.serial)
         for schedule in finds.archive.items:
             end.offer(schedule)
-        effort = budget.part(1 / (len(finds.turns) - place), at_most=search.ample_seconds(turn))
+        effort = budget.part(1 / (len(finds.turns) - place), at_most=ample_seconds(turn))
         modelled = turn.plant.objectives[0] in support.CP_SAT.known
-        if modelled and search.ample_seconds(turn) > ALONE_FROM:
+        if modelled and ample_seconds(turn) > ALONE_FROM:
             with suppress(NoPlanFound):
                 end.adopt(best_alone(turn.plant, effort.part(0.8)))
         elif place:
             tune(end, effort.part(0.15), min(MOST_TUNINGS, len(turn.operations) // 25))
-        search.improve(end, effort)
+        improve(end, effort)
         finds.take(end.schedule)
         first.offer(end.schedule)
         if end.unbeatable:
@@ -179,7 +189,7 @@ class Scout:
 
     def _walk(self, goal: int, moves: int, budget: Budget) -> None:
         finds, walk = self._finds, self._roamers[goal]
-        heat = HEAT.get(finds.columns[goal], COOL) * self._between(*WARMTH)
+        heat = highest_heat(finds.columns[goal]) * self._between(*WARMTH)
         stride = 1 + min(moves // LEAST_STEPS, 2000, 30 + 500_000 // len(walk.walker.notes))
         while (done := max(walk.moves / moves, progress(budget, 0))) < 1:
             for kept in walk.stops(heat * 0.01 ** (done**2), stride, self._archive):

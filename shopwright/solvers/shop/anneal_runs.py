@@ -9,12 +9,13 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.model.ranking import beats
 from shopwright.solvers.jit.compiled import Array, compiling, new_rng
+from shopwright.solvers.jit.workers import in_parallel, progress
 from shopwright.solvers.shop.anneal import anneal
 from shopwright.solvers.shop.anneal_state import CostWeights, walker_at
 from shopwright.solvers.shop.arrays import DECLINED, EXCESS, Schedule
-from shopwright.solvers.shop.incumbent import Incumbent, in_parallel, progress
+from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.stages import COOL, HEAT, aim_for, move_odds
+from shopwright.solvers.shop.stages import aim_for, highest_heat, move_odds
 
 SHORT = 0.03
 """The share of a first, short walk. It often reaches the floor, and leaves the time to others."""
@@ -91,7 +92,7 @@ def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float) -> None:
     problem, start = incumbent.problem, incumbent.schedule
     aim = aim_for(problem, goal, start.measures, incumbent.floors)
     with compiling(whole):
-        heat = min(HEAT.get(goal, COOL), 0.3 * _typical_rise(problem, start, aim))
+        heat = min(highest_heat(goal), 0.3 * _typical_rise(problem, start, aim))
     streams = [new_rng(whole.seed, next(incumbent.serial)) for _ in range(whole.workers)]
     walks = [Walk(problem, start, aim, rolls) for rolls in streams]
     budget = whole.part(share)

@@ -1,12 +1,10 @@
-"""What the searches share: their best schedule, their threads, and their sense of progress."""
+"""The best schedule so far, which the searches share."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import count
 from threading import Lock
-from typing import TypeVar
 
 import numpy as np
 
@@ -17,9 +15,6 @@ from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import EXCESS, MEASURES, Schedule
 from shopwright.solvers.shop.plans import to_plan, to_schedule
 from shopwright.solvers.shop.problem import Problem
-
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
 
 
 @dataclass
@@ -70,19 +65,3 @@ class Incumbent:
             if not measures[EXCESS] and (self._told is None or figure < self._told):
                 self._told = figure
                 self.budget.tell(signed(objective, figure), self.bounds.get(objective))
-
-
-def progress(budget: Budget, iterations: int) -> float:
-    """The share of the budget that is used up, by one worker that has done so many iterations."""
-    if budget.spent:
-        return 1.0
-    if budget.iterations is not None:
-        return iterations / budget.iterations
-    return budget.elapsed / budget.seconds
-
-
-def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """A thread for each item. The kernels hold no lock, so each thread has a core to itself."""
-    items = list(items)
-    with ThreadPoolExecutor(len(items)) as pool:
-        return list(pool.map(work, items))

@@ -12,8 +12,9 @@ from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, paths
 from shopwright.evaluate.checker.verdict import figure
 from shopwright.model import Found, Infeasible, Plant
 from shopwright.model.calendars import DAY, Calendars
+from shopwright.model.routings import Option
 from shopwright.model.wording import listed
-from shopwright.model.work import Job, Operation, Option, open_jobs, required, work_of
+from shopwright.model.work import Job, Operation, open_jobs, required, work_of
 
 FULL_YEAR = 380 * DAY
 """Long enough to hold every kind of window, those of both clock changes too."""

@@ -11,10 +11,11 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import compiling, new_rng
+from shopwright.solvers.jit.workers import in_parallel, progress
 from shopwright.solvers.shop import tabu
 from shopwright.solvers.shop.arrays import EPSILON, MAKESPAN, Schedule
 from shopwright.solvers.shop.dispatch import Rule
-from shopwright.solvers.shop.incumbent import Incumbent, in_parallel, progress
+from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.measures import evaluate
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.relink import distance, relink
@@ -47,6 +48,7 @@ def is_classic(problem: Problem) -> bool:
         plant.objectives[0] == "makespan"
         and support.TABU.covers(plant)
         and operations["lot_to"][-1] == len(operations) > len(shop.jobs)
+        and all(job.is_chain and not job.after for job in problem.jobs)
         and not (plant.within is not None and shop.jobs["optional"].any())
     )
 

@@ -67,7 +67,7 @@ def first_schedule(
 def _first_horizon(plant: Plant, start: Plan) -> float:
     if not plant.shifts:
         return ENDLESS
-    routings = work_of(plant).routings
+    routings, machines = work_of(plant).routings, work_of(plant).resources.machines
     work = sum(
         order.quantity * row.minutes_each for order in plant.orders for row in routings.rows(order)
     )
@@ -75,7 +75,7 @@ def _first_horizon(plant: Plant, start: Plan) -> float:
     events += [point.time for point in plant.curves if "value" in plant.objectives]
     events += [row.start for row in plant.tariff if "energy_cost" in plant.objectives]
     events += [order.due for order in plant.orders if order.due and order.earliness_weight]
-    return min(LONGEST_HORIZON, 2 * max(events) + 8 * work / len(plant.units) + 56 * DAY)
+    return min(LONGEST_HORIZON, 2 * max(events) + 8 * work / len(machines) + 56 * DAY)
 
 
 def failing(problem: Problem, schedule: Schedule) -> str:

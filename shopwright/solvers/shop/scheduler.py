@@ -30,7 +30,7 @@ from shopwright.solvers.shop.rules import (
     failing,
     first_schedule,
 )
-from shopwright.solvers.shop.search import LARGE, ample_seconds, begin, improve
+from shopwright.solvers.shop.search import LARGE, ample_seconds, begin, improve, outcome
 from shopwright.solvers.shop.tuning import tune
 
 __all__ = [
@@ -61,6 +61,7 @@ __all__ = [
     "first_schedule",
     "flatten",
     "improve",
+    "outcome",
     "to_plan",
     "to_schedule",
     "tune",

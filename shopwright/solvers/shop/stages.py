@@ -39,6 +39,11 @@ GUIDES = {
 FOCUS = 0.85
 
 
+def highest_heat(goal: int) -> float:
+    """The highest temperature at which a walk for that measure sets out."""
+    return HEAT.get(goal, COOL)
+
+
 def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> CostWeights:
     """Minimises one measure, and holds those that rank before it at what they have reached.
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from shopwright.model import Budget
 from shopwright.model.ranking import beats
+from shopwright.solvers.jit.workers import in_parallel
 from shopwright.solvers.shop.dispatch import Rule
-from shopwright.solvers.shop.incumbent import Incumbent, in_parallel
+from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.rules import ATC, EDD, SPT, dispatched
 
 SEEDS = (

@@ -14,10 +14,10 @@ from scipy.special import ndtr
 from shopwright.model import Order, Routing
 from shopwright.model.calendars import Calendars, Windows
 from shopwright.model.open_time import SLIVER
-from shopwright.model.work import Operation, Option
+from shopwright.model.routings import Option
+from shopwright.model.work import Job, Operation, work_of
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.shop.measures import ON_TIME
-from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.scheduler import ON_TIME, Problem
 from shopwright.solvers.uncertainty.scenarios import outcomes_of, sigma_of
 
 POWERS = {"late_orders": 0, "tardiness": 1, "penalty": 2}
@@ -62,35 +62,34 @@ class Grid:
         self.size = ceil(horizon / self.width)
         self._times = self.width * np.arange(self.size + 1.0)
         self.machines = list(dict.fromkeys(option.routing.machine for option in problem.options))
-        counts = {row.machine: row.count for row in problem.plant.units.values()}
-        self.capacity = np.array([[counts[name]] for name in self.machines])
-        self.chains = [self._chain(job) for job in problem.shop.jobs]
+        resources = work_of(problem.plant).resources
+        self.capacity = np.array([[len(resources.machines_named(name))] for name in self.machines])
+        self.chains = list(map(self._chain, problem.jobs, problem.shop.jobs))
 
     def _bucket(self, minutes: Array) -> Array:
         return np.clip(np.floor(minutes / self.width + 1e-9), 0, self.size).astype(np.intp)
 
-    def _chain(self, job: np.void) -> Chain:
-        numbers = range(job["operation_from"], job["operation_to"])
-        releases, chances = np.array(outcomes_of(self._order(job).release)).T
+    def _chain(self, job: Job, flat: np.void) -> Chain:
+        assert job.is_chain, "the method's features admit no other jobs"
+        numbers = range(flat["operation_from"], flat["operation_to"])
+        releases, chances = np.array(outcomes_of(job.order.release)).T
         arrival = np.bincount(self._bucket(releases), chances, self.size + 1)
-        return Chain(arrival, [self._ways(job, number) for number in numbers])
+        return Chain(arrival, [self._ways(job, flat, number) for number in numbers])
 
-    def _order(self, job: np.void) -> Order:
-        return self._problem.operations[job["operation_from"]].order
-
-    def _ways(self, job: np.void, number: int) -> list[Way]:
+    def _ways(self, job: Job, flat: np.void, number: int) -> list[Way]:
+        operation = self._problem.operations[number]
         problem, row = self._problem, self._problem.shop.operations[number]
         places = range(row["option_from"], row["option_to"])
         ways = []
         for routing, group in groupby(places, lambda place: problem.options[place].routing):
             options = list(group)
-            minutes, chances = self._working_times(problem.operations[number], routing)
+            minutes, chances = self._working_times(operation, routing)
             ends = self._ends([problem.options[place] for place in options], minutes)
             cost = np.zeros(self.size + 1)
-            if number == job["operation_from"]:
-                cost += self._earliness(job)
-            if number == job["operation_to"] - 1:
-                cost += chances @ self._lateness(self._order(job), ends)
+            if operation in job.firsts:
+                cost += self._earliness(job.order, flat)
+            if operation in job.lasts:
+                cost += chances @ self._lateness(job.order, ends)
             wait = int(self._bucket(problem.shop.options["wait"][options[0]]))
             machine = self.machines.index(routing.machine)
             ways.append(Way(machine, options, chances, self._bucket(ends), wait, cost))
@@ -127,9 +126,9 @@ class Grid:
             )
         return cost
 
-    def _earliness(self, job: np.void) -> Array:
+    def _earliness(self, order: Order, job: np.void) -> Array:
         """Of a start at the very end of each bucket. The last bucket has no end."""
-        order, cost = self._order(job), np.zeros(self.size + 1)
+        cost = np.zeros(self.size + 1)
         if order.due is not None and self._problem.plant.objectives[0] == "penalty":
             for due, chance in outcomes_of(order.due):
                 early = job["ideal_start"] + due - order.due - self._times[1:]

@@ -4,9 +4,7 @@ from dataclasses import replace
 
 from shopwright.model import Plan
 from shopwright.model.ranking import Rank
-from shopwright.solvers.shop.arrays import DECLINED, EXCESS, Schedule
-from shopwright.solvers.shop.plans import to_plan
-from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, Problem, Schedule, to_plan
 from shopwright.solvers.uncertainty.simulation import ample_samples, batches, play_out
 
 

@@ -13,7 +13,7 @@ from shopwright.model.order_value import curves_of, most_earned
 from shopwright.model.ranking import signed
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
-from shopwright.solvers.shop.problem import ENDLESS
+from shopwright.solvers.shop.scheduler import ENDLESS
 from shopwright.solvers.uncertainty.outcomes import Estimate
 from shopwright.solvers.uncertainty.simulation import ample_samples, simulate
 

@@ -14,11 +14,17 @@ from shopwright.model.ranking import Rank
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import compiling
-from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, Schedule
 from shopwright.solvers.shop.infeasibility import screened
-from shopwright.solvers.shop.measures import evaluate
-from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.rules import ATC, failing, first_schedule
+from shopwright.solvers.shop.scheduler import (
+    ATC,
+    EXCESS,
+    MAKESPAN,
+    Problem,
+    Schedule,
+    evaluate,
+    failing,
+    first_schedule,
+)
 from shopwright.solvers.uncertainty.buckets import POWERS, Grid
 from shopwright.solvers.uncertainty.comparison import Tryout, plan_with_holds
 from shopwright.solvers.uncertainty.dual import Ascent, Intent, Relaxed, relax
@@ -134,7 +140,9 @@ class Candidates:
         holds = self._width * np.array([float(intent.earliest) for intent in intents])
         early = np.zeros(len(intents), bool)
         if self._problem.plant.objectives[0] == "penalty":
-            early[shop.jobs["operation_from"]] = shop.jobs["earliness_weight"] > 0
+            firsts = {each.key for job in self._problem.jobs for each in job.firsts}
+            early[:] = [each.key in firsts for each in self._problem.operations]
+            early &= shop.jobs["earliness_weight"][shop.operations["job"]] > 0
         loose = Priorities(-starts[shop.options["operation"]], holds * early, starts)
         meant = [option for intent in intents for option in intent.way.options]
         strict = replace(loose, merit=np.full(len(loose.merit), -inf), hold=starts)

@@ -10,17 +10,20 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel
-from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule, Shop
-from shopwright.solvers.shop.evaluator import (
+from shopwright.solvers.shop.kernels import (
+    EPSILON,
+    NONE,
+    Schedule,
+    Shop,
     assign,
     change_for,
     change_minutes,
     clear_floor,
+    measure,
     pieces_ready,
     run,
     tools_free,
 )
-from shopwright.solvers.shop.measures import measure
 from shopwright.solvers.uncertainty.sampled_timing import place_drawn, set_terms
 from shopwright.solvers.uncertainty.scenarios import Scenarios
 

@@ -7,11 +7,18 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, below, inline, inner, kernel, uniform
-from shopwright.solvers.shop.anneal import propose
-from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights, copy_lots, cost_of
-from shopwright.solvers.shop.arrays import EXCESS, NONE, Shop
-from shopwright.solvers.shop.critical import survey
-from shopwright.solvers.shop.sequence import sort_by_time
+from shopwright.solvers.shop.kernels import (
+    EXCESS,
+    NONE,
+    AnnealState,
+    CostWeights,
+    Shop,
+    copy_lots,
+    cost_of,
+    propose,
+    sort_by_time,
+    survey,
+)
 from shopwright.solvers.uncertainty.sampled_timing import play
 from shopwright.solvers.uncertainty.scenarios import MEANS, Scenarios
 

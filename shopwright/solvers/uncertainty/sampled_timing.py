@@ -7,9 +7,19 @@ brings a copy of its own.
 from math import exp
 
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel
-from shopwright.solvers.shop.arrays import NONE, Schedule, Shop
-from shopwright.solvers.shop.evaluator import clear_floor, fit, occupy, place, run
-from shopwright.solvers.shop.measures import ON_TIME, last_lot, measure
+from shopwright.solvers.shop.kernels import (
+    NONE,
+    ON_TIME,
+    Schedule,
+    Shop,
+    clear_floor,
+    fit,
+    last_lot,
+    measure,
+    occupy,
+    place,
+    run,
+)
 from shopwright.solvers.uncertainty.scenarios import MEANS, Scenarios
 
 

@@ -11,7 +11,7 @@ from shopwright.model import Routing, Uncertain
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.jit.records import record, records, span
-from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.scheduler import Problem
 from shopwright.solvers.uncertainty.draws import BLOCK, keys_of, uniforms
 
 MEANS = -1

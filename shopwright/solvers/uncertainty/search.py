@@ -9,12 +9,23 @@ import numpy as np
 from shopwright.model import Budget, Plan, Plant
 from shopwright.model.ranking import Rank, beats, signed
 from shopwright.solvers.jit.compiled import compiling, new_rng
-from shopwright.solvers.shop.anneal_state import CostWeights, walker_at
-from shopwright.solvers.shop.arrays import EXCESS, MEASURES, Schedule
-from shopwright.solvers.shop.incumbent import in_parallel, progress
-from shopwright.solvers.shop.plans import to_schedule
-from shopwright.solvers.shop.problem import Problem, flatten
-from shopwright.solvers.shop.stages import COOL, HEAT, aim_for, move_odds, typical_steps
+from shopwright.solvers.jit.workers import in_parallel, progress
+from shopwright.solvers.shop.kernels import (
+    CostWeights,
+    aim_for,
+    highest_heat,
+    move_odds,
+    typical_steps,
+    walker_at,
+)
+from shopwright.solvers.shop.scheduler import (
+    EXCESS,
+    MEASURES,
+    Problem,
+    Schedule,
+    flatten,
+    to_schedule,
+)
 from shopwright.solvers.uncertainty.comparison import Tryout, plan_with_holds
 from shopwright.solvers.uncertainty.sampled_anneal import anneal_on_samples, race_on
 from shopwright.solvers.uncertainty.scenarios import Sampler
@@ -83,7 +94,7 @@ class Search:
     def heat(self, budget: Budget) -> float:
         """The first temperature. A walk that is too short to recover from a high one stays cool."""
         moves = budget.iterations or budget.seconds * 1e7 / self.lots
-        return self.hotter * HEAT.get(self.goal, COOL) * min(1.0, moves / (4000 * self.lots)) ** 0.5
+        return self.hotter * highest_heat(self.goal) * min(1.0, moves / (4000 * self.lots)) ** 0.5
 
 
 class Walk:

@@ -14,11 +14,19 @@ from shopwright.model.calendars import DAY
 from shopwright.model.ranking import signed
 from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.shop.arrays import EPSILON, EXCESS, MAKESPAN, MEASURES, NONE, Schedule
-from shopwright.solvers.shop.measures import ON_TIME
-from shopwright.solvers.shop.plans import to_schedule
-from shopwright.solvers.shop.problem import ENDLESS, Problem, flatten
-from shopwright.solvers.shop.rules import LONGEST_HORIZON
+from shopwright.solvers.shop.kernels import EPSILON, NONE
+from shopwright.solvers.shop.scheduler import (
+    ENDLESS,
+    EXCESS,
+    LONGEST_HORIZON,
+    MAKESPAN,
+    MEASURES,
+    ON_TIME,
+    Problem,
+    Schedule,
+    flatten,
+    to_schedule,
+)
 from shopwright.solvers.uncertainty.draws import BLOCK
 from shopwright.solvers.uncertainty.outcomes import Promise, Simulation
 from shopwright.solvers.uncertainty.sampled_timing import play_all
@@ -138,16 +146,17 @@ def _in_turn(problem: Problem, schedule: Schedule) -> Array:
 
 
 def _account(plant: Plant, problem: Problem, played: Played, seed: int) -> Simulation:
-    jobs, samples = problem.shop.jobs, len(played.measures)
+    limits, samples = problem.shop.jobs["limit"], len(played.measures)
     cap = inf if plant.within is None else plant.within
     keeps, priced_excess, promises = np.ones(samples, bool), played.measures[:, EXCESS].copy(), {}
-    for job, ends, on_time in zip(jobs, played.ends.T, played.on_time.tolist(), strict=True):
+    columns = zip(problem.jobs, limits, played.ends.T, played.on_time.tolist(), strict=True)
+    for job, limit, ends, on_time in columns:
         if np.isnan(ends[0]):
             continue
-        order, ends = problem.operations[job["operation_from"]].order, ends.copy()
+        order, ends = job.order, ends.copy()
         in_time = ends <= (inf if order.deadline is None else order.deadline) + ON_TIME
         keeps &= in_time & (ends <= cap + ON_TIME)
-        priced_excess -= np.maximum(0.0, ends - job["limit"])
+        priced_excess -= np.maximum(0.0, ends - limit)
         ranked = np.sort(ends)
         p50, p90 = (float(ranked[(samples * tenths - 1) // 10]) for tenths in (5, 9))
         chances = (on_time / samples, float(in_time.mean()))

@@ -5,10 +5,18 @@ from math import inf
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel
-from shopwright.solvers.shop.arrays import MEASURES, Schedule, Shop
-from shopwright.solvers.shop.evaluator import assign, clear_floor, place
-from shopwright.solvers.shop.measures import ON_TIME, last_lot, measure
-from shopwright.solvers.shop.money import worth
+from shopwright.solvers.shop.kernels import (
+    MEASURES,
+    ON_TIME,
+    Schedule,
+    Shop,
+    assign,
+    clear_floor,
+    last_lot,
+    measure,
+    place,
+    worth,
+)
 
 
 @dataclass(frozen=True, eq=False)

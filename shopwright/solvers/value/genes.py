@@ -8,10 +8,8 @@ from pymoo.core.problem import Problem as Task
 
 from shopwright.model import Plan
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.shop.arrays import DECLINED, EXCESS, MEASURES
-from shopwright.solvers.shop.plans import to_plan
-from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.stages import typical_steps
+from shopwright.solvers.shop.kernels import typical_steps
+from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, MEASURES, Problem, to_plan
 from shopwright.solvers.value.decoding import Brood, decode
 
 FINE = 1e4

@@ -13,9 +13,8 @@ from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.ranking import beats, signed
 from shopwright.solvers.fronts.archive import Pool
 from shopwright.solvers.jit.compiled import Array, compiling
-from shopwright.solvers.shop.arrays import DECLINED, EXCESS
 from shopwright.solvers.shop.infeasibility import screened
-from shopwright.solvers.shop.rules import ATC, first_schedule
+from shopwright.solvers.shop.scheduler import ATC, DECLINED, EXCESS, first_schedule
 from shopwright.solvers.value.genes import Chromosomes, Redraw
 
 GENERATIONS = 500

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from shopwright.evaluate.bounds.paths import may_decline
 from shopwright.model import Budget, Lot, Order, Plan, Plant, named
 from shopwright.model.order_value import Curve, curves_of
-from shopwright.model.work import Changeovers, Job, Option, open_jobs
+from shopwright.model.routings import Option
+from shopwright.model.work import Job, open_jobs, work_of
 from shopwright.solvers import support
 from shopwright.solvers.fronts.archive import Pool
 
@@ -133,9 +134,10 @@ class Queue:
             for option in job.operations[0].options
             if option.machine == machine
         ]
-        mounted = book.plant.units[machine].family
+        resources = work_of(book.plant).resources
+        mounted = resources.machines[machine].family
         self._families = list(dict.fromkeys([mounted, *(way.option.family for way in self._ways)]))
-        between = partial(Changeovers(book.plant).between, machine)
+        between = partial(resources.changeovers.between, machine)
         rows = [[between(old, new) for new in self._families] for old in self._families]
         self._setups = np.array([[row.minutes if row else 0.0 for row in each] for each in rows])
         self.labels = np.zeros(1, LABEL)

@@ -8,7 +8,7 @@ from itertools import pairwise, permutations, product
 from ortools.sat.python.cp_model import IntervalVar, IntVar
 
 from shopwright.solvers.shop.cpsat.pauses import fit_fixed
-from shopwright.solvers.shop.cpsat.variables import Arc, Run, Variables
+from shopwright.solvers.shop.cpsat.variables import Run, Succession, Variables
 
 NEARBY = 4
 """How many kept lots a freed one may pass, either way, on a machine with changeovers."""
@@ -21,40 +21,47 @@ def add_changeovers(
     variables: Variables, machine: str, runs: list[Run], kept: list[Run]
 ) -> list[Hold]:
     """Sequences the machine if it must be. Gives the holds of its changeovers' own tools."""
-    shop = variables.frame.shop
+    facts = variables.frame.facts
     families = {run.slot.option.family for run in runs}
-    sources = families | {shop.resources.machines[machine].family}
-    pairs = product(sources, families) if shop.plant.changeovers else ()
-    if not any(shop.resources.changeovers.between(machine, *pair) for pair in pairs):
+    sources = families | {facts.resources.machines[machine].family}
+    pairs = product(sources, families) if facts.plant.changeovers else ()
+    if not any(facts.resources.changeovers.between(machine, *pair) for pair in pairs):
         return []
-    arcs = variables.arcs[machine] = list(_arcs(variables, machine, runs, kept))
+    successions = variables.successions[machine] = list(
+        _successions(variables, machine, runs, kept)
+    )
     nodes = {None: 0} | {run: node for node, run in enumerate(runs, 1)}
-    circuit = [(nodes[arc.before], nodes[arc.after], arc.chosen) for arc in arcs]
+    circuit = [
+        (nodes[succession.before], nodes[succession.after], succession.chosen)
+        for succession in successions
+    ]
     variables.model.add_circuit(circuit + [(nodes[r], nodes[r], ~r.present) for r in runs])
     entries = defaultdict(list)
-    for arc in arcs:
-        entries[arc.after].append(arc)
+    for succession in successions:
+        entries[succession.after].append(succession)
     for run in runs:
-        variables.model.add_implication(run.present, ~arcs[0].chosen)
+        variables.model.add_implication(run.present, ~successions[0].chosen)
     return [hold for run in runs for hold in _enter(variables, run, entries[run])]
 
 
-def _arcs(variables: Variables, machine: str, runs: list[Run], kept: list[Run]) -> Iterator[Arc]:
-    """The first is the arc of a machine that stays empty."""
-    shop = variables.frame.shop
-    mounted = shop.resources.machines[machine].family
+def _successions(
+    variables: Variables, machine: str, runs: list[Run], kept: list[Run]
+) -> Iterator[Succession]:
+    """The first is the succession of a machine that stays empty."""
+    facts = variables.frame.facts
+    mounted = facts.resources.machines[machine].family
     for before, after in _neighbours(variables, runs, kept):
         variables.mind_the_time()
         if before and after and _out_of_order(before, after):
             continue
         family = before.slot.option.family if before else mounted
         row = (
-            shop.resources.changeovers.between(machine, family, after.slot.option.family)
+            facts.resources.changeovers.between(machine, family, after.slot.option.family)
             if after
             else None
         )
-        if not (row and shop.obstacles.against(machine, row.tools, row.minutes)):
-            yield Arc(before, after, variables.flag(), row)
+        if not (row and facts.obstacles.against(machine, row.tools, row.minutes)):
+            yield Succession(before, after, variables.flag(), row)
 
 
 def _neighbours(
@@ -81,30 +88,32 @@ def _out_of_order(before: Run, after: Run) -> bool:
     return backward or before.span is after.span
 
 
-def _enter(variables: Variables, run: Run, arcs: list[Arc]) -> list[Hold]:
-    """Makes room before the run for the changeover of whichever arc leads to it."""
+def _enter(variables: Variables, run: Run, successions: list[Succession]) -> list[Hold]:
+    """Makes room before the run for the changeover of whichever succession leads to it."""
     variables.mind_the_time()
     model, frame, option = variables.model, variables.frame, run.slot.option
-    rows = [arc.changeover for arc in arcs if arc.changeover]
+    rows = [succession.changeover for succession in successions if succession.changeover]
     plain = not (option.routing.tools or any(row.tools for row in rows))
     plain = plain and frame.windows(option.machine, ()) == [(0, frame.horizon)]
-    for arc in arcs:
-        free = arc.before.span.end if arc.before else 0
-        ticks = frame.up(arc.changeover.minutes) if arc.changeover else 0
-        model.add(run.span.start >= free + ticks).only_enforce_if(arc.chosen)
-    return _timed_changeover(variables, run, arcs) if rows and not plain else []
+    for succession in successions:
+        free = succession.before.span.end if succession.before else 0
+        ticks = frame.up(succession.changeover.minutes) if succession.changeover else 0
+        model.add(run.span.start >= free + ticks).only_enforce_if(succession.chosen)
+    return _timed_changeover(variables, run, successions) if rows and not plain else []
 
 
-def _timed_changeover(variables: Variables, run: Run, arcs: list[Arc]) -> list[Hold]:
+def _timed_changeover(variables: Variables, run: Run, successions: list[Succession]) -> list[Hold]:
     model, frame, option = variables.model, variables.frame, run.slot.option
     setup = run.setup = variables.span()
     model.add(setup.end <= run.span.start)
     kinds: dict[tuple[float, tuple[str, ...]], list[IntVar]] = defaultdict(list)
-    for arc in arcs:
-        if arc.before:
-            model.add(setup.start >= arc.before.span.end).only_enforce_if(arc.chosen)
-        if arc.changeover:
-            kinds[arc.changeover.minutes, arc.changeover.tools].append(arc.chosen)
+    for succession in successions:
+        if succession.before:
+            model.add(setup.start >= succession.before.span.end).only_enforce_if(succession.chosen)
+        if succession.changeover:
+            kinds[succession.changeover.minutes, succession.changeover.tools].append(
+                succession.chosen
+            )
     holds = []
     needed = {kind: variables.flag() for kind in kinds}
     for (minutes, tools), active in needed.items():

@@ -7,13 +7,12 @@ from typing import TypeVar
 
 from ortools.sat.python import cp_model
 
-from shopwright.evaluate.bounds.paths import required
 from shopwright.evaluate.checker.verdict import figure
 from shopwright.model import Budget, Infeasible, Plant
 from shopwright.model.wording import listed
-from shopwright.model.work import open_jobs
+from shopwright.model.work import open_jobs, required
 from shopwright.solvers.shop.cpsat import engine
-from shopwright.solvers.shop.cpsat.frame import Frame, Shop
+from shopwright.solvers.shop.cpsat.frame import Facts, Frame
 from shopwright.solvers.shop.cpsat.loads import overloaded
 from shopwright.solvers.shop.cpsat.slots import holds_every_split
 from shopwright.solvers.shop.cpsat.variables import OutOfTime
@@ -30,14 +29,14 @@ def disproved(frame: Frame, budget: Budget) -> bool:
     Without changeovers, which an order in between can shorten, leaving orders out only helps the
     rest. So the model then leaves out optional orders, and those whose splits it cannot all hold.
     """
-    plant = frame.shop.plant
+    plant = frame.facts.plant
     if not plant.changeovers:
         cut = {key[0] for key, slots in frame.slots.items() if not holds_every_split(slots)}
-        plant = _excusing(plant, () if frame.shop.merges else cut)
+        plant = _excusing(plant, () if frame.facts.merges else cut)
     jobs = open_jobs(plant)
-    shop = Shop(plant, jobs if plant.changeovers else required(jobs))
-    shop.declines = True
-    frame = Frame(shop, frame.reach, frame.copies, hopeful=True)
+    facts = Facts(plant, jobs if plant.changeovers else required(jobs))
+    facts.declines = True
+    frame = Frame(facts, frame.reach, frame.copies, hopeful=True)
     with suppress(OutOfTime):
         if frame.proves:
             variables = engine.build(frame, budget)
@@ -48,17 +47,17 @@ def disproved(frame: Frame, budget: Budget) -> bool:
 
 def smallest_clash(frame: Frame, budget: Budget) -> Plant:
     """The plant with every limit lifted, and every order optional, that the proof can spare."""
-    whole = frame.shop.plant
+    whole = frame.facts.plant
 
     def impossible(plant: Plant) -> bool:
         try:
             refuse_impossible(plant)
         except Infeasible:
             return True
-        trial = Frame(Shop(plant, open_jobs(plant)), frame.reach, frame.copies)
-        return overloaded(trial.shop, budget) or disproved(trial, budget.part(TRIAL_SHARE))
+        trial = Frame(Facts(plant, open_jobs(plant)), frame.reach, frame.copies)
+        return overloaded(trial.facts, budget) or disproved(trial, budget.part(TRIAL_SHARE))
 
-    names = [job.order.order for job in required(frame.shop.jobs)]
+    names = [job.order.order for job in required(frame.facts.jobs)]
     spared = _spare(names, lambda some: impossible(_excusing(whole, some)), budget)
     fewer = _excusing(whole, spared)
     limits = [o.order for o in fewer.orders if o.deadline is not None] + [None]

@@ -24,7 +24,7 @@ def add_constraints(variables: Variables) -> None:
         intervals = [_work_interval(variables, run) for run in runs]
         kept = _keep_turns(variables, runs)
         holds += add_changeovers(variables, machine, runs, kept)
-        if not (kept and machine in variables.arcs):
+        if not (kept and machine in variables.successions):
             variables.model.add_no_overlap(intervals)
         for run, interval in zip(runs, intervals, strict=True):
             if tools := run.slot.option.routing.tools:
@@ -36,7 +36,7 @@ def _order_dates(variables: Variables, booking: Booking) -> None:
     model, frame, order = variables.model, variables.frame, booking.job.order
     start, taken = booking.start, booking.taken
     model.add(start >= frame.up(max(0.0, order.release))).only_enforce_if(taken)
-    for limit in (order.deadline, frame.shop.plant.within):
+    for limit in (order.deadline, frame.facts.plant.within):
         if limit is not None:
             model.add(booking.end <= frame.down(limit)).only_enforce_if(taken)
     for arc in (arc for each in booking.job.operations for arc in each.arcs):
@@ -49,7 +49,7 @@ def _one_lot(variables: Variables, booking: Booking, step: Step) -> None:
     model = variables.model
     model.add_exactly_one([~booking.taken, *(run.present for run in step.runs)])
     work = LinearExpr.sum([run.work for run in step.runs])
-    plant = variables.frame.shop.plant
+    plant = variables.frame.facts.plant
     model.add(step.span.size >= work if plant.shifts or plant.downtime else step.span.size == work)
     least = min((run.ticks or 0 for run in step.runs), default=0)
     model.add(step.span.size >= least).only_enforce_if(booking.taken)
@@ -124,7 +124,7 @@ def _tool_counts(variables: Variables, holds: list[Hold]) -> None:
     for interval, tools in holds:
         for tool, needed in tools.items():
             uses[tool].append((interval, needed))
-    for row in variables.frame.shop.resources.tools.values():
+    for row in variables.frame.facts.resources.tools.values():
         if row.tool in uses:
             intervals, demands = zip(*uses[row.tool], strict=True)
             variables.model.add_cumulative(intervals, demands, row.count)

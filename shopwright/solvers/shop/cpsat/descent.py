@@ -12,7 +12,7 @@ from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, Found, Plan
 from shopwright.model.ranking import Rank, beats, rank
 from shopwright.solvers.shop.cpsat import engine
-from shopwright.solvers.shop.cpsat.frame import Frame, Shop
+from shopwright.solvers.shop.cpsat.frame import Facts, Frame
 from shopwright.solvers.shop.cpsat.objective import DECLINED, Cost, cost
 from shopwright.solvers.shop.cpsat.solution import hint, placements
 from shopwright.solvers.shop.cpsat.timing import timed_plan
@@ -28,18 +28,18 @@ class Record:
     A floor holds for the plans that equal the best in all earlier places.
     """
 
-    def __init__(self, shop: Shop, bounds: dict[str, float], budget: Budget) -> None:
-        self.shop, self.budget = shop, budget
-        self.floors = list(rank(shop.plant.objectives, bounds))
+    def __init__(self, facts: Facts, bounds: dict[str, float], budget: Budget) -> None:
+        self.facts, self.budget = facts, budget
+        self.floors = list(rank(facts.plant.objectives, bounds))
         self.plan: Plan | None = None
         self.rank: Rank = (inf,) * len(self.floors)
         self._told = inf
 
     def offer(self, plan: Plan) -> None:
         """Takes a valid plan that is no worse, so that a search can drift along a plateau."""
-        verdict = check(self.shop.plant, plan)
+        verdict = check(self.facts.plant, plan)
         if verdict.ok:
-            reached = standing(self.shop.plant, verdict)
+            reached = standing(self.facts.plant, verdict)
             if not beats(self.rank, reached):
                 if reached[0] < self.rank[0]:
                     self._told = inf
@@ -68,14 +68,14 @@ class Record:
     @property
     def end_by(self) -> float:
         """When a better plan ends at the latest."""
-        first = self.shop.plant.objectives[0]
+        first = self.facts.plant.objectives[0]
         return (
             self.end if self.plan is not None and self.settled(1) and first == "makespan" else inf
         )
 
     def found(self) -> Found:
         assert self.plan is not None
-        first = self.shop.plant.objectives[0]
+        first = self.facts.plant.objectives[0]
         return Found(self.plan, {first: self.floors[1]}, self.settled())
 
 
@@ -98,7 +98,7 @@ def descend(frame: Frame, record: Record, budget: Budget) -> Outcome:
 
 def _descend(variables: Variables, record: Record, budget: Budget) -> Outcome:
     frame, outcome = variables.frame, Outcome()
-    names = (DECLINED, *frame.shop.plant.objectives)
+    names = (DECLINED, *frame.facts.plant.objectives)
     declines = any(booking.optional for booking in variables.bookings)
     for place, name in enumerate(names):
         if record.settled() or (name == DECLINED and not declines):
@@ -148,13 +148,15 @@ def _minimise(
     bounded(solver.best_objective_bound)
     outcome.overran |= _overruns(variables, solver)
     queues = placements(variables, solver)
-    for waiting in (True, False) if frame.shop.waits else (False,):
-        record.offer(timed_plan(frame.shop, queues, waiting))
+    for waiting in (True, False) if frame.facts.waits else (False,):
+        record.offer(timed_plan(frame.facts, queues, waiting))
     return solver
 
 
 def _overruns(variables: Variables, solution: CpSolver | CpSolverSolutionCallback) -> bool:
     frame = variables.frame
     ends = [solution.value(each.end) for each in variables.bookings if solution.value(each.taken)]
-    closes = frame.shop.plant.shifts or any(d.end > frame.reach for d in frame.shop.plant.downtime)
+    closes = frame.facts.plant.shifts or any(
+        d.end > frame.reach for d in frame.facts.plant.downtime
+    )
     return bool(closes) and max(ends, default=0) > frame.reach * frame.grid.per_minute

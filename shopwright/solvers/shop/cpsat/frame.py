@@ -29,7 +29,7 @@ EARLINESS_STEPS = 60
 """The best balance of squared earliness and lateness may lie between the data's own ticks."""
 
 
-class Shop:
+class Facts:
     """The facts about a plant that all its models share."""
 
     def __init__(self, plant: Plant, jobs: tuple[Job, ...]) -> None:
@@ -56,7 +56,7 @@ class Shop:
 class Frame:
     """All time past `reach` counts as open, so a short reach loses no plan and spoils no bound."""
 
-    shop: Shop
+    facts: Facts
     reach: float
     copies: int
     """Slots for each option of a step that splits."""
@@ -80,14 +80,14 @@ class Frame:
 
     @cached_property
     def slots(self) -> dict[Key, list[Slot]]:
-        shop, slots = self.shop, {}
-        copies = 1 if shop.merges else self.copies
-        for job in shop.jobs:
+        facts, slots = self.facts, {}
+        copies = 1 if facts.merges else self.copies
+        for job in facts.jobs:
             for operation in job.operations:
                 key = operation.key
                 lots = self.lots.get(key, [])
                 if self.free is None or key in self.free:
-                    slots[key] = list(free_slots(operation, lots, copies, shop.obstacles))
+                    slots[key] = list(free_slots(operation, lots, copies, facts.obstacles))
                 else:
                     slots[key] = kept_slots(operation, lots)
         return slots
@@ -96,14 +96,14 @@ class Frame:
     def lags(self) -> dict[Key, list[float]]:
         """For each step, the lags that can follow its slots."""
         lags: dict[Key, list[float]] = {key: [] for key in self.slots}
-        for arc in self.shop.arcs:
+        for arc in self.facts.arcs:
             lags[arc.before] += (arc.lag(slot.option.routing) for slot in self.slots[arc.before])
         return lags
 
     @cached_property
     def complete(self) -> bool:
         """Whether the slots can express a best plan."""
-        every_split = self.shop.merges or all(map(holds_every_split, self.slots.values()))
+        every_split = self.facts.merges or all(map(holds_every_split, self.slots.values()))
         return self.free is None and every_split
 
     @property
@@ -114,9 +114,9 @@ class Frame:
     @cached_property
     def minutes(self) -> float:
         """The horizon: after the last date of note there is time to run the slots one by one."""
-        plant, jobs = self.shop.plant, self.shop.jobs
+        plant, jobs = self.facts.plant, self.facts.jobs
         dates = [0.0, *(job.order.release for job in jobs)]
-        dates += [job.order.due or 0.0 for job in jobs if self.shop.late_starts]
+        dates += [job.order.due or 0.0 for job in jobs if self.facts.late_starts]
         dates += [self.reach] if plant.shifts else []
         dates += [min(self.reach, row.end) for row in plant.downtime]
         change = max((row.minutes for row in plant.changeovers), default=0.0)
@@ -128,11 +128,11 @@ class Frame:
 
     @cached_property
     def grid(self) -> Grid:
-        plant = self.shop.plant
-        dues = [0.0, *(job.order.due or 0.0 for job in self.shop.jobs)]
-        last = max(self.minutes, max(dues) if self.shop.late_starts else 0.0)
+        plant = self.facts.plant
+        dues = [0.0, *(job.order.due or 0.0 for job in self.facts.jobs)]
+        last = max(self.minutes, max(dues) if self.facts.late_starts else 0.0)
         most = MOST_SQUARED_TICKS if "penalty" in plant.objectives else MOST_TICKS
-        finer = EARLINESS_STEPS if self.shop.late_starts else 1
+        finer = EARLINESS_STEPS if self.facts.late_starts else 1
         times = {time for time in self._times() if time <= last}
         return choose_grid(times, last - min(dues), most, finer, self.hopeful)
 
@@ -162,17 +162,17 @@ class Frame:
 
     def _open(self, machine: str | None, tools: tuple[str, ...]) -> Windows:
         reach = float(ceil(min(self.reach, self.minutes + 1)))
-        windows = self.shop.calendars(reach).windows(machine, tools)
+        windows = self.facts.calendars(reach).windows(machine, tools)
         closing = [(start, end) for start, end in windows if end < reach]
         return (*closing, (min(reach, windows[len(closing)][0]), inf))
 
     def _times(self) -> Iterator[float]:
-        plant = self.shop.plant
+        plant = self.facts.plant
         dated = not set(DATED).isdisjoint(plant.objectives)
-        for job in self.shop.jobs:
+        for job in self.facts.jobs:
             yield from (max(0.0, job.order.release), job.order.deadline or 0.0)
             yield dated * (job.order.due or 0.0)
-            if self.shop.late_starts:
+            if self.facts.late_starts:
                 yield (job.order.due or 0.0) - job.lead
         for slots in self.slots.values():
             for slot in slots:
@@ -184,8 +184,8 @@ class Frame:
         yield from (lag for lags in self.lags.values() for lag in lags)
         yield plant.within or 0.0
         yield from (row.minutes for row in plant.changeovers)
-        alone = [self._open(name, ()) for name in self.shop.resources.machines]
-        alone += [self._open(None, (tool,)) for tool in self.shop.resources.tools]
+        alone = [self._open(name, ()) for name in self.facts.resources.machines]
+        alone += [self._open(None, (tool,)) for tool in self.facts.resources.tools]
         yield from (time for windows in alone for window in windows for time in window)
 
 

@@ -11,18 +11,18 @@ from math import ceil, inf
 from ortools.linear_solver import pywraplp
 
 from shopwright.evaluate import TOLERANCE
-from shopwright.evaluate.bounds.paths import Stage, paths, required
+from shopwright.evaluate.bounds.paths import Stage, paths
 from shopwright.model import Budget, Plant
-from shopwright.model.work import Job
-from shopwright.solvers.shop.cpsat.frame import Shop
+from shopwright.model.work import Job, required
+from shopwright.solvers.shop.cpsat.frame import Facts
 
 MOST_SHARES = 20_000
 """Fewer cuts are made where the programme would grow past this."""
 
 
-def overloaded(shop: Shop, budget: Budget) -> bool:
+def overloaded(facts: Facts, budget: Budget) -> bool:
     """Whether it is proved that the orders which cannot be declined do not fit their limits."""
-    plant, jobs = shop.plant, required(shop.jobs)
+    plant, jobs = facts.plant, required(facts.jobs)
     if all(_limit(plant, job) == inf for job in jobs):
         return False
     found = paths(plant, jobs)
@@ -35,7 +35,7 @@ def overloaded(shop: Shop, budget: Budget) -> bool:
     stretches = list(pairwise(cuts))
     solver = pywraplp.Solver.CreateSolver("GLOP")
     excess = solver.NumVar(0, inf, "")
-    counts = {row.tool: row.count for row in plant.tools}
+    counts = {name: row.count for name, row in facts.resources.tools.items()}
     rooms: dict[tuple[str | None, tuple[str, ...], int], pywraplp.Constraint] = {}
     for stage, end in stages:
         if budget.spent:

@@ -9,7 +9,7 @@ from shopwright.model import BadInput, Budget, Found, Plan, Plant
 from shopwright.model.precedence import Key
 from shopwright.model.work import open_jobs
 from shopwright.solvers.shop.cpsat.descent import Record, descend
-from shopwright.solvers.shop.cpsat.frame import Frame, Shop, first_reach
+from shopwright.solvers.shop.cpsat.frame import Facts, Frame, first_reach
 
 FIRST_SIZE = 12
 GROWTH = 1.2
@@ -20,13 +20,13 @@ ITERATIONS_A_PART = 30
 
 
 def search(plant: Plant, budget: Budget, start: Plan) -> Found:
-    shop, known = Shop(plant, open_jobs(plant)), bounds(plant, plant.objectives)
-    record = Record(shop, known, budget)
+    facts, known = Facts(plant, open_jobs(plant)), bounds(plant, plant.objectives)
+    record = Record(facts, known, budget)
     record.offer(start)
     if record.plan is None:
         raise BadInput("Method lns needs a valid plan to start from. Run check on this one.")
     random = Random(budget.seed)
-    steps = sum(len(job.operations) for job in shop.jobs)
+    steps = sum(len(job.operations) for job in facts.jobs)
     sizes = dict.fromkeys((_around_a_moment, _by_order, _by_machine), float(FIRST_SIZE))
     parts = None if budget.iterations is None else 1 + budget.iterations // ITERATIONS_A_PART
     for _ in count() if parts is None else range(parts):
@@ -34,10 +34,10 @@ def search(plant: Plant, budget: Budget, start: Plan) -> Found:
             break
         choose = random.choice(list(sizes))
         plan = record.plan
-        free = set(choose(shop, plan, random)[: round(sizes[choose])])
+        free = set(choose(facts, plan, random)[: round(sizes[choose])])
         reach = first_reach(plant, record.end)
-        frame = Frame(shop, reach, 2, plan, free if len(free) < steps else None, record.end_by)
-        frame = replace(frame, confined=shop.idles)
+        frame = Frame(facts, reach, 2, plan, free if len(free) < steps else None, record.end_by)
+        frame = replace(frame, confined=facts.idles)
         finished = descend(frame, record, _part(budget, plan, random)).finished
         if finished and frame.free is None:
             break
@@ -52,22 +52,22 @@ def _part(budget: Budget, plan: Plan, random: Random) -> Budget:
     return replace(part, iterations=iterations, seed=random.randrange(2**31), workers=1)
 
 
-def _around_a_moment(shop: Shop, plan: Plan, random: Random) -> list[Key]:
+def _around_a_moment(facts: Facts, plan: Plan, random: Random) -> list[Key]:
     """A neighbourhood gives the steps of a plan, those first that it would free first."""
     moment = random.choice(plan).start if plan else 0.0
     lots = sorted(plan, key=lambda lot: abs(lot.start - moment))
     return list(dict.fromkeys((lot.order, lot.step) for lot in lots))
 
 
-def _by_order(shop: Shop, plan: Plan, random: Random) -> list[Key]:
+def _by_order(facts: Facts, plan: Plan, random: Random) -> list[Key]:
     """Whole orders, declined ones too."""
-    jobs = random.sample(shop.jobs, len(shop.jobs))
+    jobs = random.sample(facts.jobs, len(facts.jobs))
     return [(job.order.order, each.step) for job in jobs for each in job.operations]
 
 
-def _by_machine(shop: Shop, plan: Plan, random: Random) -> list[Key]:
+def _by_machine(facts: Facts, plan: Plan, random: Random) -> list[Key]:
     """Two machines at a time, outward from one moment."""
-    machines = random.sample(list(shop.resources.machines), len(shop.resources.machines))
+    machines = random.sample(list(facts.resources.machines), len(facts.resources.machines))
     turns = {machine: place // 2 for place, machine in enumerate(machines)}
     moment = random.choice(plan).start if plan else 0.0
     lots = sorted(plan, key=lambda lot: (turns[lot.machine], abs(lot.start - moment)))

@@ -40,7 +40,7 @@ def cost(variables: Variables, objective: str) -> Cost:
     expression = LinearExpr.weighted_sum([term for _, term, _ in terms], weights)
     tick = 1 / variables.frame.grid.per_minute
     # Rounding all times of a plan alike, at random, adds at most a quarter to each square's mean.
-    between_ticks = objective == "penalty" and variables.frame.shop.late_starts
+    between_ticks = objective == "penalty" and variables.frame.facts.late_starts
     error = sum(weight for weight, _, _ in terms) * tick**2 / 4 if between_ticks else 0.0
     return Cost(expression, tick**power / divisor / scale, error)
 
@@ -60,13 +60,13 @@ def _makespan(variables: Variables) -> Iterator[Term]:
 
 
 def _changes(variables: Variables, machine: str) -> Iterator[tuple[int, IntVar]]:
-    for arc in variables.arcs.get(machine, ()):
-        if arc.changeover:
-            yield variables.frame.up(arc.changeover.minutes), arc.chosen
+    for succession in variables.successions.get(machine, ()):
+        if succession.changeover:
+            yield variables.frame.up(succession.changeover.minutes), succession.chosen
 
 
 def _changeover(variables: Variables) -> Iterator[Term]:
-    for machine in variables.arcs:
+    for machine in variables.successions:
         yield from ((ticks, chosen, 1) for ticks, chosen in _changes(variables, machine))
 
 
@@ -118,7 +118,7 @@ def _energy(variables: Variables) -> Iterator[Term]:
         for run in runs:
             most = 2 * frame.grid.up(run.slot.most_minutes) + run.slot.operation.quantity
             yield run.slot.option.routing.kw or 0.0, run.work, most
-        if idle_kw := frame.shop.resources.machines[machine].idle_kw:
+        if idle_kw := frame.facts.resources.machines[machine].idle_kw:
             first, last, idle = variables.time(), variables.time(), variables.time()
             for run in runs:
                 model.add(first <= run.span.start).only_enforce_if(run.present)

@@ -8,7 +8,8 @@ from math import ceil
 
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.precedence import Key
-from shopwright.model.work import Job, Operation, Option, work_of
+from shopwright.model.routings import Option
+from shopwright.model.work import Job, Operation, work_of
 from shopwright.solvers.shop.infeasibility import Obstacles
 
 MOST_BOOLEANS = 400_000
@@ -140,6 +141,7 @@ def booleans(plant: Plant, jobs: Sequence[Job], copies: int = 2) -> int:
             pauses += count * len(operation.options) * (40 if operation.splits else 3)
             for option in operation.options:
                 slots[option.machine] += count
+    machines = work_of(plant).resources.machines
     changing = {row.machine for row in plant.changeovers}
-    pairs = sum(n * n for name, n in slots.items() if {"", plant.units[name].machine} & changing)
+    pairs = sum(n * n for name, n in slots.items() if {"", machines[name].machine} & changing)
     return slots.total() + has_windows * pauses + pairs

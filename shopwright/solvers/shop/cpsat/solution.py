@@ -29,8 +29,8 @@ def hint(variables: Variables, plan: Plan) -> None:
                     model.add_hint(run.setup.start, frame.up(lot.setup_start))
         used = sorted((r for r in runs if r in lots), key=lambda r: (lots[r].start, lots[r].end))
         pairs = set(pairwise([None, *used, None]))
-        for arc in variables.arcs.get(machine, ()):
-            model.add_hint(arc.chosen, int((arc.before, arc.after) in pairs))
+        for succession in variables.successions.get(machine, ()):
+            model.add_hint(succession.chosen, int((succession.before, succession.after) in pairs))
 
 
 def _lots_by_run(variables: Variables, plan: Plan) -> dict[Run, Lot]:
@@ -54,9 +54,9 @@ def placements(variables: Variables, solver: CpSolver) -> list[list[Placed]]:
 
 def _queue(variables: Variables, solver: CpSolver, machine: str) -> Iterator[Placed]:
     frame = variables.frame
-    family = frame.shop.resources.machines[machine].family
+    family = frame.facts.resources.machines[machine].family
     for run in _sequence(variables, solver, machine):
-        row = frame.shop.resources.changeovers.between(machine, family, run.slot.option.family)
+        row = frame.facts.resources.changeovers.between(machine, family, run.slot.option.family)
         family = run.slot.option.family
         start, end = solver.value(run.span.start), solver.value(run.span.end)
         setup = (start - frame.up(row.minutes) if row else start, start)
@@ -68,10 +68,12 @@ def _queue(variables: Variables, solver: CpSolver, machine: str) -> Iterator[Pla
 
 
 def _sequence(variables: Variables, solver: CpSolver, machine: str) -> list[Run]:
-    if machine not in variables.arcs:
+    if machine not in variables.successions:
         runs = [run for run in variables.queues[machine] if solver.value(run.present)]
         return sorted(runs, key=lambda r: (solver.value(r.span.start), solver.value(r.span.end)))
-    following = {a.before: a.after for a in variables.arcs[machine] if solver.value(a.chosen)}
+    following = {
+        a.before: a.after for a in variables.successions[machine] if solver.value(a.chosen)
+    }
     runs = []
     while run := following[runs[-1] if runs else None]:
         runs.append(run)

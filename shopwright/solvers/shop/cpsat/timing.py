@@ -7,7 +7,7 @@ from heapq import heapreplace
 from shopwright.evaluate.bounds.paths import FURTHEST
 from shopwright.model import Changeover, Lot, Plan, named
 from shopwright.model.open_time import SLIVER, OpenTimes
-from shopwright.solvers.shop.cpsat.frame import Shop
+from shopwright.solvers.shop.cpsat.frame import Facts
 from shopwright.solvers.shop.cpsat.slots import Slot
 
 MOST_PASSES = 10
@@ -42,7 +42,7 @@ class Placed:
     work: tuple[float, float]
 
 
-def timed_plan(shop: Shop, queues: list[list[Placed]], waiting: bool) -> Plan:
+def timed_plan(facts: Facts, queues: list[list[Placed]], waiting: bool) -> Plan:
     """`queues` are the machines' sequences. With `waiting`, lots keep waits that may pay."""
     placed = [each for queue in queues for each in queue]
     works = [_work(each) for each in placed]
@@ -53,11 +53,11 @@ def timed_plan(shop: Shop, queues: list[list[Placed]], waiting: bool) -> Plan:
         if event.machine in latest:
             event.after.append((latest[event.machine], 0.0))
         latest[event.machine] = event
-    _follow_arcs(shop, placed, works)
+    _follow_arcs(facts, placed, works)
     if waiting:
-        _keep_waits(shop, placed, works)
-    _pass_tools_on(shop, placed, setups, works)
-    _settle(shop, sorted(events, key=lambda event: (event.start, event.end)))
+        _keep_waits(facts, placed, works)
+    _pass_tools_on(facts, placed, setups, works)
+    _settle(facts, sorted(events, key=lambda event: (event.start, event.end)))
     return named(_lot(*each) for each in zip(placed, setups, works, strict=True))
 
 
@@ -77,34 +77,36 @@ def _setup(placed: Placed) -> Event | None:
     )
 
 
-def _follow_arcs(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
+def _follow_arcs(facts: Facts, placed: list[Placed], works: list[Event]) -> None:
     steps = defaultdict(list)
     for each, work in zip(placed, works, strict=True):
         steps[each.slot.key].append((work, each.slot.option.routing))
-    for arc in shop.arcs:
+    for arc in facts.arcs:
         before = [(work, arc.lag(routing)) for work, routing in steps[arc.before]]
         for work, _ in steps[arc.after]:
             work.after += before
 
 
-def _keep_waits(shop: Shop, placed: list[Placed], works: list[Event]) -> None:
+def _keep_waits(facts: Facts, placed: list[Placed], works: list[Event]) -> None:
     """Starting sooner could cost only earliness, or idle time after a machine's first lot."""
     targets = {
         job.order.order: job.order.due - job.lead
-        for job in shop.jobs
-        if shop.late_starts and job.order.earliness_weight and job.order.due is not None
+        for job in facts.jobs
+        if facts.late_starts and job.order.earliness_weight and job.order.due is not None
     }
     begun = set()
     for each, work in zip(placed, works, strict=True):
         work.not_before = min(work.start, targets.get(each.slot.operation.order.order, 0.0))
-        idles = "energy" in shop.plant.objectives and shop.resources.machines[work.machine].idle_kw
+        idles = (
+            "energy" in facts.plant.objectives and facts.resources.machines[work.machine].idle_kw
+        )
         if idles and work.machine not in begun:
             work.not_before = work.start
         begun.add(work.machine)
 
 
 def _pass_tools_on(
-    shop: Shop, placed: list[Placed], setups: list[Event | None], works: list[Event]
+    facts: Facts, placed: list[Placed], setups: list[Event | None], works: list[Event]
 ) -> None:
     """Each use of a tool takes the copy that has been free the longest, and follows its user."""
     holds = defaultdict(list)
@@ -114,7 +116,7 @@ def _pass_tools_on(
         if setup:
             for tool in (Counter(setup.tools) - Counter(work.tools)).elements():
                 holds[tool].append((setup, setup))
-    for row in shop.resources.tools.values():
+    for row in facts.resources.tools.values():
         uses = sorted(holds[row.tool], key=lambda hold: hold[0].start)
         copies = [(-1.0, -1)] * min(row.count, len(uses))
         for number, (first, last) in enumerate(uses):
@@ -123,10 +125,10 @@ def _pass_tools_on(
                 first.after.append((uses[previous][1], 0.0))
 
 
-def _settle(shop: Shop, events: list[Event]) -> None:
+def _settle(facts: Facts, events: list[Event]) -> None:
     for _ in range(MOST_PASSES):
         end = min(FURTHEST * 10, max((event.end for event in events), default=0.0))
-        calendars = shop.calendars(end)
+        calendars = facts.calendars(end)
         open_times = OpenTimes(calendars)
         moved = [_move(event, open_times) for event in events]
         if not any(moved):

@@ -66,7 +66,7 @@ class Booking:
 
 
 @dataclass(frozen=True)
-class Arc:
+class Succession:
     """One run directly follows another on a machine. None is the machine's start or end."""
 
     before: Run | None
@@ -84,12 +84,12 @@ class Variables:
     steps: dict[Key, tuple[Booking, Step]] = field(default_factory=dict)
     queues: dict[str, list[Run]] = field(default_factory=lambda: defaultdict(list))
     """The runs that each machine might have."""
-    arcs: dict[str, list[Arc]] = field(default_factory=dict)
+    successions: dict[str, list[Succession]] = field(default_factory=dict)
     """Only for machines that may need a changeover."""
 
     def __post_init__(self) -> None:
-        for job in self.frame.shop.jobs:
-            optional = job.order.optional and self.frame.shop.declines
+        for job in self.frame.facts.jobs:
+            optional = job.order.optional and self.frame.facts.declines
             taken = self.model.new_int_var(0 if optional else 1, 1, "")
             steps = [self._step(operation) for operation in job.operations]
             spans = {step.operation.key: step.span for step in steps}

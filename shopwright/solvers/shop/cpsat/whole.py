@@ -8,7 +8,7 @@ from shopwright.model import Budget, Found, Infeasible, NoPlanFound, Plan, Plant
 from shopwright.model.work import open_jobs
 from shopwright.solvers.shop.cpsat.clash import describe, disproved, smallest_clash
 from shopwright.solvers.shop.cpsat.descent import Record, descend
-from shopwright.solvers.shop.cpsat.frame import Frame, Shop, first_reach
+from shopwright.solvers.shop.cpsat.frame import Facts, Frame, first_reach
 from shopwright.solvers.shop.cpsat.loads import overloaded
 from shopwright.solvers.shop.cpsat.slots import MOST_BOOLEANS, booleans
 from shopwright.solvers.shop.infeasibility import refuse_impossible
@@ -20,16 +20,16 @@ UNAIDED_STEPS = 30
 
 
 def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
-    shop, known = Shop(plant, open_jobs(plant)), bounds(plant, ("makespan", *plant.objectives))
-    record = Record(shop, known, budget)
-    if start is not None or not shop.jobs:
-        record.offer(start if start and shop.jobs else ())
+    facts, known = Facts(plant, open_jobs(plant)), bounds(plant, ("makespan", *plant.objectives))
+    record = Record(facts, known, budget)
+    if start is not None or not facts.jobs:
+        record.offer(start if start and facts.jobs else ())
     if record.plan is None:
         refuse_impossible(plant)
-    if record.plan is None and sum(len(job.operations) for job in shop.jobs) > UNAIDED_STEPS:
+    if record.plan is None and sum(len(job.operations) for job in facts.jobs) > UNAIDED_STEPS:
         _dispatch(plant, record, budget)
-    frame = Frame(shop, first_reach(plant, max(record.end, known["makespan"])), 2, start or ())
-    if record.plan is None and overloaded(shop, budget):
+    frame = Frame(facts, first_reach(plant, max(record.end, known["makespan"])), 2, start or ())
+    if record.plan is None and overloaded(facts, budget):
         raise _infeasible(frame, budget)
     budget.tell(bound=record.floors[1])
     _widen(frame, record, budget)
@@ -50,7 +50,7 @@ def _dispatch(plant: Plant, record: Record, budget: Budget) -> None:
 
 
 def _widen(frame: Frame, record: Record, budget: Budget) -> None:
-    has_idle_cost_and_shifts = frame.shop.idles and bool(frame.shop.plant.shifts)
+    has_idle_cost_and_shifts = frame.facts.idles and bool(frame.facts.plant.shifts)
     for _ in range(MOST_ROUNDS):
         if record.settled():
             return
@@ -63,7 +63,7 @@ def _widen(frame: Frame, record: Record, budget: Budget) -> None:
         if outcome.infeasible and (frame.proves or disproved(frame, budget.part(0.5))):
             raise _infeasible(frame, budget)
         copies = frame.copies if frame.complete else min(MOST_COPIES, 2 * frame.copies)
-        if booleans(frame.shop.plant, frame.shop.jobs, copies) > MOST_BOOLEANS:
+        if booleans(frame.facts.plant, frame.facts.jobs, copies) > MOST_BOOLEANS:
             copies = frame.copies
         reach = max(3 * frame.reach, record.end) if outcome.overran else frame.reach
         lacks_plan = outcome.overran and record.plan is None
@@ -73,7 +73,7 @@ def _widen(frame: Frame, record: Record, budget: Budget) -> None:
 
 
 def _infeasible(frame: Frame, budget: Budget) -> Infeasible:
-    plant, quiet = frame.shop.plant, replace(budget, listener=None)
+    plant, quiet = frame.facts.plant, replace(budget, listener=None)
     clash = smallest_clash(frame, quiet.part(0.7))
     shortest = None if clash.within is None else _shortest(plant, quiet)
     return Infeasible(describe(clash, shortest))

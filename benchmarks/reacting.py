@@ -6,10 +6,8 @@ import numpy as np
 
 from shopwright.model import Budget, Plant
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.shop.arrays import EPSILON, MEASURES
-from shopwright.solvers.shop.dispatch import Rule
-from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.rules import first_schedule
+from shopwright.solvers.shop.kernels import EPSILON
+from shopwright.solvers.shop.scheduler import MEASURES, Problem, Rule, first_schedule
 from shopwright.solvers.uncertainty.list_scheduling import Priorities, board_for, work_through
 from shopwright.solvers.uncertainty.simulation import batches
 

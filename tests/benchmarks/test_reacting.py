@@ -1,9 +1,9 @@
 from pytest import approx
 
+from benchmarks.reacting import react
 from shopwright.model import Order, Plant, Routing
-from shopwright.solvers.shop.rules import EDD, SPT
+from shopwright.solvers.shop.scheduler import EDD, SPT
 from shopwright.solvers.uncertainty import simulate
-from shopwright.solvers.uncertainty.reacting import react
 from tests.solvers.uncertainty.plants import GAMBLE, even, in_order
 
 
