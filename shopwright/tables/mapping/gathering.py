@@ -17,18 +17,22 @@ from shopwright.tables.formats.files import is_data, parquet, read_file
 from shopwright.tables.formats.sheets import Sheet, check_rows, stack
 from shopwright.tables.ingested import Rejected, Tally
 from shopwright.tables.mapping.columns import named_headers, needed_headers, optional_headers
+from shopwright.tables.mapping.file_order import in_order
 from shopwright.tables.mapping.reshaping import join, narrow
 from shopwright.tables.mapping.sources import Input, Source
 from shopwright.tables.schema import FILE, ROW, Table, key
 
 
 def matching_files(root: Path, globs: Iterable[str]) -> list[Path]:
-    """The files that the globs match, in order of name, whatever the case of their endings."""
+    """The files that the globs match, whatever the case of their endings.
+
+    Those of one glob stand earliest first, by their names. A later glob's files are later.
+    """
     paths: list[Path] = []
     for glob in globs:
         loose = re.sub(r"\.\w+$", lambda end: "".join(map(_either_case, end[0])), glob)
         try:
-            found = [root / glob] if (root / glob).is_file() else sorted(root.glob(loose))
+            found = [root / glob] if (root / glob).is_file() else list(root.glob(loose))
         except (ValueError, OSError, re.error) as error:
             raise BadInput(f"sources.yaml: {glob!r} is not a glob. {error}.") from None
         if not (found := list(filter(is_data, found))):
@@ -36,7 +40,7 @@ def matching_files(root: Path, globs: Iterable[str]) -> list[Path]:
                 f"No file in {root} matches {glob!r}.{_near_glob(root, glob)} "
                 "Put the files there, or correct `files` in sources.yaml."
             )
-        paths += found
+        paths += [root / name for name in in_order(p.relative_to(root).as_posix() for p in found)]
     return list(dict.fromkeys(paths))
 
 

@@ -1,0 +1,49 @@
+"""Which of two files is the later one, judged by their names.
+
+A file's time is no evidence: it is lost when a run's inputs are restored for an audit.
+"""
+
+import re
+from collections.abc import Iterable
+from pathlib import PurePosixPath
+
+_MONTHS = "january february march april may june july august september october november december"
+_WORD = re.compile(r"[^\W\d_]+")
+_YEAR_LAST = re.compile(r"(?<!\d)(?:(\d\d?)[._ -])?(\d\d?)[._ -](20\d\d)(?!\d|[._-]\d\d(?!\d))")
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """The names, earliest first.
+
+    Numbers count by value, so `kw9` is before `kw10`. A name is before its own variants, such as
+    `log_44-2`. A date counts from its year down. If it ends with the year, its day stands first,
+    unless one of the names shows that the month does.
+    """
+    plain = {name: _with_month_numbers(name) for name in names}
+    dates = [date for text in plain.values() for date in _YEAR_LAST.finditer(text)]
+    month_first = any(date[1] and int(date[2]) > 12 for date in dates)
+    year_first = r"\3-\1-\2" if month_first else r"\3-\2-\1"
+    return sorted(plain, key=lambda name: (_key(_YEAR_LAST.sub(year_first, plain[name])), name))
+
+
+def series_name(name: str) -> str:
+    """The words of a file's name that stay the same from week to week."""
+    return " ".join(_WORD.findall(_with_month_numbers(PurePosixPath(name).name)))
+
+
+def _with_month_numbers(name: str) -> str:
+    """In lower case and without its ending."""
+
+    def number(word: re.Match[str]) -> str:
+        months = enumerate(_MONTHS.split(), 1)
+        return next((str(n) for n, month in months if word[0] in (month, month[:3])), word[0])
+
+    return _WORD.sub(number, str(PurePosixPath(name).with_suffix("")).casefold())
+
+
+def _key(name: str) -> list[list[tuple[str, int]]]:
+    """The words and numbers of each folder and of the file. A number is before any word."""
+    return [
+        [(word, int(digits or 0)) for digits, word in re.findall(r"(\d+)|([^\W\d_]+)", part)]
+        for part in name.split("/")
+    ]
