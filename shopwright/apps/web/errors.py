@@ -21,6 +21,10 @@ class Missing(BadInput):
     """What was asked for does not exist."""
 
 
+class Unfit(BadInput):
+    """An upload that a source would read, and could not."""
+
+
 class Conflict(ShopwrightError):
     """Something else changed first. Nothing was done, and nothing is lost."""
 
@@ -46,6 +50,7 @@ KINDS: tuple[tuple[type[Exception], int, str], ...] = (
     (Conflict, 409, "conflict"),
     (Outdated, 409, "conflict"),
     (Busy, 429, "busy"),
+    (Unfit, 422, "unfit"),
     (BadInput, 422, "bad_input"),
     (Infeasible, 422, "infeasible"),
     (NoPlanFound, 422, "no_plan_found"),

@@ -38,6 +38,8 @@ class Guess:
     """Further keys of the source, such as `where`, `shift` and `dates`."""
     doubts: list[str] = field(default_factory=list)
     """About the source as a whole."""
+    repeats_a_source: bool = False
+    """Whether a source already gives these rows, so that only the planner can choose it."""
 
     def header(self, column: str) -> str:
         return self.columns[column].value["column"]

@@ -11,6 +11,7 @@ from shopwright.intake.onboarding.column_matches import Known, has_column
 from shopwright.intake.onboarding.derived_columns import CALENDAR
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import LIKELY, Choice, Guess
+from shopwright.intake.onboarding.sheet_samples import Part
 from shopwright.intake.onboarding.table_choice import best_table, choose_table, listed_in, reshaped
 from shopwright.intake.onboarding.table_scores import ROUTING, repeated_share, score_table
 from shopwright.intake.onboarding.vocabulary import traits
@@ -24,15 +25,17 @@ _LOGS = ("runs", "power", "tariff")
 _RATES = ("routings", "master")
 
 
-def guess_tables(exports: Sequence[Export], present: Collection[str] = ()) -> list[Guess]:
+def guess_tables(
+    exports: Sequence[Export], present: Collection[str] = (), in_use: Collection[Part] = ()
+) -> list[Guess]:
     """A guess for each export that resembles a table, and more where one holds several tables.
 
     A guess that still has `missing` columns cannot be used. `present` names the tables that the
-    plant has from elsewhere.
+    plant has from elsewhere, and `in_use` the sheets that its sources read.
     """
     known = identifiers(exports)
     best = [choose_table(export, exports, known) for export in exports]
-    guesses = _without_twins([each.guess for each in best if each.is_usable])
+    guesses = _without_twins([each.guess for each in best if each.is_usable], present, in_use)
 
     def has(*tables: str) -> bool:
         return not {*present, *(guess.table for guess in guesses)}.isdisjoint(tables)
@@ -82,8 +85,13 @@ def identifiers(exports: Sequence[Export]) -> Known:
     return known
 
 
-def _without_twins(guesses: list[Guess]) -> list[Guess]:
-    """Of two tariffs, two lists of the same things, or a sure and an unsure guess: the surer."""
+def _without_twins(
+    guesses: list[Guess], present: Collection[str], in_use: Collection[Part]
+) -> list[Guess]:
+    """Of two tariffs, two lists of the same things, or a sure and an unsure guess: the surer.
+
+    The twin of what a source reads stays, with a doubt, since the planner may mean to switch.
+    """
 
     def clash(kept: Guess, other: Guess) -> bool:
         unsure = bool(other.unsure_columns)
@@ -92,12 +100,21 @@ def _without_twins(guesses: list[Guess]) -> list[Guess]:
         ours, theirs = (each.export.profiles[each.header(key)].names for each in (kept, other))
         return not ours.isdisjoint(theirs)
 
-    kept: list[Guess] = []
-    for guess in sorted(guesses, key=lambda guess: (-guess.confidence, -len(guess.columns))):
-        if twin := next((k for k in kept if k.table == guess.table and clash(k, guess)), None):
-            twin.doubts.append(f"{guess.export.name} may hold {guess.table} too. It is not used.")
-        else:
+    read = [g for g in guesses if g.table in present and g.export.parts[0] in in_use]
+    kept = read.copy()
+    others = (guess for guess in guesses if guess not in read)
+    for guess in sorted(others, key=lambda guess: (-guess.confidence, -len(guess.columns))):
+        twin = next((k for k in kept if k.table == guess.table and clash(k, guess)), None)
+        if twin in read:
+            guess.repeats_a_source = True
+            guess.doubts.append(
+                f"{twin.export.name} holds {guess.table} too, and is in use. If this file is to "
+                "take its place, match the columns, and remove that source."
+            )
+        if twin is None or twin in read:
             kept.append(guess)
+        elif guess.export.parts[0] not in in_use:
+            twin.doubts.append(f"{guess.export.name} may hold {guess.table} too. It is not used.")
     return [guess for guess in guesses if guess in kept]
 
 

@@ -1,6 +1,6 @@
 """When a plan should start, as the plant's own dates suggest."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from math import ceil
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -8,10 +8,14 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 
 from shopwright.model import BadInput
-from shopwright.tables import Settings, ingest
+from shopwright.tables import Ingested, Settings, ingest
 from shopwright.tables.parsing.times import EPOCH
 
 WEEK = timedelta(days=7)
+LOOK_AHEAD = 52 * WEEK
+"""How far past the start, or past today, newer rows are looked for."""
+_CUT_OFF = {"runs": ("end", "newer log row"), "orders": ("received", "newer order")}
+"""The tables whose rows count only up to the start, by which column, and what a row is called."""
 
 
 def likely_start(plant: Path, settings: Settings) -> tuple[str, str] | None:
@@ -38,6 +42,32 @@ def likely_start(plant: Path, settings: Settings) -> tuple[str, str] | None:
     choices += [(at - WEEK, "it is a week before the first order is due") for at in dues[:1]]
     choices += [(at, "the prices begin then") for at in moments("tariff", "start")[:1]]
     return (f"{choices[0][0]:%Y-%m-%dT%H:%M}", choices[0][1]) if choices else None
+
+
+def later_start(plant: Path, settings: Settings, ingested: Ingested) -> tuple[str, str] | None:
+    """If the start leaves newer rows out: a start that would not, and the reason for it.
+
+    `ingested` is the plant as read under the settings.
+    """
+    if settings.start is None or ingested.tables.keys().isdisjoint(_CUT_OFF):
+        return None
+    zone = ZoneInfo(settings.zone)
+    start = settings.start.replace(tzinfo=settings.start.tzinfo or zone)
+    ahead = max(start, datetime.now(zone)).astimezone(UTC) + LOOK_AHEAD
+    try:
+        whole = ingest(plant, settings.model_copy(update={"start": ahead}))
+    except BadInput:
+        return None
+    left_out, moments = [], []
+    for table, (column, noun) in _CUT_OFF.items():
+        if (count := len(whole.table(table)) - len(ingested.table(table))) > 0:
+            left_out.append(f"{count:,} {noun}{'s' * (count > 1)}")
+            minutes = whole.table(table)[column].dropna()
+            moments += _without_strays(sorted(ahead + timedelta(minutes=m) for m in minutes))[-1:]
+    if not moments or max(moments) <= start:
+        return None
+    last = (max(moments) + timedelta(seconds=59)).astimezone(zone)
+    return f"{last:%Y-%m-%dT%H:%M}", f"the present start leaves out {' and '.join(left_out)}"
 
 
 def _without_strays(ends: list[datetime]) -> list[datetime]:

@@ -5,12 +5,14 @@ are written too, at their learned figures, and only the changed row is marked.
 """
 
 from dataclasses import replace
+from math import inf
 from pathlib import Path
 
 import pandas as pd
 
-from shopwright.intake.learn import learn
-from shopwright.intake.learn.learner import TYPED
+from shopwright.intake.learn.evidence import gather
+from shopwright.intake.learn.learner import TYPED, learn_from
+from shopwright.intake.learn.log import PAIR
 from shopwright.intake.onboarding.sources_file import put_source, written_sources
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, Settings
@@ -27,15 +29,34 @@ _KEPT = ["minutes_each", "minutes_fixed", "kw", "spread", "tools", "family"]
 
 
 def learned_rates(plant: Path, ingested: Ingested, settings: Settings) -> pd.DataFrame:
-    """All routings as they would be without overrides, with their evidence."""
+    """All routings as they would be without overrides, with their evidence.
+
+    A typed one that hides a rate learned from its own runs has that as `hidden_minutes_each`, and
+    the `hours` and `pieces` of those runs.
+    """
     typed = ingested.table("routings")
     own = replace(
         ingested, tables=ingested.tables | {"routings": typed[typed[FILE] != _name(plant)]}
     )
     if own.tables.keys() & {"runs", "master"}:
-        return learn(own, settings).routings
+        evidence = gather(own, inf if settings.start is None else 0.0)
+        routings = learn_from(own, evidence).routings
+        if evidence.typed.empty:
+            return routings
+        untyped = replace(evidence, typed=evidence.typed.iloc[:0])
+        return _with_hidden(routings, learn_from(own, untyped).routings)
     typed = own.table("routings")
     return typed.assign(step=typed["step"].fillna(1), level=TYPED)
+
+
+def _with_hidden(routings: pd.DataFrame, learned: pd.DataFrame) -> pd.DataFrame:
+    """Of several learned modes, the one with the most hours stands for all."""
+    own = learned[learned["level"] == "own"].sort_values("hours").groupby(PAIR).last()
+    hidden = routings.loc[routings["level"] == TYPED, PAIR].join(own, on=PAIR)
+    return routings.assign(
+        hidden_minutes_each=hidden["minutes_each"],
+        **{name: routings[name].fillna(hidden[name]) for name in ("hours", "pieces")},
+    )
 
 
 def overrides(plant: Path) -> dict[Key, float]:

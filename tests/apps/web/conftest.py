@@ -3,6 +3,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from shopwright.apps.web.data import routes
+from shopwright.tasks.layout import create_plant
 from tests.apps.web import plants, servers
 
 CHROMIUM = shutil.which("chromium")
@@ -26,6 +28,25 @@ def plant(original, tmp_path):
 def client(plant):
     with servers.client_of(plant) as client:
         yield client
+
+
+@pytest.fixture
+def empty(tmp_path):
+    """A client of a new plant, which is its `plant`."""
+    create_plant(tmp_path / "empty")
+    with servers.client_of(tmp_path / "empty") as client:
+        client.plant = tmp_path / "empty"
+        yield client
+
+
+@pytest.fixture
+def reader_in_process(monkeypatch):
+    """Spares the Data page the start of a process for its reading."""
+
+    async def ask(work, *arguments):
+        return work(*arguments)
+
+    monkeypatch.setattr(routes.reader, "ask", ask)
 
 
 @pytest.fixture

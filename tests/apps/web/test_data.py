@@ -13,8 +13,10 @@ from shopwright.apps.web.access import Access
 from shopwright.apps.web.data import files, routes
 from shopwright.tasks.layout import create_plant
 from tests.apps.web import plants, servers
+from tests.apps.web.data_api import DATA, change, upload
 
-DATA = "/api/v1/data"
+pytestmark = pytest.mark.usefixtures("reader_in_process")
+
 BOOK = b"Job,Part,Qty,Status\nJ1,gear,10,open\nJ2,pin,5,open\nJ3,pin,many,open\n"
 LOGGED = {
     "orders": "order,product,quantity\nA,cap,60\n",
@@ -28,32 +30,6 @@ runs:
   url: sqlite:///mes_secret.db
   query: SELECT * FROM secret_bookings
 """
-
-
-@pytest.fixture(autouse=True)
-def in_process(monkeypatch):
-    async def ask(work, *arguments):
-        return work(*arguments)
-
-    monkeypatch.setattr(routes.reader, "ask", ask)
-
-
-@pytest.fixture
-def empty(tmp_path):
-    create_plant(tmp_path / "empty")
-    with servers.client_of(tmp_path / "empty") as client:
-        client.plant = tmp_path / "empty"
-        yield client
-
-
-def upload(client, name, content, **more):
-    return client.post(f"{DATA}/files", params={"name": name, **more}, content=content)
-
-
-def change(client, method, path, **values):
-    values.setdefault("revision", client.get(DATA).json()["revision"])
-    given = {"params" if method == "DELETE" else "json": values}
-    return client.request(method, DATA + path, **given)
 
 
 def suggested(client, **origin):

@@ -7,7 +7,7 @@ from pathlib import Path
 from shopwright.apps.web.data import schema
 from shopwright.apps.web.data.changes import changing, revision
 from shopwright.apps.web.data.mapping import Basis, as_mapping, as_source, basis_of
-from shopwright.apps.web.data.overview import rejections
+from shopwright.apps.web.data.readiness import rejections
 from shopwright.apps.web.redaction import redact_secrets
 from shopwright.intake.onboarding import cell_formats
 from shopwright.intake.onboarding.preview import preview
@@ -40,7 +40,7 @@ def previewed(plant: Path, mapping: schema.Mapping) -> schema.Preview:
 
 
 def save(plant: Path, mapping: schema.NewMapping) -> schema.Changed:
-    with changing(plant, mapping):
+    with changing(plant, mapping, f"Saved a mapping of {mapping.table}."):
         settings = read_settings(plant)
         basis = basis_of(plant, mapping, settings)
         chosen = replace(basis, source=as_source(basis, mapping))

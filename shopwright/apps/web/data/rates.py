@@ -7,7 +7,7 @@ import pandas as pd
 
 from shopwright.apps.web.data import schema
 from shopwright.apps.web.data.changes import changing, revision
-from shopwright.apps.web.data.overview import ingested
+from shopwright.apps.web.data.readiness import ingested
 from shopwright.intake.onboarding.rate_overrides import Key, learned_rates, override, overrides
 from shopwright.intake.onboarding.survey import files_stamp
 
@@ -29,17 +29,22 @@ def rates(plant: Path, search: str) -> schema.Rates:
         for key, row in found.items()
         if all(word in f"{key[0]} {key[2]} {row.get('tools', '')}".casefold() for word in words)
     ]
-    first = sorted(keys, key=lambda key: (key not in own, -(found[key].get("hours") or 0), key))[
-        :MOST_RATES
-    ]
+    hiding = {key for key, row in found.items() if row.get("hidden_minutes_each") is not None}
+
+    def rank(key: Key) -> tuple:
+        return key not in own, key not in hiding, -(found[key].get("hours") or 0), key
+
+    first = sorted(keys, key=rank)[:MOST_RATES]
     shown = [schema.Rate.model_validate(found[key] | {"override": own.get(key)}) for key in first]
-    return schema.Rates(count=len(keys), rates=shown)
+    return schema.Rates(count=len(keys), rates=shown, hiding=len(hiding))
 
 
 def set_override(
     plant: Path, asked: schema.OverrideRemoval, minutes: float | None
 ) -> schema.Changed:
-    with changing(plant, asked):
+    rate = f"{asked.product} on {asked.machine}"
+    title = f"Set {rate} to {minutes:g} minutes a piece." if minutes else f"Let {rate} be learned."
+    with changing(plant, asked, title):
         key = (asked.product, asked.step, asked.machine, asked.mode)
         override(plant, _learned(plant, files_stamp(plant)), key, minutes)
         return schema.Changed(revision=revision(plant))

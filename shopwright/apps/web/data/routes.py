@@ -11,12 +11,21 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse
 
 from shopwright.apps.web import API
-from shopwright.apps.web.data import changes, files, matching, overview, rates, schema
+from shopwright.apps.web.data import (
+    changes,
+    files,
+    matching,
+    offers,
+    overview,
+    rates,
+    readiness,
+    schema,
+)
 from shopwright.apps.web.data.reader import Reader
 from shopwright.apps.web.guard import PLANNER, takes
 from shopwright.apps.web.pages import page
 from shopwright.apps.web.site import Here
-from shopwright.model.plant import OBJECTIVES
+from shopwright.model import OBJECTIVES
 from shopwright.tables.formats.files import SUFFIXES
 from shopwright.tables.schema import TABLES
 
@@ -51,13 +60,13 @@ async def read_data(site: Here) -> schema.Overview:
 @router.get(f"{DATA}/readiness")
 async def read_readiness(site: Here) -> schema.Readiness:
     """Reads and learns the plant as a run would, but does not plan it."""
-    return await reader.ask(overview.readiness, site.plant)
+    return await reader.ask(readiness.readiness, site.plant)
 
 
 @router.get(f"{DATA}/rejected")
 async def read_rejected(site: Here) -> schema.Rejections:
     """The rows that the last run rejected."""
-    return await reader.ask(overview.last_rejected, site.plant)
+    return await reader.ask(readiness.last_rejected, site.plant)
 
 
 @router.post(
@@ -68,15 +77,22 @@ async def read_rejected(site: Here) -> schema.Rejections:
 )
 @takes(files.MOST_BYTES)
 async def upload_file(
-    site: Here, request: Request, name: schema.Text, existing: files.Existing = "refuse"
+    site: Here,
+    request: Request,
+    name: schema.Text,
+    existing: files.Existing = "refuse",
+    anyway: bool = False,
 ) -> schema.Stored:
-    """The body is the file: up to 50 MB, and 300 MB unpacked. What it replaces is kept."""
+    """The body is the file: up to 50 MB, and 300 MB unpacked. What it replaces is kept.
+
+    If a source would read it and could not, the error is `unfit`, unless it is wanted `anyway`.
+    """
     name = files.safe_name(name)
     with TemporaryDirectory() as folder:
         with Path(folder, name).open("wb") as upload:
             async for piece in request.stream():
                 await run_in_threadpool(upload.write, piece)
-        return await reader.ask(files.take_in, site.plant, Path(folder, name), existing)
+        return await reader.ask(files.take_in, site.plant, Path(folder, name), existing, anyway)
 
 
 @router.delete(f"{DATA}/files", dependencies=[PLANNER])
@@ -110,8 +126,20 @@ async def remove_mapping(site: Here, asked: Annotated[schema.Removal, Query()]) 
 
 @router.post(f"{DATA}/suggestions", dependencies=[PLANNER])
 async def accept_suggestions(site: Here, asked: schema.Change) -> schema.Changed:
-    """Saves every complete suggestion, with its guesses marked."""
-    return await reader.ask(changes.accept_suggestions, site.plant, asked)
+    """Uses every `plain` successor, and saves every `plain` suggestion with its guesses marked."""
+    return await reader.ask(offers.accept_all, site.plant, asked)
+
+
+@router.post(f"{DATA}/successors", dependencies=[PLANNER])
+async def accept_successor(site: Here, asked: schema.SuccessorChoice) -> schema.Changed:
+    """Lets the sources that a file fits read it. A file that it replaces moves to data/former/."""
+    return await reader.ask(offers.accept_successor, site.plant, asked)
+
+
+@router.post(f"{DATA}/undo", dependencies=[PLANNER])
+async def undo_change(site: Here, asked: schema.Undo) -> schema.Changed:
+    """Takes back one change, unless a later one builds on it."""
+    return await reader.ask(changes.undo, site.plant, asked)
 
 
 @router.put(f"{DATA}/settings", dependencies=[PLANNER])

@@ -57,6 +57,8 @@ class Stored(BaseModel):
     name: str
     former: str | None = None
     """Where the file that had this name is kept now."""
+    tables: list[str] = []
+    """Those that read the file now."""
 
 
 class Source(BaseModel):
@@ -81,6 +83,46 @@ class Suggestion(BaseModel):
     reason: str = ""
     missing: list[str] = []
     questions: list[str] = []
+    plain: bool = False
+    """Whether `POST /data/suggestions` would use it."""
+
+
+class Role(BaseModel):
+    """What a sheet of a new file would be to one source."""
+
+    table: str
+    sheet: str
+    replaces: str | None
+    """The file whose place it takes. None if it is read beside the source's other files."""
+    follows: str | None
+    """The source's last file, unless that is gone."""
+
+
+class Successor(BaseModel):
+    """An unread file that has the headers of a source, and can be read by its mapping."""
+
+    file: str
+    roles: list[Role]
+    questions: list[str]
+    plain: bool
+    """Whether `POST /data/suggestions` would use it."""
+
+
+class SuccessorChoice(Change):
+    file: Text
+    keep_both: bool = False
+    """Reads it beside the file that it would replace."""
+
+
+class PastChange(BaseModel):
+    id: int
+    title: str
+    age_hours: float
+
+
+class Undo(Change):
+    id: int
+    """Of one of the `changes` of `GET /data`."""
 
 
 class Basics(Schema):
@@ -104,6 +146,9 @@ class Overview(BaseModel):
     files: list[File] = []
     sources: list[Source] = []
     suggestions: list[Suggestion] = []
+    successors: list[Successor] = []
+    changes: list[PastChange] = []
+    """The last 50 that are not undone, the newest first."""
 
 
 class Count(BaseModel):
@@ -113,6 +158,12 @@ class Count(BaseModel):
     used: int
     filtered: int
     rejected: int
+
+
+class SourceCount(BaseModel):
+    table: str
+    index: int | None
+    used: int
 
 
 class Readiness(BaseModel):
@@ -129,6 +180,8 @@ class Readiness(BaseModel):
     likely_start_reason: str | None
     notes: list[Note] = []
     totals: Totals | None = None
+    sources: list[SourceCount] = []
+    """The rows that each source gives."""
 
 
 class Origin(Schema):
@@ -233,12 +286,16 @@ class Rate(Routing):
     kw: float | None = None
     spread: float | None = None
     tools: str = ""
+    hidden_minutes_each: float | None = None
+    """Of a typed rate: what its own runs show, and would be used without it."""
 
 
 class Rates(BaseModel):
     count: int
     rates: list[Rate]
     """The first 200 that match, overridden ones first, and then by their hours."""
+    hiding: int = 0
+    """The typed rates that hide one learned from their own runs. They follow the overridden."""
 
 
 class OverrideRemoval(Routing, Change):

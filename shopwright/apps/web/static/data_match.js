@@ -15,15 +15,34 @@ const OPERANDS = {
   minus: { label: "less", none: "nothing", applies: ({ name }) => ["good", "scrap", "done"].includes(name) },
   time: { label: "at", none: "its own time", applies: ({ kind }) => kind === "time" },
 };
-let seen, everything, turn = 0;
+let seen, origin, everything, turn = 0;
 
-/** `origin` is a saved source's table and index, or a file and sheet. */
-export async function openMatcher(origin) {
-  const mine = ++turn, answer = await api("GET", "/data/mapping", origin);
-  if (mine !== turn) return;
+/** `wanted` is a saved source's table and index, or a file and sheet. The browser's Back closes the matcher. */
+export async function openMatcher(wanted) {
+  if (!(await load(wanted))) return;
+  if (history.state?.matching) history.replaceState({ matching: wanted }, "");
+  else history.pushState({ matching: wanted }, "");
+}
+
+/** Edits are kept until they are saved or cancelled, or the saved mapping changes beneath them. */
+const editsKey = () => `edits ${JSON.stringify([origin.file, origin.sheet, origin.index, origin.table])}`;
+
+async function load(wanted) {
+  const mine = ++turn, saved = await api("GET", "/data/mapping", wanted);
+  if (mine !== turn) return false;
+  origin = { ...wanted, table: saved.mapping.table, basis: JSON.stringify([saved.name, saved.mapping]) };
   everything = false;
-  show(answer);
+  const edits = JSON.parse(sessionStorage.getItem(editsKey()));
+  show(saved);
   toggle(true);
+  if (edits?.basis === origin.basis) update(edits.mapping).then(() => notify("Your unsaved edits are back. Cancel drops them."));
+  return true;
+}
+
+function close() {
+  sessionStorage.removeItem(editsKey());
+  toggle(false);
+  history.back();
 }
 
 function toggle(matching) {
@@ -35,6 +54,7 @@ function toggle(matching) {
 async function update(values) {
   const mine = ++turn;
   Object.assign(seen.mapping, values);
+  sessionStorage.setItem(editsKey(), JSON.stringify({ basis: origin.basis, mapping: seen.mapping }));
   const answer = await api("POST", "/data/preview", seen.mapping);
   if (mine === turn) show(answer);
 }
@@ -154,17 +174,19 @@ function showPreview({ fault, columns, table_columns: all, rows, read, used, rej
 }
 
 $("#match-table").onchange = ({ target }) => openMatcher({ file: seen.mapping.file, sheet: seen.mapping.sheet, table: target.value });
-$("#match-cancel").onclick = () => toggle(false);
+$("#match-cancel").onclick = close;
 $("#match-save").onclick = async ({ target }) => {
   target.disabled = true;
   try {
     await change("PUT", "/mapping", seen.mapping);
   } catch (error) {
-    if (error.status === 409) toggle(false); // The other planner may have changed this very source.
+    if (error.status === 409) close(); // The other planner may have changed this very source.
     throw error;
   } finally {
     target.disabled = false;
   }
-  toggle(false);
+  close();
   notify(`Saved the mapping of ${seen.mapping.table}.`);
 };
+addEventListener("popstate", ({ state }) => (state?.matching ? load(state.matching) : (turn++, toggle(false))));
+if (history.state?.matching) load(history.state.matching);

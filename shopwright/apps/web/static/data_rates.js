@@ -1,6 +1,6 @@
 // The plant's rates, with what each rests on, and a planner's own figure in the place of one.
 
-import { action, change, counted, figure } from "./data_shared.js";
+import { action, callout, change, counted, figure } from "./data_shared.js";
 import { $, api, el, fill, notify, table } from "./site.js";
 
 const SEARCH_MS = 200;
@@ -16,8 +16,10 @@ const routing = ({ product, step, machine, mode }) => ({ product, step, machine,
 /** `readable` is false while the plant's tables cannot be read. */
 export async function showRates(readable = true) {
   const mine = ++turn, search = $("#rate-search").value;
-  const { count, rates } = readable ? await api("GET", "/data/rates", { search }) : { count: 0, rates: [] };
+  const { count, rates, hiding } = readable ? await api("GET", "/data/rates", { search }) : { count: 0, rates: [], hiding: 0 };
   if (mine !== turn) return;
+  fill($("#hiding"), hiding > 0 && callout("warn", `Typed rates hide what the log shows of ${counted(hiding, "routing")}. The plan uses the typed figures. As master data, the log would correct them.`,
+    el("button", { onclick: () => $("#rates").scrollIntoView() }, "Compare them")));
   $("#rates").hidden = !count && !(search && readable);
   $("#rate-count").textContent = counted(count, "routing") + (count > rates.length ? `, of which the first ${rates.length} are shown` : "");
   const columns = [
@@ -36,11 +38,12 @@ export async function showRates(readable = true) {
 
 const pace = ({ minutes_each, override }) => override === null ? minutes(minutes_each) || el("span.soft", "from its model") : [el("del", minutes(minutes_each)), el("strong", minutes(override))];
 
-function evidence({ level, hours, pieces, spread, override }) {
+function evidence({ level, hours, pieces, spread, override, hidden_minutes_each: hidden }) {
   const facts = [hours > 0 && `${figure(hours, 1)} h`, pieces > 0 && counted(pieces, "piece"), spread > 0 && `±${figure(100 * spread)}%`];
   return [
     override !== null && [el("span.tag.warn", "overridden"), " "],
     el(level === "own" ? "span.tag.good" : "span.tag", LEVELS[level] ?? (level || "no longer learned")), " ",
+    hidden !== null && [el("span.tag.warn", `hides the log's ${minutes(hidden)}`), " "],
     el("small", facts.filter(Boolean).join(" · ")),
   ];
 }

@@ -1,16 +1,25 @@
 // What the parts of the Data page share: the revision that changes are based on, and some wording.
 
-import { api, el, query, table } from "./site.js";
+import { $, api, el, fill, notify, query, table } from "./site.js";
 
 /** `show` reads the page again. */
-export const page = { revision: "", show: async () => {} };
+export const page = { revision: "", planning: false, show: async () => {} };
 let lastChange = Promise.resolve();
 
 export const figure = (number, digits = 0) => number?.toLocaleString("en", { maximumFractionDigits: digits }) ?? "";
 export const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
-export const short = (name) => name.replace(/^data\/raw\//, "");
+export const short = (name) => name.replace(/(^|, )data\/raw\//g, "$1");
 export const gradeTag = (grade, title = "") => grade && el(`span.tag.${{ sure: "good", likely: "warn", unsure: "bad" }[grade]}`, { title }, grade);
 export const action = (text, onclick) => el("button.link.planner", { type: "button", onclick }, text);
+export const panel = (name, shown, ...children) => (fill($(name), children).hidden = !shown);
+export const callout = (tone, text, ...more) => el(`.callout.${tone}`, el("span", text), more);
+export const busy = (text) => fill($("#readiness"), el(".callout", el("i.spinner"), el("span", text)));
+
+/** Takes back one of the page's past changes. */
+export async function undo({ id, title }) {
+  await change("POST", "/undo", { id });
+  notify(`Undone: ${title}`);
+}
 
 /** Makes a change, unless another planner's came first. Either way the page then shows what holds. */
 export function change(...request) {
@@ -28,6 +37,7 @@ async function send(method, path, values = {}) {
     if (error.status === 409) await page.show();
     throw error;
   }
+  fill($("#uploaded"));
   page.show();
 }
 

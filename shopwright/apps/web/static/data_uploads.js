@@ -1,0 +1,51 @@
+// Uploads. Each file is tried by itself, and what became of it stays on the page.
+
+import { busy, callout, page, short } from "./data_shared.js";
+import { $, api, el, fill, query } from "./site.js";
+
+async function upload(files) {
+  fill($("#uploaded"));
+  $("#plan-now").disabled = true;
+  for (const file of files) {
+    busy(`Reading ${file.name}…`);
+    $("#uploaded").append(await outcomeOf(file));
+  }
+  $("#upload").value = "";
+  await page.show();
+}
+
+/** Sends a file, and gives a line that says how that went. */
+async function outcomeOf(file, options = {}) {
+  const most = Number($("#upload").dataset.most);
+  if (file.size > most) return callout("bad", `${file.name} is over the limit of ${most / 1e6} MB. Split it, or copy it into data/raw/.`);
+  try {
+    const { name, former, tables } = await api("POST", `/data/files${query({ name: file.name, ...options })}`, file);
+    const joined = tables.length ? `, which is read for ${tables.join(", ")}` : "";
+    return el("p.soft", `Added ${short(name)}${joined}.`, former && ` The former one is kept as ${former}.`);
+  } catch (error) {
+    if (error.status !== 409) return refusal(file, options, error);
+    const existing = await askAboutNamesake(file.name);
+    return existing ? outcomeOf(file, { existing }) : el("p.soft", `${file.name} was not added.`);
+  }
+}
+
+function refusal(file, options, { error, message }) {
+  const insist = async () => (line.replaceWith(await outcomeOf(file, { ...options, anyway: true })), page.show());
+  const line = callout("bad", message.includes(file.name) ? message : `${file.name} was not added. ${message}`,
+    error === "unfit" && el("button", { onclick: insist }, "Add it anyway"));
+  return line;
+}
+
+function askAboutNamesake(name) {
+  const dialog = el("dialog", el("form", { method: "dialog" }, el("h1", `${name} is here already`),
+    el("p", "Its content differs. If you replace it, the former one is kept in data/former/."),
+    el(".actions", el("button", { value: "" }, "Cancel"), el("button", { value: "keep" }, "Keep both"), el("button.primary", { value: "replace" }, "Replace"))));
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((answer) => (dialog.onclose = () => (dialog.remove(), answer(dialog.returnValue))));
+}
+
+$("#upload").onchange = ({ target }) => upload([...target.files]);
+$("#drop").ondragover = (event) => (event.preventDefault(), $("#drop").classList.add("over"));
+$("#drop").ondragleave = () => $("#drop").classList.remove("over");
+$("#drop").ondrop = (event) => (event.preventDefault(), $("#drop").classList.remove("over"), upload([...event.dataTransfer.files]));
