@@ -5,13 +5,16 @@ import os
 import re
 import shlex
 import shutil
-from contextlib import chdir
+from contextlib import ExitStack, chdir
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 
+from shopwright.evaluate.checker.measures import MEASURES
+from shopwright.model.objectives import BY_NAME
 from shopwright.solvers.methods import METHODS
+from shopwright.solvers.support import OF_METHODS
 from tests.apps.cli.commands import shopwright
 from tests.apps.web.servers import client_of
 from tests.docs.pages import CHECKOUT, PAGES, blocks_of, flags_of, parsed
@@ -83,7 +86,9 @@ class Reader:
 @pytest.fixture
 def reader(shared_server, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
-    with chdir(tmp_path), patch.dict(METHODS):
+    with chdir(tmp_path), ExitStack() as stack:
+        for extended in (METHODS, OF_METHODS, BY_NAME, MEASURES):
+            stack.enter_context(patch.dict(extended))
         yield Reader()
 
 

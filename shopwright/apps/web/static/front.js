@@ -1,9 +1,7 @@
 // The live plan's front, from which a plan is taken as a draft.
 
-import { changeTag } from "./plan.js";
+import { OBJECTIVES, changeTag } from "./plan.js";
 import { $, api, el, fill, follow, isPlanner, query, singly, table } from "./site.js";
-
-const IN_MINUTES = ["makespan", "tardiness", "changeover"];
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(name);
 
@@ -15,7 +13,7 @@ const choose = singly(async (front, plan) => {
 
 async function draw(front) {
   if (!window.Plotly) await new Promise((onload) => document.head.append(el("script", { src: "/shared/plotly.js", onload })));
-  const [first] = front.plans, unit = (place) => (IN_MINUTES.includes(first.measures[place].name) ? 60 : 1);
+  const [first] = front.plans, unit = (place) => (OBJECTIVES[first.measures[place].name].unit === "min" ? 60 : 1);
   const along = (place) => front.plans.map(({ measures }) => measures[place].figure / unit(place));
   const axis = (place) => ({ title: { text: first.measures[place].title + (unit(place) > 1 ? ", hours" : "") }, gridcolor: "#edf0f3", zeroline: false, automargin: true });
   const live = (place) => [first.measures[place].live === null ? null : first.measures[place].live / unit(place)];
@@ -50,7 +48,7 @@ $("form").onsubmit = async (event) => {
 };
 
 Promise.all([api("GET", "/plan"), api("GET", "/front")]).then(([{ measures }, front]) => {
-  const rival = measures.slice(1).find(({ name, figure }) => figure && ["energy_cost", "energy", "value", "changeover"].includes(name)) ?? measures[1];
+  const rival = measures.slice(1).find(({ name, figure }) => figure && OBJECTIVES[name].trade_off) ?? measures[1];
   const chosen = front.plans.length ? front.objectives : [measures[0].name, rival.name];
   [$("[name=first]"), $("[name=second]")].forEach((select, place) =>
     fill(select, measures.map(({ name, title }) => el("option", { value: name, selected: name === chosen[place] }, title))));

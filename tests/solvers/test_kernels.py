@@ -1,0 +1,70 @@
+"""Runs every kernel that works on a shop, with its indices checked. `.ci/run` turns that on."""
+
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+
+import numba
+import pytest
+
+import shopwright
+from benchmarks.shops import generated_shop
+from shopwright import Infeasible, NoPlanFound, front, solve
+from shopwright.model import CurvePoint, Price
+from shopwright.solvers.repair.solve import replan
+from tests.plants import FEATURES, HARD_LIMITS, random_plant
+
+pytestmark = pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="needs NUMBA_BOUNDSCHECK=1")
+
+SOLVERS = Path(shopwright.__file__).parent / "solvers"
+NOT_ON_SHOPS = ("cells", "recipes")
+
+
+def kernels():
+    for path in SOLVERS.glob("*/**/*.py"):
+        parts = path.relative_to(SOLVERS).with_suffix("").parts
+        if parts[0] not in NOT_ON_SHOPS and "\n@kernel" in path.read_text("utf-8"):
+            module = import_module(".".join(("shopwright.solvers", *parts)))
+            jitted = filter(numba.extending.is_jitted, vars(module).values())
+            yield from (each for each in jitted if each.targetoptions.get("nogil"))
+
+
+def with_money(plant, objectives):
+    first = plant.orders[0].order
+    return replace(
+        plant,
+        routings=tuple(replace(row, value=2.0) for row in plant.routings),
+        tariff=tuple(Price(600.0 * n, None if n == 3 else n % 4 - 0.5) for n in range(200)),
+        curves=(CurvePoint(first, 0, -1), CurvePoint(first, 500, 1), CurvePoint(first, 900, 0)),
+        objectives=objectives,
+    )
+
+
+def plan_and_repair(plant):
+    result = solve(plant, method="search", iterations=2000)
+    replan(plant, result.plan, result.measures["makespan"] / 3, move_price=1, iterations=500)
+
+
+def under_chance(plant):
+    routings = tuple(replace(row, spread=0.2) for row in plant.routings)
+    plant = replace(plant, routings=routings, objectives=("tardiness",), hedge=True)
+    solve(plant, iterations=300)
+
+
+def test_no_kernel_strays_outside_its_arrays():
+    for seed in range(40):
+        plant = random_plant(seed, tiny=seed % 4 == 0)
+        aims = [("value", "makespan"), ("energy_cost",)][seed % 2]
+        for each in (plant, with_money(plant, aims)):
+            with suppress(Infeasible, NoPlanFound):
+                plan_and_repair(each)
+    for seed in range(3):
+        plant = random_plant(seed, features=FEATURES, without=HARD_LIMITS)
+        under_chance(plant)
+        for method, iterations in (("search", 1000), ("moead", 5)):
+            front(with_money(plant, ("makespan", "value")), method=method, iterations=iterations)
+        classic = generated_shop(60, seed, changeovers=False, tools=False, downtime=False)
+        solve(classic, method="search", iterations=20_000)
+    assert [each.__name__ for each in kernels() if not each.signatures] == []
+    assert len(set(kernels())) > 10
