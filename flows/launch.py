@@ -22,15 +22,12 @@ if TYPE_CHECKING:
 
 __all__ = ["Request", "launch", "run_backtest", "run_front", "run_learn", "run_plan", "run_replan"]
 
-OPENED_LATE = ("mlflow.store.tracking.sqlalchemy_store",)
-"""What a flow would otherwise import only once the server is up."""
-
 
 def launch(flow: str, *arguments: Any, listener: Listener | None = None) -> Any:
     """Calls the flow named `module:function`, whose module is imported as the server starts."""
     if listener:
         listener(Update(note="starting Prefect, DVC and MLflow"))
-    with unwinding_on_signals(), prefect_server(preload=[flow.partition(":")[0], *OPENED_LATE]):
+    with unwinding_on_signals(), prefect_server(preload=[flow.partition(":")[0]]):
         from httpx import HTTPError
 
         try:

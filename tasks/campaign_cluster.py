@@ -4,12 +4,9 @@ import logging
 import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-from urllib.parse import SplitResult, urlsplit
+from urllib.parse import urlsplit
 
-import certifi
 import cloudpickle
 import dask
 from distributed import Client, Future
@@ -17,7 +14,7 @@ from distributed.comm import get_address_host
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext, SettingsContext
-from prefect.settings import PREFECT_API_SSL_CERT_FILE, PREFECT_API_URL, temporary_settings
+from prefect.settings import PREFECT_API_URL
 from prefect_dask import DaskTaskRunner
 
 from shopwright.model import BadInput
@@ -50,20 +47,6 @@ def _travelling_light() -> Iterator[None]:
 
 
 @contextmanager
-def _one_authority() -> Iterator[None]:
-    """For local workers of a Prefect server on plain HTTP, where no certificate is ever checked.
-
-    Prefect reads its whole list of authorities twice for each task, which takes about 0.2 s.
-    """
-    end = "-----END CERTIFICATE-----\n"
-    with TemporaryDirectory(prefix="shopwright-dask-") as scratch:
-        first = Path(scratch) / "authority.pem"
-        first.write_text(certifi.contents().partition(end)[0] + end, encoding="ascii")
-        with temporary_settings({PREFECT_API_SSL_CERT_FILE: str(first)}):
-            yield
-
-
-@contextmanager
 def dask_client(scheduler: str | None, processes: int) -> Iterator[Client]:
     """prefect-dask's client, of the user's cluster or of local processes that end with this one."""
     local = {
@@ -83,10 +66,7 @@ def dask_client(scheduler: str | None, processes: int) -> Iterator[Client]:
     )
     quiet = {"distributed.worker.profile.enabled": False, "distributed.scheduler.worker-ttl": None}
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    with dask.config.set(quiet), ExitStack() as stack:
-        if not scheduler and _api().scheme == "http":
-            stack.enter_context(_one_authority())
-        stack.enter_context(runner)
+    with dask.config.set(quiet), runner:
         try:
             client = runner.client
         except (OSError, ValueError) as error:
@@ -101,10 +81,6 @@ def dask_client(scheduler: str | None, processes: int) -> Iterator[Client]:
         yield client
 
 
-def _api() -> SplitResult:
-    return urlsplit(PREFECT_API_URL.value() or "")
-
-
 @contextmanager
 def needing_shopwright(who: str) -> Iterator[None]:
     try:
@@ -115,7 +91,8 @@ def needing_shopwright(who: str) -> Iterator[None]:
 
 def submit(client: Client, worker: str, kind: type[Campaign], trials: Sequence[Trial]) -> Future:
     """As a Prefect task, unless Prefect listens only here and the worker is elsewhere."""
-    out_of_reach = _api().hostname in LOOPBACK and get_address_host(worker) not in LOOPBACK
+    api = urlsplit(PREFECT_API_URL.value() or "")
+    out_of_reach = api.hostname in LOOPBACK and get_address_host(worker) not in LOOPBACK
     call = run_batch if out_of_reach else trials_task
     with _travelling_light():
         return client.submit(call, cloudpickle.dumps((kind, trials)), workers=[worker], pure=False)

@@ -1,6 +1,5 @@
 """The one way to have a Prefect server: the user's if one is named, else one of our own."""
 
-import gc
 import logging
 import os
 import subprocess
@@ -8,7 +7,6 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from unittest.mock import patch
 
 from shopwright.model import BadInput, ShopwrightError
 from shopwright.tasks import server_process
@@ -63,7 +61,7 @@ def _own_server(scheduling: bool) -> Iterator[str]:
 def _pointed_at(url: str, preload: Sequence[str]) -> Iterator[None]:
     """Points this process and its children at a local server, past any proxy."""
     direct = ",".join(filter(None, [os.getenv("no_proxy") or os.getenv("NO_PROXY"), "127.0.0.1"]))
-    with patch.dict(os.environ, PREFECT_API_URL=url, no_proxy=direct):
+    with _environment(PREFECT_API_URL=url, no_proxy=direct):
         _load(preload)
         from prefect.events.worker import EventsWorker
         from prefect.logging.handlers import APILogWorker
@@ -78,18 +76,21 @@ def _pointed_at(url: str, preload: Sequence[str]) -> Iterator[None]:
                 APILogWorker.drain_all(timeout=ANSWER_SECONDS)
 
 
-def _load(modules: Sequence[str]) -> None:
-    """Imports with the collector off, since they make millions of objects and no garbage."""
-    missing = [module for module in ("prefect.main", *modules) if module not in sys.modules]
-    if not missing:
-        return
-    gc.disable()
+@contextmanager
+def _environment(**variables: str) -> Iterator[None]:
+    before = {name: os.environ[name] for name in variables if name in os.environ}
+    os.environ.update(variables)
     try:
-        for module in missing:
-            import_module(module)
+        yield
     finally:
-        gc.freeze()
-        gc.enable()
+        for name in variables:
+            os.environ.pop(name, None)
+        os.environ.update(before)
+
+
+def _load(modules: Sequence[str]) -> None:
+    for module in modules:
+        import_module(module)
 
 
 def _answers(seconds: float) -> bool:

@@ -5,7 +5,6 @@ database is thrown away with it: Prefect holds the only copy of nothing.
 """
 
 import asyncio
-import gc
 import os
 import shutil
 import socket
@@ -49,21 +48,18 @@ def _settings(home: str, port: int, scheduling: bool) -> dict[str, str]:
 
 
 async def _serve(listening: socket.socket, scheduling: bool) -> None:
-    gc.disable()  # The imports make millions of objects and no garbage.
     import uvicorn
     from prefect.server.api.server import create_app
 
     if not scheduling:
         await _create_tables()
     app = create_app(ephemeral=not scheduling)
-    gc.freeze()
-    gc.enable()
     config = uvicorn.Config(app, log_level="critical", lifespan="on")
     await uvicorn.Server(config).serve([listening])
 
 
 async def _create_tables() -> None:
-    """Makes today's schema directly, which takes a fraction of replaying its migrations."""
+    """Makes today's schema directly, since replaying its migrations takes seconds."""
     from prefect.server.database import provide_database_interface
     from sqlalchemy.schema import CreateIndex, CreateTable
 

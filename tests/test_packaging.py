@@ -1,8 +1,12 @@
 """The wheel holds the whole product, though parts of it stand outside the package."""
 
+import ast
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -66,3 +70,22 @@ def test_the_wheel_gives_out_its_examples_and_overwrites_none(source, installed,
     assert files_in(tmp_path) == files_in(source / "examples")
     again = copy_out()
     assert again.returncode == 2 and "there already" in again.stderr
+
+
+def test_every_library_that_is_imported_is_declared():
+    def plain(name):
+        return re.sub(r"[-_.]+", "-", re.match(r"[\w.-]+", name)[0]).lower()
+
+    project = tomllib.loads((CHECKOUT / "pyproject.toml").read_text())["project"]
+    declared = {"shopwright", *map(plain, project["dependencies"])}
+    imported = set()
+    for path in (p for top in ("shopwright", *LINKED) for p in (CHECKOUT / top).rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import):
+                imported.update(alias.name.partition(".")[0] for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                imported.add(node.module.partition(".")[0])
+    assert "unittest" not in imported
+    homes = packages_distributions()
+    libraries = imported - sys.stdlib_module_names - {"shopwright"}
+    assert [name for name in libraries if declared.isdisjoint(map(plain, homes[name]))] == []
