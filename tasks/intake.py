@@ -9,7 +9,7 @@ from typing import Any
 from prefect import task
 
 from shopwright.intake import backtest as backtesting
-from shopwright.live.floor import export_runs
+from shopwright.live.floor import export_runs, verify_journal
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, Settings, fetch_databases, input_files
 from shopwright.tables.ingesting import order_files
@@ -57,6 +57,8 @@ def begin(job: TrackedRun, request: Request) -> Settings:
     job.log(stages.parameters(settings))
     if source == "." and job.record.flow in FRESH_FLOWS:
         export_runs(job.plant, settings.clock)
+    elif source == ".":
+        verify_journal(job.plant)
     return settings
 
 

@@ -1,5 +1,6 @@
 """What a terminal shows. Its times are dates, since work may be older than the live plan."""
 
+import time
 from datetime import datetime
 from functools import lru_cache
 from itertools import islice
@@ -10,13 +11,16 @@ from shopwright.apps.web.errors import Missing
 from shopwright.apps.web.instructions import method_of
 from shopwright.apps.web.schema import Schema
 from shopwright.live.floor.journal import Journal
-from shopwright.live.floor.reports import Kind, Stint
+from shopwright.live.floor.reports import Entry, Kind, Stint
 from shopwright.live.floor.standing import Followed, Standing
+from shopwright.live.floor.validation import most_pieces, size_of
 from shopwright.model import Lot
 from shopwright.model.wording import suggest
 from shopwright.report.units import naturally
 
 MOST_NEXT, MOST_RECENT = 20, 4
+SHIFT_HOURS = 16
+MONTH_MINUTES = 31 * 24 * 60
 
 
 class PlannedLot(Schema):
@@ -26,6 +30,8 @@ class PlannedLot(Schema):
     step: int
     mode: str
     quantity: int
+    most: int
+    """A higher total of good pieces, or of scrap, is refused."""
     tools: tuple[str, ...]
     method: str
     """Its recipe or cell in one line, if it has one. `/plan/instructions` has the whole."""
@@ -42,6 +48,8 @@ class RunningLot(Schema):
     step: int
     quantity: int
     """The good pieces that it is to make."""
+    most: int
+    """A higher total of good pieces, or of scrap, is refused."""
     good: int
     scrap: int
     since: datetime
@@ -71,6 +79,22 @@ class Terminal(Schema):
     """The first 20 of the lots that have not been started."""
     recent: list[PastReport]
     """The newest first."""
+
+
+class ReportedStint(Schema):
+    """One lot from its start to its end, or one breakdown."""
+
+    lot: RunningLot | None
+    """None for a breakdown."""
+    reports: list[PastReport]
+    """Those that stand, in order of time."""
+
+
+class Shift(Terminal):
+    stints: list[ReportedStint]
+    """Those that are open or were reported on lately, the oldest first."""
+    most_minutes: int = MONTH_MINUTES
+    """The longest that a breakdown may be expected to last."""
 
 
 class MachineState(Schema):
@@ -105,13 +129,6 @@ def terminal_of(standing: Standing, journal: Journal, machine: str, is_past: boo
     followed = standing.followed
     refuse_unknown(followed, machine)
     stop, stint = standing.stopped.get(machine), standing.running.get(machine)
-    recent = [
-        PastReport(
-            id=r.id, kind=r.kind, lot=r.lot, quantity=r.quantity, time=_date(followed, e.time)
-        )
-        for e in journal.recent(machine, MOST_RECENT)
-        for r in [e.report]
-    ]
     return Terminal(
         machine=machine,
         run=followed.run,
@@ -121,12 +138,32 @@ def terminal_of(standing: Standing, journal: Journal, machine: str, is_past: boo
         down_since=_date(followed, stop.first.time) if stop else None,
         running=_running(standing, stint) if stint else None,
         next=[_planned(followed, lot) for lot in islice(standing.queue(machine), MOST_NEXT)],
-        recent=recent,
+        recent=[_past(followed, entry) for entry in journal.recent(machine, MOST_RECENT)],
     )
 
 
-def _date(followed: Followed, time: float) -> datetime:
-    return datetime.fromtimestamp(time, ZoneInfo(followed.clock.zone))
+def shift_of(standing: Standing, journal: Journal, machine: str, is_past: bool) -> Shift:
+    terminal = terminal_of(standing, journal, machine, is_past)
+    since = min([time.time() - 3600 * SHIFT_HOURS, *(r.time.timestamp() for r in terminal.recent)])
+    stints = [
+        ReportedStint(
+            lot=None if stint.is_stop else _running(standing, stint),
+            reports=[_past(standing.followed, entry) for entry in stint.entries],
+        )
+        for stint in journal.stints_on(machine, since)
+    ]
+    return Shift(**dict(terminal), stints=stints)
+
+
+def _past(followed: Followed, entry: Entry) -> PastReport:
+    report, when = entry.report, _date(followed, entry.time)
+    return PastReport(
+        id=report.id, kind=report.kind, lot=report.lot, quantity=report.quantity, time=when
+    )
+
+
+def _date(followed: Followed, moment: float) -> datetime:
+    return datetime.fromtimestamp(moment, ZoneInfo(followed.clock.zone))
 
 
 @lru_cache(maxsize=200 * MOST_NEXT)
@@ -139,6 +176,7 @@ def _planned(followed: Followed, lot: Lot) -> PlannedLot:
         step=lot.step,
         mode=lot.mode,
         quantity=lot.quantity,
+        most=most_pieces(lot.quantity),
         tools=routing.tools if routing else (),
         method=method_of(followed.plant, routing),
         changeover=moment(lot.setup_start) if lot.setup_start < lot.start else None,
@@ -155,6 +193,7 @@ def _running(standing: Standing, stint: Stint) -> RunningLot:
         product=work.product,
         step=work.step,
         quantity=standing.wanted(stint),
+        most=most_pieces(size_of(standing, stint)),
         good=stint.good,
         scrap=stint.scrap,
         since=_date(standing.followed, stint.first.time),

@@ -13,17 +13,19 @@ from shopwright.apps.web.reporting import Floor, lifespan
 from shopwright.apps.web.schema import Name, Schema
 from shopwright.apps.web.site import Live
 from shopwright.apps.web.terminal_views import (
+    MONTH_MINUTES,
     MachineState,
+    Shift,
     Terminal,
     machine_states,
     refuse_unknown,
+    shift_of,
     terminal_of,
 )
 from shopwright.live.floor import Refused, Report
-from shopwright.live.floor.reports import Kind
+from shopwright.live.floor.reports import COUNTS, Kind
 
 MOST_PIECES = 999_999_999
-MONTH_MINUTES = 31 * 24 * 60
 
 Text = Annotated[str, Field(max_length=500)]
 
@@ -42,7 +44,7 @@ class NewReport(Schema):
     minutes: float | None = Field(default=None, gt=0, le=MONTH_MINUTES)
     """For `down`: how long it is expected to last."""
     undoes: Text = ""
-    """For `undo`: the id of the report that was a slip."""
+    """For `undo`: the id of the report that was a slip. With a count: of the one to correct."""
     age: float = Field(default=0, ge=0, le=60 * MONTH_MINUTES)
     """The seconds since it happened. It may differ when the report is sent again."""
     run: Text = ""
@@ -51,10 +53,10 @@ class NewReport(Schema):
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
         for name, needed_by, also_for in (
-            ("lot", ("start",), ("pieces", "scrap", "done")),
+            ("lot", ("start",), COUNTS),
             ("quantity", ("pieces", "scrap"), ("done",)),
             ("minutes", (), ("down",)),
-            ("undoes", ("undo",), ()),
+            ("undoes", ("undo",), COUNTS),
         ):
             if self.kind in needed_by and not getattr(self, name):
                 raise ValueError(f"A report of kind {self.kind} needs `{name}`")
@@ -92,6 +94,14 @@ def terminal(machine: Name, floor: Floor, live: Live) -> Terminal:
     desk, followed = floor.open()
     with desk.looking(followed) as (standing, journal):
         return terminal_of(standing, journal, machine, live.is_past)
+
+
+@router.get(f"{API}/terminal/shift")
+def shift(machine: Name, floor: Floor, live: Live) -> Shift:
+    """As `/terminal`, with every report of the last 16 hours under its lot or breakdown."""
+    desk, followed = floor.open()
+    with desk.looking(followed) as (standing, journal):
+        return shift_of(standing, journal, machine, live.is_past)
 
 
 @router.post(f"{API}/reports", dependencies=[OPERATOR])

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Lock
 
-from shopwright.live.floor.journal import Journal
+from shopwright.live.floor.journal import Journal, verify_journal
 from shopwright.live.floor.reports import Entry, Refused, Report
 from shopwright.live.floor.standing import Followed, Standing
-from shopwright.live.floor.validation import admit, slip_of
+from shopwright.live.floor.validation import admit, correction, slip_of
 from shopwright.model.wording import suggest
 
 TICK = 0.001
@@ -30,6 +30,7 @@ class _Ticket:
 
 class Desk:
     def __init__(self, plant: Path, now: Callable[[], float] = time.time) -> None:
+        verify_journal(plant)
         self._journal, self._now = Journal(plant), now
         self._lock, self._waiting = Lock(), deque[_Ticket]()
         self._standing: Standing | None = None
@@ -95,8 +96,11 @@ class Desk:
         last = next(iter(journal.recent(machine, 1)), None)
         moment = max(ticket.time, last.time + TICK if last else 0.0)
         entry = Entry(standing.number + 1, round(moment, 3), report)
-        if report.kind == "undo":
-            journal.undo(slip_of(report, journal.find(report.undoes), last))
+        if report.kind == "undo" or report.undoes:
+            slip = slip_of(report, journal.find(report.undoes), last)
+            if report.kind != "undo":
+                entry = correction(standing, entry, slip, journal.stint_of(slip))
+            journal.undo(slip, by=entry)
         else:
             entry = admit(standing, entry, ticket.run)
         journal.add(entry)

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from shopwright.intake.reading import read
-from shopwright.live.floor.journal import FOLDER, Journal, has_journal
+from shopwright.live.floor.database import FOLDER
+from shopwright.live.floor.journal import Journal, has_journal
 from shopwright.live.floor.reports import STOPS, Stint
 from shopwright.live.floor.standing import Followed, Standing
 from shopwright.model import Lot, ShopwrightError

@@ -1,5 +1,6 @@
 """What an operator reports, and what is kept of it. Times are seconds since 1970, in UTC."""
 
+from bisect import insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
@@ -8,6 +9,7 @@ from shopwright.model import BadInput
 
 Kind = Literal["start", "pieces", "scrap", "done", "down", "up", "undo"]
 STOPS = ("down", "up")
+COUNTS = ("pieces", "scrap", "done")
 
 
 class Refused(BadInput):
@@ -26,7 +28,7 @@ class Report:
     minutes: float | None = None
     """How long a breakdown is expected to last."""
     undoes: str = ""
-    """The id of the report that was a slip."""
+    """The id of the report that was a slip. A count that names one takes its place and time."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,7 +59,8 @@ class Entry:
     """Of a `start`."""
     breaks: tuple[tuple[float, float], ...] = ()
     """When the machine was off shift since the lot's last report."""
-    undone: bool = False
+    undone_by: int = 0
+    """The number of the entry that undid or corrected it, if any has."""
 
     @property
     def good(self) -> int:
@@ -76,7 +79,9 @@ class Cut:
     number: int
 
     def counts(self, entry: Entry) -> bool:
-        return entry.number <= self.number and entry.time <= self.start
+        """Also true of an entry that was undone only after the cut."""
+        stood = entry.number <= self.number and not 0 < entry.undone_by <= self.number
+        return stood and entry.time <= self.start
 
 
 @dataclass
@@ -84,11 +89,16 @@ class Stint:
     """One lot on one machine from `start` to `done`, or one breakdown from `down` to `up`."""
 
     entries: list[Entry] = field(default_factory=list)
+    """Those that stand, in order of time."""
     good: int = 0
     scrap: int = 0
+    undone: list[Entry] = field(default_factory=list)
 
     def add(self, entry: Entry) -> None:
-        self.entries.append(entry)
+        if entry.undone_by:
+            self.undone.append(entry)
+            return
+        insort(self.entries, entry, key=lambda each: each.time)
         self.good += entry.good
         self.scrap += entry.scrap
 
@@ -116,9 +126,9 @@ class Stint:
 
 
 def stints_of(entries: Iterable[Entry]) -> dict[int, Stint]:
-    """By the number of their first entry. What was undone is left out."""
+    """By the number of their first entry. One that was wholly undone is left out."""
     stints: dict[int, Stint] = {}
     for entry in entries:
-        if entry.opener is not None and not entry.undone:
+        if entry.opener is not None:
             stints.setdefault(entry.opener, Stint()).add(entry)
-    return stints
+    return {number: stint for number, stint in stints.items() if stint.entries}

@@ -13,7 +13,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from shopwright.live.floor.journal import Journal, has_journal
+from shopwright.live.floor.journal import Journal, has_journal, verify_journal
 from shopwright.live.floor.reports import Cut, Entry, Stint, stints_of
 from shopwright.model import Clock
 from shopwright.model.events import OPEN_STOP_MINUTES
@@ -49,11 +49,13 @@ def export_runs(plant: Path, clock: Clock | None) -> None:
     """Hands every report so far to a plan with that clock. Later ones will be its events."""
     if not has_journal(plant):
         return
+    verify_journal(plant)
     start = clock.moment(0).timestamp() if clock else time.time()
     with closing(Journal(plant)) as journal:
-        with journal.transaction():  # Terminals go on reporting meanwhile.
+        with journal.transaction():
             cut, starts = Cut(start, journal.last_number()), journal.starts()
-            stints = stints_of(journal.all())
+            entries = journal.all()
+        stints = stints_of(entries)
         rows = list(_rows(stints.values(), sorted({*starts, start}), min(start, time.time())))
         outages = list(_outages(stints.values(), clock)) if clock else []
         _save(rows, locate(plant).reported("runs"))

@@ -103,7 +103,7 @@ class Standing:
 
     def add(self, entry: Entry) -> bool:
         """False where that is not enough, and the journal must be read again."""
-        if entry.opener is None:
+        if entry.report.undoes:
             return False
         self.number = entry.number
         self.entries.append(entry)
@@ -118,15 +118,20 @@ class Standing:
         """None where the plan has no place for that work."""
         return self._lots.get(stint.first.number)
 
+    def counted(self, stint: Stint) -> tuple[int, int]:
+        """The good pieces and the scrap that the plan's tables hold, slips among them."""
+        old = [entry for entry in (*stint.entries, *stint.undone) if self.cut.counts(entry)]
+        return sum(entry.good for entry in old), sum(entry.scrap for entry in old)
+
     def uncounted(self, stint: Stint) -> tuple[int, int]:
-        """The good pieces and the scrap that the plan's tables know nothing of."""
-        new = [entry for entry in stint.entries if not self.cut.counts(entry)]
-        return sum(entry.good for entry in new), sum(entry.scrap for entry in new)
+        """The good pieces and the scrap beyond those. A slip in the tables is made up for first."""
+        good, scrap = self.counted(stint)
+        return max(0, stint.good - good), max(0, stint.scrap - scrap)
 
     def wanted(self, stint: Stint) -> int:
         """The good pieces that the stint is to make in all."""
         lot = self.lot_of(stint)
-        return lot.quantity + stint.good - self.uncounted(stint)[0] if lot else stint.work.quantity
+        return lot.quantity + self.counted(stint)[0] if lot else stint.work.quantity
 
     def queue(self, machine: str) -> Iterator[Lot]:
         """The lots that a machine has yet to start."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from shopwright.evaluate.checker.hours import OpenHours
-from shopwright.live.floor.reports import Entry, Refused, Report, Stint, Work
+from shopwright.live.floor.reports import COUNTS, Entry, Refused, Report, Stint, Work
 from shopwright.live.floor.standing import Standing
 from shopwright.model import Clock, Lot, Plant
 
@@ -40,14 +40,36 @@ def admit(standing: Standing, entry: Entry, run: str) -> Entry:
 
 
 def slip_of(report: Report, slip: Entry | None, last: Entry | None) -> Entry:
-    """Any count can be taken back, and all else only from the last one back."""
+    """The entry that a report undoes or corrects, if it may.
+
+    Any count can be corrected, and pieces and scrap undone. All else is undone from the last back.
+    """
     if slip is None or slip.report.machine != report.machine or slip.opener is None:
         raise Refused(f"{report.machine} has no such report to undo.")
-    if slip.undone:
+    if slip.undone_by:
         raise Refused("That report is undone already.")
-    if slip.report.kind not in ("pieces", "scrap") and slip != last:
+    if report.kind != "undo":
+        if report.kind not in COUNTS or report.kind != slip.report.kind:
+            raise Refused("Only a count can be corrected, and by one of its own kind.")
+    elif slip.report.kind not in ("pieces", "scrap") and slip != last:
         raise Refused(f"Undo the later reports of {report.machine} first.")
     return slip
+
+
+def correction(standing: Standing, entry: Entry, slip: Entry, stint: Stint) -> Entry:
+    """The entry in the place, and at the time, of the count that it corrects."""
+    _refuse_too_many(standing, stint, entry.report, instead_of=slip.report.quantity)
+    return replace(entry, time=slip.time, opener=slip.opener, breaks=slip.breaks)
+
+
+def most_pieces(quantity: int) -> int:
+    """The most good pieces, and the most scrap, that are believed of a lot of that size."""
+    return 2 * quantity + 10
+
+
+def size_of(standing: Standing, stint: Stint) -> int:
+    """The lot's size for `most_pieces`. A new plan may raise it, but never lowers it."""
+    return max(standing.wanted(stint), stint.work.quantity)
 
 
 def _work(standing: Standing, report: Report, run: str) -> Work:
@@ -87,10 +109,14 @@ def _refuse_count(standing: Standing, running: Stint, report: Report, run: str) 
     known = report.lot in ("", work.lot, lot and lot.lot)
     if not known and not (run != standing.followed.run and _alike(report.lot, work.lot)):
         raise Refused(f"{report.machine} runs lot {work.lot}, and not {report.lot}.")
-    total = report.quantity + (running.scrap if report.kind == "scrap" else running.good)
-    wanted = max(standing.wanted(running), work.quantity)
-    if report.quantity and total > 2 * wanted + 10:
-        raise Refused(f"That would make {total:,} pieces in a lot of {wanted:,}. Check the number.")
+    _refuse_too_many(standing, running, report)
+
+
+def _refuse_too_many(standing: Standing, stint: Stint, report: Report, instead_of: int = 0) -> None:
+    more, size = report.quantity - instead_of, size_of(standing, stint)
+    total = more + (stint.scrap if report.kind == "scrap" else stint.good)
+    if more > 0 and total > most_pieces(size):
+        raise Refused(f"That would make {total:,} pieces in a lot of {size:,}. Check the number.")
 
 
 def _breaks(standing: Standing, running: Stint, time: float) -> tuple[tuple[float, float], ...]:

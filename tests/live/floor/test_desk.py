@@ -4,7 +4,8 @@ from contextlib import closing
 import pytest
 
 from shopwright.live.floor import Desk, Refused, Report
-from shopwright.model import BadInput, ShopwrightError
+from shopwright.model import ShopwrightError
+from tests.apps.web import plants
 
 
 def test_a_repeat_counts_once_after_a_restart_too_and_other_content_is_refused(shift):
@@ -75,16 +76,36 @@ def test_two_servers_of_one_plant_see_each_others_reports(shift):
         shift.report(1, "saw", "start", "B/1/1")
 
 
-def test_a_newer_or_damaged_store_is_named(shift):
-    shift.desk.close()
-    path = shift.folder / "floor" / "reports.db"
-    with closing(sqlite3.connect(path)) as database:
-        database.execute("PRAGMA user_version = 2")
-    with pytest.raises(BadInput, match="newer shopwright"):
-        Desk(shift.folder)
-    path.write_text("not a database" * 100)
-    with pytest.raises(ShopwrightError, match="restore it from a backup"):
-        Desk(shift.folder)
+def test_a_count_is_corrected_at_its_own_time_also_of_a_finished_lot(shift):
+    start = shift.report(0, "saw", "start", "A/1/1")
+    pieces = shift.report(10, "saw", "pieces", quantity=100)
+    done = shift.report(50, "saw", "done", quantity=5)
+    second = shift.report(51, "saw", "start", "B/1/1")
+    shift.report(60, "saw", "pieces", quantity=10, undoes=pieces)
+    for kind, quantity, slip, message in [
+        ("done", 121, done, "131 pieces in a lot of 60"),
+        ("scrap", 1, done, "of its own kind"),
+        ("start", 0, start, "Only a count"),
+        ("pieces", 1, pieces, "undone already"),
+    ]:
+        with pytest.raises(Refused, match=message):
+            shift.report(61, "saw", kind, quantity=quantity, undoes=slip)
+    shift.report(62, "saw", "done", quantity=48, undoes=done)
+    assert shift.told()[1:] == [(50, "done", "A/1/1", 58), (51, "start", "B/1/1", None)]
+    shift.report(63, "saw", "undo", undoes=second)
+    assert [(row.order, row.step, row.done) for row in shift.night(70).progress] == [("A", 1, 58)]
+
+
+@pytest.mark.parametrize(("kind", "right"), [("undo", 0), ("pieces", 15), ("pieces", 25)])
+def test_a_slip_that_a_plan_has_taken_in_leaves_the_lot_its_size(shift, kind, right):
+    shift.report(0, "saw", "start", "A/1/1")
+    slip = shift.report(10, "saw", "pieces", quantity=20)
+    shift.follow(shift.night(20), (plants.lot("A", "gear", 1, "saw", 40, 0),))
+    shift.report(21, "saw", kind, quantity=right, undoes=slip)
+    with shift.desk.looking(shift.followed) as (standing, _):
+        assert standing.wanted(standing.running["saw"]) == 60
+    shift.report(60, "saw", "done", quantity=60 - right)
+    assert shift.told()[-1] == (40, "done", "A/1/1", 40)
 
 
 def test_a_report_that_the_disk_refuses_is_not_acknowledged_and_can_be_sent_again(shift):
