@@ -126,9 +126,20 @@ def _rows(plant: Plant, table: str) -> dict[tuple, Row]:
             cells["days"] = tuple(day_abbr[day] for day in row.days)
             cells |= {k: f"{cells[k] // 60:02.0f}:{cells[k] % 60:02.0f}" for k in ("start", "end")}
         times = set() if table == "shifts" else TIMES
-        cells = {k: _shown(v, plant.clock if k in times else None) for k, v in cells.items()}
+        days = {k: _due_day(cells[k], plant.clock) for k in ("due", "deadline") if k in cells}
+        cells = {
+            k: days.get(k) or _shown(v, plant.clock if k in times else None)
+            for k, v in cells.items()
+        }
         rows[tuple(cells[name] for name in KEYS[table])] = cells
     return rows
+
+
+def _due_day(minutes: float | None, clock: Clock | None) -> str:
+    """The day at whose end an order is due, if it is."""
+    if clock is None or minutes is None or isinstance(minutes, Uncertain):
+        return ""
+    return str(clock.day_ending(minutes) or "")
 
 
 def _shown(value: Any, clock: Clock | None) -> Any:

@@ -18,6 +18,7 @@ from shopwright.solvers.fronts.files import TABLE, plan_file
 from shopwright.solvers.levels.files import FOLDER, read_instructions
 from shopwright.solvers.levels.fitting import misfits
 from shopwright.tables import read_events, read_plan
+from shopwright.tables.formats.csv_files import read_rows
 from shopwright.tasks.auditing import Audit
 from shopwright.tasks.front_files import FACTS
 from shopwright.tasks.record import Record
@@ -29,8 +30,7 @@ from shopwright.tasks.stages import PLAN
 def recheck_front(audit: Audit, model: Path) -> None:
     """Checks every plan, and holds the front's table and its pick to them."""
     try:
-        with (audit.run / TABLE).open(encoding="utf-8", newline="") as file:
-            rows = list(csv.DictReader(file))
+        rows = read_rows(audit.run / TABLE)
         faults = list(_front_faults(read(model), audit.run, rows))
     except (ShopwrightError, OSError, ValueError, TypeError, KeyError, csv.Error) as error:
         audit.faults.append(f"The front cannot be checked. {error}")

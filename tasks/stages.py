@@ -27,6 +27,7 @@ from shopwright.solvers.levels.linking import Builder
 from shopwright.solvers.methods import method_named
 from shopwright.solvers.solve import run_method
 from shopwright.tables import Ingested, Rejected, Settings, Tally
+from shopwright.tables.formats.csv_files import read_frame, write_frame
 from shopwright.tables.settings import TradeOff
 from shopwright.tables.stored_notes import write_notes
 from shopwright.tasks import backtest_stage
@@ -100,7 +101,7 @@ def build(
     typed, taught = Ingested.load(ingested), None
     if (learned / SUMMARY).exists():
         taught = learning.Learned.load(learned)
-        taught.evidence.to_csv(out / "routings.csv", index=False)
+        write_frame(out / "routings.csv", taught.evidence)
     plant = plant_of(typed, taught, settings, builder)
     tables.write_model(plant, out / MODEL)
     write_notes(plant.notes, out)
@@ -118,7 +119,7 @@ def convert(source: Path, format: str, overrides: Mapping[str, Any], out: Path) 
 def _write_account(ledger: tuple[Tally, ...], rejected: tuple[Rejected, ...], out: Path) -> None:
     for name, kind, rows in (("ledger", Tally, ledger), ("rejected", Rejected, rejected)):
         frame = pd.DataFrame(map(astuple, rows), columns=[field.name for field in fields(kind)])
-        frame.to_csv(out / f"{name}.csv", index=False)
+        write_frame(out / f"{name}.csv", frame)
 
 
 def optimise(
@@ -207,5 +208,4 @@ def report(
 def _read_csv(path: Path) -> pd.DataFrame | None:
     if not path.exists():
         return None
-    names = dict.fromkeys(("product", "machine", "mode", "tools", "family", "source", "file"), str)
-    return pd.read_csv(path, dtype=names, keep_default_na=False, na_values=[""])
+    return read_frame(path, ("product", "machine", "mode", "tools", "family", "source", "file"))

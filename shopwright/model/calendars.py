@@ -50,15 +50,14 @@ class Calendars:
         return self._known[key]
 
     def _shifts(self, calendar: str) -> Iterable[tuple[float, float]]:
-        clock = self._plant.clock
-        assert clock is not None, "a plant with shifts has a start date"
-        shifts = [shift for shift in self._plant.shifts if shift.calendar == calendar]
-        first = datetime.combine(clock.moment(0).date(), time())
-        for day in range(-1, int(self.horizon / DAY) + 3):
-            midnight = first + timedelta(days=day)
-            for shift in shifts:
+        assert self._plant.clock is not None, "a plant with shifts has a start date"
+        for shift in (shift for shift in self._plant.shifts if shift.calendar == calendar):
+            clock = self._plant.clock.in_zone(shift.time_zone)
+            first = datetime.combine(clock.moment(0).date(), time())
+            end = shift.end if shift.end > shift.start else shift.end + DAY
+            for day in range(-1, int(self.horizon / DAY) + 3):
+                midnight = first + timedelta(days=day)
                 if midnight.weekday() in shift.days:
-                    end = shift.end if shift.end > shift.start else shift.end + DAY
                     yield (
                         clock.minutes(midnight + timedelta(minutes=shift.start)),
                         clock.minutes(midnight + timedelta(minutes=end)),

@@ -171,7 +171,7 @@ PARALLEL_MACHINES = Support().plus(
     *_table("changeovers", "machine tools"),
     *_table("tools", "tool calendar"),
     *_table("downtime", "machine provisional"),
-    *("shifts.calendar", "tariff.price", "curves.order"),
+    *("shifts.calendar", "shifts.time_zone", "tariff.price", "curves.order"),
 )
 """Orders of one step, on machines that are always open and need no changeovers or tools."""
 JOB_SHOP = PARALLEL_MACHINES.plus(

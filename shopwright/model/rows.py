@@ -87,6 +87,8 @@ class Shift:
     """Minutes after local midnight."""
     end: float
     """Minutes after local midnight; on the next day if not after `start`."""
+    time_zone: str = ""
+    """The zone of its days and hours. Blank is the plant's."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from shopwright.model.clock import zone_problem
 from shopwright.model.errors import BadInput
 from shopwright.model.goal import parse_objectives
 from shopwright.model.limits import LARGEST, MACHINE_COUNT, MACHINES
@@ -223,6 +224,8 @@ def _bad_times(plant: Plant) -> Iterator[Fault]:
     for row, shift in enumerate(plant.shifts):
         if not shift.days or not set(shift.days) <= set(range(7)):
             yield Fault("shifts", row, "days", f"{shift.days!r} must be weekdays from 0 to 6.")
+        if shift.time_zone and (problem := zone_problem(shift.time_zone)):
+            yield Fault("shifts", row, "time_zone", problem)
     for row, stop in enumerate(plant.downtime):
         if stop.end < stop.start:
             text = f"it lies {stop.start - stop.end:g} minutes before the start. Correct either."

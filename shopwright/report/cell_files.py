@@ -9,7 +9,8 @@ from shopwright.solvers.cells.controller import Controller
 from shopwright.solvers.cells.solve import CellResult
 from shopwright.solvers.cells.supervision import Supervision
 from shopwright.tables.atomic import replacing
-from shopwright.tables.writing import spell_number, write_csv
+from shopwright.tables.formats.csv_files import write_csv
+from shopwright.tables.writing import spell_number
 
 
 def write_cell(

@@ -66,6 +66,12 @@ def _when(clock: Clock | None, minutes: float | None) -> Cell:
     return shown.isoformat(" ") if shown.fold else shown.replace(tzinfo=None)
 
 
+def _due(clock: Clock | None, minutes: float | None) -> Cell:
+    """An order that is due at the end of a day shows that day."""
+    day = clock.day_ending(minutes) if clock and minutes is not None else None
+    return day or _when(clock, minutes)
+
+
 def _lot_columns(outlook: Outlook) -> Columns:
     clock, deliveries = outlook.plant.clock, outlook.deliveries
     return {
@@ -81,7 +87,7 @@ def _lot_columns(outlook: Outlook) -> Columns:
         "Changeover, min": lambda b: b.setup_minutes or None,
         "Start": lambda b: _when(clock, b.lot.start),
         "End": lambda b: _when(clock, b.lot.end),
-        "Due": lambda b: _when(clock, deliveries[b.lot.order].order.due),
+        "Due": lambda b: _due(clock, deliveries[b.lot.order].order.due),
         "kWh": lambda b: b.lot.kwh,
         "Not before": lambda b: _when(clock, b.lot.not_before),
     }
@@ -96,7 +102,7 @@ def _order_columns(clock: Clock | None) -> Columns:
         "Weight": lambda d: d.order.weight,
         "Start": lambda d: _when(clock, d.start),
         "End": lambda d: _when(clock, d.end),
-        "Due": lambda d: _when(clock, d.order.due),
+        "Due": lambda d: _due(clock, d.order.due),
         "Status": lambda d: d.status,
         "Late by, h": lambda d: d.minutes_late / 60 or None,
     }

@@ -8,6 +8,7 @@ from pandas import DataFrame
 
 from shopwright.report.context import Context
 from shopwright.tables.atomic import replacing
+from shopwright.tables.formats.csv_files import write_frame
 
 COLUMNS = [
     *("lot", "order", "change"),
@@ -17,7 +18,7 @@ COLUMNS = [
 
 def write_moves(out: Path, rows: list[dict[str, Any]]) -> Path:
     with replacing(out / "moves.csv") as draft:
-        _table(rows).to_csv(draft, index=False)
+        write_frame(draft, _table(rows))
     return out / "moves.csv"
 
 

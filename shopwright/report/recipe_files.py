@@ -9,7 +9,7 @@ from shopwright.report.recipe_page import recipe_page
 from shopwright.solvers.recipes.front import Front
 from shopwright.solvers.recipes.routings import AsRoutings, routings_of
 from shopwright.tables.atomic import replacing
-from shopwright.tables.writing import write_csv
+from shopwright.tables.formats.csv_files import write_csv
 
 
 def write_front(path: Path, front: Front) -> None:

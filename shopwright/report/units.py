@@ -57,8 +57,8 @@ def stretch(clock: Clock | None, start: float, end: float) -> str:
 
 def due(clock: Clock | None, minutes: float) -> str:
     """As `moment`, but midnight is the end of the day on which the order is due."""
-    text = moment(clock, minutes)
-    return f"{moment(clock, minutes - 1)[:-5]}24:00" if text.endswith(", 00:00") else text
+    day = clock.day_ending(minutes) if clock else None
+    return f"{day:%a %d %b %Y}, 24:00" if day else moment(clock, minutes)
 
 
 def _minutes(minutes: float) -> str:

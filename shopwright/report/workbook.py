@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from io import BytesIO
 from itertools import count
 from pathlib import Path
@@ -14,7 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from shopwright.tables.atomic import replacing
 
-Cell = str | int | float | datetime | None
+Cell = str | int | float | date | None
 
 LONGEST_NAME = 31
 HEADER_ROW = 2
@@ -64,6 +64,7 @@ def _styles(book: Workbook) -> dict[object, Format]:
         str: cell | {"num_format": "@"},
         int: cell | {"num_format": "#,##0"},
         float: cell | {"num_format": "#,##0.0#"},
+        date: cell | {"num_format": "ddd yyyy-mm-dd"},
         datetime: cell | {"num_format": "ddd yyyy-mm-dd hh:mm"},
     }
     return {kind: book.add_format(style) for kind, style in styles.items()}
@@ -80,8 +81,8 @@ def _fill(page: Worksheet, sheet: Sheet, styles: dict[object, Format]) -> None:
                 continue
             if isinstance(cell, str):
                 page.write_string(row, column, cell, styles[str])
-            elif isinstance(cell, datetime):
-                page.write_datetime(row, column, cell, styles[datetime])
+            elif isinstance(cell, date):
+                page.write_datetime(row, column, cell, styles[type(cell)])
             else:
                 page.write_number(
                     row, column, cell, styles[int if isinstance(cell, int) else float]
@@ -110,4 +111,4 @@ def _set_up(page: Worksheet, sheet: Sheet) -> None:
 def _width(cell: Cell) -> float:
     if isinstance(cell, str):
         return 1.15 * len(cell)
-    return 20 if isinstance(cell, datetime) else 0 if cell is None else len(f"{cell:,.2f}")
+    return 20 if isinstance(cell, date) else 0 if cell is None else len(f"{cell:,.2f}")

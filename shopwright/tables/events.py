@@ -9,16 +9,17 @@ from pathlib import Path
 from shopwright.model import BadInput, Plant
 from shopwright.model.events import Event
 from shopwright.model.limits import LATEST
+from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.formats.files import WORKBOOKS, read_csv, read_file
 from shopwright.tables.formats.sheets import Sheet, from_rows
-from shopwright.tables.formats.text import check_size, read_text
+from shopwright.tables.formats.text import check_size, decode_file
 from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.plans import Names, timeline_of
 from shopwright.tables.schema import Column, Kind, Table, key
 from shopwright.tables.settings import Settings
-from shopwright.tables.writing import spell_time, write_csv
+from shopwright.tables.writing import spell_time
 
 _EVENTS = Table(
     "events",
@@ -59,11 +60,11 @@ def sift_events(
     if path.suffix.lower() in (*WORKBOOKS, ".parquet"):
         [sheet] = read_file(path, path.name, wanted, Source(files=("events",)))
     else:
-        text = read_text(path, path.name)
-        text = text[: max(map(text.rfind, "\r\n")) + 1] if growing else text
+        file = decode_file(path, path.name)
+        text = file.text[: max(map(file.text.rfind, "\r\n")) + 1] if growing else file.text
         if not text.strip():
             return (), []
-        sheet = read_csv(text, path.name, wanted, None)
+        sheet = read_csv(replace(file, text=text), path.name, wanted, None)
     mapper = _mapped(sheet, plant, settings)
     bad = mapper.bad_rows()
     rows = {row.machine for row in plant.units.values()} | {tool.tool for tool in plant.tools}

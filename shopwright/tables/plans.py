@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from shopwright.model import BadInput, Lot, Plan, Plant, Routing
-from shopwright.model.calendars import Calendars, Windows
+from shopwright.model.calendars import Calendars
 from shopwright.model.limits import LATEST
+from shopwright.model.open_time import OpenTimes
 from shopwright.model.work import Changeovers
+from shopwright.tables.formats.csv_files import escape, write_csv
 from shopwright.tables.formats.files import WORKBOOKS, read_file
 from shopwright.tables.formats.text import check_size
 from shopwright.tables.formats.workbooks import sheet_names
@@ -18,7 +20,7 @@ from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.schema import Column, Kind, Table, key
-from shopwright.tables.writing import spell_number, write_csv
+from shopwright.tables.writing import spell_number
 
 _PLAN = Table(
     "plan",
@@ -103,15 +105,23 @@ def timeline_of(plant: Plant) -> Timeline:
 
 
 class Names:
-    """Gives back the leading zeros that a spreadsheet strips from a name such as 007."""
+    """Gives back a name as the plant has it, after a spreadsheet has saved the file.
+
+    A spreadsheet strips the zeros from 007, and may keep the apostrophe that we put before =A1.
+    """
 
     def __init__(self, names: Collection[str]) -> None:
-        stripped = {name: name.lstrip("0") or "0" for name in names if name.isdecimal()}
-        uses = Counter(stripped.values())
-        self._whole = {short: name for name, short in stripped.items() if uses[short] == 1}
+        saved = {name: _as_saved(name) for name in names}
+        uses = Counter(saved.values())
+        self._whole = {cell: name for name, cell in saved.items() if uses[cell] == 1}
+        self._whole |= {name: name for name in names}
 
     def __call__(self, name: str) -> str:
         return self._whole.get(name, name)
+
+
+def _as_saved(name: str) -> str:
+    return (name.lstrip("0") or "0") if name.isdecimal() else escape(name)
 
 
 class _Known:
@@ -150,7 +160,7 @@ class _Known:
 
 
 def _same(cell: str | None, name: str) -> bool:
-    return not cell or cell == name or (name.isdecimal() and cell == name.lstrip("0"))
+    return not cell or cell in (name, _as_saved(name))
 
 
 def _name_lots(rows: Collection[dict[str, Any]]) -> None:
@@ -167,7 +177,7 @@ def _fill_setups(rows: Collection[dict[str, Any]], plant: Plant, known: _Known) 
     """A changeover whose start is not given is taken to be as late as it can be."""
     changeovers = Changeovers(plant)
     latest_start = max((row["start"] for row in rows if row["start"] <= LATEST), default=0.0)
-    calendars = Calendars(plant, max(latest_start, 0.0))
+    open_times = OpenTimes(Calendars(plant, max(latest_start, 0.0)))
     mounted = {unit: row.family for unit, row in plant.units.items()}
     free: dict[str, float] = defaultdict(float)
     for row in sorted(rows, key=lambda row: (row["start"], row["end"])):
@@ -175,18 +185,8 @@ def _fill_setups(rows: Collection[dict[str, Any]], plant: Plant, known: _Known) 
         for routing in known.routings(row)[:1]:
             family = routing.family or routing.product
             if change := changeovers.between(machine, mounted[machine], family):
-                latest = _latest(calendars.windows(machine, change.tools), setup, change.minutes)
+                latest = open_times[machine, change.tools].latest(setup, change.minutes)
                 setup = min(setup, max(latest, free[machine]))
             mounted[machine], free[machine] = family, row["end"]
         if row["setup_start"] is None:
             row["setup_start"] = setup
-
-
-def _latest(windows: Windows, end: float, minutes: float) -> float:
-    """The latest moment that has so many open minutes between it and `end`."""
-    for opens, closes in reversed(windows):
-        closes = min(closes, end)
-        if closes - opens >= minutes:
-            return closes - minutes
-        minutes -= max(0.0, closes - opens)
-    return 0.0

@@ -144,6 +144,7 @@ _SHIFTS = (
     _needed("days", Kind.DAYS),
     _needed("start", Kind.TIME_OF_DAY),
     _needed("end", Kind.TIME_OF_DAY),
+    Column("time_zone"),
 )
 _DOWNTIME = (
     _needed("start", Kind.TIME),

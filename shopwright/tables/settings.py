@@ -3,31 +3,28 @@
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from shopwright.model import BadInput, Clock
+from shopwright.model.clock import zone_problem
 from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, parse_limits
 from shopwright.model.goal import parse_minutes, parse_objectives
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
 from shopwright.model.plant import DEFAULT_OBJECTIVES
-from shopwright.model.wording import suggest
 from shopwright.tables.formats.documents import Document, parse
 from shopwright.tables.formats.notations import read_yaml
 from shopwright.tables.layout import locate, refuse_misnamed
 
 Format = Annotated[int, Field(ge=1, le=1)]
-DateOrder = Literal["dmy", "mdy"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 
 
 def _known_zone(zone: str) -> str:
-    try:
-        ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        fix = suggest(zone, sorted(available_timezones())) or " Write it as Europe/Berlin."
-        raise ValueError(f"{zone!r} is not a time zone.{fix}") from None
+    if problem := zone_problem(zone):
+        raise ValueError(problem)
     return zone
 
 
@@ -95,7 +92,7 @@ class Settings(Document):
     notes: tuple[str, ...] = ()
     """Assumptions, and limits of the plant that the plan does not honour."""
     dates: DateOrder | None = None
-    """Settles whether 01/02/2026 has its day or its month first."""
+    """Settles whether 01/02/2026 has its day or its month first, and how 261103 is read."""
     decimal: DecimalMark | None = None
     """Settles whether 1.250 is a fraction or a thousand and more."""
     guards: Guards = Guards()

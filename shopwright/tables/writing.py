@@ -1,7 +1,6 @@
 """A `Plant` as a folder of CSV tables that reads back as the same plant."""
 
-import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import MISSING, fields
 from datetime import datetime
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 
 from shopwright.model import Clock, Plant, Uncertain
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
+from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.formats.notations import dump_yaml
 from shopwright.tables.model_files import write_procedures
 from shopwright.tables.parsing.cells import spell_days
@@ -41,13 +41,6 @@ def is_solved_model(folder: Path) -> bool:
     plan = folder / "plan.yaml"
     ours = folder.resolve().name == "model" and plan.is_file()
     return ours and plan.read_bytes().split()[:3] == [b"format:", b"1", b"objective:"]
-
-
-def write_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(header)
-        writer.writerows(rows)
 
 
 def spell_number(number: float) -> str:

@@ -1,9 +1,7 @@
 """What-if changes. They edit a plant's tables as text, so a cell is spelt as in any table."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import replace
-from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated, Self
@@ -14,9 +12,9 @@ from shopwright.intake.reading import read
 from shopwright.model import BadInput, Plant
 from shopwright.model.wording import offer, suggest
 from shopwright.tables import write_model
+from shopwright.tables.formats.csv_files import read_rows, write_csv
 from shopwright.tables.formats.documents import Document
 from shopwright.tables.schema import TABLES, Kind, Table, key
-from shopwright.tables.writing import write_csv
 
 EDITABLE = {name: table for name, table in TABLES.items() if table.row}
 SCALABLE = (Kind.WHOLE, Kind.NUMBER, Kind.MINUTES)
@@ -69,8 +67,7 @@ def changed(plant: Plant, edits: Sequence[Edit]) -> Plant:
         write_model(_with_all_machines(plant, edits), scratch)
         for edit in edits:
             path = Path(scratch) / f"{edit.table.name}.csv"
-            text = path.read_text(encoding="utf-8") if path.exists() else ""
-            rows = _edited(list(csv.DictReader(StringIO(text))), edit)
+            rows = _edited(read_rows(path) if path.exists() else [], edit)
             header = [column.name for column in edit.table.columns]
             write_csv(path, header, ([row.get(name, "") for name in header] for row in rows))
         with (Path(scratch) / "plan.yaml").open("a", encoding="utf-8") as settings:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from shopwright.tables.writing import write_csv
+from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tasks.campaigns.trials import Entry
 
 TRACING = ("message", "trial", "data", "code", "mlflow_run")
@@ -12,8 +12,7 @@ TRACING = ("message", "trial", "data", "code", "mlflow_run")
 
 
 def write_trials(path: Path, entries: Sequence[Entry]) -> None:
-    header, rows = trial_rows(entries)
-    write_csv(path, header, ([_inert(cell) for cell in row] for row in rows))
+    write_csv(path, *trial_rows(entries))
 
 
 def trial_rows(entries: Sequence[Entry]) -> tuple[list[str], list[list[Any]]]:
@@ -26,8 +25,3 @@ def trial_rows(entries: Sequence[Entry]) -> tuple[list[str], list[list[Any]]]:
         origin = [outcome.message, trial.key, trial.data.digest, outcome.code, entry.mlflow_run]
         rows.append([*entry.levels(factors), outcome.status, *figures, *origin])
     return [*factors, "status", *measures, "seconds_taken", *TRACING], rows
-
-
-def _inert(cell: Any) -> Any:
-    """Text that a spreadsheet would take for a formula gets an apostrophe before it."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

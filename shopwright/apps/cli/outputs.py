@@ -1,6 +1,7 @@
 """The folder that `--out` names, and a plan's files in it."""
 
 import re
+from codecs import BOM_UTF8
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -28,7 +29,7 @@ def prepare(out: Path) -> None:
 
 def protect_table(path: Path, ours: bytes) -> None:
     """An output that is named like a table replaces only a file that matches the pattern `ours`."""
-    if path.is_file() and not re.fullmatch(ours, path.read_bytes()):
+    if path.is_file() and not re.fullmatch(ours, path.read_bytes().removeprefix(BOM_UTF8)):
         raise BadInput(
             f"{path} is a table that this command did not write, and it would be lost. "
             "Name another folder for --out."

@@ -1,6 +1,5 @@
 """`shopwright recipe --sweep`: a model's sweep as a campaign of the kind `recipe`."""
 
-import csv
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ from shopwright.apps.cli.outputs import prepare
 from shopwright.apps.cli.terminal import say, say_json, say_rows
 from shopwright.model.budget import Listener, cores
 from shopwright.solvers.recipes.methods import stages_of
+from shopwright.tables.formats.csv_files import read_rows
 from shopwright.tables.formats.documents import parse
 from shopwright.tables.formats.notations import dump_yaml
 from shopwright.tasks.campaigns.grid import Campaign, Origin
@@ -78,8 +78,7 @@ def _tracked(
 
 
 def _counts(folder: Path) -> dict[str, int]:
-    with (folder / "trials.csv").open(encoding="utf-8-sig", newline="") as table:
-        rows = list(csv.DictReader(table))
+    rows = read_rows(folder / "trials.csv")
     stalled = {row[CASE] for row in rows if row["status"] == STALLS}
     return {"configurations": len({row[CASE] for row in rows}), "stalled": len(stalled)}
 

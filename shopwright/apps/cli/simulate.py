@@ -110,7 +110,8 @@ def _simulated(plant: Plant, path: Path, samples: int, seed: int) -> Simulation:
 
 
 def _write_orders(path: Path, plant: Plant, simulation: Simulation) -> None:
-    from shopwright.tables.writing import spell_number, write_csv
+    from shopwright.tables.formats.csv_files import write_csv
+    from shopwright.tables.writing import spell_number
 
     def time(minutes: float | None) -> str:
         if minutes is None:

@@ -17,7 +17,7 @@ from shopwright.apps.cli.results import show_list
 from shopwright.apps.cli.terminal import say, warn
 from shopwright.model import BadInput, Clock, ShopwrightError
 from shopwright.model.goal import parse_minutes
-from shopwright.report.units import counted, measure, moment, percent
+from shopwright.report.units import counted, due, measure, moment, percent
 
 if TYPE_CHECKING:
     from shopwright.live.supervisor.loop import Review
@@ -129,5 +129,5 @@ def _show(review: Review, watcher: Watch) -> None:
 
 
 def _risk(risk: Risk, clock: Clock | None) -> str:
-    ends = f"ends {moment(clock, risk.end)}, due {moment(clock, risk.due)}"
+    ends = f"ends {moment(clock, risk.end)}, due {due(clock, risk.due)}"
     return f"{risk.order} {ends}; chance of being on time {percent(risk.on_time)}"

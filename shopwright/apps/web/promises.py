@@ -1,6 +1,5 @@
 """Rush orders that the board keeps for later plans, in a file beside the plant's order book."""
 
-import csv
 from math import ceil
 from pathlib import Path
 
@@ -16,8 +15,8 @@ from shopwright.apps.web.site import Here, Live
 from shopwright.live.drafts.what_ifs import Rush
 from shopwright.model import BadInput
 from shopwright.tables.atomic import replacing
+from shopwright.tables.formats.csv_files import read_rows, write_csv
 from shopwright.tables.layout import PROMISED, locate
-from shopwright.tables.writing import write_csv
 from shopwright.tasks.publish_stages import read_suppositions
 
 router = APIRouter(prefix=f"{API}/promises", tags=["drafts"])
@@ -46,8 +45,7 @@ def promises(site: Here) -> list[Promise]:
     if not (path := _path(site.plant)).exists():
         return []
     try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            return [Promise.model_validate(row) for row in csv.DictReader(file)]
+        return [Promise.model_validate(row) for row in read_rows(path)]
     except ValueError:
         raise BadInput(f"{PROMISED} is not as the board wrote it. Move it away.") from None
 

@@ -10,8 +10,8 @@ from shopwright.intake.reading import learned_from, plant_of
 from shopwright.model import Lot, Plant, Result, ShopwrightError
 from shopwright.model.budget import Listener, make_budget
 from shopwright.tables import Settings, ingest
+from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.schema import TABLES
-from shopwright.tables.writing import write_csv
 
 Rows = list[dict[str, Any]]
 _PLACE = re.compile(rf"\b({'|'.join(TABLES)})\.csv(?:, row (\d+))?")

@@ -53,20 +53,19 @@ class OpenHours:
 
 def _shifts(plant: Plant, calendar: str, horizon: float) -> Iterator[Stretch]:
     """Each shift of a calendar, from the one that may reach in from the eve of the plan."""
-    clock = plant.clock
-    assert clock is not None, "a plant with shifts has a start date"
-    rows = [shift for shift in plant.shifts if shift.calendar == calendar]
+    assert plant.clock is not None, "a plant with shifts has a start date"
     one_day = timedelta(days=1)
-    day, last = clock.moment(0).date() - one_day, clock.moment(horizon).date()
-    while day <= last:
-        midnight = datetime.combine(day, time())
-        for shift in rows:
+    for shift in (shift for shift in plant.shifts if shift.calendar == calendar):
+        clock = plant.clock.in_zone(shift.time_zone)
+        day, last = clock.moment(0).date() - one_day, clock.moment(horizon).date()
+        while day <= last:
             if day.weekday() in shift.days:
+                midnight = datetime.combine(day, time())
                 opens = midnight + timedelta(minutes=shift.start)
                 closes = midnight + timedelta(minutes=shift.end)
                 overnight = closes <= opens
                 yield clock.minutes(opens), clock.minutes(closes + one_day * overnight)
-        day += one_day
+            day += one_day
 
 
 def _uncovered(stretches: list[Stretch], start: float, end: float) -> list[Stretch]:

@@ -89,12 +89,14 @@ class PlantIndex:
             or (has_windows and not all(routing.pausable for routing in plant.routings))
         )
 
-    def when(self, minutes: float) -> str:
-        """A time as the planner knows it."""
+    def when(self, minutes: float, day_end: bool = False) -> str:
+        """A time as the planner knows it. With `day_end`, midnight is the end of a day."""
         if self.plant.clock is None:
             return f"minute {figure(minutes)}"
         try:
             moment = self.plant.clock.moment(round(minutes * 60) / 60)
         except OverflowError:
             return f"minute {minutes:g}"
+        if day_end and not minutes % 1 and (day := self.plant.clock.day_ending(minutes)):
+            return f"{day} 24:00"
         return f"{moment:%Y-%m-%d %H:%M:%S}".removesuffix(":00")

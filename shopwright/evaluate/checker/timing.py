@@ -78,4 +78,4 @@ def _too_late(book: PlantIndex, order: Order, last: Lot) -> Iterator[Fault]:
     for rule, limit, what in limits:
         if limit is not None and last.end > limit + TOLERANCE:
             complaint = f"ends at {book.when(last.end)}, {figure(last.end - limit)} minutes after"
-            yield fault(rule, last, f"{complaint} {what} at {book.when(limit)}")
+            yield fault(rule, last, f"{complaint} {what} at {book.when(limit, day_end=True)}")

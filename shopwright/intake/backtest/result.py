@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from shopwright.model import BadInput
+from shopwright.tables.formats.csv_files import read_frame, write_frame
 
 FORMAT = 1
 RUNS, SUMMARY = "backtest.csv", "summary.json"
@@ -37,7 +38,7 @@ class Backtest:
 
     def save(self, folder: Path) -> None:
         folder.mkdir(exist_ok=True)
-        self.runs.to_csv(folder / RUNS, index=False, float_format="%.9g")
+        write_frame(folder / RUNS, self.runs, float_format="%.9g")
         (folder / SUMMARY).write_text(json.dumps(self.summary, indent=1) + "\n", encoding="utf-8")
 
     @classmethod
@@ -45,6 +46,6 @@ class Backtest:
         summary = json.loads((folder / SUMMARY).read_bytes())
         if summary["format"] != FORMAT:
             raise BadInput(f"{folder} was written by another version. Run the backtest again.")
-        names = dict.fromkeys(["date", "start", "end", *NAMES], str)
-        runs = pd.read_csv(folder / RUNS, dtype=names, keep_default_na=False, na_values=[""])
+        names = ["date", "start", "end", *NAMES]
+        runs = read_frame(folder / RUNS, names)
         return cls(runs.fillna(dict.fromkeys(names, "")), summary)

@@ -12,6 +12,7 @@ import pandas as pd
 from shopwright.model import BadInput, Note
 from shopwright.model.notes import notes_from_json, notes_to_json
 from shopwright.tables import Rejected, Tally
+from shopwright.tables.formats.csv_files import write_frame
 from shopwright.tables.schema import FILE, OUTCOMES, ROW
 
 FORMAT = 1
@@ -64,8 +65,8 @@ class Learned:
         (folder / "typed").mkdir(parents=True, exist_ok=True)
         columns = [field.name for field in fields(Rejected)]
         rejected = pd.DataFrame(map(astuple, self.rejected), columns=columns)
-        self.evidence.to_csv(folder / "routings.csv", index=False)
-        rejected.to_csv(folder / "rejected.csv", index=False)
+        write_frame(folder / "routings.csv", self.evidence)
+        write_frame(folder / "rejected.csv", rejected)
         (folder / "summary.json").write_text(json.dumps(self.summary, indent=1), encoding="utf-8")
         frames = {"routings": self.routings, "made": self.made, "rejected": rejected}
         for name, frame in frames.items():

@@ -3,21 +3,22 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import Choice, Guess
 from shopwright.intake.onboarding.headings import folded
 from shopwright.intake.onboarding.profiles import RANGE, Profile, moment_of
 from shopwright.intake.onboarding.vocabulary import shift_rank
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.numbers import decimal_marks, scale
-from shopwright.tables.parsing.times import date_orders
-from shopwright.tables.schema import TABLES, Column, Kind
+from shopwright.tables.parsing.times import compact_readings, date_orders
+from shopwright.tables.schema import TABLES, Column, Kind, key
 
 MOST_SHIFTS = 6
-ORDERS = {"dmy": "day first", "mdy": "month first"}
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ZONES = {"utc": "UTC", "gmt": "UTC", "cet": "Europe/Berlin", "mez": "Europe/Berlin"}
 _CHANGING = ("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York")
 _EITHER_ORDER = re.compile(r"(0?[1-9]|1[0-2])[-/ ](0?[1-9]|1[0-2])[-/ ]\d{2,4}\b.*")
@@ -92,6 +93,8 @@ def _time(profile: Profile) -> tuple[dict[str, str], str]:
         return {"pattern": RANGE}, ""
     if profile.numeric_dates.startswith("%"):
         return {"format": profile.numeric_dates}, ""
+    if profile.numeric_dates == "compact":  # The source's `dates` says how they are read.
+        return {}, ""
     if profile.numeric_dates == "excel":
         return {"unit": "excel"}, f"{profile.header!r} holds numbers. They are read as Excel dates."
     if profile.numeric_dates:
@@ -125,9 +128,9 @@ def add_source_formats(guess: Guess, elsewhere: set[str]) -> None:
     dated += [profiles[guess.keys["shift"].value["date"]]] if "shift" in guess.keys else []
     numbers = [pair for pair in mapped if pair[0].kind in (Kind.WHOLE, Kind.NUMBER, Kind.MINUTES)]
     found = {
-        "dates": _date_order(dated, elsewhere),
+        "dates": _date_order(dated, elsewhere) or _compact_order(dated),
         "decimal": _decimal_mark(numbers, guess.export.sheet.separator),
-        "zone": _zone(dated[0]) if dated and guess.table == "tariff" else None,
+        "zone": _zone(dated[0], guess.export) if dated and guess.table == "tariff" else None,
     }
     guess.keys |= {name: choice for name, choice in found.items() if choice}
 
@@ -147,10 +150,28 @@ def _date_order(profiles: list[Profile], elsewhere: set[str]) -> Choice | None:
     if len(elsewhere) == 1:
         order, reason = next(iter(elsewhere)), "as in the other files"
     else:
-        order = min(ORDERS, key=lambda each: _days_spanned(unclear, each))
+        order = min(("dmy", "mdy"), key=lambda each: _days_spanned(unclear, each))
         reason = "its dates then lie closest together"
     doubt = f"{unclear[0]!r} may have its day or its month first. It is read {ORDERS[order]}."
     return Choice(order, reason, 0.5, doubt)
+
+
+def _compact_order(profiles: list[Profile]) -> Choice | None:
+    """For dates of digits alone: the order that puts them nearest to today."""
+    profile = next((each for each in profiles if each.numeric_dates == "compact"), None)
+    if profile is None:
+        return None
+    readings = {cell: days for cell in profile.sample if (days := compact_readings(cell))}
+    today = date.today()
+    order = min(
+        profile.compact_orders,
+        key=lambda each: sum(abs((days[each] - today).days) for days in readings.values()),
+    )
+    cell, days = next(iter(readings.items()))
+    if len(profile.compact_orders) == 1 and len(as_text(cell)) > 6:
+        return Choice(order, "its dates can be read in no other way")
+    doubt = f"{as_text(cell)!r} in {profile.header!r} is read {ORDERS[order]}, as {days[order]}."
+    return Choice(order, "its dates then lie nearest to today", 0.5, doubt)
 
 
 def _days_spanned(cells: list[str], order: str) -> int:
@@ -176,12 +197,14 @@ def _decimal_mark(numbers: list[tuple[Column, Profile]], separator: str) -> Choi
     return None
 
 
-def _zone(profile: Profile) -> Choice | None:
+def _zone(profile: Profile, export: Export) -> Choice | None:
     """The zone that a header names, or the one whose clock change explains a repeated hour."""
     for word in re.findall("[a-z]+", profile.header.lower()):
         if word in _ZONES:
             return Choice(_ZONES[word], f"{profile.header!r} names it")
-    twice = [cell for cell, times in profile.counts.items() if times == 2]
+    sheets = [part.whole for part in export.parts if key(profile.header) in part.sheet.headers]
+    counts = [Counter(sheet.column(profile.header)) for sheet in sheets] or [profile.counts]
+    twice = [cell for each in counts for cell, times in each.items() if times == 2]
     moments = [m for m in map(moment_of, twice[:20]) if isinstance(m, datetime) and not m.tzinfo]
     folds = Counter(name for name in _CHANGING for moment in moments if _repeats(moment, name))
     if not folds:

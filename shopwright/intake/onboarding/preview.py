@@ -9,6 +9,7 @@ from typing import Any
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.sheet_samples import MOST_ROWS
 from shopwright.intake.onboarding.survey import files_stamp
+from shopwright.model import Clock
 from shopwright.tables import Rejected, Settings
 from shopwright.tables.formats.documents import parse
 from shopwright.tables.formats.sheets import Sheet
@@ -73,7 +74,11 @@ def _shown(column: Column, value: Any, timeline: Timeline) -> str:
         return value or ""
     match column.kind:
         case Kind.TIME if timeline.clock or timeline.dated:
-            return f"{timeline.moment(value):%d %b %Y %H:%M}".lstrip("0")
+            clock = Clock(timeline.origin, timeline.zone)
+            day = clock.day_ending(value) if column.day_end else None
+            return (f"{day:%d %b %Y}" if day else f"{clock.moment(value):%d %b %Y %H:%M}").lstrip(
+                "0"
+            )
         case Kind.TIME_OF_DAY:
             return f"{value // 60:02.0f}:{value % 60:02.0f}"
         case Kind.DAYS:

@@ -13,7 +13,7 @@ from typing import Any
 from shopwright.intake.onboarding.headings import Heading, read_heading
 from shopwright.tables.parsing.cells import BLANKS, as_text, parse_days, parse_flag, plain
 from shopwright.tables.parsing.numbers import Numbers, minutes_in
-from shopwright.tables.parsing.times import EXCEL_DATES, Timeline, Times
+from shopwright.tables.parsing.times import COMPACT, EXCEL_DATES, Timeline, Times, compact_readings
 from shopwright.tables.schema import Column, Kind
 
 SAMPLE = 200
@@ -127,7 +127,15 @@ class Profile:
         """The unit or format in which its numbers would be dates."""
         spans = _COUNTS.items() if self.numbers else ()
         fitting = (name for name, (low, high) in spans if low <= self.typical <= high)
-        return next(fitting, "")
+        return next(fitting, "compact" if self.compact_orders else "")
+
+    @cached_property
+    def compact_orders(self) -> list[str]:
+        """The orders in which its numbers are dates such as `03112026` or `261103`."""
+        readings = [compact_readings(cell) for cell in self.sample] if self.numbers else []
+        dated = [each for each in readings if each]
+        enough = dated and len(dated) >= max(len(readings) - 1, self._enough)
+        return [order for order in COMPACT if enough and all(order in each for each in dated)]
 
     @cached_property
     def is_clock(self) -> bool:

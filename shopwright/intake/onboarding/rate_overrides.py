@@ -17,6 +17,7 @@ from shopwright.intake.onboarding.sources_file import put_source, written_source
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, Settings
 from shopwright.tables.atomic import replacing
+from shopwright.tables.formats.csv_files import read_frame, write_frame
 from shopwright.tables.layout import locate
 from shopwright.tables.schema import FILE
 
@@ -108,7 +109,7 @@ def _read(plant: Path) -> pd.DataFrame:
     if not path.exists():
         return pd.DataFrame(columns=columns)
     try:
-        rows = pd.read_csv(path, dtype=str, keep_default_na=False)[columns]
+        rows = read_frame(path, columns)[columns].fillna("")
         rows["step"].astype(int), rows["minutes_each"].astype(float)
     except (ValueError, KeyError):
         raise BadInput(f"{_name(plant)} is not as the Data page wrote it. Move it away.") from None
@@ -125,7 +126,7 @@ def _write(plant: Path, rows: pd.DataFrame) -> None:
         path.unlink(missing_ok=True)
         return
     with replacing(path) as draft:
-        rows.to_csv(draft, index=False, lineterminator="\n")
+        write_frame(draft, rows)
     if index is None:
         source = {"files": _name(plant), "decimal": ".", "ignore": [MARK]}
         put_source(plant, "routings", None, source)

@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
 from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.profiles import number_of
-from shopwright.model import BadInput
+from shopwright.model import BadInput, limits
 from shopwright.tables.formats.arrow import from_arrow
 from shopwright.tables.formats.files import WORKBOOKS, parquet, read_file
 from shopwright.tables.formats.sheets import HEADER_ROWS, Sheet, from_rows
@@ -33,6 +33,15 @@ class Part:
     title: str
     """Empty where the file has no other sheet."""
     sheet: Sheet
+    """Its first rows."""
+    path: Path | None = None
+
+    @cached_property
+    def whole(self) -> Sheet:
+        """With all its rows, which are read again if there are more."""
+        if self.path is None or len(self.sheet.cells) < MOST_ROWS:
+            return self.sheet
+        return _sheets(self.path, self.file, limits.ROWS)[self.title]
 
 
 def read_parts(path: Path, name: str) -> tuple[Part, ...]:
@@ -45,7 +54,7 @@ def read_parts(path: Path, name: str) -> tuple[Part, ...]:
 def _read_parts(path: Path, name: str, _stamp: object) -> tuple[Part, ...]:
     sheets = _sheets(path, name)
     parts = tuple(
-        Part(name, title, replace(sheet, cells=sheet.cells.head(MOST_ROWS).copy()))
+        Part(name, title, replace(sheet, cells=sheet.cells.head(MOST_ROWS).copy()), path)
         for title, sheet in sheets.items()
         if len(sheet.cells) and sheet.headers
     )
@@ -54,12 +63,12 @@ def _read_parts(path: Path, name: str, _stamp: object) -> tuple[Part, ...]:
     return parts
 
 
-def _sheets(path: Path, name: str) -> dict[str, Sheet]:
+def _sheets(path: Path, name: str, most_rows: int = MOST_ROWS) -> dict[str, Sheet]:
     if path.suffix.lower() == ".parquet":
         import pyarrow as pa
 
         with parquet(path, name) as file:
-            first = next(file.iter_batches(MOST_ROWS), None)
+            first = next(file.iter_batches(most_rows), None)
             return {"": from_arrow(name, pa.Table.from_batches([first]), ())} if first else {}
     if path.suffix.lower() not in WORKBOOKS:
         lines = read_text(path, name)[:200_000].splitlines()[:HEADER_ROWS]
@@ -68,7 +77,7 @@ def _sheets(path: Path, name: str) -> dict[str, Sheet]:
     sheets = {}
     with open_workbook(path, name) as book:
         for title in (title for title in book.titles if title not in book.hidden):
-            rows = book.grid(title)[: MOST_ROWS + HEADER_ROWS]
+            rows = book.grid(title)[: most_rows + HEADER_ROWS]
             if any(as_text(cell) for row in rows for cell in row):
                 shown = title if len(book.titles) > 1 else ""
                 place = f"{name}, sheet {title}" if shown else name

@@ -18,8 +18,8 @@ from shopwright.live.floor.reports import Cut, Entry, Stint, stints_of
 from shopwright.model import Clock
 from shopwright.model.events import OPEN_STOP_MINUTES
 from shopwright.tables.atomic import replacing
+from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.layout import locate
-from shopwright.tables.writing import write_csv
 
 log = logging.getLogger(__name__)
 

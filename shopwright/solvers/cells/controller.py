@@ -15,7 +15,8 @@ import numpy as np
 
 from shopwright.solvers.cells.model import Automaton, CellModel, Delay, Operation
 from shopwright.solvers.cells.replay import Automata, Refused
-from shopwright.tables.writing import spell_number, write_csv
+from shopwright.tables.formats.csv_files import write_csv
+from shopwright.tables.writing import spell_number
 
 CONTROLLER_FORMAT = 1
 

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from shopwright.solvers.fronts.front import Front
 from shopwright.tables import write_plan
-from shopwright.tables.writing import spell_number, write_csv
+from shopwright.tables.formats.csv_files import write_csv
+from shopwright.tables.writing import spell_number
 
 TABLE = "front.csv"
 PLANS = "plans"

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -12,7 +13,8 @@ from shopwright.model import BadInput, Clock, Plan, Plant, ShopwrightError
 from shopwright.solvers.levels.fitting import misfits
 from shopwright.solvers.levels.instructing import instruct
 from shopwright.solvers.levels.instructions import Instructions, LotCommand, Stint
-from shopwright.tables.writing import spell_number, write_csv
+from shopwright.tables.formats.csv_files import read_rows, write_csv
+from shopwright.tables.writing import spell_number
 
 FOLDER = "instructions"
 SCHEDULES, COMMANDS = "schedules.csv", "commands.csv"
@@ -49,7 +51,7 @@ def _is_foreign(path: Path) -> bool:
     if not path.exists():
         return False
     with path.open("rb") as file:
-        return file.readline(200).strip() not in _HEADERS
+        return file.readline(200).removeprefix(BOM_UTF8).strip() not in _HEADERS
 
 
 def refuse_misfits(faults: list[str]) -> None:
@@ -93,13 +95,13 @@ def _rows(path: Path, kind: Any, clock: Clock | None) -> Iterator[Any]:
         **dict.fromkeys(("seconds", "job_seconds"), float),
         "schedule": lambda text: tuple((str(mode), float(s)) for mode, s in json.loads(text)),
     }
-    with path.open(encoding="utf-8", newline="") as file:
-        rows = csv.DictReader(file)
-        try:
-            for row in rows:
-                yield kind(*(readers.get(column, str)(row[column]) for column in kind._fields))
-        except (ValueError, TypeError, KeyError, OverflowError, RecursionError, csv.Error):
-            raise BadInput(
-                f"{FOLDER}/{path.name}, line {rows.line_num}, is not as shopwright wrote it. "
-                "Write it anew with `shopwright instruct`."
-            ) from None
+    line = 1
+    try:
+        for row in read_rows(path):
+            line += 1
+            yield kind(*(readers.get(column, str)(row[column]) for column in kind._fields))
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError, csv.Error):
+        raise BadInput(
+            f"{FOLDER}/{path.name}, line {line}, is not as shopwright wrote it. "
+            "Write it anew with `shopwright instruct`."
+        ) from None

@@ -48,6 +48,8 @@ def to_array(cells: Iterable[Any]) -> pa.Array:
     filled = [value for value in values if value is not None]
     kinds = {type(value) for value in filled}
     alike = len(kinds) == 1 and kinds <= {bool, date, datetime, time, timedelta}
+    if {date, datetime} <= kinds:  # A spreadsheet gives a midnight among times as a date.
+        values = [datetime.combine(v, time()) if type(v) is date else v for v in values]
     naive = {getattr(value, "tzinfo", None) is None for value in filled}
     if (alike and len(naive) == 1) or (kinds and kinds <= {int, float}):
         try:

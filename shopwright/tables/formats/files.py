@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import Path
@@ -15,6 +16,7 @@ import pyarrow as pa
 from shopwright.model import BadInput, limits
 from shopwright.model.wording import suggest
 from shopwright.tables.formats.arrow import from_arrow
+from shopwright.tables.formats.csv_files import MARKED, unescape
 from shopwright.tables.formats.sheets import (
     HEADER_ROWS,
     Sheet,
@@ -22,7 +24,7 @@ from shopwright.tables.formats.sheets import (
     find_header,
     from_rows,
 )
-from shopwright.tables.formats.text import count_lines, read_text
+from shopwright.tables.formats.text import Decoded, count_lines, decode_file
 from shopwright.tables.formats.workbooks import Grid, open_workbook
 from shopwright.tables.mapping.sources import Input
 from shopwright.tables.schema import key
@@ -49,7 +51,7 @@ def read_file(path: Path, name: str, wanted: Collection[str], how: Input) -> lis
             check_rows(name, file.metadata.num_rows, file.metadata.num_columns)
             return [from_arrow(name, file.read(), wanted)]
     check_rows(name, count_lines(path, name))
-    return [read_csv(read_text(path, name, how.encoding), name, wanted, how.separator)]
+    return [read_csv(decode_file(path, name, how.encoding), name, wanted, how.separator)]
 
 
 @contextmanager
@@ -63,16 +65,18 @@ def parquet(path: Path, name: str) -> Iterator[Any]:
         raise BadInput(f"{name} cannot be read as Parquet ({error}). Export it again.") from None
 
 
-def read_csv(text: str, name: str, wanted: Collection[str], separator: str | None) -> Sheet:
-    if text.startswith("PK\x03\x04"):
-        raise BadInput(f"{name} is a workbook or an archive. Give it its own ending, as .xlsx.")
+def read_csv(file: Decoded, name: str, wanted: Collection[str], separator: str | None) -> Sheet:
+    text = file.text
     if announced := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         separator, text = separator or announced[1], text[announced.end() :]
     head = text[:200_000]
     separator = separator or max(_SEPARATORS, key=lambda mark: _fit(head, mark, wanted))
     lines = max(text.count("\n"), text.count("\r"), 1)
     check_rows(name, lines, max(_fit(head, separator, wanted)[1], text.count(separator) // lines))
-    return from_rows(name, _records(text, name, separator), wanted, separator)
+    rows = _records(text, name, separator)
+    if file.encoding == MARKED and re.search("'[-=+@]", text):
+        rows = [list(map(unescape, row)) for row in rows]
+    return replace(from_rows(name, rows, wanted, separator), notes=file.notes(name))
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:

@@ -1,19 +1,45 @@
 """The text of a file, in whichever encoding it was saved."""
 
-import codecs
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from io import BytesIO
+from itertools import islice
 from pathlib import Path
 
-from shopwright.model import BadInput, limits
+import chardet
 
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+from shopwright.model import BadInput, Note, limits
+
+_CANDIDATES = (
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1257"),
+    *("cp932", "cp949", "gb18030", "big5"),
 )
+"""Not the Arabic and Thai code pages, which chardet finds in Western capitals and symbols."""
+_USUAL = ("utf-8", "cp1252")
+_WITH_MARK = ("utf-8-sig", "utf-16", "utf-32")
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    encoding: str
+
+    def notes(self, name: str) -> tuple[Note, ...]:
+        """Names any encoding other than UTF-8, with a word by which to judge it."""
+        if self.encoding.lower().replace("_", "-") in ("utf8", "utf-8", "utf-8-sig"):
+            return ()
+        text = f"{name} is read as {re.sub('^cp(?=125)', 'Windows-', self.encoding)}."
+        if found := re.search(r"[^\0-\x7f]", self.text):
+            before = re.split(r"\W", self.text[max(0, found.start() - 20) : found.start()])[-1]
+            after = re.split(r"\W", self.text[found.end() : found.end() + 20])[0]
+            text += (
+                f" If {before + found[0] + after!r} is garbled, save the file as UTF-8, "
+                "or state its `encoding` in sources.yaml."
+            )
+        return (Note("files", text, warning=False),)
 
 
 def check_size(path: Path, name: str, limit: int = limits.FILE_BYTES) -> None:
@@ -51,30 +77,54 @@ def _readable(name: str) -> Iterator[None]:
 def read_text(
     path: Path, name: str, encoding: str | None = None, limit: int = limits.FILE_BYTES
 ) -> str:
-    """Heeds a byte-order mark, then `encoding`; else tries UTF-8 and then Windows-1252."""
+    return decode_file(path, name, encoding, limit).text
+
+
+def decode_file(
+    path: Path, name: str, stated: str | None = None, limit: int = limits.FILE_BYTES
+) -> Decoded:
+    """A byte-order mark outranks the stated encoding, and that outranks chardet's."""
     check_size(path, name, limit)
     with _readable(name):
         content = path.read_bytes()
-    for each in _encodings(content, encoding):
+    if content.startswith(b"PK\x03\x04"):
+        raise BadInput(f"{name} is a workbook or an archive. Give it its own ending, as .xlsx.")
+    likely = _likely_encodings(content)
+    for encoding in [stated] if stated and likely[0] not in _WITH_MARK else likely:
         try:
-            return content.decode(each)
-        except UnicodeError:
-            continue
+            with suppress(UnicodeError):
+                return Decoded(content.decode(encoding), encoding)
         except (LookupError, ValueError):
-            raise BadInput(f"{name}: {each!r} is not an encoding. Try utf-8 or cp1252.") from None
+            raise BadInput(f"{name}: {stated!r} is not an encoding. Try utf-8 or cp1252.") from None
     raise BadInput(
-        f"{name} is not text in a known encoding. "
+        f"{name} is not text in {stated or 'a known encoding'}. "
         "Save it as UTF-8, or state its `encoding` in sources.yaml."
     )
 
 
-def _encodings(content: bytes, stated: str | None) -> tuple[str, ...]:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return (encoding,)
-    if stated:
-        return (stated,)
-    head = content[:200]
-    if head.count(0) > len(head) // 4:
-        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
-    return "utf-8", "cp1252"
+def _likely_encodings(content: bytes) -> list[str]:
+    """chardet's choice, behind the usual two unless it is far likelier than Windows-1252.
+
+    On a few short words its scores lie close, and it would turn `Pièce` into `Pičce`.
+    """
+    guesses = chardet.detect_all(
+        _evidence(content),
+        ignore_threshold=True,
+        compat_names=False,
+        include_encodings=_CANDIDATES,
+    )
+    scores = {guess["encoding"] or "": guess["confidence"] for guess in guesses}
+    best = next(iter(scores))
+    clear = scores[best] > 3 * scores.get("cp1252", 0) + 0.01
+    if best in _WITH_MARK:
+        return [best]
+    return [each for each in ([best, *_USUAL] if clear else [*_USUAL, best]) if each]
+
+
+def _evidence(content: bytes) -> bytes:
+    """The cells that are not ASCII, which a table's digits and English headers would drown."""
+    if b"\0" in content[:200]:  # UTF-16 and UTF-32 cannot be cut into cells.
+        return content
+    lines = islice((line for line in BytesIO(content) if not line.isascii()), 5000)
+    cells = re.split(rb'[\0-\x1f,;"]', b"".join(lines))
+    return b"".join(dict.fromkeys(cell + b" " for cell in cells if not cell.isascii()))

@@ -1,12 +1,19 @@
-"""What holds for the rows of particular tables: shifts, the plan's start, and clock changes."""
+"""What holds for the rows of particular tables, and how a shift report gets its times."""
 
 from collections import defaultdict
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import accumulate, pairwise
 from math import inf, prod
 
 from shopwright.model import BadInput
 from shopwright.tables.mapping.sources import Mapping, ShiftNumbers
+from shopwright.tables.mapping.time_rules import (
+    check_downtime,
+    check_shifts,
+    check_tariff,
+    end_in_repeated_hour,
+    note_skipped_times,
+)
 from shopwright.tables.mapping.values import OPERAND, Mapper, or_blank
 from shopwright.tables.parsing.cells import plain
 from shopwright.tables.parsing.times import midnight, time_of_day
@@ -26,6 +33,7 @@ def apply_rules(mapper: Mapper) -> None:
             mapper.refuse_blanks(column.name)
     if name in _RULES:
         _RULES[name](mapper)
+    note_skipped_times(mapper)
 
 
 def _refuse_negatives(mapper: Mapper, *columns: str) -> None:
@@ -82,6 +90,7 @@ def _power(mapper: Mapper) -> None:
 
 
 def _runs(mapper: Mapper) -> None:
+    end_in_repeated_hour(mapper)
     values = mapper.values
     written = values.get("kind") or [None] * len(values["machine"])
     kinds = values["kind"] = [(kind or "run").lower() for kind in written]
@@ -101,27 +110,13 @@ def _runs(mapper: Mapper) -> None:
     _drop_after(mapper, "end", 0)
 
 
-def _tariff(mapper: Mapper) -> None:
-    """Exports in local time list the autumn's hour twice, and may list the spring's, unpriced."""
-    how = mapper.mappings.get("start")
-    if how is None:
-        return
-    read = or_blank(mapper.times(_START, how).moment)
-    seen = set()
-    for index, moment in enumerate(mapper.convert(how.column, read, mapper.cells(_START, how))):
-        if isinstance(moment, datetime) and (repeat := mapper.timeline.repeat(moment)):
-            if repeat < 0 and mapper.values["price"][index] is None:
-                mapper.dropped.add(index)
-            elif repeat > 0 and moment in seen:
-                mapper.values["start"][index] += repeat
-            seen.add(moment)
-
-
 _RULES = {
     "orders": _orders,
     "routings": _routings,
     "master": _master,
-    "tariff": _tariff,
+    "shifts": check_shifts,
+    "downtime": check_downtime,
+    "tariff": check_tariff,
     "runs": _runs,
     "power": _power,
 }

@@ -1,8 +1,9 @@
 """Turns a sheet's cells into the typed values of a table, and notes the rows that cannot be."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -23,10 +24,11 @@ from shopwright.tables.parsing.cells import (
     parse_list,
     plain,
 )
+from shopwright.tables.parsing.days import settle_days
 from shopwright.tables.parsing.distributions import parse_outcomes
 from shopwright.tables.parsing.numbers import Numbers, decimal_marks, minutes_in, scale
 from shopwright.tables.parsing.times import DATE_UNITS, Timeline, Times, date_orders, time_of_day
-from shopwright.tables.schema import TABLES, Column, Kind, Table, key
+from shopwright.tables.schema import FILE, TABLES, Column, Kind, Table, key
 
 Parser = Callable[[Any], Any]
 _NUMERIC = (Kind.WHOLE, Kind.NUMBER, Kind.MINUTES)
@@ -41,7 +43,7 @@ class Mapper:
         self, table: Table, source: Source, sheet: Sheet, timeline: Timeline, ours: bool = False
     ) -> None:
         """A sheet that is `ours` has no totals: a row of it that reads as data is data."""
-        self._ours = ours
+        self.ours = ours
         self.table, self.source, self.sheet, self.timeline = table, source, sheet, timeline
         self.mappings = resolve(table, source, sheet)
         names, read = ([h for _, h in self._mapped(*kinds)] for kinds in ([Kind.TEXT], Kind))
@@ -51,6 +53,8 @@ class Mapper:
         self.dropped: set[int] = set()
         """The rows that are filtered out."""
         self.notes: list[Note] = []
+        self.skipped: dict[tuple[int, str], datetime] = {}
+        """By index of the row and column: a local time that the clocks skip."""
         for index in sheet.cells.index[sheet.cells[OVERFLOW].astype(bool)]:
             reason = "it has more cells than the header. Put quotes around cells with a separator."
             self.faults[index] = "", reason
@@ -66,6 +70,12 @@ class Mapper:
         header = self.mappings[column].column if column in self.mappings else column
         self.faults.setdefault(index, (header, reason))
 
+    def place(self, rows: Sequence[int], column: str) -> str:
+        """Where the first of these rows has a column of the table, and how many more there are."""
+        header = self.mappings[column].column if column in self.mappings else ""
+        more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+        return self.sheet.place(rows[0], header) + more
+
     def refuse_blanks(self, column: str, rows: Iterable[int] | None = None) -> None:
         values = self.values[column]
         for index in range(len(values)) if rows is None else rows:
@@ -75,7 +85,7 @@ class Mapper:
     def bad_rows(self) -> list[int]:
         """The faulty rows that hold data. Totals and the like are dropped."""
         figures = [self.values[column.name] for column, _ in self._mapped(*_NUMERIC)]
-        if self._ours:
+        if self.ours:
             self.dropped.update(filter(self._furniture.is_non_data, self.faults))
         else:
             self.dropped |= self._furniture.rows(self.faults, figures)
@@ -127,11 +137,49 @@ class Mapper:
             cells = self.convert(how.column, partial(_rewrite, how, replacements), cells)
         if how.time:
             days = self.convert(how.column, or_blank(self.times(column, how).day), cells)
-            pairs = zip(days, self._times_of_day(column, how.column, how.time), strict=True)
-            cells = [day if not (day and at) else day + timedelta(minutes=at) for day, at in pairs]
+            times = self._times_of_day(column, how.column, how.time)
+            timed = any(times)
+            cells = [
+                day and (day + timedelta(minutes=at) if timed and at is not None else day.date())
+                for day, at in zip(days, times, strict=True)
+            ]
         if how.minus or how.per or how.unit_from:
             cells = self._compute(column, how, cells)
         return self._lengths(how, how.unit_from, cells) if how.unit_from else cells
+
+    def moments(self, name: str) -> list[date | float | None]:
+        """A mapped column of times as it is written: days, moments, or minutes after the start."""
+        column, how = next(c for c in self.table.columns if c.name == name), self.mappings[name]
+        cells = self._with_days_settled(column, how, self.cells(column, how))
+        return self.convert(how.column, or_blank(self.times(column, how).moment), cells)
+
+    def _with_days_settled(self, column: Column, how: Mapping, cells: list[Any]) -> list[Any]:
+        """Each file's column holds either days or moments."""
+        if how.time or how.plus is not None or self.ours:
+            return cells
+        files, by_file = self.sheet.cells[FILE].tolist(), defaultdict(list)
+        for file, cell in zip(files, cells, strict=True):
+            by_file[file].append(cell)
+        times = self.times(column, how)
+        settled = {file: settle_days(own, times) for file, own in by_file.items()}
+        return [settled[file].get(cell, cell) for file, cell in zip(files, cells, strict=True)]
+
+    def _note_days(self, column: Column, cells: list[Any], settled: list[Any]) -> None:
+        """Says where a due time is read otherwise than it looks."""
+        changed = [index for index, cell in enumerate(cells) if settled[index] is not cell]
+        if midnights := [index for index in changed if isinstance(settled[index], datetime)]:
+            text = (
+                f"{self.place(midnights, column.name)}: other cells of the column have a time, so "
+                f"this one is 00:00 on {settled[midnights[0]]:%Y-%m-%d}. If the end of that day is "
+                "meant, give it the time 23:59."
+            )
+            self.notes.append(Note("rows", text))
+        if days := [i for i in changed if isinstance(cells[i], str) and type(settled[i]) is date]:
+            text = (
+                f"{self.place(days, column.name)}: every time in the column is 00:00, so it holds "
+                "days, and each is met by its end. For the start of a day, write the day before."
+            )
+            self.notes.append(Note("rows", text, warning=False))
 
     def _lengths(self, how: Mapping, header: str, numbers: list[Any]) -> list[Any]:
         """Each number in the unit that stands beside it."""
@@ -145,11 +193,11 @@ class Mapper:
                 self.faults.setdefault(index, (header, "the cell is empty. Fill it in."))
         return numbers
 
-    def _times_of_day(self, column: Column, date: str, header: str) -> list[float | None]:
+    def _times_of_day(self, column: Column, dates: str, header: str) -> list[float | None]:
         """An end that shares its start's date, and is earlier on the clock, is on the next day."""
         minutes = self.convert(header, or_blank(time_of_day))
         start = self.mappings.get("start") if column.name == "end" else None
-        if not (start and start.time and key(start.column) == key(date)):
+        if not (start and start.time and key(start.column) == key(dates)):
             return minutes
         pairs = zip(self.convert(start.time, or_blank(time_of_day)), minutes, strict=True)
         return [
@@ -190,17 +238,26 @@ class Mapper:
 
     def _column(self, column: Column, how: Mapping) -> list[Any]:
         check_unit(self.table, column, how.unit)
-        return self.convert(how.column, self._parser(column, how), self.cells(column, how))
+        cells = self.cells(column, how)
+        if column.day_end:
+            written, cells = cells, self._with_days_settled(column, how, cells)
+            self._note_days(column, written, cells)
+        skipped: dict[object, datetime] = {}
+        values = self.convert(how.column, self._parser(column, how, skipped), cells)
+        for index, cell in enumerate(cells if skipped else ()):
+            if cell in skipped:
+                self.skipped[index, column.name] = skipped[cell]
+        return values
 
     def _constant(self, column: Column) -> Any:
         text = self.source.constants[column.name]
         try:
-            return self._parser(column, Mapping(column=""))(text)
+            return self._parser(column, Mapping(column=""), {})(text)
         except ValueError as error:
             place = f"sources.yaml, {self.table.name}, constants, {column.name}"
             raise BadInput(f"{place}: {text!r} {error}") from None
 
-    def _parser(self, column: Column, how: Mapping) -> Parser:
+    def _parser(self, column: Column, how: Mapping, skipped: dict[object, datetime]) -> Parser:
         if column.kind is Kind.TEXT:
             return as_text
         if column.kind is Kind.LIST:
@@ -214,7 +271,7 @@ class Mapper:
             return or_blank(simple[column.kind])
         reader: Numbers | Times
         if column.kind is Kind.TIME:
-            reader = self.times(column, how)
+            reader = replace(self.times(column, how), skipped=None if self.table.log else skipped)
         else:
             reader = self.numbers(column, how.column, plain(how.unit or ""))
         parse = or_blank(reader.parse)

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 
 BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "na", "n/e", "nan", "null", "none"))
 """What stands for nothing in a column of numbers, times or flags."""
@@ -15,6 +15,8 @@ _NO = ("no", "n", "false", "f", "0", "0.0", "off", "nein", "falsch", "non", "fau
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_WORDS = {"daily": "mon-sun", "all": "mon-sun", "weekdays": "mon-fri", "weekend": "sat-sun"}
+_DAY_ZERO, _LAST_LENGTH = datetime(1899, 12, 31), datetime(1900, 2, 28)
+"""A spreadsheet's time of 24 hours or more is a date between these, unless formatted [h]:mm."""
 
 
 class Unclear(ValueError):
@@ -42,6 +44,16 @@ def plain(cell: object) -> str:
     if not text.isascii():
         text = re.sub("[\u2212\u2010-\u2014]", "-", unicodedata.normalize("NFKC", text))
     return text.lower()
+
+
+def as_length(cell: object) -> timedelta | None:
+    """A typed cell that holds hours and minutes, as a length of time."""
+    if isinstance(cell, time):
+        return datetime.combine(_DAY_ZERO, cell, None) - _DAY_ZERO
+    if isinstance(cell, date):
+        moment = datetime.combine(cell, cell.time() if isinstance(cell, datetime) else time())
+        return moment - _DAY_ZERO if _DAY_ZERO <= moment < _LAST_LENGTH else None
+    return cell if isinstance(cell, timedelta) else None
 
 
 def parse_list(cell: object, separator: str = "+") -> str:

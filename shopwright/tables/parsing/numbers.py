@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
@@ -12,7 +12,7 @@ from math import isfinite
 from shopwright.model import BadInput
 from shopwright.model.goal import MINUTES_IN, parse_minutes
 from shopwright.model.limits import LARGEST
-from shopwright.tables.parsing.cells import Unclear, plain
+from shopwright.tables.parsing.cells import Unclear, as_length, plain
 from shopwright.tables.schema import Column, Kind
 
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}([.,])(\d{3})")
@@ -23,8 +23,6 @@ _WRITTEN = re.compile(
     r"(?P<power>e[-+]?\d+)? ?(?P<unit>[a-z%€$£/][a-z€$£/ .]*)?(?P<after>[-)]?)"
 )
 _MINUTES_AND_SECONDS = re.compile(r"(\d{1,9}):([0-5]\d(?:[.,]\d+)?)")
-_DAY_ZERO, _LAST_DURATION = datetime(1899, 12, 31), datetime(1900, 2, 28)
-"""A spreadsheet's time of 24 hours or more is a date between these, unless formatted [h]:mm."""
 _OTHER = {".": ",", ",": "."}
 _SPELT_WITH = {
     mark: re.compile(
@@ -39,10 +37,6 @@ _ERP_UNITS = {"sek": "s", "std": "h", "hur": "h"}
 _MONEY = ("€", "$", "£", "eur", "usd", "gbp")
 
 Scale = Callable[[float], float]
-
-
-def _naive(day: date) -> datetime:
-    return datetime.combine(day, day.time() if isinstance(day, datetime) else time())
 
 
 def _marks(digits: str) -> list[str]:
@@ -199,12 +193,8 @@ class Numbers:
         )
 
     def _duration(self, cell: object) -> float | None:
-        if isinstance(cell, timedelta):
-            return cell / timedelta(minutes=1)
-        if isinstance(cell, time):
-            return parse_minutes(cell.isoformat())
-        if isinstance(cell, date) and _DAY_ZERO < (moment := _naive(cell)) < _LAST_DURATION:
-            return (moment - _DAY_ZERO) / timedelta(minutes=1)
+        if (length := as_length(cell)) is not None:
+            return length / timedelta(minutes=1)
         if not isinstance(cell, str) or _SIMPLE.fullmatch(cell):
             return None
         text = plain(cell)

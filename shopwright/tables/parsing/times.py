@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from shopwright.model import BadInput, Clock
+from shopwright.model.clock import first_shown
 from shopwright.model.goal import parse_minutes
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR, LATEST
-from shopwright.tables.parsing.cells import Unclear, as_text, plain
+from shopwright.tables.parsing.cells import Unclear, as_length, as_text, plain
 from shopwright.tables.parsing.numbers import Numbers
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -22,6 +24,15 @@ DATE_UNITS = {
     "unix_ms": (EPOCH, 0.001),
 }
 """Where a count begins, and the seconds in one of it."""
+COMPACT = {
+    "ymd": ("%Y%m%d", "%y%m%d"),
+    "dmy": ("%d%m%Y", "%d%m%y"),
+    "mdy": ("%m%d%Y", "%m%d%y"),
+}
+"""By order, the formats of a date in eight digits and in six."""
+_NEAR, _FAR = 3, 15
+"""Years from the start within which a short number may be a date, and is one in a stated order."""
+_DIGITS = re.compile(r"\d{6,8}")
 _MAX_MINUTES = 1e7
 _MINUTE = timedelta(minutes=1)
 _MONTHS = "january february march april may june july august september october november december"
@@ -48,16 +59,16 @@ def date_orders(cells: Iterable[object]) -> set[str]:
             first, second = int(found["a"]), int(found["b"])
             if min(first, second) <= 12 < max(first, second) <= 31:
                 proved.add("dmy" if first > 12 else "mdy")
+        elif not found and len(as_text(cell)) > 6 and len(orders := compact_readings(cell)) == 1:
+            proved |= orders.keys() - {"ymd"}
     return proved
 
 
 def time_of_day(cell: object) -> float:
-    """Minutes after midnight, of `22:00`, `10 pm`, `24:00` or a spreadsheet's time."""
-    if isinstance(cell, timedelta) and abs(cell / _MINUTE) <= LATEST:
-        return cell / _MINUTE
-    if isinstance(cell, date) and cell.year <= 1900:  # a spreadsheet's 24:00
-        return 1440.0
-    if isinstance(cell, float) and 0 < cell < 1:
+    """Minutes after midnight, of `22:00`, `10 pm` or a spreadsheet's time. `26:30` is next day."""
+    if (length := as_length(cell)) is not None and abs(length / _MINUTE) <= LATEST:
+        return length / _MINUTE
+    if isinstance(cell, float) and 0 < cell < 1:  # a spreadsheet's part of a day
         return round(cell * 86_400) / 60
     text = plain(cell)
     try:
@@ -68,19 +79,40 @@ def time_of_day(cell: object) -> float:
             and not found[5]
             and not re.fullmatch(r"\d+\.\d+", text)
         ):
-            return _since_midnight(found) / _MINUTE
+            return _since_midnight(found, days=2) / _MINUTE
     except (BadInput, ValueError):
         pass
     raise ValueError("is not a time of day. Write it as 06:00 or 22:30.")
 
 
-def _since_midnight(found: re.Match[str]) -> timedelta:
+def _since_midnight(found: re.Match[str], days: int = 1) -> timedelta:
     hour, minute = int(found[1]), int(found[2] or 0)
     second = float((found[3] or "0").replace(",", "."))
     since = timedelta(hours=hour, minutes=minute, seconds=second)
-    if minute > 59 or second >= 60 or since > timedelta(days=1) or (found[4] and hour > 12):
+    if minute > 59 or second >= 60 or since > timedelta(days) or (found[4] and hour > 12):
         raise ValueError(_NOT_A_TIME)
     return since + timedelta(hours=12 * ((found[4] == "p") - (hour == 12))) if found[4] else since
+
+
+def by_format(cell: object, format: str) -> date:
+    """A date of digits alone gets back the leading zero that a spreadsheet has stripped."""
+    text = as_text(cell)
+    try:
+        if text.isdecimal() and len(text) + 1 == len(EPOCH.strftime(format)):
+            text = f"0{text}"
+        moment = datetime.strptime(text, format)
+    except (ValueError, re.error):
+        raise ValueError(f"does not match the format {format}.") from None
+    return moment if re.search("%[HIXc]", format) else moment.date()
+
+
+def compact_readings(cell: object) -> dict[str, date]:
+    """By order, the dates of this century that a cell such as `03112026` or `261103` may be."""
+    readings = {}
+    for order, (long, short) in COMPACT.items() if _DIGITS.fullmatch(as_text(cell)) else ():
+        with suppress(ValueError):
+            readings[order] = by_format(cell, short if len(as_text(cell)) == 6 else long)
+    return {order: day for order, day in readings.items() if 2000 <= day.year < 2100}
 
 
 def midnight(day: date) -> datetime:
@@ -122,18 +154,29 @@ class Times:
     timeline: Timeline
     numbers: Numbers
     order: Callable[[], str | None]
-    """Gives `dmy` or `mdy`, where it was stated or the file proves it."""
+    """Gives `dmy`, `mdy` or `ymd`, where it was stated or the file proves it."""
     format: str | None = None
     plus: float | None = None
+    skipped: dict[object, datetime] | None = None
+    """Collects the cells whose time the clocks skip, which are read as the jump.
+
+    A log has none: there such a time comes from a clock that was not put forward.
+    """
 
     def parse(self, cell: object) -> float:
         moment = self.moment(cell)
         if not isinstance(moment, date):
             return moment + (self.plus or 0)
+        timed = isinstance(moment, datetime)
         if not isinstance(moment, datetime):
             whole_day = self.numbers.column.day_end and self.plus is None
             moment = midnight(moment) + timedelta(days=whole_day)
-        return self.timeline.minutes(moment + self.plus * _MINUTE if self.plus else moment)
+        moment += (self.plus or 0) * _MINUTE
+        if self.skipped is not None and moment.tzinfo is None:
+            written, moment = moment, first_shown(moment, self.timeline.zone)
+            if timed and moment != written:
+                self.skipped[cell] = written
+        return self.timeline.minutes(moment)
 
     def moment(self, cell: object) -> date | float:
         """A date alone, a date with its time, or minutes after the start."""
@@ -147,21 +190,49 @@ class Times:
         moment = self.moment(cell)
         if not isinstance(moment, date):
             raise ValueError("is not a date. Write it as 2026-01-05.")
-        return midnight(moment)
+        return midnight(self.day_begun(moment) or moment)
+
+    def day_begun(self, moment: date) -> date | None:
+        """The day at whose local midnight the moment lies, if it does."""
+        if not isinstance(moment, datetime):
+            return moment
+        local = moment.astimezone(ZoneInfo(self.timeline.zone)) if moment.tzinfo else moment
+        return local.date() if local.time() == time() else None
 
     def _spelt(self, cell: object) -> date | None:
         if self.format:
-            try:
-                moment = datetime.strptime(as_text(cell), self.format)
-            except (ValueError, re.error):
-                raise ValueError(f"does not match the format {self.format}.") from None
-            return moment if re.search("%[HIXc]", self.format) else moment.date()
+            return by_format(cell, self.format)
+        if self.numbers.unit in ("", "excel") and (day := self._compact(cell)):
+            return day
         if not isinstance(cell, str):
             return None
         try:
             return datetime.fromisoformat(cell) if _ISO.match(cell) else self._by_parts(cell)
         except ValueError:
             return self._by_parts(cell)
+
+    def _compact(self, cell: object) -> date | None:
+        """Fewer than eight digits may as well be minutes, so they need a stated order."""
+        if not (readings := compact_readings(cell)):
+            return None
+        text, clock, order = as_text(cell), self.timeline.clock, self.order()
+        if len(text) == 8 and len(set(readings.values())) == 1:
+            return next(iter(readings.values()))
+        sure = len(text) == 8 or text.startswith("0")
+
+        def within(years: int, day: date) -> bool:
+            return sure or (clock is not None and abs(day.year - clock.start.year) <= years)
+
+        if order and order in readings and (clock is None or within(_FAR, readings[order])):
+            return readings[order]
+        if not (readings := {each: day for each, day in readings.items() if within(_NEAR, day)}):
+            return None
+        days = " or ".join(sorted({str(day) for day in readings.values()}))
+        orders = " or ".join(f"`dates: {each}`" for each in readings)
+        raise Unclear(
+            f"is ambiguous: it may be minutes or {days}. Write a date with hyphens, or add `min`.",
+            f"Or set {orders} in plan.yaml, or state a `format` or `unit: min` in sources.yaml.",
+        )
 
     def _by_parts(self, cell: str) -> date | None:
         found = _DATE.fullmatch(plain(cell))
@@ -188,11 +259,12 @@ class Times:
         a, b, c = found["a"], found["b"], found["c"]
         if a.isalpha():
             return c, a, b
-        if len(a) == 4:
+        if len(a) == 4 or (len(c) <= 2 and self.order() == "ymd" and not b.isalpha()):
             return a, b, c
         if b.isalpha():
             return c, b, a
-        order = self.order() or ("dmy" if found["mark"] == "." else None)
+        order = self.order() if self.order() != "ymd" else None
+        order = order or ("dmy" if found["mark"] == "." else None)
         if order is None and int(a) != int(b) and max(int(a), int(b)) <= 12:
             raise Unclear(
                 "is ambiguous: it may be dd/mm or mm/dd. Write it as 2026-01-05.",
@@ -224,7 +296,7 @@ class Times:
         if number > _MAX_MINUTES:
             raise Unclear(
                 "is too large for minutes after the start. Write a date.",
-                'Or state `unit: unix`, `unit: unix_ms` or `format: "%Y%m%d"` in sources.yaml.',
+                "Or state `unit: unix`, `unit: unix_ms` or a date's `format` in sources.yaml.",
             )
 
 

@@ -115,7 +115,7 @@ def test_a_curve_begins_when_every_trial_has_a_plan():
 
 def test_a_spreadsheet_finds_no_formula(tmp_path):
     write_results(tmp_path, CAMPAIGN, runs({"=1+1": [-5]}), {})
-    (row,) = csv.DictReader((tmp_path / "trials.csv").read_text().splitlines())
+    (row,) = csv.DictReader((tmp_path / "trials.csv").read_text("utf-8-sig").splitlines())
     assert (row["method"], row["makespan"]) == ("'=1+1", "-5")
 
 

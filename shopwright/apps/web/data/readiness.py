@@ -6,8 +6,6 @@ from dataclasses import asdict, replace
 from functools import lru_cache
 from pathlib import Path
 
-import pandas as pd
-
 from shopwright.apps.web.data import schema
 from shopwright.apps.web.redaction import redact_secrets
 from shopwright.intake.onboarding.file_uses import Use, file_uses
@@ -17,6 +15,7 @@ from shopwright.intake.onboarding.trial import Trial, missing_tables, trial_read
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, Rejected, Settings, Tally, ingest, read_settings
 from shopwright.tables.connectors.select import RESULT
+from shopwright.tables.formats.csv_files import read_rows
 from shopwright.tables.settings import stated
 from shopwright.tasks.shelf import Shelf
 
@@ -31,10 +30,8 @@ def last_rejected(plant: Path) -> schema.Rejections:
     run = Shelf(plant).latest()
     if not run or not (run / "rejected.csv").is_file():
         return rejections([])
-    rows = pd.read_csv(run / "rejected.csv", dtype=str, keep_default_na=False)
-    return rejections(
-        [Rejected(t, f, int(n), why) for t, f, n, why in rows.itertuples(index=False)]
-    )
+    rows = (row.values() for row in read_rows(run / "rejected.csv"))
+    return rejections([Rejected(t, f, int(n), why) for t, f, n, why in rows])
 
 
 def rejections(rejected: Sequence[Rejected]) -> schema.Rejections:

@@ -217,7 +217,7 @@ class Mapping(Origin):
     shift: Shift | None = None
     leave_out: dict[Text, list[Text]] = Field(default_factory=dict)
     """By the file's column, the values whose rows are left out."""
-    dates: Literal["dmy", "mdy"] | None = None
+    dates: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
 
 

@@ -151,7 +151,7 @@ function show(answer) {
     mapping.shift && shiftRow(mapping),
     ["runs", "downtime"].includes(mapping.table) && (everything || mapping.shift || !mapping.columns.end) && timesRow(mapping),
     filters.map((filter) => filterRow(...filter)), !filters.length && everything && filterRow("", []),
-    spellingRow("dates", "Dates", [["dmy", "day first: 31/01"], ["mdy", "month first: 01/31"]]),
+    spellingRow("dates", "Dates", [["dmy", "day first: 31/01"], ["mdy", "month first: 01/31"], ["ymd", "year first: 260131"]]),
     spellingRow("decimal", "Decimal mark", [[".", "point: 1,250.5"], [",", "comma: 1.250,5"]]),
     el(".match", el("span"), el("button.link", { onclick: () => ((everything = !everything), show(seen)) }, everything ? "Fewer choices" : "More columns and choices")));
   if (focused) [...$("#match-form").querySelectorAll("select, input")].find((each) => each.ariaLabel === focused)?.focus();
