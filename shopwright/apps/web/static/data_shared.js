@@ -37,7 +37,7 @@ async function send(method, path, values = {}) {
     if (error.status === 409) await page.show();
     throw error;
   }
-  fill($("#uploaded"));
+  for (const line of $("#uploaded").querySelectorAll("p")) line.remove(); // Refusals stay.
   page.show();
 }
 
