@@ -6,6 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from threading import Event
 
 import httpx
@@ -97,12 +98,15 @@ def odd_plant(tmp_path):
     return plant, plan
 
 
+def press_on(page, *names):
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).first.click()
+
+
 def test_a_shift_on_a_tablet_with_a_dropped_network_a_slip_and_a_new_plan(odd_plant, page):
     plant, plan = odd_plant
 
-    def press(*names):
-        for name in names:
-            page.get_by_role("button", name=name, exact=True).first.click()
+    press = partial(press_on, page)
 
     def lose_the_answer(route):
         route.fetch()
@@ -119,14 +123,15 @@ def test_a_shift_on_a_tablet_with_a_dropped_network_a_slip_and_a_new_plan(odd_pl
         expect(tally).to_have_text("0 of 60 pieces")
 
         page.route(f"**{REPORTS}", lose_the_answer)
-        press(
-            "Pieces", "2", "5", "Report", "Scrap", "3", "Report", "Pieces", "9", "9", "9", "Report"
-        )
-        expect(word).to_contain_text("No connection. 3 kept")
+        press("Pieces", "2", "5", "Report", "Scrap", "3", "Report", "Pieces", "9", "9", "9")
+        expect(page.locator(".keypad")).to_contain_text("Too many: 1,024 in a lot of 60")
+        expect(page.locator(".keypad .primary")).to_be_disabled()
+        press("Clear", "9")
+        page.get_by_role("button", name="Cancel").press("Enter")
+        expect(word).to_contain_text("No connection. 2 kept")
         page.unroute_all(behavior="wait")
         page.reload()
-        expect(word).to_contain_text("Not saved: 999 good pieces. That would make 1,024")
-        press("OK")
+        expect(word).to_contain_text("Saved: 3 scrap")
         expect(tally).to_have_text("25 of 60 pieces")
 
         plants.issue(plant, tuple(replace(o, lot=o.lot[:-1] + "2") for o in plan))
@@ -142,6 +147,37 @@ def test_a_shift_on_a_tablet_with_a_dropped_network_a_slip_and_a_new_plan(odd_pl
         ("up", f"{ODD}#2", None),
         ("done", "A/1/2", 60),
     ]
+
+
+def test_offline_slips_are_put_right_and_a_refusal_holds_back_the_rest(plant, server, client, page):
+    press, word, tally = partial(press_on, page), page.locator("#word"), page.locator(".tally")
+    page.set_viewport_size({"width": 1024, "height": 600})
+    page.goto(f"{server}/terminal?machine=saw")
+    press("Start", "Pieces", "3", "0", "Report")
+    expect(word).to_have_text("✓ Saved: 30 good pieces")
+    page.context.set_offline(True)
+    press("Undo")
+    expect(tally).to_have_text("0 of 60 pieces")
+    press("Done", "Finish lot", "Start", "Pieces", "5", "Report")
+    expect(word).to_contain_text("No connection. 4 kept")
+    meanwhile = {"id": "other tablet", "machine": "saw", "kind": "pieces", "quantity": 80}
+    client.post(REPORTS, json=meanwhile).raise_for_status()
+
+    page.context.set_offline(False)
+    expect(word).to_contain_text("140 pieces in a lot of 60. Check the number. 2 more wait")
+    expect(page.locator("#buttons")).to_be_in_viewport(ratio=1)
+    press("Put right", "1", "0", "Save")
+    expect(word).to_have_text("✓ Saved: 5 good pieces")
+    first_lot = page.locator("#recent section", has_text="A/1/1 · gear")
+    first_lot.locator(".row", has_text="80 good").get_by_text("Correct").click()
+    press("5", "0", "Save")
+    expect(word).to_have_text("✓ Saved: 50 good pieces, as corrected")
+    begun = client.get("/api/v1/plan/floor").json()
+    assert [(lot["lot"], lot["good"]) for lot in begun] == [("A/1/1", 60), ("B/1/1", 5)]
+    page.goto(server)
+    expect(page.locator("#floor")).to_have_text(
+        "On the floor 1 running 1 finishedsaw: B/1/15 of 30"
+    )
 
 
 def test_the_tables_that_a_run_makes_of_reports_are_not_newer_data(client, plant):

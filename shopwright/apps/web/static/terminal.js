@@ -1,28 +1,16 @@
 // One machine's terminal. It shows the server's last word, with the waiting reports laid over it.
 
-import { askNumber } from "./keypad.js";
+import { askNumber, count } from "./keypad.js";
 import * as outbox from "./outbox.js";
 import { $, el, fill, query } from "./site.js";
+import { askCorrection, askCount, canBeMended, discard, mend, pieces, spelt } from "./terminal_questions.js";
+import { COUNTS, lastReport, runningOf, stopOf, tally, withEntry } from "./terminal_shift.js";
 
 const LOOK_MS = 3000, SETTLE_MS = 400, NEWS_MS = 15000;
 const machine = new URLSearchParams(location.search).get("machine");
 const mayReport = document.body.dataset.role !== "viewer";
-const own = (entries) => entries.filter((entry) => entry.report.machine === machine);
-const count = (number) => number.toLocaleString("en");
-const pieces = (number, kind = "") => `${count(number)} ${kind} ${number === 1 ? "piece" : "pieces"}`.replace("  ", " ");
 
 let known = null, chosen = null, news = null, trouble = null, drawn, looking = false, timer;
-
-function withReport(view, { report: { kind, lot, quantity }, made }) {
-  const { running, next } = view, planned = next.find((each) => each.lot === lot);
-  if (kind === "start" && planned) {
-    const begun = { ...planned, planned, good: 0, scrap: 0, since: made };
-    return { ...view, running: begun, next: next.filter((each) => each !== planned) };
-  }
-  if (kind === "pieces" && running) return { ...view, running: { ...running, good: running.good + quantity } };
-  if (kind === "scrap" && running) return { ...view, running: { ...running, scrap: running.scrap + quantity } };
-  return { ...view, ...{ done: { running: null }, down: { down_since: made }, up: { down_since: null } }[kind] };
-}
 
 function when(time) {
   const format = (date, parts) => new Date(date).toLocaleString("en-GB", { timeZone: known.zone, ...parts });
@@ -33,67 +21,66 @@ function when(time) {
 /** Planned times are rounded, as on the board and the dispatch lists. */
 const about = (time) => when(Date.parse(time) + 30000);
 
-function spelt({ kind, lot, quantity }) {
-  return {
-    start: `Start of ${lot}`, pieces: pieces(quantity ?? 0, "good"), scrap: `${count(quantity ?? 0)} scrap`,
-    done: quantity ? `Done, with ${count(quantity)} more` : "Done", down: "Breakdown", up: "Running again", undo: "Undo",
-  }[kind];
-}
-
 function report(kind, more = {}) {
   outbox.post({ machine, kind, run: known.run, ...more });
-  chosen = news = null;
+  chosen = null;
   $("#terminal").classList.add("settling"); // A double tap must not hit the button that comes next.
   setTimeout(() => $("#terminal").classList.remove("settling"), SETTLE_MS);
+  send();
+}
+
+function send() {
+  news = null;
   draw();
   look();
 }
 
-async function reportCount(kind, { lot, good, scrap, quantity: wanted }) {
-  const total = (more) => `${count(good + more)} of ${count(wanted)} good in all`;
-  const quantity = await askNumber({
-    pieces: { title: "Good pieces since the last report", confirm: "Report", note: total },
-    scrap: { title: "Scrap since the last report", confirm: "Report", note: (more) => `${count(scrap + more)} scrap in all` },
-    done: { title: "Last good pieces, not yet reported", confirm: "Finish lot", note: total, least: 0, offer: Math.max(0, wanted - good) },
-  }[kind]);
-  if (quantity !== null) report(kind, { lot, quantity });
+async function reportCount(kind, stint) {
+  const quantity = await askCount(stint, kind);
+  if (quantity !== null) report(kind, { lot: stint.lot.lot, quantity });
+}
+
+async function reportCorrection(stint, past) {
+  const correction = await askCorrection(stint, past);
+  if (correction) report(correction.kind, correction);
 }
 
 async function reportBreakdown() {
   const note = (minutes) => (minutes ? `Running again at about ${when(Date.now() + 60000 * minutes)}` : "Leave 0 if nobody knows");
-  const minutes = await askNumber({ title: "Breakdown: about how many minutes?", confirm: "Report", note, least: 0 });
+  const objection = (minutes) => minutes > known.most_minutes && `At most ${count(known.most_minutes)} minutes`;
+  const minutes = await askNumber({ title: "Breakdown: about how many minutes?", confirm: "Report", note, objection, least: 0 });
   if (minutes !== null) report("down", { minutes: minutes || null });
 }
 
-function work({ running, down_since }, offered) {
-  const lot = running ?? offered, planned = running ? running.planned : offered;
+function work(running, stop, offered) {
+  const lot = running?.lot ?? offered, planned = running ? lot.planned : offered;
   if (!lot) return el("h2.empty", "No more lots are planned here.");
   const facts = {
-    Started: running && when(running.since),
+    Started: running && when(running.reports[0].time),
     Changeover: !running && planned.changeover && about(planned.changeover),
     "Planned start": !running && about(planned.start),
     "Planned end": planned ? about(planned.end) : "Not in the new plan",
-    Scrap: running && count(running.scrap),
+    Scrap: running && count(tally(running, "scrap")),
     Mode: !planned?.tools.includes(planned.mode) && planned?.mode,
     Tools: planned?.tools.join(", "),
   };
   return [
-    el("div", el("small", running ? (down_since ? "Interrupted" : "Now running") : "To start"), el("h2", lot.order), el("p", `${lot.product} · step ${lot.step}`)),
+    el(".what", el("small", running ? (stop ? "Interrupted" : "Now running") : "To start"), el("h2", lot.order), el("p", `${lot.product} · step ${lot.step}`)),
     running
-      ? el("div", el("p.tally", el("b", count(running.good)), ` of ${pieces(lot.quantity)}`), el("progress", { max: lot.quantity, value: running.good }))
+      ? el("div", el("p.tally", el("b", count(tally(running))), ` of ${pieces(lot.quantity)}`), el("progress", { max: lot.quantity, value: tally(running) }))
       : el("p.tally", el("b", count(lot.quantity)), lot.quantity === 1 ? " piece" : " pieces"),
     el("dl", Object.entries(facts).map(([name, fact]) => fact && el("div", el("dt", name), el("dd", fact))).filter(Boolean)),
     Boolean(planned?.method) && el(".method", el("span", planned.method), el("a.button", { href: `/instructions${query({ lot: planned.lot })}` }, "Instructions")),
   ];
 }
 
-function buttons({ running, down_since }, offered) {
+function buttons(running, stop, offered) {
   const button = (name, text, onclick, able = true) => el(`button.${name}`, { onclick, disabled: !(able && mayReport) }, text);
   return [
     running
       ? ["Pieces", "Scrap", "Done"].map((text) => button(text.toLowerCase(), text, () => reportCount(text.toLowerCase(), running)))
-      : button("start", "Start", () => report("start", { lot: offered.lot }), offered && !down_since),
-    down_since ? button("up", "Running again", () => report("up")) : button("down", "Breakdown", reportBreakdown),
+      : button("start", "Start", () => report("start", { lot: offered.lot }), offered && !stop),
+    stop ? button("up", "Running again", () => report("up")) : button("down", "Breakdown", reportBreakdown),
   ];
 }
 
@@ -103,23 +90,35 @@ function nextLot(lot, isOffered, mayChoose) {
     el("span.figure", el("b", count(lot.quantity)), el("small", about(lot.start))));
 }
 
-function recent(queued) {
-  const undo = (past) => el("button", { onclick: () => report("undo", { undoes: past.id }) }, "Undo");
-  const mayUndo = (past, place) => mayReport && !queued.length && (!place || ["pieces", "scrap"].includes(past.kind));
-  const rows = [
-    ...queued.map(({ report, made }) => el(".row", el("time", when(made)), el("span", spelt(report)), el("i.tag.warn", "waiting"))).reverse(),
-    ...known.recent.map((past, place) => el(".row", el("time", when(past.time)), el("span", spelt(past)), mayUndo(past, place) && undo(past))),
-  ];
-  return rows.length ? rows : el("p.soft", "None yet.");
+/** The shift's reports under their lots, the newest first. */
+function reported(shift, queued) {
+  const last = lastReport(shift);
+  const row = (stint, past) => {
+    const unsent = queued.find(({ report }) => report.id === past.id), mayChange = mayReport && !unsent?.refusal;
+    const mayUndo = past === last || ["pieces", "scrap"].includes(past.kind);
+    return el(".row", el("time", when(past.time)),
+      el("span", spelt({ kind: past.kind, quantity: past.quantity }), unsent && (unsent.refusal ? el("small.bad.toned", "refused") : el("small.warn.toned", "waiting"))),
+      mayChange && COUNTS.includes(past.kind) && el("button", { onclick: () => reportCorrection(stint, past) }, "Correct"),
+      mayChange && mayUndo && el("button", { onclick: () => report("undo", { undoes: past.id }) }, "Undo"));
+  };
+  const group = (stint) => el("section",
+    el("h3", stint.lot ? [el("span", `${stint.lot.lot} · ${stint.lot.product}`), el("small", `${count(tally(stint))} of ${count(stint.lot.quantity)}`)] : "Stop"),
+    stint.reports.map((past) => row(stint, past)).reverse());
+  return shift.stints.length ? shift.stints.map(group).reverse() : el("p.soft", "None yet.");
+}
+
+function refusal(wrong, behind) {
+  const button = (text, deed) => el("button", { onclick: async () => (await deed(outbox.refused(machine)), send()) }, text);
+  const { kind, lot } = wrong.report, what = spelt(wrong.report) + (lot && kind !== "start" ? ` of ${lot}` : "");
+  return el(".callout.bad",
+    el("span", el("b", `Not saved: ${what}. `), wrong.refusal, behind > 0 && ` ${behind} more ${behind === 1 ? "waits" : "wait"} behind it.`),
+    known && canBeMended(wrong.report) ? button("Put right", (entry) => mend(known, entry)) : button("Try again", outbox.amend),
+    button("Discard", discard));
 }
 
 function word(queued) {
-  const [wrong] = own(outbox.refused());
-  const say = (tone, ...content) => el(`.callout.${tone}`, content);
-  if (wrong) {
-    const seen = el("button", { onclick: () => (outbox.forget(wrong), draw()) }, "OK");
-    return say("bad", el("span", el("b", `Not saved: ${spelt(wrong.report)}. `), wrong.refusal), seen);
-  }
+  const wrong = outbox.refused(machine), say = (tone, ...content) => el(`.callout.${tone}`, content);
+  if (wrong) return refusal(wrong, queued.length - 1);
   const kept = queued.length ? ` ${queued.length} kept on this tablet, and sent later.` : "";
   if ([401, 403].includes(trouble?.status)) return say("warn", `Sign in as an operator.${kept}`, el("a.button", { href: "/sign-in" }, "Sign in"));
   if (trouble) return say("warn", trouble.status ? `${trouble.message}${kept}` : `No connection.${kept || " Go on reporting."}`);
@@ -131,28 +130,39 @@ function word(queued) {
 }
 
 function draw() {
-  const queued = own(outbox.waiting()), message = word(queued);
+  const queued = outbox.entries(machine), message = word(queued);
   if (message.textContent !== $("#word").textContent) fill($("#word"), message);
   if (!known) return;
   $("#clock").textContent = when(Date.now());
   // Buttons are replaced only if something has changed, lest one vanish under a finger.
   if (drawn === (drawn = JSON.stringify([known, queued, chosen, new Date().getHours()]))) return;
-  const view = queued.reduce(withReport, known);
-  const offered = view.running ? null : (view.next.find((lot) => lot.lot === chosen) ?? view.next[0]);
-  const [state, tone] = view.down_since ? [`Broken down since ${when(view.down_since)}`, "bad"] : view.running ? ["Running", "good"] : ["Idle", ""];
+  const shift = queued.reduce(withEntry, known), running = runningOf(shift), stop = stopOf(shift);
+  const offered = running ? null : (shift.next.find((lot) => lot.lot === chosen) ?? shift.next[0]);
+  const [state, tone] = stop ? [`Broken down since ${when(stop.reports[0].time)}`, "bad"] : running ? ["Running", "good"] : ["Idle", ""];
   Object.assign($("#state"), { textContent: state, className: `tag ${tone}`, hidden: false });
-  fill($("#work"), work(view, offered));
-  fill($("#buttons"), buttons(view, offered));
-  fill($("#next"), view.next.length ? view.next.map((lot) => nextLot(lot, lot === offered, !view.running)) : el("p.soft", "Nothing."));
-  fill($("#recent"), recent(queued));
+  fill($("#work"), work(running, stop, offered));
+  fill($("#buttons"), buttons(running, stop, offered));
+  fill($("#next"), shift.next.length ? shift.next.map((lot) => nextLot(lot, lot === offered, !running)) : el("p.soft", "Nothing."));
+  fill($("#recent"), reported(shift, queued));
 }
 
-function hear(terminal, saved) {
-  const until = Date.now() + NEWS_MS;
-  if (saved) news = { tone: "good", text: `✓ Saved: ${spelt(saved)}`, until };
-  if (known && known.run !== terminal.run) [news, chosen] = [{ tone: "", text: "There is a new plan. Look at your next lots.", until }, null];
-  [known, trouble] = [terminal, null];
+const tell = (tone, text) => (news = { tone, text, until: Date.now() + NEWS_MS });
+
+function saved(entry) {
+  if (entry.report.machine !== machine) return;
+  known = withEntry(known, entry);
+  trouble = null;
+  tell("good", `✓ Saved: ${spelt(entry.report)}`);
   draw();
+}
+
+async function refresh() {
+  const shift = await outbox.call("GET", "/terminal/shift", { machine });
+  if (known && known.run !== shift.run) {
+    chosen = null;
+    tell("", "There is a new plan. Look at your next lots.");
+  }
+  known = shift;
 }
 
 async function look() {
@@ -160,14 +170,15 @@ async function look() {
   looking = true;
   clearTimeout(timer);
   try {
-    if (!known || !own(outbox.waiting()).length) hear(await outbox.call("GET", "/terminal", { machine }));
-    await outbox.flush((sent, receipt) => sent.machine === machine && hear(receipt.terminal, sent));
+    if (!known) await refresh();
+    await outbox.flush(saved);
+    await refresh();
     trouble = null;
   } catch (error) {
     trouble = error;
   }
   looking = false;
-  timer = setTimeout(look, LOOK_MS);
+  timer = setTimeout(look, !trouble && outbox.nextToSend() ? 0 : LOOK_MS);
   draw();
 }
 

@@ -1,6 +1,6 @@
 // The choice of a machine, each with what it is doing.
 
-import { call, flush } from "./outbox.js";
+import { call, entries, flush, refused } from "./outbox.js";
 import { $, el, fill, query } from "./site.js";
 
 const LOOK_MS = 5000;
@@ -9,8 +9,9 @@ let shown;
 
 function tile({ machine, state, order, lots }) {
   const doing = { running: `Runs ${order}`, down: "Broken down", idle: "Idle" }[state];
+  const held = refused(machine) && el("span.tag.bad", `${entries(machine).length} not saved`);
   return el(`a.card.${TONES[state]}`, { href: `/terminal${query({ machine })}` },
-    el("strong", machine), el("b.toned", doing), el("span", `${lots} ${lots === 1 ? "lot" : "lots"} to start`));
+    el("strong", machine), el("b.toned", doing), el("span", `${lots} ${lots === 1 ? "lot" : "lots"} to start`), held);
 }
 
 async function look() {
@@ -18,7 +19,7 @@ async function look() {
   try {
     await flush();
     const machines = await call("GET", "/terminals");
-    if (shown !== (shown = JSON.stringify(machines))) fill($("#machines"), machines.map(tile));
+    if (shown !== (shown = JSON.stringify([machines, entries()]))) fill($("#machines"), machines.map(tile));
   } catch (error) {
     trouble = error.message;
   }

@@ -1,0 +1,86 @@
+// What a terminal asks its operator: a count, a correction, and what to do with a report that was refused.
+
+import { askChoice, askNumber, count } from "./keypad.js";
+import * as outbox from "./outbox.js";
+import { COUNTS, runningOf, stintOf, stopOf, tally } from "./terminal_shift.js";
+
+export const pieces = (number, kind = "") => `${count(number)} ${kind} ${number === 1 ? "piece" : "pieces"}`.replace("  ", " ");
+
+/** A report in words. */
+export function spelt({ kind, lot, quantity = 0, undoes }) {
+  const text = {
+    start: lot ? `Start of ${lot}` : "Start", pieces: pieces(quantity, "good"), scrap: `${count(quantity)} scrap`,
+    done: quantity ? `Done, with ${count(quantity)} more` : "Done", down: "Breakdown", up: "Running again", undo: "Undo",
+  }[kind];
+  return undoes && kind !== "undo" ? `${text}, as corrected` : text;
+}
+
+/** Asks for a count of a stint, and holds it to the server's limit. It takes the place of `former` pieces. */
+function askWithin(stint, kind, { former = 0, ...question }) {
+  const { quantity: wanted, most } = stint.lot, total = (number) => tally(stint, kind) - former + number;
+  return askNumber({
+    note: (number) => (kind === "scrap" ? `${count(total(number))} scrap in all` : `${count(total(number))} of ${count(wanted)} good in all`),
+    objection: (number) => number > former && total(number) > most && `Too many: ${count(total(number))} in a lot of ${count(wanted)}`,
+    ...question,
+  });
+}
+
+export function askCount(stint, kind) {
+  return askWithin(stint, kind, {
+    pieces: { title: "Good pieces since the last report", confirm: "Report" },
+    scrap: { title: "Scrap since the last report", confirm: "Report" },
+    done: { title: `Last good pieces of ${stint.lot.lot}`, confirm: "Finish lot", least: 0, offer: Math.max(0, stint.lot.quantity - tally(stint)) },
+  }[kind]);
+}
+
+const correcting = (stint, report) => ({ title: `${stint.lot.lot}: correct “${spelt(report)}”`, confirm: "Save", offer: report.quantity });
+
+/** Gives the report that puts a count right, or null. */
+export async function askCorrection(stint, past) {
+  const quantity = await askWithin(stint, past.kind, { ...correcting(stint, past), former: past.quantity, least: 0 });
+  if (quantity === null || quantity === past.quantity) return null;
+  return quantity || past.kind === "done" ? { kind: past.kind, quantity, undoes: past.id } : { kind: "undo", undoes: past.id };
+}
+
+export const canBeMended = ({ kind }) => kind === "start" || COUNTS.includes(kind);
+
+/** Asks what the server needs to take a refused start or count. `shift` is the server's, which has all that came before. */
+export async function mend(shift, entry) {
+  const { report } = entry, { machine } = report, running = runningOf(shift);
+  const first = (missing) => outbox.postBefore(entry, { machine, run: shift.run, ...missing });
+  if (report.kind === "start" && stopOf(shift)) {
+    if (await askChoice(`${machine} is reported as broken down`, { "It was running again": true })) first({ kind: "up" });
+  } else if (report.kind === "start" && running) {
+    const quantity = await askCount(running, "done");
+    if (quantity !== null) first({ kind: "done", lot: running.lot.lot, quantity });
+  } else if (report.kind === "start" || !(running || report.undoes)) {
+    const lot = await askChoice("Which lot was it?", Object.fromEntries(shift.next.map((each) => [`${each.lot} · ${each.product}`, each.lot])));
+    if (lot === null) return;
+    moveTo(shift, entry, lot);
+    if (report.kind !== "start") first({ kind: "start", lot });
+  } else {
+    await recount(shift, entry, report.undoes ? stintOf(shift, report.undoes) : running);
+  }
+}
+
+async function recount(shift, entry, stint) {
+  const { kind, undoes } = entry.report;
+  if (!stint) return outbox.amend(entry);
+  const former = stint.reports.find(({ id }) => id === undoes)?.quantity;
+  const quantity = await askWithin(stint, kind, { ...correcting(stint, entry.report), former, least: kind === "done" ? 0 : 1 });
+  if (quantity === null) return;
+  outbox.amend(entry, { quantity });
+  if (!undoes) moveTo(shift, entry, stint.lot.lot);
+}
+
+/** Gives an entry to another lot, and with it the counts that wait behind it up to the next start. */
+function moveTo(shift, entry, lot) {
+  for (const each of outbox.entries(entry.report.machine)) {
+    if (each.report.kind === "start" && each.report.id !== entry.report.id) return;
+    if (each.report.lot) outbox.amend(each, { lot, run: shift.run });
+  }
+}
+
+export async function discard(entry) {
+  if (await askChoice(`Discard “${spelt(entry.report)}”?`, { "Yes, it never happened": true })) outbox.discard(entry);
+}

@@ -1,0 +1,46 @@
+// A machine's shift, as `/terminal/shift` gives it, and what a report that waits to be sent will make of it.
+// A stint is one lot from its start to its end, or one breakdown.
+
+export const COUNTS = ["pieces", "scrap", "done"];
+
+const isOpen = ({ reports }) => !["done", "up"].includes(reports.at(-1).kind);
+const timeOf = (report) => new Date(report.time).getTime();
+
+export const runningOf = (shift) => shift.stints.findLast((stint) => stint.lot && isOpen(stint));
+export const stopOf = (shift) => shift.stints.findLast((stint) => !stint.lot && isOpen(stint));
+export const stintOf = (shift, id) => shift.stints.find(({ reports }) => reports.some((each) => each.id === id));
+export const lastReport = (shift) => shift.stints.map(({ reports }) => reports.at(-1)).sort((a, b) => timeOf(a) - timeOf(b)).at(-1);
+
+/** The total to which a count of that kind adds: the scrap, or else the good pieces. */
+export function tally({ reports }, kind = "pieces") {
+  return reports.filter((each) => (each.kind === "scrap") === (kind === "scrap")).reduce((sum, each) => sum + each.quantity, 0);
+}
+
+/** The shift after an entry of the outbox. It may have it already, if only the server's answer was lost. */
+export function withEntry(before, { report: { id, kind, lot, quantity = 0, undoes }, made }) {
+  if (stintOf(before, id)) return before;
+  const shift = structuredClone(before), last = lastReport(shift);
+  const told = { id, kind, quantity, time: Math.max(made, last ? timeOf(last) + 1 : 0) };
+  if (undoes) takeBack(shift, undoes, told);
+  else if (kind === "start") start(shift, lot, told);
+  else if (kind === "down") shift.stints.push({ lot: null, reports: [told] });
+  else (kind === "up" ? stopOf : runningOf)(shift)?.reports.push(told);
+  return shift;
+}
+
+function start(shift, name, told) {
+  const planned = shift.next.find((each) => each.lot === name);
+  if (!planned) return;
+  shift.next = shift.next.filter((each) => each !== planned);
+  shift.stints.push({ lot: { ...planned, planned }, reports: [told] });
+}
+
+function takeBack(shift, slip, told) {
+  const stint = stintOf(shift, slip);
+  if (!stint) return;
+  const instead = ({ time }) => (told.kind === "undo" ? [] : [{ ...told, time }]);
+  stint.reports = stint.reports.flatMap((each) => (each.id === slip ? instead(each) : [each]));
+  if (stint.reports.length) return;
+  shift.stints = shift.stints.filter((each) => each !== stint);
+  if (stint.lot?.planned) shift.next = [stint.lot.planned, ...shift.next].sort((a, b) => Date.parse(a.start) - Date.parse(b.start));
+}
