@@ -35,7 +35,21 @@ def test_a_windows_code_page_is_found_and_named(folder, names, encoding):
 
 
 @pytest.mark.parametrize(
-    "name", ["Pièce", "PIÈCE", "Boîtier", "Arrêt", "Größe 5 °C", "Ø 12", "Hylsa å", "Qté", "£5"]
+    "name",
+    [
+        "Pièce",
+        "PIÈCE",
+        "Boîtier",
+        "Arrêt",
+        "Größe 5 °C",
+        "Ø 12",
+        "Hylsa å",
+        "Qté",
+        "£5",
+        "à",
+        "ø 12",
+        "Amapà",
+    ],
 )
 def test_a_few_western_letters_are_not_taken_for_another_alphabet(tmp_path, name):
     assert products(tmp_path, [name], "cp1252") == [name]

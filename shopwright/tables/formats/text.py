@@ -122,9 +122,13 @@ def _likely_encodings(content: bytes) -> list[str]:
 
 
 def _evidence(content: bytes) -> bytes:
-    """The cells that are not ASCII, which a table's digits and English headers would drown."""
-    if b"\0" in content[:200]:  # UTF-16 and UTF-32 cannot be cut into cells.
+    """The words that are not ASCII, which a table's digits and English headers would drown.
+
+    A letter that stands alone, or is the only one outside ASCII, could be of any alphabet.
+    """
+    if b"\0" in content[:200]:  # UTF-16 and UTF-32 cannot be cut into words.
         return content
     lines = islice((line for line in BytesIO(content) if not line.isascii()), 5000)
-    cells = re.split(rb'[\0-\x1f,;"]', b"".join(lines))
-    return b"".join(dict.fromkeys(cell + b" " for cell in cells if not cell.isascii()))
+    words = re.findall(rb"[\x40-\xff]{2,}", b"".join(lines))
+    evidence = b"".join(dict.fromkeys(word + b" " for word in words if not word.isascii()))
+    return evidence if len({byte for byte in evidence if byte > 127}) > 1 else b""

@@ -1,4 +1,8 @@
-"""Dates and times as people write them, turned into minutes after the plan's start."""
+"""Dates and times as people write them, turned into minutes after the plan's start.
+
+dateutil cannot do this: it fills missing parts in from today, swaps day and month where the stated
+order fails, takes `UTC+01` for an hour behind UTC, and refuses `24:00`.
+"""
 
 import re
 from collections.abc import Callable, Iterable
