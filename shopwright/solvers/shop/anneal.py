@@ -22,7 +22,7 @@ from shopwright.solvers.shop.anneal_state import (
 )
 from shopwright.solvers.shop.arrays import CHANGEOVER, ENERGY, LOAD, MAKESPAN, NONE, Schedule, Shop
 from shopwright.solvers.shop.critical import marginal_cost, survey
-from shopwright.solvers.shop.evaluator import change_minutes, clear_floor, place
+from shopwright.solvers.shop.evaluator import change_for, change_minutes, clear_floor, place
 from shopwright.solvers.shop.lot_moves import reconsider, resize, restore, wait
 from shopwright.solvers.shop.measures import measure
 from shopwright.solvers.shop.moves import move_batch, reassign, reorder, slide_order
@@ -124,7 +124,7 @@ def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -
             index = trial.sequence[position]
             place(shop, trial, index)
             if position == tally.high and settled < count and len(shop.changes):
-                settled = max(settled, _last_with_new_neighbour(walker))
+                settled = max(settled, _last_relieved(shop, walker))
             if position < settled:
                 continue
             if position == settled:
@@ -140,8 +140,8 @@ def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -
 
 
 @inline
-def _last_with_new_neighbour(walker: AnnealState) -> int:
-    """The last position past the move whose lot follows a moved one, and may change over anew.
+def _last_relieved(shop: Shop, walker: AnnealState) -> int:
+    """The last position past the move whose lot has an easier changeover, after a moved one.
 
     The trial has been timed as far as the move goes.
     """
@@ -151,14 +151,28 @@ def _last_with_new_neighbour(walker: AnnealState) -> int:
         index = sequence[moved]
         new, old = lots[index], walker.kept.lots[index]
         same_turn = new.before == old.before and new.option == old.option and old.quantity > 0
-        if same_turn or walker.trial.stations[new.machine].lot != index:
+        station = walker.trial.stations[new.machine]
+        if same_turn or station.lot != index:
             continue
         for position in range(tally.high + 1, len(sequence)):
             other = lots[sequence[position]]
             if other.machine == new.machine and other.quantity:
-                last = max(last, position)
+                change = change_for(shop, station, shop.options[other.option])
+                if _is_easier(shop, change, other.change):
+                    last = max(last, position)
                 break
     return last
+
+
+@inline
+def _is_easier(shop: Shop, new: int, old: int) -> bool:
+    """Whether a changeover may end sooner than the old one: it is shorter, or needs other tools."""
+    if old in (NONE, new):
+        return False
+    was = shop.changes[old]
+    return (
+        new == NONE or shop.changes[new].minutes < was.minutes or shop.changes[new].kit != was.kit
+    )
 
 
 @inline
