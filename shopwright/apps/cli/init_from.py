@@ -14,12 +14,13 @@ from shopwright.intake.onboarding.raw_folder import KINDS, copy_in, find_files
 from shopwright.intake.onboarding.sources_file import document, put_guesses, put_settings
 from shopwright.intake.onboarding.trial import Trial, missing_tables, trial_read
 from shopwright.model import BadInput
+from shopwright.model.totals import Totals
 from shopwright.model.wording import listed
 from shopwright.report.units import counted
 from shopwright.tables import ingest, read_settings
 from shopwright.tasks.layout import create_plant, has_own_settings
 
-MOST_REJECTED, MOST_NAMED = 3, 5
+MOST_REJECTED, MOST_NAMED, MOST_MACHINES = 3, 5, 40
 
 
 def draft_plant(folder: Path, given: Sequence[Path]) -> None:
@@ -47,6 +48,7 @@ def draft_plant(folder: Path, given: Sequence[Path]) -> None:
     checks = [f"{guess.table}: {doubt}" for guess in usable for doubt in guess.questions]
     checks += _set_start(folder) if usable else []
     trial = _trial(folder) if usable else Trial(missing_tables(set()))
+    checks += [note.text for note in trial.notes if note.warning]
     _say_trial(trial)
     _say_list("Check", checks)
     _say_next(folder, trial, [f"{g.table}.{name}" for g in usable for name in g.unsure_columns])
@@ -54,7 +56,7 @@ def draft_plant(folder: Path, given: Sequence[Path]) -> None:
 
 def _say_guess(guess: Guess) -> None:
     say(f"\n{guess.table} <- {guess.export.name} ({grade(guess.confidence)})")
-    rows = [(name, _spelt(each.value), each.grade) for name, each in guess.columns.items()]
+    rows = [(name, _described(each.value), each.grade) for name, each in guess.columns.items()]
     if "shift" in guess.keys:
         shift = guess.keys["shift"]
         rows.append(("start, end", f"{shift.value['date']}, {shift.value['number']}", shift.grade))
@@ -65,7 +67,7 @@ def _say_guess(guess: Guess) -> None:
         say(_wrapped(f"left over: {', '.join(guess.left_over)}", "  "))
 
 
-def _spelt(how: dict[str, str]) -> str:
+def _described(how: dict[str, str]) -> str:
     words = {"minus": "minus", "per": "per", "time": "at", "unit": "in", "plus": "plus"}
     words["unit_from"] = "in the"
     return " ".join([how["column"], *(f"{w} {how[n]}" for n, w in words.items() if n in how)])
@@ -73,8 +75,8 @@ def _spelt(how: dict[str, str]) -> str:
 
 def _unused(exports: list[Export], guesses: list[Guess]) -> Iterable[str]:
     joins = [each for guess in guesses for each in guess.source.get("join", ())]
-    doubts = " ".join(doubt for guess in guesses for doubt in guess.doubts)
-    for export in (export for export in exports if f"{export.name} may hold" not in doubts):
+    rivals = {rival.parts for guess in guesses for rival in guess.rivals}
+    for export in (export for export in exports if export.parts not in rivals):
         own = [guess for guess in guesses if guess.export.parts[0] in export.parts]
         if own and own[0].missing:
             lacks = " and ".join(own[0].missing)
@@ -121,6 +123,19 @@ def _say_trial(trial: Trial) -> None:
     _say_list("The first rejected rows", [f"{r.file}, row {r.row}: {r.reason}" for r in rejected])
     _say_list("Missing for a plan", trial.missing)
     _say_list("A run would stop at", trial.fault.splitlines())
+    if trial.totals:
+        _say_totals(trial.totals)
+
+
+def _say_totals(totals: Totals) -> None:
+    orders, operations = counted(totals.orders, "order"), counted(totals.operations, "operation")
+    say("\nHold these totals against what you know. If one is far off, so is a guess:")
+    say(f"  {orders}, {operations} and {totals.pieces:,.0f} pieces are open.")
+    busiest = list(totals.hours.items())
+    rows = [(machine, f"{hours:,.1f}") for machine, hours in busiest[:MOST_MACHINES]]
+    if rest := [hours for _, hours in busiest[MOST_MACHINES:]]:
+        rows.append((f"{len(rest)} more", f"{sum(rest):,.1f}"))
+    say_rows([("machine", "hours"), *rows, ("all", f"{sum(totals.hours.values()):,.1f}")])
 
 
 def _say_next(folder: Path, trial: Trial, unsure: Sequence[str]) -> None:

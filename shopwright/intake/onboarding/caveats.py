@@ -2,18 +2,27 @@
 
 from collections.abc import Iterator
 
+from shopwright.intake.onboarding.column_matches import has_column
 from shopwright.intake.onboarding.exports import Export
-from shopwright.intake.onboarding.guess import Guess
+from shopwright.intake.onboarding.guess import SURE, Guess
 from shopwright.intake.onboarding.headings import read_heading
+from shopwright.intake.onboarding.order_routings import OWN_ROUTE
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.tables.schema import key
 
+MOST_MACHINES = 20
+"""Larger figures beside a machine are no count of it."""
 _PIECES = {"ea", "each", "pc", "pcs", "pce", "st", "stk"}
 
 
 def caveats(guess: Guess) -> Iterator[str]:
-    yield from _of_reading(guess.export.selected_from or guess.export)
-    for header in guess.left_over:
+    export = guess.export.selected_from or guess.export
+    yield from _of_reading(export)
+    product = guess.columns.get("product") if guess.table in ("routings", "master") else None
+    if product and product.reason != OWN_ROUTE and has_column(export, "order"):
+        yield "Its rows belong to single orders, but are read as holding for all of a product."
+    of_book = guess.export.sheet.joined if product and product.reason == OWN_ROUTE else ()
+    for header in (header for header in guess.left_over if key(header) not in of_book):
         if caveat := _of_left_over(guess, guess.export.profiles[header]):
             yield f"{header!r} is not used. {caveat}"
 
@@ -31,16 +40,46 @@ def _of_reading(export: Export) -> Iterator[str]:
 
 
 def _of_left_over(guess: Guess, profile: Profile) -> str:
+    """What a column that is not used may mean for the plan, or nothing."""
+    match guess.table:
+        case "orders":
+            return _beside_orders(guess, profile)
+        case "routings" | "master" if "minutes_each" in guess.columns:
+            return _beside_rates(guess, profile)
+        case "shifts" if profile.is_clock:
+            return "It may be a break, but a shift is read as working time from start to end."
+        case "shifts" if profile.is_dated:
+            return "The shifts are read as holding in every week, whatever their dates."
+        case "machines" if profile.numbers and any(number != 1 for number in profile.numbers):
+            few = "count" not in guess.columns and max(profile.numbers) <= MOST_MACHINES
+            if few or profile.heading.has("rate", "lot", "count"):
+                return "If it is a count, a capacity or an efficiency, the plan will not honour it."
+    return ""
+
+
+def _beside_orders(guess: Guess, profile: Profile) -> str:
+    if profile.is_dated and "due" not in guess.columns:
+        return "It may be `due`, which no other column gives."
+    made = profile.heading.has("done", "good") and any(profile.numbers)
+    if made and guess.columns.keys().isdisjoint(("done", "open_quantity")):
+        return "It may be `done`. As it is, all pieces are planned."
+    past = profile.heading.has("start", "planned", "received")
+    if profile.is_dated and guess.columns["due"].confidence < SURE and not past:
+        return f"It may be `due`, in the place of {guess.header('due')!r}."
+    if len(profile.names) > 1 and not _PIECES.isdisjoint(map(str.lower, profile.names)):
+        return "It holds several units, and every quantity is read as pieces."
+    orders = guess.profile("order").names if "order" in guess.columns else frozenset()
+    if profile.is_distinctive and profile.filled < 1 and profile.shares(orders) > 0.5:
+        return "It names other orders of this book, but no order will wait for another."
+    return ""
+
+
+def _beside_rates(guess: Guess, profile: Profile) -> str:
     heading = profile.heading
-    if guess.table == "orders":
-        if "due" not in guess.columns and profile.is_dated:
-            return "It may be `due`, which no other column gives."
-        if len(profile.names) > 1 and not _PIECES.isdisjoint(map(str.lower, profile.names)):
-            return "It holds several units, and every quantity is read as pieces."
-    elif guess.table in ("routings", "master") and "minutes_each" in guess.columns:
-        if heading.unit in ("s", "min", "h") and (profile.numbers or profile.is_clock):
-            return "It holds lengths of time, which the plan will not count."
-        shared = heading.has("cavities") or (heading.has("lot") and heading.has("size", "quantity"))
-        if shared and profile.is_whole and "per" not in guess.columns["minutes_each"].value:
-            return "If so many pieces are made in one cycle, `minutes_each` needs it as `per`."
+    timed = heading.unit in ("s", "min", "h") or heading.has("span", "setup", "wait", "weekdays")
+    if timed and (any(profile.numbers) or profile.is_clock):
+        return "It holds lengths of time, which the plan will not count."
+    shared = heading.has("cavities") or (heading.has("lot") and heading.has("size", "quantity"))
+    if shared and profile.is_whole and "per" not in guess.columns["minutes_each"].value:
+        return "If so many pieces are made in one cycle, `minutes_each` needs it as `per`."
     return ""

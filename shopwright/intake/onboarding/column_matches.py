@@ -1,6 +1,6 @@
 """Which column of an export plays which role in a table, by its header and by its cells."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from shopwright.intake.onboarding.exports import Export
@@ -17,7 +17,7 @@ OVERLAP = 0.4
 """What it adds to have the same identifiers as another file."""
 START_CLOCK, END_CLOCK = "start clock", "end clock"
 _HELPERS = {
-    **dict.fromkeys(("left", "total"), Kind.WHOLE),
+    **dict.fromkeys(("total", "done", "quantity", "open_quantity"), Kind.WHOLE),
     **dict.fromkeys(("cavities", "base"), Kind.NUMBER),
     **dict.fromkeys((START_CLOCK, END_CLOCK), Kind.TIME_OF_DAY),
     "day": Kind.TIME,
@@ -50,8 +50,13 @@ class Match:
         return min(self.score, 1)
 
 
-def match_columns(table: str, export: Export, known: Known) -> dict[str, Match]:
-    """By column of the table, or helper. The best pairs are made first, each header in one."""
+def match_columns(
+    table: str, export: Export, known: Known, barred: Collection[tuple[str, str]] = ()
+) -> dict[str, Match]:
+    """The match of each column of the table, or helper. The best pairs are made first.
+
+    A header serves once, and never as a column for which `barred` has that column and it.
+    """
     columns = [*TABLES[table].columns]
     columns += [Column(name, _HELPERS.get(name, Kind.TEXT)) for name in traits(table).helpers]
     if table in ("runs", "downtime", "power", "tariff"):
@@ -61,6 +66,7 @@ def match_columns(table: str, export: Export, known: Known) -> dict[str, Match]:
         (column.name, match)
         for column in columns
         for profile in export.profiles.values()
+        if (column.name, profile.header) not in barred
         if (match := _match(table, column, profile, _others(known, column, export), named))
     ]
     matches: dict[str, Match] = {}
@@ -75,21 +81,32 @@ def match_columns(table: str, export: Export, known: Known) -> dict[str, Match]:
 
 
 def match_by_cells(
-    table: str, names: list[str], export: Export, made: dict[str, Match]
+    table: str,
+    names: list[str],
+    export: Export,
+    made: dict[str, Match],
+    barred: Collection[tuple[str, str]],
 ) -> dict[str, Match]:
     """For these columns, the first free ones whose headers are unknown but whose cells would do."""
     taken = [match.profile for match in made.values()]
-    free = [p for p in export.profiles.values() if p not in taken and not p.heading.is_understood]
+    free = [profile for profile in export.profiles.values() if profile not in taken]
     matches = {}
     for column in (column for column in TABLES[table].columns if column.name in names):
-        for profile in free:
+        timed = [p for p in free if column.kind is Kind.MINUTES and _has_only_a_unit(p)]
+        for profile in timed + [p for p in free if not p.heading.is_understood]:
             worded = column.kind is not Kind.TEXT or not (profile.numbers or profile.is_flag)
-            if worded and profile.filled > 0.8 and _suits(table, column, profile) == 1:
+            allowed = (column.name, profile.header) not in barred
+            if allowed and worded and profile.filled > 0.8 and _suits(table, column, profile) == 1:
                 reason = f"only because it holds {_CONTENTS.get(column.kind, 'names')}"
                 matches[column.name] = Match(profile, BY_CELLS, reason)
                 free.remove(profile)
                 break
     return matches
+
+
+def _has_only_a_unit(profile: Profile) -> bool:
+    """Whether a unit of time is all that is understood of its header."""
+    return [word for word in profile.heading.words if word - {"id"}] == [{"span"}]
 
 
 def is_named(export: Export, table: str) -> bool:

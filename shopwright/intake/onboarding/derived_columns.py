@@ -1,35 +1,39 @@
 """Works out the columns that an export gives only by way of others."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
-from shopwright.intake.onboarding import cell_formats, vocabulary
+from shopwright.intake.onboarding import cell_formats, row_patterns, vocabulary
 from shopwright.intake.onboarding.column_matches import END_CLOCK, START_CLOCK, Match
 from shopwright.intake.onboarding.guess import Choice, Guess
 from shopwright.intake.onboarding.headings import folded, read_heading
 from shopwright.intake.onboarding.profiles import Profile, number_of
+from shopwright.model.wording import listed
+from shopwright.tables.mapping.statuses import means_closed
 from shopwright.tables.parsing.cells import as_text, parse_flag
 from shopwright.tables.schema import RUN_KINDS, TABLES, Kind
 
 Matches = dict[str, Match]
 CALENDAR = "plant"
+MOST_STATUSES = 200
 
 
-def complete(guess: Guess, matches: Matches) -> None:
-    """Fills in the guess from the matches."""
+def fill_in(guess: Guess, matches: Matches) -> None:
+    """Gives the guess its columns: those that are matched, and those that follow from others."""
     for column in TABLES[guess.table].columns:
         if column.name in matches:
-            guess.columns[column.name] = _choice(guess, column.name, matches[column.name])
+            guess.columns[column.name] = column_choice(guess, column.name, matches[column.name])
     for step in _STEPS.get(guess.table, ()):
         step(guess, matches)
     order = [column.name for column in TABLES[guess.table].columns]
     guess.columns = {name: guess.columns[name] for name in order if name in guess.columns}
 
 
-def _choice(guess: Guess, name: str, match: Match, doubt: str = "", **keys: Any) -> Choice:
+def column_choice(guess: Guess, name: str, match: Match, doubt: str = "", **keys: Any) -> Choice:
+    """The mapping of one column, with all that is open about it."""
     column = next(column for column in TABLES[guess.table].columns if column.name == name)
     how, open_point = cell_formats.column_mapping(column, match.profile)
     if column.kind is Kind.MINUTES and (units := _units_beside(guess, match.profile)):
@@ -44,8 +48,11 @@ def _choice(guess: Guess, name: str, match: Match, doubt: str = "", **keys: Any)
 
 
 def _units_beside(guess: Guess, profile: Profile) -> str:
-    """The header to the right of a column of numbers, if it holds their units."""
-    beside = dict(pairwise(guess.export.profiles.values())).get(profile)
+    """The header of the units of a column of numbers: the next to its right that holds none."""
+    profiles = list(guess.export.profiles.values())
+    right = profiles[profiles.index(profile) + 1 :] if profile in profiles else []
+    reach = right[:1] if profile.heading.unit else right
+    beside = next((each for each in reach if not each.numbers), None)
     return beside.header if beside and profile.numbers and beside.is_units else ""
 
 
@@ -55,15 +62,18 @@ def _extend(guess: Guess, name: str, reason: str, **keys: Any) -> None:
 
 
 def _open_orders(guess: Guess, matches: Matches) -> None:
-    if "left" in matches and "quantity" not in matches:
-        guess.columns["quantity"] = _choice(guess, "quantity", matches["left"])
+    if "open_quantity" in matches and "quantity" not in matches:
+        guess.columns["quantity"] = column_choice(guess, "quantity", matches["open_quantity"])
         guess.columns.pop("done", None)
-    elif "left" in matches and "done" not in matches:
-        guess.columns["done"] = _choice(guess, "done", matches["quantity"])
-        _extend(guess, "done", "less what is open", minus=matches["left"].profile.header)
+    elif "open_quantity" in matches and "done" not in matches:
+        guess.columns["done"] = column_choice(guess, "done", matches["quantity"])
+        _extend(guess, "done", "less what is open", minus=matches["open_quantity"].profile.header)
+    if "due" in matches and row_patterns.is_scheduled_end(matches["due"]):
+        doubt = f"{guess.header('due')!r} is taken as `due`, but may be an old schedule's end."
+        guess.columns["due"] = column_choice(guess, "due", matches["due"], doubt)
     if "deadline" in matches and "due" not in matches:
         doubt = f"{guess.header('deadline')!r} is taken as a due date, which may be missed."
-        guess.columns["due"] = _choice(guess, "due", matches["deadline"], doubt)
+        guess.columns["due"] = column_choice(guess, "due", matches["deadline"], doubt)
         del guess.columns["deadline"]
     if "order" in matches and matches["order"].profile.unique < 0.9:
         guess.doubts.append(
@@ -72,22 +82,60 @@ def _open_orders(guess: Guess, matches: Matches) -> None:
 
 
 def _status(guess: Guess, matches: Matches) -> None:
+    if "status" in matches and (choice := status_filter(matches["status"].profile)):
+        guess.keys["where"] = choice
+
+
+def status_filter(profile: Profile) -> Choice | None:
+    """The `where` that leaves out closed rows, and notes the other statuses as seen."""
+    texts, header = _texts(profile), profile.header
+    ticked = profile.is_flag and profile.heading.has("done")
+    if len(texts) > MOST_STATUSES or not (ticked or profile.heading.has("status")):
+        return None
+    closed = [text for text in texts if (_is_yes(text) if ticked else means_closed(text))]
+    kept = [text for text in texts if text not in closed]
+    unknown = [text for text in kept if not (ticked or vocabulary.is_open(folded(text)))]
+    doubts = [f"Rows whose {header!r} is {' or '.join(closed)} are left out."] if closed else []
+    if unknown:
+        doubts.append(f"Rows whose {header!r} is {listed(unknown)} are planned as open.")
+    rule = ({"not": closed} if closed else {}) | {"seen": kept}
+    return Choice({header: rule}, "by its cells", 0.7, " ".join(doubts))
+
+
+def _is_yes(text: str) -> bool:
+    with suppress(ValueError):
+        return parse_flag(text)
+    return False
+
+
+def _days_worked(guess: Guess, matches: Matches) -> None:
     if "status" in matches:
         profile = matches["status"].profile
-        ticked = profile.is_flag and profile.heading.has("done")
-        closed = [text for text in _texts(profile) if _is_closed(text, ticked)]
-        if closed:
-            doubt = f"Rows whose {profile.header!r} is {' or '.join(closed)} are left out."
+        if void := [
+            t for t in _texts(profile) if means_closed(t) or vocabulary.is_worked(folded(t))
+        ]:
+            doubt = f"Rows whose {profile.header!r} is {' or '.join(void)} are left out."
             guess.keys["where"] = Choice(
-                {profile.header: {"not": closed}}, "by its cells", 0.7, doubt
+                {profile.header: {"not": void}}, "by its cells", 0.7, doubt
             )
 
 
-def _is_closed(text: str, ticked: bool) -> bool:
-    if ticked:
-        with suppress(ValueError):
-            return parse_flag(text)
-    return vocabulary.is_closed(folded(text).partition(" ")[0])
+def _fixed_time(guess: Guess, matches: Matches) -> None:
+    """A bare duration beside a duration a piece is the lot's fixed time."""
+    each = matches.get("minutes_each")
+    if not each or not each.profile.heading.has("each") or "minutes_fixed" in matches:
+        return
+    taken = [match.profile for match in matches.values()]
+    words = tuple(word for word in each.profile.heading.words if "each" not in word)
+    for profile in guess.export.profiles.values():
+        if (
+            profile not in taken
+            and profile.heading.words == words
+            and (profile.numbers or profile.is_clock)
+        ):
+            match = Match(profile, 0.7, f"it stands beside {each.profile.header!r}")
+            doubt = f"{profile.header!r} is taken as a fixed time for each lot."
+            guess.columns["minutes_fixed"] = column_choice(guess, "minutes_fixed", match, doubt)
 
 
 def _rates(guess: Guess, matches: Matches) -> None:
@@ -102,7 +150,7 @@ def _rates(guess: Guess, matches: Matches) -> None:
         _extend(guess, name, "shared by the pieces of a cycle", per=divisor.profile.header)
     elif not heading.has("cycle", "rate"):
         doubt = f"{guess.header(name)!r} is taken as the time of one piece, not of a lot."
-        guess.columns[name] = _choice(guess, name, matches[name], doubt)
+        guess.columns[name] = column_choice(guess, name, matches[name], doubt)
 
 
 def _alternatives(guess: Guess, matches: Matches) -> None:
@@ -123,7 +171,7 @@ def _clocks(guess: Guess, matches: Matches) -> None:
         if has_column and date and clock in matches and not date.profile.is_timed:
             shared = name == "end" and name not in matches
             doubt = "An end earlier on the clock than its start is on the next day." * shared
-            guess.columns[name] = _choice(guess, name, date, doubt)
+            guess.columns[name] = column_choice(guess, name, date, doubt)
             _extend(guess, name, "with its time of day", time=matches[clock].profile.header)
 
 
@@ -145,21 +193,40 @@ def _pieces(guess: Guess, matches: Matches) -> None:
     gross = total and total.profile.heading.has("total")
     if total and "good" not in matches:
         doubt = "" if gross and scrap else f"{total.profile.header!r} is taken as the good pieces."
-        guess.columns["good"] = _choice(guess, "good", total, doubt)
+        guess.columns["good"] = column_choice(guess, "good", total, doubt)
         if gross and scrap:
             _extend(guess, "good", "less the scrap", minus=scrap.profile.header)
     elif total and gross and (not scrap or scrap.confidence < total.confidence):
-        guess.columns["scrap"] = _choice(guess, "scrap", total)
+        guess.columns["scrap"] = column_choice(guess, "scrap", total)
         _extend(guess, "scrap", "less the good pieces", minus=guess.header("good"))
     if "step" in matches:
         guess.columns.pop("operation", None)
+
+
+def _steps_by_machine(guess: Guess, matches: Matches) -> None:
+    """In a log without steps, machines that each make an order's whole quantity are its steps."""
+    if guess.columns.keys() & {"step", "operation"} or not guess.columns.keys() >= {
+        "order",
+        "machine",
+        "good",
+    }:
+        return
+    made = defaultdict(list)
+    rows = row_patterns.grouped(*map(guess.profile, ("good", "order", "machine")))
+    for (order, _), cells in rows.items():
+        made[order].append(sum(number_of(cell) or 0 for cell in cells))
+    passed = [sums for sums in made.values() if len(sums) > 1 and min(sums) >= 0.9 * max(sums) > 0]
+    if len(passed) > len(made) / 2:
+        doubt = "Most orders have the same pieces on several machines, so each is taken as a step."
+        how = {"column": guess.header("machine")}
+        guess.columns["operation"] = Choice(how, "by its cells", 0.7, doubt)
 
 
 def _kinds(guess: Guess, matches: Matches) -> None:
     """Names each kind of row by its word, and the one that makes most pieces as the run."""
     if "kind" not in matches or "good" not in guess.columns:
         return
-    profile, good = matches["kind"].profile, guess.export.profiles[guess.header("good")]
+    profile, good = matches["kind"].profile, guess.profile("good")
     made = dict.fromkeys(_texts(profile), 0.0)
     for cell, pieces in zip(profile.cells, good.cells, strict=True) if len(made) < 10 else ():
         if as_text(cell) in made:
@@ -175,7 +242,7 @@ def _kinds(guess: Guess, matches: Matches) -> None:
     if values:
         spelt = ", ".join(f"{text} is {kind}" for text, kind in values.items())
         doubt = f"In {profile.header!r}, {spelt}."
-        guess.columns["kind"] = _choice(guess, "kind", matches["kind"], doubt, values=values)
+        guess.columns["kind"] = column_choice(guess, "kind", matches["kind"], doubt, values=values)
 
 
 def _days_off(guess: Guess, matches: Matches) -> None:
@@ -189,11 +256,11 @@ def _days_off(guess: Guess, matches: Matches) -> None:
         and any(h.has("holiday", "down") for h in headings)
     ):
         matches = dict.fromkeys(("start", "end"), matches["day"]) | matches
-        guess.columns["start"] = _choice(guess, "start", matches["start"])
+        guess.columns["start"] = column_choice(guess, "start", matches["start"])
     end = matches.get("end")
     if end and not end.profile.is_timed and END_CLOCK not in matches:
         doubt = f"Work stops for the whole of each day in {end.profile.header!r}, up to midnight."
-        guess.columns["end"] = _choice(guess, "end", end, doubt, plus="24h")
+        guess.columns["end"] = column_choice(guess, "end", end, doubt, plus="24h")
 
 
 def _constant(name: str, value: str, doubt: str) -> Callable[[Guess, Matches], None]:
@@ -210,12 +277,12 @@ def _texts(profile: Profile) -> list[str]:
 
 _STEPS: dict[str, tuple[Callable[[Guess, Matches], None], ...]] = {
     "orders": (_open_orders, _status),
-    "routings": (_rates, _alternatives),
+    "routings": (_rates, _fixed_time, _alternatives),
     "master": (_rates, _alternatives),
-    "runs": (_clocks, _shift, _pieces, _kinds),
+    "runs": (_clocks, _shift, _pieces, _steps_by_machine, _kinds),
     "power": (_clocks,),
     "tariff": (_clocks,),
-    "downtime": (_clocks, _days_off, _status),
+    "downtime": (_clocks, _days_off, _days_worked),
     "tools": (_constant("count", "1", "There is taken to be one of each tool."),),
     "shifts": (
         _constant("calendar", CALENDAR, "All these shifts are taken as one calendar."),

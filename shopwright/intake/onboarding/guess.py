@@ -1,12 +1,16 @@
 """A guess at a source, with the reason for each part of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from shopwright.intake.onboarding.exports import Export
+from shopwright.intake.onboarding.profiles import Profile
 from shopwright.tables.schema import TABLES, key
 
 SURE, LIKELY = 0.85, 0.6
+"""The least confidence for each grade."""
+DOUBTED, CONTRADICTED = 0.8, 0.5
+"""The most confidence in a guess with an open question, and in one that the data speaks against."""
 _OPERANDS = ("column", "minus", "per", "time", "unit_from")
 
 
@@ -22,7 +26,7 @@ class Choice:
 
     @property
     def grade(self) -> str:
-        return grade(self.confidence)
+        return grade(min(self.confidence, DOUBTED) if self.doubt else self.confidence)
 
 
 @dataclass(eq=False)
@@ -40,26 +44,42 @@ class Guess:
     """About the source as a whole."""
     repeats_a_source: bool = False
     """Whether a source already gives these rows, so that only the planner can choose it."""
+    rivals: list[Export] = field(default_factory=list)
+    """The exports that resemble the table too, and are left unused for this one."""
 
     def header(self, column: str) -> str:
         return self.columns[column].value["column"]
+
+    def profile(self, column: str) -> Profile:
+        return self.export.profiles[self.header(column)]
+
+    def contradict(self, doubt: str, column: str = "") -> None:
+        """Makes it unsure, and the column too, since the data speaks against it."""
+        self.confidence = min(self.confidence, CONTRADICTED)
+        self.doubts.append(doubt)
+        if choice := self.columns.get(column):
+            self.columns[column] = replace(choice, confidence=min(choice.confidence, CONTRADICTED))
 
     @property
     def missing(self) -> list[str]:
         """The required columns that nothing gives."""
         given = {*self.columns, *self.constants, *(("start", "end") * ("shift" in self.keys))}
+        given |= {"quantity"} if "open_quantity" in given else set()
         return [c.name for c in TABLES[self.table].columns if c.required and c.name not in given]
 
     @property
     def unsure_columns(self) -> list[str]:
-        """The required columns that are no more than a stab."""
+        """The required columns whose grade is unsure."""
         required = {column.name for column in TABLES[self.table].columns if column.required}
         return [n for n, each in self.columns.items() if n in required and each.confidence < LIKELY]
 
     @property
     def source(self) -> dict[str, Any]:
-        """As in sources.yaml."""
-        source = self.export.reading | {name: each.value for name, each in self.keys.items()}
+        """The source as it is written in sources.yaml."""
+        reading = self.export.reading
+        source = reading | {name: each.value for name, each in self.keys.items()}
+        if "where" in reading:
+            source["where"] = reading["where"] | source["where"]
         for name, choices in (("columns", self.columns), ("constants", self.constants)):
             if choices:
                 source[name] = {column: each.value for column, each in choices.items()}
@@ -81,7 +101,7 @@ class Guess:
 
 
 def used_headers(source: dict[str, Any]) -> list[str]:
-    """Those that a source's columns, shift and filter name."""
+    """The headers that a source's columns, shift and filter name."""
     shift = source.get("shift", {})
     named = [how.get(name) for how in source.get("columns", {}).values() for name in _OPERANDS]
     return list(

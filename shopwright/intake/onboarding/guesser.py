@@ -8,13 +8,25 @@ from shopwright.intake.onboarding import reshaping
 from shopwright.intake.onboarding.caveats import caveats
 from shopwright.intake.onboarding.cell_formats import add_source_formats, proved_date_orders
 from shopwright.intake.onboarding.column_matches import Known, has_column
-from shopwright.intake.onboarding.derived_columns import CALENDAR
+from shopwright.intake.onboarding.cross_references import (
+    RATES,
+    link_calendars,
+    link_changeovers,
+    without_rivals,
+)
+from shopwright.intake.onboarding.data_checks import check_against_data
 from shopwright.intake.onboarding.exports import Export
-from shopwright.intake.onboarding.guess import LIKELY, Choice, Guess
+from shopwright.intake.onboarding.guess import CONTRADICTED, DOUBTED, LIKELY, Guess
+from shopwright.intake.onboarding.order_routings import guess_order_routings
 from shopwright.intake.onboarding.sheet_samples import Part
-from shopwright.intake.onboarding.table_choice import best_table, choose_table, listed_in, reshaped
+from shopwright.intake.onboarding.table_choice import (
+    best_table,
+    choose_table,
+    listed_in,
+    reshaped,
+    with_named_steps,
+)
 from shopwright.intake.onboarding.table_scores import ROUTING, repeated_share, score_table
-from shopwright.intake.onboarding.vocabulary import traits
 from shopwright.tables.schema import TABLES
 
 FAINT = 0.45
@@ -22,7 +34,6 @@ FAINT = 0.45
 MOST_JOINS, MOST_SHAPES = 2, 20
 _NAMES = ("order", "product", "machine", "tool")
 _LOGS = ("runs", "power", "tariff")
-_RATES = ("routings", "master")
 
 
 def guess_tables(
@@ -35,7 +46,11 @@ def guess_tables(
     """
     known = identifiers(exports)
     best = [choose_table(export, exports, known) for export in exports]
-    guesses = _without_twins([each.guess for each in best if each.is_usable], present, in_use)
+    guesses = [each.guess for each in best if each.is_usable]
+    rates = [guess for guess in guesses if guess.table in (*RATES, "runs")]
+    if own := guess_order_routings(exports, known, rates):
+        taken = {guess.export.parts for guess in own}
+        guesses = own + [guess for guess in guesses if guess.export.parts not in taken]
 
     def has(*tables: str) -> bool:
         return not {*present, *(guess.table for guess in guesses)}.isdisjoint(tables)
@@ -46,10 +61,12 @@ def guess_tables(
             meter.guess for meter in [score_table("power", export, known)] if meter.is_usable
         ]
     lists = [e for e, b in pairs if not (b.guess.table in _LOGS and b.guess.confidence >= FAINT)]
-    guesses += [] if has(*_RATES) else _hidden_rates(lists, known)
+    guesses += [] if has(*RATES) else _hidden_rates(lists, known)
     guesses += [] if has("orders") else _hidden_orders(lists, known)
+    read = [g for g in guesses if g.table in present and g.export.parts[0] in in_use]
     guesses = [
-        _as_master(g, known, logged=has("runs")) if g.table in _RATES else g for g in guesses
+        _as_master(g, known, logged=has("runs")) if g.table in RATES and g not in own else g
+        for g in without_rivals(guesses, read)
     ]
     guesses += [] if has("tools") else _implied(guesses, "tools", "tools", known)
     if has("shifts") and not has("machines"):
@@ -58,20 +75,20 @@ def guess_tables(
         for guess in (guess for guess in guesses if column in guess.columns and not has(table)):
             header = guess.columns.pop(column).value["column"]
             guess.doubts.append(f"{header!r} is not used, since no file lists the {table}.")
-    _share_the_calendar(guesses)
+    link_calendars(guesses)
+    link_changeovers(guesses)
     taken = {guess.export.parts for guess in guesses}
     partial = (each.guess for each in best if each.guess.missing and each.guess.confidence >= FAINT)
     guesses += [guess for guess in partial if guess.export.parts not in taken]
-    for guess in guesses:
-        _finish(guess, exports)
+    _finish(guesses, exports)
     return sorted(guesses, key=lambda guess: list(TABLES).index(guess.table))
 
 
 def guess_columns(table: str, export: Export, exports: Sequence[Export]) -> Guess:
-    """For an export that the user says is this table."""
+    """The columns of an export that the user says is this table."""
     known = identifiers(exports)
     guess = reshaped(score_table(table, export, known), exports, known).guess
-    _finish(guess, exports)
+    _finish([guess], exports)
     return guess
 
 
@@ -85,45 +102,12 @@ def identifiers(exports: Sequence[Export]) -> Known:
     return known
 
 
-def _without_twins(
-    guesses: list[Guess], present: Collection[str], in_use: Collection[Part]
-) -> list[Guess]:
-    """Of two tariffs, two lists of the same things, or a sure and an unsure guess: the surer.
-
-    The twin of what a source reads stays, with a doubt, since the planner may mean to switch.
-    """
-
-    def clash(kept: Guess, other: Guess) -> bool:
-        unsure = bool(other.unsure_columns)
-        if unsure or not (key := traits(other.table).key):
-            return unsure or other.table == "tariff"
-        ours, theirs = (each.export.profiles[each.header(key)].names for each in (kept, other))
-        return not ours.isdisjoint(theirs)
-
-    read = [g for g in guesses if g.table in present and g.export.parts[0] in in_use]
-    kept = read.copy()
-    others = (guess for guess in guesses if guess not in read)
-    for guess in sorted(others, key=lambda guess: (-guess.confidence, -len(guess.columns))):
-        twin = next((k for k in kept if k.table == guess.table and clash(k, guess)), None)
-        if twin in read:
-            guess.repeats_a_source = True
-            guess.doubts.append(
-                f"{twin.export.name} holds {guess.table} too, and is in use. If this file is to "
-                "take its place, match the columns, and remove that source."
-            )
-        if twin is None or twin in read:
-            kept.append(guess)
-        elif guess.export.parts[0] not in in_use:
-            twin.doubts.append(f"{guess.export.name} may hold {guess.table} too. It is not used.")
-    return [guess for guess in guesses if guess in kept]
-
-
 def _hidden_rates(lists: Sequence[Export], known: Known) -> list[Guess]:
     """Rates that stand in the order book, or are spread over lists of items, tools and machines."""
 
     def shapes() -> Iterator[list[Export]]:
         wider = [e for e in lists if has_column(e, "product") or has_column(e, "order")]
-        yield wider
+        yield (wider := [with_named_steps(export) or export for export in wider])
         for _ in range(MOST_JOINS):
             joins = (reshaping.joined(each, lists, single=False) for each in wider[:MOST_SHAPES])
             yield (wider := [export for each in joins for export in each])
@@ -168,7 +152,7 @@ def _as_master(guess: Guess, known: Known, *, logged: bool) -> Guess:
 
 def _implied(guesses: list[Guess], column: str, table: str, known: Known) -> list[Guess]:
     """The list of machines or tools that the rates imply."""
-    rates = [guess for guess in guesses if guess.table in _RATES and column in guess.columns]
+    rates = [guess for guess in guesses if guess.table in RATES and column in guess.columns]
     rates = rates or [
         guess for guess in guesses if guess.table == "runs" and column in guess.columns
     ]
@@ -176,23 +160,13 @@ def _implied(guesses: list[Guess], column: str, table: str, known: Known) -> lis
     return [found] if found else []
 
 
-def _share_the_calendar(guesses: list[Guess]) -> None:
-    """Shifts count only for the machines that name their calendar."""
-    machines = [guess for guess in guesses if guess.table == "machines"]
-    for shifts in (guess for guess in guesses if guess.table == "shifts"):
-        if "calendar" in shifts.constants:
-            for guess in machines:
-                guess.columns.pop("calendar", None)
-                doubt = "Every machine is taken to work all the shifts."
-                guess.constants["calendar"] = Choice(CALENDAR, "no column gives it", 0.7, doubt)
-        if not any("calendar" in guess.columns | guess.constants for guess in machines):
-            shifts.doubts.append("They count only for `machines` that name them as `calendar`.")
-
-
-def _finish(guess: Guess, exports: Sequence[Export]) -> None:
-    """Adds what does not bear on the choice of a table."""
-    guess.doubts += caveats(guess)
-    others = (export for export in exports if export.parts != guess.export.parts)
-    add_source_formats(
-        guess, proved_date_orders(p for each in others for p in each.profiles.values())
-    )
+def _finish(guesses: Sequence[Guess], exports: Sequence[Export]) -> None:
+    """Adds the formats and the doubts. A guess with an open question is no longer sure."""
+    for guess in guesses:
+        guess.doubts += caveats(guess)
+        others = (export for export in exports if export.parts != guess.export.parts)
+        orders = proved_date_orders(p for each in others for p in each.profiles.values())
+        add_source_formats(guess, orders)
+    check_against_data(guesses)
+    for guess in (guess for guess in guesses if guess.questions):
+        guess.confidence = min(guess.confidence, CONTRADICTED if guess.unsure_columns else DOUBTED)

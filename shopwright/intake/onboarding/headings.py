@@ -50,7 +50,7 @@ _REWRITES = (
     (r"(?:need|needed|required|wanted|ship|deliver|finish|complete) by", "due"),
     (r"(?:clock|clocked|time|book|booked) (?:on|in)", "start"),
     (r"(?:clock|clocked|time|book|booked) (?:off|out)", "end"),
-    (r"so far", ""),
+    (r"so far|on(?= $)", ""),
     (r"n i o", "nio"),
     (r"i o", "io"),
     (r"to (?:produce|make|build|manufacture)|a (?:produire|fabriquer|fabricar)", "ordered"),

@@ -1,6 +1,9 @@
 """Other shapes of an export: joined to a list that it refers to, or turned by a SELECT."""
 
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from itertools import pairwise, takewhile
 from statistics import median
@@ -14,8 +17,10 @@ from shopwright.model import BadInput
 from shopwright.model.goal import MINUTES_IN
 from shopwright.tables.mapping.reshaping import filled_down, join, narrow
 from shopwright.tables.mapping.sources import Input, Join
+from shopwright.tables.parsing.cells import parse_days, spell_days
 from shopwright.tables.schema import key
 
+STEP_NUMBER = "step number"
 MOST_PARTNERS = 30
 """The rows that one name may have in a joined list, on average."""
 
@@ -34,10 +39,11 @@ def joined(ours: Export, others: Sequence[Export], *, single: bool) -> Iterator[
         ]
         share, a, b = max(links, key=lambda link: link[0], default=(0, None, None))
         if a and b and share >= 0.6:
-            yield _join(ours, a, theirs, b, "keep" if single else "drop")
+            yield join_on(ours, a, theirs, b, "keep" if single else "drop")
 
 
-def _join(ours: Export, a: Profile, theirs: Export, b: Profile, unmatched: str) -> Export:
+def join_on(ours: Export, a: Profile, theirs: Export, b: Profile, unmatched: str) -> Export:
+    """Ours with their columns, where our column `a` equals their column `b`."""
     reading = dict(ours.reading)
     joins = [dict(each) for each in reading.get("join", [])]
     sheet = ours.sheet
@@ -50,6 +56,13 @@ def _join(ours: Export, a: Profile, theirs: Export, b: Profile, unmatched: str) 
     how = Join.model_validate(entry)
     sheet, _ = join(sheet, narrow(theirs.sheet, how), how)
     return Export(ours.parts, reading | {"join": [*joins, entry]}, sheet)
+
+
+def filtered(export: Export, where: dict[str, Any]) -> Export:
+    """The rows that meet these conditions too."""
+    sheet = narrow(export.sheet, Input.model_validate({"files": "*", "where": where}))
+    reading = export.reading | {"where": export.reading.get("where", {}) | where}
+    return replace(export, reading=reading, sheet=sheet)
 
 
 def filled(export: Export) -> Export | None:
@@ -141,17 +154,82 @@ def with_lines(export: Export, order: Profile, line: Profile) -> Export | None:
     return _selected(export, f"SELECT * REPLACE ({name} || '/' || {part} AS {name}) FROM sheet")
 
 
+def with_step_numbers(export: Export, owner: Profile, name: Profile | None) -> Export | None:
+    """With the steps of each product or order numbered in the order of their rows.
+
+    Rows with the same `name` are one step. Without that column, each row is a step.
+    """
+    within = _column(export, owner)
+    first = f"min(_row) OVER (PARTITION BY {within}, {_column(export, name)})" if name else "_row"
+    return _selected(
+        export,
+        f"SELECT * EXCLUDE (_first), dense_rank() OVER (PARTITION BY {within} ORDER BY _first) AS"
+        f" {_quoted(STEP_NUMBER)} FROM (SELECT *, {first} AS _first FROM sheet)"
+        " ORDER BY _file, _row",
+    )
+
+
+def with_largest(export: Export, quantity: Profile, order: Profile) -> Export | None:
+    """With each order's largest quantity on all its rows."""
+    name = _column(export, quantity)
+    size = f"(length({name}::VARCHAR), {name}::VARCHAR)"
+    largest = f"arg_max({name}, {size}) OVER (PARTITION BY {_column(export, order)})"
+    return _selected(
+        export, f"SELECT * REPLACE ({largest} AS {name}) FROM sheet ORDER BY _file, _row"
+    )
+
+
+def as_operations(export: Export, order: Profile, times: Sequence[Profile]) -> Export | None:
+    """An order book with a column of times for each machine, as a row for each operation."""
+    names = (re.sub(r"\s*[(\[].*|\s+\S+$", "", p.header).replace("'", "''") for p in times)
+    steps = ", ".join(
+        f"({number}, '{name}', {_column(export, profile)}::VARCHAR)"
+        for number, (name, profile) in enumerate(zip(names, times, strict=True), 1)
+    )
+    time = _quoted(f"run time {times[0].heading.unit}")
+    return _selected(
+        export,
+        f"SELECT {_column(export, order)}, steps.*, _file, _row FROM sheet,"
+        f" LATERAL (VALUES {steps}) AS steps (step, machine, {time})"
+        f" WHERE regexp_matches({time}, '[1-9]') ORDER BY _row, step",
+    )
+
+
+def with_weekdays(export: Export) -> Export | None:
+    """A calendar that has a column of yes and no for each weekday, with its `days`."""
+    days = {}
+    for profile in export.profiles.values():
+        with suppress(ValueError):
+            if len(day := parse_days(profile.header)) == 1 and (
+                profile.is_flag or not profile.counts
+            ):
+                days[spell_days((int(day),))] = _column(export, profile)
+    if len(days) < 5:
+        return None
+    ticks = (
+        f"if({column}::VARCHAR ~ '(?i)[1txy].*', '{day}', NULL)" for day, column in days.items()
+    )
+    columns, week = ", ".join(days.values()), f"concat_ws('+', {', '.join(ticks)})"
+    return _selected(export, f"SELECT * EXCLUDE ({columns}), {week} AS days FROM sheet")
+
+
 def _selected(export: Export, sql: str) -> Export | None:
+    """The result of a SELECT from `sheet`, which may be that of an earlier SELECT."""
     from shopwright.tables.connectors.select import select
 
-    if export.reading.keys() - {"files", "sheet", "renamed", "fill_down"}:
+    reading = export.reading
+    if reading.keys() == {"inputs", "select"}:
+        before, _, after = sql.rpartition("FROM sheet")
+        reading = reading | {"select": f"{before}FROM ({reading['select']}){after}"}
+    elif reading.keys() <= {"files", "sheet", "renamed", "fill_down", "where"}:
+        reading = {"inputs": {"sheet": reading}, "select": sql}
+    else:
         return None
     try:
         sheet = select(sql, {"sheet": export.sheet}, (), None, "UTC")
     except BadInput:
         return None
-    reading: dict[str, Any] = {"inputs": {"sheet": export.reading}, "select": sql}
-    return Export(export.parts, reading, sheet, export)
+    return Export(export.parts, reading, sheet, export.selected_from or export)
 
 
 def _column(export: Export, profile: Profile) -> str:

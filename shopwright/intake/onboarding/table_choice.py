@@ -6,6 +6,8 @@ from shopwright.intake.onboarding import reshaping
 from shopwright.intake.onboarding.column_matches import Known, has_column
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import Guess, used_headers
+from shopwright.intake.onboarding.headings import read_heading
+from shopwright.intake.onboarding.row_patterns import varies_within
 from shopwright.intake.onboarding.table_scores import ROUTING, Scored, repeated_share, score_table
 from shopwright.intake.onboarding.vocabulary import traits
 from shopwright.tables.schema import TABLES
@@ -14,12 +16,15 @@ _NEVER_EMPTY = {"product", "machine", "start", "end"}
 
 
 def best_table(export: Export, known: Known) -> Scored:
-    """As it stands."""
+    """The table that the export fits best, without any change of shape."""
     tables = (table for table in TABLES if table != "master")
     return max((score_table(table, export, known) for table in tables), key=lambda each: each.score)
 
 
 def choose_table(export: Export, exports: Sequence[Export], known: Known) -> Scored:
+    """The table that the export fits best, in any of the shapes that it can be given."""
+    if weekly := reshaping.with_weekdays(export):
+        export = weekly if score_table("shifts", weekly, known).is_usable else export
     if matrix := reshaping.unpivoted(export, known):
         turned = score_table(*matrix, known)
         turned.guess.reason = "it is a matrix of times"
@@ -31,11 +36,11 @@ def choose_table(export: Export, exports: Sequence[Export], known: Known) -> Sco
         if name and newest.is_usable and export.repeats_across_sheets(newest.guess.header(name)):
             newest.guess.doubts.append(f"{export.name} repeat each other. Only the last is read.")
             return reshaped(newest, exports, known)
-    best = _outlined(export, known) or best_table(export, known)
-    return _samples(best, known) or reshaped(best, exports, known)
+    best = _filled_down(export, known) or best_table(export, known)
+    return _counter_log(best, known) or reshaped(best, exports, known)
 
 
-def _outlined(export: Export, known: Known) -> Scored | None:
+def _filled_down(export: Export, known: Known) -> Scored | None:
     """With its first columns filled down, if an empty cell there could only be a fault."""
     if not (turned := reshaping.filled(export)):
         return None
@@ -51,15 +56,44 @@ def reshaped(best: Scored, exports: Sequence[Export], known: Known) -> Scored:
     """The guess in a shape that has what its table needs, if there is one."""
     guess = best.guess
     if guess.table in ("runs", "downtime", "power") and guess.missing:
-        return _whole_log(best, exports, known)
+        return _completed_log(best, exports, known)
     if guess.table == "orders" and not guess.missing and repeated_share(guess, "order"):
         return _one_row_an_order(best, known) or best
+    if (
+        guess.table == "routings"
+        and not guess.missing
+        and (named := with_named_steps(guess.export))
+    ):
+        best = score_table("routings", named, known)
+        guess = best.guess
     if guess.table == "routings" and not guess.missing and repeated_share(guess, *ROUTING):
         return _distinct(best, known, *ROUTING) or best
     return best
 
 
-def _whole_log(best: Scored, exports: Sequence[Export], known: Known) -> Scored:
+def with_named_steps(export: Export) -> Export | None:
+    """Routings whose steps have names and no numbers, with numbers in the order of their rows."""
+    matches = score_table("routings", export, {}).matches
+    if (
+        "product" not in matches
+        or has_column(export, "order")
+        or ("step" in matches and matches["step"].profile.numbers)
+    ):
+        return None
+    product, titled = matches["product"].profile, read_heading(export.title).has("step")
+    for profile in export.profiles.values():
+        says_step = profile.heading.has("step") or (titled and profile.heading.words == ({"name"},))
+        if (
+            says_step
+            and profile.is_name
+            and not profile.numbers
+            and varies_within(profile, product)
+        ):
+            return reshaping.with_step_numbers(export, product, profile)
+    return None
+
+
+def _completed_log(best: Scored, exports: Sequence[Export], known: Known) -> Scored:
     """Its machine may come from its sheets' names, its end from its lengths, and its product from
     the order book."""
     table, export = best.guess.table, best.guess.export
@@ -117,7 +151,7 @@ def listed_in(guess: Guess, column: str, table: str, known: Known) -> Guess | No
     return names.guess if names and names.is_usable else None
 
 
-def _samples(best: Scored, known: Known) -> Scored | None:
+def _counter_log(best: Scored, known: Known) -> Scored | None:
     """A machine's counter, with its product, is a log of runs."""
     export, table = best.guess.export, best.guess.table
     if table in ("runs", "orders") and best.is_usable:

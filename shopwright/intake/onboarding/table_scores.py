@@ -1,9 +1,12 @@
 """How well an export would serve as one table."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from statistics import fmean
 
+from shopwright.intake.onboarding import row_patterns
 from shopwright.intake.onboarding.column_matches import (
+    BY_CELLS,
     Known,
     Match,
     has_column,
@@ -11,7 +14,7 @@ from shopwright.intake.onboarding.column_matches import (
     match_by_cells,
     match_columns,
 )
-from shopwright.intake.onboarding.derived_columns import complete
+from shopwright.intake.onboarding.derived_columns import fill_in
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import LIKELY, Guess
 from shopwright.intake.onboarding.headings import read_heading
@@ -35,16 +38,21 @@ class Scored:
         return not self.guess.missing and self.guess.confidence >= LIKELY
 
 
-def score_table(table: str, export: Export, known: Known) -> Scored:
-    matches = match_columns(table, export, known)
+def score_table(
+    table: str, export: Export, known: Known, barred: Collection[tuple[str, str]] = ()
+) -> Scored:
+    """The export's columns as this table's. `barred` has pairs of a column and a header."""
+    matches, doubts = _sound_matches(table, export, known, barred)
     guess = Guess(table, export)
-    complete(guess, matches)
+    fill_in(guess, matches)
     open_columns = guess.missing + ["due"] * (table == "orders" and "due" not in guess.columns)
-    if more := match_by_cells(table, open_columns, export, matches):
+    if more := match_by_cells(table, open_columns, export, matches, barred):
         guess, matches = Guess(table, export), matches | more
-        complete(guess, matches)
+        fill_in(guess, matches)
+    guess.doubts += doubts
     named = is_named(export, table)
     given = guess.columns | ({"start": guess.keys["shift"]} if "shift" in guess.keys else {})
+    given |= {"quantity": given["open_quantity"]} if "open_quantity" in given else {}
     required = [c.name for c in TABLES[table].columns if c.required]
     found = [name for name in required if name in given]
     sureness = fmean([given[name].confidence for name in found] + [0] * len(guess.missing) or [0])
@@ -56,6 +64,29 @@ def score_table(table: str, export: Export, known: Known) -> Scored:
     explained = sum(each.confidence for each in (guess.columns | guess.keys).values())
     score = explained + TITLE * named - LACK * len(guess.missing) - MISFIT * misfit
     return Scored(guess, matches, score)
+
+
+def _sound_matches(
+    table: str, export: Export, known: Known, barred: Collection[tuple[str, str]]
+) -> tuple[dict[str, Match], list[str]]:
+    """The matches of the headers, as corrected by the rows, and the doubts about that."""
+    matches = match_columns(table, export, known, barred)
+    if false := dict(row_patterns.false_matches(table, matches)):
+        barred = {*barred, *((name, matches[name].profile.header) for name in false)}
+        step, matches = matches.get("step"), match_columns(table, export, known, barred)
+        if step and "step" in false and table == "runs":
+            matches.setdefault("order", Match(step.profile, LIKELY, "by its cells"))
+    if "due" in matches and row_patterns.is_scheduled_end(matches["due"]):
+        others = match_columns(
+            table, export, known, {*barred, ("due", matches["due"].profile.header)}
+        )
+        if "due" in others and others["due"].confidence >= LIKELY:
+            matches = others
+    if table in ("routings", "master") and "step" not in matches and "product" in matches:
+        taken = [match.profile for match in matches.values()]
+        if steps := row_patterns.counting_column(export, matches["product"].profile, taken):
+            matches["step"] = Match(steps, BY_CELLS, "only because it rises within each product")
+    return matches, list(filter(None, false.values()))
 
 
 def _is_misfit(guess: Guess, named: bool) -> bool:
@@ -75,7 +106,7 @@ def _is_misfit(guess: Guess, named: bool) -> bool:
                 repeated_share(guess, "order") or counted or named
             )
         case "power" if "time" in guess.columns:
-            timed = guess.export.profiles[guess.header("time")].is_timed
+            timed = guess.profile("time").is_timed
             return not (timed or "time" in guess.columns["time"].value)
         case "downtime":  # Any two times would do for it, and a wrong guess would stop the plant.
             headings = [profile.heading for profile in guess.export.profiles.values()]
@@ -85,6 +116,6 @@ def _is_misfit(guess: Guess, named: bool) -> bool:
 
 def repeated_share(guess: Guess, *columns: str) -> float:
     """The share of the rows that repeat an earlier one in the mapped ones of these columns."""
-    cells = [guess.export.profiles[guess.header(c)].cells for c in columns if c in guess.columns]
+    cells = [guess.profile(c).cells for c in columns if c in guess.columns]
     rows = [row for row in zip(*cells, strict=True) if any(cell != "" for cell in row)]
     return 1 - len(set(rows)) / len(rows) if rows else 0

@@ -36,7 +36,7 @@ def _template(name: str) -> dict[str, Any]:
 
 @cache
 def meanings() -> dict[str, frozenset[str]]:
-    """By word."""
+    """The meanings of each known word."""
     found = defaultdict(set)
     for meaning, words in _template("words.yaml").items():
         for word in words.split():
@@ -46,7 +46,7 @@ def meanings() -> dict[str, frozenset[str]]:
 
 @cache
 def role(table: str, column: str, named: bool = False) -> Role:
-    """A column without a role is known by its exact name alone.
+    """What a header must mean to be this column. Without a role, only its exact name will do.
 
     On a sheet that is `named` for its table, a bare `ID` or `Name` may be the table's key.
     """
@@ -77,9 +77,14 @@ def kind_of(cell: str) -> str | None:
     return next((kind for kind, words in kinds.items() if cell in words.split()), None)
 
 
-def is_closed(cell: str) -> bool:
-    """Whether a status says that its row no longer counts."""
-    return cell in _template("roles.yaml")["closed"].split()
+def is_open(status: str) -> bool:
+    """Whether a status plainly says that its row is still to be worked on."""
+    return not set(status.split()).isdisjoint(_template("roles.yaml")["open"].split())
+
+
+def is_worked(note: str) -> bool:
+    """Whether a note says that a day off is worked after all."""
+    return note.partition(" ")[0] in _template("roles.yaml")["worked"].split()
 
 
 def shift_rank(cell: str) -> int | None:

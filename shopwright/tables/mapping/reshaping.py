@@ -10,6 +10,7 @@ import pandas as pd
 from shopwright.model import BadInput
 from shopwright.tables.formats.sheets import Sheet, check_rows
 from shopwright.tables.mapping.sources import Condition, Input, Join
+from shopwright.tables.mapping.statuses import is_new, means_closed
 from shopwright.tables.parsing.cells import Unclear, as_text, plain
 from shopwright.tables.parsing.numbers import Numbers, decimal_marks
 from shopwright.tables.schema import FILE, ROW, Column, Kind, key
@@ -70,6 +71,8 @@ def _meets(condition: Condition, numbers: Numbers, cell: object) -> bool:
     if condition.is_ is not None and text not in map(plain, condition.is_):
         return False
     if text in map(plain, condition.not_):
+        return False
+    if is_new(condition, cell) and means_closed(text):
         return False
     if condition.above is None and condition.below is None:
         return True

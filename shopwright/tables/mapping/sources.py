@@ -43,6 +43,9 @@ class Condition(Document):
     """`""` is an empty cell."""
     above: float | None = None
     below: float | None = None
+    seen: Several[str] | None = None
+    """The other values known so far, which stay. A new one is named in a warning, and its rows
+    are left out if it means closed."""
 
     @model_validator(mode="before")
     @classmethod

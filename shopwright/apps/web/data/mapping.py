@@ -97,11 +97,8 @@ def as_source(basis: Basis, mapping: schema.Mapping) -> dict[str, Any]:
         raise BadInput("`shift` serves only runs and downtime.")
     timed = ("start", "end") if mapping.shift else ()
     chosen = {n: mapping.columns[n] for n in known if n in mapping.columns and n not in timed}
-    kept = (basis.source.get("where") or {}).items()
-    where = {header: rule for header, rule in kept if header not in _left_out(basis.source)}
-    where |= {basis.profile(h).header: {"not": v} for h, v in mapping.leave_out.items() if v}
     source = basis.source | {
-        "where": where,
+        "where": _where(basis, mapping.leave_out),
         "shift": mapping.shift and _shift(basis, mapping.shift),
         "dates": mapping.dates,
         "decimal": mapping.decimal,
@@ -115,9 +112,26 @@ def as_source(basis: Basis, mapping: schema.Mapping) -> dict[str, Any]:
 
 
 def _left_out(source: dict[str, Any]) -> dict[str, list[str]]:
-    rules = (source.get("where") or {}).items()
-    plain = ((h, rule["not"]) for h, rule in rules if isinstance(rule, dict) and [*rule] == ["not"])
-    return {header: as_list(values) or [""] for header, values in plain}
+    """The values that the source leaves out, by the columns for which it asks nothing else."""
+    return {
+        header: as_list(rule["not"]) or [""]
+        for header, rule in (source.get("where") or {}).items()
+        if isinstance(rule, dict) and rule.keys() - {"seen"} == {"not"}
+    }
+
+
+def _where(basis: Basis, leave_out: dict[str, list[str]]) -> dict[str, Any]:
+    """The source's conditions with these values left out. One that comes back in counts as seen."""
+    where, before = dict(basis.source.get("where") or {}), _left_out(basis.source)
+    chosen = {basis.profile(header).header: values for header, values in leave_out.items()}
+    for header in dict.fromkeys([*before, *chosen]):
+        values, former = chosen.get(header, []), where.pop(header, None)
+        rule = {"not": values} if values else {}
+        if isinstance(former, dict) and "seen" in former:
+            known = [*as_list(former["seen"]), *before.get(header, ())]
+            rule["seen"] = [status for status in known if status not in values]
+        where |= {header: rule} if rule else {}
+    return where
 
 
 def _shift(basis: Basis, shift: schema.Shift) -> dict[str, Any]:

@@ -4,8 +4,8 @@
 # A column of a table has the role TABLE.COLUMN, or else COLUMN.
 roles:
   order: {is: [order], may: [lot, order name], hint: [reference], with: work customer reference}
-  product: {is: [product], may: [product name, reference], with: done work reference list}
-  machine: {is: [machine], may: [machine name], with: work planned standard list actual}
+  product: {is: [product], may: [product name, reference], with: done work reference list wanted}
+  machine: {is: [machine], may: [machine name], with: work planned standard list actual group}
   tool: {is: [tool], may: [tool name], with: list wanted}
   tools: {is: [tool], may: [tool name], with: list wanted}
   step: {is: [step], may: [sequence], with: work sequence route}
@@ -17,9 +17,9 @@ roles:
   machines.calendar: {is: [calendar], may: [shift], with: shift work name}
   count: {is: [count], may: [quantity], with: machine tool count quantity}
 
-  quantity: {is: [quantity], may: [lot size, total], hint: [wanted], with: order product work wanted planned total lot quantity}
-  done: {is: [done quantity], may: [done, good quantity], with: order product total actual}
-  left: {is: [left quantity], may: [left], with: order product}
+  quantity: {is: [quantity], may: [lot size, total, step quantity], hint: [wanted], with: order product work wanted planned total lot quantity}
+  done: {is: [done quantity], may: [done, good quantity, good], with: order product total actual good step}
+  open_quantity: {is: [left quantity], may: [left], with: order product}
   min_lot: {is: [least lot, least quantity], with: size quantity lot order}
   due:
     is: [due, delivery date, wanted date]
@@ -36,8 +36,8 @@ roles:
     is: [cycle, run time, run span, span each, time each, rate, standard time, standard span]
     may: [run, step time, step span, machine time, machine span, work time]
     hint: [span, time]
-    with: time span each standard run machine step cycle tool planned wanted work quantity rate done
-  minutes_fixed: {is: [setup], with: time span standard machine planned lot}
+    with: time span each standard run machine step cycle tool planned wanted work quantity rate done left total
+  minutes_fixed: {is: [setup], with: time span standard machine planned lot left}
   wait_minutes: {is: [wait], with: time span}
   cavities: {is: [cavities], with: tool standard count quantity}
   base: {is: [base quantity]}
@@ -59,6 +59,8 @@ roles:
   total: {is: [total quantity], may: [quantity], with: product actual done}
   kind: {is: [kind], may: [status], with: list log step}
   status: {is: [status], hint: [done], with: order work}
+  routings.status: {is: [status], may: [done step], hint: [done], with: step order work}
+  routings.quantity: {is: [quantity], with: order product work wanted planned total lot quantity step run}
   power.machine: {is: [machine], may: [machine name, meter]}
   downtime.status: {is: [status], may: [note]}
   time: {is: [stamp, time, date], may: [start], with: date time stamp start meter}
@@ -68,8 +70,8 @@ roles:
 # `titles` are what a file or sheet of the table is called. Its `key` names each row once. Of its
 # `helpers`, columns are worked out. A sheet with a column of `never` is another table.
 tables:
-  orders: {titles: order, key: order, helpers: left status}
-  routings: {titles: route cycle rate step standard, helpers: cavities base}
+  orders: {titles: order, key: order, helpers: open_quantity status}
+  routings: {titles: route cycle rate step standard, helpers: cavities base status done quantity open_quantity}
   master: {titles: route cycle rate step standard product, helpers: cavities base}
   runs: {titles: log run work shift, helpers: total day shift lasts}
   power: {titles: power energy meter}
@@ -82,15 +84,16 @@ tables:
   progress: {titles: progress, never: start}
   curves: {}
 
-# Cells, in lower case and without accents.
+# Cells, in lower case and without accents. `open` is a status that needs no question, and `worked`
+# marks a day off that is worked after all.
 kinds:
   run: run running production prod produce producing productive work produktion fertigung lauf produccion marche
   setup: setup set-up s changeover change rusten rust umrusten r reglage changement preparacion cambio
   down: down downtime breakdown b stop stopped maintenance idle fault storung stillstand wartung panne arret averia parada paro
-closed: >
-  closed complete completed done finished cancelled canceled void deleted shipped delivered teco clsd
-  abgeschlossen erledigt storniert fertig geliefert termine terminee annule annulee solde soldee clos
-  cerrado cerrada cancelado cancelada anulado anulada terminado terminada overtime worked
+open: >
+  open released active firm planned confirmed pending started progress process created new rel crtd
+  offen freigegeben eroffnet ouvert lance cours abierto abierta liberado liberada aperto
+worked: overtime worked
 shifts:
   - early morning day am fruh fruhschicht f tag matin jour manana dia a
   - late afternoon evening swing pm spat spatschicht s apres-midi soir tarde b

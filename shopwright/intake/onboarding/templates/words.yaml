@@ -3,20 +3,20 @@
 # and compounds need no entry, and a word may stand under several meanings.
 order: >
   order ord wo mo po so job case ticket backlog demand auftrag fa fauf bestellung commande cde ordre
-  orden pedido ot ordine ordini commessa odp aufnr vbeln
+  orden ordem pedido ot ordine ordini commessa odp aufnr vbeln
 lot: lot batch charge los lote
 product: >
   product prod item itm part pn sku article art material mat matl model fg piece produkt artikel teil
-  erzeugnis sach produit producto articulo pieza articolo prodotto matnr
+  erzeugnis sach produit producto articulo pieza articolo prodotto produto matnr
 reference: reference ref referencia
 machine: >
   machine mach mch mc resource res wc wkctr workcenter workcentre center centre ctr cntr station line
-  press equipment equip eqp asset cell device maschine masch anlage platz linie presse ressource poste
+  press equipment equip eqp asset cell device facility maschine masch anlage platz linie presse ressource poste
   ligne maquina recurso centro puesto linea equipo prensa macchina risorsa arbpl
 tool: tool tooling mould mold die fixture jig werkzeug wkz wz form outil outillage moule molde herramienta utillaje
 step: >
   step op oper opr opn operation activity process task stage vorgang gang ag avo schritt folge etape
-  phase operacion paso fase etapa vornr
+  phase proceso operacion paso fase etapa vornr
 sequence: seq sequence reihenfolge secuencia
 family: family fam familie famille familia
 group: group grp class category gruppe groupe grupo
@@ -30,14 +30,14 @@ customer: customer cust client sales purchase kunde cliente
 
 quantity: >
   quantity qty quant qnty amount pcs pieces parts items units volume count menge anzahl stuck stk
-  zahl quantite qte cantidad cant ctd unidades uds piezas quantita gamng kwmeng psmng
+  zahl quantite qte cantidad cant ctd unidades uds piezas quantita quantidade gamng kwmeng psmng
 count: count copies available nb anzahl exemplaires
 good: good ok yield accepted passed conforming gut io bon bonne conforme buena bueno lmnga gmnga
 scrap: >
   scrap scrapped reject rejected rej bad fail failed ng nok defect defective waste ausschuss nio schlecht rebut
   rebutee mauvaise rechazo rechazada merma defectuosa mala desecho xmnga
 done: >
-  done completed complete comp compl produced made finished output delivered shipped confirmed gefertigt
+  done completed complete comp compl produced manufactured made finished output delivered shipped confirmed gefertigt
   geliefert gemeldet erledigt fertig produziert produite realisee fabriquee livree producida fabricada
   entregada terminada igmng wemng
 left: open remaining outstanding balance left offen offene rest reste restante pendiente
@@ -45,7 +45,7 @@ total: total gross gesamt brutto totale
 wanted: >
   ordered required req reqd requested request need needed target promised promise prom committed
   soll wunsch bedarf bestellt commandee demandee demande souhaitee besoin pedida solicitada requerida
-planned: plan planned plnd scheduled sched basic geplant geplante eck prevu prevue prevista planificada
+planned: plan planned expected plnd scheduled sched basic geplant geplante eck prevu prevue prevista planificada
 actual: actual act real ist reel reelle
 least: min minimum mindest minimo
 size: size grosse taille tamano tonnage
@@ -72,7 +72,7 @@ span: duration dur length elapsed span dauer duree duracion
 cycle: cycle ct cyc takt tact zyklus ciclo
 run: run running processing machining lauf bearbeitung te operatoire proceso vgw02
 each: each ea unit piece stuck einzel unitaire unitario pieza
-standard: std est estimated standard nominal ideal theoretical setting avg average mean vorgabe estandar
+standard: std est estimated expected standard nominal ideal theoretical setting avg average mean vorgabe estandar
 rate: rate speed throughput capacity leistung ausbringung cadence velocidad cadencia
 setup: setup set su changeover change rust rusten umrust tr reglage preparation changement preparacion cambio attrezzaggio vgw01
 wait: wait waiting queue cooling cure liege warte attente espera
