@@ -190,9 +190,8 @@ def _jobs(plant: Plant, routings: Routings) -> tuple[Job, ...]:
 
 def _pieces_left(order: Order, routings: Routings, passed: dict[int, int]) -> dict[int, int]:
     """By step, where there are any. Pieces that have passed a step have passed those before it."""
-    follows = routings.follows(order)
-    done = {step: max(order.done, passed.get(step, 0)) for step in follows}
-    for step in reversed(follows) if passed else ():
-        for before in follows[step]:
+    done = {step: max(order.done, passed.get(step, 0)) for step in routings.steps(order)}
+    for step, earlier in reversed(routings.follows(order).items()) if passed else ():
+        for before in earlier:
             done[before] = max(done[before], done[step])
     return {step: order.quantity - made for step, made in done.items() if made < order.quantity}

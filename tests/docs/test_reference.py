@@ -18,7 +18,7 @@ METHOD_TABLES = {
     "recipe": "shopwright.solvers.recipes.methods.METHODS",
     "cell": "shopwright.solvers.cells.methods.METHODS",
 }
-LANGUAGES = {"sh", "python", "yaml", "toml", "json", "ini", "cron", "text"}
+LANGUAGES = {"diff", "sh", "python", "yaml", "toml", "json", "ini", "cron", "text"}
 
 
 def rows(page, header):
