@@ -7,9 +7,11 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from shopwright.intake.onboarding.file_uses import file_uses
 from shopwright.model import BadInput
 from shopwright.tables import Ingested, Settings, ingest
 from shopwright.tables.parsing.times import EPOCH
+from shopwright.tables.settings import stated
 
 WEEK = timedelta(days=7)
 LOOK_AHEAD = 52 * WEEK
@@ -49,7 +51,9 @@ def later_start(plant: Path, settings: Settings, ingested: Ingested) -> tuple[st
 
     `ingested` is the plant as read under the settings.
     """
-    if settings.start is None or ingested.tables.keys().isdisjoint(_CUT_OFF):
+    tallies = [tally for tally in ingested.ledger if tally.table in _CUT_OFF]
+    has_query = any(not use.how.files for use in file_uses(plant) if use.table in _CUT_OFF)
+    if settings.start is None or not (has_query or any(tally.filtered for tally in tallies)):
         return None
     zone = ZoneInfo(settings.zone)
     start = settings.start.replace(tzinfo=settings.start.tzinfo or zone)
@@ -67,7 +71,9 @@ def later_start(plant: Path, settings: Settings, ingested: Ingested) -> tuple[st
     if not moments or max(moments) <= start:
         return None
     last = (max(moments) + timedelta(seconds=59)).astimezone(zone)
-    return f"{last:%Y-%m-%dT%H:%M}", f"the present start leaves out {' and '.join(left_out)}"
+    moves = str(stated(plant).get("start")).lower() == "today" and last <= datetime.now(zone)
+    moment = "now" if moves else f"{last:%Y-%m-%dT%H:%M}"
+    return moment, f"the present start leaves out {' and '.join(left_out)}"
 
 
 def _without_strays(ends: list[datetime]) -> list[datetime]:

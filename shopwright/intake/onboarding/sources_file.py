@@ -1,6 +1,6 @@
 """Writes guesses and chosen mappings into `sources.yaml`, and settings into `plan.yaml`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from textwrap import wrap
 from typing import Any
@@ -10,6 +10,7 @@ from shopwright.intake.onboarding.yaml_edits import (
     as_list,
     comment,
     inline,
+    with_edited_entry,
     with_entries,
     with_values,
 )
@@ -42,6 +43,14 @@ def put_source(plant: Path, table: str, index: int | None, source: dict[str, Any
     path = document(plant, "sources")
     entries = [] if source is None else ["\n".join(_lines(source, {}))]
     _write(path, with_entries(_read(path), table, index, entries, _OWN_COMMENTS))
+
+
+def edit_source(
+    plant: Path, table: str, index: int, edit: Callable[[dict[str, Any]], None]
+) -> None:
+    """Changes some keys of a source, and keeps its comments, such as the points still to check."""
+    path = document(plant, "sources")
+    _write(path, with_edited_entry(_read(path), table, index, edit))
 
 
 def put_guesses(plant: Path, guesses: list[Guess]) -> None:

@@ -1,13 +1,13 @@
 """Points sources at next week's file, and keeps the rest of their mapping."""
 
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from shopwright.intake.onboarding.exports import RAW, raw_files
 from shopwright.intake.onboarding.file_patterns import glob_for
 from shopwright.intake.onboarding.file_uses import file_uses, files_of
-from shopwright.intake.onboarding.sources_file import as_list, put_source, written_sources
+from shopwright.intake.onboarding.sources_file import as_list, edit_source, put_source
 from shopwright.intake.onboarding.successors import Fit, Successor
 from shopwright.tables.formats.files import WORKBOOKS
 from shopwright.tables.mapping.file_order import in_order, series_name
@@ -16,31 +16,23 @@ from shopwright.tables.mapping.sources import Input
 
 def use_successor(plant: Path, successor: Successor, *, keep_both: bool = False) -> list[str]:
     """Rewrites sources.yaml. Gives the files that were replaced, for the caller to put away."""
-    replaced = {}
-    for fit in successor.fits:
-        use, old = fit.use, None if keep_both else fit.replaced
-        if use.index is None:  # A typed table has no entry to change, so the file gets one.
+    replaced = [None if keep_both else fit.replaced for fit in successor.fits]
+    for fit, old in zip(successor.fits, replaced, strict=True):
+        if fit.use.index is None:  # A typed table has no entry to change, so the file gets one.
             source = {"files": fit.new.file, "sheet": fit.new.title, "renamed": fit.renamed}
-            source = {name: value for name, value in source.items() if value}
+            put_source(plant, fit.use.table, None, {n: v for n, v in source.items() if v})
         else:
-            source = written_sources(plant)[use.table][use.index]
-            place = next(n for n, how in enumerate(use.source.all_inputs) if how is use.how)
-            _point_at(plant, list(_inputs(source))[place], fit, old)
-        put_source(plant, use.table, use.index, source)
-        replaced[old] = True
+            kept = [name for name in fit.use.files if name != old]
+            edit_source(plant, fit.use.table, fit.use.index, partial(_point_at, plant, fit, kept))
     mapped = {name for use in file_uses(plant) if use.index is not None for name in use.files}
-    return [name for name in replaced if name and name not in mapped]
+    return [name for name in dict.fromkeys(replaced) if name and name not in mapped]
 
 
-def _inputs(source: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """As written, in the order of `Source.all_inputs`."""
-    yield source
-    yield from (source.get("inputs") or {}).values()
-    yield from as_list(source.get("join"))
-
-
-def _point_at(plant: Path, written: dict[str, Any], fit: Fit, replaced: str | None) -> None:
-    kept = [name for name in fit.use.files if name != replaced]
+def _point_at(plant: Path, fit: Fit, kept: list[str], source: dict[str, Any]) -> None:
+    """Lets the input of a source, as it is written, read the kept files and the new sheet."""
+    inputs = (source, *(source.get("inputs") or {}).values(), *as_list(source.get("join")))
+    pairs = zip(fit.use.source.all_inputs, inputs, strict=True)
+    written = next(each for how, each in pairs if how is fit.use.how)
     globs = _globs(plant, fit, kept)
     written["files"] = globs[0] if len(globs) == 1 else globs
     if fit.renamed:

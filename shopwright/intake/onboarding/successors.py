@@ -3,6 +3,7 @@
 Such a file takes the place of an order book or another list, and continues a log.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
@@ -19,7 +20,7 @@ from shopwright.model import BadInput
 from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.layout import locate
 from shopwright.tables.mapping.columns import named_headers
-from shopwright.tables.mapping.file_order import in_order, series_name
+from shopwright.tables.mapping.file_order import in_order, is_later_in_series, series_name
 from shopwright.tables.schema import TABLES, key
 
 FAIRLY_ALIKE = 0.5
@@ -82,11 +83,13 @@ class Fit:
     @property
     def is_named_earlier(self) -> bool:
         """Whether its name puts it before the file that it would replace."""
-        old, new = (PurePosixPath(file or "") for file in (self.replaced, self.new.file))
-        if not self.replaced or old.stem == new.stem:
-            return False
-        is_of_series = series_name(old.name) == series_name(new.name)
-        return is_of_series and in_order([old.name, new.name])[0] == new.name
+        return self.replaced is not None and is_later_in_series(self.replaced, self.new.file)
+
+    @property
+    def seems_older(self) -> bool:
+        """An export may always bear one name, which `kd-2.csv` got its number for."""
+        old, new = (PurePosixPath(name or "").stem for name in (self.replaced, self.new.file))
+        return self.is_named_earlier and not re.fullmatch(rf"{re.escape(new)}-\d", old)
 
     @property
     def _old_headers(self) -> dict[str, str]:
@@ -131,7 +134,7 @@ class Successor:
     @property
     def is_plain(self) -> bool:
         """Whether nothing speaks against using it."""
-        doubted = any(fit.lacking or fit.renamed or fit.is_named_earlier for fit in self.fits)
+        doubted = any(fit.lacking or fit.renamed or fit.seems_older for fit in self.fits)
         return not (doubted or self.is_outdated)
 
     @property
@@ -201,7 +204,7 @@ def _is_outdated(plant: Path, fit: Fit, uses: list[Use]) -> bool:
 
 def _doubts(fit: Fit) -> Iterator[str]:
     table = fit.use.table
-    if fit.is_named_earlier:
+    if fit.seems_older:
         yield f"By its name it is older than {PurePosixPath(str(fit.replaced)).name}."
     if fit.lacking:
         yield f"It has no column {' or '.join(map(repr, fit.lacking))}, which {table} is read from."

@@ -6,7 +6,7 @@ the comment that heads the next key, since ruamel.yaml hangs it on the value bef
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from io import StringIO
 from textwrap import indent
@@ -68,6 +68,18 @@ def with_entries(
     lost = [each for each in _comments(old) if each not in kept and not re.match(drop, each)]
     head += "\n" * bool(head.strip() and not old) + "".join(f"{each}\n" for each in lost)
     return _checked(head + new + tail, content | {name: expected})
+
+
+def with_edited_entry(
+    text: str, name: str, index: int, edit: Callable[[dict[str, Any]], None]
+) -> str:
+    """Lets `edit` change one entry of a top key in place. Every comment stays where it is."""
+    head, old, tail = _split_at(text, name)
+    expected, root = _values(head + old + tail), yaml_editor().load(head + old)
+    for content in (expected, root):
+        edit(as_list(content[name])[index])
+    yaml_editor().dump(root, dumped := StringIO())
+    return _checked(head + _split_at(dumped.getvalue(), name)[1] + tail, expected)
 
 
 def _split_at(text: str, name: str) -> tuple[str, str, str]:

@@ -1,12 +1,13 @@
 """Finds the sources of each table: those that sources.yaml maps, and files named as tables."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from shopwright.model import BadInput
+from shopwright.model import BadInput, Note
 from shopwright.tables.formats.files import SUFFIXES, WORKBOOKS, is_data
 from shopwright.tables.formats.workbooks import sheet_names
 from shopwright.tables.layout import PROMISED, REPORTED, Layout, refuse_misnamed
+from shopwright.tables.mapping.file_order import in_order, is_later_in_series
 from shopwright.tables.mapping.gathering import matching_files
 from shopwright.tables.mapping.sources import Source, read_sources
 from shopwright.tables.parsing.near_misses import misspelt
@@ -45,6 +46,27 @@ def source_files(layout: Layout, sources: Sources) -> list[Path]:
         glob for each in sources.values() for s in each for i in s.all_inputs for glob in i.files
     ]
     return matching_files(layout.root, globs)
+
+
+def unread_later_files(layout: Layout, sources: Sources) -> Iterator[Note]:
+    """Warns where a file lies beside a source's last one, is later by its name, and is not read."""
+    for table, own in sources.items() if layout.tables.is_dir() else ():
+        read = source_files(layout, {table: own})
+        for how in (how for source in own for how in source.all_inputs if how.files):
+            last = matching_files(layout.root, how.files)[-1]
+            later = in_order(
+                layout.name(path)
+                for path in last.parent.iterdir()
+                if path.suffix.lower() in SUFFIXES and is_data(path) and path not in read
+                if is_later_in_series(path.name, last.name)
+            )
+            if later:
+                yield Note(
+                    "files",
+                    f"{later[-1]} is not read for {table}, though it is named as a later "
+                    f"{layout.name(last)}. Use it on the Data page, name it in sources.yaml, or "
+                    "move it away.",
+                )
 
 
 def _in_folder(layout: Layout, paths: list[Path], mapped: Sources) -> Sources:

@@ -31,6 +31,14 @@ def series_name(name: str) -> str:
     return " ".join(_WORD.findall(_with_month_numbers(PurePosixPath(name).name)))
 
 
+def is_later_in_series(name: str, other: str) -> bool:
+    """Whether two files' names differ only in numbers and dates, by which the first is later."""
+    ours, theirs = PurePosixPath(name), PurePosixPath(other)
+    if ours.stem == theirs.stem or series_name(name) != series_name(other):
+        return False
+    return in_order([ours.name, theirs.name])[-1] == ours.name
+
+
 def _with_month_numbers(name: str) -> str:
     """In lower case and without its ending."""
 

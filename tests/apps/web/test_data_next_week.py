@@ -92,6 +92,29 @@ def test_a_book_is_succeeded_and_a_log_continued(shop):
     assert rows_used(shop, "runs") == [6]
 
 
+def test_only_the_files_of_a_source_are_rewritten(shop):
+    text = """\
+orders:
+  # CHECK: are these pieces?
+  files: data/raw/kw9.csv  # from sales
+  columns: {order: Job, product: Part, quantity: Qty}
+  join: {files: data/raw/rank_9.csv, on: Part}  # the board's ranking
+"""
+    set_up(shop, text + LOGS, rank_9_csv="Part,priority\ngear,1\n")
+    upload(shop, "kw10.csv", book("C"))
+    upload(shop, "rank_10.csv", "Part,priority\ngear,2\n")
+    change(shop, "POST", "/suggestions")
+    written = (shop.plant / "params/sources.yaml").read_text()
+    assert written.split() == (text.replace("9", "10") + LOGS).split()
+
+
+def test_exports_of_one_name_follow_each_other(shop):
+    for name, order in (("kw9-2.csv", "C"), ("kw9.csv", "D")):
+        stored = upload(shop, "kw9.csv", book(order), existing="keep").json()["name"]
+        assert change(shop, "POST", "/suggestions").is_success
+        assert (stored, orders(shop)) == (f"data/raw/{name}", [order])
+
+
 def test_a_second_book_can_be_read_beside_the_first(shop):
     upload(shop, "spares.csv", book("S"))
     change(shop, "POST", "/successors", file="data/raw/spares.csv", keep_both=True)

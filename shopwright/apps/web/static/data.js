@@ -11,7 +11,7 @@ import { ask, planNow } from "./plan.js";
 import { $, api, el, fill, notify, query, table } from "./site.js";
 
 const OLD_HOURS = 24;
-let turn = 0, shown;
+let turn = 0;
 
 const age = (hours) => hours < 1 ? `${figure(Math.max(hours, 0) * 60)} min` : hours < 48 ? `${figure(hours)} h` : counted(Math.round(hours / 24), "day");
 
@@ -21,7 +21,7 @@ page.show = async () => {
   busy("Reading the plant's data as a run would…");
   const data = await api("GET", "/data");
   if (mine !== turn) return;
-  page.revision = (shown = data).revision;
+  Object.assign(page, { data, revision: data.revision });
   $("#drop").classList.toggle("empty", !data.files.length && !data.sources.length);
   showOffers(data);
   showSources(data);
@@ -92,7 +92,7 @@ function showRejected(lists, chosen = Object.keys(lists)[0]) {
 }
 
 $("#plan-now").onclick = async ({ target }) => {
-  const waiting = waitingFiles(shown);
+  const waiting = waitingFiles(page.data);
   if (waiting && !(await ask("Plan without the new files?", waiting, "Plan without them"))) return;
   target.disabled = true;
   try {

@@ -14,12 +14,12 @@ export function showOffers({ successors, suggestions }) {
     successors.map(successorRow), suggestions.map(suggestionRow));
 }
 
-function successorRow({ file, roles, questions }) {
+function successorRow({ file, roles, questions, plain }) {
   const use = (keep_both) => change("POST", "/successors", { file, keep_both }).then(() => notify(`The next plan reads ${short(file)}.`));
   const replaces = roles.some((role) => role.replaces), tables = [...new Set(roles.map((role) => role.table))];
   return el(".sheet",
     el("strong", tables.length > 1 ? "workbook" : tables[0]),
-    el("span.path", short(file), " ", el("span.tag.good", "same columns")),
+    el("span.path", short(file), " ", el(`span.tag.${plain ? "good" : "warn"}`, "fits a source")),
     el(".actions",
       roles.length === 1 && action("Match columns", () => openMatcher({ file, sheet: roles[0].sheet, table: roles[0].table })),
       replaces && action("Read both", () => use(true)),

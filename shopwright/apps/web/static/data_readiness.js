@@ -14,15 +14,17 @@ export function waitingFiles({ successors }) {
 
 export function showReadiness(readiness, data) {
   const { ready, missing, fault, orders, machines, notes, totals, likely_start: start, likely_start_reason: reason } = readiness;
-  const waiting = waitingFiles(data), [last] = data.changes, warnings = notes.filter((note) => note.warning);
+  const waiting = waitingFiles(data), [last] = data.changes;
+  const isOffered = ({ text }) => data.successors.some(({ file }) => text.startsWith(file));
+  const warnings = notes.filter((note) => note.warning && !isOffered(note));
   $("#plan-now").disabled = !ready || page.planning;
   fill($("#readiness"),
-    fault && callout("bad", [el("strong", "A run would stop here. "), fault],
-      last && el("button.planner", { title: last.title, onclick: () => undo(last) }, "Undo the last change")),
+    fault && callout("bad", [el("strong", "A run would stop here. "), fault, last && `\nThe last change: ${last.title}`],
+      last && el("button.planner", { onclick: () => undo(last) }, "Undo the last change")),
     missing.length > 0 && callout("", [el("strong", "A plan still needs"), el("ul", missing.map((need) => el("li", need)))]),
     waiting && callout("warn", [el("strong", "New files are waiting. "), waiting]),
     ready && !waiting && callout("good", [el("strong", "Ready to plan: "), `${counted(orders, "open order")} on ${counted(machines, "machine")}.`]),
-    start && !missing.length && callout("warn", `Your data suggests that the plan starts at ${start.replace("T", " ")}, since ${reason}.`,
+    start && !missing.length && callout("warn", `Your data suggests that the plan starts ${start === "now" ? start : `at ${start.replace("T", " ")}`}, since ${reason}.`,
       el("button.planner", { onclick: () => saveStart(start) }, "Start then")),
     warnings.length > 0 && callout("warn", [el("strong", "Check before you plan"), noteList(warnings)]));
   const remarks = notes.filter((note) => !note.warning);

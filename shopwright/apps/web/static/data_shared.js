@@ -2,8 +2,8 @@
 
 import { $, api, el, fill, notify, query, table } from "./site.js";
 
-/** `show` reads the page again. */
-export const page = { revision: "", planning: false, show: async () => {} };
+/** `data` is what the page shows, and `show` reads it again. */
+export const page = { revision: "", data: null, planning: false, show: async () => {} };
 let lastChange = Promise.resolve();
 
 export const figure = (number, digits = 0) => number?.toLocaleString("en", { maximumFractionDigits: digits }) ?? "";

@@ -36,10 +36,15 @@ function refusal(file, options, { error, message }) {
   return line;
 }
 
+/** Replacing a log would lose its earlier rows, so there the safe answer is to keep both. */
 function askAboutNamesake(name) {
+  const namesake = page.data?.files.find((file) => file.name.toLowerCase().endsWith(`/${name.toLowerCase()}`));
+  const isLog = namesake?.tables.some((table) => ["runs", "power"].includes(table));
+  const button = (value, text) => el(`button.${(value === "keep") === Boolean(isLog) ? "primary" : ""}`, { value }, text);
   const dialog = el("dialog", el("form", { method: "dialog" }, el("h1", `${name} is here already`),
     el("p", "Its content differs. If you replace it, the former one is kept in data/former/."),
-    el(".actions", el("button", { value: "" }, "Cancel"), el("button", { value: "keep" }, "Keep both"), el("button.primary", { value: "replace" }, "Replace"))));
+    isLog && el("p", "It holds a log, whose rows would then no longer count. Keep both, and the new file can continue it."),
+    el(".actions", el("button", { value: "" }, "Cancel"), button("keep", "Keep both"), button("replace", "Replace"))));
   document.body.append(dialog);
   dialog.showModal();
   return new Promise((answer) => (dialog.onclose = () => (dialog.remove(), answer(dialog.returnValue))));
