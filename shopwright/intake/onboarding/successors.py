@@ -1,6 +1,6 @@
 """Finds next week's files: unread ones that have the headers of a source.
 
-Such a file takes the place of an order book or another list, and continues a log.
+Such a file takes the place of an order book or another list, and continues a log or prices.
 """
 
 import re
@@ -25,6 +25,8 @@ from shopwright.tables.schema import TABLES, key
 
 FAIRLY_ALIKE = 0.5
 """The share of common headers that will do, if all those that the source reads are among them."""
+SAME_TIME_SECONDS = 3600
+"""Files this close in time may have been uploaded or copied together, in any order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,8 @@ class Fit:
         files, series = self.use.files, series_name(self.new.file)
         if TABLES[self.use.table].log and self.use.how not in self.use.source.join:
             return self.old.file if self.old and self._repeats_all_of(self.old) else None
+        if self.use.table == "tariff" and not self._repeats_a_start:
+            return None
         namesakes = files if len(files) == 1 else [f for f in files if series_name(f) == series]
         return namesakes[0] if len(namesakes) == 1 else None
 
@@ -100,6 +104,15 @@ class Fit:
     @cached_property
     def _new_sheet(self) -> Sheet:
         return self.new.sheet.renamed(self.use.how.renamed | self.renamed)
+
+    @property
+    def _repeats_a_start(self) -> bool:
+        """Whether it prices a time that the last file prices too, or that cannot be told."""
+        how = self.use.source.columns.get("start")
+        name = key(how.column if how else "start")
+        if not self.old or name not in self.old.sheet.headers.keys() & self._new_sheet.headers:
+            return True
+        return not set(self.old.sheet.cells[name]).isdisjoint(self._new_sheet.cells[name])
 
     def _repeats_all_of(self, old: Part) -> bool:
         """Whether the log is exported from its beginning each time, so that nothing is lost."""
@@ -193,13 +206,14 @@ def _last_part(plant: Path, use: Use) -> Part | None:
 
 
 def _is_outdated(plant: Path, fit: Fit, uses: list[Use]) -> bool:
-    """A workbook may be kept for its log. Else both its name and its time must say so."""
+    """Whether both its name and its time say so, or it is an earlier workbook kept for its log."""
     new, old = fit.new.file, fit.replaced
     if not old:
         return False
-    for files in (use.files for use in uses if {new, old} <= set(use.files)):
-        return files.index(new) < files.index(old)
-    return fit.is_named_earlier and (plant / new).stat().st_mtime <= (plant / old).stat().st_mtime
+    lead = (plant / new).stat().st_mtime - (plant / old).stat().st_mtime
+    if log := next((use.files for use in uses if {new, old} <= set(use.files)), None):
+        return lead < 0 if abs(lead) > SAME_TIME_SECONDS else log.index(new) < log.index(old)
+    return fit.is_named_earlier and lead <= 0
 
 
 def _doubts(fit: Fit) -> Iterator[str]:

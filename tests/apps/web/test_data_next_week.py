@@ -130,6 +130,14 @@ def test_a_log_that_repeats_the_last_one_replaces_it(shop):
     assert (rows_used(shop, "runs"), get(shop, "/readiness")["rejected"]["count"]) == ([3], 0)
 
 
+@pytest.mark.parametrize(("day", "replaces"), [(20, True), (21, False)])
+def test_prices_continue_unless_they_price_the_same_hours(empty, day, replaces):
+    prices = "start,price\n2026-01-{0} 00:00,1\n2026-01-{0} 12:00,{1}\n"
+    set_up(empty, "tariff: {files: data/raw/spot_1.csv}\n", spot_1_csv=prices.format(20, 2))
+    upload(empty, "spot_2.csv", prices.format(day, 3))
+    assert roles(empty) == {("spot_2.csv", "tariff", replaces)}
+
+
 def test_an_older_book_is_doubted_and_a_renamed_column_followed(shop):
     upload(shop, "kw8.csv", book("Z"))
     [older] = get(shop)["successors"]
