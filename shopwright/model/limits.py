@@ -33,6 +33,8 @@ LARGEST = 1e12
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 LATEST = 1e8
 """Minutes between the plan's start and any time of a plan or an event: 190 years."""
+LATEST_WITH_SHIFTS = 30 * 365 * 1440.0
+"""Minutes in which a plan with shifts must end: 30 years."""
 MACHINE_COUNT = 10_000
 MACHINES = 100_000
 """Of a plant, with every `count` added up."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
 
+from shopwright.model.rows import Order
+
 
 class Unit(StrEnum):
     MINUTES = "min"
@@ -25,6 +27,8 @@ class Objective:
     may_be_negative: bool = False
     dated: bool = False
     """It measures orders against their due dates."""
+    weighted: bool = False
+    """Each order counts by its `weight`."""
     limiting: bool = False
     """It bears on which plans are valid, and so is a ground for declining an optional order."""
     weighs_declines: bool = False
@@ -35,6 +39,13 @@ class Objective:
     """It means little to a planner who does not aim for it, so the board then leaves it out."""
     trade_off: bool = False
     """It is commonly traded against time, so the board offers it as a front's second axis."""
+
+    def is_weighted(self, orders: Iterable[Order]) -> bool:
+        """Whether weights make its figure something other than a plain count or sum."""
+        return self.weighted and any(order.weight != 1 for order in orders)
+
+    def label_for(self, orders: Iterable[Order]) -> str:
+        return f"{self.label}, weighted" if self.is_weighted(orders) else self.label
 
     @property
     def ideal(self) -> float:
@@ -67,15 +78,27 @@ _ROWS = (
         trade_off=True,
     ),
     Objective(
-        "tardiness", "Tardiness", "Time late, times each order's weight", Unit.MINUTES, dated=True
+        "tardiness",
+        "Tardiness",
+        "Time late, times each order's weight",
+        Unit.MINUTES,
+        dated=True,
+        weighted=True,
     ),
-    Objective("late_orders", "Late orders", "Late orders, each counted by its weight", dated=True),
+    Objective(
+        "late_orders",
+        "Late orders",
+        "Late orders, each counted by its weight",
+        dated=True,
+        weighted=True,
+    ),
     Objective(
         "penalty",
         "Penalty",
         "Squared minutes late and early, weighted",
         regular=False,
         dated=True,
+        weighted=True,
         only_if_asked=True,
     ),
     Objective("changeover", "Changeover", "Time spent changing over", Unit.MINUTES, trade_off=True),

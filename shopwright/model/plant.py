@@ -6,6 +6,7 @@ from functools import cached_property
 from shopwright.model.clock import Clock
 from shopwright.model.notes import Note
 from shopwright.model.objectives import OBJECTIVES as OBJECTIVES
+from shopwright.model.objectives import describe
 from shopwright.model.procedures import Procedures
 from shopwright.model.rows import (
     Changeover,
@@ -50,6 +51,17 @@ class Plant:
     notes: tuple[Note, ...] = field(default=(), compare=False)
     """On the data from which the plant was read."""
 
+    def blank_for(self, objective: str) -> str | None:
+        """Names the column that the objective counts, if no row has a value in it."""
+        columns = describe(objective).columns
+        if not (columns and self.routings):
+            return None
+        table, column = columns[0].split(".")
+        idles = column == "kw" and any(machine.idle_kw for machine in self.machines)
+        if idles or any(getattr(row, column) is not None for row in getattr(self, table)):
+            return None
+        return f"the column {column} of {table}"
+
     @cached_property
     def has_distributions(self) -> bool:
         terms = [term for row in self.orders for term in (row.release, row.due, row.weight)]
@@ -69,3 +81,8 @@ class Plant:
             if routing.machine not in rows:
                 rows[routing.machine] = Machine(routing.machine)
         return {unit: row for row in rows.values() for unit in row.units}
+
+    @cached_property
+    def units_of(self) -> dict[str, tuple[str, ...]]:
+        """By a name that routings may give, the single machines that it stands for."""
+        return {row.machine: row.units for row in dict.fromkeys(self.units.values())}

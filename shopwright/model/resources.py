@@ -33,7 +33,7 @@ class Resources:
         self.tools: dict[str, Tool] = {row.tool: row for row in plant.tools}
         """By name, each tool. Lots and changeovers share its `count` copies."""
         self.changeovers = Changeovers(plant)
-        self._named = {row.machine: row.units for row in plant.units.values()}
+        self._named = plant.units_of
 
     def machines_named(self, name: str) -> tuple[str, ...]:
         """The single machines that a routing's `machine` stands for."""

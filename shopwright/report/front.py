@@ -67,7 +67,10 @@ def _caption(front: Front, name: str) -> str:
 
 def _view(result: Result) -> Iterator[Part]:
     objectives = result.plant.objectives
-    cards = [Card(describe(n).label, units.measure(n, result.measures[n])) for n in objectives]
+    cards = [
+        Card(describe(n).label_for(result.plant.orders), units.measure(n, result.measures[n]))
+        for n in objectives
+    ]
     if result.declined:
         cards.append(Card("Declined orders", f"{len(result.declined):,}", tone="warn"))
     yield Cards(cards)

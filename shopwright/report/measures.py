@@ -28,7 +28,8 @@ def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]
         spell = partial(_spell, name)
         others = [spell(measures.get(name)) for measures in baselines.values()]
         own = [spell(figure), spell(bound), None if share is None else percent(share)]
-        rows.append([describe(name).label, describe(name).meaning, aim, *own, *others])
+        label = describe(name).label_for(result.plant.orders)
+        rows.append([label, describe(name).meaning, aim, *own, *others])
     if result.expected:
         rows.insert(0, [*_expected_row(result), *[None] * len(baselines)])
     table = Table("Measures", [*columns, *(Column(name, str) for name in figures)], rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import inf
 from typing import Literal
 
 from shopwright.evaluate import Verdict, check
@@ -13,10 +14,12 @@ from shopwright.model import BadInput, Budget, Found, NoPlanFound, Plan, Plant, 
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.errors import ShopwrightError
 from shopwright.model.goal import parse_minutes, parse_objectives
+from shopwright.model.limits import LATEST
 from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, rank
 from shopwright.model.validate import validate
 from shopwright.solvers import support
+from shopwright.solvers.horizon import refuse_too_long, too_long
 from shopwright.solvers.methods import method_named
 
 
@@ -75,6 +78,7 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
     support.require(plant, method)
     refuse_empty_objective(plant)
     refuse_unpriced(plant)
+    refuse_too_long(plant)
     held = None if warm_start is None else check(plant, warm_start)
     fallback = warm_start if held and held.ok else None
     with interruptible(budget):
@@ -99,14 +103,9 @@ def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | Non
 def refuse_empty_objective(plant: Plant) -> None:
     """With nothing to count, any plan would pass as optimal."""
     first = plant.objectives[0]
-    columns = describe(first).columns
-    if not (columns and plant.routings):
-        return
-    table, column = columns[0].split(".")
-    idles = column == "kw" and any(machine.idle_kw for machine in plant.machines)
-    if not idles and all(getattr(row, column) is None for row in getattr(plant, table)):
+    if blank := plant.blank_for(first):
         raise BadInput(
-            f"The objective {first} needs the column {column} of {table}, which is blank. "
+            f"The objective {first} needs {blank}, which is blank. "
             "Fill it in, or choose another --objective."
         )
 
@@ -133,6 +132,8 @@ def passed(plant: Plant, method: str, plan: Plan) -> Verdict:
     """The checker's verdict on a method's plan, which is withheld unless it is valid."""
     verdict = check(plant, plan)
     if not verdict.ok:
+        if beyond := [lot for lot in plan if LATEST < lot.end < inf]:
+            raise too_long(plant, max(beyond, key=lambda lot: lot.end - lot.start).order)
         raise ShopwrightError(
             f"The checker refused the plan of method {method}, so it is withheld. This is a fault "
             f"of shopwright, not of your data. Try another --method. {verdict.faults[0].message}"

@@ -7,9 +7,12 @@ from typing import Any
 import pandas as pd
 
 from shopwright.model import BadInput, Plant, Uncertain
+from shopwright.model.notes import merged
 from shopwright.model.validate import validate
+from shopwright.tables.idle_keys import idle_settings
 from shopwright.tables.ingested import Ingested
 from shopwright.tables.model_files import names_models, procedures_of
+from shopwright.tables.names import unused_names
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Column, Kind, Table
 from shopwright.tables.settings import Settings
 
@@ -44,7 +47,6 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         within=settings.within,
         hedge=settings.hedge,
         procedures=procedures_of(ingested.models),
-        notes=ingested.notes,
     )
     if any(row.provisional for row in plant.downtime):
         # A machine that has broken down for good may have been taken out of the tables.
@@ -54,7 +56,8 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         plant = replace(plant, downtime=tuple(compress(plant.downtime, stays)))
         frames["downtime"] = frames["downtime"][stays]
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
-    return plant
+    notes = merged(ingested.notes, unused_names(plant), idle_settings(settings, plant))
+    return replace(plant, notes=notes)
 
 
 def place_of(table: str, row: pd.Series, index: int) -> str:

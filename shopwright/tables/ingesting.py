@@ -10,15 +10,17 @@ import pandas as pd
 from shopwright.model import Note, Uncertain
 from shopwright.model.notes import merged
 from shopwright.tables.connectors import database
+from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
-from shopwright.tables.mapping.columns import doubts
 from shopwright.tables.mapping.discovery import discover, source_files
 from shopwright.tables.mapping.gathering import Gatherer, local_start, matching_files
 from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
+from shopwright.tables.mapping.unread_columns import unread_columns
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.model_files import model_files, read_models
+from shopwright.tables.names import near_names, shared_steps
 from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.power import Power, Scan
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Table
@@ -40,11 +42,12 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
         tables["orders"] = _without_overtaken_promises(tables["orders"], layout)
     power = Power(tables.pop("power"), tuple(intake.scans)) if "power" in tables else None
     account = tuple(intake.ledger), tuple(intake.rejected), intake.needs_start
-    notes = (
-        read_notes(layout.root.resolve().parent) if is_solved_model(layout.root) else intake.notes
-    )
+    if is_solved_model(layout.root):
+        notes = read_notes(layout.root.resolve().parent)
+    else:
+        notes = merged(intake.notes, near_names(tables), shared_steps(tables))
     models = read_models(layout, tables.get("routings"))
-    return Ingested(tables, power, *account, models, merged(notes))
+    return Ingested(tables, power, *account, models, notes)
 
 
 def _without_overtaken_promises(orders: pd.DataFrame, layout: Layout) -> pd.DataFrame:
@@ -98,6 +101,7 @@ class _Intake:
     def read(self, table: Table, source: Source) -> Iterator[pd.DataFrame]:
         """The source's frame, unless all its rows stay in Parquet files."""
         settings = self.settings
+        self.notes += idle_source_keys(table, source, self.layout.root)
         source = source.spelt_as(settings)
         timeline = Timeline(settings.clock, source.zone or settings.zone)
         if (
@@ -137,8 +141,7 @@ class _Intake:
         self.rejected += rejected
         self.ledger += gatherer.ledger(frame, rejected)
         self.notes += [*gatherer.notes, *mapper.notes]
-        asked = doubts(table, source, mapper.sheet, mapper.mappings)
-        self.notes += [Note("columns", f"{mapper.sheet.name}: {text}") for text in asked]
+        self.notes += unread_columns(table, source, mapper.sheet, mapper.mappings)
         if timeline.dated and timeline.clock is None:
             self.needs_start.setdefault(table.name, mapper.sheet.name)
         return frame

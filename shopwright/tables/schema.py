@@ -101,6 +101,7 @@ _ORDERS = (
     Column("full_until", Kind.TIME),
     Column("zero_at", Kind.TIME),
     Column("received", Kind.TIME),
+    Column("open_quantity", Kind.WHOLE),
 )
 _ROUTINGS = (
     _needed("product"),
@@ -123,6 +124,7 @@ _ROUTINGS = (
     Column("recipe_jobs", Kind.WHOLE),
     Column("cell_model"),
     Column("cell_product"),
+    Column("operation"),
 )
 _MACHINES = (
     _needed("machine"),
@@ -166,6 +168,7 @@ _MASTER = (
     Column("tools", Kind.LIST),
     Column("family"),
     Column("kw", Kind.NUMBER),
+    Column("operation"),
 )
 _RUNS = (
     _needed("machine"),

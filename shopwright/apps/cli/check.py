@@ -68,7 +68,7 @@ def check(
     else:
         show_list(f"The plan has {counted(len(verdict.faults), 'fault')}:", verdict.faults)
         say(f"Valid plan of {counted(len(lots), 'lot')}." if verdict.ok else "As it stands:")
-        show_measures(verdict.measures, plant.objectives)
+        show_measures(plant, lots, verdict.measures)
         show_list("Declined orders:", verdict.declined)
         show_list("Warnings:", verdict.warnings)
     raise typer.Exit(0 if verdict.ok else 1)

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from shopwright.apps.cli.terminal import say, say_json, say_rows, warn
-from shopwright.model import Note, Plant, Result
+from shopwright.model import Note, Plan, Plant, Result
+from shopwright.model.objectives import describe
 from shopwright.model.totals import totals
 from shopwright.model.wording import listed
 from shopwright.report.units import counted, gap, measure, number, percent, stretch
@@ -26,7 +27,7 @@ def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = Fa
         remark = f"on the means; expected {measure(first, result.figure)} +/- {margin}, {remark}"
     if share := gap(result.figure, result.bound):
         remark += f", gap {percent(share)}"
-    show_measures(result.measures, result.plant.objectives, {first: remark})
+    show_measures(result.plant, result.plan, result.measures, {first: remark})
     dearest = sorted(result.prices.items(), key=lambda pair: -pair[1])[:MOST_PRICES]
     priced = [f"{machine}: {measure(first, price)}" for machine, price in dearest if price]
     show_list(f"The dearest machines, in {first} an hour:", priced)
@@ -63,11 +64,27 @@ def show_omissions(result: Result, heading: str = "Declined orders:") -> None:
 
 
 def show_measures(
-    measures: Mapping[str, float], objectives: Sequence[str], remarks: Mapping[str, str] = {}
+    plant: Plant, plan: Plan, measures: Mapping[str, float], remarks: Mapping[str, str] = {}
 ) -> None:
     """Prints the measures, with the objectives first."""
-    names = [name for name in dict.fromkeys([*objectives, *measures]) if name in measures]
-    say_rows((name, measure(name, measures[name]), remarks.get(name, "")) for name in names)
+    rows = []
+    for name in (
+        name for name in dict.fromkeys([*plant.objectives, *measures]) if name in measures
+    ):
+        figure, remark = measure(name, measures[name]), remarks.get(name, "")
+        if measures[name] and describe(name).is_weighted(plant.orders):
+            figure += ", weighted"
+            if name == "late_orders":
+                remark = "; ".join(filter(None, [_late_count(plant, plan), remark]))
+        rows.append((name, figure, remark))
+    say_rows(rows)
+
+
+def _late_count(plant: Plant, plan: Plan) -> str:
+    from shopwright.evaluate import check
+
+    late = sum(each.minutes_late > 0 for each in check(plant, plan).orders.values())
+    return f"{counted(late, 'order')} late"
 
 
 def show_list(heading: str, entries: Sequence[object]) -> None:

@@ -4,6 +4,8 @@ import pandas as pd
 
 from shopwright.intake.learn.log import PAIR, ROUTING
 from shopwright.intake.learn.steps import only_value
+from shopwright.model import BadInput
+from shopwright.tables.building import place_of
 
 _FROM_MASTER = ["nominal_minutes", "nominal_kw", "tools", "family"]
 _ALIKE = (
@@ -24,7 +26,24 @@ def master_routings(master: pd.DataFrame, logged_tools: set[str]) -> pd.DataFram
         nominal_minutes=master["minutes_each"],
         nominal_kw=master["kw"].where(master["kw"] > 0),
     )
+    _refuse_conflicts(routings)
     return routings[[*ROUTING, *_FROM_MASTER]].drop_duplicates(ROUTING)
+
+
+def _refuse_conflicts(master: pd.DataFrame) -> None:
+    """A routing may be listed twice, as joins often do, but only with the same figures."""
+    keys = [*PAIR, "tools"]
+    for column in ("minutes_each", "kw", "family"):
+        stated = master[master[column].notna() & (master[column] != "")]
+        stated = stated.drop_duplicates([*keys, column])
+        for _, rows in stated[stated.duplicated(keys, keep=False)].groupby(keys, sort=False):
+            one, other = rows.iloc[0], rows.iloc[1]
+            raise BadInput(
+                f"{place_of('master', other, 1)}, column {column}: step {one['step']} of "
+                f"{one['product']!r} on {one['machine']!r} is a duplicate. It has {other[column]} "
+                f"here, and {one[column]} in {place_of('master', one, 0)}. "
+                "Remove or change one of the rows."
+            )
 
 
 def implied_tools(log: pd.DataFrame, *sources: pd.DataFrame) -> pd.Series:

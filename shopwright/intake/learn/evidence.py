@@ -61,12 +61,26 @@ def _screen(
     """The judged log, each row of it once, and the reason against every row that has one."""
     repeated = repeats(log)
     log = log.drop(repeated.index)
-    log = log.assign(step=_steps(log, pd.concat([typed[PAIR], master[PAIR]])))
+    log = _with_steps(log, pd.concat([typed[PAIR], master[PAIR]]))
     stepless = log.index[log["step"].isna()]
     log = log.drop(stepless)
     log = judge(log.assign(tool=implied_tools(log, log, master)))
     typos = log.loc[log["fault"] != "", "fault"]
     return log, pd.concat([repeated, pd.Series(_NO_STEP, index=stepless), typos])
+
+
+def _with_steps(log: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+    """A setup that is logged as an operation of its own, or as none, goes with the run after it.
+
+    The pieces that such an operation confirms are that run's, and do not count again.
+    """
+    apart = steps.setups_apart(log, known)
+    blanked = log.assign(step=log["step"].mask(apart), operation=log["operation"].mask(apart, ""))
+    step = _steps(blanked, known)
+    served = steps.of_next_run(log.assign(step=step))
+    unnamed = (log["kind"] == "setup") & (apart | step.isna())
+    step = step.mask(unnamed, served.fillna(log["step"]).fillna(step))
+    return log.assign(step=step, good=log["good"].mask(apart, 0))
 
 
 def _steps(log: pd.DataFrame, known: pd.DataFrame) -> pd.Series:

@@ -9,8 +9,10 @@ from shopwright.intake.learn.evidence import OFF_ROUTE, Evidence, gather
 from shopwright.intake.learn.learned import Learned
 from shopwright.intake.learn.ledger import recount_power, recount_runs, refused_samples
 from shopwright.intake.learn.log import PAIR
+from shopwright.intake.learn.notes import learner_notes
 from shopwright.intake.learn.rates import efficiency, with_figures
 from shopwright.intake.learn.terminals import with_totals
+from shopwright.model.notes import merged
 from shopwright.tables import Ingested, Rejected, Settings
 from shopwright.tables.schema import FILE, ROW
 
@@ -42,13 +44,14 @@ def learn_from(ingested: Ingested, evidence: Evidence) -> Learned:
     ledger = recount_runs(ingested.ledger, filtered[FILE], refused[FILE])
     places = zip(refused[FILE], refused[ROW].fillna(0), refused["reason"], strict=True)
     rejected = [Rejected("runs", file, int(row), reason) for file, row, reason in places]
+    planned = _under_typed(capable(routings), evidence.typed)
     return Learned(
-        _under_typed(capable(routings), evidence.typed),
+        planned,
         with_totals(_made(evidence.log), evidence.log),
         recount_power(ledger, evidence.metered),
         (*ingested.rejected, *rejected, *refused_samples(ingested.ledger, evidence.metered)),
         efficiency(routings),
-        ingested.notes,
+        merged(ingested.notes, learner_notes(evidence, planned)),
     )
 
 

@@ -9,7 +9,8 @@ from shopwright.tables.schema import FILE, ROW
 PAIR = ["product", "step", "machine"]
 ROUTING = [*PAIR, "tool"]
 LEAST_CLAIM = 0.05
-_ENTRY = ["unit", "order", "operation", "kind", "start", "end"]
+_BEGUN = ["unit", "order", "operation", "kind", "start"]
+_ENTRY = [*_BEGUN, "end"]
 _STILL_MADE = " Its pieces count as made, but not towards a rate."
 
 
@@ -22,7 +23,27 @@ def repeats(log: pd.DataFrame) -> pd.Series:
     in_last_file = (log[FILE] == last_file).groupby(content).transform("any")
     repeated = "Repeats " + place.groupby(content).transform("first") + "."
     corrected = "Replaced by " + place.groupby(entry).transform("last") + ", a later export."
-    return repeated.where(content.duplicated()).fillna(corrected.mask(in_last_file)).dropna()
+    twice = repeated.where(content.duplicated()).fillna(corrected.mask(in_last_file)).dropna()
+    return pd.concat([twice, _overtaken(log.drop(twice.index), place)])
+
+
+def _overtaken(log: pd.DataFrame, place: pd.Series) -> pd.Series:
+    """The reasons against bookings that another file has with the same start and another end.
+
+    Such a booking was exported while it ran. The last file's row stands, unless it falls short of
+    another in both time and pieces. Rows of one file that begin together pair off, longest first.
+    """
+    rows = log[log["end"] > log["start"]]
+    begun = rows.groupby([*ROUTING, *_BEGUN], dropna=False).ngroup()
+    rank = rows["end"].groupby([begun, rows[FILE]]).rank(method="first", ascending=False)
+    booking = rows.groupby([begun, rank]).ngroup()
+    longest = rows.loc[rows["end"].groupby(booking).transform("idxmax")].set_axis(rows.index)
+    short = (rows["end"] < longest["end"]) & (rows["good"] < longest["good"]).fillna(False)
+    stands = rows.index.to_series().mask(short).groupby(booking).transform("last")
+    others = stands[stands != rows.index].astype(int)
+    return ("Replaced by " + place[others] + ", the same booking at a later time.").set_axis(
+        others.index
+    )
 
 
 def judge(log: pd.DataFrame) -> pd.DataFrame:

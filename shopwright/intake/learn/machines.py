@@ -1,10 +1,11 @@
 """Settles which machine each row of the log means."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
-from shopwright.tables.schema import key
-
-RARE = 0.1
+from shopwright.model import Note
+from shopwright.tables.parsing.near_misses import bare
 
 
 def identify(
@@ -27,12 +28,26 @@ def identify(
     )
 
 
+def respelt(written: pd.Series, units: pd.Series) -> Iterator[Note]:
+    """Tells which names of the log were read as others."""
+    pairs = pd.DataFrame({"name": written[units.index], "unit": units})
+    for name, unit, rows in pairs[pairs["name"] != units].value_counts().reset_index().to_numpy():
+        text = (
+            f"The log's machine {name!r} is read as {unit!r}, in {rows:,} of its rows. "
+            "If they are two machines, list both in machines."
+        )
+        yield Note("names", text)
+
+
 def _respellings(names: pd.Series, seen: pd.Series, listed: set[str]) -> dict[str, str]:
-    """A rare name that is a common one but for case or spaces would make a machine of nothing."""
-    rows = seen.value_counts().to_dict()
-    common = {key(str(name)): str(name) for name in reversed(rows)}
-    return {
-        name: usual
-        for name in set(names) - listed
-        if (usual := common.get(key(name))) and rows.get(name, 0) <= RARE * rows[usual]
-    }
+    """Names that differ only in spelling are one machine: a listed one, or else the commonest."""
+    by_rank = [*reversed(seen.value_counts().index), *sorted(listed)]
+    usual = {bare(name): name for name in by_rank}
+
+    def settled(name: str) -> str:
+        row, mark, number = name.partition("#")
+        if mark and usual.get(bare(row)) in listed:
+            return usual[bare(row)] + mark + number
+        return usual.get(bare(name), name)
+
+    return {name: settled(name) for name in set(names) - listed if settled(name) != name}

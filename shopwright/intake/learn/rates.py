@@ -51,9 +51,10 @@ def with_figures(routings: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     of_a_piece = (pace["say"] == 1) & (2 * seen["metered_hours"] >= seen["hours"])
     measured = (of_a_piece | (seen["metered_hours"] >= HOURS_FOR_A_KW)) & (seen["kwh"] > 0)
     spread = _spreads(routings, lots)
+    instant = (routings["nominal_minutes"] == 0) & pace["value"].isna()
     return routings.assign(
-        minutes_each=60 / pace["value"],
-        level=pace["level"],
+        minutes_each=(60 / pace["value"]).mask(instant, 0.0),
+        level=pace["level"].mask(instant, MASTER),
         rate_error=_rate_errors(pace, spread["value"], lots),
         minutes_fixed=setup_minutes(routings, log) + start_up,
         kw=draw["value"].mask(measured, seen["kwh"] / seen["metered_hours"]),

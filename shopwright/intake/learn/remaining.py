@@ -1,14 +1,20 @@
 """Puts what was learned in the place of the logs."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
 from shopwright.intake.learn.learned import Learned
+from shopwright.model import Note
+from shopwright.model.notes import merged
+from shopwright.model.wording import listed
 from shopwright.tables import Ingested, Settings
 from shopwright.tables.schema import FILE, ROW
 
 _EVIDENCE = ("runs", "power", "master")
+OVERRUN = 1.25
+"""Up to so many times an order's quantity may well be made."""
 
 
 def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingested:
@@ -19,10 +25,13 @@ def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingest
     tables = {name: frame for name, frame in ingested.tables.items() if name not in _EVIDENCE}
     if len(learned.routings):
         tables["routings"] = learned.routings
+    notes = learned.notes
     if "orders" in tables:
         made = _made_for(tables["orders"], learned)
-        last = made["last"]
-        tables["orders"] = _with_done(tables["orders"], made[last])
+        notes = merged(notes, _overmade(tables["orders"], made[made["last"]]))
+        tables["orders"] = _with_done(tables["orders"], made[made["last"]])
+        quantity = made["order"].map(tables["orders"].groupby("order")["quantity"].max())
+        made, last = made.assign(done=made["done"].clip(upper=quantity)), made["last"]
         if not last.all():
             tables["progress"] = _with_progress(ingested.table("progress"), made[~last])
     needs_start = {name: at for name, at in ingested.needs_start.items() if name not in _EVIDENCE}
@@ -33,7 +42,7 @@ def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingest
         ledger=learned.ledger,
         rejected=learned.rejected,
         needs_start=needs_start,
-        notes=learned.notes,
+        notes=notes,
     )
 
 
@@ -41,13 +50,34 @@ def _made_for(orders: pd.DataFrame, learned: Learned) -> pd.DataFrame:
     """The pieces of the book's orders at the steps of their routes, and which step is `last`."""
     route = learned.routings[["product", "step"]].drop_duplicates()
     route["last"] = route["step"] == route.groupby("product")["step"].transform("max")
-    made = learned.made.merge(orders[["order", "product", "quantity", FILE, ROW]]).merge(route)
-    return made.assign(done=made[["done", "quantity"]].min(axis=1), last=made["last"].astype(bool))
+    made = learned.made.merge(orders[["order", "product", FILE, ROW]]).merge(route)
+    return made.assign(last=made["last"].astype(bool))
 
 
 def _with_done(orders: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
-    logged = orders["order"].map(made.groupby("order")["done"].max()).astype("Int64")
-    return orders.assign(done=_larger(orders["done"], logged))
+    """An order that states only its open pieces keeps them: the logged ones add to its quantity."""
+    logged, left = _logged(orders, made), orders["open_quantity"]
+    quantity = (left + _larger(orders["done"], logged)).fillna(orders["quantity"])
+    logged = logged.mask((logged > quantity).fillna(False), quantity)
+    return orders.assign(quantity=quantity, done=_larger(orders["done"], logged))
+
+
+def _logged(orders: pd.DataFrame, made: pd.DataFrame) -> pd.Series:
+    return orders["order"].map(made.groupby("order")["done"].max()).astype("Int64")
+
+
+def _overmade(orders: pd.DataFrame, made: pd.DataFrame) -> Iterator[Note]:
+    """Far more pieces than were ordered suggest that the book's quantities are the open ones."""
+    quantity, logged = orders["quantity"], _logged(orders, made)
+    still_open = orders["open_quantity"].isna() & (orders["done"].fillna(0) < quantity)
+    over = orders["order"][(still_open & (logged > OVERRUN * quantity)).fillna(False)]
+    if len(over):
+        text = (
+            "The log shows far more pieces than the book's quantity for these orders, so they are "
+            f"taken as finished: {listed(list(over))}. If the book gives the pieces that are "
+            "still open, read that column as `open_quantity`, and the log is not deducted from it."
+        )
+        yield Note("rows", text)
 
 
 def _with_progress(typed: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:

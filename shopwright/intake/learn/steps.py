@@ -31,6 +31,26 @@ def implied(runs: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
     return step.mask(~runs["product"].isin(known["product"]), 1)
 
 
+def setups_apart(log: pd.DataFrame, known: pd.DataFrame) -> pd.Series:
+    """Marks the setups whose step, or else whose operation, is that of no run or known routing."""
+    runs = log[log["kind"] == "run"]
+
+    def among(rows: pd.DataFrame, column: str) -> pd.Series:
+        keys = ["product", column]
+        return pd.Series(log.set_index(keys).index.isin(rows.set_index(keys).index), log.index)
+
+    by_step = log["step"].notna() & ~among(pd.concat([runs, known]), "step")
+    by_name = log["step"].isna() & (log["operation"] != "") & ~among(runs, "operation")
+    return (log["kind"] == "setup") & (by_step | by_name)
+
+
+def of_next_run(log: pd.DataFrame) -> pd.Series:
+    """For each row, the step of its machine's next run for the same product and order."""
+    rows = log.sort_values(["start", "kind"], ascending=[True, False])
+    step = rows["step"].where(rows["kind"] == "run")
+    return step.groupby([rows["unit"], rows["product"], rows["order"]]).bfill()[log.index]
+
+
 def only_value(rows: pd.DataFrame, known: pd.DataFrame, keys: list[str], column: str) -> pd.Series:
     """For each row, the value on which all known rows with its keys agree, else blank."""
     agreed = known[[*keys, column]].drop_duplicates().drop_duplicates(keys, keep=False)

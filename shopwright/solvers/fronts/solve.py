@@ -21,6 +21,7 @@ from shopwright.solvers import support
 from shopwright.solvers.fronts.archive import Archive, Pool
 from shopwright.solvers.fronts.front import Front, points_of
 from shopwright.solvers.fronts.picking import select
+from shopwright.solvers.horizon import refuse_too_long
 from shopwright.solvers.methods import FRONT_METHODS
 from shopwright.solvers.shop.infeasibility import refuse_impossible
 from shopwright.solvers.solve import passed, refuse_empty_objective, result_of
@@ -90,6 +91,7 @@ def run_front(
         refuse_empty_objective(replace(plant, objectives=(name,)))
     refuse_impossible(plant)
     refuse_unpriced(plant)
+    refuse_too_long(plant)
     known = bounds(plant, plant.objectives)
     lots = sum(len(job.operations) for job in open_jobs(plant))
     wanted, reserve = _quota(plant, lots, budget.seconds, options.points)

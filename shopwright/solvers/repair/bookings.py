@@ -17,7 +17,7 @@ class Ways:
 
     def __init__(self, plant: Plant) -> None:
         self._rows: dict[tuple[str, int, str], dict[str, Option]] = defaultdict(dict)
-        units = {row.machine: row.units for row in plant.units.values()}
+        units = plant.units_of
         for row in plant.routings:
             for unit in units[row.machine]:
                 self._rows[row.product, row.step, unit][row.mode] = Option(unit, row)

@@ -1,9 +1,13 @@
 """The dispatching rules, which are the baselines."""
 
+from math import inf
+
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.calendars import DAY
+from shopwright.model.limits import LATEST_WITH_SHIFTS
 from shopwright.model.wording import listed
 from shopwright.model.work import work_of
+from shopwright.solvers.horizon import too_long
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, Schedule
 from shopwright.solvers.shop.dispatch import Rule, dispatch, empty_queues
@@ -18,7 +22,7 @@ SPT = Rule(short=1.0)
 ATC = Rule(weight=1.0, short=1.0, slack=1 / 3)
 """The logarithm of Vepsalainen and Morton's index, with a look-ahead of 3 operations."""
 
-LONGEST_HORIZON = 30 * 365 * DAY
+LONGEST_HORIZON = LATEST_WITH_SHIFTS
 
 
 def earliest_due_date(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
@@ -59,6 +63,9 @@ def first_schedule(
         problem = flatten(plant, horizon, start, floor)
         with compiling(budget):
             schedule = dispatched(problem, rule)
+        if plant.shifts and LONGEST_HORIZON <= horizon < schedule.measures[MAKESPAN] < inf:
+            last = schedule.lots[(schedule.lots["end"] * (schedule.lots["quantity"] > 0)).argmax()]
+            raise too_long(plant, problem.operations[last["operation"]].order.order)
         if 2 * schedule.measures[MAKESPAN] <= horizon or horizon >= LONGEST_HORIZON:
             return problem, schedule
         horizon *= 4

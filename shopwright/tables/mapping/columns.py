@@ -1,24 +1,25 @@
 """Which of a file's columns feeds each column of a table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from shopwright.model import BadInput
 from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.mapping.sources import Mapping, Source
-from shopwright.tables.parsing.near_misses import misspelt, resembled
-from shopwright.tables.schema import MODEL_COLUMNS, TABLES, Table, key
+from shopwright.tables.parsing.near_misses import has_ending, is_typo, misspelt
+from shopwright.tables.schema import MODEL_COLUMNS, TABLES, Column, Kind, Table, key
 
 _OUR_WORDS = {key(column.name) for table in TABLES.values() for column in table.columns}
 
 
-def _parts(mapping: Mapping) -> list[str]:
-    parts = (mapping.column, mapping.minus, mapping.per, mapping.time, mapping.unit_from)
-    return [name for name in parts if name]
+def used_headers(mappings: Iterable[Mapping]) -> list[str]:
+    """The columns of the plant's files that the mappings read."""
+    parts = ((how.column, how.minus, how.per, how.time, how.unit_from) for how in mappings)
+    return [name for names in parts for name in names if name]
 
 
 def named_headers(source: Source) -> list[str]:
     """The columns of the plant's files that the source names."""
-    headers = [header for mapping in source.columns.values() for header in _parts(mapping)]
+    headers = used_headers(source.columns.values())
     if source.shift:
         headers += [source.shift.date, source.shift.number, *source.shift.share_by]
     headers += [*source.fill_down, *source.where, *source.split]
@@ -46,7 +47,7 @@ def optional_headers(table: Table, source: Source) -> set[str]:
 def resolve(table: Table, source: Source, sheet: Sheet) -> dict[str, Mapping]:
     """The mapping of every column that is read from the sheet."""
     given = _given_otherwise(source)
-    taken = {key(header) for mapping in source.columns.values() for header in _parts(mapping)}
+    taken = set(map(key, used_headers(source.columns.values())))
     free = sheet.headers.keys() - taken - set(map(key, source.ignore))
     mappings = {
         column.name: Mapping(column=column.name)
@@ -56,25 +57,30 @@ def resolve(table: Table, source: Source, sheet: Sheet) -> dict[str, Mapping]:
     modelled = not MODEL_COLUMNS.keys().isdisjoint({*mappings, *source.columns, *given})
     if modelled and key("minutes_each") not in free:
         mappings.pop("minutes_each", None)  # A row without a model is refused by itself.
+    if "open_quantity" in {*mappings, *source.columns} and key("quantity") not in free:
+        mappings.pop("quantity", None)
     mappings |= source.columns
-    strangers, absent = _unmatched(table, source, sheet, mappings)
+    strangers, absent = unmatched(table, source, sheet, mappings)
+    columns = {column.name: column for column in table.columns}
+    absent = [name for name in absent if name in mappings or not columns[name].required]
     for header in strangers:
-        if key(header) not in _OUR_WORDS and (meant := misspelt(header, absent)):
-            raise BadInput(f"{sheet.name}: {_question(table, header, meant)}")
-    for header in (header for mapping in mappings.values() for header in _parts(mapping)):
+        meant = None if key(header) in _OUR_WORDS else misspelt(header, absent)
+        if meant and _is_ours(table, header, columns[meant]):
+            raise BadInput(f"{sheet.name}: {question(table, header, meant)}")
+    for header in used_headers(mappings.values()):
         sheet.require(header)
     return mappings
 
 
-def doubts(table: Table, source: Source, sheet: Sheet, read: dict[str, Mapping]) -> Iterator[str]:
-    """Of the columns that are left unread, and may be the user's own or may be meant for ours."""
-    strangers, absent = _unmatched(table, source, sheet, read)
-    for header in strangers:
-        if meant := resembled(header, absent):
-            yield _question(table, header, meant)
+def _is_ours(table: Table, header: str, column: Column) -> bool:
+    """Whether a header that resembles the column's name cannot be a name of the user's own."""
+    if column.required or table.name not in TABLES:
+        return True
+    has_unit = column.kind in (Kind.TIME, Kind.MINUTES) or "kw" in column.name
+    return is_typo(header, column.name) or (has_unit and has_ending(header, column.name))
 
 
-def _unmatched(
+def unmatched(
     table: Table, source: Source, sheet: Sheet, read: dict[str, Mapping]
 ) -> tuple[list[str], list[str]]:
     """The sheet's headers that nothing accounts for, and the table's columns that nothing feeds."""
@@ -86,6 +92,6 @@ def _unmatched(
     return strangers, [name for name in own if name not in present]
 
 
-def _question(table: Table, header: str, meant: str) -> str:
+def question(table: Table, header: str, meant: str) -> str:
     other = ", or in sources.yaml map it or list it under `ignore`" * (table.name in TABLES)
     return f"{header!r} is not a column of {table.name}. Did you mean {meant!r}? Rename it{other}."

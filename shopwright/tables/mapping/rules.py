@@ -27,6 +27,8 @@ def apply_rules(mapper: Mapper) -> None:
     """Completes the mapper's values, and notes the rows to refuse or to drop."""
     if mapper.source.shift:
         _place_in_shifts(mapper, mapper.source.shift)
+    if "open_quantity" in mapper.values:
+        _open_quantities(mapper)
     name = mapper.table.name
     for column in mapper.table.columns:
         if column.needs_value and not (name == "runs" and column.name in ("product", "good")):
@@ -47,6 +49,26 @@ def _drop_after(mapper: Mapper, column: str, limit: float) -> None:
     if mapper.timeline.clock:
         times = enumerate(mapper.values.get(column, ()))
         mapper.dropped.update(index for index, time in times if time is not None and time > limit)
+
+
+def _open_quantities(mapper: Mapper) -> None:
+    """Beside a quantity, the open pieces give `done`. Alone, they give the quantity, and stay."""
+    lefts = mapper.values["open_quantity"]
+    quantities = mapper.values.setdefault("quantity", [None] * len(lefts))
+    dones = mapper.values.setdefault("done", [None] * len(lefts))
+    for index, (left, quantity, done) in enumerate(zip(lefts, quantities, dones, strict=True)):
+        if left is None:
+            if "quantity" not in mapper.mappings and quantity is None:
+                mapper.refuse_blanks("open_quantity", [index])
+            continue
+        left = max(left, 0)  # An order that was overdelivered has less than nothing open.
+        if quantity is None:
+            lefts[index], quantities[index] = left, left + (done or 0)
+        elif left > quantity:
+            reason = f"{left} is more than the quantity, {quantity}. Correct either."
+            mapper.refuse(index, "open_quantity", reason)
+        else:
+            lefts[index], dones[index] = None, max(done or 0, quantity - left)
 
 
 def _orders(mapper: Mapper) -> None:

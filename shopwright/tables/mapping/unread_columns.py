@@ -1,0 +1,164 @@
+"""Notes on the columns of a source that are not read, with a warning where one may matter."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from shopwright.model import Note
+from shopwright.tables.formats.sheets import Sheet
+from shopwright.tables.mapping.columns import named_headers, question, unmatched, used_headers
+from shopwright.tables.mapping.sources import Mapping, Source
+from shopwright.tables.parsing.cells import as_text
+from shopwright.tables.parsing.near_misses import misspelt, resembled
+from shopwright.tables.schema import TABLES, Table, key
+
+_ALIKE = 0.85
+_FIGURE = re.compile(r"[-+(]?[.,]?\d")
+_RATES = ("routings", "master")
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A limit of a factory that a column of the user's may state."""
+
+    what: str
+    tables: tuple[str, ...]
+    """Those in which such a column is looked for."""
+    words: str
+    """A regular expression for the start of a word of the header."""
+    home: tuple[str, str]
+    """The table and the column that honour it, if the schema has them."""
+    otherwise: str = ""
+    """What comes nearest, if the schema has not."""
+    figures: bool = True
+    """Whether its cells are numbers."""
+
+    def fits(self, table: Table, header: str) -> bool:
+        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", header).casefold()
+        return table.name in self.tables and bool(re.search(rf"\b(?:{self.words})", words))
+
+    @property
+    def advice(self) -> str:
+        table, column = self.home
+        if table in TABLES and any(each.name == column for each in TABLES[table].columns):
+            return f"To have it honoured, give it as `{column}` in {table}."
+        return f"No column honours such a limit. {self.otherwise}".strip()
+
+
+LIMITS = (
+    Limit(
+        "a transfer batch",
+        _RATES,
+        "transfer|overlap|send ?ahead|weitergabe|überlapp",
+        ("routings", "transfer_pieces"),
+    ),
+    Limit(
+        "a least lot size",
+        ("orders", *_RATES),
+        r"moq\b|min(imum)? ?(lot|batch|order|run|q)|mindest",
+        ("orders", "min_lot"),
+    ),
+    Limit(
+        "the size of a batch or load",
+        ("machines", *_RATES),
+        r"batch|capacit|capacid|kapazit|charge|load|lot ?size|losgr|max\w* ?(lot|q|pieces|pcs)",
+        ("machines", "load_capacity"),
+        "Enter an order for each batch.",
+    ),
+    Limit(
+        "a yield",
+        _RATES,
+        "yield|scrap|reject|waste|loss|ausbeute|ausschuss|rebut|merma",
+        ("routings", "step_yield"),
+        "Raise the orders' quantities by it.",
+    ),
+    Limit(
+        "an efficiency",
+        ("machines", *_RATES),
+        r"eff(i|\b)|efici|oee\b|utili[sz]|performance|speed|leistungsgrad|nutzungsgrad|rendement",
+        ("machines", "speed_factor"),
+        "Work it into `minutes_each`.",
+    ),
+    *(
+        Limit(
+            "a period of validity",
+            tables,
+            rf"valid|effectiv|expir|obsolete|gültig|vigen|(from|to|start|end) date|{more}",
+            (tables[0], "valid_from"),
+            "Leave out the rows that do not hold, as with `where` in sources.yaml.",
+            figures=False,
+        )
+        for tables, more in ((_RATES, "phase (in|out)"), (("shifts",), r"(from|until|date)\b"))
+    ),
+    Limit(
+        "the order to which a row belongs",
+        _RATES,
+        r"(work ?|production ?|shop ?)?order(?! q)|job\b|[wmp]o\b|\w*auftrag|ordre|orden\b",
+        ("routings", "for_order"),
+        "All rows of a product serve all its orders, so give each such order a product of its own.",
+        figures=False,
+    ),
+    Limit(
+        "a greatest wait",
+        _RATES,
+        r"max\w* ?(wait|hold|queue|lag|delay)|(shelf|pot) ?life",
+        ("routings", "max_wait_minutes"),
+    ),
+    Limit(
+        "a wait between steps",
+        _RATES,
+        r"wait|queue|move|transport|cool|cur(e|ing)|dry|lag\b|liege|warte",
+        ("routings", "wait_minutes"),
+    ),
+    Limit("a setup time", _RATES, "set ?up|rüst|make ?ready", ("routings", "minutes_fixed")),
+    Limit(
+        "the steps that come first",
+        _RATES,
+        "predecessor|preced|depends|vorgänger",
+        ("routings", "follows"),
+        "Steps run in the order of their numbers.",
+        figures=False,
+    ),
+    Limit(
+        "a need for operators",
+        _RATES,
+        r"operator|skill|crew|workers?\b|manning|bediener",
+        ("routings", "operator_skill"),
+        "A crew can be entered as a tool with a `count`.",
+        figures=False,
+    ),
+    Limit("a priority", ("orders",), "prio|urgen", ("orders", "weight"), figures=False),
+)
+"""The first that fits a header is taken."""
+
+
+def unread_columns(
+    table: Table, source: Source, sheet: Sheet, read: dict[str, Mapping]
+) -> Iterator[Note]:
+    """Lists them all. A column under `ignore` is known to the user, and gets no warning."""
+    used = {*named_headers(source), *used_headers(read.values())}
+    for join in source.join:
+        used |= {*join.on.values(), *join.fill_down, *join.where, *join.split}
+    keys = set(map(key, used))
+    unread = [header for name, header in sheet.headers.items() if name not in keys]
+    strangers, absent = unmatched(table, source, sheet, read)
+    fed = {(table.name, name) for name in (*read, *source.constants)}
+    for header in unread:
+        meant = resembled(header, absent) or misspelt(header, absent, _ALIKE)
+        limit = next((limit for limit in LIMITS if limit.fits(table, header)), None)
+        if meant and header in strangers:
+            yield Note("columns", f"{sheet.name}: {question(table, header, meant)}")
+        elif limit and limit.home not in fed and _is_filled(sheet, header, limit.figures):
+            text = (
+                f"{sheet.name}: the column {header!r} looks like {limit.what}, but is not read, "
+                f"so the plan takes no account of it. {limit.advice}"
+            )
+            yield Note("columns", text, warning=header in strangers)
+    if unread:
+        text = f"{sheet.name}: these columns are not read: {', '.join(map(repr, unread))}."
+        yield Note("columns", text, warning=False)
+
+
+def _is_filled(sheet: Sheet, header: str, with_figures: bool) -> bool:
+    cells = map(as_text, sheet.column(header).unique())
+    return any(map(_FIGURE.match, cells) if with_figures else cells)

@@ -1,0 +1,123 @@
+"""Warns of names that are probably slips: near twins, and those that nothing uses."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+
+import pandas as pd
+
+from shopwright.model import Note, Plant
+from shopwright.model.rows import ANY_FAMILY
+from shopwright.model.wording import listed, nearest
+from shopwright.tables.parsing.near_misses import bare
+from shopwright.tables.schema import FILE, ROW, TABLES, Kind
+
+MOST_NOTES = 20
+"""Of one sort. The rest are counted in one more."""
+
+_KINDS = {
+    "product": ("product",),
+    "order": ("order", "after"),
+    "machine": ("machine",),
+    "tool": ("tool", "tools"),
+    "calendar": ("calendar",),
+    "family": ("family", "from", "to"),
+    "operation": ("operation",),
+}
+"""The columns, of any table, that hold each kind of name."""
+_SETTLED_BY_THE_LEARNER = ("runs", "machine")
+
+
+def near_names(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:
+    """Names of one kind that differ only in case, punctuation or letter width."""
+    for kind, columns in _KINDS.items():
+        spellings: dict[str, dict[str, str]] = defaultdict(dict)
+        for name, place in _first_places(tables, columns).items():
+            spellings[bare(name)][name] = place
+        texts = [
+            " and ".join(f"{name!r} ({place})" for name, place in twins.items())
+            + f" differ only in spelling, and each is taken as a {kind} of its own. "
+            "If they are one, spell them alike."
+            for twins in spellings.values()
+            if len(twins) > 1
+        ]
+        yield from _capped(texts, f"{kind} names have such twins")
+
+
+def shared_steps(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:
+    """Steps whose rows name different operations, of which a plan would do only one."""
+    for table in ("routings", "master"):
+        if table in tables:
+            rows = tables[table].loc[lambda rows: rows["operation"] != ""].fillna({"step": 1})
+            rows = rows.drop_duplicates(["product", "step", "operation"])
+            shared = rows[rows.duplicated(["product", "step"], keep=False)]
+            texts = [
+                f"{own[FILE].iat[0]}, row {own[ROW].iat[1]}: step {step} of {product!r} has the "
+                f"operations {_quoted(own['operation'])}. Rows of one step are alternatives, so "
+                "only one is done. If all are needed, give each a `step` of its own."
+                for (product, step), own in shared.groupby(["product", "step"], sort=False)
+            ]
+            yield from _capped(texts, "steps have several operations")
+
+
+def unused_names(plant: Plant) -> Iterator[Note]:
+    """The machines, calendars, families and tools that are given, and have no bearing on a plan."""
+    routed = _unique(row.machine for row in plant.routings)
+    machines = _unique(row.machine for row in plant.machines)
+    yield from _unused(machines, routed, "No routing uses these machines, so they get no work")
+    if any(row.calendar for row in plant.machines):
+        what = "These machines have no row in machines, so they work day and night"
+        yield from _unused(routed, machines, what)
+
+    calendars = {row.calendar for row in plant.machines} | {row.calendar for row in plant.tools}
+    what = "No machine or tool has these calendars, so their shifts limit nothing"
+    yield from _unused(_unique(row.calendar for row in plant.shifts), calendars, what)
+
+    needed = {tool for row in plant.routings for tool in row.tools}
+    needed |= {tool for row in plant.changeovers for tool in row.tools}
+    what = "No routing or changeover needs these tools, so no lot waits for them"
+    yield from _unused(_unique(row.tool for row in plant.tools), needed, what)
+
+    made = {ANY_FAMILY, *(row.family or row.product for row in plant.routings)}
+    changed = _unique(family for row in plant.changeovers for family in (row.from_, row.to))
+    mounted = _unique(row.family for row in plant.machines)
+    what = "No routing has these families, which changeovers or machines name"
+    unmade = [name for name in changed | mounted if not (name in changed and name in mounted)]
+    yield from _unused(unmade, made, what)
+    if changed and ANY_FAMILY not in changed:
+        what = "No changeover names these families, so a change to or from them takes no time"
+        yield from _unused(_unique(row.family for row in plant.routings), changed, what)
+
+
+def _first_places(tables: Mapping[str, pd.DataFrame], columns: Collection[str]) -> dict[str, str]:
+    """Each name in these columns, with the file and row in which it first stands."""
+    places: dict[str, str] = {}
+    for table, frame in tables.items():
+        for column in TABLES[table].columns:
+            if column.name in columns and (table, column.name) != _SETTLED_BY_THE_LEARNER:
+                first = frame[[column.name, FILE, ROW]].drop_duplicates(column.name)
+                for cell, file, row in first.to_numpy().tolist():
+                    for name in cell.split("+") if column.kind is Kind.LIST else [cell]:
+                        places.setdefault(name, f"{file}, row {row}")
+    return {name: place for name, place in places.items() if bare(name)}
+
+
+def _unused(names: Iterable[str], used: Collection[str], what: str) -> Iterator[Note]:
+    if unused := [name for name in names if name not in used]:
+        near = nearest(unused[0], set(used) - set(names))
+        hint = f" Is {unused[0]!r} the same as {near!r}?" if near else ""
+        yield Note("names", f"{what}: {_quoted(unused)}.{hint}")
+
+
+def _capped(texts: list[str], rest: str) -> Iterator[Note]:
+    yield from (Note("names", text) for text in texts[:MOST_NOTES])
+    if len(texts) > MOST_NOTES:
+        yield Note("names", f"{len(texts) - MOST_NOTES:,} more {rest}.")
+
+
+def _unique(names: Iterable[str]) -> dict[str, None]:
+    """Those that are not blank, in their order."""
+    return dict.fromkeys(filter(None, names))
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return listed(list(map(repr, names)), MOST_NOTES)

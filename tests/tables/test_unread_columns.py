@@ -1,0 +1,89 @@
+"""Every column that is not read is listed, and none of the user's own stops a run."""
+
+from dataclasses import replace
+
+import pytest
+
+from shopwright.model import BadInput
+from shopwright.tables.schema import TABLES, Column
+from tests.tables.folders import MONDAY, plant
+
+ROWS = {
+    "orders": ("order,product,quantity", "o1,A,10"),
+    "routings": ("product,machine,minutes_each", "A,M,1"),
+    "machines": ("machine", "M"),
+    "runs": ("machine,product,start,end,good", "M,A,-60,0,5"),
+}
+
+
+def notes(folder, table, header, cell="4", **files):
+    names, cells = ROWS[table]
+    files[table] = f"{names},{header}\n{cells},{cell}"
+    return plant(folder, start=MONDAY, **files).notes
+
+
+@pytest.mark.parametrize(
+    ("table", "header"),
+    [
+        *(("orders", h) for h in ("Height", "Weight (kg)", "Released", "Receiver", "Headline")),
+        *(("routings", h) for h in ("Model", "Value (EUR)", "Operations", "Stop", "Families")),
+        *(("runs", h) for h in ("Operator", "Shares", "Border", "Kinds")),
+        ("machines", "Country"),
+    ],
+)
+def test_a_column_of_the_users_own_is_listed(tmp_path, table, header):
+    listing = notes(tmp_path, table, header)[-1]
+    assert listing.text == f"{table}.csv: these columns are not read: {header!r}."
+    assert not listing.warning
+
+
+@pytest.mark.parametrize("header", ["dedline", "deadlline", "wieght", "Due date", "release (h)"])
+def test_a_plain_slip_for_a_column_of_ours_stops_the_run(tmp_path, header):
+    with pytest.raises(BadInput, match="is not a column of orders"):
+        notes(tmp_path, "orders", header)
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "cell", "what"),
+    [
+        ("routings", "MaxBatchQty", "400", "the size of a batch or load"),
+        ("machines", "Capacity (l)", "1200", "the size of a batch or load"),
+        ("routings", "Yield %", "95%", "a yield"),
+        ("machines", "OEE", "0.8", "an efficiency"),
+        ("routings", "Effective to", "2026-05-01", "a period of validity"),
+        ("routings", "Work Order", "W1", "the order to which a row belongs"),
+        ("routings", "Transfer batch", "20", "a transfer batch"),
+        ("routings", "Setup", "30", "a setup time"),
+        ("orders", "Priority", "high", "a priority"),
+    ],
+)
+def test_a_column_that_looks_like_a_limit_gets_a_warning(tmp_path, table, header, cell, what):
+    warning, _ = notes(tmp_path, table, header, cell)
+    assert warning.warning and f"{header!r} looks like {what}" in warning.text
+
+
+@pytest.mark.parametrize(
+    ("table", "header", "cell"),
+    [("routings", "Batch", "B-17"), ("routings", "Yield", ""), ("runs", "Capacity", "5")],
+)
+def test_but_not_if_it_cannot_be_one(tmp_path, table, header, cell):
+    assert [note.warning for note in notes(tmp_path, table, header, cell)] == [False]
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_the_warning_names_only_a_column_that_exists(tmp_path, monkeypatch, exists):
+    others = [column for column in TABLES["machines"].columns if column.name != "load_capacity"]
+    columns = (*others, *[Column("load_capacity")] * exists)
+    monkeypatch.setitem(TABLES, "machines", replace(TABLES["machines"], columns=columns))
+    warning, _ = notes(tmp_path, "routings", "batch_size")
+    assert ("`load_capacity` in machines" in warning.text) == exists
+
+
+def test_ignored_and_shadowed_columns_are_listed_without_a_warning(tmp_path):
+    rates = "Item,machine,minutes_each,kw,Batch,State\nB,M,1,7,400,ok"
+    sources = """routings:
+      {files: rates.csv, columns: {product: Item}, constants: {kw: 2}, ignore: Batch,
+       where: {State: ok}}"""
+    limit, listing = plant(tmp_path, rates=rates, sources=sources).notes
+    assert "'Batch' looks like" in limit.text and not limit.warning
+    assert listing.text == "rates.csv: these columns are not read: 'kw', 'Batch'."
