@@ -14,7 +14,7 @@ from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
 from shopwright.tables.mapping.discovery import discover, source_files
-from shopwright.tables.mapping.gathering import Gatherer, local_start, matching_files
+from shopwright.tables.mapping.gathering import Gatherer, matching_files
 from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.unread_columns import unread_columns
@@ -79,11 +79,16 @@ def fetch_databases(source: Path | str, settings: Settings, folder: Path) -> lis
     from pyarrow.parquet import write_table
 
     layout = locate(source)
-    inputs = [i for sources in discover(layout).values() for s in sources for i in s.all_inputs]
-    queries = {folder / database.saved_name(each): each for each in inputs if each.url}
-    for path, query in queries.items():
+    queries = {
+        folder / database.saved_name(each): (each, mapped.zone or settings.zone)
+        for sources in discover(layout).values()
+        for mapped in sources
+        for each in mapped.all_inputs
+        if each.url
+    }
+    for path, (query, zone) in queries.items():
         folder.mkdir(parents=True, exist_ok=True)
-        write_table(database.fetch(query, layout.root, local_start(settings.clock)), path)
+        write_table(database.fetch(query, layout.root, settings.clock, zone), path)
     return list(queries)
 
 

@@ -1,22 +1,22 @@
 """Runs a user's DuckDB SELECT, which sees its named inputs and nothing else."""
 
 import re
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
-from threading import Event, Thread
 
 import duckdb
 import pyarrow as pa
 
-from shopwright.model import BadInput, limits
+from shopwright.model import BadInput, Clock
+from shopwright.tables.connectors.time_limit import time_limit
 from shopwright.tables.formats.arrow import from_arrow, to_array
 from shopwright.tables.formats.sheets import Sheet, check_rows
 from shopwright.tables.power import literal
 from shopwright.tables.schema import FILE, ROW
 
 RESULT = "the select of sources.yaml"
+_IF_SLOW = "Look for a join without a condition, or a recursion without an end."
 _CONFINED: dict[str, str | bool | int | float | list[str]] = {
     "enable_external_access": False,
     "autoinstall_known_extensions": False,
@@ -29,14 +29,15 @@ _CONFINED: dict[str, str | bool | int | float | list[str]] = {
 
 
 def select(
-    sql: str, inputs: dict[str, Sheet], wanted: Collection[str], start: datetime | None, zone: str
+    sql: str, inputs: dict[str, Sheet], wanted: Collection[str], clock: Clock | None, zone: str
 ) -> Sheet:
+    start = clock.in_zone(zone).moment(0).replace(tzinfo=None) if clock else None
     try:
         with duckdb.connect(config=_CONFINED) as connection:
             connection.execute(f"SET TimeZone = {literal(zone)}; SET lock_configuration = true")
             for name, sheet in inputs.items():
                 connection.register(name, _table(sheet))
-            with _limited(connection):
+            with time_limit(connection.interrupt, "sources.yaml: the select", _IF_SLOW):
                 result = _run(connection, sql, start)
     except (duckdb.Error, pa.ArrowException, OSError) as error:
         raise BadInput(f"sources.yaml: the select fails. {error}") from None
@@ -50,34 +51,6 @@ def select(
         raise BadInput("sources.yaml: the select has rows without `_file` and `_row`. Drop both.")
     origins = {name: result[name].to_pylist() for name in (FILE, ROW)}
     return replace(sheet, cells=sheet.cells.assign(**origins))
-
-
-@contextmanager
-def _limited(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
-    """Interrupts a query that takes too long, such as a recursion without end."""
-    late, done = Event(), Event()
-
-    def watch() -> None:
-        wait: float = limits.SELECT_SECONDS
-        while not done.wait(wait):  # Between two batches, one interruption can go unheard.
-            late.set()
-            connection.interrupt()
-            wait = 0.1
-
-    watcher = Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    except (duckdb.Error, pa.ArrowException, OSError):
-        if not late.is_set():
-            raise
-        raise BadInput(
-            f"sources.yaml: the select is over the limit of {limits.SELECT_SECONDS:g} seconds. "
-            "Look for a join without a condition, or a recursion without an end."
-        ) from None
-    finally:
-        done.set()
-        watcher.join()
 
 
 def _table(sheet: Sheet) -> pa.Table:

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from datetime import datetime
 from pathlib import Path
 
 import pandas as pd
@@ -140,7 +139,7 @@ class Gatherer:
     def _query(self, how: Input, wanted: Collection[str]) -> Sheet:
         name = how.label
         if self.fetched is None:
-            return from_arrow(name, database.fetch(how, self.root, local_start(self.clock)), wanted)
+            return from_arrow(name, database.fetch(how, self.root, self.clock, self.zone), wanted)
         with parquet(self.fetched / database.saved_name(how), f"The saved {name}") as file:
             return from_arrow(name, file.read(), wanted)
 
@@ -152,7 +151,7 @@ class Gatherer:
         for name, how in self.source.inputs.items():
             sheet, counts[name] = self._input(how, {*words, *wanted, *map(key, how.where)})
             inputs[name] = narrow(sheet, how, self.source.decimal)
-        result = select(sql, inputs, wanted, local_start(self.clock), self.zone)
+        result = select(sql, inputs, wanted, self.clock, self.zone)
         origins = set(result.cells[FILE])
         if RESULT in origins:  # Its rows stand for those of the inputs, as a database query's do.
             self._read[RESULT] = len(result.cells)
@@ -163,7 +162,3 @@ class Gatherer:
             else:
                 self._lookups += self._tallies(counts[name], _rows_by_file(sheet.cells), Counter())
         return result
-
-
-def local_start(clock: Clock | None) -> datetime | None:
-    return clock.moment(0).replace(tzinfo=None) if clock else None
