@@ -1,12 +1,9 @@
 """The default method: the strongest solver for the kind of problem at hand."""
 
-from contextlib import suppress
-from dataclasses import replace
-
 from shopwright.evaluate import check
 from shopwright.evaluate.bounds.lateness import DATED
 from shopwright.evaluate.choice import best_of
-from shopwright.model import Budget, Found, Infeasible, NoPlanFound, Plan, Plant, named
+from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.solvers import lines
 
 FEW = 30
@@ -34,12 +31,12 @@ def _afresh(plant: Plant, budget: Budget, start: Plan | None) -> Found:
 
 def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     """Plans as if nothing were left to chance."""
-    if obstacles := lines.obstacles(plant):
-        if obstacles == ["downtime.start"] and (lined := _around_stops(plant, budget, start)):
-            return best_of(plant, lined, _schedule(plant, budget, lined.plan))
+    if lines.obstacles(plant):
         return _schedule(plant, budget, start)
     from shopwright.solvers.lines import optimiser as line_planner
 
+    if lines.is_interrupted(plant):
+        return _around_stops(plant, budget, start)
     dated = [name for name in plant.objectives if name in DATED]
     if not (dated and _sequence_matters(plant)):
         return line_planner.solve(plant, budget, start)
@@ -52,23 +49,15 @@ def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     return best_of(plant, found, _schedule(plant, budget, found.plan))
 
 
-def _around_stops(plant: Plant, budget: Budget, start: Plan | None) -> Found | None:
-    """The line planner's plan around downtime, or `start` if that is better.
+def _around_stops(plant: Plant, budget: Budget, start: Plan | None) -> Found:
+    """The line planner seldom moves work across a stop, so the shop scheduler goes on from it."""
+    from shopwright.solvers.lines import optimiser as line_planner
 
-    Stops gain nothing, so the bounds of the plant without them hold.
-    """
-    from shopwright.solvers.lines.optimiser import solve as plan_lines
-    from shopwright.solvers.repair.lining import Lining
-    from shopwright.solvers.repair.situation import Situation
-
-    with suppress(NoPlanFound, Infeasible):
-        aside = replace(budget.part(0.1), listener=None)
-        unstopped = plan_lines(replace(plant, downtime=()), aside, None)
-        lining = Lining(Situation(plant, named(unstopped.plan), (), 0.0), plan_lines)
-        lined = Found(named(lining.plan(budget.part(0.6))), unstopped.bounds)
-        if check(plant, lined.plan).ok:
-            return best_of(plant, lined, Found(start)) if start else lined
-    return None
+    try:
+        found = line_planner.solve(plant, budget.part(0.7), start)
+    except NoPlanFound:
+        return _schedule(plant, budget, start)
+    return found if found.proved else best_of(plant, found, _schedule(plant, budget, found.plan))
 
 
 def _sequence_matters(plant: Plant) -> bool:

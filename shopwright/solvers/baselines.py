@@ -19,7 +19,7 @@ def best_rule(plant: Plant, listener: Listener | None = None) -> dict[str, dict[
 
     Empty if no rule keeps the hard limits, and for a line plant, which needs no compiled code.
     """
-    if not (lines.obstacles(plant) and support.RULES.covers(plant)):
+    if not ((lines.obstacles(plant) or lines.has_stops(plant)) and support.RULES.covers(plant)):
         return {}
     verdicts = {rule: each for rule in RULES if (each := _verdict(plant, rule, listener))}
     best = min(verdicts, key=lambda rule: standing(plant, verdicts[rule]), default=None)

@@ -8,7 +8,7 @@ from shopwright.model.features import JOB_SHOP, PARALLEL_MACHINES, Support, refu
 RULES = JOB_SHOP
 SEARCH = JOB_SHOP
 CP_SAT = JOB_SHOP.minus("value", "energy_cost")
-LINES = PARALLEL_MACHINES
+LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value")
 MOEAD = JOB_SHOP
 TABU = PARALLEL_MACHINES.plus("routings.step", "orders.release", "orders.earliness_weight")
@@ -25,7 +25,7 @@ EXPECTATION_BOUNDS = JOB_SHOP
 # `auto` supports what the search does, since it falls back on that.
 OF_METHODS = {
     **dict.fromkeys(("auto", "search"), SEARCH),
-    **dict.fromkeys(("lp", "knapsack", "lp-knapsack"), LINES),
+    **dict.fromkeys(("lp", "knapsack", "lp-knapsack"), PARALLEL_MACHINES),
     **dict.fromkeys(("edd", "spt", "atc"), RULES),
     **dict.fromkeys(("cpsat", "lns"), CP_SAT),
     "lagrange": LAGRANGE,

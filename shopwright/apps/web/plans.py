@@ -15,9 +15,9 @@ from shopwright.apps.web.shown import Shown
 from shopwright.apps.web.site import Here
 from shopwright.apps.web.views import PlanView, view_of
 from shopwright.model import BadInput, Lot
+from shopwright.model.ways import Ways
 from shopwright.report.gantt import chart_of
 from shopwright.report.units import naturally
-from shopwright.solvers.repair.bookings import Ways
 
 router = APIRouter(prefix=f"{API}/plan", tags=["plan"])
 

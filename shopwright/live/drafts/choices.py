@@ -36,9 +36,9 @@ def choices(draft: Draft, objectives: tuple[str, ...], points: int, budget: Budg
 
 def _behind_the_past(situation: Situation) -> Plant:
     """The front's methods know no busy floor, so each machine is down until it is free."""
-    rest, bookings = situation.rest, situation.past.bookings
-    busy = [Downtime(0.0, max(situation.now, bookings.free.get(u, 0.0)), u) for u in rest.units]
+    rest, floor = situation.rest, situation.past.timetable
+    busy = [Downtime(0.0, max(situation.now, floor.free.get(u, 0.0)), u) for u in rest.units]
     rows = dict.fromkeys(rest.units.values())
-    machines = tuple(replace(row, family=bookings.mounted[row.units[0]]) for row in rows)
+    machines = tuple(replace(row, family=floor.mounted[row.units[0]]) for row in rows)
     downtime = (*rest.downtime, *(row for row in busy if row.end > 0))
     return replace(rest, machines=machines, downtime=downtime)

@@ -8,8 +8,8 @@ from shopwright.model import BadInput, Lot, Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.events import SAME_TIME
 from shopwright.model.open_time import OpenTime, OpenTimes
-from shopwright.model.work import Changeovers
-from shopwright.solvers.repair.bookings import Ways
+from shopwright.model.resources import Changeovers
+from shopwright.model.ways import Ways
 
 FURTHEST = 366 * DAY
 """Past the plan's end."""
@@ -24,8 +24,7 @@ def move(draft: Draft, name: str, machine: str, start: float) -> Draft:
     end = max(lot.end for lot in draft.plan)
     if start > end + FURTHEST:
         raise BadInput("That start is over a year after the plan's end. Give an earlier one.")
-    there = {lot.product for lot in draft.plan if lot.machine in (old.machine, machine)}
-    ways = Ways(replace(plant, routings=tuple(r for r in plant.routings if r.product in there)))
+    ways = Ways(plant)
     lot = ways.on(machine, old)
     if lot is None:
         raise BadInput(str(check(plant, (replace(old, machine=machine),)).faults[0]))
@@ -48,7 +47,7 @@ def pin(draft: Draft, name: str, pinned: bool = True) -> Draft:
     return replace(draft, pins=draft.pins | {name} if pinned else draft.pins - {name})
 
 
-def with_room(lot: Lot, open_time: OpenTime, minutes: float, free: float) -> Lot:
+def _with_room(lot: Lot, open_time: OpenTime, minutes: float, free: float) -> Lot:
     """Starts a lot's changeover soon enough, but not before its machine is `free`."""
     has = open_time.until(lot.start) - open_time.until(lot.setup_start)
     enough = has >= minutes - SAME_TIME / 2
@@ -68,7 +67,7 @@ def _changed_over(
         if lot.start >= now - SAME_TIME:
             if change := changeovers.between(lot.machine, mounted, family):
                 since = max(free, min(now, lot.setup_start))
-                lot = with_room(lot, open_times[lot.machine, change.tools], change.minutes, since)
+                lot = _with_room(lot, open_times[lot.machine, change.tools], change.minutes, since)
             else:
                 lot = replace(lot, setup_start=lot.start)
         lots[lot.lot], mounted, free = lot, family, max(free, lot.end)

@@ -18,10 +18,12 @@ def squeezed_in(draft: Draft, order: str, freeze: float = 0.0) -> Draft:
 
 def insertions(draft: Draft, order: str, freeze: float) -> Iterator[Draft]:
     """The order goes first; or around the work that pinned lots wait for; or after all else."""
-    pinned = {lot.order: lot.step for lot in draft.plan if lot.lot in draft.pins}
-    supplies = draft.pins | {o.lot for o in draft.plan if o.step < pinned.get(o.order, o.step)}
     end = max([draft.now, *(lot.end for lot in draft.plan)])
     situation = Situation(draft.plant, draft.plan, draft.events, draft.now, freeze)
+    pinned = [(lot.order, lot.step) for lot in draft.plan if lot.lot in draft.pins]
+    arcs = (arc for step in pinned for arc in situation.past.precedence.upstream(step))
+    awaited = {arc.before for arc in arcs}
+    supplies = draft.pins | {o.lot for o in draft.plan if (o.order, o.step) in awaited}
     frozen = {lot.lot for lot in situation.begun}
     for start, kept in dict.fromkeys(
         [(draft.now, draft.pins), (draft.now, supplies), (end, supplies)]
@@ -39,18 +41,13 @@ def inserted(draft: Draft, lots: Sequence[Lot], kept: frozenset[str]) -> Iterato
 
 def _soonest(situation: Situation, order: str, ready: float) -> list[Lot]:
     """A lot for each step, on the machine that would end it first if only begun work counted."""
-    bookings, lots = situation.past.bookings, []
+    timetable, lots = situation.past.timetable, []
     job = next(job for job in open_jobs(situation.given) if job.order.order == order)
     for step in job.operations:
-        ways = []
-        for option in step.options:
-            start = max(ready, bookings.free.get(option.machine, 0.0))
-            window = bookings.open[option.machine, option.routing.tools]
-            times = window.place(start, option.minutes(step.quantity), option.routing.pausable)
-            ways.append((step.lot(option, step.quantity, *times), option.routing.wait_minutes))
-        if not ways:
+        tries = (timetable.timed(step.lot(o, step.quantity, ready, ready)) for o in step.options)
+        if (lot := min(tries, key=lambda lot: lot.end, default=None)) is None:
             return []
-        lot, wait = min(ways, key=lambda way: way[0].end)
-        lots.append(replace(lot, lot=f"{order}/{step.step}/1"))
-        ready = lot.end + wait
+        lot = replace(lot, lot=f"{order}/{step.step}/1")
+        timetable.hand_over(lot)
+        lots.append(replace(lot, start=lot.setup_start))  # Its turn comes with its changeover.
     return lots

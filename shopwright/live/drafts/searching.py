@@ -15,8 +15,8 @@ from shopwright.model.events import Event
 from shopwright.model.objectives import limiting
 from shopwright.model.ranking import beats
 from shopwright.model.validate import validate
+from shopwright.model.ways import Ways
 from shopwright.solvers import auto
-from shopwright.solvers.repair.bookings import Ways
 from shopwright.solvers.repair.lining import Lining
 from shopwright.solvers.repair.repair import repair
 from shopwright.solvers.repair.situation import Situation, Stability
@@ -33,11 +33,7 @@ def replan(draft: Draft, budget: Budget, stability: Stability) -> Draft:
             draft = push_back(draft)
     if not (lined := _lined(draft, budget, stability)):
         return _searched(draft, draft.plant, budget, stability)
-    tried = [draft, lined] if draft.verdict.ok else [lined]
-    if _lining(draft, stability).lost:  # The search can also use their time before the stop.
-        with suppress(NoPlanFound, Infeasible):
-            tried.append(_searched(draft, draft.plant, budget, stability))
-    return _best(tried)
+    return _best([draft, lined]) if draft.verdict.ok else lined
 
 
 def suppose(draft: Draft, change: Supposition, budget: Budget, stability: Stability) -> Draft:

@@ -98,7 +98,7 @@ class Lookout:
 
     def _open(self, lot: Lot) -> OpenTime:
         past = self._seen.past
-        return past.bookings.open[lot.machine, past.ways[lot].routing.tools]
+        return past.open[lot.machine, past.ways[lot].routing.tools]
 
     def _ends(self, lot: Lot, start: float, share: float = 1.0) -> float:
         minutes = self._seen.past.ways[lot].minutes(lot.quantity)

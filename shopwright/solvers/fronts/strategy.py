@@ -21,7 +21,7 @@ WORTH_STARTING = 0.5
 def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
     if subsets.find(plant, budget.part(0.4), pool):
         return True
-    if not lines.obstacles(plant):
+    if not (lines.obstacles(plant) or lines.has_stops(plant)):
         from shopwright.solvers.lines import optimiser as line_planner
 
         if set(plant.objectives) == {"makespan", "energy"}:

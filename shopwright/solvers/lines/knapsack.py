@@ -6,8 +6,9 @@ import numpy as np
 
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.solvers.lines import paper
+from shopwright.solvers.lines.availability import NOISE
 from shopwright.solvers.lines.planner import Planner
-from shopwright.solvers.lines.problem import NOISE, Lines, Loading
+from shopwright.solvers.lines.problem import Lines, Loading
 
 BATCHES = 32
 """An order is handed out in about so many batches, so that time does not grow with its pieces."""

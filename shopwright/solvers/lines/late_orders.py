@@ -27,11 +27,13 @@ def fewest_late(
 
     minutes = lines.minutes_whole
     totals = running_totals(program, lines, lines.by_due_date, (options, timely, minutes))
-    program.rows(len(options), (options, totals, 1.0), upper=np.maximum(lines.due, 0)[lines.job])
+    capacity = lines.availability.capacity
+    in_time = capacity(lines.machine, np.maximum(lines.due, 0)[lines.job])
+    program.rows(len(options), (options, totals, 1.0), upper=in_time)
     program.rows(len(jobs), (jobs, late, 1.0), lower=lines.due < -1e-3)
 
     shares = np.stack([timely, belated])
-    longest = min(lines.within, caps.get("makespan", np.inf))
+    longest = capacity(lines.numbers, min(lines.within, caps.get("makespan", np.inf)))
     program.rows(len(lines.machines), (lines.machine, shares, minutes), upper=longest)
     program.rows(1, (0, shares, minutes * lines.kwh_a_minute), upper=caps.get("energy", np.inf))
 

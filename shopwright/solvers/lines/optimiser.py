@@ -48,7 +48,7 @@ def _try_the_papers_methods(planner: Planner) -> None:
         planner.offer(rival.best)
         return rival
 
-    if lines.lumpy.any() or quiet.spent:
+    if lines.lumpy.any() or lines.availability.has_stops or quiet.spent:
         return
     if paper_goals(planner.goals) != planner.goals:
         by_lp(paper_goals(planner.goals))
@@ -72,7 +72,7 @@ def _improve(planner: Planner, ideal: Solution, reserve: float) -> None:
     planner.budget.tell(note="Not every order can be on time. Looking for the best sequence.")
     seconds = max(0.0, planner.budget.left - reserve)
     terms = resequence(planner, ideal, planner.budget.part(0.85, at_most=seconds))
-    resequenced = None if planner.budget.spent else planner.allocate(terms)
+    resequenced = None if planner.budget.spent else planner.allocate(terms, planner.best)
     if resequenced and _worth_branching(planner, resequenced):
         assert planner.best is not None
         planner.branch(replace(terms, goals=planner.goals))

@@ -8,8 +8,9 @@ import numpy as np
 from shopwright.model import Budget, Found, Infeasible, NoPlanFound
 from shopwright.model.ranking import beats
 from shopwright.model.wording import listed
+from shopwright.solvers.lines.availability import NOISE
 from shopwright.solvers.lines.formulation import Solution, Terms, in_whole_pieces, relaxed
-from shopwright.solvers.lines.problem import DUE_GOALS, NOISE, Goals, Lines, Loading
+from shopwright.solvers.lines.problem import DUE_GOALS, Goals, Lines, Loading
 from shopwright.solvers.lines.rounding import rounded, unsplit
 
 _MARGINS = (0.5, 1.0, 2.0, 4.0)
@@ -48,31 +49,32 @@ class Planner:
     def find_bounds(self) -> None:
         """Solves the LP of makespan, and of energy if it is a goal. Refuses a hopeless `within`."""
         quickest = relaxed(self.lines.unlimited(), self.terms(("makespan",)), self.budget)
-        if quickest:
-            self.bound("makespan", quickest.answer.floors[0])
+        if quickest and quickest.floors:
+            self.bound("makespan", quickest.floors[0])
             if self.bounds["makespan"] > self.lines.within + NOISE:
                 self._shortest()
         if "energy" in self.goals:
             thriftiest = relaxed(self.lines, self.terms(("energy",)), self.budget)
-            if thriftiest:
-                self.bound("energy", thriftiest.answer.floors[0])
+            if thriftiest and thriftiest.floors:
+                self.bound("energy", thriftiest.floors[0])
 
     def terms(self, goals: Goals) -> Terms:
         return Terms(goals, self.lines.by_due_date)
 
-    def allocate(self, terms: Terms) -> Solution | None:
+    def allocate(self, terms: Terms, near: Loading | None = None) -> Solution | None:
         """Solves the LP and rounds it, with ever more room while rounding breaks a limit."""
-        ideal = relaxed(self.lines, terms, self.budget)
+        ideal = relaxed(self.lines, terms, self.budget, near=near)
         if ideal is None:
             return None
         loading = self._whole(ideal.loading, terms)
         late = ideal.loading.late | DUE_GOALS.isdisjoint(terms.goals)
         for margin in _MARGINS:
             made_late = (loading.late & ~late).any() and (margin <= 1 or not late.any())
-            if self.budget.spent or not (loading.overrun or made_late):
+            past_a_stop = loading.stopped_minutes > ideal.loading.stopped_minutes + NOISE
+            if self.budget.spent or not (loading.overrun or made_late or past_a_stop):
                 break
             roomier = replace(terms, margin=margin)
-            solution = relaxed(self.lines, roomier, self.budget, ideal.answer.basis)
+            solution = relaxed(self.lines, roomier, self.budget, ideal.answer.basis, ideal.loading)
             if solution is None:
                 break
             loading = self._whole(solution.loading, roomier)
@@ -84,7 +86,8 @@ class Planner:
         loading = rounded(shares, self.ranking)
         self.offer(loading)
         if self.lines.lumpy.any():
-            again = relaxed(self.lines, replace(terms, used=loading.pieces > 0), self.budget)
+            decided = replace(terms, used=loading.pieces > 0)
+            again = relaxed(self.lines, decided, self.budget, near=loading)
             if again:
                 loading = rounded(again.loading, self.ranking)
                 self.offer(loading)
@@ -100,15 +103,15 @@ class Planner:
         if solution:
             self.offer(rounded(solution.loading, self.ranking))
             self._note_proof(solution, terms)
-            if terms.goals[0] not in DUE_GOALS:
-                self.bound(terms.goals[0], solution.answer.floors[0])
+            if terms.goals[0] not in DUE_GOALS and solution.floors:
+                self.bound(terms.goals[0], solution.floors[0])
 
     def _note_proof(self, solution: Solution, terms: Terms) -> None:
         """A program's floors hold for every plan, unless they rest on the order of the jobs.
 
         They do not where nothing is late: jobs that can all be on time are so in due-date order.
         """
-        best, floors = self.best, solution.answer.floors
+        best, floors = self.best, solution.floors
         if best is None or best.overrun or len(floors) < len(self.goals):
             return
         if terms.goals[: len(self.goals)] != self.goals:
@@ -140,7 +143,7 @@ class Planner:
         terms = free.terms(free.goals)
         ideal = free.allocate(terms)
         assert free.best is not None
-        free.bound("makespan", ideal.answer.floors[0] if ideal else 0.0)
+        free.bound("makespan", ideal.floors[0] if ideal and ideal.floors else 0.0)
         in_doubt = free.bounds["makespan"] - NOISE <= lines.within < free.best.makespan - NOISE
         if not free.proved and (in_doubt or free.small or lines.lumpy.any()):
             free.branch(terms)
@@ -152,7 +155,10 @@ class Planner:
         if self.best is None or self.best.overrun:
             raise NoPlanFound("No plan was found in the time given. Allow more --seconds.")
         on_time = {} if self.best.late.any() else dict.fromkeys(sorted(DUE_GOALS), 0.0)
-        return Found(self.best.plan(), on_time | self.bounds, self.proved)
+        plan = self.best.plan()
+        if max(lot.end for lot in plan) > self.lines.within + NOISE:
+            raise NoPlanFound("Lots that may not pause do not fit between the stops in time.")
+        return Found(plan, on_time | self.bounds, self.proved and not self.lines.may_wait)
 
 
 def _too_short(lines: Lines, free: Planner, ideal: Solution | None) -> Exception:

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from shopwright.evaluate.bounds.lateness import DATED
 from shopwright.model import Plan, Plant, named
+from shopwright.model.calendars import Calendars
 from shopwright.model.work import Job
+from shopwright.solvers.lines.availability import NOISE, Availability
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -20,8 +22,6 @@ Mask = NDArray[np.bool_]
 Goals = tuple[str, ...]
 
 DUE_GOALS = frozenset(DATED)
-NOISE = 1e-4
-"""Minutes or pieces that are an LP's rounding error, well inside the checker's tolerance."""
 
 
 class Lines:
@@ -53,6 +53,15 @@ class Lines:
         self.lumpy: Mask = (self.minutes_fixed > 0) | (self.min_lot[self.job] > 1)
         """Where it matters whether an option is used at all, and not just for how many pieces."""
         self.minutes_whole = self.minutes_fixed + self.minutes_each * self.quantity[self.job]
+
+        # By machine. One that has nothing to make counts as always open.
+        calendars, used = Calendars(plant, 0.0), {option.machine for option in self.options}
+        self.numbers = np.arange(len(self.machines))
+        self.availability = Availability(
+            [calendars.windows(name) if name in used else ((0, np.inf),) for name in self.machines]
+        )
+        self.may_wait = self.availability.has_stops and not all(r.pausable for r in routings)
+        """Whether a lot may have to wait for a stop to end, where the programs have it pause."""
 
     def unlimited(self) -> Lines:
         """The same problem without `within`."""
@@ -97,7 +106,7 @@ class Loading:
     """How many pieces each option makes, and one order of the jobs that all machines follow.
 
     A common order loses nothing: any plan stays as good when each machine takes its lots in the
-    order in which their jobs end. Lots run back to back from the plan's start.
+    order in which their jobs end. Lots run back to back in their machine's open time.
     """
 
     lines: Lines
@@ -111,7 +120,13 @@ class Loading:
 
     @cached_property
     def loads(self) -> Floats:
+        """By machine: its minutes of work."""
         return self.lines.by_machine(self.minutes)
+
+    @cached_property
+    def finishes(self) -> Floats:
+        """By machine: when its last lot ends."""
+        return self.lines.availability.finish(self.lines.numbers, self.loads)
 
     @cached_property
     def ends(self) -> Floats:
@@ -121,7 +136,8 @@ class Loading:
         total = np.cumsum(minutes)
         ends = np.zeros(len(self.places))
         before_machine = np.maximum.accumulate((total - minutes) * first)
-        np.maximum.at(ends, self.lines.job[lots], total - before_machine)
+        times = self.lines.availability.finish(self.lines.machine[lots], total - before_machine)
+        np.maximum.at(ends, self.lines.job[lots], times)
         return ends
 
     @cached_property
@@ -135,12 +151,17 @@ class Loading:
 
     @property
     def makespan(self) -> float:
-        return float(self.loads.max())
+        return float(self.finishes.max())
+
+    @property
+    def stopped_minutes(self) -> float:
+        """The minutes of stops that lie before the machines' ends."""
+        return float((self.finishes - self.loads).sum())
 
     @property
     def overrun(self) -> float:
         """Minutes past `within`, over all machines."""
-        over = self.loads - self.lines.within
+        over = self.finishes - self.lines.within
         return float(over[over > NOISE].sum())
 
     def measure(self, goal: str) -> float:
@@ -167,8 +188,9 @@ class Loading:
         free = [0.0] * len(lines.machines)
         for k in lines.queues(np.flatnonzero(self.pieces), self.places)[0]:
             option, pieces, machine = lines.options[k], int(self.pieces[k]), lines.machine[k]
-            start = free[machine]
-            free[machine] += option.minutes(pieces)
+            start, free[machine] = lines.availability.open_times[machine].place(
+                free[machine], option.minutes(pieces), option.routing.pausable
+            )
             lots.append(lines.operations[lines.job[k]].lot(option, pieces, start, free[machine]))
         return named(lots)
 

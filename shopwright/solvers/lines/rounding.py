@@ -32,7 +32,7 @@ def rounded(shares: Loading, goals: Goals) -> Loading:
 
 
 def _evened_out(shares: Loading, floors: Floats) -> Floats:
-    """Adds each missing piece where it keeps the machines' loads nearest to those of the shares."""
+    """Adds each missing piece where it keeps the machines' ends nearest to those of the shares."""
     lines, pieces = shares.lines, floors.copy()
     over = lines.by_machine((floors - shares.pieces) * lines.minutes_each)
     missing = lines.quantity - np.bincount(lines.job, floors)
@@ -40,7 +40,10 @@ def _evened_out(shares: Loading, floors: Floats) -> Floats:
     for job in np.repeat(single, missing[single].astype(int)).tolist():
         options = lines.options_of(job)
         options = options[shares.pieces[options] > 0]
-        option = options[np.argmin(over[lines.machine[options]] + lines.minutes_each[options])]
+        machines = lines.machine[options]
+        loads = shares.loads[machines] + over[machines] + lines.minutes_each[options]
+        later = lines.availability.finish(machines, loads) - shares.finishes[machines]
+        option = options[np.argmin(later)]
         pieces[option] += 1
         over[lines.machine[option]] += lines.minutes_each[option]
     return pieces
@@ -51,7 +54,7 @@ def _topped_up(loading: Loading, options: Ints, count: float, goals: Goals) -> L
         pieces = loading.pieces.copy()
         pieces[option] += count
         trial = replace(loading, pieces=pieces)
-        return (*trial.rank(goals), trial.loads[loading.lines.machine[option]]), trial
+        return (*trial.rank(goals), trial.finishes[loading.lines.machine[option]]), trial
 
     return min(map(outcome, options), key=lambda pair: pair[0])[1]
 
@@ -61,7 +64,9 @@ def unsplit(lines: Lines) -> Loading:
     pieces, loads = np.zeros(len(lines.options)), np.zeros(len(lines.machines))
     for job in np.argsort(lines.by_due_date):
         options = lines.options_of(job)
-        option = options[np.argmin(loads[lines.machine[options]] + lines.minutes_whole[options])]
+        machines = lines.machine[options]
+        ends = lines.availability.finish(machines, loads[machines] + lines.minutes_whole[options])
+        option = options[np.argmin(ends)]
         pieces[option] = lines.quantity[job]
         loads[lines.machine[option]] += lines.minutes_whole[option]
     return Loading(lines, pieces, lines.by_due_date)

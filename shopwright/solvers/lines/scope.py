@@ -1,6 +1,7 @@
 """Which plants are line problems."""
 
 from shopwright.model import Plant
+from shopwright.model.features import features
 from shopwright.model.work import Job, open_jobs
 from shopwright.solvers import support
 
@@ -16,10 +17,19 @@ def obstacles(plant: Plant) -> list[str]:
     return _obstacles(plant, open_jobs(plant))
 
 
+def has_stops(plant: Plant) -> bool:
+    return "downtime.start" in features(plant)
+
+
+def is_interrupted(plant: Plant) -> bool:
+    """Whether a machine stops after the plan's start, and is not merely free later."""
+    return has_stops(plant) and any(row.start > 0 for row in plant.downtime)
+
+
 def line_jobs(plant: Plant, method: str, *, any_lot_size: bool) -> tuple[Job, ...]:
     """The open jobs, or a refusal that names what the method cannot honour."""
     jobs = open_jobs(plant)
-    found = _obstacles(plant, jobs) + (_lot_size_columns(jobs) if any_lot_size else [])
+    found = _obstacles(plant, jobs) + (_uneven_columns(plant, jobs) if any_lot_size else [])
     support.refuse_for(plant, method, list(dict.fromkeys(found)))
     return jobs
 
@@ -35,9 +45,9 @@ def _obstacles(plant: Plant, jobs: tuple[Job, ...]) -> list[str]:
     return found
 
 
-def _lot_size_columns(jobs: tuple[Job, ...]) -> list[str]:
+def _uneven_columns(plant: Plant, jobs: tuple[Job, ...]) -> list[str]:
     """The columns that stop pieces from being shared out one by one at a constant rate."""
-    found = []
+    found = ["downtime.start"] if has_stops(plant) else []
     for operation in (operation for job in jobs for operation in job.operations):
         if any(option.routing.minutes_fixed for option in operation.options):
             found.append("routings.minutes_fixed")

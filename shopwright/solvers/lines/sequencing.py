@@ -57,8 +57,10 @@ class _Search:
         self.random = Random(budget.seed)
         # Goals before the first on due dates become caps. Those after the last can wait.
         leading = list(takewhile(lambda goal: goal not in DUE_GOALS, planner.goals))
-        reached = zip(leading, ideal.answer.reached, strict=False)
-        self.caps = {goal: figure * (1 + 1e-8) + 1e-6 for goal, figure in reached}
+        self.caps = {
+            goal: max(figure, ideal.loading.measure(goal)) * (1 + 1e-8) + 1e-6
+            for goal, figure in zip(leading, ideal.answer.reached, strict=False)
+        }
         last = max(k for k, goal in enumerate(planner.goals) if goal in DUE_GOALS)
         self.goals = planner.goals[len(leading) : last + 1]
         self.best = self._makeable(ideal.loading)
@@ -119,7 +121,7 @@ class _Search:
 
     def _allocate(self, key: Floats, excused: Mask, basis: Any) -> Loading:
         terms = Terms(self.goals, self.lines.places(key), excused, self.caps)
-        solution = relaxed(self.lines, terms, self.planner.budget, basis)
+        solution = relaxed(self.lines, terms, self.planner.budget, basis, self.best)
         if solution is None:
             return self.best
         loading = self._makeable(solution.loading)

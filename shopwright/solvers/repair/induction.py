@@ -4,11 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from shopwright.solvers.shop.arrays import MAKESPAN, Schedule
-from shopwright.solvers.shop.dispatch import Rule
-from shopwright.solvers.shop.measures import ON_TIME, evaluate
-from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.rules import dispatched
+from shopwright.solvers.shop.scheduler import (
+    MAKESPAN,
+    ON_TIME,
+    Problem,
+    Rule,
+    Schedule,
+    dispatched,
+    evaluate,
+)
 
 BY_POTENTIAL = Rule(weight=1.0, slack=1.0)
 """The logarithm of the potential, less x. The chosen lot goes where the load lets it end first."""

@@ -1,7 +1,8 @@
 """What has happened by now: the plan as the events correct it.
 
 Reported lots stand where they were reported. The others went as planned, or were pushed back with
-every machine keeping its sequence. Those that this pushes past now have not begun.
+every machine keeping its sequence. Those that this pushes past now have not begun. The evaluator
+does the pushing, through a `Timetable`.
 """
 
 from collections import defaultdict, deque
@@ -9,10 +10,15 @@ from dataclasses import replace
 from math import inf
 
 from shopwright.model import BadInput, Lot, Plant
+from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.event_history import History
 from shopwright.model.events import SAME_TIME, Contradiction, Event
 from shopwright.model.lot_reports import Trail
-from shopwright.solvers.repair.bookings import Bookings, Ways
+from shopwright.model.open_time import OpenTimes
+from shopwright.model.precedence import Key, Precedence
+from shopwright.model.ways import Ways
+from shopwright.model.work import work_of
+from shopwright.solvers.shop.scheduler import Timetable
 
 QUICKEST = 0.5
 """A lot is taken to have ended early, to make way for a reported one, if so much of it fits."""
@@ -24,21 +30,25 @@ class Past:
     def __init__(self, history: History, plant: Plant, now: float, frozen: set[str]) -> None:
         self.history, self.now, self.ways = history, now, Ways(plant)
         self._frozen = frozen
-        self._orders = {order.order: order for order in plant.orders}
+        self._changeovers = work_of(plant).resources.changeovers
         self.begun: list[Lot] = []
         self.ahead: list[Lot] = []
         """The other lots that are still wanted, as planned or as pinned."""
         self.changing: dict[str, tuple[str, float]] = {}
         """By single machine: the family to which it is being changed, and since when."""
         planned = sorted(self._planned(), key=lambda lot: (lot.start, lot.end, lot.step))
-        reach = max((lot.end for lot in planned), default=0.0)
-        self.bookings = Bookings(history.plant, plant, self.ways, now, reach)
+        horizon = _horizon(plant, planned, now)
+        self.open = OpenTimes(Calendars(plant, horizon))
+        self._unbroken = OpenTimes(Calendars(history.plant, horizon))
+        """Open time as it was planned for, without the breakdowns."""
+        self.precedence = _precedence(plant, planned)
+        self.timetable = Timetable(plant, self.ways, planned, now, horizon)
+        """With the lots that have begun."""
         self._ended_by = self._implied_ends(planned)
         self._fixed = {lot.lot: fixed for lot in planned if (fixed := self._reported(lot))}
         self._queues = self._reported_queues()
         self._stalled_machines: set[str] = set()
-        self._handovers: dict[str, dict[int, float]] = defaultdict(dict)
-        self._ends: dict[str, float] = defaultdict(float)
+        self._stalled_steps: set[Key] = set()
         for lot in planned:
             self._follow(lot)
         for queue in self._queues.values():
@@ -54,7 +64,7 @@ class Past:
                 lot = self._on_machine(lot, next((e for e in trail.reports if e.machine), None))
             elif pin and pin.time <= lot.start + SAME_TIME:
                 lot = self.pinned(lot)
-            if lot.order in self._orders and lot in self.ways:
+            if lot in self.ways:
                 lots.append(lot)
             elif trail or lot.start < self.now - SAME_TIME:
                 raise BadInput(
@@ -82,14 +92,15 @@ class Past:
 
     def _implied_ends(self, planned: list[Lot]) -> dict[str, float]:
         """A report on a step shows that the lots which were to supply it have ended."""
-        seen: dict[str, dict[int, float]] = defaultdict(dict)
+        ended: dict[Key, float] = {}
         ends = {}
         for lot in reversed(planned):
-            steps = seen[lot.order]
+            step = lot.order, lot.step
+            if step in ended:
+                ends[lot.lot] = ended[step]
             if trail := self.history.trails.get(lot.lot):
-                steps[lot.step] = min(trail.reports[0].time, steps.get(lot.step, inf))
-            if later := [time for step, time in steps.items() if step > lot.step]:
-                ends[lot.lot] = min(later)
+                for arc in (arc for arc in self.precedence.upstream(step) if arc.within_order):
+                    ended[arc.before] = min(trail.reports[0].time, ended.get(arc.before, inf))
         return ends
 
     def _seen(self, lot: Lot) -> float:
@@ -111,7 +122,7 @@ class Past:
 
     def _begun_at(self, lot: Lot, start: float) -> Lot:
         option = self.ways[lot]
-        open_time = self.bookings.open[lot.machine, option.routing.tools]
+        open_time = self.open[lot.machine, option.routing.tools]
         end = open_time.place(start, option.minutes(lot.quantity))[1]
         setup = lot.setup_start if abs(start - lot.start) <= SAME_TIME else start
         return self._as_it_ended(replace(lot, setup_start=min(setup, start), start=start, end=end))
@@ -132,7 +143,7 @@ class Past:
             return lot.end
         passed = (count.quantity or 0) + trail.scrap(count.time)
         left = max(0, lot.quantity - passed) * routing.minutes_each
-        open_time = self.bookings.open[lot.machine, routing.tools]
+        open_time = self.open[lot.machine, routing.tools]
         if passed and not left:  # A last count in closed time tells of work that ended before.
             worked = open_time.until(count.time) - open_time.until(lot.start)
             return open_time.place(lot.start, worked)[1]
@@ -147,7 +158,7 @@ class Past:
                 queue[-1] = self._fixed[queue[-1].lot] = self._displaced(queue[-1], lot)
             queue.append(lot)
         for lot in self._fixed.values():
-            self.bookings.hold_tools(lot)
+            self.timetable.reserve(lot)
         return queues
 
     def _displaced(self, lot: Lot, by: Lot) -> Lot:
@@ -172,10 +183,10 @@ class Past:
         if begun is None and cancelled == inf:
             self.ahead.append(self.pinned(lot))
             self._stall(lot)
-        handovers = self._handovers[lot.order]
-        handover = begun.end + self.ways[begun].routing.wait_minutes if begun else inf
-        handovers[lot.step] = max(handover, handovers.get(lot.step, 0.0))
-        self._ends[lot.order] = max(self._ends[lot.order], begun.end if begun else inf)
+        if begun is None:
+            self._stalled_steps.add((lot.order, lot.step))
+        elif lot.lot in self._fixed:
+            self.timetable.hand_over(begun)
 
     def _in_turn(self, lot: Lot, cancelled: float) -> Lot | None:
         """Books a lot whose start was not reported, if it has begun."""
@@ -186,7 +197,7 @@ class Past:
         if timed is None and seen < inf:
             timed = self._begun_at(lot, lot.start)
         if timed:
-            self.bookings.take(timed)
+            self.timetable.book(timed)
             self.begun.append(timed)
         return timed
 
@@ -196,12 +207,16 @@ class Past:
 
     def _fitted(self, lot: Lot, latest: float) -> Lot | None:
         """The lot between the reported ones, unless it then starts at `latest` or after."""
-        ready, queue = self._ready(lot), self._queues[lot.machine]
-        if lot.machine in self._stalled_machines or max(ready, lot.start) >= latest:
+        step, queue = (lot.order, lot.step), self._queues[lot.machine]
+        if self.history.waiting.get(lot.lot, -inf) > lot.start + SAME_TIME:
+            wanted = replace(lot, start=max(self.now, lot.start))
+        else:
+            wanted = lot
+        if wanted.start >= latest or self._is_stalled(lot) or self.timetable.ready(step) >= latest:
             return None
         while queue and queue[0].start < lot.start - SAME_TIME:  # They decide its changeover.
             self._book_reported(queue.popleft())
-        while (timed := self.bookings.timed(lot, ready)).start < latest:
+        while (timed := self._timed(wanted)).start < latest:
             timed = self._as_it_ended(timed) if timed.start <= self._seen(lot) else timed
             if not queue or timed.end <= queue[0].start + SAME_TIME:
                 return timed if timed.start <= self._seen(lot) else None
@@ -211,31 +226,53 @@ class Past:
             self._book_reported(queue.popleft())
         return None
 
-    def _ready(self, lot: Lot) -> float:
-        order = self._orders[lot.order]
-        waits = self.history.waiting.get(lot.lot, -inf) > lot.start + SAME_TIME
-        return max(
-            self.now if waits else order.release,
-            order.release,
-            *(time for step, time in self._handovers[lot.order].items() if step < lot.step),
-            *(self._ends[other] for other in order.after),
+    def _is_stalled(self, lot: Lot) -> bool:
+        """Whether an earlier lot of its machine, or one that supplies it, has not begun."""
+        arcs = self.precedence.into((lot.order, lot.step))
+        return lot.machine in self._stalled_machines or any(
+            arc.before in self._stalled_steps for arc in arcs
         )
+
+    def _timed(self, lot: Lot) -> Lot:
+        """A breakdown is not foreseen, so it makes even work that may not pause resume later."""
+        option = self.ways[lot]
+        unbroken = self._unbroken[lot.machine, option.routing.tools]
+        while not option.routing.pausable and lot.start < self.now - SAME_TIME:
+            paused = self.timetable.timed(lot, may_pause=True)
+            hoped = unbroken.place(paused.start, option.minutes(lot.quantity), pausable=False)[0]
+            if hoped <= paused.start < self.now - SAME_TIME:
+                return paused
+            lot = replace(lot, start=hoped)
+        return self.timetable.timed(lot)
 
     def _book_reported(self, lot: Lot) -> None:
         """Its changeover, of which nobody tells, lies just before it."""
-        change, setup = self.bookings.change_for(lot), lot.start
-        if change:
+        mounted, setup = self.timetable.mounted[lot.machine], lot.start
+        if change := self._changeovers.between(lot.machine, mounted, self.ways[lot].family):
             setup = lot.setup_start if lot.setup_start < lot.start else lot.start - change.minutes
         lot = replace(
-            lot, setup_start=min(max(setup, self.bookings.free.get(lot.machine, 0)), lot.start)
+            lot, setup_start=min(max(setup, self.timetable.free.get(lot.machine, 0)), lot.start)
         )
-        self.bookings.take_machine(lot)
+        self.timetable.book(lot)
         self.begun.append(lot)
 
     def _stall(self, lot: Lot) -> None:
         if lot.machine not in self._stalled_machines and lot.setup_start < min(lot.start, self.now):
             self.changing[lot.machine] = (self.ways[lot].family, lot.setup_start)
         self._stalled_machines.add(lot.machine)
+
+
+def _horizon(plant: Plant, lots: list[Lot], now: float) -> float:
+    """A time that no lot is pushed past."""
+    stops = (row.end for row in plant.downtime if row.end < 1e6)
+    return 2 * max([now, *stops, *(lot.end for lot in lots)]) + 60 * DAY
+
+
+def _precedence(plant: Plant, lots: list[Lot]) -> Precedence:
+    steps = defaultdict(set)
+    for lot in lots:
+        steps[lot.order].add(lot.step)
+    return Precedence(plant.orders, work_of(plant).routings, steps)
 
 
 def _cut_short(lot: Lot, by: Lot) -> Lot | None:

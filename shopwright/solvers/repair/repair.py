@@ -21,9 +21,7 @@ from shopwright.solvers.repair.moves import MOVED, Move, moves_between
 from shopwright.solvers.repair.rest import Rest
 from shopwright.solvers.repair.search import bounds_of, search
 from shopwright.solvers.repair.situation import Situation
-from shopwright.solvers.shop.arrays import DECLINED, Schedule
-from shopwright.solvers.shop.dispatch import Rule
-from shopwright.solvers.shop.rules import ATC, EDD, SPT, dispatched
+from shopwright.solvers.shop.scheduler import ATC, DECLINED, EDD, SPT, Rule, Schedule, dispatched
 
 LIMITS = frozenset({"deadline", "within", "tariff", "pin"})
 """The checker's rules that pushing a plan back may break."""

@@ -10,12 +10,18 @@ from shopwright.model import BadInput, Budget, Infeasible, Lot, Plan
 from shopwright.model.events import SAME_TIME
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.repair.situation import Situation
-from shopwright.solvers.shop.arrays import ANCHOR, MEASURES, MOVED, Schedule
 from shopwright.solvers.shop.infeasibility import moment, refuse_impossible
-from shopwright.solvers.shop.plans import to_plan, to_schedule
-from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.resources import Floor
-from shopwright.solvers.shop.rules import ATC, first_schedule
+from shopwright.solvers.shop.scheduler import (
+    ANCHOR,
+    ATC,
+    MEASURES,
+    MOVED,
+    Problem,
+    Schedule,
+    first_schedule,
+    to_plan,
+    to_schedule,
+)
 
 
 class Rest:
@@ -24,10 +30,9 @@ class Rest:
     def __init__(self, situation: Situation, budget: Budget, move_price: float = 0.0) -> None:
         self.situation, self._budget = situation, budget
         refuse_impossible(situation.rest)
-        bookings = situation.past.bookings
-        floor = Floor(bookings.free, bookings.mounted, bookings.held())
+        floor = situation.past.timetable.floor()
         self._bare, _ = first_schedule(situation.rest, budget, ATC, situation.ahead, floor)
-        self._numbers = {(o.order.order, o.step): n for n, o in enumerate(self._bare.operations)}
+        self._numbers = {o.key: n for n, o in enumerate(self._bare.operations)}
         self._mark_begun_work()
         self.pins = {lot.lot: self._leeway(lot) for lot in situation.ahead if self._is_pinned(lot)}
         """By lot: how far its start may stray."""
@@ -71,7 +76,7 @@ class Rest:
 
     def _mark_begun_work(self) -> None:
         situation, problem, shop = self.situation, self._bare, self._bare.shop
-        shop.operations["release"] = [situation.ready(o.order, o.step) for o in problem.operations]
+        shop.operations["release"] = [situation.ready(o.key) for o in problem.operations]
         for job in shop.jobs:
             lots = situation.begun_of[problem.operations[job["operation_from"]].order.order]
             job["settled"] = max((lot.end for lot in lots), default=0.0)
@@ -143,7 +148,7 @@ class Rest:
         situation, start = self.situation, lot.start + SAME_TIME
         past, operations = situation.past, self._bare.shop.operations
         option, number = past.ways[lot], self._numbers[lot.order, lot.step]
-        open_time = past.bookings.open[lot.machine, option.routing.tools]
+        open_time = past.open[lot.machine, option.routing.tools]
         first = self._bare.shop.jobs["operation_from"][operations["job"][number]]
         whole = not any(each.splits for each in self._bare.operations[first:number])
         lead = (operations["remaining"][first] - operations["remaining"][number]) * whole
@@ -152,7 +157,7 @@ class Rest:
             > start
         ):
             return "the machine or a tool is down or off shift then"
-        if past.bookings.free.get(lot.machine, 0.0) > start:
+        if past.timetable.free.get(lot.machine, 0.0) > start:
             return "work that has begun, or is frozen, has the machine then"
         if max(operations["release"][number], operations["release"][first] + lead) > start:
             return "its pieces cannot be there by then"

@@ -9,12 +9,16 @@ from shopwright.model import Budget, Plan
 from shopwright.model.events import SAME_TIME
 from shopwright.model.ranking import beats
 from shopwright.solvers.repair.rest import Rest
-from shopwright.solvers.shop import anneal_runs as walks
-from shopwright.solvers.shop.arrays import MOVED, Schedule
-from shopwright.solvers.shop.incumbent import Incumbent
-from shopwright.solvers.shop.measures import evaluate
-from shopwright.solvers.shop.search import LARGE, ample_seconds
-from shopwright.solvers.shop.tuning import tune
+from shopwright.solvers.shop.scheduler import (
+    LARGE,
+    MOVED,
+    Incumbent,
+    Schedule,
+    ample_seconds,
+    anneal,
+    evaluate,
+    tune,
+)
 
 FOR_OBJECTIVES = 0.8
 """The share of the time. The remainder goes to putting lots back."""
@@ -29,7 +33,7 @@ def search(rest: Rest, whole: Budget, hint: Plan | None = None) -> Schedule:
     evaluate(rest.steady.shop, best.schedule)
     steady.offer(best.schedule)
     if steady.valid and len(rest.steady.shop.anchors):
-        walks.improve(steady, budget, only=MOVED)
+        anneal(steady, budget, only=MOVED)
         tidy = _without_needless_waits(rest, steady.schedule)
         if not beats(*(rest.steady.rank(each).tolist() for each in (steady.schedule, tidy))):
             return tidy
@@ -46,7 +50,7 @@ def for_objectives(rest: Rest, budget: Budget, hint: Plan | None = None) -> Incu
     size = len(rest.free.operations)
     rounds = min(size // 25, (budget.iterations or 10**9) // 200)
     tune(best, budget.part(0.1 if size < LARGE else 0.5), rounds)
-    walks.improve(best, budget, settled=MOVED)
+    anneal(best, budget, settled=MOVED)
     return best
 
 

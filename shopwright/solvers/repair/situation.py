@@ -10,11 +10,9 @@ from shopwright.evaluate.checker.lots import is_whole, repeated_names
 from shopwright.model import BadInput, Lot, Order, Plan, Plant, Progress
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
-from shopwright.model.work import open_jobs
+from shopwright.model.precedence import Key
+from shopwright.model.work import work_of
 from shopwright.solvers.repair.past import Past
-
-Step = tuple[str, int]
-"""An order and one of its steps."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +50,8 @@ class Situation:
         _refuse_misfits(self.history, plan, now)
         self.plant = self.history.stopped(now)
         """With the breakdowns as downtime."""
-        self._ordered = Counter[Step](
-            {(j.order.order, o.step): o.quantity for j in open_jobs(plant) for o in j.operations}
-        )
+        work = work_of(self.plant)
+        self._ordered = Counter({key: each.quantity for key, each in work.operations.items()})
         freezable = self._undisturbed() if freeze else set()
         frozen = {lot.lot for lot in plan if lot.order in freezable and lot.start < now + freeze}
         self.past = Past(self.history, self.plant, now, frozen.union(kept))
@@ -85,22 +82,25 @@ class Situation:
     @cached_property
     def rest(self) -> Plant:
         """The work that is left. Finished orders stay, as their weights decide on substitutes."""
-        steps: dict[str, set[int]] = defaultdict(set)
-        for row in self.plant.routings:
-            steps[row.product].add(row.step)
         orders, progress = [], []
         made, planned = _pieces(self.begun), _pieces(self.ahead)
         for order in self.plant.orders:
-            left = self._left(order, sorted(steps[order.product]), made, planned)
+            follows = work_of(self.plant).routings.follows(order)
+            left = self._left(order, follows, made, planned)
             quantity = max(left.values(), default=0)
-            orders.append(self._remainder(order, quantity, next((s for s in left if left[s]), 0)))
+            firsts = [s for s in left if left[s] and not any(left[each] for each in follows[s])]
+            orders.append(self._remainder(order, quantity, firsts))
             progress += [
                 Progress(order.order, s, quantity - n) for s, n in left.items() if n < quantity
             ]
         return replace(self.plant, orders=tuple(orders), progress=tuple(progress))
 
     def _left(
-        self, order: Order, steps: list[int], made: Counter[Step], planned: Counter[Step]
+        self,
+        order: Order,
+        follows: dict[int, tuple[int, ...]],
+        made: Counter[Key],
+        planned: Counter[Key],
     ) -> dict[int, int]:
         """Scrap is made again from the first step, and then goes through all the others."""
         name, trails = order.order, self.history.trails
@@ -108,22 +108,26 @@ class Situation:
             return {}
         reported = [(lot, trails[lot.lot]) for lot in self.begun_of[name] if lot.lot in trails]
         short = any(t.scrap() or t.good is not None for _, t in reported)
-        left, coming = {}, 0
-        for step in steps:
-            lost = sum(trail.lost(lot.quantity) for lot, trail in reported if lot.step >= step)
+        through: dict[int, set[int]] = {step: {step} for step in follows}
+        for step in reversed(follows) if short else ():
+            for before in follows[step]:
+                through[before] |= through[step]
+        left: dict[int, int] = {}
+        for step, earlier in follows.items():
+            lost = sum(t.lost(lot.quantity) for lot, t in reported if lot.step in through[step])
             own = self._ordered[name, step] + lost - made[name, step]
             trailing = planned[name, step] if short and made[name, step] else 0
-            coming = left[step] = max(own, coming, trailing)
+            left[step] = max(own, trailing, *(left[before] for before in earlier))
         return left
 
-    def _remainder(self, order: Order, quantity: int, first_step: int) -> Order:
+    def _remainder(self, order: Order, quantity: int, firsts: list[int]) -> Order:
         """Terms that are left to chance count with their means."""
         begun = bool(self.begun_of[order.order])
         return replace(
             order,
             quantity=quantity,
             done=0,
-            release=self.ready(order, first_step),
+            release=min((self.ready((order.order, step)) for step in firsts), default=self.now),
             due=None if order.due is None else float(order.due),
             weight=float(order.weight),
             earliness_weight=0.0 if begun else order.earliness_weight,
@@ -134,19 +138,13 @@ class Situation:
     def _pinned_orders(self) -> set[str]:
         return {self.history.lots[name].order for name in self.history.pins}
 
-    def ready(self, order: Order, step: int) -> float:
+    def ready(self, step: Key) -> float:
         """When the lots that have begun allow a step to start."""
-        supplies = [lot for lot in self.begun_of[order.order] if lot.step < step]
-        return max(
-            self.now,
-            float(order.release),
-            *(lot.end + self.past.ways[lot].routing.wait_minutes for lot in supplies),
-            *(lot.end for other in order.after for lot in self.begun_of[other]),
-        )
+        return max(self.now, self.past.timetable.ready(step))
 
     def completed(self, lots: Sequence[Lot]) -> Plan:
         """The whole plan, given the lots of the rest. Each takes the name of its likeliest twin."""
-        unused: dict[Step, list[Lot]] = defaultdict(list)
+        unused: dict[Key, list[Lot]] = defaultdict(list)
         for lot in self.ahead:
             unused[lot.order, lot.step].append(lot)
         names: dict[int, str] = {}
@@ -169,8 +167,8 @@ class Situation:
         return 2 if old.lot in self.history.pins else 1
 
 
-def _pieces(lots: Iterable[Lot]) -> Counter[Step]:
-    pieces: Counter[Step] = Counter()
+def _pieces(lots: Iterable[Lot]) -> Counter[Key]:
+    pieces: Counter[Key] = Counter()
     for lot in lots:
         pieces[lot.order, lot.step] += lot.quantity
     return pieces

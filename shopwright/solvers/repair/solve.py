@@ -6,6 +6,7 @@ from shopwright.model import Budget, Plan, Plant
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.events import Event
 from shopwright.model.validate import validate
+from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.repair.repair import Repaired, refuse_method, repair
 from shopwright.solvers.repair.situation import Situation, Stability
 
@@ -47,5 +48,6 @@ def run_repair(
     """For a validated plant. Ctrl-C asks for the best repair so far."""
     refuse_method(method)
     with interruptible(budget):
-        situation = Situation(plant, plan, events, float(now), stability.freeze)
+        with compiling(budget):
+            situation = Situation(plant, plan, events, float(now), stability.freeze)
         return repair(situation, method, budget, stability.move_price)

@@ -13,9 +13,9 @@ from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, Found, Infeasible, Lot, Plan, Plant, named
 from shopwright.model.events import SAME_TIME
 from shopwright.model.ranking import beats
+from shopwright.model.ways import Ways
 from shopwright.model.work import open_jobs
 from shopwright.solvers.methods import Method
-from shopwright.solvers.repair.bookings import Ways
 from shopwright.solvers.repair.rest import Rest
 from shopwright.solvers.repair.search import for_objectives
 from shopwright.solvers.repair.situation import Situation

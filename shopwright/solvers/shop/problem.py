@@ -52,7 +52,8 @@ class Problem:
     jobs: tuple[Job, ...]
     operations: list[Operation]
     options: list[Option]
-    unit_count: int
+    tools: dict[str, tuple[int, int]]
+    """By tool that may be scarce: the range of its units."""
 
     @cached_property
     def order(self) -> list[int]:
@@ -86,7 +87,7 @@ class Problem:
             lots,
             np.arange(len(lots), dtype=np.int32),
             np.zeros(len(self.shop.machines), STATION),
-            np.zeros(self.unit_count, UNIT),
+            np.zeros(len(self.shop.held), UNIT),
             np.flatnonzero(self.shop.windows["opens"] == -inf) + 1,
             np.zeros(len(MEASURES)),
         )
@@ -124,7 +125,7 @@ def flatten(
         points=points,
         anchors=np.zeros(0, ANCHOR),
     )
-    return Problem(plant, horizon, shop, work.jobs, operations, options, resources.unit_count)
+    return Problem(plant, horizon, shop, work.jobs, operations, options, resources.tools)
 
 
 class _Links:

@@ -53,7 +53,8 @@ class FlatResources:
                 users[tool][option.machine] = max(pieces, users[tool].get(option.machine, 0))
         self.machines = {name: number for number, name in enumerate(sorted(families))}
         self.unit_count = 0
-        self._units = self._scarce_tools(users)
+        self.tools = self._scarce_tools(users)
+        """By tool that may be scarce: the range of its units."""
         self._needs: list[dict[str, int]] = []
         self.needs = cache(self._add_needs)
         self.calendar = cache(self._add_calendar)
@@ -74,7 +75,7 @@ class FlatResources:
         kits = [self.calendar(name, kit)[0] for kit in self._kits for name in self.machines]
         windows = [window for each in self.windows for window in ((-inf, -inf), *each)]
         held = np.zeros(self.unit_count)
-        for tool, (_, high) in self._units.items():
+        for tool, (_, high) in self.tools.items():
             ends = sorted(self._floor.held.get(tool, ()))
             held[high - len(ends) : high] = ends
         return {
@@ -103,8 +104,8 @@ class FlatResources:
     def _add_needs(self, tools: Tools) -> tuple[int, int]:
         first = len(self._needs)
         for tool, pieces in Counter(tools).items():
-            if tool in self._units:
-                low, high = self._units[tool]
+            if tool in self.tools:
+                low, high = self.tools[tool]
                 units = span("unit", low, high)
                 self._needs += ({**units, "nth": nth} for nth in range(min(pieces, high - low)))
         return first, len(self._needs)
@@ -121,7 +122,7 @@ class FlatResources:
 
     def _suffice(self, tools: Tools) -> bool:
         """Whether the plant has as many of each tool as the list names."""
-        counted = ((self._units.get(tool), tools.count(tool)) for tool in tools)
+        counted = ((self.tools.get(tool), tools.count(tool)) for tool in tools)
         return all(units is None or units[1] - units[0] >= pieces for units, pieces in counted)
 
     def _add_changeovers(self, families: dict[str, set[str]]) -> None:

@@ -3,6 +3,7 @@
 `flatten` makes a plant a `Problem`. A `Schedule` for it comes from a plan (`to_schedule`) or from a
 `Rule` (`dispatched`, `first_schedule`). `evaluate` times it, and `to_plan` makes it a plan again.
 An `Incumbent` holds the best schedule so far, which `tune`, `anneal` and `improve` work on.
+A `Timetable` times single lots among booked ones, for callers that choose their order themselves.
 """
 
 from shopwright.solvers.shop.anneal_runs import improve as anneal
@@ -31,6 +32,7 @@ from shopwright.solvers.shop.rules import (
     first_schedule,
 )
 from shopwright.solvers.shop.search import LARGE, ample_seconds, begin, improve, outcome
+from shopwright.solvers.shop.timetable import Timetable
 from shopwright.solvers.shop.tuning import tune
 
 __all__ = [
@@ -52,6 +54,7 @@ __all__ = [
     "Problem",
     "Rule",
     "Schedule",
+    "Timetable",
     "ample_seconds",
     "anneal",
     "begin",

@@ -129,7 +129,6 @@ def routed(**changes):
         ("orders.optional", replace(ordered(optional=True), within=500)),
         ("machines.calendar", replace(PLANT, machines=(Machine("slow", calendar="days"),))),
         ("changeovers.minutes", replace(PLANT, changeovers=(Changeover("q", "*", 5),))),
-        ("downtime.start", replace(PLANT, downtime=(Downtime(5, 6),))),
         ("value", replace(PLANT, objectives=("value",))),
     ],
 )
@@ -146,9 +145,10 @@ def test_an_obstacle_is_refused_by_name(column, plant):
         ("orders.split", ordered(split=False)),
         ("orders.min_lot", ordered(min_lot=10)),
         ("routings.minutes_fixed", routed(minutes_fixed=1)),
+        ("downtime.start", replace(PLANT, downtime=(Downtime(5, 6),))),
     ],
 )
-def test_only_auto_honours_lot_sizes(column, plant):
+def test_only_auto_honours_lot_sizes_and_downtime(column, plant):
     assert auto.solve(plant, Budget()).proved
     with pytest.raises(BadInput, match=column):
         lp.solve(plant, Budget())

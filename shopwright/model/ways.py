@@ -1,0 +1,36 @@
+"""The way in which each lot of a plan runs, or could run."""
+
+from dataclasses import replace
+
+from shopwright.model.plan import Lot
+from shopwright.model.plant import Plant
+from shopwright.model.routings import Option
+from shopwright.model.work import work_of
+
+
+class Ways:
+    """Finds the option that a lot follows."""
+
+    def __init__(self, plant: Plant) -> None:
+        self._routings = work_of(plant).routings
+        self._orders = {order.order: order for order in plant.orders}
+
+    def get(self, lot: Lot) -> Option | None:
+        order = self._orders.get(lot.order)
+        return order and self._routings.option(order, lot)
+
+    def __contains__(self, lot: Lot) -> bool:
+        return self.get(lot) is not None
+
+    def __getitem__(self, lot: Lot) -> Option:
+        if option := self.get(lot):
+            return option
+        raise KeyError(lot.lot)
+
+    def on(self, machine: str, lot: Lot) -> Lot | None:
+        """The lot on that single machine, in its own mode if there is such a one."""
+        order = self._orders.get(lot.order)
+        options = self._routings.steps(order).get(lot.step, ()) if order else ()
+        modes = [option.routing.mode for option in options if option.machine == machine]
+        mode = lot.mode if lot.mode in modes else next(iter(modes), None)
+        return None if mode is None else replace(lot, machine=machine, mode=mode)

@@ -1,0 +1,65 @@
+"""Pushes lots back: each stays where it is, or follows as soon after as the evaluator allows."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Set
+from heapq import heapify, heappop, heappush
+from math import inf, nextafter
+
+from shopwright.model import Lot, Plan
+from shopwright.model.events import SAME_TIME
+from shopwright.model.precedence import Key
+from shopwright.solvers.repair.situation import Situation
+
+
+def pushed_back(situation: Situation, pins: Set[str], first: str | None = None) -> Plan:
+    """The lots that are ahead, in order of time. This books them in the situation's timetable.
+
+    They go round the `pins`, and one whose pieces are late lets others go first. The lot `first`
+    goes before any other of which it covers more than the end.
+    """
+    ahead, past = situation.ahead, situation.past
+    unbooked = Counter[Key]((lot.order, lot.step) for lot in ahead)
+    pinned: dict[str, deque[Lot]] = defaultdict(deque)
+    for lot in sorted((lot for lot in ahead if lot.lot in pins), key=lambda lot: lot.start):
+        pinned[lot.machine].append(lot)
+    turns = [(_turn(lot, ahead, first), place) for place, lot in enumerate(ahead)]
+    heapify(turns)
+    booked, waiting = [], defaultdict(list)
+    while turns:
+        turn, place = heappop(turns)
+        lot = ahead[place]
+        step = lot.order, lot.step
+        supplies = (arc.before for arc in past.precedence.into(step))
+        if supply := next((each for each in supplies if unbooked[each]), None):
+            waiting[supply].append((turn, place))
+            continue
+        timed = past.timetable.timed(lot)
+        if (later := _later_turn(situation, lot, timed, pinned[lot.machine])) > turn:
+            heappush(turns, (later, place))
+            continue
+        past.timetable.book(timed)
+        booked.append(timed)
+        if lot in pinned[lot.machine]:
+            pinned[lot.machine].remove(lot)
+        unbooked[step] -= 1
+        for each in () if unbooked[step] else waiting.pop(step, ()):
+            heappush(turns, each)
+    return tuple(booked)
+
+
+def _turn(lot: Lot, ahead: Plan, first: str | None) -> float:
+    if lot.lot != first:
+        return lot.start
+    rivals = (other for other in ahead if other.machine == lot.machine)
+    covered = (o.start for o in rivals if o.start <= lot.start <= (o.start + o.end) / 2)
+    return nextafter(min(covered, default=lot.start), -inf)
+
+
+def _later_turn(situation: Situation, lot: Lot, timed: Lot, pinned: deque[Lot]) -> float:
+    """The turn of a lot whose pieces are late, or which would run into a pinned one."""
+    if pinned and lot not in pinned:
+        behind = situation.past.timetable.timed(pinned[0], after=timed)
+        if behind.start > pinned[0].start + SAME_TIME:
+            return nextafter(pinned[0].start, inf)
+    ready = situation.ready((lot.order, lot.step))
+    return ready if ready > lot.start + SAME_TIME else -inf
