@@ -1,7 +1,7 @@
 """Which steps must end before which others start, and how long before."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from shopwright.model.routings import Routings
 from shopwright.model.rows import Order, Routing
@@ -10,8 +10,7 @@ Key = tuple[str, int]
 """An order and one of its steps."""
 
 
-@dataclass(frozen=True, slots=True)
-class Arc:
+class Arc(NamedTuple):
     """No lot of step `after` starts until every lot of step `before` has ended, plus a lag."""
 
     before: Key

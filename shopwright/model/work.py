@@ -5,10 +5,11 @@ It is built once from a plant's tables. The checker works all of this out for it
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import pairwise
+from math import inf
 from weakref import finalize
 
 from shopwright.model.plan import Lot
@@ -33,20 +34,19 @@ class Operation:
     options: tuple[Option, ...]
     arcs: tuple[Arc, ...]
     """From the operations directly before it, of its own order or of others."""
+    key: Key = field(init=False)
+    least_minutes: float = field(init=False)
+    """Its work as one lot, on the quickest option."""
 
-    @property
-    def key(self) -> Key:
-        return self.order.order, self.step
+    def __post_init__(self) -> None:
+        least = min([option.minutes(self.quantity) for option in self.options], default=inf)
+        object.__setattr__(self, "key", (self.order.order, self.step))
+        object.__setattr__(self, "least_minutes", least)
 
     @property
     def release(self) -> float:
         """Its earliest start, whatever the other operations do."""
         return max(self.order.release, 0.0)
-
-    @property
-    def least_minutes(self) -> float:
-        """Its work as one lot, on the quickest option."""
-        return min([option.minutes(self.quantity) for option in self.options])
 
     @property
     def splits(self) -> bool:
@@ -119,7 +119,8 @@ class Job:
         paths = {each.key: [each.least_minutes] for each in self.lasts}
         for arc in reversed(self.arcs):
             path = [minutes(operations[arc.before], arc), *paths[arc.after]]
-            paths[arc.before] = max(path, paths.get(arc.before, path), key=sum)
+            if arc.before not in paths or sum(path) > sum(paths[arc.before]):
+                paths[arc.before] = path
         return {key: sum(path) for key, path in paths.items()}
 
 

@@ -9,7 +9,7 @@ from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.features import JOB_SHOP
 from shopwright.model.objectives import limiting
 from shopwright.model.open_time import OpenTimes
-from shopwright.model.precedence import Arc, Key
+from shopwright.model.precedence import Key
 from shopwright.model.work import Job, Operation
 
 FURTHEST = 1000 * DAY
@@ -77,17 +77,19 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
     horizon = min(FURTHEST, released + 14 * DAY + 6 * sum(works.values()))
     found = Paths(jobs, [], [], OpenTimes(Calendars(plant, ceil(horizon))))
 
-    def lag(arc: Arc) -> float:
-        return min([arc.lag(option.routing) for option in operations[arc.before].options])
-
+    lags = {
+        arc: min([arc.lag(option.routing) for option in operations[arc.before].options])
+        for each in operations.values()
+        for arc in each.arcs
+    }
     ends: dict[Key, float] = {}
     for place, job in enumerate(jobs):
         tails = {each.key: 0.0 for each in job.operations}
         for arc in reversed(job.arcs):
-            behind = lag(arc) + lengths[arc.after] + tails[arc.after]
+            behind = lags[arc] + lengths[arc.after] + tails[arc.after]
             tails[arc.before] = max(tails[arc.before], behind)
         for each, key in zip(job.operations, tails, strict=True):
-            head = max([each.release, *[ends[arc.before] + lag(arc) for arc in each.arcs]])
+            head = max([each.release, *[ends[arc.before] + lags[arc] for arc in each.arcs]])
             found.stages.append(Stage(place, each, head, works[key], lengths[key], tails[key]))
             ends[key] = _earliest_end(found.open_times, each, head, lengths[key])
         found.ends.append(max([ends[key] for key in tails]))

@@ -1,6 +1,7 @@
 """Arrays of records with named fields, which compiled code reads as attributes."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from operator import itemgetter
 
 import numpy as np
@@ -21,4 +22,10 @@ def records(kind: np.dtype, rows: Iterable[Mapping[str, float]]) -> Array:
 
 def span(name: str, first: int, end: int) -> dict[str, int]:
     """The pair of fields `name_from` and `name_to`: a range of places in another array."""
-    return {f"{name}_from": first, f"{name}_to": end}
+    low, high = _span_fields(name)
+    return {low: first, high: end}
+
+
+@cache
+def _span_fields(name: str) -> tuple[str, str]:
+    return f"{name}_from", f"{name}_to"
