@@ -13,11 +13,12 @@ from shopwright.tables.connectors import database
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
+from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.discovery import discover, source_files
 from shopwright.tables.mapping.gathering import Gatherer, matching_files
 from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
-from shopwright.tables.mapping.unread_columns import unread_columns
+from shopwright.tables.mapping.unread_columns import open_pieces_as_quantity, unread_columns
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.model_files import model_files, read_models
 from shopwright.tables.names import near_names, shared_steps
@@ -33,13 +34,15 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
     """Reads a SOURCE. With `fetched`, a folder of `fetch_databases`, no database is asked."""
     layout = locate(source)
     intake = _Intake(layout, settings, fetched)
-    tables = {}
-    for name, sources in discover(layout).items():
+    tables, found = {}, discover(layout)
+    for name, sources in found.items():
         frames = [frame for each in sources for frame in intake.read(TABLES[name], each)]
         frames = frames or [typed_frame(TABLES[name], {})]
         tables[name] = pd.concat(frames, ignore_index=True)
     if "orders" in tables:
         tables["orders"] = _without_overtaken_promises(tables["orders"], layout)
+    if "runs" in tables and (tables["runs"]["order"] != "").any():
+        intake.notes += open_pieces_as_quantity(found.get("orders", ()))
     power = Power(tables.pop("power"), tuple(intake.scans)) if "power" in tables else None
     account = tuple(intake.ledger), tuple(intake.rejected), intake.needs_start
     if is_solved_model(layout.root):
@@ -124,11 +127,13 @@ class _Intake:
     def _scan(self, path: Path, source: Source, timeline: Timeline) -> bool:
         if path.suffix.lower() != ".parquet":
             return False
-        from shopwright.tables.connectors.power_scan import count, plan_scan
+        from shopwright.tables.connectors.power_scan import count, header_of, plan_scan
 
         name = self.layout.name(path)
         if scan := plan_scan(path, name, source, timeline):
             tally, rejected = count(scan, name, timeline)
+            sheet, table = header_of(path, name), TABLES["power"]
+            self.notes += unread_columns(table, source, sheet, resolve(table, source, sheet))
             self.scans.append(scan)
             self.ledger.append(tally)
             self.rejected += rejected

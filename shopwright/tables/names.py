@@ -81,7 +81,9 @@ def unused_names(plant: Plant) -> Iterator[Note]:
     changed = _unique(family for row in plant.changeovers for family in (row.from_, row.to))
     mounted = _unique(row.family for row in plant.machines)
     what = "No routing has these families, which changeovers or machines name"
-    unmade = [name for name in changed | mounted if not (name in changed and name in mounted)]
+    left_behind = {row.from_ for row in plant.changeovers}
+    past = mounted.keys() if ANY_FAMILY in left_behind else mounted.keys() & left_behind
+    unmade = [name for name in changed | mounted if name not in past]
     yield from _unused(unmade, made, what)
     if changed and ANY_FAMILY not in changed:
         what = "No changeover names these families, so a change to or from them takes no time"

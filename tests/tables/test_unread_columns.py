@@ -79,6 +79,24 @@ def test_the_warning_names_only_a_column_that_exists(tmp_path, monkeypatch, exis
     assert ("`load_capacity` in machines" in warning.text) == exists
 
 
+def test_columns_that_a_select_leaves_out(tmp_path):
+    rates = "product,machine,rate,Yield,Remark\nB,M,1,0.9,new"
+    select = "SELECT product, machine, rate::DOUBLE * 2 AS minutes_each FROM r"
+    sources = f"routings: {{inputs: {{r: {{files: rates.csv}}}}, select: '{select}'}}"
+    limit, listing = plant(tmp_path, rates=rates, sources=sources).notes
+    assert limit.warning and "'Yield' looks like a yield" in limit.text
+    assert listing.text.endswith("are not read: 'Yield', 'Remark'.")
+
+
+def test_open_pieces_that_are_mapped_as_the_quantity(tmp_path):
+    book, sources = (
+        "order,product,Open Qty\no2,A,9",
+        "{files: book.csv, columns: {quantity: Open Qty}}",
+    )
+    [note] = notes(tmp_path, "runs", "order", "o2", book=book, sources=f"orders: {sources}")
+    assert note.warning and "map it to `open_quantity`" in note.text
+
+
 def test_ignored_and_shadowed_columns_are_listed_without_a_warning(tmp_path):
     rates = "Item,machine,minutes_each,kw,Batch,State\nB,M,1,7,400,ok"
     sources = """routings:

@@ -10,7 +10,7 @@ import pyarrow as pa
 from shopwright.model import BadInput
 from shopwright.model.limits import FIRST_YEAR, LARGEST, LAST_YEAR
 from shopwright.tables.formats.files import parquet
-from shopwright.tables.formats.sheets import from_columns
+from shopwright.tables.formats.sheets import Sheet, from_columns
 from shopwright.tables.ingested import Rejected, Tally
 from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.sources import Mapping, Source
@@ -30,11 +30,17 @@ _FIRST, _LAST = datetime(FIRST_YEAR, 1, 1), datetime(LAST_YEAR + 1, 1, 1)
 _MICROSECONDS_IN = {"unix": 10**6, "unix_ms": 10**3}
 
 
+def header_of(path: Path, name: str) -> Sheet:
+    """A Parquet file's columns, without its rows."""
+    with parquet(path, name) as file:
+        return from_columns(name, [(header, []) for header in file.schema_arrow.names], ())
+
+
 def plan_scan(path: Path, name: str, source: Source, timeline: Timeline) -> Scan | None:
     """None for a file whose mapping or column types need the general reader."""
     with parquet(path, name) as file:
         schema = file.schema_arrow
-    sheet = from_columns(name, [(header, []) for header in schema.names], ())
+    sheet = header_of(path, name)
     mappings = resolve(_TABLE, source, sheet)
     for column in _TABLE.columns:
         check_unit(_TABLE, column, mappings.get(column.name, Mapping(column="")).unit)

@@ -19,6 +19,7 @@ from shopwright.tables.mapping.columns import named_headers, needed_headers, opt
 from shopwright.tables.mapping.file_order import in_order
 from shopwright.tables.mapping.reshaping import join, narrow
 from shopwright.tables.mapping.sources import Input, Source
+from shopwright.tables.mapping.unread_columns import unselected_columns
 from shopwright.tables.schema import FILE, ROW, Table, key
 
 
@@ -151,6 +152,7 @@ class Gatherer:
         for name, how in self.source.inputs.items():
             sheet, counts[name] = self._input(how, {*words, *wanted, *map(key, how.where)})
             inputs[name] = narrow(sheet, how, self.source.decimal)
+            self.notes += unselected_columns(self.table, self.source, how, sheet, words)
         result = select(sql, inputs, wanted, self.clock, self.zone)
         origins = set(result.cells[FILE])
         if RESULT in origins:  # Its rows stand for those of the inputs, as a database query's do.

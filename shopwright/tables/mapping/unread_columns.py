@@ -1,19 +1,21 @@
 """Notes on the columns of a source that are not read, with a warning where one may matter."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from shopwright.model import Note
 from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.mapping.columns import named_headers, question, unmatched, used_headers
-from shopwright.tables.mapping.sources import Mapping, Source
+from shopwright.tables.mapping.sources import Input, Mapping, Source
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.near_misses import misspelt, resembled
 from shopwright.tables.schema import TABLES, Table, key
 
 _ALIKE = 0.85
 _FIGURE = re.compile(r"[-+(]?[.,]?\d")
+_ALL_COLUMNS = re.compile(r"(?:select|distinct|[,.])\s*\*|\bcolumns\s*\(|pivot\b", re.IGNORECASE)
+_OPEN = r"\b(?:open|remain|outstanding|balance|left|backlog|offen|rest|pendiente)"
 _RATES = ("routings", "master")
 
 
@@ -34,8 +36,7 @@ class Limit:
     """Whether its cells are numbers."""
 
     def fits(self, table: Table, header: str) -> bool:
-        words = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", header).casefold()
-        return table.name in self.tables and bool(re.search(rf"\b(?:{self.words})", words))
+        return table.name in self.tables and bool(re.search(rf"\b(?:{self.words})", _words(header)))
 
     @property
     def advice(self) -> str:
@@ -138,25 +139,74 @@ def unread_columns(
     """Lists them all. A column under `ignore` is known to the user, and gets no warning."""
     used = {*named_headers(source), *used_headers(read.values())}
     for join in source.join:
-        used |= {*join.on.values(), *join.fill_down, *join.where, *join.split}
-    keys = set(map(key, used))
-    unread = [header for name, header in sheet.headers.items() if name not in keys]
+        used |= {*join.on.values(), *_filters(join)}
     strangers, absent = unmatched(table, source, sheet, read)
-    fed = {(table.name, name) for name in (*read, *source.constants)}
+    place = f"{sheet.name}, with what is joined to it" if source.join else sheet.name
+    unread = _besides(sheet, used)
     for header in unread:
         meant = resembled(header, absent) or misspelt(header, absent, _ALIKE)
-        limit = next((limit for limit in LIMITS if limit.fits(table, header)), None)
         if meant and header in strangers:
-            yield Note("columns", f"{sheet.name}: {question(table, header, meant)}")
-        elif limit and limit.home not in fed and _is_filled(sheet, header, limit.figures):
+            yield Note("columns", f"{place}: {question(table, header, meant)}")
+        elif doubt := _as_limit(table, sheet, header, {*read, *source.constants}):
+            yield Note("columns", f"{place}: {doubt}", warning=header in strangers)
+    yield from _listing(place, unread)
+
+
+def unselected_columns(
+    table: Table, source: Source, how: Input, sheet: Sheet, words: Iterable[str]
+) -> Iterator[Note]:
+    """Of an input of a `select`, the columns that are none of its words."""
+    if not _ALL_COLUMNS.search(source.select or ""):
+        unread = _besides(sheet, {*words, *_filters(how)})
+        for header in unread:
+            if doubt := _as_limit(table, sheet, header, {*source.columns, *source.constants}):
+                known = key(header) in map(key, source.ignore)
+                yield Note("columns", f"{sheet.name}: {doubt}", warning=not known)
+        yield from _listing(f"{sheet.name}, for {table.name}", unread)
+
+
+def open_pieces_as_quantity(orders: Iterable[Source]) -> Iterator[Note]:
+    """For a plant whose log names orders, and so is deducted from their quantities."""
+    for source in orders:
+        how = source.columns.get("quantity")
+        if how and "done" not in source.columns and re.search(_OPEN, _words(how.column)):
             text = (
-                f"{sheet.name}: the column {header!r} looks like {limit.what}, but is not read, "
-                f"so the plan takes no account of it. {limit.advice}"
+                f"sources.yaml, orders: `quantity` is read from {how.column!r}, and the logged "
+                "pieces are deducted from it. If it holds only the pieces that are still open, "
+                "too few are planned: map it to `open_quantity` instead."
             )
-            yield Note("columns", text, warning=header in strangers)
+            yield Note("columns", text)
+
+
+def _words(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", header).casefold()
+
+
+def _filters(how: Input) -> set[str]:
+    return {*how.fill_down, *how.where, *how.split}
+
+
+def _besides(sheet: Sheet, used: Iterable[str]) -> list[str]:
+    keys = set(map(key, used))
+    return [header for name, header in sheet.headers.items() if name not in keys]
+
+
+def _listing(place: str, unread: list[str]) -> Iterator[Note]:
     if unread:
-        text = f"{sheet.name}: these columns are not read: {', '.join(map(repr, unread))}."
+        text = f"{place}: these columns are not read: {', '.join(map(repr, unread))}."
         yield Note("columns", text, warning=False)
+
+
+def _as_limit(table: Table, sheet: Sheet, header: str, fed: set[str]) -> str | None:
+    """What to say of a column that looks like a limit, unless another gives that limit."""
+    limit = next((limit for limit in LIMITS if limit.fits(table, header)), None)
+    if not limit or limit.home in {(table.name, column) for column in fed}:
+        return None
+    text = (
+        f"the column {header!r} looks like {limit.what}, but is not read, "
+        f"so the plan takes no account of it. {limit.advice}"
+    )
+    return text if _is_filled(sheet, header, limit.figures) else None
 
 
 def _is_filled(sheet: Sheet, header: str, with_figures: bool) -> bool:
