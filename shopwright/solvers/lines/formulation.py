@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from shopwright.model import Budget
 from shopwright.model.ranking import beats
@@ -193,7 +194,8 @@ class _Model:
         if near is None or not lines.availability.has_stops:
             return True
         floors = dict(zip(self.terms.goals, answer.floors, strict=False))
-        if DUE_GOALS.intersection(floors) and near.late.any():
+        in_time, held = (_lateness_tangents(lines, each)[1] for each in (None, near))
+        if DUE_GOALS.intersection(floors) and not _same(in_time, held):
             return False
         times = (near.makespan, floors.get("makespan", near.makespan))
         return _same(*(_makespan_tangents(lines, time) for time in times))
@@ -229,5 +231,5 @@ def _lateness_tangents(lines: Lines, near: Loading | None) -> tuple[Floats, Floa
     return slopes, availability.capacity(lines.machine, due + late) - slopes * late
 
 
-def _same(one: tuple[Floats, Floats], other: tuple[Floats, Floats]) -> bool:
+def _same(one: ArrayLike, other: ArrayLike) -> bool:
     return np.allclose(one, other, rtol=0, atol=10 * NOISE)
