@@ -1,5 +1,13 @@
 """From a plant's own files to a draft of `sources.yaml`, for `init --from` and the Data page.
 
-`exports` reads the files, `guessing` says which table each is, `sources_file` writes that down,
-and `trial` reads the plant as a run would. The words that it knows are in `templates/`.
+| step | modules |
+|---|---|
+| read the files | `sheet_samples`, `exports`, `profiles` (cells), `headings` (words and units) |
+| match columns | `column_matches`, corrected by `row_patterns`; `derived_columns`, `cell_formats` |
+| choose tables | `table_scores`, `table_choice`, `reshaping`, `operation_lists`, `order_routings` |
+| settle them together | `guesser`, which runs all of this, and `cross_references` |
+| raise doubts | `caveats` for what is left over, `data_checks` for what does not add up |
+| write and try | `sources_file`, `yaml_edits`, `trial` |
+
+A new column of a table needs a role in `templates/roles.yaml`, and its words in `words.yaml`.
 """

@@ -8,8 +8,11 @@ from shopwright.intake.onboarding.guess import SURE, Guess
 from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.order_routings import OWN_ROUTE
 from shopwright.intake.onboarding.profiles import Profile
+from shopwright.tables.mapping.statuses import means_closed
 from shopwright.tables.schema import key
 
+FEW_VALUES = 10
+"""A column with no more values may be a status, whatever its header."""
 MOST_MACHINES = 20
 """Larger figures beside a machine are no count of it."""
 _PIECES = {"ea", "each", "pc", "pcs", "pce", "st", "stk"}
@@ -60,6 +63,9 @@ def _of_left_over(guess: Guess, profile: Profile) -> str:
 def _beside_orders(guess: Guess, profile: Profile) -> str:
     if profile.is_dated and "due" not in guess.columns:
         return "It may be `due`, which no other column gives."
+    closed = [name for name in sorted(profile.names) if means_closed(name)]
+    if closed and len(profile.names) <= FEW_VALUES:
+        return f"Its orders are planned even where it says {closed[0]!r}."
     made = profile.heading.has("done", "good") and any(profile.numbers)
     if made and guess.columns.keys().isdisjoint(("done", "open_quantity")):
         return "It may be `done`. As it is, all pieces are planned."
@@ -79,6 +85,8 @@ def _beside_rates(guess: Guess, profile: Profile) -> str:
     timed = heading.unit in ("s", "min", "h") or heading.has("span", "setup", "wait", "weekdays")
     if timed and (any(profile.numbers) or profile.is_clock):
         return "It holds lengths of time, which the plan will not count."
+    if heading.has("status") and len(profile.counts) > 1 and not heading.has("order"):
+        return "It may mark rows that no longer hold, but all are read."
     shared = heading.has("cavities") or (heading.has("lot") and heading.has("size", "quantity"))
     if shared and profile.is_whole and "per" not in guess.columns["minutes_each"].value:
         return "If so many pieces are made in one cycle, `minutes_each` needs it as `per`."

@@ -70,7 +70,7 @@ def _products_made(guesses: Sequence[Guess]) -> frozenset[str]:
 def _is_made(guess: Guess, made: frozenset[str]) -> bool:
     """Whether it is an order book of which a fair share of the products have rates."""
     products = guess.profile("product").names if guess.table == "orders" else frozenset()
-    return len(products & made) > len(products) / 5
+    return len(products & made) > min(len(products), len(made)) / 5
 
 
 def _fulfils(book: Guess, demand: Guess) -> bool:

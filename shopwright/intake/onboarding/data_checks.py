@@ -10,12 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from shopwright.intake.onboarding.guess import Guess
+from shopwright.intake.onboarding.guess import SURE, Guess
 from shopwright.intake.onboarding.reshaping import STEP_NUMBER
+from shopwright.intake.onboarding.row_patterns import varies_within
 from shopwright.model import BadInput
 from shopwright.model.wording import listed
 from shopwright.tables.formats.documents import parse
 from shopwright.tables.mapping.reshaping import narrow
+from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.parsing.times import Timeline
@@ -54,6 +56,7 @@ def _read(guess: Guess) -> pd.DataFrame:
         source = parse(Source, guess.source, "the draft")
         sheet = narrow(guess.export.sheet, source)
         mapper = Mapper(TABLES[guess.table], source, sheet, Timeline(None, "UTC"))
+        apply_rules(mapper)
     except BadInput:
         return pd.DataFrame()  # The trial read names the fault.
     bad = mapper.bad_rows()
@@ -70,8 +73,9 @@ def _read(guess: Guess) -> pd.DataFrame:
 
 
 def _products_are_made(guess: Guess, orders: pd.DataFrame, tables: Tables) -> None:
-    made = [tables[name]["product"] for name in ("routings", "master", "runs") if name in tables]
-    if made and orders["product"].isin(pd.concat(made)).mean() < 0.5:
+    sources = (tables[name] for name in ("routings", "master", "runs") if name in tables)
+    made, ordered = {name for rows in sources for name in rows["product"]}, set(orders["product"])
+    if len(made & ordered) < min(len(made), len(ordered)) / 2:
         guess.contradict(
             f"Most of the names in {guess.header('product')!r} have no rate and are in no log. It "
             "may be the wrong column, or these may be purchases and no orders to make.",
@@ -139,6 +143,30 @@ def _rows_are_alternatives(guess: Guess, rates: pd.DataFrame, _: Tables) -> None
         guess.doubts.append(doubt)
 
 
+def _step_has_one_operation(guess: Guess, _rates: pd.DataFrame, _: Tables) -> None:
+    """Rows of one step that name different operations are no alternatives."""
+    step = [guess.profile(name) for name in ("product", "step") if name in guess.columns]
+    for profile in (guess.export.profiles[header] for header in guess.left_over):
+        if profile.heading.has("step") and not profile.numbers and varies_within(profile, *step):
+            guess.contradict(
+                f"Rows of one step differ in {profile.header!r}, but are taken as alternatives. "
+                "If all are to be done, each needs its own `step`."
+            )
+            return
+
+
+def _steps_are_not_ranks(guess: Guess, rates: pd.DataFrame, _: Tables) -> None:
+    """A mere sequence over machines of one kind may be an order of preference."""
+    if "step" not in guess.columns or guess.columns["step"].confidence >= SURE:
+        return
+    routes = [each for each in rates.groupby("product")["machine"].unique() if len(each) > 1]
+    if routes and all(map(_are_alike, routes)):
+        guess.doubts.append(
+            f"{guess.header('step')!r} is taken as the step, so {listed(list(routes[0]), 3)} come "
+            "one after another. If it ranks alternatives, leave it out."
+        )
+
+
 def _are_alike(machines: Iterable[str]) -> bool:
     """Whether names begin with the same word, as `Lathe 1` and `Lathe 2` do."""
     return len({re.split(r"[\W\d_]", name.casefold())[0] for name in machines}) == 1
@@ -156,7 +184,7 @@ def _steps_make_sense(guess: Guess, rows: pd.DataFrame, _: Tables) -> None:
 
 
 def _rates_agree_with_log(guess: Guess, rates: pd.DataFrame, tables: Tables) -> None:
-    if "runs" not in tables or "end" not in tables["runs"]:
+    if "runs" not in tables:
         return
     runs = tables["runs"][tables["runs"]["good"] > 0]
     logged = runs.assign(logged=(runs["end"] - runs["start"]) / runs["good"])
@@ -171,8 +199,6 @@ def _rates_agree_with_log(guess: Guess, rates: pd.DataFrame, tables: Tables) -> 
 
 
 def _counts_are_not_running_totals(guess: Guess, runs: pd.DataFrame, _: Tables) -> None:
-    if "start" not in runs:
-        return
     work = [name for name in ("machine", "order", "product", "step") if name in runs]
     made = runs[runs["good"] > 0].sort_values("start").groupby(work)
     rises = made["good"].diff().dropna()
@@ -184,7 +210,7 @@ def _counts_are_not_running_totals(guess: Guess, runs: pd.DataFrame, _: Tables) 
 def _shifts_are_open_time(guess: Guess, shifts: pd.DataFrame, _: Tables) -> None:
     """A row that lies within another is no shift, but a break, a holiday or an exception."""
     ends = shifts["end"].where(shifts["end"] > shifts["start"], shifts["end"] + DAY)
-    days = [set(each.split("+")) for each in shifts["days"].fillna("")]
+    days = shifts["days"].fillna("").map(lambda text: set(text.split("+")))
     for _name, rows in shifts.assign(end=ends, days=days).head(300).groupby("calendar"):
         for inner, outer in permutations(rows.to_dict("records"), 2):
             if (
@@ -207,7 +233,14 @@ def _clock(shift: Mapping[Any, Any]) -> str:
     return " to ".join(f"{minutes // 60:02}:{minutes % 60:02}" for minutes in times)
 
 
-_OF_RATES = (_steps_make_sense, _rows_are_alternatives, _hours_make_sense, _rates_agree_with_log)
+_OF_RATES = (
+    _steps_make_sense,
+    _steps_are_not_ranks,
+    _step_has_one_operation,
+    _rows_are_alternatives,
+    _hours_make_sense,
+    _rates_agree_with_log,
+)
 _CHECKS: dict[str, tuple[Callable[[Guess, pd.DataFrame, Tables], None], ...]] = {
     "orders": (_products_are_made,),
     "routings": _OF_RATES,

@@ -62,12 +62,8 @@ def _extend(guess: Guess, name: str, reason: str, **keys: Any) -> None:
 
 
 def _open_orders(guess: Guess, matches: Matches) -> None:
-    if "open_quantity" in matches and "quantity" not in matches:
-        guess.columns["quantity"] = column_choice(guess, "quantity", matches["open_quantity"])
+    if "open_quantity" in matches:
         guess.columns.pop("done", None)
-    elif "open_quantity" in matches and "done" not in matches:
-        guess.columns["done"] = column_choice(guess, "done", matches["quantity"])
-        _extend(guess, "done", "less what is open", minus=matches["open_quantity"].profile.header)
     if "due" in matches and row_patterns.is_scheduled_end(matches["due"]):
         doubt = f"{guess.header('due')!r} is taken as `due`, but may be an old schedule's end."
         guess.columns["due"] = column_choice(guess, "due", matches["due"], doubt)

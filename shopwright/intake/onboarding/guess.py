@@ -1,5 +1,6 @@
 """A guess at a source, with the reason for each part of it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -63,9 +64,8 @@ class Guess:
     @property
     def missing(self) -> list[str]:
         """The required columns that nothing gives."""
-        given = {*self.columns, *self.constants, *(("start", "end") * ("shift" in self.keys))}
-        given |= {"quantity"} if "open_quantity" in given else set()
-        return [c.name for c in TABLES[self.table].columns if c.required and c.name not in given]
+        given = {*self.columns, *self.constants}
+        return missing_columns(self.table, given, has_shift="shift" in self.keys)
 
     @property
     def unsure_columns(self) -> list[str]:
@@ -98,6 +98,13 @@ class Guess:
     def _unused(self, source: dict[str, Any]) -> list[str]:
         used = set(map(key, used_headers(source)))
         return [header for header in self.export.profiles if key(header) not in used]
+
+
+def missing_columns(table: str, given: Collection[str], *, has_shift: bool) -> list[str]:
+    """The required columns of a table that neither the given ones nor a `shift` supply."""
+    supplied = {*given, *(("start", "end") if has_shift else ())}
+    supplied |= {"quantity"} if "open_quantity" in given else set()
+    return [c.name for c in TABLES[table].columns if c.required and c.name not in supplied]
 
 
 def used_headers(source: dict[str, Any]) -> list[str]:

@@ -1,7 +1,7 @@
-"""Which tables a plant's exports are, judged beside each other."""
+"""Guesses which table each of a plant's exports is, and which of its columns is which."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from shopwright.intake.onboarding import reshaping
@@ -26,7 +26,7 @@ from shopwright.intake.onboarding.table_choice import (
     reshaped,
     with_named_steps,
 )
-from shopwright.intake.onboarding.table_scores import ROUTING, repeated_share, score_table
+from shopwright.intake.onboarding.table_scores import ROUTING, Scored, repeated_share, score_table
 from shopwright.tables.schema import TABLES
 
 FAINT = 0.45
@@ -46,23 +46,21 @@ def guess_tables(
     """
     known = identifiers(exports)
     best = [choose_table(export, exports, known) for export in exports]
-    guesses = [each.guess for each in best if each.is_usable]
+    guesses = _usable(best)
     rates = [guess for guess in guesses if guess.table in (*RATES, "runs")]
-    if own := guess_order_routings(exports, known, rates):
-        taken = {guess.export.parts for guess in own}
-        guesses = own + [guess for guess in guesses if guess.export.parts not in taken]
+    own = guess_order_routings(exports, known, rates)
+    taken = {guess.export.parts for guess in own}
+    guesses = own + [guess for guess in guesses if guess.export.parts not in taken]
 
     def has(*tables: str) -> bool:
         return not {*present, *(guess.table for guess in guesses)}.isdisjoint(tables)
 
-    pairs = list(zip(exports, best, strict=True))
-    for export in (e for e, b in pairs if b.guess.table == "runs" and b.guess.export is not e):
-        guesses += [
-            meter.guess for meter in [score_table("power", export, known)] if meter.is_usable
-        ]
-    lists = [e for e, b in pairs if not (b.guess.table in _LOGS and b.guess.confidence >= FAINT)]
-    guesses += [] if has(*RATES) else _hidden_rates(lists, known)
-    guesses += [] if has("orders") else _hidden_orders(lists, known)
+    pairs = [(export, each.guess) for export, each in zip(exports, best, strict=True)]
+    counters = [e for e, guess in pairs if guess.table == "runs" and guess.export is not e]
+    guesses += _usable(score_table("power", export, known) for export in counters)
+    lists = [e for e, guess in pairs if not (guess.table in _LOGS and guess.confidence >= FAINT)]
+    guesses += [] if has(*RATES) else _rates_within(lists, known)
+    guesses += [] if has("orders") else _orders_within(lists, known)
     read = [g for g in guesses if g.table in present and g.export.parts[0] in in_use]
     guesses = [
         _as_master(g, known, logged=has("runs")) if g.table in RATES and g not in own else g
@@ -102,7 +100,11 @@ def identifiers(exports: Sequence[Export]) -> Known:
     return known
 
 
-def _hidden_rates(lists: Sequence[Export], known: Known) -> list[Guess]:
+def _usable(scored: Iterable[Scored]) -> list[Guess]:
+    return [each.guess for each in scored if each.is_usable]
+
+
+def _rates_within(lists: Sequence[Export], known: Known) -> list[Guess]:
     """Rates that stand in the order book, or are spread over lists of items, tools and machines."""
 
     def shapes() -> Iterator[list[Export]]:
@@ -113,28 +115,19 @@ def _hidden_rates(lists: Sequence[Export], known: Known) -> list[Guess]:
             yield (wider := [export for each in joins for export in each])
 
     for exports in shapes():
-        usable = [
-            w.guess for w in (score_table("master", e, known) for e in exports) if w.is_usable
-        ]
+        usable = _usable(score_table("master", export, known) for export in exports)
         usable = [guess for guess in usable if guess.columns["minutes_each"].confidence >= LIKELY]
         if best := max(usable, key=lambda guess: guess.confidence, default=None):
             fuller = reshaped(score_table("routings", best.export, known), (), known)
-            return [
-                fuller.guess
-                if fuller.is_usable and not repeated_share(fuller.guess, *ROUTING)
-                else best
-            ]
+            is_whole = fuller.is_usable and not repeated_share(fuller.guess, *ROUTING)
+            return [fuller.guess if is_whole else best]
     return []
 
 
-def _hidden_orders(lists: Sequence[Export], known: Known) -> list[Guess]:
-    """Orders that stand in a list of their steps."""
-    found = (
-        reshaped(score_table("orders", e, known), (), known)
-        for e in lists
-        if has_column(e, "order")
-    )
-    return [each.guess for each in found if each.is_usable][:1]
+def _orders_within(lists: Sequence[Export], known: Known) -> list[Guess]:
+    """Orders that stand in a sheet which fits another table better, such as one of rates."""
+    scored = (score_table("orders", e, known) for e in lists if has_column(e, "order"))
+    return _usable(reshaped(each, (), known) for each in scored)[:1]
 
 
 def _as_master(guess: Guess, known: Known, *, logged: bool) -> Guess:
@@ -144,7 +137,7 @@ def _as_master(guess: Guess, known: Known, *, logged: bool) -> Guess:
         logged or repeated_share(guess, *ROUTING)
     ):
         reason = guess.reason + "; the log will correct these rates" * logged
-        return replace(master, confidence=guess.confidence, reason=reason, doubts=guess.doubts)
+        return replace(guess, table="master", reason=reason, columns=master.columns)
     if logged:
         guess.doubts.append("These rates outrank the log's. As `master` they would not.")
     return guess

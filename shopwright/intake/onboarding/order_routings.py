@@ -87,7 +87,8 @@ def _guesses(found: OperationList, has_routes: bool, known: Known) -> list[Guess
         f"`product` is the order's name: {found.order!r} here, and "
         f"{book.header('order')!r} in the order book."
     )
-    return [book, routings, *(_progress(scored, found.order) if has_routes else ())]
+    counts_from_zero = has_routes and "quantity" in book.columns
+    return [book, routings, *(_progress(scored, found.order) if counts_from_zero else ())]
 
 
 def _joined_to_book(rows: Export, order: str, book: Guess) -> Export:

@@ -112,7 +112,8 @@ def with_ends(export: Export, matches: dict[str, Match]) -> tuple[Export, str] |
     end = f"{_column(export, start.profile)}::TIMESTAMP + to_seconds({seconds})"
     doubt = "" if stated else f"{lasts.profile.header!r} states no unit. It is read as {unit}."
     turned = _selected(export, f'SELECT *, try({end}) AS "end" FROM sheet')
-    return (turned, doubt) if turned and turned.profiles["end"].filled > 0.7 else None
+    ends = turned.profiles.get("end") if turned else None  # Absent beside a column called End.
+    return (turned, doubt) if turned and ends and ends.filled > 0.7 else None
 
 
 def as_runs(export: Export, machine: Profile, time: Profile) -> tuple[Export, str] | None:

@@ -62,6 +62,15 @@ def false_matches(table: str, matches: Mapping[str, Match]) -> Iterator[tuple[st
     if "step" in matches and _names_orders(matches):
         header = matches["step"].profile.header
         yield "step", f"{header!r} is not taken as the step: its values behave like order numbers."
+    for name in matches.keys() & {"done", "open_quantity"} if "quantity" in matches else ():
+        ticks, pieces = matches[name].profile, matches["quantity"].profile
+        if (
+            ticks.is_flag
+            and any(ticks.numbers)
+            and pieces.typical > 1
+            and not ticks.heading.has("quantity")
+        ):
+            yield name, f"{ticks.header!r} holds only ones and zeros, so it is not taken as pieces."
     if table == "orders" and "release" in matches and _is_schedule(matches["release"], "release"):
         yield "release", ""
 

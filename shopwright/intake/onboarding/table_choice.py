@@ -1,6 +1,7 @@
 """The table that one export is likeliest to be, in whichever shape it serves best."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from shopwright.intake.onboarding import reshaping
 from shopwright.intake.onboarding.column_matches import Known, has_column
@@ -10,7 +11,7 @@ from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.row_patterns import varies_within
 from shopwright.intake.onboarding.table_scores import ROUTING, Scored, repeated_share, score_table
 from shopwright.intake.onboarding.vocabulary import traits
-from shopwright.tables.schema import TABLES
+from shopwright.tables.schema import TABLES, key
 
 _NEVER_EMPTY = {"product", "machine", "start", "end"}
 
@@ -145,6 +146,8 @@ def _distinct(best: Scored, known: Known, *names: str) -> Scored | None:
 def listed_in(guess: Guess, column: str, table: str, known: Known) -> Guess | None:
     """The machines or tools that a column of another table names."""
     export, header = guess.export.selected_from or guess.export, guess.header(column)
+    if key(header) not in export.sheet.joined:
+        export = replace(export, reading={k: v for k, v in export.reading.items() if k != "join"})
     plain = header in export.profiles and not export.profiles[header].separator
     turned = reshaping.distinct(export, [header]) if plain else None
     names = score_table(table, turned, known) if turned else None

@@ -95,7 +95,7 @@ def yaml_file_text(path: Path) -> str:
 
 def parse_yaml(text: str, name: str) -> dict[str, Any]:
     yaml = YAML(typ="safe", pure=True)
-    yaml.Resolver, yaml.Composer = _TextResolver, _LimitedComposer
+    yaml.Resolver, yaml.Composer = _TextResolver, _LimitedComposer  # type: ignore[assignment]
     yaml.Constructor = _TextConstructor
     try:
         content = yaml.load(text)
@@ -124,7 +124,7 @@ def dump_yaml(content: Any, *, one_line: bool = False) -> str:
 def yaml_editor() -> YAML:
     """Loads and dumps a user's file with its comments, order, quotes and spelling of scalars."""
     yaml = YAML()
-    yaml.Resolver, yaml.Composer = _TextResolver, _LimitedComposer
+    yaml.Resolver, yaml.Composer = _TextResolver, _LimitedComposer  # type: ignore[assignment]
     yaml.preserve_quotes, yaml.width = True, _NO_WRAPPING
     yaml.indent(mapping=2, sequence=4, offset=2)
     return yaml

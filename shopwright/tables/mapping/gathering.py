@@ -19,6 +19,7 @@ from shopwright.tables.mapping.columns import named_headers, needed_headers, opt
 from shopwright.tables.mapping.file_order import in_order
 from shopwright.tables.mapping.reshaping import join, narrow
 from shopwright.tables.mapping.sources import Input, Source
+from shopwright.tables.mapping.statuses import closed_status_notes, new_status_notes
 from shopwright.tables.mapping.unread_columns import unselected_columns
 from shopwright.tables.schema import FILE, ROW, Table, key
 
@@ -84,12 +85,14 @@ class Gatherer:
             sheet = self._select(self.source.select, wanted)
         else:
             sheet, self._read = self._input(self.source, wanted)
-        sheet = narrow(sheet, self.source, self.source.decimal)
+        sheet = self._narrowed(sheet, self.source)
         for other in self.source.join:
             names = (*other.on.values(), *other.fill_down, *other.where, *other.split)
             theirs, counts = self._input(other, wanted | set(map(key, names)))
-            sheet, matched = join(sheet, narrow(theirs, other, self.source.decimal), other)
+            sheet, matched = join(sheet, self._narrowed(theirs, other), other)
             self._lookups += self._tallies(counts, _rows_by_file(matched), Counter())
+        if self.table.name == "orders":
+            self.notes += closed_status_notes(sheet, self.source)
         return sheet
 
     def ledger(self, used: pd.DataFrame, rejected: Iterable[Rejected]) -> list[Tally]:
@@ -137,6 +140,10 @@ class Gatherer:
                 self.notes.append(Note("columns", text))
         return whole, {sheet.name: len(sheet.cells) for sheet in sheets}
 
+    def _narrowed(self, sheet: Sheet, how: Input) -> Sheet:
+        self.notes += new_status_notes(sheet, how)
+        return narrow(sheet, how, self.source.decimal)
+
     def _query(self, how: Input, wanted: Collection[str]) -> Sheet:
         name = how.label
         if self.fetched is None:
@@ -151,7 +158,7 @@ class Gatherer:
         inputs, counts = {}, {}
         for name, how in self.source.inputs.items():
             sheet, counts[name] = self._input(how, {*words, *wanted, *map(key, how.where)})
-            inputs[name] = narrow(sheet, how, self.source.decimal)
+            inputs[name] = self._narrowed(sheet, how)
             self.notes += unselected_columns(self.table, self.source, how, sheet, words)
         result = select(sql, inputs, wanted, self.clock, self.zone)
         origins = set(result.cells[FILE])

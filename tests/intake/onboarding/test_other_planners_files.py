@@ -129,6 +129,25 @@ def test_a_log_is_held_against_itself_and_the_rates(tmp_path, made, table, cause
     assert grade(guess.confidence) == "unsure" and cause in " ".join(guess.questions)
 
 
+@pytest.mark.parametrize(
+    ("header", "first", "second", "cause"),
+    [
+        ("Sequence,Machine", "1,Lathe 1", "2,Lathe 2", "ranks alternatives"),
+        ("Step,Operation name,Machine", "10,Cut,WC-1", "10,Paint,WC-7", "differ in 'Operation"),
+        ("Step,Machine", "10,Press", "10,Fitter", "needed together"),
+        ("Step,Machine", "10,Lathe 1", "10,Lathe 2", ""),
+        ("Step,Machine", "10,Saw", "20,Lathe", ""),
+    ],
+)
+def test_steps_and_alternatives_are_told_apart_or_asked_about(
+    tmp_path, header, first, second, cause
+):
+    rates = f"Item,{header},Min per piece\ngear,{first},3\ngear,{second},4"
+    guess = drafted(tmp_path, {"rates.csv": rates})["routings"]
+    assert cause in " ".join(guess.questions)
+    assert (grade(guess.confidence) == "sure") == (not cause)
+
+
 def test_a_book_of_things_that_nothing_makes_is_unsure(tmp_path):
     bought = "PO,Item,Qty\nP1,bar,10\nP2,paint,5"
     guess = drafted(tmp_path, {"a.csv": bought, "b.csv": RATES})["orders"]
@@ -145,3 +164,30 @@ def test_a_make_to_order_shop_has_exactly_its_open_operations(tmp_path):
         (order, int(step), centre) for order, step, centre, *_ in cells
     }
     assert totals(plant).operations == 563
+
+
+def test_shifts_reach_the_machines_of_orders_own_operations(tmp_path):
+    files = {path.name: path.read_text() for path in (HERE / "exports/jobboss").iterdir()}
+    drafted(tmp_path, files | {"shifts.csv": "Shift,From,To\nDay,06:00,14:00"})
+    calendars = {m.machine: m.calendar for m in shopwright.read(tmp_path).machines}
+    assert calendars == dict.fromkeys(("SAW", "VMC", "LATHE"), "plant")
+
+
+def test_a_time_past_midnight_and_setups_under_a_name_of_their_own_are_mapped(tmp_path):
+    late = guesses_for(plant_from("time-past-24h", tmp_path / "a"))["runs"]
+    assert late.columns["end"].value == {"column": "Date", "time": "End Time"}
+    setups = guesses_for(plant_from("setup-rows-dropped", tmp_path / "b"))["runs"]
+    assert {"kind", "operation"} <= setups.columns.keys() and "where" not in setups.source
+
+
+def test_a_column_of_ones_and_zeros_is_no_count_of_pieces(tmp_path):
+    book = "Order,Item,Qty,Complete\nA1,gear,10,1\nA2,pin,20,0"
+    drafted(tmp_path, {"book.csv": book, "rates.csv": RATES})
+    assert [(o.order, o.done) for o in shopwright.read(tmp_path).orders] == [("A2", 0)]
+
+
+def test_the_log_is_not_taken_off_an_open_quantity_again(tmp_path):
+    made = log("Order,Item,Machine,Good", ["A1,gear,saw,700", "A2,gear,saw,700"])
+    book = "Order,Item,Open Qty\nA1,gear,1000\nA2,gear,500"
+    drafted(tmp_path, {"book.csv": book, "log.csv": made})
+    assert totals(shopwright.read(tmp_path)).pieces == 1500

@@ -10,6 +10,7 @@ from shopwright.apps.web.data.mapping import Basis, as_mapping, as_source, basis
 from shopwright.apps.web.data.readiness import rejections
 from shopwright.apps.web.redaction import redact_secrets
 from shopwright.intake.onboarding import cell_formats
+from shopwright.intake.onboarding.guess import missing_columns
 from shopwright.intake.onboarding.preview import preview
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.sources_file import put_source
@@ -55,19 +56,23 @@ def _preview(
 ) -> schema.Preview:
     table, mapping = TABLES[basis.table], as_mapping(chosen, origin)
     offered = [c for c in table.columns if c.name in mapping.columns or c.name not in _OF_MODELS]
+    missing = missing_columns(table.name, mapping.columns, has_shift=bool(mapping.shift))
+    needed = {*missing, *(c.name for c in offered if c.required and c.name in mapping.columns)}
+    needed |= {"start", "end"} if mapping.shift else set()
     seen = schema.Preview(
         mapping=mapping,
         name=basis.guess.export.name if basis.guess else redact_secrets(basis.export.sheet.name),
         table_columns=[
-            schema.TableColumn(name=c.name, kind=c.kind.value, required=c.required, units=_units(c))
+            schema.TableColumn(
+                name=c.name, kind=c.kind.value, required=c.name in needed, units=_units(c)
+            )
             for c in offered
         ],
         headers=[_header(profile) for profile in basis.export.profiles.values()],
         hints=_hints(basis, chosen),
         questions=basis.guess.doubts if basis.guess else [],
     )
-    given = {*mapping.columns, *(("start", "end") if mapping.shift else ())}
-    if missing := [c.name for c in table.columns if c.required and c.name not in given]:
+    if missing:
         seen.fault = f"Choose a column for {' and '.join(missing)}."
         return seen
     try:

@@ -70,7 +70,7 @@ roles:
 # `titles` are what a file or sheet of the table is called. Its `key` names each row once. Of its
 # `helpers`, columns are worked out. A sheet with a column of `never` is another table.
 tables:
-  orders: {titles: order, key: order, helpers: open_quantity status}
+  orders: {titles: order, key: order, helpers: status}
   routings: {titles: route cycle rate step standard, helpers: cavities base status done quantity open_quantity}
   master: {titles: route cycle rate step standard product, helpers: cavities base}
   runs: {titles: log run work shift, helpers: total day shift lasts}
