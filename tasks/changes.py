@@ -126,7 +126,7 @@ def _rows(plant: Plant, table: str) -> dict[tuple, Row]:
             cells["days"] = tuple(day_abbr[day] for day in row.days)
             cells |= {k: f"{cells[k] // 60:02.0f}:{cells[k] % 60:02.0f}" for k in ("start", "end")}
         times = set() if table == "shifts" else TIMES
-        days = {k: _due_day(cells[k], plant.clock) for k in ("due", "deadline") if k in cells}
+        days = {k: _due_day(v, plant.clock) for k, v in cells.items() if k in ("due", "deadline")}
         cells = {
             k: days.get(k) or _shown(v, plant.clock if k in times else None)
             for k, v in cells.items()

@@ -2,7 +2,7 @@
 
 import sqlite3
 from contextlib import closing
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -12,9 +12,14 @@ import pytest
 import shopwright
 from shopwright.intake.onboarding.exports import raw_files, read_exports
 from shopwright.intake.onboarding.guesser import guess_tables
+from shopwright.intake.onboarding.preview import preview
+from shopwright.intake.onboarding.sheet_samples import read_parts
 from shopwright.intake.onboarding.sources_file import put_guesses
 from shopwright.model import BadInput
 from shopwright.model.calendars import Calendars
+from shopwright.report import units
+from shopwright.report.context import Context
+from shopwright.report.dispatch_lists import plan_sheets
 from shopwright.tables import ingest, read_settings, write_model
 from tests.tables.folders import MONDAY, ROUTINGS, ingested, plant, read_back, write
 
@@ -118,6 +123,11 @@ def test_digits_that_may_be_a_date_are_never_minutes_in_silence(tmp_path, cell, 
     assert due_of(tmp_path, f"{cell} min") == int(cell)
 
 
+@pytest.mark.parametrize("cell", ["00000000", "00.00.0000", "0000-00-00"])
+def test_a_date_of_zeros_is_blank(tmp_path, cell):
+    assert due_of(tmp_path, cell) is None
+
+
 def test_a_format_gives_back_the_zero_that_a_spreadsheet_strips(tmp_path):
     sources = "orders: {files: book.csv, columns: {due: {column: by, format: '%d%m%Y'}}}"
     book = "order,product,quantity,by\n1,A,1,3112026"
@@ -139,6 +149,16 @@ def test_dates_of_digits_alone_are_drafted_as_dates(tmp_path, cells):
     book = "Order,Product,Quantity,Due date\nW1,nut,5,{}\nW2,bolt,7,{}".format(*cells)
     data = drafted(tmp_path, "open orders.csv", book.encode(), start="2026-11-02")
     assert data.table("orders").due.tolist() == [2 * DAY, 12 * DAY]
+
+
+def test_a_due_day_shows_as_that_day():
+    result = solved("due-day-later")
+    for sheet in plan_sheets(result, Context()):
+        assert sheet.rows[0][sheet.columns.index("Due")] == date(2026, 3, 24)
+    assert units.due(result.plant.clock, result.plant.orders[0].due) == "Tue 24 Mar 2026, 24:00"
+    [book] = read_parts(FAULTS / "due-day-later/orders.csv", "orders.csv")
+    settings = read_settings(FAULTS / "due-day-later")
+    assert preview("orders", {"files": "*"}, book.sheet, settings).rows[0][-1] == "24 Mar 2026"
 
 
 def test_a_time_past_24_hours_is_on_the_next_day(tmp_path):

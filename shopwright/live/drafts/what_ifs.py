@@ -86,9 +86,8 @@ class ExtraShift:
     def _shift(self, plant: Plant, calendar: str) -> Shift:
         assert plant.clock is not None, "a plant with shifts has a start date"
         start, end = plant.clock.moment(self.start), plant.clock.moment(self.end)
-        return Shift(
-            calendar, (start.weekday(),), *(t.hour * 60.0 + t.minute for t in (start, end))
-        )
+        opens, closes = (t.hour * 60.0 + t.minute for t in (start, end))
+        return Shift(calendar, (start.weekday(),), opens, closes)
 
     def _lifted(self, row: Downtime, others: list[str]) -> list[Downtime]:
         """Only the whole plant's downtime is a day off. A machine's own is a repair, and stays."""

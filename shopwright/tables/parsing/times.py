@@ -37,6 +37,8 @@ COMPACT = {
 _NEAR, _FAR = 3, 15
 """Years from the start within which a short number may be a date, and is one in a stated order."""
 _DIGITS = re.compile(r"\d{6,8}")
+_NO_DATE = re.compile(r"0{8}|00[./]00[./]0000|0000-00-00(?: 00:00:00)?")
+"""What SAP and MySQL write for an empty date."""
 _MAX_MINUTES = 1e7
 _MINUTE = timedelta(minutes=1)
 _MONTHS = "january february march april may june july august september october november december"
@@ -167,7 +169,9 @@ class Times:
     A log has none: there such a time comes from a clock that was not put forward.
     """
 
-    def parse(self, cell: object) -> float:
+    def parse(self, cell: object) -> float | None:
+        if isinstance(cell, str) and _NO_DATE.fullmatch(cell):
+            return None
         moment = self.moment(cell)
         if not isinstance(moment, date):
             return moment + (self.plus or 0)
