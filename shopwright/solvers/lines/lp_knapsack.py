@@ -27,13 +27,13 @@ def second(plant: Plant, budget: Budget, first: Found) -> Found:
         thrifty = loading_of(planner.lines, first.plan)
         if thrifty is None:
             raise BadInput(f"The first plan of {NAME} is for other orders. Run both stages again.")
-        repack(planner, replace(thrifty, places=planner.lines.by_due_date))
+        repack(planner, replace(thrifty, places=planner.lines.by_due_date), planner.budget)
 
     found = paper.run(NAME, steps, plant, budget)
     return replace(found, bounds=first.bounds | found.bounds, proved=found.proved or first.proved)
 
 
-def repack(planner: Planner, thrifty: Loading) -> None:
+def repack(planner: Planner, thrifty: Loading, budget: Budget) -> None:
     """The first plan stays where the greedy runs out of room or does worse."""
     planner.offer(thrifty)
-    planner.offer(pack(planner.lines, thrifty.makespan))
+    planner.offer(pack(planner.lines, thrifty.makespan, budget))

@@ -15,6 +15,8 @@ from shopwright.solvers.lines.sequencing import resequence, terms_of
 
 NEAR_ENOUGH = 5e-4
 """A plan so close to its LP is left alone: a MIP would gain seconds, by lots of a piece or two."""
+GREEDY_SHARE = 0.2
+"""Of the time that is left, the most that a try of the knapsack greedy may take."""
 
 
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
@@ -53,9 +55,9 @@ def _try_the_papers_methods(planner: Planner) -> None:
     if paper_goals(planner.goals) != planner.goals:
         by_lp(paper_goals(planner.goals))
     if not quiet.spent:
-        planner.offer(knapsack.pack(lines, knapsack.horizon(lines)))
+        planner.offer(knapsack.pack(lines, knapsack.horizon(lines), quiet.part(GREEDY_SHARE)))
     if not quiet.spent and (thrifty := by_lp(("energy",)).best):
-        lp_knapsack.repack(planner, thrifty)
+        lp_knapsack.repack(planner, thrifty, quiet.part(GREEDY_SHARE))
 
 
 def _improve(planner: Planner, ideal: Solution, reserve: float) -> None:

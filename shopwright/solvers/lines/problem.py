@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from shopwright.model import Plan, Plant, named
 from shopwright.model.calendars import Calendars
 from shopwright.model.work import Job
 from shopwright.solvers.lines.availability import NOISE, Availability
+from shopwright.solvers.lines.spares import spare_machines
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -29,8 +30,13 @@ class Lines:
 
     def __init__(self, plant: Plant, jobs: Sequence[Job]) -> None:
         self.within = np.inf if plant.within is None else plant.within
-        self.machines = list(plant.units)
         self.operations = [job.operations[0] for job in jobs]
+        if spare := spare_machines(plant, self.operations):
+            self.operations = [
+                replace(each, options=tuple(o for o in each.options if o.machine not in spare))
+                for each in self.operations
+            ]
+        self.machines = [name for name in plant.units if name not in spare]
         self.options = [option for operation in self.operations for option in operation.options]
 
         # By job. An order of no weight is never late at a cost, so it has no due date here.

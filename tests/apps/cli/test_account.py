@@ -2,12 +2,13 @@
 
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from shopwright import BadInput, read, solve
-from shopwright.model import Budget
+from shopwright.model import Budget, Downtime
 from shopwright.model.totals import Totals, totals
 from shopwright.model.work import open_jobs
 from shopwright.solvers.lines import knapsack
@@ -138,6 +139,13 @@ def test_like_machines_are_named_once_for_their_row(monkeypatch):
     monkeypatch.setattr(type(row), "units", property(lambda r: calls.append(r) or units(r)))
     assert totals(plant).hours == {"M": pytest.approx(5 / 60)}
     assert len(calls) < 5
+
+
+def test_machines_that_no_plan_needs_stay_out_of_the_programs():
+    plant = read(FAULTS / "count-10000-quadratic")
+    plant = replace(plant, downtime=(Downtime(0, 60, "M#2"),))
+    assert len(Lines(plant, open_jobs(plant)).machines) == 6
+    assert solve(plant, iterations=10).measures["makespan"] == 1
 
 
 def test_the_knapsack_finishes_at_once_when_its_time_is_spent(monkeypatch):
