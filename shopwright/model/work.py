@@ -15,11 +15,9 @@ from weakref import finalize
 from shopwright.model.plan import Lot
 from shopwright.model.plant import Plant
 from shopwright.model.precedence import Arc, Key, Precedence
-from shopwright.model.resources import Changeovers, Resources
+from shopwright.model.resources import Resources
 from shopwright.model.routings import Option, Routings
 from shopwright.model.rows import Order
-
-__all__ = ["Changeovers", "Job", "Operation", "Option", "Work", "open_jobs", "required", "work_of"]
 
 
 @dataclass(frozen=True, slots=True)

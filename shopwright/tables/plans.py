@@ -10,7 +10,7 @@ from shopwright.model import BadInput, Lot, Plan, Plant, Routing
 from shopwright.model.calendars import Calendars
 from shopwright.model.limits import LATEST
 from shopwright.model.open_time import OpenTimes
-from shopwright.model.work import Changeovers
+from shopwright.model.resources import Changeovers
 from shopwright.tables.formats.csv_files import escape, write_csv
 from shopwright.tables.formats.files import WORKBOOKS, read_file
 from shopwright.tables.formats.text import check_size

@@ -146,12 +146,8 @@ class Lookout:
             if (before and before.lot not in self._trails) or self._went_on(lot):
                 return None
         elif trail and trail.start is not None:
-            ways = seen.past.ways
-            supplies = (o for o in seen.begun_of[lot.order] if o.step < lot.step)
             free = before.end + lot.start - lot.setup_start if before else 0.0
-            could = max(
-                planned.start, free, *(o.end + ways[o].routing.wait_minutes for o in supplies)
-            )
+            could = max(planned.start, free, *self._supplies(lot))
             start, told = lot.start, f"started at {self._when(lot.start)}"
         else:
             return None
@@ -159,6 +155,14 @@ class Lookout:
             return None
         message = f"Late start: lot {lot.lot} {told}; the plan has {self._when(planned.start)}."
         return Alert("late start", lot.machine, lot.lot, message)
+
+    def _supplies(self, lot: Lot) -> Iterator[float]:
+        """When the pieces of each begun lot of the order's earlier steps were there."""
+        past = self._seen.past
+        for arc in past.precedence.upstream((lot.order, lot.step)):
+            for other in self._seen.begun_of[lot.order]:
+                if (other.order, other.step) == arc.before:
+                    yield arc.ready(past.ways[other].routing, other.end)
 
     def _overrun(self, lot: Lot) -> Alert | None:
         if lot.lot not in self._trails:
