@@ -32,7 +32,9 @@ LITTLE_SLACK = 0.1
 NEARLY = 0.9
 """Beside the busiest machine, those count as bottlenecks that are this much as busy."""
 
-Kind = Literal["down", "floor", "rush", "kept", "late", "declined", "risk", "bottleneck", "stale"]
+Kind = Literal[
+    "lost", "down", "floor", "rush", "kept", "late", "declined", "risk", "bottleneck", "stale"
+]
 
 
 class Concern(Schema):
@@ -58,9 +60,11 @@ def _floor(site: Site, live: Issued, draft: Draft) -> Iterator[Concern]:
     try:
         floor = present(site, live)
         events = all_events(site, live) if live.is_past else floor.events
+    except BadInput as error:
+        yield Concern(kind="floor", name="Reports at odds", text=str(error))
+        return
     except ShopwrightError as error:
-        name = "Reports at odds" if isinstance(error, BadInput) else "The reports cannot be read"
-        yield Concern(kind="floor", name=name, text=str(error))
+        yield Concern(kind="lost", name="They cannot be read", text=str(error))
         return
     clock, now = live.plant.clock, (clock_minutes(live) or 0.0) + 1 if live.is_past else floor.now
     for stop in stops_of(in_order(events)):

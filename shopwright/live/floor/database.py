@@ -5,7 +5,6 @@ the file has lost any. Neither is in WAL mode. Before SQLite 3.51.3, that mode c
 which two connections write (the WAL-reset bug), and a server and a run are two.
 """
 
-import csv
 import fcntl
 import json
 import os
@@ -17,6 +16,7 @@ from pathlib import Path
 
 from shopwright.model import BadInput, ShopwrightError
 from shopwright.tables.atomic import replacing
+from shopwright.tables.formats.csv_files import read_rows
 from shopwright.tables.layout import locate
 
 FOLDER, COPY_FOLDER, FILE = "floor", "floor-copy", "reports.db"
@@ -162,11 +162,8 @@ class Database:
     def _has_exported(self, db: sqlite3.Connection) -> bool:
         """Whether it has the last count that a run took in, which tells even without a copy."""
         query = "SELECT 1 FROM entries WHERE time BETWEEN ?1 - 0.002 AND ?1 + 0.002"
-        with (
-            suppress(FileNotFoundError, KeyError, ValueError),  # Only a file of ours can tell.
-            self._exported.open(encoding="utf-8-sig", newline="") as file,
-        ):
-            ends = (row["end"] for row in csv.DictReader(file, restval="") if int(row["good"]))
+        with suppress(FileNotFoundError, KeyError, TypeError, ValueError):  # Then it cannot tell.
+            ends = (row["end"] for row in read_rows(self._exported) if int(row["good"]))
             last = max(map(datetime.fromisoformat, ends))
             return db.execute(query, [last.timestamp()]).fetchone() is not None
         return True
@@ -181,11 +178,11 @@ class Database:
             f"copy {COPY_FOLDER}/{FILE}, which has every report, to {own}."
             if restorable
             else f"restore it from a backup, since {COPY_FOLDER}/ has no whole copy. To go on "
-            f"without what is lost, move {exported}/runs.csv and {COPY_FOLDER}/ away too."
+            f"without what is lost, move {exported}/ and {COPY_FOLDER}/ away too."
         )
         return ReportsLost(
-            f"{self._path} {fault}. Finished work would be planned again, so this has stopped, "
-            f"and nothing was deleted. Move {own}* away, and {restore}"
+            f"{self._path} {fault}. Planning and reporting have stopped, or finished work would "
+            f"be planned again. Nothing was deleted. Move {own}* away, and {restore}"
         )
 
     @contextmanager

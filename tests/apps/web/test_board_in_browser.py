@@ -49,9 +49,12 @@ def test_from_no_plan_to_a_published_rush_order(page, tmp_path):
     with serving(plants.make_plant(tmp_path / "new", **COUNTED)) as address:
         page.goto(address)
         button(page, "Plan now").click()
+        expect(page.locator(".notice.job")).to_contain_text("Planning")
+        page.reload()
         expect(page.locator(".card", has_text="Tardiness")).to_contain_text("20 min")
         page.get_by_role("link", name="What if").click()
         expect(page.locator("#kinds [aria-pressed=true]")).to_have_text("Rush order")
+        expect(page.get_by_role("button", name="Extra shift")).to_be_hidden()
         for label, text in (("Order", "R#1"), ("Product", "gear"), ("Pieces", "10")):
             page.get_by_label(label, exact=True).fill(text)
         button(page, "Find the earliest date").click()
@@ -100,6 +103,8 @@ def test_drag_push_pin_undo_and_replan(page, server):
     button(page, "Move").click()
     expect(page.get_by_role("alert")).to_contain_text("Someone else has changed Draft 1")
     expect(page.locator("#verdict .line").first).to_have_text("Tardiness+50 min")
+    button(page, "Undo").click()
+    expect(page.get_by_role("alert")).to_have_count(0)
 
 
 def test_a_draft_that_the_floor_has_overtaken_is_brought_up_to_date(page, tmp_path):
@@ -126,8 +131,9 @@ def test_a_plan_is_chosen_from_a_front(page, server):
     page.get_by_label("Second measure").select_option("makespan")
     button(page, "Find the front").click()
     expect(page.locator("#plot .textpoint")).to_have_text(["p1"])
-    button(page, "Open as a draft").click()
+    button(page, "Open as a draft").dblclick()
     expect(page.locator("#verdict")).to_contain_text("Chosen from the front")
+    assert len(page.request.get(f"{server}/api/v1/drafts").json()) == 1
     expect(button(page, "Publish")).to_be_enabled()
 
 
@@ -156,6 +162,11 @@ def test_odd_names_stay_text_and_a_viewer_only_looks(page, tmp_path):
             page.get_by_label("Machine").select_option(odd)
         expect(page.locator(".sheet td").first).to_have_text(f"{odd}/1/1")
         expect(page.locator("b")).to_have_count(0)
+        page.get_by_role("link", name="viewer").click()
+        with page.expect_navigation():
+            button(page, "Sign out").click()
+        page.go_back()
+        expect(page.locator("h1")).to_have_text("Sign in")
 
 
 @contextmanager

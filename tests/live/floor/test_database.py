@@ -64,7 +64,7 @@ def test_if_the_copy_is_hit_too_the_runs_tell_of_the_loss(shift, older, mishap):
     for name in (OWN, COPY):
         MISHAPS[mishap](shift.folder / name, older)
     before = contents(shift.folder)
-    with pytest.raises(ReportsLost, match=r"restore it from a backup.*move data/floor/runs.csv"):
+    with pytest.raises(ReportsLost, match=r"restore it from a backup.*move data/floor/ and"):
         shift.night(70)
     assert contents(shift.folder) == before
     for name in ("floor", "floor-copy", "data/floor"):

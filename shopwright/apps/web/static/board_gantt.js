@@ -72,8 +72,8 @@ export class BoardGantt extends Gantt {
   labelsOf(lot) {
     const begun = this.begun.get(this.lots.name[lot]), [plain] = super.labelsOf(lot);
     if (!begun) return [plain];
-    const name = `${begun.end === null ? "" : "✓ "}${plain}`, count = `${name} · ${figure(begun.good)}/${figure(begun.quantity)}`;
-    return [begun.scrap ? `${count} · ${figure(begun.scrap)} scrap` : count, count, name];
+    const mark = begun.end === null ? "▶" : "✓", count = `${figure(begun.good)}/${figure(begun.quantity)}`, named = `${mark} ${plain} · ${count}`;
+    return [begun.scrap ? `${named} · ${figure(begun.scrap)} scrap` : named, named, `${mark} ${count}`, count, mark];
   }
 
   /** A line at the foot of the row for each lot, from its real start to its real end or the present. */

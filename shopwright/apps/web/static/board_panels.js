@@ -7,6 +7,7 @@ import { $, el, fill } from "./site.js";
 
 const MOST_FAULTS = 3, FIRST_FEW = 5;
 const GROUPS = {
+  lost: ["The floor's reports", "bad"],
   down: ["Machines down", "bad"],
   floor: ["From the floor", "warn"],
   rush: ["Rush orders only in this plan", "warn"],

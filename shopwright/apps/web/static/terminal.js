@@ -109,7 +109,7 @@ function reported(shift, queued) {
 
 function refusal(wrong, behind) {
   const button = (text, deed) => el("button", { onclick: async () => (await deed(outbox.refused(machine)), send()) }, text);
-  const { kind, lot } = wrong.report, what = spelt(wrong.report) + (lot && kind !== "start" ? ` of ${lot}` : "");
+  const { kind, lot } = wrong.report, what = spelt(wrong.report) + (lot && kind !== "start" ? ` (${lot})` : "");
   return el(".callout.bad",
     el("span", el("b", `Not saved: ${what}. `), wrong.refusal, behind > 0 && ` ${behind} more ${behind === 1 ? "waits" : "wait"} behind it.`),
     known && canBeMended(wrong.report) ? button("Put right", (entry) => mend(known, entry)) : button("Try again", outbox.amend),

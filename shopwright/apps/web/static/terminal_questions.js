@@ -2,7 +2,7 @@
 
 import { askChoice, askNumber, count } from "./keypad.js";
 import * as outbox from "./outbox.js";
-import { COUNTS, runningOf, stintOf, stopOf, tally } from "./terminal_shift.js";
+import { COUNTS, finishedOf, runningOf, stintOf, stopOf, tally } from "./terminal_shift.js";
 
 export const pieces = (number, kind = "") => `${count(number)} ${kind} ${number === 1 ? "piece" : "pieces"}`.replace("  ", " ");
 
@@ -48,7 +48,11 @@ export const canBeMended = ({ kind }) => kind === "start" || COUNTS.includes(kin
 export async function mend(shift, entry) {
   const { report } = entry, { machine } = report, running = runningOf(shift);
   const first = (missing) => outbox.postBefore(entry, { machine, run: shift.run, ...missing });
-  if (report.kind === "start" && stopOf(shift)) {
+  const finished = report.kind !== "start" && report.lot !== running?.lot.lot && finishedOf(shift, report.lot);
+  const last = finished && finished.reports.findLast(({ kind }) => kind === (report.kind === "scrap" ? "scrap" : "done"));
+  if (last) {
+    await addTo(finished, last, entry);
+  } else if (report.kind === "start" && stopOf(shift)) {
     if (await askChoice(`${machine} is reported as broken down`, { "It was running again": true })) first({ kind: "up" });
   } else if (report.kind === "start" && running) {
     const quantity = await askCount(running, "done");
@@ -61,6 +65,14 @@ export async function mend(shift, entry) {
   } else {
     await recount(shift, entry, report.undoes ? stintOf(shift, report.undoes) : running);
   }
+}
+
+/** A lot that another terminal has finished meanwhile takes a count as a correction of its `last` one. */
+async function addTo(stint, last, entry) {
+  const title = `${stint.lot.lot} is finished. How many does it still lack?`;
+  const more = await askWithin(stint, last.kind, { title, confirm: "Save", offer: entry.report.quantity, least: 0 });
+  if (more === 0) outbox.discard(entry);
+  else if (more) outbox.amend(entry, { kind: last.kind, lot: "", quantity: last.quantity + more, undoes: last.id });
 }
 
 async function recount(shift, entry, stint) {

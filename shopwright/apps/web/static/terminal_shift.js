@@ -6,6 +6,11 @@ export const COUNTS = ["pieces", "scrap", "done"];
 const isOpen = ({ reports }) => !["done", "up"].includes(reports.at(-1).kind);
 const timeOf = (report) => new Date(report.time).getTime();
 
+/** Lots are named ORDER/STEP/NUMBER, and a new plan may change the number. */
+const stepOf = (name) => name.replace(/\/[^/]*$/, "");
+const isOf = (stint, name) => stint.lot && stepOf(stint.lot.lot) === stepOf(name);
+
+export const finishedOf = (shift, name) => shift.stints.findLast((stint) => !isOpen(stint) && stint.lot?.lot === name);
 export const runningOf = (shift) => shift.stints.findLast((stint) => stint.lot && isOpen(stint));
 export const stopOf = (shift) => shift.stints.findLast((stint) => !stint.lot && isOpen(stint));
 export const stintOf = (shift, id) => shift.stints.find(({ reports }) => reports.some((each) => each.id === id));
@@ -24,7 +29,8 @@ export function withEntry(before, { report: { id, kind, lot, quantity = 0, undoe
   if (undoes) takeBack(shift, undoes, told);
   else if (kind === "start") start(shift, lot, told);
   else if (kind === "down") shift.stints.push({ lot: null, reports: [told] });
-  else (kind === "up" ? stopOf : runningOf)(shift)?.reports.push(told);
+  else if (kind === "up") stopOf(shift)?.reports.push(told);
+  else shift.stints.findLast((stint) => isOpen(stint) && isOf(stint, lot))?.reports.push(told);
   return shift;
 }
 
