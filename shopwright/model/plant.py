@@ -5,7 +5,6 @@ from functools import cached_property
 
 from shopwright.model.clock import Clock
 from shopwright.model.notes import Note
-from shopwright.model.objectives import OBJECTIVES as OBJECTIVES
 from shopwright.model.objectives import describe
 from shopwright.model.procedures import Procedures
 from shopwright.model.rows import (

@@ -5,6 +5,7 @@ from math import sqrt
 
 import numpy as np
 
+from shopwright.model.objectives import weighs_declines
 from shopwright.model.ranking import beats
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.repair.rest import Rest
@@ -51,7 +52,9 @@ class Trials:
 
     def is_better(self, schedule: Schedule, costs: Array) -> bool:
         """Beyond doubt, and by more than the price of its moves."""
-        first = [EXCESS] if "value" in self._rest.steady.plant.objectives else [EXCESS, DECLINED]
+        first = (
+            [EXCESS] if weighs_declines(self._rest.steady.plant.objectives) else [EXCESS, DECLINED]
+        )
         mine, theirs = schedule.measures[first].tolist(), self._pushed[first].tolist()
         if mine[0] or beats(theirs, mine) or beats(mine, theirs):
             return not mine[0] and beats(mine, theirs)

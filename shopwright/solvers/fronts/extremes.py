@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from shopwright.model import Budget, Plan, Plant
+from shopwright.model.objectives import weighs_declines
 from shopwright.model.work import open_jobs, required
 from shopwright.solvers import lines
 from shopwright.solvers.shop import portfolio as auto
@@ -18,7 +19,7 @@ def best_alone(plant: Plant, budget: Budget) -> Plan:
 
 def _alone(plant: Plant) -> Plant:
     """With its first objective alone, and without the orders that only value would take on."""
-    if "value" not in plant.objectives:
+    if not weighs_declines(plant.objectives):
         return replace(plant, objectives=plant.objectives[:1])
     jobs = open_jobs(plant)
     spare = {job.order.order for job in jobs} - {job.order.order for job in required(jobs)}

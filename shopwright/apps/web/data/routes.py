@@ -25,7 +25,6 @@ from shopwright.apps.web.data.reader import Reader
 from shopwright.apps.web.guard import PLANNER, takes
 from shopwright.apps.web.pages import page
 from shopwright.apps.web.site import Here
-from shopwright.model import OBJECTIVES
 from shopwright.tables.formats.files import SUFFIXES
 from shopwright.tables.schema import TABLES
 
@@ -46,9 +45,7 @@ router = APIRouter(tags=["data"], lifespan=_lifespan)
 @router.get("/data", include_in_schema=False)
 def data_page(request: Request) -> HTMLResponse:
     limits = {"most_bytes": files.MOST_BYTES, "most_unpacked": files.MOST_UNPACKED_BYTES}
-    return page(
-        request, "data.html", tables=TABLES, objectives=OBJECTIVES, suffixes=SUFFIXES, **limits
-    )
+    return page(request, "data.html", tables=TABLES, suffixes=SUFFIXES, **limits)
 
 
 @router.get(DATA)
