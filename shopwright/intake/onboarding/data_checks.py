@@ -146,7 +146,7 @@ def _rows_are_alternatives(guess: Guess, rates: pd.DataFrame, _: Tables) -> None
 def _step_has_one_operation(guess: Guess, _rates: pd.DataFrame, _: Tables) -> None:
     """Rows of one step that name different operations are no alternatives."""
     step = [guess.profile(name) for name in ("product", "step") if name in guess.columns]
-    for profile in (guess.export.profiles[header] for header in guess.left_over):
+    for profile in guess.export.profiles.values():
         if profile.heading.has("step") and not profile.numbers and varies_within(profile, *step):
             guess.contradict(
                 f"Rows of one step differ in {profile.header!r}, but are taken as alternatives. "

@@ -133,9 +133,8 @@ def _orders_within(lists: Sequence[Export], known: Known) -> list[Guess]:
 def _as_master(guess: Guess, known: Known, *, logged: bool) -> Guess:
     """Rates are master data where a log can correct them, unless that would lose a column."""
     master = score_table("master", guess.export, known).guess
-    if master.columns.keys() >= guess.columns.keys() and (
-        logged or repeated_share(guess, *ROUTING)
-    ):
+    loses_nothing = master.columns.keys() >= guess.columns.keys() - {"operation"}
+    if loses_nothing and (logged or repeated_share(guess, *ROUTING)):
         reason = guess.reason + "; the log will correct these rates" * logged
         return replace(guess, table="master", reason=reason, columns=master.columns)
     if logged:
