@@ -14,6 +14,7 @@ from shopwright.model import BadInput
 from shopwright.tables import Ingested, Settings, fetch_databases, input_files
 from shopwright.tables.ingesting import order_files
 from shopwright.tables.layout import locate
+from shopwright.tables.mapping.discovery import discover, unread_later_files
 from shopwright.tables.settings import stated
 from shopwright.tasks import backtest_stage, guards, stages
 from shopwright.tasks.hashing import files_under
@@ -128,12 +129,13 @@ def ingest(job: TrackedRun, request: Request, settings: Settings) -> Intake:
 
     unchanged()
     data = {name: md5 for name, md5 in content.items() if Path(name).name != "plan.yaml"}
-    tables = job.stage("ingest", [job.record.source, data, stages.reading(settings)], write)
+    layout = locate(request.origin)
+    unread = list(map(str, unread_later_files(layout, discover(layout))))  # No input shows these.
+    tables = job.stage("ingest", [job.record.source, data, unread, stages.reading(settings)], write)
     job.record.details["order_rows"] = order_rows = stages.rows_read(tables, "orders")
     if request.guarded and (last := Record.read_if_sound(previous_folder(job))):
         guards.refuse_lost_orders(order_rows, last.details.get("order_rows", 0), settings.guards)
-    root = locate(request.origin).root
-    lazy = {name: root / name for name in before if name.lower().endswith(".parquet")}
+    lazy = {name: layout.root / name for name in before if name.lower().endswith(".parquet")}
     return Intake(tables, lazy, {name: before[name] for name in lazy})
 
 

@@ -14,7 +14,7 @@ from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
 from shopwright.tables.mapping.columns import resolve
-from shopwright.tables.mapping.discovery import discover, source_files
+from shopwright.tables.mapping.discovery import discover, source_files, unread_later_files
 from shopwright.tables.mapping.gathering import Gatherer, matching_files
 from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
@@ -43,6 +43,7 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
         tables["orders"] = _without_overtaken_promises(tables["orders"], layout)
     if "runs" in tables and (tables["runs"]["order"] != "").any():
         intake.notes += open_pieces_as_quantity(found.get("orders", ()))
+    intake.notes += unread_later_files(layout, found)
     power = Power(tables.pop("power"), tuple(intake.scans)) if "power" in tables else None
     account = tuple(intake.ledger), tuple(intake.rejected), intake.needs_start
     if is_solved_model(layout.root):

@@ -37,3 +37,15 @@ def test_a_corrected_log_wins_whatever_the_times_of_the_files(tmp_path, first, c
     (tmp_path / "orders.csv").write_text("order,product,quantity\nA,gear,100\n")
     (tmp_path / "sources.yaml").write_text("runs: {files: logs/*.csv}\n")
     assert read(tmp_path, start="2026-01-06").orders[0].done == 30
+
+
+def test_a_later_file_that_is_not_read_is_warned_of(tmp_path):
+    (tmp_path / "routings.csv").write_text("product,machine,minutes_each\ngear,saw,1\n")
+    for name in ("kw8", "kw9", "kw10", "other11"):
+        (tmp_path / f"{name}.csv").write_text("order,product,quantity\nA,gear,100\n")
+
+    def warned(name):
+        (tmp_path / "sources.yaml").write_text(f"orders: {{files: {name}.csv}}\n")
+        return [note.text.split()[0] for note in read(tmp_path).notes if note.warning]
+
+    assert (warned("kw9"), warned("kw10")) == (["kw10.csv"], [])

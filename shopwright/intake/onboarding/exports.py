@@ -17,6 +17,7 @@ from shopwright.intake.onboarding.sheet_samples import MOST_COLUMNS, Part, read_
 from shopwright.model import BadInput
 from shopwright.tables.formats.files import SUFFIXES, is_data
 from shopwright.tables.formats.sheets import Sheet, stack
+from shopwright.tables.mapping.file_order import in_order
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.schema import FILE
 
@@ -79,21 +80,21 @@ def _shared_prefixes(headers: list[str]) -> dict[str, str]:
 
 
 def raw_files(plant: Path) -> list[str]:
-    """The plant's exports, named from its folder."""
+    """The plant's exports, named from its folder, earliest first."""
     paths = (p for p in (plant / RAW).glob("**/*") if p.suffix.lower() in SUFFIXES and is_data(p))
-    return sorted(path.relative_to(plant).as_posix() for path in paths)
+    return in_order(path.relative_to(plant).as_posix() for path in paths)
 
 
 def read_exports(
-    plant: Path, names: Iterable[str], apart: Callable[[Part], bool] = lambda _: False
+    plant: Path, names: Iterable[str], apart: Callable[[Part], object] = lambda _: None
 ) -> tuple[list[Export], dict[str, str]]:
     """The exports among these files, and the reason for each file that cannot be read.
 
-    Sheets for which `apart` holds are never taken together with the others.
+    Sheets for which `apart` differs are never taken together.
     """
     groups: list[list[Part]] = []
     unread = {}
-    for name in sorted(names):
+    for name in in_order(names):
         try:
             parts = read_parts(plant / name, name)
         except BadInput as error:

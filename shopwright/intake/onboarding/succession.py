@@ -56,7 +56,7 @@ def _globs(plant: Path, fit: Fit, kept: list[str]) -> list[str]:
     series = {series_name(name) for name in (*kept, new)}
     is_listed = set(fit.use.how.files) <= set(fit.use.files)
     if kept and is_listed and len(series) == 1 and not fit.replaced:
-        pattern = glob_for(in_order([*kept, new]), in_order(raw_files(plant)), RAW)
+        pattern = glob_for(in_order([*kept, new]), raw_files(plant), RAW)
         if isinstance(pattern, str) and not PurePosixPath(pattern).name.startswith("*."):
             return [pattern]
     globs = []

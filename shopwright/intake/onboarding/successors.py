@@ -20,7 +20,7 @@ from shopwright.model import BadInput
 from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.layout import locate
 from shopwright.tables.mapping.columns import named_headers
-from shopwright.tables.mapping.file_order import in_order, is_later_in_series, series_name
+from shopwright.tables.mapping.file_order import is_later_in_series, series_name
 from shopwright.tables.schema import TABLES, key
 
 FAIRLY_ALIKE = 0.5
@@ -161,7 +161,7 @@ def successors(plant: Path) -> list[Successor]:
     open_uses = [use for use in uses if _can_change(plant, use)]
     whole = {name for use in uses if not use.how.sheet for name in use.files}
     found = []
-    for name in (name for name in in_order(raw_files(plant)) if open_uses and name not in whole):
+    for name in (name for name in raw_files(plant) if open_uses and name not in whole):
         unread = [part for part in _parts(plant, name) if not any(u.reads(part) for u in uses)]
         if fits := _best_fits(plant, unread, [use for use in open_uses if name not in use.files]):
             outdated = all(_is_outdated(plant, fit, uses) for fit in fits)
