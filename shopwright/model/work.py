@@ -4,7 +4,7 @@ It is built once from a plant's tables. The checker works all of this out for it
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -151,6 +151,14 @@ def work_of(plant: Plant) -> Work:
 def open_jobs(plant: Plant) -> tuple[Job, ...]:
     """The unfinished orders, each after those that it waits for."""
     return work_of(plant).jobs
+
+
+def precedence_among(plant: Plant, keys: Iterable[Key]) -> Precedence:
+    """The arcs among those steps, whether or not they have work left."""
+    steps = defaultdict(set)
+    for order, step in keys:
+        steps[order].add(step)
+    return Precedence(plant.orders, work_of(plant).routings, steps)
 
 
 def required(jobs: Sequence[Job]) -> tuple[Job, ...]:

@@ -9,7 +9,7 @@ from shopwright.apps.web.shown import issued_review
 from shopwright.apps.web.site import Site
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.floor import Followed, floor_events
-from shopwright.live.supervisor.alerts import Alert, Lookout, Patience
+from shopwright.live.supervisor.alerts import Alert, AlertFinder, Patience
 from shopwright.model.events import Event
 
 
@@ -45,13 +45,13 @@ def present(site: Site, live: Issued) -> Present:
     now = max([running_minutes(live), *(event.time for event in news)])
     if not news:
         return Present(now, issued.events)
-    lookout = Lookout(live.plant, live.plan, events, now, Patience())
-    return Present(now, lookout.events, tuple(lookout.alerts()))
+    finder = AlertFinder(live.plant, live.plan, events, now, Patience())
+    return Present(now, finder.events, tuple(finder.alerts()))
 
 
 def unheeded(floor: Present, draft: Draft) -> list[Alert]:
     """The exceptions that have come since a draft, or the live plan itself, was made."""
     if not (floor.alerts and draft.events):
         return list(floor.alerts)
-    known = Lookout(draft.given, draft.live, draft.events, draft.now, Patience()).alerts()
+    known = AlertFinder(draft.given, draft.live, draft.events, draft.now, Patience()).alerts()
     return [alert for alert in floor.alerts if alert not in known]

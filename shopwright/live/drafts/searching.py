@@ -17,7 +17,7 @@ from shopwright.model.ranking import beats
 from shopwright.model.validate import validate
 from shopwright.model.ways import Ways
 from shopwright.solvers import auto
-from shopwright.solvers.repair.lining import Lining
+from shopwright.solvers.repair.line_repair import LineRepair
 from shopwright.solvers.repair.repair import repair
 from shopwright.solvers.repair.situation import Situation, Stability
 from shopwright.solvers.shop.infeasibility import moment
@@ -31,9 +31,9 @@ def replan(draft: Draft, budget: Budget, stability: Stability) -> Draft:
     if draft.pins and not draft.verdict.ok:
         with suppress(Infeasible):  # Left to itself, the search may never find its way to the pins.
             draft = push_back(draft)
-    if not (lined := _lined(draft, budget, stability)):
+    if not (planned := _by_line_planner(draft, budget, stability)):
         return _searched(draft, draft.plant, budget, stability)
-    return _best([draft, lined]) if draft.verdict.ok else lined
+    return _best([draft, planned]) if draft.verdict.ok else planned
 
 
 def suppose(draft: Draft, change: Supposition, budget: Budget, stability: Stability) -> Draft:
@@ -83,9 +83,11 @@ def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) ->
     plain += insertions(draft, rush.order, stability.freeze)
     best = _best([*filter(in_time, plain), hurried])
     for shares in [(), lots] if due > earliest + 1 else [lots]:
-        lined = _lined(best, budget.part(1 if shares else 0.6), stability, deadline, shares)
-        if lined and in_time(lined):
-            best = _best([best, lined])
+        planned = _by_line_planner(
+            best, budget.part(1 if shares else 0.6), stability, deadline, shares
+        )
+        if planned and in_time(planned):
+            best = _best([best, planned])
             break
     else:
         *others, order = best.plant.orders
@@ -97,9 +99,9 @@ def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) ->
 
 def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> Draft:
     """A valid draft in which the rush order ends as early as was found."""
-    if (lining := _lining(draft, stability)).applies:
+    if (line_repair := _line_repair(draft, stability)).applies:
         with suppress(NoPlanFound, Infeasible):
-            lots = lining.soonest(rush.order, budget.part(FOR_LINES))
+            lots = line_repair.soonest(rush.order, budget.part(FOR_LINES))
             for tried in inserted(draft, lots, draft.pins | {lot.lot for lot in lots}):
                 return tried
     *others, order = draft.plant.orders
@@ -112,24 +114,26 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
     return _searched(start, alone, budget, replace(stability, move_price=0.0))
 
 
-def _lining(draft: Draft, stability: Stability) -> Lining:
+def _line_repair(draft: Draft, stability: Stability) -> LineRepair:
     situation = Situation(draft.plant, draft.plan, draft.events, draft.now, stability.freeze)
-    return Lining(situation, auto.on_means, draft.pins)
+    return LineRepair(situation, auto.on_means, draft.pins)
 
 
-def _lined(
+def _by_line_planner(
     draft: Draft, budget: Budget, stability: Stability, deadline: float = inf, shares: Plan = ()
 ) -> Draft | None:
     """The line planner's, if it applies and is valid. A `deadline` is for the newest order.
 
     That planner does not count moves, so it has no say where they have a price.
     """
-    if stability.move_price or not (lining := _lining(draft, stability)).applies:
+    if stability.move_price or not (line_repair := _line_repair(draft, stability)).applies:
         return None
     urgent = draft.plant.orders[-1].order if deadline < inf else ""
     with suppress(NoPlanFound, Infeasible):
-        lined = replace(draft, plan=lining.plan(budget.part(FOR_LINES), urgent, deadline, shares))
-        return lined if lined.verdict.ok else None
+        planned = replace(
+            draft, plan=line_repair.plan(budget.part(FOR_LINES), urgent, deadline, shares)
+        )
+        return planned if planned.verdict.ok else None
     return None
 
 

@@ -36,7 +36,7 @@ class Alert:
         return f"{self.kind}|{self.machine}|{self.subject}"
 
 
-class Lookout:
+class AlertFinder:
     """Reads what is missing too: a machine that reports starts, or ends, would report them all."""
 
     def __init__(

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from shopwright.evaluate import Verdict
-from shopwright.live.supervisor.alerts import Alert, Lookout, Patience
+from shopwright.live.supervisor.alerts import Alert, AlertFinder, Patience
 from shopwright.live.supervisor.patterns import Pattern, pattern_of
 from shopwright.live.supervisor.trials import Risk, Trials
 from shopwright.model import Budget, Clock, Infeasible, NoPlanFound, Plan, Plant
@@ -14,7 +14,7 @@ from shopwright.model.ranking import signed
 from shopwright.model.work import open_jobs
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.repair.repair import METHODS, SEARCHES, Repaired, conclude, gaps, verdict_on
-from shopwright.solvers.repair.rest import Rest
+from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import search
 from shopwright.solvers.repair.situation import Situation, Stability
 from shopwright.solvers.shop.scheduler import Schedule
@@ -72,9 +72,9 @@ class Supervisor:
 
     def review(self, plan: Plan, events: Sequence[Event], now: float, budget: Budget) -> Review:
         """Looks for new exceptions, and only then for a repair. Raises `BadInput`."""
-        lookout = Lookout(self.plant, plan, events, now, self.patience)
-        alerts = tuple(alert for alert in lookout.alerts() if alert.key not in self.seen)
-        review = Review(now, alerts, lookout.events)
+        finder = AlertFinder(self.plant, plan, events, now, self.patience)
+        alerts = tuple(alert for alert in finder.alerts() if alert.key not in self.seen)
+        review = Review(now, alerts, finder.events)
         if alerts:
             situation = Situation(self.plant, plan, review.events, now, self.stability.freeze)
             try:
@@ -88,7 +88,7 @@ class Supervisor:
         if not open_jobs(situation.rest):
             risks = _overdue(situation, verdict_on(situation, situation.completed(())), [])
             return replace(review, risks=risks, remark="Every lot has begun.")
-        rest = Rest(situation, budget, self.stability.move_price)
+        rest = RemainingWork(situation, budget, self.stability.move_price)
         with compiling(budget):
             trials = Trials(rest, budget.seed)
         pushed = verdict_on(situation, rest.plan(rest.pushed()))
@@ -109,7 +109,7 @@ class Supervisor:
         return replace(review, without=float(without), repaired=float(repaired), proposal=proposal)
 
     def _candidate(
-        self, rest: Rest, trials: Trials, kinds: list[str], budget: Budget
+        self, rest: RemainingWork, trials: Trials, kinds: list[str], budget: Budget
     ) -> tuple[str, Schedule]:
         """A pattern that gains as much as it once did saves the search. Another only starts it."""
         hint = None

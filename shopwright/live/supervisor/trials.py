@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.model.objectives import weighs_declines
 from shopwright.model.ranking import beats
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.repair.rest import Rest
+from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, MEASURES, MOVED, Schedule
 from shopwright.solvers.uncertainty.simulation import Played, ample_samples, batches, play_out
 
@@ -31,7 +31,7 @@ class Risk:
 class Trials:
     """Sets repairs against doing nothing, in which every machine keeps its sequence."""
 
-    def __init__(self, rest: Rest, seed: int) -> None:
+    def __init__(self, rest: RemainingWork, seed: int) -> None:
         self._rest, self._seed = rest, seed
         plant = rest.situation.rest
         self._samples = ample_samples(len(rest.steady.operations), DRAWS) if plant.varies else 1

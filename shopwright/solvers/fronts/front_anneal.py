@@ -18,8 +18,8 @@ LEAST_PACE = 10
 @kernel
 def roam(
     shop: Shop,
-    walker: AnnealState,
-    aim: CostWeights,
+    state: AnnealState,
+    costs: CostWeights,
     heat: float,
     moves: int,
     front: Array,
@@ -31,11 +31,11 @@ def roam(
 
     A row of `front` holds the measures that `columns` names.
     """
-    made, pace = 0, max(LEAST_PACE, len(walker.notes) ** 2 // 16)
+    made, pace = 0, max(LEAST_PACE, len(state.notes) ** 2 // 16)
     while made < moves:
-        anneal(shop, walker, aim, heat, min(pace, moves - made), rises)
+        anneal(shop, state, costs, heat, min(pace, moves - made), rises)
         made = min(moves, made + pace)
-        measures = walker.kept.measures
+        measures = state.kept.measures
         valid = not measures[EXCESS] and measures[DECLINED] <= declined
         if valid and not _is_matched(measures, front, columns):
             break

@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.solvers.fronts.archive import Archive
 from shopwright.solvers.fronts.front_anneal import roam
 from shopwright.solvers.jit.compiled import Array
-from shopwright.solvers.shop.kernels import Walk, aim_for
+from shopwright.solvers.shop.kernels import Walk, cost_weights
 from shopwright.solvers.shop.scheduler import DECLINED, Problem, Schedule
 
 
@@ -16,9 +16,9 @@ class Roamer(Walk):
     """Improves the problem's last objective. It is used again and again, as a new one is dear."""
 
     def __init__(self, problem: Problem, start: Schedule, columns: Array, rolls: Array) -> None:
-        aim = aim_for(problem, problem.order[-1], start.measures, start.measures)
-        super().__init__(problem, start, aim, rolls)
-        self._columns, self._first_prices = columns, aim.weights
+        costs = cost_weights(problem, problem.order[-1], start.measures, start.measures)
+        super().__init__(problem, start, costs, rolls)
+        self._columns, self._first_prices = columns, costs.weights
         self._limited = np.array(problem.order[:-1])
         self._declines_freely = DECLINED not in problem.order
 
@@ -27,9 +27,9 @@ class Roamer(Walk):
         levels, prices = start.measures.copy(), self._first_prices.copy()
         levels[self._columns] = limits
         prices[self._columns] *= strictness
-        self.aim.levels[self._limited] = levels[self._limited]
-        self.aim.weights[self._limited] = prices[self._limited]
-        self.walker.jump_to(start)
+        self.costs.levels[self._limited] = levels[self._limited]
+        self.costs.weights[self._limited] = prices[self._limited]
+        self.state.jump_to(start)
         self.moves = 0
 
     def stops(self, heat: float, moves: int, archive: Archive[Schedule]) -> Iterator[Schedule]:
@@ -39,6 +39,6 @@ class Roamer(Walk):
         while left := last - self.moves:
             declined = inf if self._declines_freely else float(archive.declined)
             front = (archive.points, self._columns, declined)
-            self.moves += roam(self.shop, self.walker, self.aim, heat, left, *front, np.zeros(0))
-            yield self.walker.kept
+            self.moves += roam(self.shop, self.state, self.costs, heat, left, *front, np.zeros(0))
+            yield self.state.kept
         self.adapt_prices()

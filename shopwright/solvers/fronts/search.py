@@ -190,7 +190,7 @@ class Scout:
     def _walk(self, goal: int, moves: int, budget: Budget) -> None:
         finds, walk = self._finds, self._roamers[goal]
         heat = highest_heat(finds.columns[goal]) * self._between(*WARMTH)
-        stride = 1 + min(moves // LEAST_STEPS, 2000, 30 + 500_000 // len(walk.walker.notes))
+        stride = 1 + min(moves // LEAST_STEPS, 2000, 30 + 500_000 // len(walk.state.notes))
         while (done := max(walk.moves / moves, progress(budget, 0))) < 1:
             for kept in walk.stops(heat * 0.01 ** (done**2), stride, self._archive):
                 standing = standing_of(finds.problem, kept)

@@ -31,10 +31,10 @@ def random_draft(rig: Rig, random: np.random.Generator, seconds: float) -> Candi
 
 
 def polished(
-    rig: Rig, draft: Candidate, aim: Scalarising, iterations: int = 50
+    rig: Rig, draft: Candidate, scalarising: Scalarising, iterations: int = 50
 ) -> Candidate | None:
     """The best valid schedule with these modes that is found from here, if any."""
-    durations = _Durations(rig, draft, aim)
+    durations = _Durations(rig, draft, scalarising)
     seconds = durations.optimised(iterations) if draft.modes else None
     if seconds is None:
         return None
@@ -45,8 +45,8 @@ def polished(
 class _Durations:
     """The problem as SLSQP wants it. Its variables are durations, as shares of the first total."""
 
-    def __init__(self, rig: Rig, draft: Candidate, aim: Scalarising) -> None:
-        self.rig, self.aim, self.one = rig, aim, drafts_for(rig)
+    def __init__(self, rig: Rig, draft: Candidate, scalarising: Scalarising) -> None:
+        self.rig, self.scalarising, self.one = rig, scalarising, drafts_for(rig)
         self.one.load([draft])
         self.count, self.unit = len(draft.modes), sum(draft.seconds)
         self.length = self.one.objectives + rig.goals + self.count * (rig.gaps - rig.goals)
@@ -78,18 +78,22 @@ class _Durations:
         figures = self.figures(tuple(shares))
         if figures is None:
             return OUT_OF_REACH
-        return self.aim.score(figures[: self.one.objectives])[0] * self._weight()
+        return self.scalarising.score(figures[: self.one.objectives])[0] * self._weight()
 
     def score_slopes(self, shares: Array) -> Array:
         figures, costs = self.figures(tuple(shares)), self.one.objectives
         if figures is None:
             return np.zeros(self.count)
-        by_cost = self.aim.score(figures[:costs])[1]
+        by_cost = self.scalarising.score(figures[:costs])[1]
         return by_cost @ self.jacobian(tuple(shares))[:costs] * self._weight()
 
     def _weight(self) -> float:
         """Brings the score to the scale of relative changes, as SLSQP's first step assumes."""
-        return float(np.mean(self.aim.ranges / (np.abs(self.aim.ideal) + self.aim.ranges)))
+        return float(
+            np.mean(
+                self.scalarising.ranges / (np.abs(self.scalarising.ideal) + self.scalarising.ranges)
+            )
+        )
 
     def room(self, shares: Array) -> Array:
         """What is left of the horizon, the goal's tolerance and the limits. None may be below 0."""

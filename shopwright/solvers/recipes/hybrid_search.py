@@ -10,7 +10,7 @@ from shopwright.model import Budget
 from shopwright.solvers.recipes.arrays import Rig
 from shopwright.solvers.recipes.candidates import Candidate, thinned, unbeaten
 from shopwright.solvers.recipes.gradients import measure, polished, random_draft
-from shopwright.solvers.recipes.local_search import MOST_POINTS, improve, propose, walker_for
+from shopwright.solvers.recipes.local_search import MOST_POINTS, improve, propose, state_for
 from shopwright.solvers.recipes.simulation import drafts_for, finished
 
 ROUND_WORK = 200_000
@@ -24,39 +24,41 @@ FRESH_SHARE = 0.3
 class Worker:
     def __init__(self, rig: Rig, seed: int, number: int) -> None:
         self.rig = rig
-        self.walker = walker_for(rig, seed, number)
+        self.state = state_for(rig, seed, number)
         self.random = np.random.default_rng([seed, number])
 
     def round(self, front: list[Candidate]) -> list[Candidate]:
-        rig, walker = self.rig, self.walker
-        walker.front.load(front)
-        walker.aim.frame(front)
-        walker.found.load([])
-        improve(rig, walker, ROUND_WORK)
-        found = walker.found.unload()
+        rig, state = self.rig, self.state
+        state.front.load(front)
+        state.scalarising.frame(front)
+        state.found.load([])
+        improve(rig, state, ROUND_WORK)
+        found = state.found.unload()
         until = rig.steps[0] + 3 * ROUND_WORK * _needs_gradients(rig)
         while rig.steps[0] < until and not rig.halt[0]:
             rig.steps[0] += SCIPY_WORK
-            found += filter(None, [polished(rig, self._start(), walker.aim)])
+            found += filter(None, [polished(rig, self._start(), state.scalarising)])
         return found
 
     def _start(self) -> Candidate:
-        """Takes aim, and gives a schedule for SLSQP."""
-        propose(self.rig, self.walker)
-        start, aim = self.walker.best.draft(), self.walker.aim
+        """Chooses a target, and gives a schedule for SLSQP."""
+        propose(self.rig, self.state)
+        start, scalarising = self.state.best.draft(), self.state.scalarising
         if self.random.random() >= FRESH_SHARE:
             return start
         if self.random.random() < 0.5:  # One cost alone, whose end may lie far beyond the front.
-            others = np.arange(len(aim.target)) != self.random.integers(len(aim.target))
-            aim.target[others] += 1e3 * aim.ranges[others]
+            others = np.arange(len(scalarising.target)) != self.random.integers(
+                len(scalarising.target)
+            )
+            scalarising.target[others] += 1e3 * scalarising.ranges[others]
         return random_draft(self.rig, self.random, start.costs[0] * self.random.uniform(0.5, 1))
 
     def attempt(self) -> Candidate | None:
         """Looks for any valid schedule, from a random one."""
         seconds = self.rig.horizon * self.random.uniform(0.03, 1) ** 2
-        self.walker.aim.ranges[:] = 1e30  # No cost counts yet.
+        self.state.scalarising.ranges[:] = 1e30  # No cost counts yet.
         start = random_draft(self.rig, self.random, seconds)
-        return polished(self.rig, start, self.walker.aim, iterations=20)
+        return polished(self.rig, start, self.state.scalarising, iterations=20)
 
 
 def _needs_gradients(rig: Rig) -> bool:
@@ -68,7 +70,7 @@ def warm_up(rig: Rig, draft: Candidate) -> None:
     """Calls each kernel once, on a halted rig."""
     worker = Worker(rig, 0, 0)
     worker.round([draft])
-    propose(rig, worker.walker)
+    propose(rig, worker.state)
     if _needs_gradients(rig):
         load_gradients(rig)
 

@@ -33,39 +33,41 @@ class Scalarising(Bundle):
         return total / self.sharpness[0], np.exp(misses - total) / self.ranges
 
 
-def aim_for(objectives: int) -> Scalarising:
+def scalarising_for(objectives: int) -> Scalarising:
     return Scalarising(np.zeros(objectives), np.ones(objectives), np.zeros(objectives), np.ones(1))
 
 
 @inner
-def take_aim(aim: Scalarising, front: Drafts, rng: Array) -> int:
+def choose_target(scalarising: Scalarising, front: Drafts, rng: Array) -> int:
     """Picks a target, at times past an end of the front, and gives the row that comes nearest."""
-    aim.sharpness[0] = 3.0 * 15.0 ** uniform(rng)
+    scalarising.sharpness[0] = 3.0 * 15.0 ** uniform(rng)
     for cost in range(front.objectives):
         reach = 1.5 if uniform(rng) < 0.88 else 15.0
-        aim.target[cost] = aim.ideal[cost] + aim.ranges[cost] * reach * uniform(rng)
+        scalarising.target[cost] = scalarising.ideal[cost] + scalarising.ranges[
+            cost
+        ] * reach * uniform(rng)
     nearest, least = 0, np.inf
     for row in range(front.used[0]):
-        miss = _worst_miss(aim, front, row)
+        miss = _worst_miss(scalarising, front, row)
         if miss < least:
             nearest, least = row, miss
     return nearest
 
 
 @inner
-def score(aim: Scalarising, draft: Drafts) -> float:
+def score(scalarising: Scalarising, draft: Drafts) -> float:
     """A smooth maximum of the misses, so that hollows of the front are reached too."""
-    worst, total = _worst_miss(aim, draft, 0), 0.0
+    worst, total = _worst_miss(scalarising, draft, 0), 0.0
     for cost in range(draft.objectives):
-        miss = (draft.costs[cost] - aim.target[cost]) / aim.ranges[cost]
-        total += math.exp(aim.sharpness[0] * (miss - worst))
-    return worst + math.log(total) / aim.sharpness[0]
+        miss = (draft.costs[cost] - scalarising.target[cost]) / scalarising.ranges[cost]
+        total += math.exp(scalarising.sharpness[0] * (miss - worst))
+    return worst + math.log(total) / scalarising.sharpness[0]
 
 
 @inner
-def _worst_miss(aim: Scalarising, drafts: Drafts, row: int) -> float:
+def _worst_miss(scalarising: Scalarising, drafts: Drafts, row: int) -> float:
     worst = -np.inf
     for cost in range(drafts.objectives):
-        excess = drafts.costs[row * drafts.objectives + cost] - aim.target[cost]
-        worst = max(worst, excess / aim.ranges[cost])
+        excess = drafts.costs[row * drafts.objectives + cost] - scalarising.target[cost]
+        worst = max(worst, excess / scalarising.ranges[cost])
     return worst

@@ -15,16 +15,16 @@ from shopwright.model.event_history import History
 from shopwright.model.events import SAME_TIME, Contradiction, Event
 from shopwright.model.lot_reports import Trail
 from shopwright.model.open_time import OpenTimes
-from shopwright.model.precedence import Key, Precedence
+from shopwright.model.precedence import Key
 from shopwright.model.ways import Ways
-from shopwright.model.work import work_of
+from shopwright.model.work import precedence_among, work_of
 from shopwright.solvers.shop.scheduler import Timetable
 
 QUICKEST = 0.5
 """A lot is taken to have ended early, to make way for a reported one, if so much of it fits."""
 
 
-class Past:
+class PastWork:
     """The lots named in `frozen` count as begun too, if all that they wait for does."""
 
     def __init__(self, history: History, plant: Plant, now: float, frozen: set[str]) -> None:
@@ -41,7 +41,7 @@ class Past:
         self.open = OpenTimes(Calendars(plant, horizon))
         self._unbroken = OpenTimes(Calendars(history.plant, horizon))
         """Open time as it was planned for, without the breakdowns."""
-        self.precedence = _precedence(plant, planned)
+        self.precedence = precedence_among(plant, ((lot.order, lot.step) for lot in planned))
         self.timetable = Timetable(plant, self.ways, planned, now, horizon)
         """With the lots that have begun."""
         self._ended_by = self._implied_ends(planned)
@@ -266,13 +266,6 @@ def _horizon(plant: Plant, lots: list[Lot], now: float) -> float:
     """A time that no lot is pushed past."""
     stops = (row.end for row in plant.downtime if row.end < 1e6)
     return 2 * max([now, *stops, *(lot.end for lot in lots)]) + 60 * DAY
-
-
-def _precedence(plant: Plant, lots: list[Lot]) -> Precedence:
-    steps = defaultdict(set)
-    for lot in lots:
-        steps[lot.order].add(lot.step)
-    return Precedence(plant.orders, work_of(plant).routings, steps)
 
 
 def _cut_short(lot: Lot, by: Lot) -> Lot | None:

@@ -18,7 +18,7 @@ from shopwright.model.work import open_jobs
 from shopwright.solvers import support
 from shopwright.solvers.repair.induction import induce
 from shopwright.solvers.repair.moves import MOVED, Move, moves_between
-from shopwright.solvers.repair.rest import Rest
+from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import bounds_of, search
 from shopwright.solvers.repair.situation import Situation
 from shopwright.solvers.shop.scheduler import ATC, DECLINED, EDD, SPT, Rule, Schedule, dispatched
@@ -51,11 +51,11 @@ class Repaired(Result):
         }
 
 
-def _by_rule(rule: Rule, rest: Rest, budget: Budget) -> Schedule:
+def _by_rule(rule: Rule, rest: RemainingWork, budget: Budget) -> Schedule:
     return dispatched(rest.steady, rule)
 
 
-METHODS: dict[str, Callable[[Rest, Budget], Schedule]] = {
+METHODS: dict[str, Callable[[RemainingWork, Budget], Schedule]] = {
     "auto": search,
     "search": search,
     "push": lambda rest, _: rest.pushed(),
@@ -81,7 +81,7 @@ def repair(situation: Situation, method: str, budget: Budget, move_price: float 
         plan = situation.completed(())
         verdict = _about_the_past(situation, plan)
         return conclude(situation, plan, method, verdict.measures, None, monotonic() - began)
-    rest = Rest(situation, budget, move_price)
+    rest = RemainingWork(situation, budget, move_price)
     if rest.pins and method not in (*SEARCHES, "push"):
         raise BadInput(f"Method {method} cannot honour pins. Use --method auto, which can.")
     pushed = _about_the_past(situation, rest.plan(rest.pushed()))
@@ -123,7 +123,7 @@ def _still_best(situation: Situation, plan: Plan) -> bool:
     return old.ok and not (new.ok and beats(standing(plant, new), standing(plant, old)))
 
 
-def gaps(rest: Rest, schedule: Schedule) -> list[float]:
+def gaps(rest: RemainingWork, schedule: Schedule) -> list[float]:
     """For declined orders and for each objective: by how much another repair could be better."""
     objectives, known = rest.situation.plant.objectives, bounds_of(rest)
     declined = 0.0 if weighs_declines(objectives) else float(schedule.measures[DECLINED])

@@ -24,7 +24,7 @@ from shopwright.solvers.shop.scheduler import (
 )
 
 
-class Rest:
+class RemainingWork:
     """Needs a situation with work left. Raises `Infeasible` where a limit or a pin cannot hold."""
 
     def __init__(self, situation: Situation, budget: Budget, move_price: float = 0.0) -> None:
@@ -149,8 +149,10 @@ class Rest:
         past, operations = situation.past, self._bare.shop.operations
         option, number = past.ways[lot], self._numbers[lot.order, lot.step]
         open_time = past.open[lot.machine, option.routing.tools]
-        first = self._bare.shop.jobs["operation_from"][operations["job"][number]]
-        whole = not any(each.splits for each in self._bare.operations[first:number])
+        job = operations["job"][number]
+        first = self._bare.shop.jobs["operation_from"][job]
+        splits = any(each.splits for each in self._bare.operations[first:number])
+        whole = self._bare.jobs[job].is_chain and not splits
         lead = (operations["remaining"][first] - operations["remaining"][number]) * whole
         if (
             open_time.place(lot.start, option.minutes(lot.quantity), option.routing.pausable)[0]

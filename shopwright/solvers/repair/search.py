@@ -8,7 +8,7 @@ from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Plan
 from shopwright.model.events import SAME_TIME
 from shopwright.model.ranking import beats
-from shopwright.solvers.repair.rest import Rest
+from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.shop.scheduler import (
     LARGE,
     MOVED,
@@ -24,7 +24,7 @@ FOR_OBJECTIVES = 0.8
 """The share of the time. The remainder goes to putting lots back."""
 
 
-def search(rest: Rest, whole: Budget, hint: Plan | None = None) -> Schedule:
+def search(rest: RemainingWork, whole: Budget, hint: Plan | None = None) -> Schedule:
     """`hint` is another plan of the work that is left, which the result is no worse than."""
     budget = whole.part(1.0, at_most=0.5 + 2 * ample_seconds(rest.free))
     best = for_objectives(rest, budget.part(FOR_OBJECTIVES), hint)
@@ -40,7 +40,7 @@ def search(rest: Rest, whole: Budget, hint: Plan | None = None) -> Schedule:
     return steady.schedule
 
 
-def for_objectives(rest: Rest, budget: Budget, hint: Plan | None = None) -> Incumbent:
+def for_objectives(rest: RemainingWork, budget: Budget, hint: Plan | None = None) -> Incumbent:
     eager = tuple(replace(lot, not_before=None) for lot in rest.situation.ahead)
     best = Incumbent(rest.free, rest.schedule(rest.free, eager), budget, bounds_of(rest))
     for lots in filter(None, (rest.situation.ahead, hint)):
@@ -54,7 +54,7 @@ def for_objectives(rest: Rest, budget: Budget, hint: Plan | None = None) -> Incu
     return best
 
 
-def bounds_of(rest: Rest) -> dict[str, float]:
+def bounds_of(rest: RemainingWork) -> dict[str, float]:
     """Bounds for an empty floor hold for a busy one too, once what has begun is counted in."""
     plant, shop = rest.situation.rest, rest.steady.shop
     known = bounds(plant, plant.objectives)
@@ -67,7 +67,7 @@ def bounds_of(rest: Rest) -> dict[str, float]:
     return known
 
 
-def _without_needless_waits(rest: Rest, schedule: Schedule) -> Schedule:
+def _without_needless_waits(rest: RemainingWork, schedule: Schedule) -> Schedule:
     """Only the lots that have kept their place wait for their time."""
     tidy, anchors = deepcopy(schedule), rest.steady.shop.anchors
     starts = defaultdict(list)

@@ -11,8 +11,8 @@ from shopwright.model import BadInput, Lot, Order, Plan, Plant, Progress
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
 from shopwright.model.precedence import Key
-from shopwright.model.work import work_of
-from shopwright.solvers.repair.past import Past
+from shopwright.model.work import precedence_among, work_of
+from shopwright.solvers.repair.past import PastWork
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Situation:
         self._ordered = Counter({key: each.quantity for key, each in work.operations.items()})
         freezable = self._undisturbed() if freeze else set()
         frozen = {lot.lot for lot in plan if lot.order in freezable and lot.start < now + freeze}
-        self.past = Past(self.history, self.plant, now, frozen.union(kept))
+        self.past = PastWork(self.history, self.plant, now, frozen.union(kept))
         self.begun: Plan = tuple(map(self._recounted, self.past.begun))
         """The lots that no repair may move: those that have begun, and those that are frozen."""
         self.ahead: Plan = tuple(self.past.ahead)
@@ -70,7 +70,11 @@ class Situation:
             lot = self.history.lots[name]
             if trail.scrap() or (trail.good is not None and trail.good < lot.quantity):
                 changed.add(lot.order)
-        return {o.order for o in self.plant.orders if changed.isdisjoint((o.order, *o.after))}
+        steps = planned.keys() | self._ordered.keys()
+        precedence = precedence_among(self.plant, steps)
+        arcs = (arc for step in steps for arc in precedence.into(step))
+        followers = {arc.after[0] for arc in arcs if arc.before[0] in changed}
+        return {order.order for order in self.plant.orders} - changed - followers
 
     def _recounted(self, lot: Lot) -> Lot:
         was, option = self.history.lots[lot.lot], self.past.ways[lot]

@@ -14,9 +14,9 @@ from shopwright.model import Budget, Found, Infeasible, Lot, Plan, Plant, named
 from shopwright.model.events import SAME_TIME
 from shopwright.model.ranking import beats
 from shopwright.model.ways import Ways
-from shopwright.model.work import open_jobs
+from shopwright.model.work import open_jobs, work_of
 from shopwright.solvers.methods import Method
-from shopwright.solvers.repair.rest import Rest
+from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import for_objectives
 from shopwright.solvers.repair.situation import Situation
 
@@ -27,11 +27,8 @@ AFRESH = 0.7
 def under_way(plant: Plant, last: Plan) -> list[Lot]:
     """The lots that the last plan has running at this one's start, if the tables agree."""
     ways = Ways(plant)
-    ready = {
-        (job.order.order, job.operations[0].step): job.operations[0]
-        for job in open_jobs(plant)
-        if job.order.release <= 0 and not job.after
-    }
+    operations = work_of(plant).operations
+    ready = {key: each for key, each in operations.items() if not (each.release or each.arcs)}
     return [
         lot
         for lot in last
@@ -69,7 +66,7 @@ def _continues(first: Lot | None, lot: Lot) -> bool:
 
 def _parted(plant: Plant, running: list[Lot], fresh: Plan) -> tuple[list[Lot], list[Lot]]:
     """What is left of each running lot, and the fresh plan's other lots."""
-    operations = {(o.order.order, o.step): o for job in open_jobs(plant) for o in job.operations}
+    operations = work_of(plant).operations
     left = {step: operation.quantity for step, operation in operations.items()}
     heads: list[Lot] = []
     others = list(fresh)
@@ -91,7 +88,7 @@ def _around(situation: Situation, budget: Budget, fresh: Found) -> Plan:
     """A plan made for chance is only pushed back, since the search would judge it on the means."""
     if not open_jobs(situation.rest):
         return situation.completed(())
-    rest = Rest(situation, budget)
+    rest = RemainingWork(situation, budget)
     if fresh.hedged:
         return rest.plan(rest.schedule(rest.free, situation.ahead))
     return rest.plan(for_objectives(rest, budget).schedule)

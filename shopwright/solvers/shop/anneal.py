@@ -34,74 +34,74 @@ SETTING_OUT = 15
 
 @kernel
 def anneal(
-    shop: Shop, walker: AnnealState, aim: CostWeights, temperature: float, moves: int, rises: Array
+    shop: Shop, state: AnnealState, costs: CostWeights, temperature: float, moves: int, rises: Array
 ) -> None:
-    """Tries so many moves from the walker's trial schedule, and notes the best that it meets.
+    """Tries so many moves from the state's trial schedule, and notes the best that it meets.
 
     If `rises` has a place for each move, it gets what each would have added to the cost.
     """
-    tally, count = walker.tally[0], len(walker.notes)
-    _start_afresh(shop, walker, aim)
+    tally, count = state.tally[0], len(state.notes)
+    _start_afresh(shop, state, costs)
     for move in range(moves):
         if tally.accepted > 20 + count // 4:
-            sort_by_time(shop, walker)
-            _start_afresh(shop, walker, aim)
+            sort_by_time(shop, state)
+            _start_afresh(shop, state, costs)
         tally.low, tally.high, tally.reach = count, NONE, NONE
-        record = walker.yields[propose(shop, walker, aim)]
+        record = state.yields[propose(shop, state, costs)]
         record.effort += SETTING_OUT
         if tally.high == NONE:
             continue
-        allowed = -temperature * log(1 - uniform(walker.rng))
-        reached = _retime(shop, walker, aim, inf if len(rises) else allowed)
+        allowed = -temperature * log(1 - uniform(state.rng))
+        reached = _retime(shop, state, costs, inf if len(rises) else allowed)
         record.effort += reached - tally.low
-        rise = cost_of(aim, walker.trial.measures) - tally.cost if reached > count else inf
+        rise = cost_of(costs, state.trial.measures) - tally.cost if reached > count else inf
         if move < len(rises):
             rises[move] = rise
         if rise <= allowed + 1e-9:
-            _keep(shop, walker, aim)
+            _keep(shop, state, costs)
             record.effort += count
             record.gain += sqrt(max(0.0, -rise))
         else:
-            copy_lots(walker.kept, walker.trial, tally.low, min(reached, count))
+            copy_lots(state.kept, state.trial, tally.low, min(reached, count))
 
 
 @inner
-def _start_afresh(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
-    tally = walker.tally[0]
-    clear_floor(shop, walker.trial)
-    _save(walker.trial, walker.kept_floors, 0)
-    tally.low, tally.high, tally.accepted = 0, len(walker.notes) - 1, 0
-    _retime(shop, walker, aim, inf)
-    _keep(shop, walker, aim)
+def _start_afresh(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
+    tally = state.tally[0]
+    clear_floor(shop, state.trial)
+    _save(state.trial, state.kept_floors, 0)
+    tally.low, tally.high, tally.accepted = 0, len(state.notes) - 1, 0
+    _retime(shop, state, costs, inf)
+    _keep(shop, state, costs)
 
 
 @inline
-def propose(shop: Shop, walker: AnnealState, aim: CostWeights) -> int:
+def propose(shop: Shop, state: AnnealState, costs: CostWeights) -> int:
     """Makes a move of a random kind, and returns the kind's place in MOVES."""
-    draw, kind = uniform(walker.rng), 0
-    while draw > walker.yields[kind].odds and kind + 1 < len(MOVES):
+    draw, kind = uniform(state.rng), 0
+    while draw > state.yields[kind].odds and kind + 1 < len(MOVES):
         kind += 1
     if kind == REORDER:
-        reorder(shop, walker, aim)
+        reorder(shop, state, costs)
     elif kind in (REASSIGN, TRADE):
-        reassign(shop, walker, aim, kind == TRADE)
+        reassign(shop, state, costs, kind == TRADE)
     elif kind == SLIDE:
-        slide_order(shop, walker, aim)
+        slide_order(shop, state, costs)
     elif kind == BATCH:
-        move_batch(shop, walker, aim)
+        move_batch(shop, state, costs)
     elif kind == RESIZE:
-        resize(shop, walker, aim)
+        resize(shop, state, costs)
     elif kind == WAIT:
-        wait(shop, walker, aim)
+        wait(shop, state, costs)
     elif kind == RECONSIDER:
-        reconsider(shop, walker, aim)
+        reconsider(shop, state, costs)
     elif kind == RESTORE:
-        restore(shop, walker, aim)
+        restore(shop, state, costs)
     return kind
 
 
 @inner
-def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -> int:
+def _retime(shop: Shop, state: AnnealState, costs: CostWeights, allowed: float) -> int:
     """Times the trial from the move on. Returns where it gave up, or a position past the end.
 
     Past the lots that the move set free, a delay can only be passed on. So the delays along the
@@ -109,28 +109,28 @@ def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -
     that only grows. It is a true lower bound, unless a calendar or a tool with several units can
     absorb a delay. A move that changes no lot's times or turn is given up too.
     """
-    trial, kept, tally = walker.trial, walker.kept, walker.tally[0]
+    trial, kept, tally = state.trial, state.kept, state.tally[0]
     count, stride = len(trial.sequence), tally.stride
-    settled = max(tally.high, tally.reach) if aim.screens and allowed < inf else count
-    per_minute = marginal_cost(aim, walker, MAKESPAN)
-    spare = aim.levels[MAKESPAN] - kept.measures[MAKESPAN]
+    settled = max(tally.high, tally.reach) if costs.screens and allowed < inf else count
+    per_minute = marginal_cost(costs, state, MAKESPAN)
+    spare = costs.levels[MAKESPAN] - kept.measures[MAKESPAN]
     rise = 0.0
     row = tally.low // stride
-    _restore(walker.kept_floors, row, trial)
+    _restore(state.kept_floors, row, trial)
     for first in range(row * stride, count, stride):
-        _save(trial, walker.trial_floors, row)
+        _save(trial, state.trial_floors, row)
         row += 1
         for position in range(first, min(first + stride, count)):
             index = trial.sequence[position]
             place(shop, trial, index)
             if position == tally.high and settled < count and len(shop.changes):
-                settled = max(settled, _last_relieved(shop, walker))
+                settled = max(settled, _last_relieved(shop, state))
             if position < settled:
                 continue
             if position == settled:
-                rise = _rise_so_far(shop, walker, aim, position)
-            rise += _new_delay(walker, index)
-            overrun = trial.lots[index].end - kept.lots[index].end - walker.notes[index].slack
+                rise = _rise_so_far(shop, state, costs, position)
+            rise += _new_delay(state, index)
+            overrun = trial.lots[index].end - kept.lots[index].end - state.notes[index].slack
             if position == tally.high:  # The move may have changed what follows this lot.
                 overrun = trial.lots[index].end - kept.measures[MAKESPAN]
             if rise + per_minute * max(overrun, spare) > allowed + 1e-6:
@@ -140,18 +140,18 @@ def _retime(shop: Shop, walker: AnnealState, aim: CostWeights, allowed: float) -
 
 
 @inline
-def _last_relieved(shop: Shop, walker: AnnealState) -> int:
+def _last_relieved(shop: Shop, state: AnnealState) -> int:
     """The last position past the move whose lot has an easier changeover, after a moved one.
 
     The trial has been timed as far as the move goes.
     """
-    lots, sequence, tally = walker.trial.lots, walker.trial.sequence, walker.tally[0]
+    lots, sequence, tally = state.trial.lots, state.trial.sequence, state.tally[0]
     last = NONE
     for moved in range(tally.low, tally.high + 1):
         index = sequence[moved]
-        new, old = lots[index], walker.kept.lots[index]
+        new, old = lots[index], state.kept.lots[index]
         same_turn = new.before == old.before and new.option == old.option and old.quantity > 0
-        station = walker.trial.stations[new.machine]
+        station = state.trial.stations[new.machine]
         if same_turn or station.lot != index:
             continue
         for position in range(tally.high + 1, len(sequence)):
@@ -176,18 +176,18 @@ def _is_easier(shop: Shop, new: int, old: int) -> bool:
 
 
 @inline
-def _rise_so_far(shop: Shop, walker: AnnealState, aim: CostWeights, settled: int) -> float:
+def _rise_so_far(shop: Shop, state: AnnealState, costs: CostWeights, settled: int) -> float:
     """What the lots up to that position add to the cost. Infinite if the move changed nothing."""
-    per_change = marginal_cost(aim, walker, CHANGEOVER)
-    per_load = marginal_cost(aim, walker, LOAD) / len(shop.machines)
-    per_kwh = marginal_cost(aim, walker, ENERGY) / 60
+    per_change = marginal_cost(costs, state, CHANGEOVER)
+    per_load = marginal_cost(costs, state, LOAD) / len(shop.machines)
+    per_kwh = marginal_cost(costs, state, ENERGY) / 60
     rise, changed = 0.0, False
-    for position in range(walker.tally[0].low, settled + 1):
-        index = walker.trial.sequence[position]
-        new, old = walker.trial.lots[index], walker.kept.lots[index]
+    for position in range(state.tally[0].low, settled + 1):
+        index = state.trial.sequence[position]
+        new, old = state.trial.lots[index], state.kept.lots[index]
         changed |= (new.end != old.end) | (new.before != old.before) | (new.option != old.option)
         if position < settled:
-            rise += _new_delay(walker, index)
+            rise += _new_delay(state, index)
         if new.change != old.change:
             longer = change_minutes(shop, new.change) - change_minutes(shop, old.change)
             rise += (per_change + per_load) * longer
@@ -195,35 +195,35 @@ def _rise_so_far(shop: Shop, walker: AnnealState, aim: CostWeights, settled: int
             drawn = new.work * shop.options[new.option].kw - old.work * shop.options[old.option].kw
             rise += per_load * (new.work - old.work) + per_kwh * drawn
             sooner = max(0.0, shop.options[old.option].wait - shop.options[new.option].wait)
-            rise -= walker.notes[index].delay_cost * sooner
+            rise -= state.notes[index].delay_cost * sooner
     return rise if changed else inf
 
 
 @inline
-def _new_delay(walker: AnnealState, index: int) -> float:
+def _new_delay(state: AnnealState, index: int) -> float:
     """The cost of the delay that a lot adds to what its cause passed on."""
-    delay_cost = walker.notes[index].delay_cost
+    delay_cost = state.notes[index].delay_cost
     if delay_cost == 0:
         return 0.0
-    new, old = walker.trial.lots, walker.kept.lots
+    new, old = state.trial.lots, state.kept.lots
     delay, cause = new[index].end - old[index].end, old[index].cause
     return delay_cost * (delay if cause == NONE else delay - new[cause].end + old[cause].end)
 
 
 @inner
-def _keep(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
-    trial, tally, count = walker.trial, walker.tally[0], len(walker.notes)
-    copy_lots(trial, walker.kept, tally.low, count)
-    new, old, row = walker.trial_floors, walker.kept_floors, tally.low // tally.stride
+def _keep(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
+    trial, tally, count = state.trial, state.tally[0], len(state.notes)
+    copy_lots(trial, state.kept, tally.low, count)
+    new, old, row = state.trial_floors, state.kept_floors, tally.low // tally.stride
     stations, units = row * len(trial.stations), row * len(trial.units)
     _copy(new.stations, stations, old.stations, stations, len(new.stations) - stations)
     _copy(new.units, units, old.units, units, len(new.units) - units)
-    _copy(trial.stations, 0, walker.kept.stations, 0, len(trial.stations))
-    tally.cost = cost_of(aim, trial.measures)
+    _copy(trial.stations, 0, state.kept.stations, 0, len(trial.stations))
+    tally.cost = cost_of(costs, trial.measures)
     tally.accepted += 1
-    if _ranks_first(aim.order, trial.measures, walker.best.measures):
-        copy_lots(trial, walker.best, 0, count)
-    survey(shop, walker, aim)
+    if _ranks_first(costs.order, trial.measures, state.best.measures):
+        copy_lots(trial, state.best, 0, count)
+    survey(shop, state, costs)
 
 
 @inline

@@ -11,11 +11,11 @@ from shopwright.model.ranking import beats
 from shopwright.solvers.jit.compiled import Array, compiling, new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
 from shopwright.solvers.shop.anneal import anneal
-from shopwright.solvers.shop.anneal_state import CostWeights, walker_at
+from shopwright.solvers.shop.anneal_state import CostWeights, state_at
 from shopwright.solvers.shop.arrays import DECLINED, EXCESS, Schedule
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.stages import aim_for, highest_heat, move_odds
+from shopwright.solvers.shop.stages import cost_weights, highest_heat, move_odds
 
 SHORT = 0.03
 """The share of a first, short walk. It often reaches the floor, and leaves the time to others."""
@@ -45,27 +45,27 @@ def improve(
 
 
 class Walk:
-    """One walker, with the prices of its limits and the odds of its moves, which both adapt."""
+    """One walk, with the prices of its limits and the odds of its moves, which both adapt."""
 
-    def __init__(self, problem: Problem, start: Schedule, aim: CostWeights, rolls: Array) -> None:
-        self.walker = walker_at(start, rolls)
+    def __init__(self, problem: Problem, start: Schedule, costs: CostWeights, rolls: Array) -> None:
+        self.state = state_at(start, rolls)
         self.moves = 0
         self.shop = problem.shop
-        self.aim = replace(aim, weights=aim.weights.copy())
-        self._limits = np.flatnonzero((aim.levels > -inf) & (aim.weights > 0))
-        self._least_prices = aim.weights / 10
-        self._first_odds = move_odds(problem, aim)
+        self.costs = replace(costs, weights=costs.weights.copy())
+        self._limits = np.flatnonzero((costs.levels > -inf) & (costs.weights > 0))
+        self._least_prices = costs.weights / 10
+        self._first_odds = move_odds(problem, costs)
 
     def go(self, temperature: float, moves: int, rises: Array | None = None) -> None:
         self.adapt_odds()
         recorded = np.zeros(0) if rises is None else rises
-        anneal(self.shop, self.walker, self.aim, temperature, moves, recorded)
+        anneal(self.shop, self.state, self.costs, temperature, moves, recorded)
         self.moves += moves
         self.adapt_prices()
 
     def adapt_odds(self) -> None:
         """Favours the moves that have lately gained the most for their effort."""
-        yields = self.walker.yields
+        yields = self.state.yields
         gain, effort = yields["gain"], yields["effort"]
         odds = self._first_odds
         if gain.sum() > 0:
@@ -77,9 +77,9 @@ class Walk:
 
     def adapt_prices(self) -> None:
         """A limit that is being passed grows dearer, and one that holds cheaper."""
-        weights, levels = self.aim.weights, self.aim.levels
+        weights, levels = self.costs.weights, self.costs.levels
         for name in self._limits:
-            factor = 1.3 if self.walker.kept.measures[name] > levels[name] + 1e-6 else 0.95
+            factor = 1.3 if self.state.kept.measures[name] > levels[name] + 1e-6 else 0.95
             weights[name] = min(1e6, max(self._least_prices[name], weights[name] * factor))
 
 
@@ -90,29 +90,29 @@ def _at_floor(incumbent: Incumbent, goal: int, schedule: Schedule | None = None)
 
 def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float) -> None:
     problem, start = incumbent.problem, incumbent.schedule
-    aim = aim_for(problem, goal, start.measures, incumbent.floors)
+    costs = cost_weights(problem, goal, start.measures, incumbent.floors)
     with compiling(whole):
-        heat = min(highest_heat(goal), 0.3 * _typical_rise(problem, start, aim))
+        heat = min(highest_heat(goal), 0.3 * _typical_rise(problem, start, costs))
     streams = [new_rng(whole.seed, next(incumbent.serial)) for _ in range(whole.workers)]
-    walks = [Walk(problem, start, aim, rolls) for rolls in streams]
+    walks = [Walk(problem, start, costs, rolls) for rolls in streams]
     budget = whole.part(share)
     for meeting in MEETINGS:
         in_parallel(partial(_walk, incumbent, goal, budget, heat, meeting), walks)
         for walk in walks:
-            incumbent.offer(walk.walker.best)
+            incumbent.offer(walk.state.best)
         if budget.spent or _at_floor(incumbent, goal):
             return
         leader = min(
-            (walk.walker.kept for walk in walks),
-            key=lambda schedule: float(aim.weights @ np.maximum(schedule.measures, aim.levels)),
+            (walk.state.kept for walk in walks),
+            key=lambda schedule: float(costs.weights @ np.maximum(schedule.measures, costs.levels)),
         )
         for walk in walks:
-            walk.walker.jump_to(incumbent.schedule if meeting >= QUENCH else leader)
+            walk.state.jump_to(incumbent.schedule if meeting >= QUENCH else leader)
 
 
-def _typical_rise(problem: Problem, start: Schedule, aim: CostWeights) -> float:
+def _typical_rise(problem: Problem, start: Schedule, costs: CostWeights) -> float:
     """By how much a bad move usually raises the cost, limits aside."""
-    free = replace(aim, weights=np.where(aim.levels == -inf, aim.weights, 0.0))
+    free = replace(costs, weights=np.where(costs.levels == -inf, costs.weights, 0.0))
     rises = np.zeros(min(1000, 20 + 200_000 // len(start.lots)))
     Walk(problem, start, free, new_rng(0)).go(0.3, len(rises), rises)
     rises = rises[rises > 1e-9]
@@ -122,7 +122,7 @@ def _typical_rise(problem: Problem, start: Schedule, aim: CostWeights) -> float:
 def _walk(
     incumbent: Incumbent, goal: int, budget: Budget, heat: float, until: float, walk: Walk
 ) -> None:
-    moves = min(2000, 30 + 500_000 // len(walk.walker.notes))
+    moves = min(2000, 30 + 500_000 // len(walk.state.notes))
     if budget.iterations is not None:
         moves = min(moves, 1 + budget.iterations // 50)
     while (done := progress(budget, walk.moves)) < until:
@@ -130,6 +130,6 @@ def _walk(
         if done > QUENCH:
             temperature *= 1e-3 ** ((done - QUENCH) / (1 - QUENCH))
         walk.go(temperature, moves)
-        incumbent.announce(walk.walker.best.measures)
-        if _at_floor(incumbent, goal, walk.walker.best):
+        incumbent.announce(walk.state.best.measures)
+        if _at_floor(incumbent, goal, walk.state.best):
             return

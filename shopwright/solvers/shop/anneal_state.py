@@ -1,4 +1,4 @@
-"""The state of one annealing walk, and what it aims for."""
+"""The state of one annealing walk, and the weights of its cost."""
 
 from copy import deepcopy
 from dataclasses import dataclass
@@ -85,7 +85,7 @@ class AnnealState(Bundle):
         self.trial.sequence[:] = schedule.sequence
 
 
-def walker_at(schedule: Schedule, rng: Array) -> AnnealState:
+def state_at(schedule: Schedule, rng: Array) -> AnnealState:
     count = len(schedule.lots)
     tally = np.zeros(4, TALLY)  # Only the first is used. The rest keep other threads' data away.
     tally["stride"] = stride = max(8, len(schedule.stations) + len(schedule.units) // 4)
@@ -109,20 +109,20 @@ def walker_at(schedule: Schedule, rng: Array) -> AnnealState:
 
 
 @inline
-def cost_of(aim: CostWeights, measures: Array) -> float:
+def cost_of(costs: CostWeights, measures: Array) -> float:
     cost = 0.0
     for name in range(len(MEASURES)):
-        cost += aim.weights[name] * max(measures[name], aim.levels[name])
+        cost += costs.weights[name] * max(measures[name], costs.levels[name])
     return cost
 
 
 @inline
-def touch(walker: AnnealState, index: int) -> Record:
+def touch(state: AnnealState, index: int) -> Record:
     """Records that a move changes a lot, and returns it."""
-    tally, lot = walker.tally[0], walker.trial.lots[index]
+    tally, lot = state.tally[0], state.trial.lots[index]
     tally.low = min(tally.low, lot.position)
     tally.high = max(tally.high, lot.position)
-    tally.reach = max(tally.reach, walker.notes[index].reach)
+    tally.reach = max(tally.reach, state.notes[index].reach)
     return lot
 
 

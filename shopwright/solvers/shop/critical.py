@@ -17,53 +17,53 @@ from shopwright.solvers.shop.measures import ON_TIME, last_lot
 
 
 @inline
-def marginal_cost(aim: CostWeights, walker: AnnealState, name: int) -> float:
+def marginal_cost(costs: CostWeights, state: AnnealState, name: int) -> float:
     """What one more unit of a measure costs in the kept schedule."""
-    return aim.weights[name] if walker.kept.measures[name] >= aim.levels[name] else 0.0
+    return costs.weights[name] if state.kept.measures[name] >= costs.levels[name] else 0.0
 
 
 @inner
-def survey(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Takes notes on the kept schedule, going back from each costly end along its causes."""
-    lots, notes, tally = walker.kept.lots, walker.notes, walker.tally[0]
-    makespan = walker.kept.measures[MAKESPAN]
+    lots, notes, tally = state.kept.lots, state.notes, state.tally[0]
+    makespan = state.kept.measures[MAKESPAN]
     for index in range(len(lots)):
         note = notes[index]
         note.delay_cost, note.slack = 0.0, makespan - lots[index].end
         note.critical, note.next, note.reach = False, NONE, 0
-    longest = makespan - ON_TIME if marginal_cost(aim, walker, MAKESPAN) else inf
+    longest = makespan - ON_TIME if marginal_cost(costs, state, MAKESPAN) else inf
     for number in range(len(shop.jobs)):
-        last = last_lot(shop, walker.kept, shop.jobs[number])
+        last = last_lot(shop, state.kept, shop.jobs[number])
         if last != NONE:
-            notes[last].delay_cost = _delay_cost(aim, walker, shop.jobs[number], lots[last].end)
+            notes[last].delay_cost = _delay_cost(costs, state, shop.jobs[number], lots[last].end)
             notes[last].critical = notes[last].delay_cost > 0 or lots[last].end >= longest
     critical = blocked = 0
     for position in range(len(lots) - 1, -1, -1):
-        index = walker.kept.sequence[position]
+        index = state.kept.sequence[position]
         lot, note = lots[index], notes[index]
         if lot.before != NONE:
             before = notes[lot.before]
             before.next, before.reach = index, max(before.reach, position)
         if longest < inf and lot.quantity:
-            _pass_slack(shop, walker, lot, note.slack)
+            _pass_slack(shop, state, lot, note.slack)
         if note.critical:
-            walker.critical[critical] = index
+            state.critical[critical] = index
             critical += 1
             if lot.cause != NONE:
                 cause = notes[lot.cause]
                 cause.critical = True
                 cause.delay_cost += note.delay_cost
-                if is_blocked(shop, walker, index):
+                if is_blocked(shop, state, index):
                     cause.reach = max(cause.reach, position)
-                    walker.blocked[blocked] = index
+                    state.blocked[blocked] = index
                     blocked += 1
     tally.critical, tally.blocked = critical, blocked
 
 
 @inline
-def is_blocked(shop: Shop, walker: AnnealState, index: int) -> bool:
+def is_blocked(shop: Shop, state: AnnealState, index: int) -> bool:
     """Whether a lot waited for a machine or a tool, and not for its own pieces."""
-    lot = walker.kept.lots[index]
+    lot = state.kept.lots[index]
     if lot.cause == NONE:
         return False
     operation = shop.operations[lot.operation]
@@ -74,20 +74,20 @@ def is_blocked(shop: Shop, walker: AnnealState, index: int) -> bool:
 
 
 @inline
-def _delay_cost(aim: CostWeights, walker: AnnealState, job: Record, end: float) -> float:
-    delay_cost = aim.weights[EXCESS] if end > job.limit + ON_TIME else 0.0
+def _delay_cost(costs: CostWeights, state: AnnealState, job: Record, end: float) -> float:
+    delay_cost = costs.weights[EXCESS] if end > job.limit + ON_TIME else 0.0
     late = end - job.due
     if late > ON_TIME:
         slope = (
-            marginal_cost(aim, walker, TARDINESS) + marginal_cost(aim, walker, PENALTY) * 2 * late
+            marginal_cost(costs, state, TARDINESS) + marginal_cost(costs, state, PENALTY) * 2 * late
         )
-        delay_cost += job.weight * (slope + marginal_cost(aim, walker, LATE_ORDERS) / late)
+        delay_cost += job.weight * (slope + marginal_cost(costs, state, LATE_ORDERS) / late)
     return delay_cost
 
 
 @inline
-def _pass_slack(shop: Shop, walker: AnnealState, lot: Record, slack: float) -> None:
-    lots, notes = walker.kept.lots, walker.notes
+def _pass_slack(shop: Shop, state: AnnealState, lot: Record, slack: float) -> None:
+    lots, notes = state.kept.lots, state.notes
     operation = shop.operations[lot.operation]
     for link in range(operation.earlier_from, operation.earlier_to):
         earlier = shop.links[link]

@@ -64,10 +64,17 @@ def fit(shop: Shop, schedule: Schedule, lot: Record) -> None:
     earliest = max(free, ready)
     if lot.hold > earliest:
         earliest, lot.cause = lot.hold, NONE
-    lot.start, lot.end = run(shop, schedule, option.calendar, earliest, lot.work, option.pausable)
-    lot.handover = lot.end + option.wait
+    lot.start, end = run(shop, schedule, option.calendar, earliest, lot.work, option.pausable)
+    end_at(lot, option, end)
     if lot.change == NONE:
         lot.setup_start = lot.setup_end = lot.start
+
+
+@inline
+def end_at(lot: Record, option: Record, end: float) -> None:
+    """Sets a lot's end, and with it the time at which the next step may have its pieces."""
+    lot.end = end
+    lot.handover = end + option.wait
 
 
 @inline

@@ -13,7 +13,7 @@ from shopwright.solvers.shop.anneal_state import (
     CostWeights,
     copy_lots,
     cost_of,
-    walker_at,
+    state_at,
 )
 from shopwright.solvers.shop.arrays import DECLINED, EPSILON, EXCESS, MEASURES, NONE, Schedule, Shop
 from shopwright.solvers.shop.critical import survey
@@ -22,6 +22,7 @@ from shopwright.solvers.shop.evaluator import (
     change_for,
     change_minutes,
     clear_floor,
+    end_at,
     fit,
     occupy,
     pieces_ready,
@@ -32,7 +33,7 @@ from shopwright.solvers.shop.evaluator import (
 from shopwright.solvers.shop.measures import ON_TIME, last_lot, measure
 from shopwright.solvers.shop.money import worth
 from shopwright.solvers.shop.sequence import sort_by_time
-from shopwright.solvers.shop.stages import aim_for, highest_heat, move_odds, typical_steps
+from shopwright.solvers.shop.stages import cost_weights, highest_heat, move_odds, typical_steps
 
 __all__ = [
     "DECLINED",
@@ -46,7 +47,6 @@ __all__ = [
     "Schedule",
     "Shop",
     "Walk",
-    "aim_for",
     "anneal",
     "assign",
     "change_for",
@@ -54,6 +54,8 @@ __all__ = [
     "clear_floor",
     "copy_lots",
     "cost_of",
+    "cost_weights",
+    "end_at",
     "fit",
     "highest_heat",
     "last_lot",
@@ -65,9 +67,9 @@ __all__ = [
     "propose",
     "run",
     "sort_by_time",
+    "state_at",
     "survey",
     "tools_free",
     "typical_steps",
-    "walker_at",
     "worth",
 ]

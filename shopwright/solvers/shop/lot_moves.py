@@ -11,82 +11,82 @@ from shopwright.solvers.shop.sequence import shift
 
 
 @inner
-def resize(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def resize(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Passes pieces to another lot of the operation: to a spare one splits, and all merges."""
-    lots, rng = walker.trial.lots, walker.rng
-    giver = any_lot(walker, aim)
+    lots, rng = state.trial.lots, state.rng
+    giver = any_lot(state, costs)
     operation = shop.operations[lots[giver].operation]
     others = operation.lot_to - operation.lot_from - 1
     if not others or not lots[giver].quantity:
         return
-    taker, wish = giver, uniform(rng) < 0.7
+    taker, wants_used = giver, uniform(rng) < 0.7
     for _ in range(others):
         taker = operation.lot_from + below(rng, others)
         taker += taker >= giver
-        if (lots[taker].quantity > 0) == wish:
+        if (lots[taker].quantity > 0) == wants_used:
             break
-    source, target = touch(walker, giver), touch(walker, taker)
+    source, target = touch(state, giver), touch(state, taker)
     fresh = target.quantity == 0
     if fresh:
-        target.option = any_option(walker, operation)
+        target.option = any_option(state, operation)
         target.hold = 0.0
-    pieces = max(_pieces(shop, walker, source, target), operation.min_lot if fresh else 1)
+    pieces = max(_pieces(shop, state, source, target), operation.min_lot if fresh else 1)
     if source.quantity - pieces < operation.min_lot:
         keep = uniform(rng) < 0.5 and source.quantity >= 2 * operation.min_lot
         pieces = source.quantity - operation.min_lot if keep else source.quantity
     assign(shop, source, source.option, source.quantity - pieces)
     assign(shop, target, target.option, target.quantity + pieces)
     if fresh:
-        relocate(shop, walker, taker, target.option, somewhere(shop, walker, giver))
+        relocate(shop, state, taker, target.option, somewhere(shop, state, giver))
 
 
 @inline
-def _pieces(shop: Shop, walker: AnnealState, source: Record, target: Record) -> int:
+def _pieces(shop: Shop, state: AnnealState, source: Record, target: Record) -> int:
     """How many pieces to pass: so that two ends meet, all of them, or any number on any scale."""
-    draw = uniform(walker.rng)
+    draw = uniform(state.rng)
     here, there = shop.options[source.option], shop.options[target.option]
     if draw < 0.4 and here.each + there.each > 0:
         mine, theirs = source.end, target.end
         if draw < 0.2 or not target.quantity:
-            stations = walker.kept.stations
+            stations = state.kept.stations
             mine, theirs = stations[here.machine].free, stations[there.machine].free
         if mine > theirs:
-            even = (mine - theirs) / (here.each + there.each) + uniform(walker.rng)
+            even = (mine - theirs) / (here.each + there.each) + uniform(state.rng)
             return int(min(even, source.quantity))
     if draw < 0.55:
         return source.quantity
     if draw < 0.7:
-        return 1 + below(walker.rng, source.quantity)
-    return int(source.quantity ** uniform(walker.rng))
+        return 1 + below(state.rng, source.quantity)
+    return int(source.quantity ** uniform(state.rng))
 
 
 @inner
-def wait(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def wait(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Holds a lot back or lets it go: against earliness or idling, for a price or a value."""
-    rng, index = walker.rng, any_lot(walker, aim)
-    lot, draw = walker.kept.lots[index], uniform(rng)
+    rng, index = state.rng, any_lot(state, costs)
+    lot, draw = state.kept.lots[index], uniform(rng)
     job = shop.jobs[shop.operations[lot.operation].job]
     if not lot.quantity:
         return
     hold = 0.0
     if draw < 0.25 and job.earliness_weight:
-        index, hold = _first_lot(shop, walker, job), job.ideal_start
+        index, hold = _first_lot(shop, state, job), job.ideal_start
     elif draw < 0.5 and len(shop.tariff) + len(shop.points):
-        hold = _landmark(shop, walker, job, lot)
+        hold = _landmark(shop, state, job, lot)
     elif draw < 0.6:
-        hold = lot.start + _next_gap(walker, index)
+        hold = lot.start + _next_gap(state, index)
     elif draw < 0.85:
-        hold = lot.start + 8 * aim.scale * 1e-5 ** uniform(rng) * (2 * below(rng, 2) - 1)
+        hold = lot.start + 8 * costs.scale * 1e-5 ** uniform(rng) * (2 * below(rng, 2) - 1)
         hold = round(hold) if uniform(rng) < 0.5 else hold
-    touch(walker, index).hold = max(0.0, hold)
+    touch(state, index).hold = max(0.0, hold)
     if draw < 0.5 and uniform(rng) < 0.5:
-        shift(shop, walker, index, _position_at(walker, hold), False)
+        shift(shop, state, index, _position_at(state, hold), False)
 
 
 @inline
-def _first_lot(shop: Shop, walker: AnnealState, job: Record) -> int:
+def _first_lot(shop: Shop, state: AnnealState, job: Record) -> int:
     """The lot with which a job starts."""
-    lots, first = walker.kept.lots, shop.links[job.first_from]
+    lots, first = state.kept.lots, shop.links[job.first_from]
     for link in range(job.first_from, job.first_to):
         index = shop.links[link]
         if lots[index].quantity and (
@@ -97,9 +97,9 @@ def _first_lot(shop: Shop, walker: AnnealState, job: Record) -> int:
 
 
 @inline
-def _landmark(shop: Shop, walker: AnnealState, job: Record, lot: Record) -> float:
+def _landmark(shop: Shop, state: AnnealState, job: Record, lot: Record) -> float:
     """A start at which the lot meets a change of price, a turn of its curve, or its limit."""
-    rng, length = walker.rng, lot.end - lot.start
+    rng, length = state.rng, lot.end - lot.start
     if len(shop.points) and (not len(shop.tariff) or uniform(rng) < 0.5):
         point = shop.points[job.point_from + below(rng, job.point_to - job.point_from)]
         return point.time - length
@@ -116,19 +116,19 @@ def _landmark(shop: Shop, walker: AnnealState, job: Record, lot: Record) -> floa
 
 
 @inline
-def _next_gap(walker: AnnealState, index: int) -> float:
+def _next_gap(state: AnnealState, index: int) -> float:
     """How long the lot's machine next stands idle."""
-    lots, gap = walker.kept.lots, 0.0
-    while gap <= 0 and walker.notes[index].next != NONE:
-        follower = lots[walker.notes[index].next]
+    lots, gap = state.kept.lots, 0.0
+    while gap <= 0 and state.notes[index].next != NONE:
+        follower = lots[state.notes[index].next]
         gap = follower.start - (follower.setup_end - follower.setup_start) - lots[index].end
-        index = walker.notes[index].next
+        index = state.notes[index].next
     return gap
 
 
 @inline
-def _position_at(walker: AnnealState, time: float) -> int:
-    lots, sequence = walker.kept.lots, walker.kept.sequence
+def _position_at(state: AnnealState, time: float) -> int:
+    lots, sequence = state.kept.lots, state.kept.sequence
     position = 0
     while position + 1 < len(sequence) and lots[sequence[position]].start < time:
         position += 1
@@ -136,82 +136,82 @@ def _position_at(walker: AnnealState, time: float) -> int:
 
 
 @inner
-def restore(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def restore(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Sends a lot back to where an earlier plan had it, or lets one go that is waiting there."""
-    anchor = shop.anchors[below(walker.rng, len(shop.anchors))]
-    index, astray = nearest(shop, walker.kept, anchor)
+    anchor = shop.anchors[below(state.rng, len(shop.anchors))]
+    index, astray = nearest(shop, state.kept, anchor)
     if index == NONE:
         return
-    if not astray or uniform(walker.rng) < 0.2:
-        if walker.kept.lots[index].hold and not anchor.pinned:
-            touch(walker, index).hold = 0.0
+    if not astray or uniform(state.rng) < 0.2:
+        if state.kept.lots[index].hold and not anchor.pinned:
+            touch(state, index).hold = 0.0
         return
-    lot = touch(walker, index)
+    lot = touch(state, index)
     lot.hold = max(0.0, anchor.start - anchor.leeway)
-    if lot.option != anchor.option or uniform(walker.rng) < 0.5:
-        position = _position_at(walker, anchor.start)
+    if lot.option != anchor.option or uniform(state.rng) < 0.5:
+        position = _position_at(state, anchor.start)
         assign(shop, lot, anchor.option, lot.quantity)
-        shift(shop, walker, index, position - (position > lot.position), False)
+        shift(shop, state, index, position - (position > lot.position), False)
 
 
 @inner
-def reconsider(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def reconsider(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Declines an optional order or takes one on; half the time, two of them."""
-    for _ in range(1 + below(walker.rng, 2)):
-        number = below(walker.rng, len(shop.jobs))
+    for _ in range(1 + below(state.rng, 2)):
+        number = below(state.rng, len(shop.jobs))
         job = shop.jobs[number]
         if not job.optional:
             continue
-        if _runs(walker, shop.operations[job.operation_from]):
-            if not _is_needed(shop, walker, job):
+        if _runs(state, shop.operations[job.operation_from]):
+            if not _is_needed(shop, state, job):
                 for index in range(job.lot_from, job.lot_to):
-                    lot = touch(walker, index)
+                    lot = touch(state, index)
                     assign(shop, lot, lot.option, 0)
-        elif _is_supplied(shop, walker, job):
-            _take_on(shop, walker, job)
+        elif _is_supplied(shop, state, job):
+            _take_on(shop, state, job)
 
 
 @inline
-def _runs(walker: AnnealState, operation: Record) -> bool:
+def _runs(state: AnnealState, operation: Record) -> bool:
     for index in range(operation.lot_from, operation.lot_to):
-        if walker.trial.lots[index].quantity:
+        if state.trial.lots[index].quantity:
             return True
     return False
 
 
 @inline
-def _is_needed(shop: Shop, walker: AnnealState, job: Record) -> bool:
+def _is_needed(shop: Shop, state: AnnealState, job: Record) -> bool:
     """Whether another job that waits for this one runs."""
     for number in range(job.operation_from, job.operation_to):
         operation = shop.operations[number]
         for link in range(operation.later_from, operation.later_to):
-            other = shop.operations[walker.trial.lots[shop.links[link]].operation]
-            if other.job != operation.job and _runs(walker, other):
+            other = shop.operations[state.trial.lots[shop.links[link]].operation]
+            if other.job != operation.job and _runs(state, other):
                 return True
     return False
 
 
 @inline
-def _is_supplied(shop: Shop, walker: AnnealState, job: Record) -> bool:
+def _is_supplied(shop: Shop, state: AnnealState, job: Record) -> bool:
     """Whether all the other jobs that this one waits for run."""
     for number in range(job.operation_from, job.operation_to):
         operation = shop.operations[number]
         for link in range(operation.earlier_from, operation.earlier_to):
-            other = shop.operations[walker.trial.lots[shop.links[link]].operation]
-            if other.job != operation.job and not _runs(walker, other):
+            other = shop.operations[state.trial.lots[shop.links[link]].operation]
+            if other.job != operation.job and not _runs(state, other):
                 return False
     return True
 
 
 @inline
-def _take_on(shop: Shop, walker: AnnealState, job: Record) -> None:
-    count = len(walker.notes)
-    position = below(walker.rng, count)
+def _take_on(shop: Shop, state: AnnealState, job: Record) -> None:
+    count = len(state.notes)
+    position = below(state.rng, count)
     for number in range(job.operation_from, job.operation_to):
         operation = shop.operations[number]
-        option = any_option(walker, operation)
-        lot = touch(walker, operation.lot_from)
+        option = any_option(state, operation)
+        lot = touch(state, operation.lot_from)
         lot.hold = 0.0
         assign(shop, lot, option, operation.quantity)
-        shift(shop, walker, operation.lot_from, position, False)
-        position = min(count - 1, position + 1 + below(walker.rng, 2 * len(shop.machines)))
+        shift(shop, state, operation.lot_from, position, False)
+        position = min(count - 1, position + 1 + below(state.rng, 2 * len(shop.machines)))

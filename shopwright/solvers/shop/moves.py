@@ -1,6 +1,6 @@
 """Moves that change the order of work and the choice of machines.
 
-Each makes one random change to the walker's trial schedule, or none if it finds nothing to do.
+Each makes one random change to the state's trial schedule, or none if it finds nothing to do.
 """
 
 from shopwright.solvers.jit.compiled import Record, below, inline, inner, uniform
@@ -15,137 +15,137 @@ FURTHER = 0.5
 
 
 @inline
-def any_lot(walker: AnnealState, aim: CostWeights) -> int:
+def any_lot(state: AnnealState, costs: CostWeights) -> int:
     """A lot to work on: mostly one that adds to the cost."""
-    count = walker.tally[0].critical
-    if count and uniform(walker.rng) < aim.focus:
-        return walker.critical[below(walker.rng, count)]
-    index = below(walker.rng, len(walker.notes))
-    while index and not walker.kept.lots[index].quantity:
+    count = state.tally[0].critical
+    if count and uniform(state.rng) < costs.focus:
+        return state.critical[below(state.rng, count)]
+    index = below(state.rng, len(state.notes))
+    while index and not state.kept.lots[index].quantity:
         index -= 1
     return index
 
 
 @inline
-def _waiting_pair(shop: Shop, walker: AnnealState, aim: CostWeights) -> tuple[int, int]:
+def _waiting_pair(shop: Shop, state: AnnealState, costs: CostWeights) -> tuple[int, int]:
     """A lot and the one that it waited for, or else follows on its machine."""
-    count = walker.tally[0].blocked
-    if count and uniform(walker.rng) < aim.focus:
-        index = walker.blocked[below(walker.rng, count)]
+    count = state.tally[0].blocked
+    if count and uniform(state.rng) < costs.focus:
+        index = state.blocked[below(state.rng, count)]
     else:
-        index = below(walker.rng, len(walker.notes))
-    lot = walker.kept.lots[index]
-    return index, lot.cause if is_blocked(shop, walker, index) else lot.before
+        index = below(state.rng, len(state.notes))
+    lot = state.kept.lots[index]
+    return index, lot.cause if is_blocked(shop, state, index) else lot.before
 
 
 @inline
-def _back_from(walker: AnnealState, index: int) -> int:
-    while walker.kept.lots[index].before != NONE and uniform(walker.rng) < FURTHER:
-        index = walker.kept.lots[index].before
+def _back_from(state: AnnealState, index: int) -> int:
+    while state.kept.lots[index].before != NONE and uniform(state.rng) < FURTHER:
+        index = state.kept.lots[index].before
     return index
 
 
 @inline
-def _on_from(walker: AnnealState, index: int) -> int:
-    while walker.notes[index].next != NONE and uniform(walker.rng) < FURTHER:
-        index = walker.notes[index].next
+def _on_from(state: AnnealState, index: int) -> int:
+    while state.notes[index].next != NONE and uniform(state.rng) < FURTHER:
+        index = state.notes[index].next
     return index
 
 
 @inner
-def reorder(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def reorder(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Lets a lot jump the queue, sends its blocker back, or has the two change places."""
-    waiter, blocker = _waiting_pair(shop, walker, aim)
+    waiter, blocker = _waiting_pair(shop, state, costs)
     if blocker == NONE:
         return
-    lots, draw, gently = walker.trial.lots, uniform(walker.rng), uniform(walker.rng) < 0.5
+    lots, draw, gently = state.trial.lots, uniform(state.rng), uniform(state.rng) < 0.5
     if draw < 0.6:
-        blocker = _back_from(walker, blocker)
+        blocker = _back_from(state, blocker)
     if draw > 0.4:
-        waiter = _on_from(walker, waiter)
-    if lots[waiter].hold != lots[blocker].hold and uniform(walker.rng) < 0.7:
-        one, other = touch(walker, waiter), touch(walker, blocker)
+        waiter = _on_from(state, waiter)
+    if lots[waiter].hold != lots[blocker].hold and uniform(state.rng) < 0.7:
+        one, other = touch(state, waiter), touch(state, blocker)
         one.hold, other.hold = other.hold, one.hold
     early, late = lots[blocker].position, lots[waiter].position
     if draw < 0.6:
-        shift(shop, walker, waiter, early, gently)
+        shift(shop, state, waiter, early, gently)
     if draw > 0.4:
-        shift(shop, walker, blocker, late, gently)
+        shift(shop, state, blocker, late, gently)
 
 
 @inline
-def other_option(shop: Shop, walker: AnnealState, index: int) -> int:
+def other_option(shop: Shop, state: AnnealState, index: int) -> int:
     """Another machine or mode for a lot, or NONE."""
-    lot = walker.trial.lots[index]
+    lot = state.trial.lots[index]
     operation = shop.operations[lot.operation]
     others = operation.option_to - operation.option_from - 1
     if not others or not lot.quantity:
         return NONE
-    option = operation.option_from + below(walker.rng, others)
+    option = operation.option_from + below(state.rng, others)
     return option + (option >= lot.option)
 
 
 @inline
-def any_option(walker: AnnealState, operation: Record) -> int:
-    return operation.option_from + below(walker.rng, operation.option_to - operation.option_from)
+def any_option(state: AnnealState, operation: Record) -> int:
+    return operation.option_from + below(state.rng, operation.option_to - operation.option_from)
 
 
 @inline
-def _option_on(shop: Shop, walker: AnnealState, index: int, machine: int) -> int:
+def _option_on(shop: Shop, state: AnnealState, index: int, machine: int) -> int:
     """A way to run the lot on that machine, or NONE."""
-    operation = shop.operations[walker.trial.lots[index].operation]
+    operation = shop.operations[state.trial.lots[index].operation]
     found, seen = NONE, 0
     for option in range(operation.option_from, operation.option_to):
         if shop.options[option].machine == machine:
             seen += 1
-            found = option if below(walker.rng, seen) == 0 else found
+            found = option if below(state.rng, seen) == 0 else found
     return found
 
 
 @inner
-def relocate(shop: Shop, walker: AnnealState, index: int, option: int, position: int) -> None:
+def relocate(shop: Shop, state: AnnealState, index: int, option: int, position: int) -> None:
     """Runs a lot by another option, as near to the position as its other steps allow."""
-    lot = touch(walker, index)
+    lot = touch(state, index)
     assign(shop, lot, option, lot.quantity)
-    first, last = room(shop, walker.trial.lots, index)
-    shift(shop, walker, index, min(max(position, first), last), False)
+    first, last = room(shop, state.trial.lots, index)
+    shift(shop, state, index, min(max(position, first), last), False)
 
 
 @inline
-def somewhere(shop: Shop, walker: AnnealState, index: int) -> int:
+def somewhere(shop: Shop, state: AnnealState, index: int) -> int:
     """A random position between the lot's other steps, more often near where it stands."""
-    first, last = room(shop, walker.trial.lots, index)
-    position = walker.trial.lots[index].position
-    distance = first + below(walker.rng, last - first + 1) - position
-    return position + int(distance * min(1.0, 2 * uniform(walker.rng)))
+    first, last = room(shop, state.trial.lots, index)
+    position = state.trial.lots[index].position
+    distance = first + below(state.rng, last - first + 1) - position
+    return position + int(distance * min(1.0, 2 * uniform(state.rng)))
 
 
 @inner
-def reassign(shop: Shop, walker: AnnealState, aim: CostWeights, trade: bool) -> None:
+def reassign(shop: Shop, state: AnnealState, costs: CostWeights, trade: bool) -> None:
     """Gives a lot to another machine, which in a `trade` gives one of its own lots away."""
-    index = any_lot(walker, aim)
-    option = other_option(shop, walker, index)
+    index = any_lot(state, costs)
+    option = other_option(shop, state, index)
     if option == NONE:
         return
-    lots = walker.trial.lots
-    position = somewhere(shop, walker, index)
+    lots = state.trial.lots
+    position = somewhere(shop, state, index)
     if trade:
-        other = _nearest_on(walker, shop.options[option].machine, position)
+        other = _nearest_on(state, shop.options[option].machine, position)
         if other in (NONE, index):
             return
-        other = _on_from(walker, other) if uniform(walker.rng) < 0.5 else _back_from(walker, other)
-        back = _option_on(shop, walker, other, lots[index].machine)
-        back = other_option(shop, walker, other) if back == NONE else back
+        other = _on_from(state, other) if uniform(state.rng) < 0.5 else _back_from(state, other)
+        back = _option_on(shop, state, other, lots[index].machine)
+        back = other_option(shop, state, other) if back == NONE else back
         if back == NONE:
             return
         position = lots[other].position
-        relocate(shop, walker, other, back, lots[index].position)
-    relocate(shop, walker, index, option, position)
+        relocate(shop, state, other, back, lots[index].position)
+    relocate(shop, state, index, option, position)
 
 
 @inline
-def _nearest_on(walker: AnnealState, machine: int, position: int) -> int:
-    lots, sequence = walker.trial.lots, walker.trial.sequence
+def _nearest_on(state: AnnealState, machine: int, position: int) -> int:
+    lots, sequence = state.trial.lots, state.trial.sequence
     for distance in range(len(sequence)):
         for at in (position - distance, position + distance):
             if 0 <= at < len(sequence):
@@ -156,54 +156,54 @@ def _nearest_on(walker: AnnealState, machine: int, position: int) -> int:
 
 
 @inner
-def slide_order(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def slide_order(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Moves all of an order's lots earlier or later by the same distance."""
-    lots = walker.trial.lots
-    job = shop.jobs[shop.operations[lots[any_lot(walker, aim)].operation].job]
+    lots = state.trial.lots
+    job = shop.jobs[shop.operations[lots[any_lot(state, costs)].operation].job]
     first, count = job.lot_from, job.lot_to - job.lot_from
-    distance = int(min(len(lots), 40 * len(shop.machines)) ** (0.4 + 0.6 * uniform(walker.rng)))
-    later = uniform(walker.rng) < 0.5
+    distance = int(min(len(lots), 40 * len(shop.machines)) ** (0.4 + 0.6 * uniform(state.rng)))
+    later = uniform(state.rng) < 0.5
     for step in range(count):
         index = first + (count - 1 - step if later else step)
         target = lots[index].position + (distance if later else -distance)
-        shift(shop, walker, index, min(max(target, 0), len(lots) - 1), False)
+        shift(shop, state, index, min(max(target, 0), len(lots) - 1), False)
 
 
 @inner
-def move_batch(shop: Shop, walker: AnnealState, aim: CostWeights) -> None:
+def move_batch(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Moves a run of lots of one family together, to another machine too, saving changeovers."""
-    kept, rng = walker.kept.lots, walker.rng
-    index = any_lot(walker, aim)
+    kept, rng = state.kept.lots, state.rng
+    index = any_lot(state, costs)
     if not kept[index].quantity:
         return
     whole = uniform(rng) < 0.7
     while whole and kept[index].before != NONE and kept[index].change == NONE:
         index = kept[index].before
-    option = other_option(shop, walker, index) if uniform(rng) < 0.5 else NONE
+    option = other_option(shop, state, index) if uniform(rng) < 0.5 else NONE
     machine = kept[index].machine if option == NONE else shop.options[option].machine
-    position = _family_border(shop, walker, machine, somewhere(shop, walker, index))
+    position = _family_border(shop, state, machine, somewhere(shop, state, index))
     while True:
-        option = _option_on(shop, walker, index, machine)
+        option = _option_on(shop, state, index, machine)
         if option == NONE:
             return
-        relocate(shop, walker, index, option, position)
-        follower = walker.notes[index].next
+        relocate(shop, state, index, option, position)
+        follower = state.notes[index].next
         if follower == NONE or kept[follower].change != NONE or uniform(rng) < 0.05:
             return
-        lots = walker.trial.lots
+        lots = state.trial.lots
         position = lots[index].position + (lots[follower].position > lots[index].position)
         index = follower
 
 
 @inline
-def _family_border(shop: Shop, walker: AnnealState, machine: int, position: int) -> int:
+def _family_border(shop: Shop, state: AnnealState, machine: int, position: int) -> int:
     """The position of the machine's next changeover from about there on, or just past its end."""
-    index = _nearest_on(walker, machine, position)
+    index = _nearest_on(state, machine, position)
     if index == NONE:
         return position
-    lots = walker.kept.lots
+    lots = state.kept.lots
     while lots[index].change == NONE and lots[index].before != NONE:
-        if walker.notes[index].next == NONE:
+        if state.notes[index].next == NONE:
             return lots[index].position + 1
-        index = walker.notes[index].next
-    return lots[index].position - below(walker.rng, 2)
+        index = state.notes[index].next
+    return lots[index].position - below(state.rng, 2)

@@ -11,7 +11,14 @@ from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, inner, kernel
 from shopwright.solvers.jit.records import record
 from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule, Shop
-from shopwright.solvers.shop.evaluator import change_for, clear_floor, fit, occupy, pieces_ready
+from shopwright.solvers.shop.evaluator import (
+    change_for,
+    clear_floor,
+    end_at,
+    fit,
+    occupy,
+    pieces_ready,
+)
 
 # `lot` is a place in the schedule, and `mounted` the family that it finds on its machine. `reach`
 # is the latest end of this booking and those before it. `could_begin` is scratch space.
@@ -63,9 +70,9 @@ def fix_times(shop: Shop, schedule: Schedule, index: int, mounted: int) -> None:
     setup_start, start, end = lot.setup_start, lot.start, lot.end
     clear_floor(shop, schedule)
     _fit_after(shop, schedule, lot, mounted, setup_start)
-    lot.handover = end + (lot.handover - lot.end)
     lot.setup_start, lot.setup_end = setup_start, min(lot.setup_end, start)
-    lot.start, lot.end = start, end
+    lot.start = start
+    end_at(lot, shop.options[lot.option], end)
 
 
 @kernel

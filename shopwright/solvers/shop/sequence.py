@@ -6,14 +6,14 @@ from shopwright.solvers.shop.arrays import NONE, Shop
 
 
 @inner
-def shift(shop: Shop, walker: AnnealState, index: int, target: int, gently: bool) -> None:
+def shift(shop: Shop, state: AnnealState, index: int, target: int, gently: bool) -> None:
     """Moves a lot past the one at position `target`, with those that may not be left behind.
 
     These are its order's other steps. Done `gently`, they bring their machines' neighbours too,
     so that only the lot's own machine serves in a new order.
     """
-    lots, sequence, notes = walker.trial.lots, walker.trial.sequence, walker.notes
-    tally = walker.tally[0]
+    lots, sequence, notes = state.trial.lots, state.trial.sequence, state.notes
+    tally = state.tally[0]
     origin = lots[index].position
     step = 1 if target > origin else -1
     tally.stamp += 1
@@ -25,9 +25,9 @@ def shift(shop: Shop, walker: AnnealState, index: int, target: int, gently: bool
             sequence[free], lots[other].position = other, free
             free += step
             continue
-        walker.scratch[carried] = other
+        state.scratch[carried] = other
         carried += 1
-        lot = touch(walker, other)
+        lot = touch(state, other)
         first, end = _links(shop.operations[lot.operation], step)
         for link in range(first, end):
             notes[shop.links[link]].stamp = tally.stamp
@@ -35,7 +35,7 @@ def shift(shop: Shop, walker: AnnealState, index: int, target: int, gently: bool
         if gently and other != index and neighbour != NONE:
             notes[neighbour].stamp = tally.stamp
     for at in range(carried):
-        other = walker.scratch[at]
+        other = state.scratch[at]
         sequence[free], lots[other].position = other, free
         free += step
     tally.low, tally.high = min(tally.low, target), max(tally.high, target)
@@ -61,12 +61,12 @@ def room(shop: Shop, lots: Array, index: int) -> tuple[int, int]:
 
 
 @inner
-def sort_by_time(shop: Shop, walker: AnnealState) -> None:
+def sort_by_time(shop: Shop, state: AnnealState) -> None:
     """Sorts the sequence by start, as far as that leaves every machine's and tool's order alone.
 
     Then a short shift in the sequence is a short shift in time.
     """
-    lots, sequence, keys = walker.trial.lots, walker.trial.sequence, walker.keys
+    lots, sequence, keys = state.trial.lots, state.trial.sequence, state.keys
     machines, tools = len(lots), len(lots) + len(shop.machines)
     for at in range(machines, len(keys)):
         keys[at] = 0.0

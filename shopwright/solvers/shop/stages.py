@@ -44,7 +44,7 @@ def highest_heat(goal: int) -> float:
     return HEAT.get(goal, COOL)
 
 
-def aim_for(problem: Problem, goal: int, reached: Array, floors: Array) -> CostWeights:
+def cost_weights(problem: Problem, goal: int, reached: Array, floors: Array) -> CostWeights:
     """Minimises one measure, and holds those that rank before it at what they have reached.
 
     A walk may stray over a limit that is at its floor, since many schedules meet it. One that a
@@ -82,7 +82,7 @@ def typical_steps(problem: Problem, reached: Array) -> Array:
     return np.where(steps > 0, steps, 1.0)
 
 
-def move_odds(problem: Problem, aim: CostWeights) -> Array:
+def move_odds(problem: Problem, costs: CostWeights) -> Array:
     """How often each kind of move is tried before anything is known of its yield."""
     shop = problem.shop
     operations = shop.operations
@@ -95,8 +95,8 @@ def move_odds(problem: Problem, aim: CostWeights) -> Array:
         "slide": 1,
         "batch": bool(len(shop.changes)),
         "resize": 4 * splits,
-        "wait": 4 * _waiting_pays(problem, aim.weights),
-        "reconsider": 2 * _declining_pays(problem, aim.levels),
+        "wait": 4 * _waiting_pays(problem, costs.weights),
+        "reconsider": 2 * _declining_pays(problem, costs.levels),
         "restore": 4 * bool(len(shop.anchors)),
     }
     return np.array([odds[move] for move in MOVES], float)

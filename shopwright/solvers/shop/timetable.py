@@ -100,7 +100,7 @@ class _FlatLots:
     """
 
     def __init__(self, plant: Plant, ways: Ways, lots: Sequence[Lot], horizon: float) -> None:
-        self._ways, self._operations = ways, work_of(plant).operations
+        self._ways = ways
         self._releases = {order.order: max(order.release, 0.0) for order in plant.orders}
         self._problem = problem = flatten(_with_room(plant, lots), horizon, tuple(lots))
         self._shop, blank = problem.shop, problem.blank()

@@ -45,75 +45,75 @@ def race_on(scenarios: Scenarios) -> Race:
 
 @kernel
 def anneal_on_samples(
-    shop: Shop, walker: AnnealState, aim: CostWeights, race: Race, temperature: float, moves: int
+    shop: Shop, state: AnnealState, costs: CostWeights, race: Race, temperature: float, moves: int
 ) -> None:
-    """Tries so many moves from the walker's trial schedule, and leaves it timed on the means."""
-    tally, count, samples = walker.tally[0], len(walker.notes), race.scenarios.count
-    _cost(shop, walker, aim, race, MEANS)
-    sort_by_time(shop, walker)
+    """Tries so many moves from the state's trial schedule, and leaves it timed on the means."""
+    tally, count, samples = state.tally[0], len(state.notes), race.scenarios.count
+    _cost(shop, state, costs, race, MEANS)
+    sort_by_time(shop, state)
     for sample in range(samples):
-        race.kept[sample] = _cost(shop, walker, aim, race, sample)
+        race.kept[sample] = _cost(shop, state, costs, race, sample)
     for move in range(moves):
         if move % FRESH_VIEW == 0:
-            _keep(shop, walker, aim, race)
+            _keep(shop, state, costs, race)
         tally.low, tally.high, tally.reach = count, NONE, NONE
-        propose(shop, walker, aim)
+        propose(shop, state, costs)
         if tally.high == NONE:
             continue
-        if _wins(shop, walker, aim, race, -temperature * log(1 - uniform(walker.rng))):
+        if _wins(shop, state, costs, race, -temperature * log(1 - uniform(state.rng))):
             for sample in range(samples):
                 race.kept[sample] = race.trial[sample]
-            sort_by_time(shop, walker)
-            _keep(shop, walker, aim, race)
+            sort_by_time(shop, state)
+            _keep(shop, state, costs, race)
         else:
-            copy_lots(walker.kept, walker.trial, 0, count)
-    _cost(shop, walker, aim, race, MEANS)
+            copy_lots(state.kept, state.trial, 0, count)
+    _cost(shop, state, costs, race, MEANS)
 
 
 @inner
-def _cost(shop: Shop, walker: AnnealState, aim: CostWeights, race: Race, sample: int) -> float:
-    play(shop, walker.trial, race.scenarios, sample, race.in_turn)
-    return cost_of(aim, walker.trial.measures)
+def _cost(shop: Shop, state: AnnealState, costs: CostWeights, race: Race, sample: int) -> float:
+    play(shop, state.trial, race.scenarios, sample, race.in_turn)
+    return cost_of(costs, state.trial.measures)
 
 
 @inner
-def _keep(shop: Shop, walker: AnnealState, aim: CostWeights, race: Race) -> None:
+def _keep(shop: Shop, state: AnnealState, costs: CostWeights, race: Race) -> None:
     """Keeps the trial as it is timed in a random scenario, with notes on what is critical there."""
-    _cost(shop, walker, aim, race, below(walker.rng, race.scenarios.count))
-    copy_lots(walker.trial, walker.kept, 0, len(walker.notes))
+    _cost(shop, state, costs, race, below(state.rng, race.scenarios.count))
+    copy_lots(state.trial, state.kept, 0, len(state.notes))
     for machine in range(len(shop.machines)):
-        walker.kept.stations[machine] = walker.trial.stations[machine]
-    survey(shop, walker, aim)
+        state.kept.stations[machine] = state.trial.stations[machine]
+    survey(shop, state, costs)
 
 
 @inline
-def _wins(shop: Shop, walker: AnnealState, aim: CostWeights, race: Race, allowed: float) -> bool:
+def _wins(shop: Shop, state: AnnealState, costs: CostWeights, race: Race, allowed: float) -> bool:
     """Whether the mean cost rises by no more than allowed, and hard limits hold on the means.
 
     Scenarios are played one by one, and most moves are seen to be bad after two or three.
     """
     samples = race.scenarios.count
-    first, total, squares = below(walker.rng, samples), 0.0, 0.0
+    first, total, squares = below(state.rng, samples), 0.0, 0.0
     for played in range(1, samples + 1):
         sample = (first + played) % samples
-        race.trial[sample] = _cost(shop, walker, aim, race, sample)
+        race.trial[sample] = _cost(shop, state, costs, race, sample)
         rise = race.trial[sample] - race.kept[sample]
         total, squares = total + rise, squares + rise * rise
-        if played == 1 and rise == 0 and _unchanged(walker):
+        if played == 1 and rise == 0 and _unchanged(state):
             return False
         variance = max(0.0, squares - total * total / played) / (played - 1) if played > 1 else inf
         error = sqrt(variance * (1 / played - 1 / samples))
         if total / played - DOUBT * error > allowed:
             return False
-    _cost(shop, walker, aim, race, MEANS)
-    return walker.trial.measures[EXCESS] <= aim.levels[EXCESS]
+    _cost(shop, state, costs, race, MEANS)
+    return state.trial.measures[EXCESS] <= costs.levels[EXCESS]
 
 
 @inline
-def _unchanged(walker: AnnealState) -> bool:
+def _unchanged(state: AnnealState) -> bool:
     """Whether every machine has the same lots in the same order as before."""
-    for index in range(len(walker.notes)):
-        new, old = walker.trial.lots[index], walker.kept.lots[index]
+    for index in range(len(state.notes)):
+        new, old = state.trial.lots[index], state.kept.lots[index]
         if (new.before, new.option, new.quantity) != (old.before, old.option, old.quantity):
             return False
         if new.hold != old.hold:

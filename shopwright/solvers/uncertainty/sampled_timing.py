@@ -13,6 +13,7 @@ from shopwright.solvers.shop.kernels import (
     Schedule,
     Shop,
     clear_floor,
+    end_at,
     fit,
     last_lot,
     measure,
@@ -94,10 +95,10 @@ def place_drawn(
 def _finish_unpausable(shop: Shop, schedule: Schedule, lot: Record, horizon: float) -> None:
     """Work that overruns its window starts again in one that holds it, or pauses if none does."""
     option = shop.options[lot.option]
-    _, lot.end = run(shop, schedule, option.calendar, lot.start, lot.work, False)
-    if lot.end > horizon:
-        _, lot.end = run(shop, schedule, option.calendar, lot.start, lot.work, True)
-    lot.handover = lot.end + option.wait
+    _, end = run(shop, schedule, option.calendar, lot.start, lot.work, False)
+    if end > horizon:
+        _, end = run(shop, schedule, option.calendar, lot.start, lot.work, True)
+    end_at(lot, option, end)
 
 
 @inline

@@ -12,11 +12,11 @@ from shopwright.solvers.jit.compiled import compiling, new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
 from shopwright.solvers.shop.kernels import (
     CostWeights,
-    aim_for,
+    cost_weights,
     highest_heat,
     move_odds,
+    state_at,
     typical_steps,
-    walker_at,
 )
 from shopwright.solvers.shop.scheduler import (
     EXCESS,
@@ -56,7 +56,7 @@ def improve(plant: Plant, budget: Budget, start: Plan, share: float = 1.0) -> Pl
     first = search.best
     for meeting in MEETINGS:
         for walk in walks:
-            walk.walker.jump_to(search.best)
+            walk.state.jump_to(search.best)
         for rank, schedule in in_parallel(
             partial(Walk.until, meeting=meeting, budget=timed), walks
         ):
@@ -77,19 +77,19 @@ class Search:
         self.tryout = Tryout(problem, (budget.seed, "tryout"), 2000, 120_000)
         self.best, self.rank = start, self.tryout.rank(start)
         self.goal = MEASURES.index(problem.plant.objectives[0])
-        self.aim, self.hotter = self._aim(start), HOTTER
+        self.costs, self.hotter = self._costs(start), HOTTER
         self.ample_seconds = 0.3 + (self.lots / 15) ** 3
 
-    def _aim(self, start: Schedule) -> CostWeights:
+    def _costs(self, start: Schedule) -> CostWeights:
         """Hard limits hold on the means alone. But time without a price must not look free."""
         problem, reached = self.problem, start.measures
-        aim = aim_for(problem, self.goal, reached, np.zeros(len(MEASURES)))
+        costs = cost_weights(problem, self.goal, reached, np.zeros(len(MEASURES)))
         steps = typical_steps(problem, reached)
         for place, name in enumerate(map(MEASURES.index, problem.plant.objectives[1:]), 1):
-            aim.weights[name] += TIE_BREAK**place / steps[name]
-            aim.levels[name] = -inf
-        aim.weights[EXCESS] *= len(problem.shop.tariff) > 0
-        return aim
+            costs.weights[name] += TIE_BREAK**place / steps[name]
+            costs.levels[name] = -inf
+        costs.weights[EXCESS] *= len(problem.shop.tariff) > 0
+        return costs
 
     def heat(self, budget: Budget) -> float:
         """The first temperature. A walk that is too short to recover from a high one stays cool."""
@@ -101,20 +101,20 @@ class Walk:
     def __init__(self, search: Search, number: int) -> None:
         self._search, self._number, self._moves = search, number, 0
         self._shop = deepcopy(search.problem.shop)
-        self.walker = walker_at(search.best, new_rng(search.seed, number))
-        odds = move_odds(search.problem, search.aim)
-        self.walker.yields["odds"] = np.cumsum(odds) / odds.sum()
+        self.state = state_at(search.best, new_rng(search.seed, number))
+        odds = move_odds(search.problem, search.costs)
+        self.state.yields["odds"] = np.cumsum(odds) / odds.sum()
 
     def go(self, temperature: float, samples: int, moves: int) -> None:
         """New scenarios each time keep the walk from fitting a few lucky ones."""
         stream = (self._search.seed, self._number, self._moves)
         race = race_on(self._search.sampler.draw(stream, samples, block=samples))
-        anneal_on_samples(self._shop, self.walker, self._search.aim, race, temperature, moves)
+        anneal_on_samples(self._shop, self.state, self._search.costs, race, temperature, moves)
         self._moves += moves
 
     def until(self, meeting: float, budget: Budget) -> tuple[Rank, Schedule]:
         """Walks on to that point of progress, and returns the best schedule on the way."""
-        search, trial = self._search, self.walker.trial
+        search, trial = self._search, self.state.trial
         best = search.rank, search.best
         moves = min(2000, 30 + 240_000 // search.lots, 1 + (budget.iterations or 10**9) // 20)
         while (done := progress(budget, self._moves)) < meeting:

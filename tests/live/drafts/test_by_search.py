@@ -15,7 +15,7 @@ from shopwright.model import BadInput, Downtime, Lot, Machine, Order, Plant, Rou
 from shopwright.model.budget import make_budget
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.solvers.auto import on_means
-from shopwright.solvers.repair.lining import Lining
+from shopwright.solvers.repair.line_repair import LineRepair
 from shopwright.solvers.repair.situation import Situation, Stability
 from tests.live.drafts.tiny import DRAFT, PLANT, places
 
@@ -144,11 +144,11 @@ def test_the_line_planner_goes_around_a_breakdown_and_a_pin():
     stopped = replace(on_lines(), suppositions=(Breakdown("fast", 120, 180),))
     # Y's 100 pieces are pinned on the slow line from 120 to 320, which leaves a gap before them.
     draft = pin(move(stopped, "Y/1/2", "slow", 120), "Y/1/2")
-    lining = Lining(Situation(draft.plant, draft.plan, (), 0), on_means, draft.pins)
-    lined = replace(draft, plan=lining.plan(effort()[0]))
-    assert lined.verdict.ok and places(lined)["Y/1/2"] == ("slow", 120, 320)
-    assert lined.verdict.measures["makespan"] == pytest.approx(340, abs=1)
-    assert not Lining(Situation(PLANT, DRAFT.plan, (), 0), on_means).applies
+    line_repair = LineRepair(Situation(draft.plant, draft.plan, (), 0), on_means, draft.pins)
+    planned = replace(draft, plan=line_repair.plan(effort()[0]))
+    assert planned.verdict.ok and places(planned)["Y/1/2"] == ("slow", 120, 320)
+    assert planned.verdict.measures["makespan"] == pytest.approx(340, abs=1)
+    assert not LineRepair(Situation(PLANT, DRAFT.plan, (), 0), on_means).applies
 
 
 @pytest.mark.parametrize(("stop", "makespan"), [(0, 300), (150, 225)])

@@ -1,7 +1,7 @@
 import pytest
 
 from shopwright import solve
-from shopwright.live.supervisor.alerts import Lookout, Patience
+from shopwright.live.supervisor.alerts import AlertFinder, Patience
 from shopwright.solvers.repair.solve import replan
 from tests.apps.web import plants
 from tests.live.floor.shift import Shift
@@ -112,9 +112,9 @@ def test_a_machine_that_the_night_took_to_be_down_works_as_soon_as_it_is_reporte
     night = shift.night(30)
     plan = solve(night, **QUICKLY).plan
     shift.follow(night, plan)
-    assert not Lookout(night, plan, shift.events(), 5, Patience()).alerts()
+    assert not AlertFinder(night, plan, shift.events(), 5, Patience()).alerts()
     shift.report(40, "saw", kind, undoes=down if kind == "undo" else "")
-    [alert] = Lookout(night, plan, shift.events(), 10, Patience()).alerts()
+    [alert] = AlertFinder(night, plan, shift.events(), 10, Patience()).alerts()
     assert alert.kind == "breakdown"
     shift.report(50, "saw", "start", "A/1/1")
     repair = replan(night, plan, 25, shift.events(), **QUICKLY)

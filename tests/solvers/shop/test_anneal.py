@@ -10,7 +10,7 @@ from shopwright.solvers.jit.compiled import new_rng
 from shopwright.solvers.shop.anneal import SETTING_OUT, anneal
 from shopwright.solvers.shop.anneal_runs import Walk
 from shopwright.solvers.shop.search import begin
-from shopwright.solvers.shop.stages import aim_for
+from shopwright.solvers.shop.stages import cost_weights
 from tests.plants import random_plant
 
 ALWAYS = ("steps", "alternatives", "modes", "minutes_fixed", "releases", "after", "waits", "counts")
@@ -21,9 +21,11 @@ NO_RISES = np.zeros(0)
 def twins(plant, seed):
     incumbent = begin(plant, Budget(iterations=1, workers=1), None)
     problem, start = incumbent.problem, incumbent.schedule
-    aim = aim_for(problem, problem.order[-1], start.measures, incumbent.floors)
-    assert aim.screens
-    walks = [Walk(problem, start, replace(aim, screens=on), new_rng(seed)) for on in (True, False)]
+    costs = cost_weights(problem, problem.order[-1], start.measures, incumbent.floors)
+    assert costs.screens
+    walks = [
+        Walk(problem, start, replace(costs, screens=on), new_rng(seed)) for on in (True, False)
+    ]
     for walk in walks:
         walk.adapt_odds()
     return walks
@@ -41,11 +43,11 @@ def test_early_rejection_discards_no_move_that_would_be_accepted(features, objec
         plant = replace(plant, tools=tuple(replace(tool, count=1) for tool in plant.tools))
         hasty, thorough = walks = twins(plant, seed)
         for _ in range(MOVES):
-            hasty.walker.jump_to(thorough.walker.trial)
-            hasty.walker.rng[:] = thorough.walker.rng
+            hasty.state.jump_to(thorough.state.trial)
+            hasty.state.rng[:] = thorough.state.rng
             for walk in walks:
-                anneal(walk.shop, walk.walker, walk.aim, TEMPERATURE, 1, NO_RISES)
-            ends = [walk.walker.kept.lots["end"].tolist() for walk in walks]
+                anneal(walk.shop, walk.state, walk.costs, TEMPERATURE, 1, NO_RISES)
+            ends = [walk.state.kept.lots["end"].tolist() for walk in walks]
             assert ends[0] == ends[1]
-        timed = [walk.walker.yields["effort"].sum() - SETTING_OUT * MOVES for walk in walks]
+        timed = [walk.state.yields["effort"].sum() - SETTING_OUT * MOVES for walk in walks]
         assert timed[0] < timed[1], "no move was given up early"

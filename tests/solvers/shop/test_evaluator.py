@@ -13,7 +13,7 @@ from shopwright.solvers.shop.anneal_runs import Walk
 from shopwright.solvers.shop.arrays import MEASURES
 from shopwright.solvers.shop.plans import to_plan
 from shopwright.solvers.shop.search import begin
-from shopwright.solvers.shop.stages import aim_for
+from shopwright.solvers.shop.stages import cost_weights
 from tests.plants import HARD_LIMITS, random_plant
 
 
@@ -40,11 +40,11 @@ def test_a_random_walk_stays_valid_and_keeps_true_measures(seed):
     plant = with_money(plant, Random(seed)) if seed % 2 else plant
     incumbent = begin(plant, Budget(iterations=1, workers=1), None)
     problem, start = incumbent.problem, incumbent.schedule
-    aim = aim_for(problem, problem.order[-1], start.measures, incumbent.floors)
-    walk = Walk(problem, start, aim, new_rng(seed))
+    costs = cost_weights(problem, problem.order[-1], start.measures, incumbent.floors)
+    walk = Walk(problem, start, costs, new_rng(seed))
     walk.go(temperature=3.0, moves=1500)
-    verdict = check(plant, to_plan(problem, walk.walker.kept))
+    verdict = check(plant, to_plan(problem, walk.state.kept))
     assert verdict.ok, verdict.faults
     for name, figure in verdict.measures.items():
-        kept = walk.walker.kept.measures[MEASURES.index(name)]
+        kept = walk.state.kept.measures[MEASURES.index(name)]
         assert signed(name, kept) == pytest.approx(figure, abs=1e-3), name

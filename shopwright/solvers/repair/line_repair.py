@@ -22,8 +22,11 @@ OUTWEIGHS = 100
 """An urgent order weighs so many times all orders together."""
 
 
-class Lining:
-    """`planner` solves line problems. `pins` are those beyond the situation's own."""
+class LineRepair:
+    """Hands the work that is left to a line `planner`, and fits its lots into the running plan.
+
+    `pins` are those beyond the situation's own.
+    """
 
     def __init__(self, situation: Situation, planner: Method, pins: Iterable[str] = ()) -> None:
         self._situation, self._planner = situation, planner
