@@ -5,14 +5,16 @@ from shopwright.model.clock import Clock
 from shopwright.model.errors import BadInput, Infeasible, NoPlanFound, ShopwrightError
 from shopwright.model.notes import Note
 from shopwright.model.objectives import OBJECTIVES
-from shopwright.model.plan import Found, Lot, Plan, named
+from shopwright.model.plan import Found, Lot, Plan, Stint, named
 from shopwright.model.plant import Plant
 from shopwright.model.result import Expected, Result
 from shopwright.model.rows import (
+    UNLIMITED,
     Changeover,
     CurvePoint,
     Downtime,
     Machine,
+    Operator,
     Order,
     Price,
     Progress,
@@ -24,6 +26,7 @@ from shopwright.model.uncertain import Uncertain
 
 __all__ = [
     "OBJECTIVES",
+    "UNLIMITED",
     "BadInput",
     "Budget",
     "Changeover",
@@ -37,6 +40,7 @@ __all__ = [
     "Machine",
     "NoPlanFound",
     "Note",
+    "Operator",
     "Order",
     "Plan",
     "Plant",
@@ -46,6 +50,7 @@ __all__ = [
     "Routing",
     "Shift",
     "ShopwrightError",
+    "Stint",
     "Tool",
     "Uncertain",
     "Update",

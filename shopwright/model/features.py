@@ -2,7 +2,8 @@
 
 A feature is a column (`orders.release`), a setting (`within`) or an objective (`tardiness`). They
 are read off the fields of `Plant` and of its rows, so a new column or table is a feature by itself,
-and is refused by every solver that has not declared it.
+and is refused by every solver that has not declared it. Two values are features of their own:
+`machines.unlimited` for that `count`, and `orders.fraction` for a quantity that is not whole.
 """
 
 from collections.abc import Iterator, Sequence
@@ -86,6 +87,10 @@ def _columns(plant: Plant) -> frozenset[str]:
         "machines": [plant.units[machine] for machine in machines],
     }
     found: set[str] = set()
+    if any(plant.units[machine].unlimited for machine in machines):
+        found.add("machines.unlimited")
+    if any(each.quantity % 1 for job in jobs for each in job.operations):
+        found.add("orders.fraction")
     for field in fields(plant):
         value = in_use.get(field.name, getattr(plant, field.name))
         if field.name == "objectives" or not field.compare:
@@ -167,9 +172,12 @@ PARALLEL_MACHINES = Support().plus(
     *_table("progress", "order"),
     *("within", "hedge", "clock", "procedures"),
     *("makespan", "energy", "tardiness", "late_orders", "penalty", "changeover"),
-    # These take effect only through a feature of the next list.
+    # These take effect only through another feature.
     *_table("changeovers", "machine tools"),
     *_table("tools", "tool calendar"),
+    *_table("operators", "operator calendar count"),
+    *("routings.operator_share", "routings.load_each"),
+    *("machines.hourly_cost", "orders.late_cost", "orders.holding_cost"),
     *_table("downtime", "machine provisional"),
     *("shifts.calendar", "shifts.time_zone", "tariff.price", "curves.order"),
 )

@@ -5,6 +5,16 @@ from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True, slots=True)
+class Stint:
+    """A stretch in which one operator attends a lot or its changeover: a row of `operators.csv`."""
+
+    operator: str
+    """A single person: one of a crew is `NAME#2`."""
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
 class Lot:
     """A row of `plan.csv`. Times are minutes after the plan's start."""
 
@@ -21,6 +31,10 @@ class Lot:
     end: float
     kwh: float | None = None
     not_before: float | None = None
+    load: str = ""
+    """On a machine with a `load_capacity`, lots of one load have the same name here."""
+    operators: tuple[Stint, ...] = ()
+    """In order of time. What lies before `start` is for the changeover."""
 
 
 Plan = tuple[Lot, ...]
@@ -28,12 +42,17 @@ Plan = tuple[Lot, ...]
 
 
 def named(lots: Iterable[Lot]) -> Plan:
-    """The lots in order of time, each named `ORDER/STEP/NUMBER`."""
+    """The lots in order of time, each named `ORDER/STEP/NUMBER`, and loads `MACHINE/NUMBER`."""
+    loads: dict[str, dict[str, int]] = {}
     counts: dict[tuple[str, int], int] = {}
     plan = []
     for lot in sorted(lots, key=lambda lot: (lot.start, lot.end)):
         number = counts[lot.order, lot.step] = counts.get((lot.order, lot.step), 0) + 1
-        plan.append(replace(lot, lot=f"{lot.order}/{lot.step}/{number}"))
+        load = lot.load
+        if load:
+            numbers = loads.setdefault(lot.machine, {})
+            load = f"{lot.machine}/{numbers.setdefault(load, len(numbers) + 1)}"
+        plan.append(replace(lot, lot=f"{lot.order}/{lot.step}/{number}", load=load))
     return tuple(plan)
 
 

@@ -12,6 +12,7 @@ from shopwright.model.rows import (
     CurvePoint,
     Downtime,
     Machine,
+    Operator,
     Order,
     Price,
     Progress,
@@ -49,6 +50,7 @@ class Plant:
     """Set where routings came from recipe models or cell models."""
     notes: tuple[Note, ...] = field(default=(), compare=False)
     """On the data from which the plant was read."""
+    operators: tuple[Operator, ...] = ()
 
     def blank_for(self, objective: str) -> str | None:
         """Names the column that the objective counts, if no row has a value in it."""
@@ -80,6 +82,11 @@ class Plant:
             if routing.machine not in rows:
                 rows[routing.machine] = Machine(routing.machine)
         return {unit: row for row in rows.values() for unit in row.units}
+
+    @cached_property
+    def people(self) -> dict[str, Operator]:
+        """Each single operator under their name in a plan."""
+        return {unit: row for row in self.operators for unit in row.units}
 
     @cached_property
     def units_of(self) -> dict[str, tuple[str, ...]]:

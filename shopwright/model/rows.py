@@ -1,8 +1,18 @@
 """One value for a row of each table. Fields are named as the columns; times are plan minutes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
+from math import inf
 
 ANY_FAMILY = "*"
+UNLIMITED = inf
+"""The `count` of a machine that has no queue."""
+
+
+def _units(name: str, count: float) -> tuple[str, ...]:
+    if count in (1, UNLIMITED):
+        return (name,)
+    return tuple(f"{name}#{number}" for number in range(1, int(count) + 1))
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +33,16 @@ class Order:
     optional: bool = False
     full_until: float | None = None
     zero_at: float | None = None
+    feeds: str = ""
+    """The order that needs this one."""
+    feeds_step: int | None = None
+    """The step at which it is needed. Unset means the first."""
+    late_cost: float | None = None
+    """Money for each day late."""
+    holding_cost: float | None = None
+    """Money for each day from the first start to the later of end and due date."""
+    shown: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    """The user's own columns that `show` names, each with this order's text."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,23 +63,51 @@ class Routing:
     pausable: bool = True
     spread: float = 0.0
     substitute: bool = False
+    for_order: str = ""
+    """The one order that the row is for. `product` may then be blank."""
+    minutes_total: float | None = None
+    """In the place of `minutes_each`: the minutes for the whole quantity of `for_order`."""
+    operation: str = field(default="", compare=False)
+    """The step's name."""
+    follows: tuple[int, ...] = ()
+    """The steps that must end first. Empty means the step before, and `(0,)` none."""
+    transfer_pieces: float | None = None
+    max_wait_minutes: float | None = None
+    step_yield: float = 1.0
+    valid_from: float | None = None
+    valid_until: float | None = None
+    """A lot starts before this moment."""
+    load_each: float = 1.0
+    """The room that a piece takes of a machine's `load_capacity`."""
+    operator_skill: str = ""
+    operator_share: float = 1.0
+    learned: bool = field(default=False, compare=False)
+    """The minutes were measured on this machine, so its `speed_factor` does not apply."""
 
 
 @dataclass(frozen=True, slots=True)
 class Machine:
     machine: str
-    count: int = 1
+    count: float = 1
+    """A whole number, or `UNLIMITED`."""
     calendar: str = ""
     family: str = ""
     """What is mounted at the plan's start."""
     idle_kw: float = 0.0
+    work_centre: str = ""
+    speed_factor: float = 1.0
+    load_capacity: float | None = None
+    """Set for an oven, tank or washer, in which lots may share a load."""
+    hourly_cost: float | None = None
+
+    @property
+    def unlimited(self) -> bool:
+        return self.count == UNLIMITED
 
     @property
     def units(self) -> tuple[str, ...]:
         """The names under which this row's machines stand in a plan."""
-        if self.count == 1:
-            return (self.machine,)
-        return tuple(f"{self.machine}#{number}" for number in range(1, self.count + 1))
+        return _units(self.machine, self.count)
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +117,21 @@ class Changeover:
     minutes: float
     machine: str = ""
     tools: tuple[str, ...] = ()
+    operator_skill: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Operator:
+    operator: str
+    skills: tuple[str, ...]
+    calendar: str = ""
+    count: int = 1
+    """More than one for a crew without names."""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        """The names under which this row's people stand in a plan."""
+        return _units(self.operator, self.count)
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +152,11 @@ class Shift:
     """Minutes after local midnight; on the next day if not after `start`."""
     time_zone: str = ""
     """The zone of its days and hours. Blank is the plant's."""
+    valid_from: date | None = None
+    valid_until: date | None = None
+    """The last day on which the shift may begin."""
+    every_weeks: int = 1
+    """Counted from the week, Monday to Sunday, of `valid_from`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,7 +164,10 @@ class Downtime:
     start: float
     end: float
     machine: str = ""
-    """A machine, one unit of it (`NAME#2`) or a tool. Blank means the whole plant."""
+    """A machine or an operator, one unit of either (`NAME#2`), or a tool.
+
+    Blank means the whole plant.
+    """
     provisional: bool = False
     """A breakdown whose end is a guess. Events about that machine's stops take its place."""
 
@@ -120,3 +191,9 @@ class Progress:
     order: str
     step: int
     done: int
+    machine: str = ""
+    """Where the step is under way."""
+    started: float | None = None
+    ended: float | None = None
+    expected_end: float | None = None
+    """When the step will end, whatever its rate says."""

@@ -1,6 +1,7 @@
 """Typed frames to a validated `Plant`."""
 
 from dataclasses import MISSING, fields, replace
+from datetime import date
 from itertools import compress
 from typing import Any
 
@@ -73,6 +74,7 @@ def _rows(table: Table, frame: pd.DataFrame) -> tuple[Any, ...]:
     values = [
         _values(columns[field.name], frame, None if field.default is MISSING else field.default)
         for field in fields(table.row)
+        if field.name in columns
     ]
     return tuple(map(table.row, *values))
 
@@ -80,11 +82,15 @@ def _rows(table: Table, frame: pd.DataFrame) -> tuple[Any, ...]:
 def _values(column: Column, frame: pd.DataFrame, default: Any) -> list[Any]:
     if column.name not in frame or frame[column.name].isna().all():
         return [default] * len(frame)
-    cells = frame[column.name].astype(column.kind.dtype)
+    cells = frame[column.name].astype(column.dtype)
     values = cells.astype(object).where(cells.notna(), None).tolist()
     if column.kind in (Kind.LIST, Kind.DAYS):
-        item = int if column.kind is Kind.DAYS else str
+        item = int if column.kind is Kind.DAYS or column.of_steps else str
         return [tuple(map(item, value.split("+"))) if value else () for value in values]
+    if column.kind is Kind.DATE:
+        return [date.fromisoformat(value) if value else None for value in values]
+    if column.kind is Kind.WHOLE and column.dtype == "float64":
+        values = [int(v) if v is not None and v.is_integer() else v for v in values]
     values = [default if value is None else value for value in values]
     if column.name + OUTCOMES in frame:
         spelt = frame[column.name + OUTCOMES].fillna("").tolist()

@@ -108,7 +108,7 @@ class Ingested:
 def typed_frame(table: Table, values: Mapping[str, Sequence[Any]]) -> pd.DataFrame:
     """A table's frame from lists of values, in which None is blank. Absent columns are blank."""
     size = max(map(len, values.values()), default=0)
-    dtypes = {column.name: column.kind.dtype for column in table.columns}
+    dtypes = {column.name: column.dtype for column in table.columns}
     dtypes |= {FILE: "str", ROW: "Int64"}
     dtypes |= {name: "str" for name in values if name not in dtypes}
     columns = {}

@@ -21,6 +21,8 @@ class Kind(Enum):
     """A string of names joined with `+`."""
     DAYS = "days"
     """A string of weekday numbers joined with `+`; Monday is 0."""
+    DATE = "date"
+    """A day of the calendar, as a string such as `2026-03-14`."""
     WHOLE = "whole"
     """`Int64`; blank is NA."""
     FLAG = "flag"
@@ -36,7 +38,7 @@ class Kind(Enum):
 
     @property
     def dtype(self) -> Any:
-        if self in (Kind.TEXT, Kind.LIST, Kind.DAYS):
+        if self in (Kind.TEXT, Kind.LIST, Kind.DAYS, Kind.DATE):
             return "str"
         return {Kind.WHOLE: "Int64", Kind.FLAG: "boolean"}.get(self, "float64")
 
@@ -49,11 +51,21 @@ class Column:
     may_be_blank: bool = False
     """A required column whose cells may still be empty."""
     may_be_fraction: bool = False
-    """A whole number whose fractions are let through, for the checker to name."""
+    """A number that is most often whole, and is read as one where its marks leave a doubt."""
+    may_be_unlimited: bool = False
+    """The word `unlimited` is read as infinity."""
+    of_steps: bool = False
+    """A list of step numbers."""
     uncertain: bool = False
     """A cell may hold a distribution."""
     day_end: bool = False
     """A date alone means the end of that day."""
+    added: bool = False
+    """The first release did not read it, so a plant may have a column of its own by this name."""
+
+    @property
+    def dtype(self) -> Any:
+        return "float64" if self.may_be_fraction or self.may_be_unlimited else self.kind.dtype
 
     @property
     def field(self) -> str:
@@ -73,6 +85,8 @@ class Table:
     """The model's value for a row, if the table is part of a `Plant`."""
     log: bool = False
     """A bad row of a log is rejected; any other bad row stops the run."""
+    added: bool = False
+    """The first release did not read it, so a plant may have a file of its own by this name."""
 
 
 def key(name: str) -> str:
@@ -82,6 +96,10 @@ def key(name: str) -> str:
 
 def _needed(name: str, kind: Kind = Kind.TEXT) -> Column:
     return Column(name, kind, required=True)
+
+
+def _added(name: str, kind: Kind = Kind.TEXT, **traits: bool) -> Column:
+    return Column(name, kind, added=True, **traits)
 
 
 _ORDERS = (
@@ -102,6 +120,10 @@ _ORDERS = (
     Column("zero_at", Kind.TIME),
     Column("received", Kind.TIME),
     Column("open_quantity", Kind.WHOLE),
+    _added("feeds"),
+    _added("feeds_step", Kind.WHOLE),
+    _added("late_cost", Kind.NUMBER),
+    _added("holding_cost", Kind.NUMBER),
 )
 _ROUTINGS = (
     _needed("product"),
@@ -125,13 +147,29 @@ _ROUTINGS = (
     Column("cell_model"),
     Column("cell_product"),
     Column("operation"),
+    _added("for_order"),
+    _added("minutes_total", Kind.MINUTES),
+    _added("follows", Kind.LIST, of_steps=True),
+    _added("transfer_pieces", Kind.NUMBER),
+    _added("max_wait_minutes", Kind.MINUTES),
+    _added("step_yield", Kind.NUMBER),
+    _added("valid_from", Kind.TIME),
+    _added("valid_until", Kind.TIME, day_end=True),
+    _added("load_each", Kind.NUMBER),
+    _added("operator_skill"),
+    _added("operator_share", Kind.NUMBER),
+    _added("learned", Kind.FLAG),
 )
 _MACHINES = (
     _needed("machine"),
-    Column("count", Kind.WHOLE),
+    Column("count", Kind.WHOLE, may_be_unlimited=True),
     Column("calendar"),
     Column("family"),
     Column("idle_kw", Kind.NUMBER),
+    _added("work_centre"),
+    _added("speed_factor", Kind.NUMBER),
+    _added("load_capacity", Kind.NUMBER),
+    _added("hourly_cost", Kind.NUMBER),
 )
 _CHANGEOVERS = (
     _needed("from"),
@@ -139,6 +177,13 @@ _CHANGEOVERS = (
     _needed("minutes", Kind.MINUTES),
     Column("machine"),
     Column("tools", Kind.LIST),
+    _added("operator_skill"),
+)
+_OPERATORS = (
+    _needed("operator"),
+    _needed("skills", Kind.LIST),
+    Column("calendar"),
+    Column("count", Kind.WHOLE),
 )
 _TOOLS = (_needed("tool"), _needed("count", Kind.WHOLE), Column("calendar"))
 _SHIFTS = (
@@ -147,6 +192,9 @@ _SHIFTS = (
     _needed("start", Kind.TIME_OF_DAY),
     _needed("end", Kind.TIME_OF_DAY),
     Column("time_zone"),
+    _added("valid_from", Kind.DATE),
+    _added("valid_until", Kind.DATE),
+    _added("every_weeks", Kind.WHOLE),
 )
 _DOWNTIME = (
     _needed("start", Kind.TIME),
@@ -159,7 +207,15 @@ _TARIFF = (
     Column("price", Kind.NUMBER, required=True, may_be_blank=True),
 )
 _CURVES = (_needed("order"), _needed("time", Kind.TIME), _needed("share", Kind.NUMBER))
-_PROGRESS = (_needed("order"), _needed("step", Kind.WHOLE), _needed("done", Kind.WHOLE))
+_PROGRESS = (
+    _needed("order"),
+    _needed("step", Kind.WHOLE),
+    _needed("done", Kind.WHOLE),
+    _added("machine"),
+    _added("started", Kind.TIME),
+    _added("ended", Kind.TIME),
+    _added("expected_end", Kind.TIME),
+)
 _MASTER = (
     _needed("product"),
     _needed("machine"),
@@ -203,6 +259,7 @@ TABLES = {
         Table("machines", _MACHINES, model.Machine),
         Table("changeovers", _CHANGEOVERS, model.Changeover),
         Table("tools", _TOOLS, model.Tool),
+        Table("operators", _OPERATORS, model.Operator, added=True),
         Table("shifts", _SHIFTS, model.Shift),
         Table("downtime", _DOWNTIME, model.Downtime),
         Table("tariff", _TARIFF, model.Price),

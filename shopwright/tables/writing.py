@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from shopwright.model import Clock, Plant, Uncertain
+from shopwright.model import UNLIMITED, Clock, Plant, Uncertain
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
 from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.formats.notations import dump_yaml
@@ -70,9 +70,13 @@ def _spell(column: Column, value: Any, clock: Clock | None) -> str:
         case Kind.TEXT:
             return value
         case Kind.LIST:
-            return "+".join(value)
+            return "+".join(map(str, value))
         case Kind.DAYS:
             return spell_days(value)
+        case Kind.DATE:
+            return value.isoformat()
+        case Kind.WHOLE if value == UNLIMITED:
+            return "unlimited"
         case Kind.FLAG:
             return "yes" if value else "no"
         case Kind.TIME_OF_DAY:

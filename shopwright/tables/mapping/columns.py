@@ -57,6 +57,14 @@ def resolve(table: Table, source: Source, sheet: Sheet) -> dict[str, Mapping]:
     modelled = not MODEL_COLUMNS.keys().isdisjoint({*mappings, *source.columns, *given})
     if modelled and key("minutes_each") not in free:
         mappings.pop("minutes_each", None)  # A row without a model is refused by itself.
+    if "for_order" in {*mappings, *source.columns, *given} and table.name == "routings":
+        spared = (
+            ["product", "minutes_each"]
+            if "minutes_total" in {*mappings, *source.columns}
+            else ["product"]
+        )
+        for name in (name for name in spared if key(name) not in free):
+            mappings.pop(name, None)
     if "open_quantity" in {*mappings, *source.columns} and key("quantity") not in free:
         mappings.pop("quantity", None)
     mappings |= source.columns
@@ -74,6 +82,8 @@ def resolve(table: Table, source: Source, sheet: Sheet) -> dict[str, Mapping]:
 
 def _is_ours(table: Table, header: str, column: Column) -> bool:
     """Whether a header that resembles the column's name cannot be a name of the user's own."""
+    if column.added:
+        return False
     if column.required or table.name not in TABLES:
         return True
     has_unit = column.kind in (Kind.TIME, Kind.MINUTES) or "kw" in column.name

@@ -101,7 +101,7 @@ def _by_table(names: dict[str, str], others: Iterable[str]) -> dict[str, str]:
     for place, name in names.items():
         if key(name) in TABLES and found.setdefault(key(name), place) != place:
             raise BadInput(f"{found[key(name)]} and {place} are the same table. Remove one.")
-    absent = [table for table in TABLES if table not in found and table not in others]
+    absent = [n for n, table in TABLES.items() if not (n in found or n in others or table.added)]
     for place, name in names.items():
         if key(name) not in TABLES and (meant := misspelt(name, absent)):
             raise BadInput(f"{place} is not a table. Did you mean {meant!r}? Rename or move it.")

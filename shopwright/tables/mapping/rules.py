@@ -21,6 +21,7 @@ from shopwright.tables.schema import FILE, MODEL_COLUMNS, RUN_KINDS, Column, Kin
 
 _START = Column("start", Kind.TIME)
 _COUNTS = ("good", "scrap", "kwh")
+_NEEDED_BY_SOME_ROWS = {("runs", "product"), ("runs", "good"), ("routings", "product")}
 
 
 def apply_rules(mapper: Mapper) -> None:
@@ -31,7 +32,7 @@ def apply_rules(mapper: Mapper) -> None:
         _open_quantities(mapper)
     name = mapper.table.name
     for column in mapper.table.columns:
-        if column.needs_value and not (name == "runs" and column.name in ("product", "good")):
+        if column.needs_value and (name, column.name) not in _NEEDED_BY_SOME_ROWS:
             mapper.refuse_blanks(column.name)
     if name in _RULES:
         _RULES[name](mapper)
@@ -99,6 +100,11 @@ def _routings(mapper: Mapper) -> None:
         mapper.refuse(index, "recipe_jobs", "a piece takes at least one job. Correct it.")
     every = range(len(mapper.sheet.cells))
     mapper.values.setdefault("minutes_each", [None] * len(every))
+    mapper.values.setdefault("product", [""] * len(every))
+    own, totals = filled("for_order"), filled("minutes_total")
+    mapper.refuse_blanks("product", (index for index in every if index not in own))
+    for index in totals - filled("minutes_each") - named:
+        mapper.values["minutes_each"][index] = 0.0
     mapper.refuse_blanks("minutes_each", (index for index in every if index not in named))
 
 

@@ -231,7 +231,7 @@ class Mapper:
 
     @cached_property
     def _date_order(self) -> str | None:
-        headers = [header for _, header in self._mapped(Kind.TIME)]
+        headers = [header for _, header in self._mapped(Kind.TIME, Kind.DATE)]
         headers += [self.source.shift.date] if self.source.shift else []
         cells = {cell for header in headers for cell in self.sheet.column(header)}
         return self.source.dates or _only(date_orders(cells))
@@ -260,6 +260,11 @@ class Mapper:
     def _parser(self, column: Column, how: Mapping, skipped: dict[object, datetime]) -> Parser:
         if column.kind is Kind.TEXT:
             return as_text
+        if column.of_steps:
+            return partial(_parse_steps, how.separator or "+")
+        if column.kind is Kind.DATE:
+            day = self.times(column, how).day
+            return or_blank(lambda cell: day(cell).date().isoformat())
         if column.kind is Kind.LIST:
             return partial(parse_list, separator=how.separator or "+")
         simple: dict[Kind, Parser] = {
@@ -295,12 +300,19 @@ class Mapper:
         return numbers
 
 
+def _parse_steps(separator: str, cell: Any) -> str:
+    listed = "" if plain(cell) in BLANKS else parse_list(cell, separator=separator)
+    if listed and not all(step.isdecimal() and len(step) < 13 for step in listed.split("+")):
+        raise ValueError("is not a list of steps. Write their numbers, such as 10+20.")
+    return listed
+
+
 def _only(found: set[str]) -> str | None:
     return next(iter(found)) if len(found) == 1 else None
 
 
 def check_unit(table: Table, column: Column, unit: str | None) -> None:
-    dated = column.kind is Kind.TIME and plain(unit) in DATE_UNITS
+    dated = column.kind in (Kind.TIME, Kind.DATE) and plain(unit) in DATE_UNITS
     if unit and not dated and scale(column, unit) is None:
         raise BadInput(
             f"sources.yaml, {table.name}, columns, {column.name}: {unit!r} is not a unit of this "

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from math import isfinite
 
-from shopwright.model import BadInput
+from shopwright.model import UNLIMITED, BadInput
 from shopwright.model.goal import MINUTES_IN, parse_minutes
 from shopwright.model.limits import LARGEST
 from shopwright.tables.parsing.cells import Unclear, as_length, plain
@@ -35,6 +35,8 @@ _PREFIXES = {"": Fraction(1, 1000), "k": Fraction(1), "m": Fraction(1000)}
 _PIECES = ("pc", "pcs", "piece", "pieces", "ea", "units", "parts")
 _ERP_UNITS = {"sek": "s", "std": "h", "hur": "h"}
 _MONEY = ("€", "$", "£", "eur", "usd", "gbp")
+_SHARES = ("share", "spread", "step_yield", "operator_share", "speed_factor")
+_SUMS = ("price", "value", "hourly_cost", "late_cost", "holding_cost")
 
 Scale = Callable[[float], float]
 
@@ -98,12 +100,10 @@ def _factor(column: Column, unit: str, per: str) -> Fraction | None:
     base = {"kw": "w", "idle_kw": "w", "kwh": "wh"}.get(column.name)
     if base and unit.endswith(base):
         return _PREFIXES.get(unit.removesuffix(base))
-    if column.name in ("share", "spread") and unit == "%":
+    if column.name in _SHARES and unit == "%":
         return Fraction(1, 100)
     counted = column.kind is Kind.WHOLE and unit in _PIECES
-    return (
-        Fraction(1) if counted or (column.name in ("price", "value") and unit in _MONEY) else None
-    )
+    return Fraction(1) if counted or (column.name in _SUMS and unit in _MONEY) else None
 
 
 @dataclass(frozen=True)
@@ -120,6 +120,8 @@ class Numbers:
 
     def parse(self, cell: object) -> float:
         """The cell in the column's own unit."""
+        if self.column.may_be_unlimited and plain(cell) == "unlimited":
+            return UNLIMITED
         if self._fractional and isinstance(cell, str) and self._is_plain(cell):
             return float(cell)
         if self.column.kind is Kind.MINUTES and (minutes := self._duration(cell)) is not None:

@@ -1,4 +1,4 @@
-"""The plants of cases.toml, whose answers were worked out by hand, through the command line."""
+"""The plants of the files of cases, with answers worked out by hand, through the command line."""
 
 import json
 import tomllib
@@ -8,8 +8,15 @@ import pytest
 
 from tests.apps.cli.commands import shopwright, summary_of, write_tables
 
-CASES = tomllib.loads((Path(__file__).parents[2] / "cases.toml").read_text("utf-8"))
-NOT_TABLES = {"args", "effort", "expect", "exit", "names", "omits"}
+TESTS = Path(__file__).parents[2]
+NOT_YET = (TESTS / "unsupported_cases.txt").read_text("utf-8").split()
+CASES = {
+    name: case
+    for file in ("cases.toml", "factory_cases.toml")
+    for name, case in tomllib.loads((TESTS / file).read_text("utf-8")).items()
+    if name not in NOT_YET
+}
+NOT_TABLES = {"args", "effort", "expect", "exit", "files", "names", "omits"}
 
 
 def solve(name, folder):
