@@ -13,6 +13,7 @@ from shopwright.solvers.repair.situation import Situation
 from shopwright.solvers.shop.infeasibility import moment, refuse_impossible
 from shopwright.solvers.shop.scheduler import (
     ANCHOR,
+    ANY,
     ATC,
     MEASURES,
     MOVED,
@@ -118,9 +119,8 @@ class RemainingWork:
                     if operation.splits
                     else operation.quantity
                 )
-                rows.append(
-                    (lot.start, self.pins.get(lot.lot, 0.0), option, quantity, lot.lot in self.pins)
-                )
+                leeway, pinned = self.pins.get(lot.lot, 0.0), lot.lot in self.pins
+                rows.append((lot.start, leeway, option, quantity, ANY, pinned, False))
         return np.array(rows, ANCHOR)
 
     @cached_property

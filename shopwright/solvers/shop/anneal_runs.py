@@ -12,7 +12,7 @@ from shopwright.solvers.jit.compiled import Array, compiling, new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
 from shopwright.solvers.shop.anneal import anneal
 from shopwright.solvers.shop.anneal_state import CostWeights, state_at
-from shopwright.solvers.shop.arrays import DECLINED, EXCESS, Schedule
+from shopwright.solvers.shop.arrays import DECLINED, EXCESS, THAWED, Schedule
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.stages import cost_weights, highest_heat, move_odds
@@ -28,18 +28,23 @@ COOLING = 0.15
 
 
 def improve(
-    incumbent: Incumbent, budget: Budget, settled: int | None = None, only: int | None = None
+    incumbent: Incumbent,
+    budget: Budget,
+    settled: int | None = None,
+    only: int | None = None,
+    hottest: float = inf,
 ) -> None:
     """Gives most of the budget to the first measure that may still gain, and so on.
 
-    `settled` is a measure that another search has seen to, and `only` the one to work on.
+    `settled` is a measure that another search has seen to, and `only` the one to work on. The
+    temperature stays below `hottest`, in typical steps, so that a walk stays near its start.
     """
     order = incumbent.problem.order
     for goal in order if only is None else [only]:
-        share = 1.0 if goal in (EXCESS, order[-1]) else 0.5 if goal == DECLINED else 0.9
+        share = 1.0 if goal in (EXCESS, order[-1]) else 0.5 if goal in (THAWED, DECLINED) else 0.9
         for part in (SHORT, share):
             if not (budget.spent or goal == settled or _at_floor(incumbent, goal)):
-                _cool(incumbent, goal, budget, part)
+                _cool(incumbent, goal, budget, part, hottest)
         if not incumbent.valid:
             return
 
@@ -88,11 +93,11 @@ def _at_floor(incumbent: Incumbent, goal: int, schedule: Schedule | None = None)
     return not beats([incumbent.floors[goal]], [measures[goal]])
 
 
-def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float) -> None:
+def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float, hottest: float) -> None:
     problem, start = incumbent.problem, incumbent.schedule
     costs = cost_weights(problem, goal, start.measures, incumbent.floors)
     with compiling(whole):
-        heat = min(highest_heat(goal), 0.3 * _typical_rise(problem, start, costs))
+        heat = min(hottest, highest_heat(goal), 0.3 * _typical_rise(problem, start, costs))
     streams = [new_rng(whole.seed, next(incumbent.serial)) for _ in range(whole.workers)]
     walks = [Walk(problem, start, costs, rolls) for rolls in streams]
     budget = whole.part(share)

@@ -10,6 +10,7 @@ from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.jit.records import record
 
 NONE = -1
+ANY = -2
 EPSILON = 1e-7
 """Minutes by which two times may differ through rounding alone."""
 
@@ -26,6 +27,7 @@ MEASURES = (
     "value",  # Negated, so that less is better for every measure.
     "load",  # Mean minutes of work and changeovers on a machine. It only guides the search.
     "moved",  # Lots of an earlier plan that have lost their place.
+    "thawed",  # Frozen lots that have, which only a hard limit excuses.
 )
 EXCESS = MEASURES.index("excess")
 DECLINED = MEASURES.index("declined")
@@ -39,6 +41,7 @@ ENERGY_COST = MEASURES.index("energy_cost")
 VALUE = MEASURES.index("value")
 LOAD = MEASURES.index("load")
 MOVED = MEASURES.index("moved")
+THAWED = MEASURES.index("thawed")
 
 # `ideal_start` is the due date less the lead time. `limit` is the earliest of all hard limits.
 # Lots that have begun, and are no part of the schedule, end at `settled` and are worth `earned`.
@@ -49,10 +52,11 @@ JOB = record(
     " first_from first_to last_from last_to point_from point_to",
 )
 # An operation owns a fixed range of lots, of which those with no pieces are spare. `earlier` and
-# `later` are ranges of `links`: the lots that come directly before it and after it.
+# `later` are ranges of `links`: the lots that come directly before it and after it. It is `known`
+# if it has an anchor, and a later lot's turn counts from it.
 OPERATION = record(
     "release remaining",
-    "job quantity min_lot option_from option_to lot_from lot_to"
+    "job quantity min_lot known option_from option_to lot_from lot_to"
     " earlier_from earlier_to later_from later_to",
 )
 # `most` is the largest lot that fits a window. No changeover for it begins before `setup_from`.
@@ -75,7 +79,9 @@ WINDOW = record("opens closes", "")
 PERIOD = record("start price blank paid unpriced", "")
 POINT = record("time share", "")
 # Where an earlier plan has a lot, give or take `leeway` minutes. If `pinned`, it has to be there.
-ANCHOR = record("start leeway", "option quantity pinned")
+# Its turn is behind a lot of the operation `before`, which is NONE for a machine's first, or ANY.
+# New work may come in between, unless it is `frozen`.
+ANCHOR = record("start leeway", "option quantity before pinned frozen")
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +107,7 @@ class Shop(Bundle):
     held: Array
     """Until when each unit of a tool is in use at the outset."""
     anchors: Array
-    """Empty unless a running plan is being repaired, to which the fields below belong too."""
+    """Empty unless an earlier plan is to be kept, to which the fields below belong too."""
     settled: float = 0.0
     """The makespan of the lots that have begun."""
     move_price: float = 0.0

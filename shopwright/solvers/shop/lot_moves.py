@@ -135,6 +135,18 @@ def _position_at(state: AnnealState, time: float) -> int:
     return position
 
 
+@inline
+def _anchored_position(shop: Shop, state: AnnealState, anchor: Record) -> int:
+    """The position just behind the lot that an anchor follows, or else that of its time."""
+    if anchor.before >= 0:
+        operation = shop.operations[anchor.before]
+        for index in range(operation.lot_from, operation.lot_to):
+            lot = state.kept.lots[index]
+            if lot.quantity and lot.machine == shop.options[anchor.option].machine:
+                return int(lot.position + 1)
+    return _position_at(state, anchor.start)
+
+
 @inner
 def restore(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     """Sends a lot back to where an earlier plan had it, or lets one go that is waiting there."""
@@ -149,7 +161,7 @@ def restore(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     lot = touch(state, index)
     lot.hold = max(0.0, anchor.start - anchor.leeway)
     if lot.option != anchor.option or uniform(state.rng) < 0.5:
-        position = _position_at(state, anchor.start)
+        position = _anchored_position(shop, state, anchor)
         assign(shop, lot, anchor.option, lot.quantity)
         shift(shop, state, index, position - (position > lot.position), False)
 

@@ -59,9 +59,10 @@ class Problem:
     def order(self) -> list[int]:
         """The measures by which schedules are ranked, first things first."""
         objectives = self.plant.objectives
-        first = ("excess",) if "value" in objectives else ("excess", "declined")
+        frozen = ("thawed",) if self.shop.anchors["frozen"].any() else ()
+        first = () if "value" in objectives else ("declined",)
         last = ("moved",) if len(self.shop.anchors) else ()
-        return [MEASURES.index(name) for name in (*first, *objectives, *last)]
+        return [MEASURES.index(name) for name in ("excess", *frozen, *first, *objectives, *last)]
 
     @cached_property
     def mean_work(self) -> float:
@@ -246,6 +247,7 @@ def _operation_rows(jobs: tuple[Job, ...], leaving: dict[Key, list[Arc]], links:
                     "job": place,
                     "quantity": each.quantity,
                     "min_lot": each.min_lot,
+                    "known": False,
                     **span("option", option, option + len(each.options)),
                     **span("lot", *links.lots[key]),
                     **span("earlier", *links.add([arc.before for arc in each.arcs])),

@@ -9,11 +9,14 @@ A `Timetable` times single lots among booked ones, for callers that choose their
 from shopwright.solvers.shop.anneal_runs import improve as anneal
 from shopwright.solvers.shop.arrays import (
     ANCHOR,
+    ANY,
     DECLINED,
     EXCESS,
     MAKESPAN,
     MEASURES,
     MOVED,
+    NONE,
+    THAWED,
     Schedule,
 )
 from shopwright.solvers.shop.dispatch import Rule
@@ -32,11 +35,13 @@ from shopwright.solvers.shop.rules import (
     first_schedule,
 )
 from shopwright.solvers.shop.search import LARGE, ample_seconds, begin, improve, outcome
+from shopwright.solvers.shop.stages import typical_steps
 from shopwright.solvers.shop.timetable import Timetable
 from shopwright.solvers.shop.tuning import tune
 
 __all__ = [
     "ANCHOR",
+    "ANY",
     "ATC",
     "DECLINED",
     "EDD",
@@ -47,8 +52,10 @@ __all__ = [
     "MAKESPAN",
     "MEASURES",
     "MOVED",
+    "NONE",
     "ON_TIME",
     "SPT",
+    "THAWED",
     "Floor",
     "Incumbent",
     "Problem",
@@ -68,4 +75,5 @@ __all__ = [
     "to_plan",
     "to_schedule",
     "tune",
+    "typical_steps",
 ]

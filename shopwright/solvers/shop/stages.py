@@ -19,6 +19,7 @@ from shopwright.solvers.shop.arrays import (
     MOVED,
     PENALTY,
     TARDINESS,
+    THAWED,
     VALUE,
 )
 from shopwright.solvers.shop.problem import Problem
@@ -30,7 +31,7 @@ SOFT, HARD = 3.0, 1000.0
 """The first price of passing a limit, in typical steps of the objective for each of the limit."""
 
 GUIDES = {
-    EXCESS: {LOAD: 0.5, DECLINED: 1.0},
+    EXCESS: {LOAD: 0.5, DECLINED: 1.0, THAWED: 0.3},
     MAKESPAN: {LOAD: 1.0},
     TARDINESS: {LOAD: 2.0},
     LATE_ORDERS: {TARDINESS: 0.01},
@@ -57,7 +58,7 @@ def cost_weights(problem: Problem, goal: int, reached: Array, floors: Array) -> 
     if VALUE in problem.order:
         levels[DECLINED] = -inf
     for name in problem.order[: problem.order.index(goal)]:
-        price = SOFT if reached[name] <= floors[name] and name != DECLINED else HARD
+        price = SOFT if reached[name] <= floors[name] and name not in (DECLINED, THAWED) else HARD
         weights[name], levels[name] = price / steps[name], reached[name]
     erratic = _waiting_pays(problem, weights) or _declining_pays(problem, levels)
     screens = not (erratic or len(problem.shop.anchors) or weights[LATE_ORDERS] or weights[VALUE])
@@ -69,7 +70,7 @@ def typical_steps(problem: Problem, reached: Array) -> Array:
     shop, minutes = problem.shop, problem.mean_work
     weight = shop.jobs["weight"].mean() or 1.0
     steps = np.full(len(MEASURES), minutes)
-    steps[[DECLINED, MOVED]] = 1.0
+    steps[[DECLINED, MOVED, THAWED]] = 1.0
     steps[ENERGY] = minutes / 60 * (shop.options["kw"].mean() + shop.machines["idle_kw"].mean())
     steps[[TARDINESS, LATE_ORDERS]] = weight * minutes, weight
     lateness = reached[TARDINESS] / reached[LATE_ORDERS] if reached[LATE_ORDERS] else 0.0
