@@ -6,16 +6,17 @@ from shopwright.intake.onboarding.column_matches import has_column
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import SURE, Guess
 from shopwright.intake.onboarding.headings import read_heading
+from shopwright.intake.onboarding.open_rows import FEW_VALUES
 from shopwright.intake.onboarding.order_routings import OWN_ROUTE
 from shopwright.intake.onboarding.profiles import Profile
+from shopwright.intake.onboarding.row_patterns import is_part_of, varies_within
 from shopwright.tables.mapping.statuses import means_closed
-from shopwright.tables.schema import key
+from shopwright.tables.mapping.unread_columns import as_limit
+from shopwright.tables.schema import TABLES, key
 
-FEW_VALUES = 10
-"""A column with no more values may be a status, whatever its header."""
 MOST_MACHINES = 20
 """Larger figures beside a machine are no count of it."""
-_PIECES = {"ea", "each", "pc", "pcs", "pce", "st", "stk"}
+_PIECES = {"ea", "each", "pc", "pcs", "pce", "st", "stk", "stück", "pz", "szt", "un", "pieces"}
 
 
 def caveats(guess: Guess) -> Iterator[str]:
@@ -28,6 +29,8 @@ def caveats(guess: Guess) -> Iterator[str]:
     for header in (header for header in guess.left_over if key(header) not in of_book):
         if caveat := _of_left_over(guess, guess.export.profiles[header]):
             yield f"{header!r} is not used. {caveat}"
+        elif limit := as_limit(TABLES[guess.table], guess.export.sheet, header, guess.given):
+            yield limit[0].upper() + limit[1:]  # Under `ignore`, a run would only note it.
 
 
 def _of_reading(export: Export) -> Iterator[str]:
@@ -67,17 +70,32 @@ def _beside_orders(guess: Guess, profile: Profile) -> str:
     if closed and len(profile.names) <= FEW_VALUES:
         return f"Its orders are planned even where it says {closed[0]!r}."
     made = profile.heading.has("done", "good") and any(profile.numbers)
-    if made and guess.columns.keys().isdisjoint(("done", "open_quantity")):
+    is_untracked = guess.columns.keys().isdisjoint(("done", "open_quantity"))
+    if made and is_untracked:
         return "It may be `done`. As it is, all pieces are planned."
+    if _is_mixed_flag(profile):
+        return "It marks some orders and not others, but all are planned."
+    counts = profile.is_whole and not profile.heading.has("position", "mass", "price", "priority")
+    pieces = guess.profile("quantity") if "quantity" in guess.columns else None
+    if counts and is_untracked and pieces and is_part_of(profile, pieces):
+        return "It may be `done` or `open_quantity`. As it is, all pieces are planned."
     past = profile.heading.has("start", "planned", "received")
     if profile.is_dated and guess.columns["due"].confidence < SURE and not past:
         return f"It may be `due`, in the place of {guess.header('due')!r}."
-    if len(profile.names) > 1 and not _PIECES.isdisjoint(map(str.lower, profile.names)):
-        return "It holds several units, and every quantity is read as pieces."
+    others = sorted(name for name in profile.names if name.lower().rstrip(".") not in _PIECES)
+    if others and (len(others) < len(profile.names) or profile.heading.has("measure")):
+        return f"It holds units such as {others[0]!r}, and every quantity is read as pieces."
     orders = guess.profile("order").names if "order" in guess.columns else frozenset()
     if profile.is_distinctive and profile.filled < 1 and profile.shares(orders) > 0.5:
         return "It names other orders of this book, but no order will wait for another."
     return ""
+
+
+def _is_mixed_flag(profile: Profile) -> bool:
+    """Whether it says yes of some rows only. Ones and zeros are too often plain figures."""
+    return (
+        profile.is_flag and not profile.numbers and (len(profile.counts) > 1 or profile.filled < 1)
+    )
 
 
 def _beside_rates(guess: Guess, profile: Profile) -> str:
@@ -85,9 +103,18 @@ def _beside_rates(guess: Guess, profile: Profile) -> str:
     timed = heading.unit in ("s", "min", "h") or heading.has("span", "setup", "wait", "weekdays")
     if timed and (any(profile.numbers) or profile.is_clock):
         return "It holds lengths of time, which the plan will not count."
-    if heading.has("status") and len(profile.counts) > 1 and not heading.has("order"):
+    marks = heading.has("status") and len(profile.counts) > 1 and not heading.has("order")
+    if marks or _is_mixed_flag(profile):
         return "It may mark rows that no longer hold, but all are read."
+    is_version = heading.has("version") and "product" in guess.columns
+    if is_version and varies_within(profile, guess.profile("product")):
+        return "A product has several, and all their steps are planned. Keep one with `where`."
     shared = heading.has("cavities") or (heading.has("lot") and heading.has("size", "quantity"))
-    if shared and profile.is_whole and "per" not in guess.columns["minutes_each"].value:
+    is_base = heading.has("quantity") and {1} != set(profile.numbers) <= {1, 10, 100, 1000}
+    if (
+        (shared or is_base)
+        and profile.is_whole
+        and "per" not in guess.columns["minutes_each"].value
+    ):
         return "If so many pieces are made in one cycle, `minutes_each` needs it as `per`."
     return ""

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -10,15 +9,14 @@ from shopwright.intake.onboarding import cell_formats, row_patterns, vocabulary
 from shopwright.intake.onboarding.column_matches import END_CLOCK, START_CLOCK, Match
 from shopwright.intake.onboarding.guess import Choice, Guess
 from shopwright.intake.onboarding.headings import folded, read_heading
+from shopwright.intake.onboarding.open_rows import open_rows
 from shopwright.intake.onboarding.profiles import Profile, number_of
-from shopwright.model.wording import listed
 from shopwright.tables.mapping.statuses import means_closed
-from shopwright.tables.parsing.cells import as_text, parse_flag
+from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.schema import RUN_KINDS, TABLES, Kind
 
 Matches = dict[str, Match]
 CALENDAR = "plant"
-MOST_STATUSES = 200
 
 
 def fill_in(guess: Guess, matches: Matches) -> None:
@@ -78,38 +76,14 @@ def _open_orders(guess: Guess, matches: Matches) -> None:
 
 
 def _status(guess: Guess, matches: Matches) -> None:
-    if "status" in matches and (choice := status_filter(matches["status"].profile)):
+    if choice := open_rows(guess.export, matches):
         guess.keys["where"] = choice
-
-
-def status_filter(profile: Profile) -> Choice | None:
-    """The `where` that leaves out closed rows, and notes the other statuses as seen."""
-    texts, header = _texts(profile), profile.header
-    ticked = profile.is_flag and profile.heading.has("done")
-    if len(texts) > MOST_STATUSES or not (ticked or profile.heading.has("status")):
-        return None
-    closed = [text for text in texts if (_is_yes(text) if ticked else means_closed(text))]
-    kept = [text for text in texts if text not in closed]
-    unknown = [text for text in kept if not (ticked or vocabulary.is_open(folded(text)))]
-    doubts = [f"Rows whose {header!r} is {' or '.join(closed)} are left out."] if closed else []
-    if unknown:
-        doubts.append(f"Rows whose {header!r} is {listed(unknown)} are planned as open.")
-    rule = ({"not": closed} if closed else {}) | {"seen": kept}
-    return Choice({header: rule}, "by its cells", 0.7, " ".join(doubts))
-
-
-def _is_yes(text: str) -> bool:
-    with suppress(ValueError):
-        return parse_flag(text)
-    return False
 
 
 def _days_worked(guess: Guess, matches: Matches) -> None:
     if "status" in matches:
         profile = matches["status"].profile
-        if void := [
-            t for t in _texts(profile) if means_closed(t) or vocabulary.is_worked(folded(t))
-        ]:
+        if void := [t for t in profile.texts if means_closed(t) or vocabulary.is_worked(folded(t))]:
             doubt = f"Rows whose {profile.header!r} is {' or '.join(void)} are left out."
             guess.keys["where"] = Choice(
                 {profile.header: {"not": void}}, "by its cells", 0.7, doubt
@@ -178,7 +152,7 @@ def _shift(guess: Guess, matches: Matches) -> None:
     if len(number.counts) > cell_formats.MOST_SHIFTS:
         return
     shift = cell_formats.shift_mapping(day, number)
-    names = ", ".join(shift.get("names") or sorted(_texts(number)))
+    names = ", ".join(shift.get("names") or sorted(number.texts))
     doubt = f"The shifts {names} are taken to last {shift['hours']} hours each, from 06:00."
     guess.keys["shift"] = Choice(shift, "it has a date and a shift, and no times", 0.8, doubt)
     guess.columns = {n: c for n, c in guess.columns.items() if n not in ("start", "end")}
@@ -223,7 +197,7 @@ def _kinds(guess: Guess, matches: Matches) -> None:
     if "kind" not in matches or "good" not in guess.columns:
         return
     profile, good = matches["kind"].profile, guess.profile("good")
-    made = dict.fromkeys(_texts(profile), 0.0)
+    made = dict.fromkeys(profile.texts, 0.0)
     for cell, pieces in zip(profile.cells, good.cells, strict=True) if len(made) < 10 else ():
         if as_text(cell) in made:
             made[as_text(cell)] += number_of(pieces) or 0
@@ -265,10 +239,6 @@ def _constant(name: str, value: str, doubt: str) -> Callable[[Guess, Matches], N
             guess.constants[name] = Choice(value, "no column gives it", 0.7, doubt)
 
     return supply
-
-
-def _texts(profile: Profile) -> list[str]:
-    return list(dict.fromkeys(map(as_text, profile.counts)))
 
 
 _STEPS: dict[str, tuple[Callable[[Guess, Matches], None], ...]] = {

@@ -62,10 +62,14 @@ class Guess:
             self.columns[column] = replace(choice, confidence=min(choice.confidence, CONTRADICTED))
 
     @property
+    def given(self) -> set[str]:
+        """The columns of the table that it fills."""
+        return {*self.columns, *self.constants}
+
+    @property
     def missing(self) -> list[str]:
         """The required columns that nothing gives."""
-        given = {*self.columns, *self.constants}
-        return missing_columns(self.table, given, has_shift="shift" in self.keys)
+        return missing_columns(self.table, self.given, has_shift="shift" in self.keys)
 
     @property
     def unsure_columns(self) -> list[str]:

@@ -16,11 +16,16 @@ BESIDE, UNKNOWN, CONTRARY = 0.96, 0.8, 0.4
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _SPANS = {
     "ms": "ms|msec|milliseconds?",
-    "s": "s|secs?|seconds?|sek|sekunden?|secondes?|seg|segundos?",
-    "min": "mins?|minutes?|minuten|minutos?|mn",
-    "h": "h|hrs?|hours?|stunden?|std(?= /| $)|heures|horas|(?<=/ )heure|(?<=/ )hora",
+    "s": "s|secs?|seconds?|sek|sekunden?|secondes?|seg|segundos?|secondi|秒",
+    "min": "mins?|minutes?|minuten|minutos?|minuti|minuter|minuty?|mn|分钟|分",
+    "h": "h|hrs?|hours?|stunden?|std(?= /| $)|heures|horas|(?<=/ )heure|(?<=/ )hora"
+    "|ore|uren|uur|tim|timmar|godz|小时",
 }
-_PIECE = "pcs?|pieces?|parts?|units?|items?|ea|each|qty|stk?|stuck|piezas?|uds?|unidad(?:es)?|u"
+_ANY_SPAN = "|".join(_SPANS.values())
+_PIECE = (
+    "pcs?|pieces?|parts?|units?|items?|ea|each|qty|stk?|stuck|piezas?|uds?|unidad(?:es)?|u"
+    "|pz|pezz[oi]|pecas?|stuks?|szt|ks"
+)
 _PER_PIECES = rf"(?<= )/ (?:(10+|[1-9]\d+(?= (?:{_PIECE}) )) (?:(?:{_PIECE}) )?|(?:{_PIECE}) (?!/))"
 _MONEY = r"eur|euros?|usd|gbp|chf|€|\$|£"
 _UNITS = (
@@ -40,6 +45,8 @@ _REWRITES = (
     (r"(?:mm?|mins?) (?:ss|secs?|sek)|min s", "min"),
     (r"per|pro|par|por|je", "/"),
     (rf"(?:{_PIECE}) / (?:cycle|shot|stroke|zyklus|takt|schuss|hub|ciclo)", "cavities"),
+    (rf"(?:{_PIECE}) / (?!(?:{_ANY_SPAN}) )\w+(?= (?:{_ANY_SPAN}) )", "pcs /"),  # per machine hour
+    (r"q ta", "qta"),
     (r"(?:no|number|nb|nombre) (?:of|de)", "count"),
     (r"set up|change over", "setup"),
     (r"w / o|w o", "wo"),
@@ -56,7 +63,7 @@ _REWRITES = (
     (r"to (?:produce|make|build|manufacture)|a (?:produire|fabriquer|fabricar)", "ordered"),
     (r"(?<=^ )of|of(?= $)", "ordre"),
     (r"min(?= (?:lot|batch|qty|order))", "minimum"),
-    (r"(?:of|the|in|by|for|at|on|de|del|du|d|la|le|l|der|des|en|am)(?= .)(?<!^ de)", ""),
+    (r"(?:of|the|in|by|for|at|on|de|del|di|du|d|la|le|l|der|des|en|am)(?= .)(?<!^ de)", ""),
 )
 
 
@@ -137,7 +144,7 @@ def _compound(word: str) -> tuple[frozenset[str], ...]:
         return (whole,)
     for cut in range(len(word) - 2, 1, -1):
         head, tail = word[:cut], word[cut:]
-        short = [part for part in (head, tail) if len(part) < 3]
+        short = [part for part in (head, tail) if len(part) < 3 and part.isascii()]
         if set(short) <= {"no", "nr", "id", "dt", "wo", "po", "op"}:
             first = _inflected(head)
             if first and (rest := _compound(tail)):

@@ -6,10 +6,11 @@ from itertools import product as pairs
 
 from shopwright.intake.onboarding import reshaping
 from shopwright.intake.onboarding.column_matches import Known, Match, match_columns
-from shopwright.intake.onboarding.derived_columns import column_choice, status_filter
+from shopwright.intake.onboarding.derived_columns import column_choice
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import LIKELY, Choice, Guess, used_headers
 from shopwright.intake.onboarding.headings import read_heading
+from shopwright.intake.onboarding.open_rows import open_rows
 from shopwright.intake.onboarding.profiles import MOST, number_of
 from shopwright.intake.onboarding.row_patterns import false_matches, varies_within
 from shopwright.intake.onboarding.table_scores import repeated_share, score_table
@@ -99,7 +100,7 @@ def _with_book(rows: Export, order: str, book: Guess, known: Known) -> Operation
     matches = score_table("routings", rows, known).matches
     of_orders = used_headers(book.source) if rows.parts == book.export.parts else []
     matches = {n: match for n, match in matches.items() if match.profile.header not in of_orders}
-    rows, doubts = _open_operations(rows, matches)
+    rows, doubts = _open_operations(rows, matches, of_orders)
     return OperationList(rows, order, book, True, doubts)
 
 
@@ -169,9 +170,10 @@ def _false_step(export: Export, known: Known) -> Match | None:
     return None
 
 
-def _open_operations(export: Export, matches: dict[str, Match]) -> tuple[Export, list[str]]:
+def _open_operations(
+    export: Export, matches: dict[str, Match], barred: Sequence[str] = ()
+) -> tuple[Export, list[str]]:
     """Without the operations that are complete, and the doubt about that."""
-    choice = status_filter(matches["status"].profile) if "status" in matches else None
-    if not choice:
+    if not (choice := open_rows(export, matches, barred)):
         return export, []
     return reshaping.filtered(export, choice.value), [choice.doubt] if choice.doubt else []

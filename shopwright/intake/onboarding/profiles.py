@@ -77,6 +77,11 @@ class Profile:
         return distinct[:: len(distinct) // SAMPLE + 1]
 
     @property
+    def texts(self) -> list[str]:
+        """Its distinct cells that are not empty."""
+        return list(dict.fromkeys(map(as_text, self.counts)))
+
+    @property
     def filled(self) -> float:
         return self.counts.total() / max(len(self.cells), 1)
 

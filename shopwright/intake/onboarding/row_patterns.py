@@ -45,6 +45,13 @@ def growth_with(times: Profile, quantities: Profile, *by: Profile) -> float | No
     return products / squares if squares > SPREAD else None
 
 
+def is_part_of(part: Profile, whole: Profile) -> bool:
+    """Whether each row's figure lies between 0 and the other's, and some reach either end."""
+    figures = zip(map(number_of, part.cells), map(number_of, whole.cells), strict=True)
+    shares = [(some or 0) / total for some, total in figures if total]
+    return any(shares) and all(0 <= s <= 1.1 for s in shares) and not {0, 1}.isdisjoint(shares)
+
+
 def counting_column(export: Export, within: Profile, taken: Sequence[Profile]) -> Profile | None:
     """A column with an unknown header whose whole numbers rise within each group, all from the
     same first one, as the numbers of steps do."""
@@ -62,14 +69,10 @@ def false_matches(table: str, matches: Mapping[str, Match]) -> Iterator[tuple[st
     if "step" in matches and _names_orders(matches):
         header = matches["step"].profile.header
         yield "step", f"{header!r} is not taken as the step: its values behave like order numbers."
-    for name in matches.keys() & {"done", "open_quantity"} if "quantity" in matches else ():
-        ticks, pieces = matches[name].profile, matches["quantity"].profile
-        if (
-            ticks.is_flag
-            and any(ticks.numbers)
-            and pieces.typical > 1
-            and not ticks.heading.has("quantity")
-        ):
+    singles = "quantity" in matches and matches["quantity"].profile.typical <= 1
+    for name in () if singles else matches.keys() & {"done", "open_quantity"}:
+        ticks = matches[name].profile
+        if ticks.is_flag and any(ticks.numbers) and not ticks.heading.has("quantity"):
             yield name, f"{ticks.header!r} holds only ones and zeros, so it is not taken as pieces."
     if table == "orders" and "release" in matches and _is_schedule(matches["release"], "release"):
         yield "release", ""

@@ -18,6 +18,8 @@ CONTEXT_BYTES = 5_000_000
 """A larger file that is mapped already is not read again for its names."""
 RECENT_SECONDS = 300
 """How long a reading holds while no file changes, since a database and the clock may."""
+_BESIDE = ("progress", "shifts")
+"""The tables that a sheet may hold beside another, and that no other table calls for."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,16 @@ class Survey:
         if not (export := next(filter(holds, self.exports), None)):
             raise BadInput(f"{file!r} has no sheet {sheet!r} that is still to be matched.")
         return guess_columns(table or "orders", export, self.exports)
+
+    def companions(self, guess: Guess) -> list[Guess]:
+        """The other guesses at the same sheet that would no longer be offered once it is in use,
+        such as the progress in a list of operations."""
+        if guess not in self.guesses:
+            return []
+        others = (
+            g for g in self.guesses if g is not guess and g.export.parts == guess.export.parts
+        )
+        return [each for each in others if each.table in _BESIDE and not each.missing]
 
 
 def files_stamp(plant: Path) -> tuple:

@@ -13,14 +13,15 @@ from shopwright.tables.parsing.cells import as_text, plain
 from shopwright.tables.schema import key
 
 _CLOSED = re.compile(
-    "closed|completed?|done|finished|cancel(l?ed)?|void(ed)?|deleted|shipped|delivered|invoiced"
+    "closed|completed?|done|finished|ended|built|cancel(l?ed)?|void(ed)?|deleted|shipped|delivered|invoiced"
     "|teco|clsd|dlv|cnf|tabg|abgs|abgeschlossen|erledigt|storniert|fertig|geliefert|beendet"
     "|terminee?|annulee?|soldee?|clos|cloturee?|livree?"
     "|(cerrad|cancelad|anulad|terminad|finalizad|entregad|concluid|encerrad)[oa]"
     "|(chius|completat|annullat|evas)[oa]"
+    "|gereed|afgesloten|geannuleerd|avslutad|makulerad|(zakonczon|zamkniet|anulowan)[eya]"
 )
 _NOT_QUITE = re.compile(
-    "not|no|non|nicht|to|zu|be|almost|awaiting|pending|ready|part|partly|partial(ly)?|teil(weise)?"
+    "not|no|non|nicht|niet|nie|to|zu|be|almost|awaiting|pending|ready|part|partly|partial(ly)?|teil(weise)?"
     "|partiel(le)?(ment)?|parcial(mente)?|parzial(e|mente)|setup|material|planning"
 )
 _STATUS_HEADER = re.compile("(status|state|statut|estado|stato)$")

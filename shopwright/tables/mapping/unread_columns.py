@@ -147,7 +147,7 @@ def unread_columns(
         meant = resembled(header, absent) or misspelt(header, absent, _ALIKE)
         if meant and header in strangers:
             yield Note("columns", f"{place}: {question(table, header, meant)}")
-        elif doubt := _as_limit(table, sheet, header, {*read, *source.constants}):
+        elif doubt := as_limit(table, sheet, header, {*read, *source.constants}):
             yield Note("columns", f"{place}: {doubt}", warning=header in strangers)
     yield from _listing(place, unread)
 
@@ -159,7 +159,7 @@ def unselected_columns(
     if not _ALL_COLUMNS.search(source.select or ""):
         unread = _besides(sheet, {*words, *_filters(how)})
         for header in unread:
-            if doubt := _as_limit(table, sheet, header, {*source.columns, *source.constants}):
+            if doubt := as_limit(table, sheet, header, {*source.columns, *source.constants}):
                 known = key(header) in map(key, source.ignore)
                 yield Note("columns", f"{sheet.name}: {doubt}", warning=not known)
         yield from _listing(f"{sheet.name}, for {table.name}", unread)
@@ -197,7 +197,7 @@ def _listing(place: str, unread: list[str]) -> Iterator[Note]:
         yield Note("columns", text, warning=False)
 
 
-def _as_limit(table: Table, sheet: Sheet, header: str, fed: set[str]) -> str | None:
+def as_limit(table: Table, sheet: Sheet, header: str, fed: set[str]) -> str | None:
     """What to say of a column that looks like a limit, unless another gives that limit."""
     limit = next((limit for limit in LIMITS if limit.fits(table, header)), None)
     if not limit or limit.home in {(table.name, column) for column in fed}:

@@ -34,6 +34,11 @@ def guesses_for(plant):
     [
         ("brazilian", 3, 5, {"Torno": 18, "Fresa": 6}),
         ("business-central", 2, 4, {"100": 14, "200": 2.8}),
+        ("chinese", 2, 3, {"冲压": 230 / 60, "焊接": 315 / 60}),
+        ("italian", 2, 4, {"TORNIO": 11.5, "FRESA": 245 / 60, "SEGA": 25 / 60}),
+        ("netsuite", 3, 5, {"Cutting": 1425 / 60, "Packing": 310 / 60}),
+        ("polish", 2, 3, {"Piła": 110 / 60, "Tokarka": 1155 / 60}),
+        ("swedish", 2, 3, {"SVARV": 2.5, "FRÄS": 16}),
         ("dutch", 2, 4, {"Zaag": 200 / 60, "Draaibank": 12.5}),
         ("epicor", 3, 4, {"SHR": 5.5, "BRK": 17, "WLD": 4}),
         ("erpnext", 2, 3, {"Punch Press": 2, "Press Brake": 5}),
@@ -74,6 +79,10 @@ def test_the_open_work_is_read_right(tmp_path, capsys, name, orders, operations,
         ("two-resources-one-operation", "routings", "unsure", "press, crew"),
         ("closed-buckets-as-shifts", "shifts", "unsure", "breaks or holidays, as 'value'"),
         ("seconds-as-minutes", "routings", "unsure", "28,333 hours"),
+        ("versions", "orders", "likely", "units such as 'TH'"),
+        ("versions", "routings", "unsure", "'Routing Version' is not used. A product has several"),
+        ("versions", "routings", "unsure", "'Active' is not used. It may mark rows"),
+        ("dynamics", "routings", "likely", "'Process quantity' is not used. If so many pieces"),
         ("jobboss", "routings", "likely", "'Status' is C, O are planned as open"),
     ],
 )
@@ -184,6 +193,41 @@ def test_a_column_of_ones_and_zeros_is_no_count_of_pieces(tmp_path):
     book = "Order,Item,Qty,Complete\nA1,gear,10,1\nA2,pin,20,0"
     drafted(tmp_path, {"book.csv": book, "rates.csv": RATES})
     assert [(o.order, o.done) for o in shopwright.read(tmp_path).orders] == [("A2", 0)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Cancelled", ("Y", "N")), ("Xyz", ("Finished", "Released"))]
+)
+def test_any_column_may_close_an_order(tmp_path, header, cells):
+    book = f"Order,Item,Qty,Status,{header}\nA1,gear,10,Open,{cells[0]}\nA2,pin,20,Open,{cells[1]}"
+    drafted(tmp_path, {"book.csv": book, "rates.csv": RATES})
+    assert [order.order for order in shopwright.read(tmp_path).orders] == ["A2"]
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        (("4", "0"), "may be `done` or `open_quantity`"),
+        (("Y", "N"), "marks some"),
+        (("40", "7"), ""),
+    ],
+)
+def test_a_column_with_an_unknown_header_is_questioned_by_its_cells(tmp_path, cells, cause):
+    book = f"Order,Item,Qty,Xyz\nA1,gear,10,{cells[0]}\nA2,pin,20,{cells[1]}"
+    guess = drafted(tmp_path, {"book.csv": book, "rates.csv": RATES})["orders"]
+    assert cause in " ".join(guess.questions) and bool(guess.questions) == bool(cause)
+
+
+def test_a_limit_that_a_draft_ignores_is_named_in_the_draft(tmp_path):
+    rates = "Item,Machine,Min per piece,Shelf life\ngear,saw,2,3"
+    guess = drafted(tmp_path, {"rates.csv": rates})["routings"]
+    assert "`max_wait_minutes`" in " ".join(guess.questions)
+
+
+def test_pieces_for_each_machine_hour_are_a_rate(tmp_path):
+    rates = "Item,Machine,Pieces per Mch Hr\ngear,saw,120\npin,saw,30"
+    drafted(tmp_path, {"a.csv": ORDERS, "rates.csv": rates})
+    assert [row.minutes_each for row in shopwright.read(tmp_path).routings] == [0.5, 2]
 
 
 def test_the_log_is_not_taken_off_an_open_quantity_again(tmp_path):

@@ -13,7 +13,8 @@ from shopwright.intake.onboarding import cell_formats
 from shopwright.intake.onboarding.guess import missing_columns
 from shopwright.intake.onboarding.preview import preview
 from shopwright.intake.onboarding.profiles import Profile
-from shopwright.intake.onboarding.sources_file import put_source
+from shopwright.intake.onboarding.sources_file import put_guesses, put_source
+from shopwright.intake.onboarding.survey import survey
 from shopwright.model import BadInput
 from shopwright.tables import Settings, read_settings
 from shopwright.tables.parsing.cells import as_text
@@ -47,7 +48,10 @@ def save(plant: Path, mapping: schema.NewMapping) -> schema.Changed:
         chosen = replace(basis, source=as_source(basis, mapping))
         if fault := _preview(basis, chosen, mapping, settings).fault:
             raise BadInput(fault)
+        companions = survey(plant).companions(basis.guess) if basis.guess else []
         put_source(plant, basis.table, mapping.index, chosen.source)
+        if companions:
+            put_guesses(plant, companions)
         return schema.Changed(revision=revision(plant))
 
 

@@ -3,7 +3,7 @@
 # little if it is listed under `with`, and much if it is known to mean something else.
 # A column of a table has the role TABLE.COLUMN, or else COLUMN.
 roles:
-  order: {is: [order], may: [lot, order name], hint: [reference], with: work customer reference}
+  order: {is: [order], may: [lot, order name], hint: [reference, work], with: work customer reference}
   product: {is: [product], may: [product name, reference], with: done work reference list wanted}
   machine: {is: [machine], may: [machine name], with: work planned standard list actual group}
   tool: {is: [tool], may: [tool name], with: list wanted}
@@ -92,7 +92,8 @@ kinds:
   down: down downtime breakdown b stop stopped maintenance idle fault storung stillstand wartung panne arret averia parada paro
 open: >
   open released active firm planned confirmed pending started progress process created new rel crtd
-  offen freigegeben eroffnet ouvert lance cours abierto abierta liberado liberada aperto
+  offen freigegeben eroffnet ouvert lance cours abierto abierta liberado liberada aperto aperta corso
+  begonnen nowe toku
 worked: overtime worked
 shifts:
   - early morning day am fruh fruhschicht f tag matin jour manana dia a
