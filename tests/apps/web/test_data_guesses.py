@@ -27,3 +27,14 @@ def test_a_book_and_its_operations_are_used_together(empty):
     change(empty, "POST", "/suggestions")
     change(empty, "PUT", "/settings", start="2026-04-01")
     assert totals(read(empty.plant)).hours == pytest.approx({"Press Brake": 5, "Punch Press": 2})
+
+
+def test_operations_that_are_matched_by_hand_bring_their_progress(empty):
+    upload(empty, "orders.csv", "WO,Part,Qty\nW1,gear,10\nW2,pin,20")
+    steps = "W1,10,saw,6,10\nW1,20,mill,12,5\nW2,10,saw,3,0"
+    upload(empty, "ops.csv", f"WO,Op,Work Center,Min per piece,Qty Complete\n{steps}")
+    for table, file in (("orders", "orders.csv"), ("routings", "ops.csv")):
+        origin = {"table": table, "file": f"data/raw/{file}"}
+        seen = empty.get(f"{DATA}/mapping", params=origin).json()["mapping"]
+        change(empty, "PUT", "/mapping", **seen)
+    assert totals(read(empty.plant)).hours == pytest.approx({"saw": 1, "mill": 1})

@@ -109,7 +109,7 @@ def test_an_open_date_order_is_marked(tmp_path, last, asks):
 
 
 def test_a_column_with_an_unknown_header_is_found_by_its_names(tmp_path):
-    book = "Zlecenie,Wyrób,Ilość,Termin\nZ1,gear,10,2026-04-01\nZ2,pin,20,2026-04-02\nZ3,gear,5,"
+    book = "Tilaus,Tuote,Määrä,Termin\nZ1,gear,10,2026-04-01\nZ2,pin,20,2026-04-02\nZ3,gear,5,"
     guess = drafted(tmp_path, {"orders.csv": book, "rates.csv": RATES})["orders"]
     assert [guess.header(c) for c in ("order", "product", "quantity")] == book.split(",")[:3]
     assert guess.columns["product"].reason.startswith("because 2 of its names")
@@ -275,7 +275,7 @@ def test_a_price_export_in_local_time_has_every_hour_once(tmp_path):
         ("Min per 50 pcs", "20", 0.4, False),
         ("Cycle (s),Parts per cycle", "90,3", 0.5, False),
         ("Cycle (min),Batch size", "90,30", 90, True),
-        ("Cycle (min),Przezbrojenie (min)", "2,30", 2, True),
+        ("Cycle (min),Vaihto (min)", "2,30", 2, True),
     ],
 )
 def test_a_time_is_read_as_its_header_says_or_asked_about(tmp_path, header, cell, minutes, asks):
@@ -325,8 +325,8 @@ def test_a_column_may_be_renamed_between_months(tmp_path):
     ("header", "first", "second", "doubt"),
     [
         ("Qty (x1000)", "10", "20", "may count thousands"),
-        ("Qty,UoM", "10,EA", "20,BOX", "several units"),
-        ("Qty,Leverdatum", "10,2026-04-01", "20,2026-04-02", "`due`"),
+        ("Qty,UoM", "10,EA", "20,BOX", "units such as 'BOX'"),
+        ("Qty,Toimitus", "10,2026-04-01", "20,2026-04-02", "`due`"),
     ],
 )
 def test_what_an_order_book_may_hide_is_asked_about(tmp_path, header, first, second, doubt):

@@ -225,9 +225,9 @@ def test_a_limit_that_a_draft_ignores_is_named_in_the_draft(tmp_path):
 
 
 def test_pieces_for_each_machine_hour_are_a_rate(tmp_path):
-    rates = "Item,Machine,Pieces per Mch Hr\ngear,saw,120\npin,saw,30"
+    rates = "Item,Machine,Pieces per Mch Hr\ngear,saw,120\npin,saw,30\ncam,saw,60"
     drafted(tmp_path, {"a.csv": ORDERS, "rates.csv": rates})
-    assert [row.minutes_each for row in shopwright.read(tmp_path).routings] == [0.5, 2]
+    assert [row.minutes_each for row in shopwright.read(tmp_path).routings] == [0.5, 2, 1]
 
 
 def test_the_log_is_not_taken_off_an_open_quantity_again(tmp_path):
