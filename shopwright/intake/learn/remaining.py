@@ -10,7 +10,8 @@ from shopwright.model import Note
 from shopwright.model.notes import merged
 from shopwright.model.wording import listed
 from shopwright.tables import Ingested, Settings
-from shopwright.tables.schema import FILE, ROW
+from shopwright.tables.ingested import typed_frame
+from shopwright.tables.schema import FILE, ROW, TABLES
 
 _EVIDENCE = ("runs", "power", "master")
 OVERRUN = 1.25
@@ -85,7 +86,8 @@ def _with_progress(typed: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
     logged = typed[keys].merge(made, how="left", on=keys)["done"].set_axis(typed.index)
     new = made[~made.set_index(keys).index.isin(typed.set_index(keys).index)]
     raised = typed.assign(done=_larger(typed["done"], logged))
-    return pd.concat([raised, new[typed.columns]], ignore_index=True)
+    added = typed_frame(TABLES["progress"], new[[*keys, "done", FILE, ROW]].to_dict("list"))
+    return pd.concat([raised, added], ignore_index=True)
 
 
 def _larger(typed: pd.Series, logged: pd.Series) -> pd.Series:
