@@ -66,14 +66,9 @@ class RemainingWork:
         return float(schedule.measures[name] - price)
 
     def _with(self, anchors: Array, move_price: float) -> Problem:
-        shop = replace(
-            self._bare.shop,
-            anchors=anchors,
-            settled=float(max((lot.end for lot in self.situation.begun), default=0.0)),
-            move_price=float(move_price),
-            priced=MEASURES.index(self._bare.plant.objectives[0]),
-        )
-        return replace(self._bare, shop=shop)
+        settled = float(max((lot.end for lot in self.situation.begun), default=0.0))
+        problem = replace(self._bare, shop=replace(self._bare.shop, settled=settled))
+        return problem.anchored(anchors, move_price)
 
     def _mark_begun_work(self) -> None:
         situation, problem, shop = self.situation, self._bare, self._bare.shop

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 from math import ceil, inf
@@ -75,6 +75,12 @@ class Problem:
 
     def rank(self, schedule: Schedule) -> Array:
         return schedule.measures[self.order]
+
+    def anchored(self, anchors: Array, move_price: float) -> "Problem":
+        """The problem in which each lot that leaves its anchor adds to the first objective."""
+        priced = MEASURES.index(self.plant.objectives[0])
+        shop = replace(self.shop, anchors=anchors, move_price=float(move_price), priced=priced)
+        return replace(self, shop=shop)
 
     def blank(self) -> Schedule:
         """A schedule in which every lot is spare."""
