@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from shopwright.model import Result, ShopwrightError, Update
 from shopwright.tasks.layout import locate_plant
-from shopwright.tasks.request import Mishap, Request
+from shopwright.tasks.request import RepairRequest, Request
 from shopwright.tasks.server import prefect_server
 from shopwright.tasks.signals import unwinding_on_signals
 from shopwright.tasks.webhook import reporting_failure
@@ -55,12 +55,12 @@ def run_front(request: Request, listener: Listener | None = None) -> tuple[Front
 
 
 def run_replan(
-    request: Request, mishap: Mishap, listener: Listener | None = None
+    request: Request, repair_request: RepairRequest, listener: Listener | None = None
 ) -> tuple[Repaired, Path]:
     """Repairs, and gives the result with the folder in which it was issued."""
     locate_plant(request.plant)
     _refuse_bad_options(request)
-    return launch("shopwright.flows.replan:replan_flow", request, mishap, listener=listener)
+    return launch("shopwright.flows.replan:replan_flow", request, repair_request, listener=listener)
 
 
 def run_learn(request: Request, listener: Listener | None = None) -> Path:

@@ -61,7 +61,7 @@ def evaluate(job: TrackedRun, work: Work) -> dict[str, float]:
     *earlier, last = work.found
     unhurried = Budget(inf, began=work.budget.began)
     front = work.solver.front(
-        last, work.found[last], unhurried if work.found[last].drafts else work.budget
+        last, work.found[last], unhurried if work.found[last].candidates else work.budget
     )
     fronts = {
         method: work.solver.replayed(method, work.found[method], unhurried) for method in earlier

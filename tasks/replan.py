@@ -18,23 +18,25 @@ from shopwright.tasks import replan_stages, stages
 from shopwright.tasks.hashing import file_hash
 from shopwright.tasks.job import TrackedRun
 from shopwright.tasks.record import Record
-from shopwright.tasks.request import Mishap
+from shopwright.tasks.request import RepairRequest
 
 
 @task(persist_result=False)
-def take_in(job: TrackedRun, model: Path, mishap: Mishap, settings: Settings) -> None:
+def take_in(
+    job: TrackedRun, model: Path, repair_request: RepairRequest, settings: Settings
+) -> None:
     """Versions the plan and the events, and links this run to the one that issued that plan."""
     plant = read(model)
-    plan = read_plan(mishap.plan, plant)
-    events = read_events(mishap.events, plant, settings) if mishap.events else ()
+    plan = read_plan(repair_request.plan, plant)
+    events = read_events(repair_request.events, plant, settings) if repair_request.events else ()
     kept = {name: job.draft / name for name in (replan_stages.OLD_PLAN, replan_stages.EVENTS)}
     write_plan(plan, plant, kept[replan_stages.OLD_PLAN])
     write_events(History(plant, plan, events).events, plant, kept[replan_stages.EVENTS])
     job.snapshot("floor", kept)
     stability = {"move_price": settings.move_price, "freeze": settings.freeze}
-    now = read_time(mishap.now, plant, "--now", settings)
-    job.log({"now": now, "repair": mishap.method, **stability})
-    if origin := _issuer(job, mishap.plan):
+    now = read_time(repair_request.now, plant, "--now", settings)
+    job.log({"now": now, "repair": repair_request.method, **stability})
+    if origin := _issuer(job, repair_request.plan):
         job.record.details["repairs"] = origin.run
         job.tracked.log(tags={"repairs": origin.run, "repairs_run_id": origin.mlflow_run})
 

@@ -34,7 +34,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Mishap:
+class RepairRequest:
     """What a repair needs beyond a request."""
 
     plan: Path

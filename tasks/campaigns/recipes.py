@@ -114,5 +114,5 @@ def _gains(before: Searched, after: Searched) -> list[list[float]]:
             round((a - b) / abs(a), 6) if a else 0.0
             for a, b in zip(old.costs, new.costs, strict=True)
         ]
-        for old, new in zip(before.drafts, after.drafts, strict=True)
+        for old, new in zip(before.candidates, after.candidates, strict=True)
     ]

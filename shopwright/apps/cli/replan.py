@@ -61,10 +61,10 @@ def replan(
     with progress("repairing", quiet=json) as listener:
         if plant:
             from shopwright.flows.launch import Request, run_replan
-            from shopwright.tasks.request import Mishap
+            from shopwright.tasks.request import RepairRequest
 
             request = Request(plant, source, format, running.as_issued(plan, given))
-            result, folder = run_replan(request, Mishap(plan, now, events, method), listener)
+            result, folder = run_replan(request, RepairRequest(plan, now, events, method), listener)
             written = [folder]
         else:
             began = monotonic()

@@ -42,7 +42,7 @@ class WantedFront(Schema):
     limits: dict[Name, float | Name] = Field(default_factory=dict)
 
 
-class Wishes(Schema):
+class PlanSettings(Schema):
     """As in `plan.yaml`."""
 
     start: Name | None = None
@@ -69,7 +69,7 @@ class Wishes(Schema):
 class Problem(Schema):
     tables: dict[Name, list[Row]]
     """By name, such as `orders` and `routings`: rows with the columns of docs/tables.md."""
-    settings: Wishes = Wishes()
+    settings: PlanSettings = PlanSettings()
 
     @field_validator("tables")
     @classmethod

@@ -20,7 +20,7 @@ def solve(cell: Cell, batch: Batch, budget: Budget) -> Sequenced | None:
     random = np.random.default_rng(budget.seed)
 
     def soonest(layer: Layer, labels: Array) -> Array:
-        return layer.clocks[labels * cell.clockwork.clocks] + random.random(len(labels))
+        return layer.clocks[labels * cell.timed.clocks] + random.random(len(labels))
 
     for tries in range(1, MOST_TRIES + 1):
         found, _ = sweep(cell, batch, 1, Budget(inf), rank=soonest)

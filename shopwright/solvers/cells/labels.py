@@ -10,7 +10,7 @@ import numpy as np
 
 from shopwright.solvers.cells.loads import Loads
 from shopwright.solvers.cells.steps import ROOT
-from shopwright.solvers.cells.timed_supervisor import Clockwork, give
+from shopwright.solvers.cells.timed_supervisor import TimedSupervisor, give
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, inline, kernel
 
@@ -20,7 +20,7 @@ MOST_BYTES = 300_000_000
 
 @dataclass(frozen=True, eq=False)
 class Rules(Bundle):
-    cell: Clockwork
+    cell: TimedSupervisor
     loads: Loads
     parent: Array
     event: Array

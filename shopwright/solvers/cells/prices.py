@@ -40,7 +40,7 @@ def priced_bound(cell: Cell, batch: Batch, budget: Budget) -> tuple[float, Array
     uses = np.array([cell.commands({name: 1}) for name, count in batch.items() if count])
     commands = np.flatnonzero(uses.any(axis=0))
     share = np.linalg.pinv(uses[:, commands])
-    longest = int(cell.clockwork.ticks.max(initial=1))
+    longest = int(cell.timed.ticks.max(initial=1))
     ceiling = [(0, longest * row.sum()) for row in uses]
     grain = 2.0 ** (longest.bit_length() - BITS)
     cycles = [_Cycle(np.zeros(len(commands)), 0)]
@@ -54,7 +54,7 @@ def priced_bound(cell: Cell, batch: Batch, budget: Budget) -> tuple[float, Array
         if outcome is None:
             break
         if not isinstance(outcome, _Cycle):
-            by_event = np.bincount(commands, prices, cell.clockwork.events)
+            by_event = np.bincount(commands, prices, cell.timed.events)
             return float(ceil(counts @ uses @ by_event + outcome)), by_event
         cycles.append(outcome)
     return None
@@ -62,10 +62,10 @@ def priced_bound(cell: Cell, batch: Batch, budget: Budget) -> tuple[float, Array
 
 def _settle(cell: Cell, commands: Array, prices: Array, budget: Budget) -> float | _Cycle | None:
     """The least loss of any run, or a cycle that gains."""
-    event = np.append(cell.clockwork.events - 1, commands)
+    event = np.append(cell.timed.events - 1, commands)
     rules = Rules(
-        cell.clockwork,
-        cell.exclusions.loads(np.zeros(cell.clockwork.events)),
+        cell.timed,
+        cell.exclusions.loads(np.zeros(cell.timed.events)),
         np.zeros_like(event),
         event,
         codes=np.zeros_like(event),

@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.solvers.cells.loads import Exclusions, Loads
 from shopwright.solvers.cells.model import Batch, CellModel
 from shopwright.solvers.cells.steps import Steps
-from shopwright.solvers.cells.timed_supervisor import Clockwork
+from shopwright.solvers.cells.timed_supervisor import TimedSupervisor
 from shopwright.solvers.jit.compiled import Array
 
 
@@ -17,7 +17,7 @@ class Cell:
     """A model made ready for the searches, for any batch."""
 
     model: CellModel
-    clockwork: Clockwork
+    timed: TimedSupervisor
     steps: Steps
     exclusions: Exclusions
     scale: int
@@ -27,7 +27,7 @@ class Cell:
 
     def commands(self, batch: Batch) -> Array:
         """How often the batch gives each event."""
-        return np.bincount(self.steps.event, self.steps.needed(batch), self.clockwork.events)
+        return np.bincount(self.steps.event, self.steps.needed(batch), self.timed.events)
 
     def loads(self, batch: Batch) -> Loads:
         return self.exclusions.loads(self.commands(batch))

@@ -10,14 +10,14 @@ from math import inf
 import numpy as np
 
 from shopwright.solvers.cells.problem import Cell, Sequenced
-from shopwright.solvers.cells.timed_supervisor import Clockwork, give
+from shopwright.solvers.cells.timed_supervisor import TimedSupervisor, give
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, kernel
 
 
 @dataclass(frozen=True, eq=False)
 class Words(Bundle):
-    cell: Clockwork
+    cell: TimedSupervisor
     letters: Array
     commands: Array
     first: Array
@@ -35,12 +35,12 @@ def encode(cell: Cell, steps: Array) -> tuple[Words, Array]:
     letters = steps[np.argsort(symbols, kind="stable")]
     lengths = np.bincount(symbols)
     words = Words(
-        cell.clockwork,
+        cell.timed,
         letters,
         cell.steps.event[letters],
         first=lengths.cumsum() - lengths,
         pointer=np.empty_like(lengths),
-        clocks=np.empty(cell.clockwork.clocks),
+        clocks=np.empty(cell.timed.clocks),
         steps=np.empty_like(steps),
         times=np.empty(len(steps)),
     )

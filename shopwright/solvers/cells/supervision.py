@@ -13,7 +13,7 @@ from shopwright.solvers.cells.races import finishes, races, undisturbed, without
 from shopwright.solvers.cells.reduction import reduce
 from shopwright.solvers.cells.steps import Steps
 from shopwright.solvers.cells.synthesis import monolithic
-from shopwright.solvers.cells.timed_supervisor import clockwork, ticks_per_unit
+from shopwright.solvers.cells.timed_supervisor import ticks_per_unit, with_clocks
 
 RACE_GUARD = "race guard"
 
@@ -33,7 +33,7 @@ class Supervision:
         exact = not races(self._calm, finishes(self.model)).any()
         return Cell(
             self.model,
-            clockwork(self.model, self._calm, race_free=exact),
+            with_clocks(self.model, self._calm, race_free=exact),
             Steps.of(self.model),
             Exclusions.of(self.model, self._calm),
             ticks_per_unit(self.model),
@@ -50,7 +50,7 @@ class Supervision:
             return None
         guard = reduce(part, self._calm.moves[old] >= 0, self._calm.marked[old])
         reduced = describe(replace(guard, name=RACE_GUARD), self.model.event_names)
-        cell = replace(self.whole, clockwork=clockwork(self.model, part, race_free=True))
+        cell = replace(self.whole, timed=with_clocks(self.model, part, race_free=True))
         return cell, Module("race guard", len(part), part.transitions, reduced)
 
     @cached_property

@@ -80,7 +80,7 @@ def sweep(
 def _rules(cell: Cell, batch: Batch, width: int, cutoff: float) -> Rules:
     steps = len(cell.steps.event)
     return Rules(
-        cell.clockwork,
+        cell.timed,
         cell.loads(batch),
         cell.steps.parent,
         cell.steps.event,

@@ -18,7 +18,7 @@ from shopwright.solvers.jit.compiled import Array, inline
 
 
 @dataclass(frozen=True, eq=False)
-class Clockwork(Bundle):
+class TimedSupervisor(Bundle):
     events: int
     """The model's, and one more that ends a run: it needs a marked state with nothing running."""
     clocks: int
@@ -45,7 +45,7 @@ def ticks_per_unit(model: CellModel) -> int:
     return 10 ** next(exact, 9)
 
 
-def clockwork(model: CellModel, supervisor: Dfa, race_free: bool) -> Clockwork:
+def with_clocks(model: CellModel, supervisor: Dfa, race_free: bool) -> TimedSupervisor:
     column = {name: place for place, name in enumerate(model.event_names)}
     finish = np.append(-1, np.flatnonzero(finishes(model)))
     ahead = np.full((len(column) + 1, len(finish) + len(model.delays)), -1.0)
@@ -66,7 +66,7 @@ def clockwork(model: CellModel, supervisor: Dfa, race_free: bool) -> Clockwork:
         settled = _settled(moves, finish[1:])
         possible = moves[settled] >= 0
         family = settled if _tells_apart(settled, running) else states
-    return Clockwork(
+    return TimedSupervisor(
         *ahead.shape,
         moves.ravel(),
         possible.ravel(),
@@ -96,7 +96,7 @@ def _tells_apart(settled: Array, running: Array) -> bool:
 
 
 @inline
-def give(cell: Clockwork, state: int, clocks: Array, base: int, command: int) -> int:
+def give(cell: TimedSupervisor, state: int, clocks: Array, base: int, command: int) -> int:
     """Gives a command as soon as it is allowed, and returns the next state.
 
     The clocks begin at `base`. If the command is never allowed they stay, and -1 is returned.

@@ -16,7 +16,7 @@ LEAST_PACE = 10
 
 
 @kernel
-def roam(
+def walk_front(
     shop: Shop,
     state: AnnealState,
     costs: CostWeights,

@@ -6,13 +6,13 @@ from math import inf
 import numpy as np
 
 from shopwright.solvers.fronts.archive import Archive
-from shopwright.solvers.fronts.front_anneal import roam
+from shopwright.solvers.fronts.front_anneal import walk_front
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.kernels import Walk, cost_weights
 from shopwright.solvers.shop.scheduler import DECLINED, Problem, Schedule
 
 
-class Roamer(Walk):
+class FrontWalk(Walk):
     """Improves the problem's last objective. It is used again and again, as a new one is dear."""
 
     def __init__(self, problem: Problem, start: Schedule, columns: Array, rolls: Array) -> None:
@@ -39,6 +39,8 @@ class Roamer(Walk):
         while left := last - self.moves:
             declined = inf if self._declines_freely else float(archive.declined)
             front = (archive.points, self._columns, declined)
-            self.moves += roam(self.shop, self.state, self.costs, heat, left, *front, np.zeros(0))
+            self.moves += walk_front(
+                self.shop, self.state, self.costs, heat, left, *front, np.zeros(0)
+            )
             yield self.state.kept
         self.adapt_prices()

@@ -18,7 +18,7 @@ from shopwright.model import Budget, NoPlanFound, Plant
 from shopwright.solvers import support
 from shopwright.solvers.fronts.archive import Archive, Pool
 from shopwright.solvers.fronts.extremes import best_alone
-from shopwright.solvers.fronts.front_walk import Roamer
+from shopwright.solvers.fronts.front_walk import FrontWalk
 from shopwright.solvers.jit.compiled import Array, compiling, new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
 from shopwright.solvers.shop.kernels import highest_heat
@@ -60,7 +60,7 @@ WARMTH = (0.3, 8.0)
 def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
     """Fills the pool, and sets out from the plans that it holds already."""
     first = begin(plant, budget.part(0.3), None)
-    finds = Finds(first.problem, pool)
+    finds = FrontSchedules(first.problem, pool)
     finds.take(first.schedule)
     with compiling(budget):
         for plan in list(pool.items)[: pool.wanted]:
@@ -84,7 +84,7 @@ def standing_of(problem: Problem, schedule: Schedule) -> Array:
     return rank[1:] if DECLINED in problem.order else np.append(0.0, rank[1:])
 
 
-class Finds:
+class FrontSchedules:
     """The undominated schedules, which the pool holds as plans."""
 
     def __init__(self, problem: Problem, pool: Pool) -> None:
@@ -105,7 +105,7 @@ class Finds:
             self._pool.mark()
 
 
-def _find_ends(first: Incumbent, finds: Finds, budget: Budget) -> bool:
+def _find_ends(first: Incumbent, finds: FrontSchedules, budget: Budget) -> bool:
     """Whether one plan meets every bound, and so is the whole front."""
     for place, turn in enumerate(finds.turns):
         end = Incumbent(turn, first.schedule, budget, first.bounds, first.serial)
@@ -126,34 +126,34 @@ def _find_ends(first: Incumbent, finds: Finds, budget: Budget) -> bool:
     return False
 
 
-def _fill_in(finds: Finds, budget: Budget) -> None:
+def _fill_in(finds: FrontSchedules, budget: Budget) -> None:
     """Rounds end together, so that a run with `iterations` repeats exactly."""
     moves = max(LEAST_MOVES, MOVES_A_LOT * len(finds.archive.items[0].lots))
     if budget.iterations is not None:
         moves = min(moves, 1 + budget.iterations // LEAST_ROUNDS)
     seconds = budget.left / LEAST_ROUNDS if budget.iterations is None else inf
-    scouts = [Scout(finds, budget, worker) for worker in range(budget.workers)]
+    workers = [FrontWorker(finds, budget, worker) for worker in range(budget.workers)]
     with compiling(budget):
-        scouts[0].explore(1, 1, inf)
+        workers[0].explore(1, 1, inf)
     for number in count():
         if progress(budget, number * moves) >= 1:
             return
         walks = max(1, min(WALKS_A_ROUND[number % len(WALKS_A_ROUND)], moves // SHORTEST_WALK))
-        explore = partial(Scout.explore, walks=walks, moves=moves, seconds=seconds)
-        for schedules in in_parallel(explore, scouts):
+        explore = partial(FrontWorker.explore, walks=walks, moves=moves, seconds=seconds)
+        for schedules in in_parallel(explore, workers):
             for schedule in schedules:
                 finds.take(schedule)
 
 
-class Scout:
+class FrontWorker:
     """One worker. For a round it has its own copy of the archive."""
 
-    def __init__(self, finds: Finds, budget: Budget, worker: int) -> None:
+    def __init__(self, finds: FrontSchedules, budget: Budget, worker: int) -> None:
         self._finds, self._budget, self._archive = finds, budget, finds.archive
         self._random = np.random.default_rng([budget.seed, worker])
         turns, rolls = [*finds.turns[1:], finds.turns[0]], new_rng(budget.seed, worker, 1)
         start = finds.archive.items[0]
-        self._roamers = [Roamer(turn, start, finds.columns, rolls) for turn in turns]
+        self._walks = [FrontWalk(turn, start, finds.columns, rolls) for turn in turns]
         """By the objective that each improves, which ranks last in its problem."""
 
     def explore(self, walks: int, moves: int, seconds: float) -> list[Schedule]:
@@ -163,8 +163,8 @@ class Scout:
         outing = replace(self._budget.part(1.0, at_most=seconds), iterations=None)
         for left in range(walks, 0, -1):
             if not outing.spent:
-                goal = int(self._random.integers(len(self._roamers)))
-                self._roamers[goal].set_out(*self._errand(goal), self._between(*STRICTNESS))
+                goal = int(self._random.integers(len(self._walks)))
+                self._walks[goal].set_out(*self._errand(goal), self._between(*STRICTNESS))
                 self._walk(goal, 1 + moves // walks, outing.part(1 / left))
         return [schedule for schedule in self._archive.items if schedule not in known]
 
@@ -188,7 +188,7 @@ class Scout:
         return self._archive.items[near], limits
 
     def _walk(self, goal: int, moves: int, budget: Budget) -> None:
-        finds, walk = self._finds, self._roamers[goal]
+        finds, walk = self._finds, self._walks[goal]
         heat = highest_heat(finds.columns[goal]) * self._between(*WARMTH)
         stride = 1 + min(moves // LEAST_STEPS, 2000, 30 + 500_000 // len(walk.state.notes))
         while (done := max(walk.moves / moves, progress(budget, 0))) < 1:

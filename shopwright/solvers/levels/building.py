@@ -9,7 +9,7 @@ from shopwright.model.budget import Listener
 from shopwright.model.procedures import Recipe
 from shopwright.solvers.cells.model import CellModel
 from shopwright.solvers.levels.programs import SECONDS, program_of
-from shopwright.solvers.levels.requests import Ask, Built, CellAsk, RecipeAsk
+from shopwright.solvers.levels.requests import Ask, Built, WantedCell, WantedRecipe
 
 RECIPE_ROUNDS = 6
 CELL_WIDTH = 64
@@ -18,7 +18,7 @@ CELL_BATCHES = 12
 
 
 def build(ask: Ask, listener: Listener | None = None) -> Built:
-    return _modes(ask, listener) if isinstance(ask, RecipeAsk) else _program(ask, listener)
+    return _modes(ask, listener) if isinstance(ask, WantedRecipe) else _program(ask, listener)
 
 
 def _effort(iterations: int, listener: Listener | None = None) -> Budget:
@@ -32,7 +32,7 @@ def _refuse_interrupted(effort: Budget) -> None:
         raise KeyboardInterrupt
 
 
-def _modes(ask: RecipeAsk, listener: Listener | None) -> Built:
+def _modes(ask: WantedRecipe, listener: Listener | None) -> Built:
     from shopwright.solvers.recipes.reading import parse_model, require_known
     from shopwright.solvers.recipes.routings import KILOJOULES, mean_kw, unit_of
     from shopwright.solvers.recipes.solve import recipe_front
@@ -53,7 +53,7 @@ def _modes(ask: RecipeAsk, listener: Listener | None) -> Built:
     return Built(ask.text, modes=tuple(modes))
 
 
-def _program(ask: CellAsk, listener: Listener | None) -> Built:
+def _program(ask: WantedCell, listener: Listener | None) -> Built:
     from shopwright.solvers.cells.solve import solve_cell
     from shopwright.solvers.cells.supervision import supervise
 

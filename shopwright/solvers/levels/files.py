@@ -33,15 +33,15 @@ def write_instructions(plant: Plant, plan: Plan, out: Path, now: float = 0.0) ->
                 "Name another folder for --out."
             )
     with TemporaryDirectory(dir=out, prefix=".") as name:
-        draft = Path(name)
+        scratch = Path(name)
         for file, rows in tables.items():
             if rows:
-                write_csv(draft / file, rows[0]._fields, _spelt(rows, plant.clock))
-        refuse_misfits(misfits(plant, plan, read_instructions(draft, plant), now))
+                write_csv(scratch / file, rows[0]._fields, _spelt(rows, plant.clock))
+        refuse_misfits(misfits(plant, plan, read_instructions(scratch, plant), now))
         for file, rows in tables.items():
             if rows:
                 (out / FOLDER).mkdir(exist_ok=True)
-                (draft / file).replace(out / FOLDER / file)
+                (scratch / file).replace(out / FOLDER / file)
             else:
                 (out / FOLDER / file).unlink(missing_ok=True)
     return [out / FOLDER / file for file, rows in tables.items() if rows]

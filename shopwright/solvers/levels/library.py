@@ -49,9 +49,9 @@ class Library:
         content = TypeAdapter(Built).dump_json(built)
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
-            with NamedTemporaryFile(dir=path.parent, delete=False) as draft:
-                draft.write(_seal(path, content) + b"\n" + content)
-            Path(draft.name).replace(path)
+            with NamedTemporaryFile(dir=path.parent, delete=False) as scratch:
+                scratch.write(_seal(path, content) + b"\n" + content)
+            Path(scratch.name).replace(path)
             for old in sorted(path.parent.iterdir(), key=lambda p: p.stat().st_mtime)[:-KEPT]:
                 old.unlink()
         return built

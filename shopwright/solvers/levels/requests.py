@@ -18,7 +18,7 @@ _SETTING = re.compile(r"\s*(\w+)\s*=\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)
 
 
 @dataclass(frozen=True)
-class RecipeAsk:
+class WantedRecipe:
     file: str
     text: str
     parameters: tuple[tuple[str, float], ...] = ()
@@ -29,7 +29,7 @@ class RecipeAsk:
 
 
 @dataclass(frozen=True)
-class CellAsk:
+class WantedCell:
     file: str
     text: str
     """The whole model, with the automata of any `.gen` files in it."""
@@ -39,7 +39,7 @@ class CellAsk:
         return f"cell {self.file} {self.product}"
 
 
-Ask = RecipeAsk | CellAsk
+Ask = WantedRecipe | WantedCell
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,10 @@ def ask_of(row: Mapping[str, Any], files: Mapping[str, str]) -> Ask:
     points = int(row.get("recipe_points", USUAL_POINTS))
     if not 1 <= points <= MOST_POINTS:
         raise BadInput(f"recipe_points is {points}. Give a number from 1 to {MOST_POINTS}.")
-    return RecipeAsk(file, text, _parameters(row.get("recipe_parameters", "")), points)
+    return WantedRecipe(file, text, _parameters(row.get("recipe_parameters", "")), points)
 
 
-def _cell_ask(row: Mapping[str, Any], files: Mapping[str, str]) -> CellAsk:
+def _cell_ask(row: Mapping[str, Any], files: Mapping[str, str]) -> WantedCell:
     file = row["cell_model"]
     folder, text = PurePosixPath(file).parent, _text(file, ".json", files)
     model = parse_cell(text, file, lambda name: _text(str(folder / name), ".gen", files))
@@ -75,7 +75,7 @@ def _cell_ask(row: Mapping[str, Any], files: Mapping[str, str]) -> CellAsk:
     if product not in products:
         fix = f"Set cell_product to one of {', '.join(products)}." if products else "Add one to it."
         raise BadInput(f"{file} has no product {product!r}. {fix}")
-    return CellAsk(file, model.model_dump_json(), product)
+    return WantedCell(file, model.model_dump_json(), product)
 
 
 def _text(name: str, suffix: str, files: Mapping[str, str]) -> str:

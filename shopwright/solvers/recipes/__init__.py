@@ -4,6 +4,6 @@
     front = solving.recipe_front(model, {"v": 10}, make_budget(seconds=1))
     routings.routings_of(front, routings.AsRoutings("hole", "drill"))
 
-From the bottom up: `expressions`, `model` and `machine` describe a job. `rig` lays it out for the
+From the bottom up: `expressions`, `model` and `machine` describe a job. `arrays` lays it out for the
 compiled `segments` and `walking`, on which stand `search`, `swarm` and `auto`. `replay` checks.
 """

@@ -26,7 +26,7 @@ FORBIDDEN = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Rig(Bundle):
+class FlatMachine(Bundle):
     programs: Programs
     """The rates of each mode, then the gaps of each mode, then the switches."""
     linear: Exponentials
@@ -64,13 +64,13 @@ class Rig(Bundle):
     halt: Array
     """Once set, every walk fails at once."""
 
-    def twin(self) -> Rig:
+    def twin(self) -> FlatMachine:
         """For another thread."""
         return replace(deepcopy(self), halt=self.halt)
 
 
 @np.errstate(all="ignore")
-def rig_of(machine: Machine) -> Rig:
+def flat_machine(machine: Machine) -> FlatMachine:
     model, size = machine.model, len(machine.initial)
     writer = Writer(machine.clock + 1)
     for mode in machine.modes:
@@ -82,7 +82,7 @@ def rig_of(machine: Machine) -> Rig:
     switches = [number for mode in machine.modes for number in _switches(machine, mode, writer)]
     sides = [1 + (each.relation == "==") for each in conditions]
     goals, gaps, programs = sum(sides[: len(model.goal)]), sum(sides), writer.programs()
-    return Rig(
+    return FlatMachine(
         programs=programs,
         linear=exponentials_of(machine),
         integrator=integrator_of(programs, size),
@@ -134,15 +134,15 @@ def _effects(machine: Machine, source: str, rule: Switch, writer: Writer) -> lis
 
 
 @contextmanager
-def halting(rig: Rig, budget: Budget) -> Iterator[None]:
-    """Halts the rig and its twins when the budget is spent, even in the middle of a kernel."""
+def halting(flat: FlatMachine, budget: Budget) -> Iterator[None]:
+    """Halts the machine and its twins when the budget is spent, even in the middle of a kernel."""
     over = Event()
 
     def watch() -> None:
         while not budget.spent:
             if over.wait(min(budget.left, 0.05)):
                 return
-        rig.halt[0] = 1
+        flat.halt[0] = 1
 
     watcher = Thread(target=watch, daemon=True)
     watcher.start()
@@ -151,4 +151,4 @@ def halting(rig: Rig, budget: Budget) -> Iterator[None]:
     finally:
         over.set()
         watcher.join()
-        rig.halt[0] = 0
+        flat.halt[0] = 0

@@ -23,7 +23,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
-class Drafts(Bundle):
+class CandidateRows(Bundle):
     """Rows of schedules. Code that takes a single schedule reads the first row."""
 
     width: int
@@ -35,37 +35,37 @@ class Drafts(Bundle):
     costs: Array
 
     @staticmethod
-    def empty(max_segments: int, objectives: int, rows: int = 1) -> "Drafts":
+    def empty(max_segments: int, objectives: int, rows: int = 1) -> "CandidateRows":
         width = max_segments + ROOM
         whole = (np.zeros(length, np.int64) for length in (1, rows, rows * width))
         real = (np.zeros(length) for length in (rows * width, rows * objectives))
-        return Drafts(width, objectives, *whole, *real)
+        return CandidateRows(width, objectives, *whole, *real)
 
-    def like(self, rows: int = 1) -> "Drafts":
-        return Drafts.empty(self.width - ROOM, self.objectives, rows)
+    def like(self, rows: int = 1) -> "CandidateRows":
+        return CandidateRows.empty(self.width - ROOM, self.objectives, rows)
 
-    def load(self, drafts: Sequence[Candidate]) -> None:
-        self.used[0] = len(drafts)
-        for row, draft in enumerate(drafts):
-            self.counts[row] = count = len(draft.modes)
-            self.modes[row * self.width :][:count] = draft.modes
-            self.seconds[row * self.width :][:count] = draft.seconds
-            self.costs[row * self.objectives :][: len(draft.costs)] = draft.costs
+    def load(self, candidates: Sequence[Candidate]) -> None:
+        self.used[0] = len(candidates)
+        for row, candidate in enumerate(candidates):
+            self.counts[row] = count = len(candidate.modes)
+            self.modes[row * self.width :][:count] = candidate.modes
+            self.seconds[row * self.width :][:count] = candidate.seconds
+            self.costs[row * self.objectives :][: len(candidate.costs)] = candidate.costs
 
-    def draft(self, row: int = 0) -> Candidate:
+    def candidate(self, row: int = 0) -> Candidate:
         segments = slice(row * self.width, row * self.width + self.counts[row])
         costs = self.costs[row * self.objectives : (row + 1) * self.objectives]
         parts = (self.modes[segments], self.seconds[segments], costs)
         return Candidate(*(tuple(part.tolist()) for part in parts))
 
     def unload(self) -> list[Candidate]:
-        return [self.draft(row) for row in range(self.used[0])]
+        return [self.candidate(row) for row in range(self.used[0])]
 
 
-def unbeaten(drafts: Iterable[Candidate]) -> list[Candidate]:
+def unbeaten(candidates: Iterable[Candidate]) -> list[Candidate]:
     """The front, in order of time."""
-    drafts = sorted(drafts, key=lambda draft: len(draft.modes))
-    return [drafts[row] for row in front_rows([draft.costs for draft in drafts])]
+    candidates = sorted(candidates, key=lambda candidate: len(candidate.modes))
+    return [candidates[row] for row in front_rows([candidate.costs for candidate in candidates])]
 
 
 def front_rows(costs: Sequence[Sequence[float]]) -> list[int]:
@@ -74,12 +74,15 @@ def front_rows(costs: Sequence[Sequence[float]]) -> list[int]:
     return pareto.nondominated(np.ldexp(fractions.round(9), exponents))
 
 
-def thinned(drafts: Sequence[Candidate], count: int) -> list[Candidate]:
-    return [drafts[row] for row in pareto.well_spread([draft.costs for draft in drafts], count)]
+def thinned(candidates: Sequence[Candidate], count: int) -> list[Candidate]:
+    return [
+        candidates[row]
+        for row in pareto.well_spread([candidate.costs for candidate in candidates], count)
+    ]
 
 
 @inner
-def copy(source: Drafts, row: int, target: Drafts, to: int) -> None:
+def copy(source: CandidateRows, row: int, target: CandidateRows, to: int) -> None:
     target.counts[to] = source.counts[row]
     for segment in range(source.counts[row]):
         target.modes[to * target.width + segment] = source.modes[row * source.width + segment]
@@ -89,7 +92,7 @@ def copy(source: Drafts, row: int, target: Drafts, to: int) -> None:
 
 
 @inline
-def covers(one: Drafts, row: int, other: Drafts, other_row: int) -> bool:
+def covers(one: CandidateRows, row: int, other: CandidateRows, other_row: int) -> bool:
     """Whether one schedule is no worse than the other in every cost."""
     for cost in range(one.objectives):
         theirs = other.costs[other_row * one.objectives + cost]
@@ -99,39 +102,39 @@ def covers(one: Drafts, row: int, other: Drafts, other_row: int) -> bool:
 
 
 @inner
-def is_covered(draft: Drafts, front: Drafts) -> bool:
+def is_covered(candidate: CandidateRows, front: CandidateRows) -> bool:
     row = 0
-    while row < front.used[0] and not covers(front, row, draft, 0):
+    while row < front.used[0] and not covers(front, row, candidate, 0):
         row += 1
     return row < front.used[0]
 
 
 @inner
-def admit(draft: Drafts, front: Drafts) -> None:
+def admit(candidate: CandidateRows, front: CandidateRows) -> None:
     """Adds a schedule to a front if it is unbeaten and there is room, and drops what it beats."""
-    if is_covered(draft, front):
+    if is_covered(candidate, front):
         return
     kept = 0
     for row in range(front.used[0]):
-        if not covers(draft, 0, front, row):
+        if not covers(candidate, 0, front, row):
             if kept < row:
                 copy(front, row, front, kept)
             kept += 1
     if kept < len(front.counts):
-        copy(draft, 0, front, kept)
+        copy(candidate, 0, front, kept)
         kept += 1
     front.used[0] = kept
 
 
 @inner
-def tidy(draft: Drafts, shortest: float) -> None:
+def tidy(candidate: CandidateRows, shortest: float) -> None:
     """Drops the segments that are no longer than `shortest`, and joins like neighbours."""
     kept = 0
-    for segment in range(draft.counts[0]):
-        mode, seconds = draft.modes[segment], draft.seconds[segment]
-        if kept and draft.modes[kept - 1] == mode:
-            draft.seconds[kept - 1] += seconds
+    for segment in range(candidate.counts[0]):
+        mode, seconds = candidate.modes[segment], candidate.seconds[segment]
+        if kept and candidate.modes[kept - 1] == mode:
+            candidate.seconds[kept - 1] += seconds
         elif seconds > shortest:
-            draft.modes[kept], draft.seconds[kept] = mode, seconds
+            candidate.modes[kept], candidate.seconds[kept] = mode, seconds
             kept += 1
-    draft.counts[0] = kept
+    candidate.counts[0] = kept

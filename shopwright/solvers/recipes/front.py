@@ -8,7 +8,7 @@ import numpy as np
 
 from shopwright.evaluate import pareto
 from shopwright.solvers.recipes.machine import Floats, Machine
-from shopwright.solvers.recipes.replay import Course
+from shopwright.solvers.recipes.replay import Trajectory
 
 FORMAT = 1
 CORNER_MARGIN = 0.1
@@ -20,7 +20,7 @@ class Point:
     """`time` in seconds, switches included, and then each of the model's costs."""
     schedule: tuple[tuple[str, float], ...]
     """Modes and their seconds."""
-    course: Course
+    course: Trajectory
 
     def as_json(self) -> dict[str, Any]:
         return {**self.costs, "schedule": [list(segment) for segment in self.schedule]}

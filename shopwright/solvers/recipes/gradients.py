@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 
 from shopwright.solvers.jit.compiled import Array, kernel
-from shopwright.solvers.recipes.arrays import FORBIDDEN, Rig
-from shopwright.solvers.recipes.candidates import Candidate, Drafts
+from shopwright.solvers.recipes.arrays import FORBIDDEN, FlatMachine
+from shopwright.solvers.recipes.candidates import Candidate, CandidateRows
 from shopwright.solvers.recipes.scalarising import Scalarising
-from shopwright.solvers.recipes.simulation import drafts_for, finished, follow
+from shopwright.solvers.recipes.simulation import finished, follow, rows_for
 
 SHORTEST = 1e-7
 """Of the job's time."""
@@ -20,45 +20,45 @@ OUT_OF_REACH = 1e3
 """What every figure is taken to be where the equations run away."""
 
 
-def random_draft(rig: Rig, random: np.random.Generator, seconds: float) -> Candidate:
+def random_candidate(flat: FlatMachine, random: np.random.Generator, seconds: float) -> Candidate:
     """A schedule of about that length, which breaks no rule on switches."""
-    allowed = rig.switches.reshape(rig.modes, rig.modes) != FORBIDDEN
-    modes = [int(random.choice(np.flatnonzero(rig.starts)))]
-    for _ in range(random.integers(rig.max_segments, size=2).max()):
+    allowed = flat.switches.reshape(flat.modes, flat.modes) != FORBIDDEN
+    modes = [int(random.choice(np.flatnonzero(flat.starts)))]
+    for _ in range(random.integers(flat.max_segments, size=2).max()):
         if allowed[modes[-1]].any():
             modes.append(int(random.choice(np.flatnonzero(allowed[modes[-1]]))))
     return Candidate(tuple(modes), tuple(seconds * random.dirichlet(np.full(len(modes), 2.0))))
 
 
 def polished(
-    rig: Rig, draft: Candidate, scalarising: Scalarising, iterations: int = 50
+    flat: FlatMachine, candidate: Candidate, scalarising: Scalarising, iterations: int = 50
 ) -> Candidate | None:
     """The best valid schedule with these modes that is found from here, if any."""
-    durations = _Durations(rig, draft, scalarising)
-    seconds = durations.optimised(iterations) if draft.modes else None
+    durations = _Durations(flat, candidate, scalarising)
+    seconds = durations.optimised(iterations) if candidate.modes else None
     if seconds is None:
         return None
-    tuned = replace(draft, seconds=tuple(seconds))
-    return finished(rig, tuned, 10 * SHORTEST * durations.unit) or finished(rig, tuned)
+    tuned = replace(candidate, seconds=tuple(seconds))
+    return finished(flat, tuned, 10 * SHORTEST * durations.unit) or finished(flat, tuned)
 
 
 class _Durations:
     """The problem as SLSQP wants it. Its variables are durations, as shares of the first total."""
 
-    def __init__(self, rig: Rig, draft: Candidate, scalarising: Scalarising) -> None:
-        self.rig, self.scalarising, self.one = rig, scalarising, drafts_for(rig)
-        self.one.load([draft])
-        self.count, self.unit = len(draft.modes), sum(draft.seconds)
-        self.length = self.one.objectives + rig.goals + self.count * (rig.gaps - rig.goals)
+    def __init__(self, flat: FlatMachine, candidate: Candidate, scalarising: Scalarising) -> None:
+        self.flat, self.scalarising, self.one = flat, scalarising, rows_for(flat)
+        self.one.load([candidate])
+        self.count, self.unit = len(candidate.modes), sum(candidate.seconds)
+        self.length = self.one.objectives + flat.goals + self.count * (flat.gaps - flat.goals)
         self.figures = lru_cache(1)(self._figures)
         self.jacobian = lru_cache(1)(self._jacobian)
 
     def optimised(self, iterations: int) -> Array | None:
         from scipy.optimize import Bounds, minimize
 
-        least = np.full(self.count, max(self.rig.min_dwell, SHORTEST * self.unit))
+        least = np.full(self.count, max(self.flat.min_dwell, SHORTEST * self.unit))
         least[-1] = SHORTEST * self.unit
-        bounds = Bounds(least / self.unit, np.maximum(least, self.rig.horizon) / self.unit)
+        bounds = Bounds(least / self.unit, np.maximum(least, self.flat.horizon) / self.unit)
         start = np.clip(self.one.seconds[: self.count] / self.unit, bounds.lb, bounds.ub)
         if self.figures(tuple(start)) is None:
             return None
@@ -97,22 +97,22 @@ class _Durations:
 
     def room(self, shares: Array) -> Array:
         """What is left of the horizon, the goal's tolerance and the limits. None may be below 0."""
-        figures, rig = self.figures(tuple(shares)), self.rig
+        figures, flat = self.figures(tuple(shares)), self.flat
         if figures is None:
             return np.full(1 + self.length - self.one.objectives, -OUT_OF_REACH)
-        room = np.r_[1 - figures[0] / rig.horizon, -figures[self.one.objectives :]]
-        room[1 : 1 + rig.goals] += rig.slack - min(rig.slack / 2, 1e-6)
+        room = np.r_[1 - figures[0] / flat.horizon, -figures[self.one.objectives :]]
+        room[1 : 1 + flat.goals] += flat.slack - min(flat.slack / 2, 1e-6)
         return room
 
     def room_slopes(self, shares: Array) -> Array:
         slopes = self.jacobian(tuple(shares))
-        return -np.vstack([slopes[0] / self.rig.horizon, slopes[self.one.objectives :]])
+        return -np.vstack([slopes[0] / self.flat.horizon, slopes[self.one.objectives :]])
 
     def _figures(self, shares: tuple[float, ...]) -> Array | None:
         """The costs, the goal's gaps, and the peaks of the limits' gaps in each segment."""
         self.one.seconds[: self.count] = np.multiply(shares, self.unit)
         figures = np.empty(self.length)
-        return figures if measure(self.rig, self.one, figures) else None
+        return figures if measure(self.flat, self.one, figures) else None
 
     def _jacobian(self, shares: tuple[float, ...]) -> Array:
         here, slopes = self.figures(shares), np.zeros((self.length, self.count))
@@ -124,16 +124,16 @@ class _Durations:
 
 
 @kernel
-def measure(rig: Rig, draft: Drafts, figures: Array) -> bool:
-    if not follow(rig, draft):
+def measure(flat: FlatMachine, candidate: CandidateRows, figures: Array) -> bool:
+    if not follow(flat, candidate):
         return False
-    costs, total = draft.objectives, 0.0
+    costs, total = candidate.objectives, 0.0
     for place in range(len(figures)):
         if place < costs:
-            figures[place] = draft.costs[place]
-        elif place < costs + rig.goals:
-            figures[place] = rig.readings[place - costs]
+            figures[place] = candidate.costs[place]
+        elif place < costs + flat.goals:
+            figures[place] = flat.readings[place - costs]
         else:
-            figures[place] = rig.peaks[place - costs - rig.goals]
+            figures[place] = flat.peaks[place - costs - flat.goals]
         total += figures[place]
     return abs(total) < np.inf

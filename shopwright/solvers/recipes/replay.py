@@ -32,7 +32,7 @@ class Invalid(ValueError):
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Trajectory:
     """What a schedule makes the machine do."""
 
     costs: dict[str, float]
@@ -43,7 +43,7 @@ class Course:
 
 
 @np.errstate(all="ignore")
-def replay(machine: Machine, schedule: Schedule) -> Course:
+def replay(machine: Machine, schedule: Schedule) -> Trajectory:
     """Raises `Invalid`."""
     _check_sequence(machine, schedule)
     model, clock, z, samples = machine.model, machine.clock, machine.initial, []
@@ -62,7 +62,7 @@ def replay(machine: Machine, schedule: Schedule) -> Course:
         _require(not (early & (goal <= 0.9 * model.tolerance)).any(), "it runs on after the goal")
     _require(goal[-1] <= model.tolerance, "it stops short of the goal")
     costs = dict(zip(model.cost_names, z[clock:].tolist(), strict=True))
-    return Course(costs, [each[clock] for each in samples], [each[1:clock] for each in samples])
+    return Trajectory(costs, [each[clock] for each in samples], [each[1:clock] for each in samples])
 
 
 def _require(held: bool | np.bool_, otherwise: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, inner, uniform
-from shopwright.solvers.recipes.candidates import Candidate, Drafts
+from shopwright.solvers.recipes.candidates import Candidate, CandidateRows
 
 NARROWEST = 0.02
 """A cost's range counts as at least this share of the cost."""
@@ -21,7 +21,7 @@ class Scalarising(Bundle):
     sharpness: Array
 
     def frame(self, front: list[Candidate]) -> None:
-        costs = np.array([draft.costs for draft in front])
+        costs = np.array([candidate.costs for candidate in front])
         self.ideal[:] = costs.min(axis=0)
         ranges = np.maximum(np.ptp(costs, axis=0), NARROWEST * np.abs(costs).max(axis=0))
         self.ranges[:] = np.where(ranges > 0, ranges, 1.0)
@@ -38,7 +38,7 @@ def scalarising_for(objectives: int) -> Scalarising:
 
 
 @inner
-def choose_target(scalarising: Scalarising, front: Drafts, rng: Array) -> int:
+def choose_target(scalarising: Scalarising, front: CandidateRows, rng: Array) -> int:
     """Picks a target, at times past an end of the front, and gives the row that comes nearest."""
     scalarising.sharpness[0] = 3.0 * 15.0 ** uniform(rng)
     for cost in range(front.objectives):
@@ -55,19 +55,19 @@ def choose_target(scalarising: Scalarising, front: Drafts, rng: Array) -> int:
 
 
 @inner
-def score(scalarising: Scalarising, draft: Drafts) -> float:
+def score(scalarising: Scalarising, candidate: CandidateRows) -> float:
     """A smooth maximum of the misses, so that hollows of the front are reached too."""
-    worst, total = _worst_miss(scalarising, draft, 0), 0.0
-    for cost in range(draft.objectives):
-        miss = (draft.costs[cost] - scalarising.target[cost]) / scalarising.ranges[cost]
+    worst, total = _worst_miss(scalarising, candidate, 0), 0.0
+    for cost in range(candidate.objectives):
+        miss = (candidate.costs[cost] - scalarising.target[cost]) / scalarising.ranges[cost]
         total += math.exp(scalarising.sharpness[0] * (miss - worst))
     return worst + math.log(total) / scalarising.sharpness[0]
 
 
 @inner
-def _worst_miss(scalarising: Scalarising, drafts: Drafts, row: int) -> float:
+def _worst_miss(scalarising: Scalarising, candidates: CandidateRows, row: int) -> float:
     worst = -np.inf
-    for cost in range(drafts.objectives):
-        excess = drafts.costs[row * drafts.objectives + cost] - scalarising.target[cost]
+    for cost in range(candidates.objectives):
+        excess = candidates.costs[row * candidates.objectives + cost] - scalarising.target[cost]
         worst = max(worst, excess / scalarising.ranges[cost])
     return worst

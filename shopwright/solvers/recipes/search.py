@@ -6,10 +6,10 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, inner, kernel
-from shopwright.solvers.recipes.arrays import Rig
+from shopwright.solvers.recipes.arrays import FlatMachine
 from shopwright.solvers.recipes.candidates import (
     Candidate,
-    Drafts,
+    CandidateRows,
     admit,
     copy,
     covers,
@@ -17,7 +17,7 @@ from shopwright.solvers.recipes.candidates import (
     unbeaten,
 )
 from shopwright.solvers.recipes.segments import DONE, RUNNING, advance, widest_gap
-from shopwright.solvers.recipes.simulation import NO_MODE, drafts_for, enter, finished, note_costs
+from shopwright.solvers.recipes.simulation import NO_MODE, enter, finished, note_costs, rows_for
 
 FINEST = 32
 """The shortest step is this part of the fastest job known, or of `max_time` until one is."""
@@ -28,7 +28,7 @@ MOST_POINTS = 500
 
 @dataclass(frozen=True)
 class Searched:
-    drafts: list[Candidate]
+    candidates: list[Candidate]
     step: float = 0.0
     """The last step for which the search was completed: the paper's final h."""
 
@@ -37,38 +37,40 @@ class Searched:
 class Level(Bundle):
     """The unfinished jobs after some number of steps."""
 
-    drafts: Drafts
+    candidates: CandidateRows
     z: Array
     gaps: Array
 
 
-def single(rig: Rig) -> list[Candidate]:
+def single(flat: FlatMachine) -> list[Candidate]:
     """The front without switching."""
-    runs = (finished(rig, Candidate((mode,), (rig.horizon,))) for mode in range(rig.modes))
+    runs = (finished(flat, Candidate((mode,), (flat.horizon,))) for mode in range(flat.modes))
     return unbeaten(run for run in runs if run)
 
 
-def search(rig: Rig, trivial: list[Candidate]) -> Searched:
+def search(flat: FlatMachine, trivial: list[Candidate]) -> Searched:
     """Searches breadth first with ever shorter steps, until the step, memory or time runs out."""
-    node, front, rows = drafts_for(rig), drafts_for(rig, MOST_POINTS), WIDEST * rig.modes
-    levels = [Level(node.like(rows), np.zeros(rows * rig.size), np.zeros(rows)) for _ in range(2)]
+    node, front, rows = rows_for(flat), rows_for(flat, MOST_POINTS), WIDEST * flat.modes
+    levels = [Level(node.like(rows), np.zeros(rows * flat.size), np.zeros(rows)) for _ in range(2)]
     front.load(trivial)
 
     def fastest() -> float:
-        return float(front.costs[:: front.objectives][: front.used[0]].min(initial=rig.horizon))
+        return float(front.costs[:: front.objectives][: front.used[0]].min(initial=flat.horizon))
 
     step = fastest()
-    while step / 2 >= 0.99 * fastest() / FINEST and _search(rig, step / 2, levels, node, front):
+    while step / 2 >= 0.99 * fastest() / FINEST and _search(flat, step / 2, levels, node, front):
         step /= 2
     return Searched(unbeaten(front.unload()), step)
 
 
-def _search(rig: Rig, step: float, levels: list[Level], node: Drafts, front: Drafts) -> bool:
+def _search(
+    flat: FlatMachine, step: float, levels: list[Level], node: CandidateRows, front: CandidateRows
+) -> bool:
     """One whole search, unless it is cut short."""
     level, following = levels
-    level.drafts.load([Candidate((), ())])
-    while level.drafts.used[0]:
-        if not expand(rig, step, level, following, node, front) or rig.halt[0]:
+    level.candidates.load([Candidate((), ())])
+    while level.candidates.used[0]:
+        if not expand(flat, step, level, following, node, front) or flat.halt[0]:
             return False
         level, following = following, level
     return True
@@ -76,65 +78,72 @@ def _search(rig: Rig, step: float, levels: list[Level], node: Drafts, front: Dra
 
 @kernel
 def expand(
-    rig: Rig, step: float, level: Level, following: Level, node: Drafts, front: Drafts
+    flat: FlatMachine,
+    step: float,
+    level: Level,
+    following: Level,
+    node: CandidateRows,
+    front: CandidateRows,
 ) -> bool:
     """Takes each node one step on in each mode (Eq. 8). False if the memory does not suffice."""
-    following.drafts.used[0] = 0
-    for mode in range(rig.modes):
-        first = following.drafts.used[0]
-        for row in range(level.drafts.used[0]):
-            copy(level.drafts, row, node, 0)
-            for place in range(rig.size):
-                rig.z[place] = level.z[row * rig.size + place]
-            if _grow(rig, node, mode, step, front) and not _keep(rig, node, following, first):
+    following.candidates.used[0] = 0
+    for mode in range(flat.modes):
+        first = following.candidates.used[0]
+        for row in range(level.candidates.used[0]):
+            copy(level.candidates, row, node, 0)
+            for place in range(flat.size):
+                flat.z[place] = level.z[row * flat.size + place]
+            if _grow(flat, node, mode, step, front) and not _keep(flat, node, following, first):
                 return False
     return True
 
 
 @inner
-def _grow(rig: Rig, node: Drafts, mode: int, step: float, front: Drafts) -> bool:
+def _grow(
+    flat: FlatMachine, node: CandidateRows, mode: int, step: float, front: CandidateRows
+) -> bool:
     """Adds a step to the node, and says whether it is unfinished and still of use."""
     last = node.counts[0] - 1
     source = node.modes[last] if last >= 0 else NO_MODE
     if source != mode:
-        early = last >= 0 and node.seconds[last] < rig.min_dwell
-        if early or last + 1 == rig.max_segments or not enter(rig, source, mode):
+        early = last >= 0 and node.seconds[last] < flat.min_dwell
+        if early or last + 1 == flat.max_segments or not enter(flat, source, mode):
             return False
         last += 1
         node.counts[0], node.modes[last], node.seconds[last] = last + 1, mode, 0.0
-    began = rig.z[rig.clock]
-    if not began < rig.horizon:
+    began = flat.z[flat.clock]
+    if not began < flat.horizon:
         return False
-    outcome = advance(rig, mode, last, node.seconds[last], min(step, rig.horizon - began), True)
-    node.seconds[last] += step if outcome == RUNNING else rig.z[rig.clock] - began
-    if not note_costs(rig, node) or node.seconds[last] <= 0.0:
+    outcome = advance(flat, mode, last, node.seconds[last], min(step, flat.horizon - began), True)
+    node.seconds[last] += step if outcome == RUNNING else flat.z[flat.clock] - began
+    if not note_costs(flat, node) or node.seconds[last] <= 0.0:
         return False
     if outcome == DONE:
         admit(node, front)
-    return outcome == RUNNING and began + step < rig.horizon and not is_covered(node, front)
+    return outcome == RUNNING and began + step < flat.horizon and not is_covered(node, front)
 
 
 @inner
-def _keep(rig: Rig, node: Drafts, level: Level, first: int) -> bool:
+def _keep(flat: FlatMachine, node: CandidateRows, level: Level, first: int) -> bool:
     """Pareto pruning among the nodes of a mode, by costs and by the distance to the goal."""
-    drafts, gap = level.drafts, rig.readings[widest_gap(rig)]
-    for row in range(first, drafts.used[0]):
-        if level.gaps[row] <= gap and covers(drafts, row, node, 0):
+    candidates, gap = level.candidates, flat.readings[widest_gap(flat)]
+    for row in range(first, candidates.used[0]):
+        if level.gaps[row] <= gap and covers(candidates, row, node, 0):
             return True
-    row, used = first, drafts.used[0]
+    row, used = first, candidates.used[0]
     while row < used:
-        if gap <= level.gaps[row] and covers(node, 0, drafts, row):
+        if gap <= level.gaps[row] and covers(node, 0, candidates, row):
             used -= 1
-            copy(drafts, used, drafts, row)
+            copy(candidates, used, candidates, row)
             level.gaps[row] = level.gaps[used]
-            for place in range(rig.size):
-                level.z[row * rig.size + place] = level.z[used * rig.size + place]
+            for place in range(flat.size):
+                level.z[row * flat.size + place] = level.z[used * flat.size + place]
         else:
             row += 1
     if used - first == WIDEST:
         return False
-    copy(node, 0, drafts, used)
-    level.gaps[used], drafts.used[0] = gap, used + 1
-    for place in range(rig.size):
-        level.z[used * rig.size + place] = rig.z[place]
+    copy(node, 0, candidates, used)
+    level.gaps[used], candidates.used[0] = gap, used + 1
+    for place in range(flat.size):
+        level.z[used * flat.size + place] = flat.z[place]
     return True

@@ -3,7 +3,7 @@
 import numpy as np
 
 from shopwright.solvers.jit.compiled import Array, inline, inner
-from shopwright.solvers.recipes.arrays import Rig
+from shopwright.solvers.recipes.arrays import FlatMachine
 from shopwright.solvers.recipes.exponentials import drift, look_ahead, propagate
 from shopwright.solvers.recipes.integrator import integrate, linearise
 from shopwright.solvers.recipes.programs import run
@@ -26,129 +26,131 @@ def assign(target: Array, source: Array) -> None:
 
 
 @inner
-def advance(rig: Rig, mode: int, segment: int, age: float, seconds: float, strict: bool) -> int:
+def advance(
+    flat: FlatMachine, mode: int, segment: int, age: float, seconds: float, strict: bool
+) -> int:
     """Moves z on, in a segment that is `age` old, and notes the peaks of the limits' gaps.
 
     A strict run ends at the goal, and fails at a limit.
     """
-    if rig.halt[0]:
+    if flat.halt[0]:
         return FAILED
-    if rig.linear.levels and not strict and rig.gaps == rig.goals:
-        rig.steps[0] += 1
-        propagate(rig.linear, mode, seconds, rig.z)
+    if flat.linear.levels and not strict and flat.gaps == flat.goals:
+        flat.steps[0] += 1
+        propagate(flat.linear, mode, seconds, flat.z)
         return RUNNING
-    _read(rig, mode)
-    for limit in range(rig.gaps - rig.goals):
-        rig.peaks[segment * (rig.gaps - rig.goals) + limit] = rig.readings[rig.goals + limit]
-    done, proposed = 0.0, rig.horizon
+    _read(flat, mode)
+    for limit in range(flat.gaps - flat.goals):
+        flat.peaks[segment * (flat.gaps - flat.goals) + limit] = flat.readings[flat.goals + limit]
+    done, proposed = 0.0, flat.horizon
     for _ in range(MOST_STEPS):
         if strict:
-            if not within_limits(rig, segment, segment + 1):
+            if not within_limits(flat, segment, segment + 1):
                 return FAILED
-            if _approach(rig, mode) <= rig.slack + ROUNDING:
+            if _approach(flat, mode) <= flat.slack + ROUNDING:
                 return DONE
         if done >= seconds:
             return RUNNING
         left = seconds - done
-        span, proposed = _step(rig, mode, age + done, min(proposed, left))
-        if span == 0.0 or rig.halt[0]:
+        span, proposed = _step(flat, mode, age + done, min(proposed, left))
+        if span == 0.0 or flat.halt[0]:
             return FAILED
-        if strict and _may_end(rig, span):
-            span = _entry(rig, mode, span)
-        _note_peaks(rig, mode, segment, span)
+        if strict and _may_end(flat, span):
+            span = _entry(flat, mode, span)
+        _note_peaks(flat, mode, segment, span)
         done = seconds if span == left else done + span
     return FAILED
 
 
 @inner
-def within_limits(rig: Rig, first: int, after: int) -> bool:
+def within_limits(flat: FlatMachine, first: int, after: int) -> bool:
     """Whether the limits held in a range of segments."""
-    limits, held = rig.gaps - rig.goals, True
+    limits, held = flat.gaps - flat.goals, True
     for place in range(first * limits, after * limits):
-        held &= rig.peaks[place] <= LIMIT_SLACK
+        held &= flat.peaks[place] <= LIMIT_SLACK
     return held
 
 
 @inner
-def widest_gap(rig: Rig) -> int:
+def widest_gap(flat: FlatMachine) -> int:
     """Which of the goal's gaps is widest. One that is not a number counts as that."""
     widest = 0
-    for row in range(1, rig.goals):
-        if rig.readings[row] > rig.readings[widest] or np.isnan(rig.readings[row]):
+    for row in range(1, flat.goals):
+        if flat.readings[row] > flat.readings[widest] or np.isnan(flat.readings[row]):
             widest = row
     return widest
 
 
 @inline
-def _approach(rig: Rig, mode: int) -> float:
+def _approach(flat: FlatMachine, mode: int) -> float:
     """How far the goal is. The nearest that it has ever been is noted."""
-    gap = rig.readings[widest_gap(rig)]
-    if gap < rig.nearest[rig.size]:
-        assign(rig.nearest, rig.z)
-        rig.nearest[rig.size], rig.nearest[rig.size + 1] = gap, mode
+    gap = flat.readings[widest_gap(flat)]
+    if gap < flat.nearest[flat.size]:
+        assign(flat.nearest, flat.z)
+        flat.nearest[flat.size], flat.nearest[flat.size + 1] = gap, mode
     return gap
 
 
 @inner
-def _step(rig: Rig, mode: int, age: float, span: float) -> tuple[float, float]:
+def _step(flat: FlatMachine, mode: int, age: float, span: float) -> tuple[float, float]:
     """Steps on by at most `span`. Gives the length, 0 on failure, and a length for the next."""
-    assign(rig.z_before, rig.z)
-    assign(rig.readings_before, rig.readings)
-    span = min(span, rig.horizon / FEWEST_STEPS)
-    if rig.linear.levels:
-        span = min(span, look_ahead(rig.linear, mode, age))
-        _probe(rig, mode, span)
+    assign(flat.z_before, flat.z)
+    assign(flat.readings_before, flat.readings)
+    span = min(span, flat.horizon / FEWEST_STEPS)
+    if flat.linear.levels:
+        span = min(span, look_ahead(flat.linear, mode, age))
+        _probe(flat, mode, span)
         return span, np.inf
-    linearise(rig.integrator, mode, rig.z_before)
+    linearise(flat.integrator, mode, flat.z_before)
     while True:
-        error = _probe(rig, mode, span)
+        error = _probe(flat, mode, span)
         proposed = span * min(max(0.8 * error ** (-1 / 6), 0.1), 5.0)
         if error <= 1.0:
             return span, proposed
-        if proposed < 1e-9 * age + 1e-18 * rig.horizon:
+        if proposed < 1e-9 * age + 1e-18 * flat.horizon:
             return 0.0, 0.0
         span = proposed
 
 
 @inner
-def _probe(rig: Rig, mode: int, span: float) -> float:
+def _probe(flat: FlatMachine, mode: int, span: float) -> float:
     """Sets z and the readings to those so long into the step. Gives the integrator's error."""
     error = 0.0
-    if rig.linear.levels:
-        rig.steps[0] += 2
-        assign(rig.z, rig.z_before)
-        propagate(rig.linear, mode, span, rig.z)
+    if flat.linear.levels:
+        flat.steps[0] += 2
+        assign(flat.z, flat.z_before)
+        propagate(flat.linear, mode, span, flat.z)
     else:
-        rig.steps[0] += INTEGRATION_WORK
-        error = integrate(rig.integrator, mode, span, rig.z_before, rig.z)
-    _read(rig, mode)
+        flat.steps[0] += INTEGRATION_WORK
+        error = integrate(flat.integrator, mode, span, flat.z_before, flat.z)
+    _read(flat, mode)
     return error
 
 
 @inner
-def _read(rig: Rig, mode: int) -> None:
-    moment = 1e-9 * rig.horizon
-    assign(rig.spare_z, rig.z)
-    if rig.linear.levels:
-        drift(rig.linear, mode, moment, rig.spare_z)
+def _read(flat: FlatMachine, mode: int) -> None:
+    moment = 1e-9 * flat.horizon
+    assign(flat.spare_z, flat.z)
+    if flat.linear.levels:
+        drift(flat.linear, mode, moment, flat.spare_z)
     else:
-        run(rig.programs, mode, rig.z, rig.spare)
-        for place in range(rig.size):
-            rig.spare_z[place] += moment * rig.spare[place]
-    run(rig.programs, rig.modes + mode, rig.z, rig.readings)
-    run(rig.programs, rig.modes + mode, rig.spare_z, rig.spare)
-    for row in range(rig.gaps):
-        rig.readings[rig.gaps + row] = (rig.spare[row] - rig.readings[row]) / moment
+        run(flat.programs, mode, flat.z, flat.spare)
+        for place in range(flat.size):
+            flat.spare_z[place] += moment * flat.spare[place]
+    run(flat.programs, flat.modes + mode, flat.z, flat.readings)
+    run(flat.programs, flat.modes + mode, flat.spare_z, flat.spare)
+    for row in range(flat.gaps):
+        flat.readings[flat.gaps + row] = (flat.spare[row] - flat.readings[row]) / moment
 
 
 @inline
-def _may_end(rig: Rig, span: float) -> bool:
+def _may_end(flat: FlatMachine, span: float) -> bool:
     """Whether each open gap of the goal has closed, or has dipped so that it may have."""
-    level = rig.slack + ROUNDING
-    for row in range(rig.goals):
-        first, last = rig.readings_before[row], rig.readings[row]
+    level = flat.slack + ROUNDING
+    for row in range(flat.goals):
+        first, last = flat.readings_before[row], flat.readings[row]
         if first > level and not last <= level:
-            falling, rising = rig.readings_before[rig.gaps + row], rig.readings[rig.gaps + row]
+            falling, rising = flat.readings_before[flat.gaps + row], flat.readings[flat.gaps + row]
             lowest = min(first + falling * span, last - rising * span)
             if not (falling < 0.0 < rising and lowest <= level):
                 return False
@@ -156,52 +158,57 @@ def _may_end(rig: Rig, span: float) -> bool:
 
 
 @inner
-def _entry(rig: Rig, mode: int, span: float) -> float:
+def _entry(flat: FlatMachine, mode: int, span: float) -> float:
     """Cuts the step short where the last of the goal's open gaps closes, if they all do."""
-    level, latest = rig.slack + ROUNDING, 0.0
-    for row in range(rig.goals):
-        if rig.readings_before[row] > level:
+    level, latest = flat.slack + ROUNDING, 0.0
+    for row in range(flat.goals):
+        if flat.readings_before[row] > level:
             if latest:
-                _probe(rig, mode, span)
-            until = span if rig.readings[row] <= level else _turn(rig, mode, row, span)
-            if rig.readings[row] > level:
+                _probe(flat, mode, span)
+            until = span if flat.readings[row] <= level else _turn(flat, mode, row, span)
+            if flat.readings[row] > level:
                 latest = span
                 break
-            latest = max(latest, _root(rig, mode, row, rig.slack, until, 1e-13))
-    _probe(rig, mode, latest or span)
+            latest = max(latest, _root(flat, mode, row, flat.slack, until, 1e-13))
+    _probe(flat, mode, latest or span)
     return latest or span
 
 
 @inline
-def _note_peaks(rig: Rig, mode: int, segment: int, span: float) -> None:
-    for row in range(rig.goals, rig.gaps):
-        peak = rig.readings[row]
-        if rig.readings_before[rig.gaps + row] * span > 1e-9 and rig.readings[rig.gaps + row] < 0.0:
-            _turn(rig, mode, row, span)
-            peak = max(peak, rig.readings[row])
-            _probe(rig, mode, span)
-        place = segment * (rig.gaps - rig.goals) + row - rig.goals
-        rig.peaks[place] = np.maximum(rig.peaks[place], peak)
+def _note_peaks(flat: FlatMachine, mode: int, segment: int, span: float) -> None:
+    for row in range(flat.goals, flat.gaps):
+        peak = flat.readings[row]
+        if (
+            flat.readings_before[flat.gaps + row] * span > 1e-9
+            and flat.readings[flat.gaps + row] < 0.0
+        ):
+            _turn(flat, mode, row, span)
+            peak = max(peak, flat.readings[row])
+            _probe(flat, mode, span)
+        place = segment * (flat.gaps - flat.goals) + row - flat.goals
+        flat.peaks[place] = np.maximum(flat.peaks[place], peak)
 
 
 @inner
-def _turn(rig: Rig, mode: int, row: int, span: float) -> float:
+def _turn(flat: FlatMachine, mode: int, row: int, span: float) -> float:
     """Goes to where a gap turns."""
-    return _root(rig, mode, rig.gaps + row, 0.0, span, 1e-7 / span)
+    return _root(flat, mode, flat.gaps + row, 0.0, span, 1e-7 / span)
 
 
 @inner
-def _root(rig: Rig, mode: int, reading: int, level: float, span: float, within: float) -> float:
+def _root(
+    flat: FlatMachine, mode: int, reading: int, level: float, span: float, within: float
+) -> float:
     """Goes to where a reading passes a level, by the Illinois method. z must stand at `span`."""
-    other, other_miss = 0.0, rig.readings_before[reading] - level
-    latest, miss = span, rig.readings[reading] - level
+    other, other_miss = 0.0, flat.readings_before[reading] - level
+    latest, miss = span, flat.readings[reading] - level
     for _ in range(100):
         if not abs(miss) > within or abs(latest - other) <= 1e-15 * span or miss * other_miss > 0:
             break
         guess = latest - miss * (latest - other) / (miss - other_miss)
         guess = guess if 0.0 < guess < span else (latest + other) / 2
-        _probe(rig, mode, guess)
-        new_miss = rig.readings[reading] - level
+        _probe(flat, mode, guess)
+        new_miss = flat.readings[reading] - level
         if new_miss * miss < 0.0:
             other, other_miss = latest, miss
         else:

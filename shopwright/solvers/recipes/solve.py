@@ -16,7 +16,7 @@ from shopwright.model.budget import interruptible, make_budget
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.recipes import hybrid_search as auto
 from shopwright.solvers.recipes import search, swarm
-from shopwright.solvers.recipes.arrays import halting, rig_of
+from shopwright.solvers.recipes.arrays import flat_machine, halting
 from shopwright.solvers.recipes.candidates import Candidate, front_rows, thinned, unbeaten
 from shopwright.solvers.recipes.front import Front, Point
 from shopwright.solvers.recipes.machine import Machine, configure
@@ -74,26 +74,26 @@ class Solver:
 
     @_small_matrices()
     def __init__(self, machine: Machine) -> None:
-        self.machine, self.rig = machine, rig_of(machine)
+        self.machine, self.flat = machine, flat_machine(machine)
         self._names = list(machine.modes)
         self._attempts = 0
 
     def warm_up(self, method: str, budget: Budget) -> None:
-        """Loads or compiles all that the method calls, which a halted rig returns from at once."""
-        stages, rig = stages_of(method), self.rig
+        """Loads or compiles all that the method calls. A halted machine returns at once."""
+        stages, flat = stages_of(method), self.flat
         nothing = Candidate((0,), (1.0,), (1.0,) * len(self.machine.model.cost_names))
         if self.machine.matrices is None:
             import_module("scipy.integrate")
-        rig.halt[0] = 1
+        flat.halt[0] = 1
         with compiling(budget):
-            search.single(rig)
+            search.single(flat)
             if "search" in stages:
-                search.search(rig, [])
+                search.search(flat, [])
             if "search-pso" in stages:
-                swarm.refine(rig, Searched([nothing]), 0)
+                swarm.refine(flat, Searched([nothing]), 0)
             if "auto" in stages:
-                auto.warm_up(rig, nothing)
-        rig.halt[0] = 0
+                auto.warm_up(flat, nothing)
+        flat.halt[0] = 0
 
     def solve(self, method: str, budget: Budget) -> Front:
         with interruptible(budget):
@@ -110,13 +110,13 @@ class Solver:
     @_small_matrices()
     def stage(self, method: str, before: Searched, budget: Budget) -> Searched:
         if method == "single":
-            return Searched(search.single(self.rig))
+            return Searched(search.single(self.flat))
         if method == "auto":
-            return replace(before, drafts=self._auto(before.drafts, budget))
-        with halting(self.rig, budget):
+            return replace(before, candidates=self._auto(before.candidates, budget))
+        with halting(self.flat, budget):
             if method == "search":
-                return search.search(self.rig, before.drafts)
-            return replace(before, drafts=swarm.refine(self.rig, before, budget.seed))
+                return search.search(self.flat, before.candidates)
+            return replace(before, candidates=swarm.refine(self.flat, before, budget.seed))
 
     def _auto(self, paper: list[Candidate], budget: Budget) -> list[Candidate]:
         front = unbeaten(paper or self._any_schedule(MOST_ATTEMPTS, budget))
@@ -127,47 +127,49 @@ class Solver:
             points = int(np.clip(0.25 * budget.left / each, points, MOST_POINTS))
         replays = points * each * 1.5
         searching = budget.part(1.0, at_most=max(budget.left - replays, 0.7 * budget.left))
-        with halting(self.rig, searching):
-            front = unbeaten([*paper, *auto.improved(self.rig, front, searching)])
+        with halting(self.flat, searching):
+            front = unbeaten([*paper, *auto.improved(self.flat, front, searching)])
         if not self.machine.matrices:
-            with halting(self.rig, budget.part(0.2)):
-                front = auto.filled(self.rig, front, 2 * points)
+            with halting(self.flat, budget.part(0.2)):
+                front = auto.filled(self.flat, front, 2 * points)
         return _covering(thinned(front, points), front, paper)
 
     def _any_schedule(self, attempts: int, budget: Budget) -> list[Candidate]:
         began = monotonic()
         with compiling(Budget(listener=budget.listener)):
-            auto.load_gradients(self.rig)
+            auto.load_gradients(self.flat)
         budget.excuse(monotonic() - began)
-        with halting(self.rig, budget):
-            found, made = auto.first_schedule(self.rig, budget.seed + self._attempts, attempts)
+        with halting(self.flat, budget):
+            found, made = auto.first_schedule(self.flat, budget.seed + self._attempts, attempts)
         self._attempts += made
         return found
 
-    def _replay_seconds(self, drafts: list[Candidate]) -> float:
+    def _replay_seconds(self, candidates: list[Candidate]) -> float:
         began = monotonic()
         with suppress(Invalid):
-            self._point(max(drafts, key=lambda draft: len(draft.modes)))
+            self._point(max(candidates, key=lambda candidate: len(candidate.modes)))
         return monotonic() - began + 1e-6
 
     def front(self, method: str, found: Searched, budget: Budget) -> Front:
         """As `replayed`, and says why if there is nothing."""
-        if not found.drafts:
+        if not found.candidates:
             raise self._failure(method, budget)
         return self.replayed(method, found, budget)
 
     @_small_matrices()
     def replayed(self, method: str, found: Searched, budget: Budget) -> Front:
         """The schedules that pass their replay, or as many as there is time to replay."""
-        drafts, points, refusals = unbeaten(found.drafts), [], []
-        if budget.iterations is None and len(drafts) > FEWEST_POINTS:
-            affordable = min((budget.left + GRACE) / self._replay_seconds(drafts), len(drafts))
-            drafts = thinned(drafts, max(FEWEST_POINTS, int(affordable)))
+        candidates, points, refusals = unbeaten(found.candidates), [], []
+        if budget.iterations is None and len(candidates) > FEWEST_POINTS:
+            affordable = min(
+                (budget.left + GRACE) / self._replay_seconds(candidates), len(candidates)
+            )
+            candidates = thinned(candidates, max(FEWEST_POINTS, int(affordable)))
         if self.machine.model.tolerance <= DEFAULT_TOLERANCE:
-            drafts = exactly_ended(self.rig, drafts)
-        for draft in drafts:
+            candidates = exactly_ended(self.flat, candidates)
+        for candidate in candidates:
             try:
-                points.append(self._point(draft))
+                points.append(self._point(candidate))
             except Invalid as refusal:
                 refusals.append(refusal)
         if refusals and not points:
@@ -178,10 +180,12 @@ class Solver:
         kept = tuple(points[row] for row in front_rows([[*p.costs.values()] for p in points]))
         return Front(self.machine, method, kept, budget.elapsed, len(refusals))
 
-    def _point(self, draft: Candidate) -> Point:
-        schedule = tuple(zip((self._names[m] for m in draft.modes), draft.seconds, strict=True))
+    def _point(self, candidate: Candidate) -> Point:
+        schedule = tuple(
+            zip((self._names[m] for m in candidate.modes), candidate.seconds, strict=True)
+        )
         course = replay(self.machine, schedule)
-        for (name, cost), claimed in zip(course.costs.items(), draft.costs, strict=True):
+        for (name, cost), claimed in zip(course.costs.items(), candidate.costs, strict=True):
             if not math.isclose(cost, claimed, rel_tol=AGREEMENT, abs_tol=1e-10):
                 raise Invalid(f"its {name} is {cost:.9g} and not {claimed:.9g}")
         return Point({n: float(f"{c:.10g}") for n, c in course.costs.items()}, schedule, course)
@@ -203,7 +207,7 @@ class Solver:
     @np.errstate(all="ignore")
     def reach(self) -> str:
         """Says how near to the goal any schedule has come."""
-        machine, (*z, gap, mode) = self.machine, self.rig.nearest
+        machine, (*z, gap, mode) = self.machine, self.flat.nearest
         if not math.isfinite(gap):
             scope = machine.scope(machine.starts[0], machine.initial)
             broken = [str(limit) for limit in machine.model.limits if max(limit.gaps(scope)) > 0]

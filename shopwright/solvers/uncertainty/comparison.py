@@ -8,7 +8,7 @@ from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, Problem, Schedul
 from shopwright.solvers.uncertainty.simulation import ample_samples, batches, play_out
 
 
-class Tryout:
+class CommonSamples:
     def __init__(self, problem: Problem, stream: object, most: int, draws: int) -> None:
         """It has `most` samples, or fewer if they would take more than so many draws."""
         self._problem = problem

@@ -16,7 +16,7 @@ GROWTH, DECAY = 1.1, 0.92
 
 
 @dataclass(frozen=True, slots=True)
-class Intent:
+class StepPolicy:
     """What an order's policy does with one step. Times are in buckets."""
 
     way: Way
@@ -34,7 +34,7 @@ class Relaxed:
     """The price of all the machine time that there is."""
     excess: Array
     """The subgradient: by machine type and bucket, the expected use less the capacity."""
-    intents: list[Intent]
+    intents: list[StepPolicy]
 
     @property
     def value(self) -> float:
@@ -76,7 +76,7 @@ def _least_from(figures: Array) -> Array:
     return np.minimum.accumulate(figures[::-1])[::-1]
 
 
-def _forward(chain: Chain, policy: list[tuple[Array, Array]], changes: Array) -> list[Intent]:
+def _forward(chain: Chain, policy: list[tuple[Array, Array]], changes: Array) -> list[StepPolicy]:
     """Follows a policy, and adds to `changes` the chance of taking and of leaving each machine."""
     ready, size, intents = chain.arrival, len(chain.arrival), []
     for ways, (start_at, way_at) in zip(chain.steps, policy, strict=True):
@@ -91,7 +91,7 @@ def _forward(chain: Chain, policy: list[tuple[Array, Array]], changes: Array) ->
             changes[way.machine] -= np.bincount(ends, chances, size)
             ready += np.bincount(np.minimum(ends + way.wait, size - 1), chances, size)
         expected = float(starts @ starting[starts])
-        intents.append(Intent(ways[shares.argmax()], expected, starts[0]))
+        intents.append(StepPolicy(ways[shares.argmax()], expected, starts[0]))
     return intents
 
 

@@ -26,15 +26,15 @@ from shopwright.solvers.shop.scheduler import (
     first_schedule,
 )
 from shopwright.solvers.uncertainty.buckets import POWERS, Grid
-from shopwright.solvers.uncertainty.comparison import Tryout, plan_with_holds
-from shopwright.solvers.uncertainty.dual import Ascent, Intent, Relaxed, relax
+from shopwright.solvers.uncertainty.comparison import CommonSamples, plan_with_holds
+from shopwright.solvers.uncertainty.dual import Ascent, Relaxed, StepPolicy, relax
 from shopwright.solvers.uncertainty.list_scheduling import Priorities, board_for, work_through
 from shopwright.solvers.uncertainty.scenarios import MEANS, Sampler
 
 MOST_OPTIONS = 20_000
 FINALISTS = 10
 SHORT, LONG = 100, 2000
-"""Samples of the tryout for every candidate, and of that for the finalists."""
+"""Common samples for every candidate, and for the finalists."""
 FIRST = 2
 """The place of the first objective in a rank."""
 
@@ -111,13 +111,13 @@ class Candidates:
         self._means = Sampler(problem).draw(budget.seed, 1)
         self._seen: set[int] = set()
         self._finalists: list[tuple[Rank, Schedule]] = []
-        self.short = Tryout(problem, (budget.seed, "short"), SHORT, 0)
+        self.short = CommonSamples(problem, (budget.seed, "short"), SHORT, 0)
 
     @property
     def best(self) -> Rank:
         return self._finalists[0][0]
 
-    def add(self, intents: list[Intent]) -> None:
+    def add(self, intents: list[StepPolicy]) -> None:
         for schedule in self._listed(intents):
             key = hash(tuple(schedule.lots[name].tobytes() for name in ("option", "start", "hold")))
             if key not in self._seen:
@@ -126,10 +126,10 @@ class Candidates:
         self._finalists = sorted(self._finalists, key=lambda pair: pair[0])[:FINALISTS]
 
     def winner(self) -> Schedule:
-        long = Tryout(self._problem, (self._seed, "long"), LONG, 300_000)
+        long = CommonSamples(self._problem, (self._seed, "long"), LONG, 300_000)
         return min((schedule for _, schedule in self._finalists), key=long.rank)
 
-    def _listed(self, intents: list[Intent]) -> Iterator[Schedule]:
+    def _listed(self, intents: list[StepPolicy]) -> Iterator[Schedule]:
         """Two plans from the list of expected starts.
 
         One keeps the dual's machine types and lets a machine wait for the list. In the other, work

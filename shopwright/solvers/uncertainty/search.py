@@ -26,7 +26,7 @@ from shopwright.solvers.shop.scheduler import (
     flatten,
     to_schedule,
 )
-from shopwright.solvers.uncertainty.comparison import Tryout, plan_with_holds
+from shopwright.solvers.uncertainty.comparison import CommonSamples, plan_with_holds
 from shopwright.solvers.uncertainty.sampled_anneal import anneal_on_samples, race_on
 from shopwright.solvers.uncertainty.scenarios import Sampler
 from shopwright.solvers.uncertainty.simulation import horizons
@@ -74,8 +74,8 @@ class Search:
     def __init__(self, problem: Problem, start: Schedule, budget: Budget) -> None:
         self.problem, self.seed, self.lots = problem, budget.seed, len(start.lots)
         self.sampler = Sampler(problem)
-        self.tryout = Tryout(problem, (budget.seed, "tryout"), 2000, 120_000)
-        self.best, self.rank = start, self.tryout.rank(start)
+        self.common_samples = CommonSamples(problem, (budget.seed, "tryout"), 2000, 120_000)
+        self.best, self.rank = start, self.common_samples.rank(start)
         self.goal = MEASURES.index(problem.plant.objectives[0])
         self.costs, self.hotter = self._costs(start), HOTTER
         self.ample_seconds = 0.3 + (self.lots / 15) ** 3
@@ -120,6 +120,6 @@ class Walk:
         while (done := progress(budget, self._moves)) < meeting:
             samples = 2 * round(FEW * (MANY / FEW) ** done / 2)
             self.go(search.heat(budget) * COOLING**done, samples, moves)
-            if beats(rank := search.tryout.rank(trial), best[0]):
+            if beats(rank := search.common_samples.rank(trial), best[0]):
                 best = rank, deepcopy(trial)
         return best

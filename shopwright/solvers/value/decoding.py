@@ -20,7 +20,7 @@ from shopwright.solvers.shop.kernels import (
 
 
 @dataclass(frozen=True, eq=False)
-class Brood(Bundle):
+class Individuals(Bundle):
     """Individuals, one after the other."""
 
     ways: Array
@@ -31,15 +31,15 @@ class Brood(Bundle):
 
 
 @kernel
-def decode(shop: Shop, schedule: Schedule, brood: Brood) -> None:
+def decode(shop: Shop, schedule: Schedule, individuals: Individuals) -> None:
     """Measures each individual, and leaves the last one in the schedule."""
     size = len(shop.operations)
-    for individual in range(len(brood.ways) // size):
+    for individual in range(len(individuals.ways) // size):
         position = 0
         for turn in range(individual * size, (individual + 1) * size):
-            number = brood.turns[turn]
+            number = individuals.turns[turn]
             operation = shop.operations[number]
-            option = operation.option_from + brood.ways[individual * size + number]
+            option = operation.option_from + individuals.ways[individual * size + number]
             for index in range(operation.lot_from, operation.lot_to):
                 pieces = operation.quantity if index == operation.lot_from else 0
                 assign(shop, schedule.lots[index], option, pieces)
@@ -49,7 +49,7 @@ def decode(shop: Shop, schedule: Schedule, brood: Brood) -> None:
             pass
         measure(shop, schedule)
         for name in range(len(MEASURES)):
-            brood.measures[individual * len(MEASURES) + name] = schedule.measures[name]
+            individuals.measures[individual * len(MEASURES) + name] = schedule.measures[name]
 
 
 @inner

@@ -10,7 +10,7 @@ from shopwright.model import Plan
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.kernels import typical_steps
 from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, MEASURES, Problem, to_plan
-from shopwright.solvers.value.decoding import Brood, decode
+from shopwright.solvers.value.decoding import Individuals, decode
 
 FINE = 1e4
 """In typical steps of every objective, for each typical step past a hard limit."""
@@ -46,9 +46,9 @@ class Chromosomes(Task):
             waits[number] = np.maximum(waits[number], waits[earlier].max(axis=0))
         turns = np.argsort(waits.T, axis=1, kind="stable")
         ways = genes[:, ::2].astype(np.int64)
-        brood = Brood(ways.ravel(), turns.ravel(), np.zeros(len(genes) * len(MEASURES)))
-        decode(self.flat.shop, self._schedule, brood)
-        return brood.measures.reshape(len(genes), -1)
+        individuals = Individuals(ways.ravel(), turns.ravel(), np.zeros(len(genes) * len(MEASURES)))
+        decode(self.flat.shop, self._schedule, individuals)
+        return individuals.measures.reshape(len(genes), -1)
 
     def fitness(self, measures: Array) -> Array:
         """pymoo's MOEA/D knows no constraints, so a plan that breaks one is fined."""

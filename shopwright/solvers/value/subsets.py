@@ -37,7 +37,7 @@ def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
     jobs = open_jobs(plant)
     if not _is_small_book(plant, jobs):
         return False
-    book = Book(plant, jobs)
+    book = OrderSets(plant, jobs)
     queues = [Queue(book, machine) for machine in book.machines]
     if not all(queue.fill(budget) for queue in queues):
         return False
@@ -74,7 +74,7 @@ def _is_small_book(plant: Plant, jobs: tuple[Job, ...]) -> bool:
     )
 
 
-class Book:
+class OrderSets:
     """A set of orders is a number, with one bit for each."""
 
     def __init__(self, plant: Plant, jobs: tuple[Job, ...]) -> None:
@@ -126,7 +126,7 @@ class Way:
 class Queue:
     """One machine, and its undominated labels."""
 
-    def __init__(self, book: Book, machine: str) -> None:
+    def __init__(self, book: OrderSets, machine: str) -> None:
         self._book = book
         self._ways = [
             Way(place, job, option)
@@ -203,7 +203,7 @@ def _ranking(labels: NDArray, groups: Ints) -> Ints:
     return order[np.diff(np.minimum.accumulate(keys), prepend=len(order)) < 0]
 
 
-def _share_out(book: Book, queues: list[Queue], cap: float) -> list[int] | None:
+def _share_out(book: OrderSets, queues: list[Queue], cap: float) -> list[int] | None:
     """A label for each machine, such that all end by the cap at the least cost."""
     bests = [queue.best_by(cap) for queue in queues]
     totals = [np.where(np.arange(len(book.enough)) == 0, 0.0, np.inf)]

@@ -21,8 +21,8 @@ def solver():
 
 
 def in_process(tables, scratch, **settings):
-    wishes = stateless.Wishes(**settings).settings()
-    answer = stateless_work.solve(tables, wishes, scratch, lambda update: None)
+    given = stateless.PlanSettings(**settings).settings()
+    answer = stateless_work.solve(tables, given, scratch, lambda update: None)
     return stateless_work.Solution.model_validate_json(answer)
 
 
@@ -40,8 +40,8 @@ def test_tables_give_a_checked_plan_and_nothing_is_kept(client, plant):
 
 
 def test_a_front_runs_from_the_quickest_plan_to_the_thriftiest(tmp_path):
-    wishes = {"objective": "makespan,energy", "iterations": 50, "workers": 1}
-    found = in_process(TABLES, tmp_path, front={"points": 3, "pick": "energy"}, **wishes)
+    given = {"objective": "makespan,energy", "iterations": 50, "workers": 1}
+    found = in_process(TABLES, tmp_path, front={"points": 3, "pick": "energy"}, **given)
     ends = [plan.measures[name] for plan in found.front[::2] for name in ("makespan", "energy")]
     assert ends == pytest.approx([50, 150, 100, 100])
     assert found.plan == found.front[-1]

@@ -5,7 +5,7 @@ from shopwright.solvers.cells.model import CellModel, Command
 from shopwright.solvers.cells.replay import replay
 from shopwright.solvers.levels.building import build
 from shopwright.solvers.levels.programs import commands_for, length_of, line_of, program_of
-from shopwright.solvers.levels.requests import CellAsk
+from shopwright.solvers.levels.requests import WantedCell
 from tests.solvers.cells.models import automaton, cell, example, random_cell
 
 QUANTITIES = (*range(1, 28), 61, 250)
@@ -13,7 +13,7 @@ QUANTITIES = (*range(1, 28), 61, 250)
 
 def built(model, product):
     text = model.model_copy(update={"time_unit": "min"}).model_dump_json()
-    found = build(CellAsk("cell.json", text, product))
+    found = build(WantedCell("cell.json", text, product))
     return CellModel.model_validate_json(found.text), found.program
 
 

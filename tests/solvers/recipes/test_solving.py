@@ -51,29 +51,31 @@ def test_auto_fills_the_line_between_two_modes():
 
 
 def test_the_search_matches_trying_every_sequence_of_steps():
-    rig = Solver(configure(belt(("max_segments = 3", "max_segments = 2")), {"pause": 0.5})).rig
-    searched = search(rig, single(rig))
+    flat = Solver(configure(belt(("max_segments = 3", "max_segments = 2")), {"pause": 0.5})).flat
+    searched = search(flat, single(flat))
     assert searched.step == approx(4 / 32, rel=1e-5)
     tried = (
-        finished(rig, Candidate(modes, (steps * searched.step, 100.0)))
+        finished(flat, Candidate(modes, (steps * searched.step, 100.0)))
         for modes, steps in product([(0, 1), (1, 0)], range(1, 100))
     )
-    every = [draft.costs for draft in tried if draft]
-    assert epsilon([draft.costs for draft in searched.drafts], every) == approx(1, abs=1e-6)
+    every = [candidate.costs for candidate in tried if candidate]
+    assert epsilon([candidate.costs for candidate in searched.candidates], every) == approx(
+        1, abs=1e-6
+    )
 
 
 def test_the_swarm_does_as_well_as_pymoos():
-    rig, step = Solver(configure(example("fishing.toml"))).rig, 0.5
-    base = finished(rig, Candidate((0, 1, 0), (2.0, 2.5, 7.5)))
+    flat, step = Solver(configure(example("fishing.toml"))).flat, 0.5
+    base = finished(flat, Candidate((0, 1, 0), (2.0, 2.5, 7.5)))
 
     class Durations(ElementwiseProblem):
         def _evaluate(self, x, out):
-            out["F"] = finished(rig, replace(base, seconds=(*x, 1.0))).costs[1]
+            out["F"] = finished(flat, replace(base, seconds=(*x, 1.0))).costs[1]
 
     middle = np.array(base.seconds[:2])
     problem = Durations(n_var=2, xl=middle - REACH * step, xu=middle + REACH * step)
     peer = minimize(problem, PSO(pop_size=16), ("n_gen", 20), seed=0)
-    ours = refine(rig, Searched([base], step), 0)[0]
+    ours = refine(flat, Searched([base], step), 0)[0]
     assert peer.F[0] < 0.9 * base.costs[1]
     assert ours.costs[1] == approx(peer.F[0], rel=1e-3)
     assert ours.seconds[:2] == approx(peer.X, abs=0.02)
@@ -145,10 +147,10 @@ def test_an_interrupted_search_gives_what_it_has():
 
 def test_a_point_that_its_replay_contradicts_is_withheld():
     solver = Solver(configure(belt()))
-    solver.rig = Solver(configure(belt(("v**2", "v**2 + (v - 1)")))).rig
+    solver.flat = Solver(configure(belt(("v**2", "v**2 + (v - 1)")))).flat
     front = solver.solve("single", Budget())
     assert (front.costs.tolist(), front.withheld) == ([[12, 12_000]], 1)
-    solver.rig = Solver(configure(belt(("1000", "1000.01")))).rig
+    solver.flat = Solver(configure(belt(("1000", "1000.01")))).flat
     with pytest.raises(ShopwrightError, match=r"replay refused .* 36000 and not 36000\.36"):
         solver.solve("single", Budget())
 

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
 from shopwright.model import Infeasible
-from shopwright.solvers.recipes.arrays import rig_of
+from shopwright.solvers.recipes.arrays import flat_machine
 from shopwright.solvers.recipes.candidates import Candidate
 from shopwright.solvers.recipes.machine import configure
 from shopwright.solvers.recipes.replay import Invalid, replay
@@ -27,7 +27,9 @@ def time_of(model):
 
 def walked(machine, schedule):
     modes = tuple(list(machine.modes).index(mode) for mode, _ in schedule)
-    return finished(rig_of(machine), Candidate(modes, tuple(seconds for _, seconds in schedule)))
+    return finished(
+        flat_machine(machine), Candidate(modes, tuple(seconds for _, seconds in schedule))
+    )
 
 
 @pytest.mark.parametrize("more", ["", NONLINEAR])
@@ -88,10 +90,12 @@ def test_robertsons_stiff_reaction_takes_few_steps():
 
     peer = solve_ivp(rates, (0, 300), [1, 0, 0], "Radau", dense_output=True, rtol=1e-9, atol=1e-13)
     dynamics = "a = '-0.04*a + 1e4*b*c', b = '0.04*a - 1e4*b*c - 3e7*b**2', c = '3e7*b**2'"
-    rig = rig_of(configure(one_mode("a = 1, b = 0, c = 0", dynamics, ["c >= 0.5"], max_time=1e4)))
-    seconds = finished(rig, Candidate((0,), (1e4,))).costs[0]
+    flat = flat_machine(
+        configure(one_mode("a = 1, b = 0, c = 0", dynamics, ["c >= 0.5"], max_time=1e4))
+    )
+    seconds = finished(flat, Candidate((0,), (1e4,))).costs[0]
     assert seconds == approx(brentq(lambda t: peer.sol(t)[2] - 0.5 + 9.5e-7, 1, 300), rel=1e-6)
-    assert rig.steps[0] < 40 * 2000  # An explicit method would need a million steps.
+    assert flat.steps[0] < 40 * 2000  # An explicit method would need a million steps.
 
 
 @pytest.mark.parametrize("more", ["", NONLINEAR])
