@@ -17,7 +17,7 @@ class Ways:
 
     def get(self, lot: Lot) -> Option | None:
         order = self._orders.get(lot.order)
-        return order and self._routings.option(order, lot)
+        return self._routings.option(order, lot) if order else None
 
     def __contains__(self, lot: Lot) -> bool:
         return self.get(lot) is not None

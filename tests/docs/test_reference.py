@@ -1,6 +1,7 @@
 """The manual names all that exists, and nothing that does not."""
 
 import re
+import tomllib
 from pkgutil import iter_modules, resolve_name
 
 import pytest
@@ -18,7 +19,7 @@ METHOD_TABLES = {
     "recipe": "shopwright.solvers.recipes.methods.METHODS",
     "cell": "shopwright.solvers.cells.methods.METHODS",
 }
-LANGUAGES = {"diff", "sh", "python", "yaml", "toml", "json", "ini", "cron", "text"}
+LANGUAGES = {"diff", "sh", "python", "yaml", "toml", "json", "ini", "cron", "text", "mermaid"}
 
 
 def rows(page, header):
@@ -123,3 +124,10 @@ def test_every_mapping_is_a_valid_sources_file(tmp_path):
 def test_the_layers_are_the_packages_that_exist():
     listed = {name for row in rows("docs/architecture.md", "package") for name in quoted(row[0])}
     assert listed == {each.name for each in iter_modules(shopwright.__path__)} - {"__main__"}
+
+
+def test_the_diagram_has_the_layers_in_the_order_that_is_enforced():
+    [diagram] = (b.code for b in blocks_of("docs/architecture.md") if b.language == "mermaid")
+    drawn = diagram.splitlines()[-1].strip().replace("pipeline", "flows --> tasks").split(" --> ")
+    project = tomllib.loads(text_of("pyproject.toml"))
+    assert drawn == project["tool"]["importlinter"]["contracts"][0]["layers"]

@@ -58,14 +58,14 @@ def keep(given: Keep, site: Here, live: Live) -> Promise:
     minutes, clock = ceil(round(max(rush.due or 0.0, rush.earliest or 0.0), 3)), live.plant.clock
     due = clock.moment(minutes).isoformat() if clock else str(minutes)
     promise = Promise(order=rush.order, product=rush.product, quantity=rush.quantity, due=due)
-    with changing(site.plant):
+    with changing(site.plant, None):
         _save(site.plant, [*(o for o in promises(site) if o.order != rush.order), promise])
     return promise
 
 
 @router.delete("", status_code=204, dependencies=[PLANNER])
 def forget(order: str, site: Here) -> None:
-    with changing(site.plant):
+    with changing(site.plant, None):
         _save(site.plant, [each for each in promises(site) if each.order != order])
 
 

@@ -62,7 +62,7 @@ def relaxed(
         if not lines.availability.has_stops:
             return found
         if found is None:  # Near another plan, a job may have all its machines closed.
-            return best or (near and relaxed(lines, terms, budget))
+            return best or (relaxed(lines, terms, budget) if near else None)
         if best is None or not beats(*(s.loading.rank(terms.goals) for s in (best, found))):
             best = found
         if model.is_settled(found.loading) or budget.spent:
@@ -133,7 +133,7 @@ class _Model:
         count = len(lines.machines)
         loads = (lines.machine[options], columns, minutes)
         makespan = self.program.columns(1)
-        slopes, offsets = _makespan_tangents(lines, self.near and self.near.makespan)
+        slopes, offsets = _makespan_tangents(lines, self.near.makespan if self.near else None)
         limits = np.where(slopes, offsets, np.maximum(offsets - self.margins, 0))
         self.program.rows(count, loads, (lines.numbers, makespan, -slopes), upper=limits)
         capacity, cap = lines.availability.capacity, self.terms.caps.get("makespan", np.inf)
@@ -203,7 +203,9 @@ class _Model:
     def is_settled(self, loading: Loading) -> bool:
         """Whether the program would be the same near that loading."""
         lines, near, goals = self.lines, self.near, self.terms.goals
-        spans = (_makespan_tangents(lines, each and each.makespan) for each in (near, loading))
+        spans = (
+            _makespan_tangents(lines, each.makespan if each else None) for each in (near, loading)
+        )
         dates = (_lateness_tangents(lines, each) for each in (near, loading))
         return ("makespan" not in goals or _same(*spans)) and (
             DUE_GOALS.isdisjoint(goals) or _same(*dates)
