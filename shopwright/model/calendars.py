@@ -1,11 +1,12 @@
-"""When machines and tools are open, as the solvers see it. The checker has its own account."""
+"""When machines, tools and operators are open, for solvers. The checker has its own account."""
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from math import inf
 
 from shopwright.model.plant import Plant
+from shopwright.model.rows import Shift
 
 Windows = tuple[tuple[float, float], ...]
 """Open stretches in order of time. None touches the next, and the last has no end."""
@@ -41,6 +42,14 @@ class Calendars:
             row = self._plant.units[machine]
             names |= {machine, row.machine}
             calendars.add(row.calendar)
+        return self._open(calendars, names)
+
+    def attendance(self, operator: str) -> Windows:
+        """When a single operator is on shift and not on leave."""
+        row = self._plant.people[operator]
+        return self._open({row.calendar}, {"", operator, row.operator})
+
+    def _open(self, calendars: set[str], names: set[str]) -> Windows:
         key = frozenset(calendars - {""}), frozenset(n for n in names if n in self._down)
         if key not in self._known:
             closed = [gap for name in key[0] for gap in self._off_shift[name]]
@@ -57,11 +66,18 @@ class Calendars:
             end = shift.end if shift.end > shift.start else shift.end + DAY
             for day in range(-1, int(self.horizon / DAY) + 3):
                 midnight = first + timedelta(days=day)
-                if midnight.weekday() in shift.days:
+                if _begins_on(shift, midnight.date()):
                     yield (
                         clock.minutes(midnight + timedelta(minutes=shift.start)),
                         clock.minutes(midnight + timedelta(minutes=end)),
                     )
+
+
+def _begins_on(shift: Shift, day: date) -> bool:
+    first, last = shift.valid_from or date.min, shift.valid_until or date.max
+    if day.weekday() not in shift.days or not first <= day <= last:
+        return False
+    return ((day - first).days + first.weekday()) // 7 % shift.every_weeks == 0
 
 
 def gaps_in(stretches: list[tuple[float, float]]) -> Windows:

@@ -63,7 +63,7 @@ class History:
 
     def _after_cancels(self, order: Order) -> Order:
         if order.order in self.cancelled:
-            order = replace(order, due=None, deadline=None)
+            order = replace(order, due=None, deadline=None, feeds="", feeds_step=None)
         after = tuple(other for other in order.after if other not in self.cancelled)
         return order if after == order.after else replace(order, after=after)
 
@@ -75,7 +75,13 @@ class History:
     @cached_property
     def _stoppable(self) -> set[str]:
         rows = {row.machine for row in self.plant.units.values()}
-        return {*self.plant.units, *rows, *(tool.tool for tool in self.plant.tools)}
+        rows |= {row.operator for row in self.plant.operators}
+        return {
+            *self.plant.units,
+            *self.plant.people,
+            *rows,
+            *(tool.tool for tool in self.plant.tools),
+        }
 
     def _well_formed(self, event: Event) -> Event:
         if complaint := self._unknown(event) or _incomplete(event):
@@ -169,6 +175,9 @@ class History:
                 span = (trail.start, trail.reports[-1].time, name)
                 spans[machine or self.lots[name].machine].append(span)
         for machine, own in spans.items():
+            row = self.plant.units.get(machine)
+            if row and (row.unlimited or row.load_capacity is not None):
+                continue
             for (_, seen, one), (start, _, other) in pairwise(sorted(own)):
                 if start < seen - SAME_TIME:
                     raise Contradiction(

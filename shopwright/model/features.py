@@ -126,6 +126,9 @@ def _without_effect(
         "routings.step": lambda: any(len(job.operations) > 1 for job in jobs),
         "orders.release": lambda: any(order.release > 0 for order in orders),
         "orders.after": lambda: any(job.after for job in jobs),
+        "orders.feeds": lambda: any(job.after for job in jobs),
+        "routings.follows": lambda: not all(job.is_chain for job in jobs),
+        "routings.transfer_pieces": lambda: any(o.routing.transfer_pieces for o in options),
         "orders.earliness_weight": lambda: (
             "penalty" in plant.objectives
             and any(order.earliness_weight and order.due is not None for order in orders)
@@ -172,6 +175,11 @@ PARALLEL_MACHINES = Support().plus(
     *_table("progress", "order"),
     *("within", "hedge", "clock", "procedures"),
     *("makespan", "energy", "tardiness", "late_orders", "penalty", "changeover"),
+    # The problem model works these into its operations, options and calendars.
+    *_table("orders", "left feeds_step"),
+    *_table("routings", "for_order step_yield"),
+    *_table("machines", "work_centre speed_factor"),
+    *_table("shifts", "valid_from valid_until every_weeks"),
     # These take effect only through another feature.
     *_table("changeovers", "machine tools"),
     *_table("tools", "tool calendar"),
@@ -183,8 +191,8 @@ PARALLEL_MACHINES = Support().plus(
 )
 """Orders of one step, on machines that are always open and need no changeovers or tools."""
 JOB_SHOP = PARALLEL_MACHINES.plus(
-    *_table("orders", "release deadline after earliness_weight"),
-    *_table("routings", "step tools"),
+    *_table("orders", "release deadline after feeds earliness_weight"),
+    *_table("routings", "step follows tools"),
     *("machines.calendar", "changeovers.minutes", "downtime.start"),
     *("energy_cost", "value"),
 )

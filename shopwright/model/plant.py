@@ -78,8 +78,9 @@ class Plant:
     def units(self) -> dict[str, Machine]:
         """Each single machine under its name in a plan, those that only routings name included."""
         rows = {row.machine: row for row in self.machines}
+        known = {name for row in self.machines for name in (row.work_centre, *row.units)}
         for routing in self.routings:
-            if routing.machine not in rows:
+            if routing.machine not in rows and routing.machine not in known:
                 rows[routing.machine] = Machine(routing.machine)
         return {unit: row for row in rows.values() for unit in row.units}
 
@@ -90,5 +91,13 @@ class Plant:
 
     @cached_property
     def units_of(self) -> dict[str, tuple[str, ...]]:
-        """By a name that routings may give, the single machines that it stands for."""
-        return {row.machine: row.units for row in dict.fromkeys(self.units.values())}
+        """By a name that routings may give, the single machines that it stands for.
+
+        That is a work centre's, a machine's or one unit's. A machine's outranks a centre's.
+        """
+        rows = dict.fromkeys(self.units.values())
+        centres: dict[str, tuple[str, ...]] = {}
+        for row in (row for row in rows if row.work_centre):
+            centres[row.work_centre] = (*centres.get(row.work_centre, ()), *row.units)
+        singles = {unit: (unit,) for unit in self.units}
+        return centres | singles | {row.machine: row.units for row in rows}

@@ -19,8 +19,8 @@ def _units(name: str, count: float) -> tuple[str, ...]:
 class Order:
     order: str
     product: str
-    quantity: int
-    done: int = 0
+    quantity: float
+    done: float = 0
     release: float = 0.0
     due: float | None = None
     deadline: float | None = None
@@ -43,6 +43,11 @@ class Order:
     """Money for each day from the first start to the later of end and due date."""
     shown: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """The user's own columns that `show` names, each with this order's text."""
+    left: tuple[tuple[int, float], ...] | None = None
+    """Pairs of a step and its pieces to make, in the place of what `done` and `progress` leave.
+
+    It is no column. A repair sets it, since scrap and begun lots can leave any such numbers.
+    """
 
 
 @dataclass(frozen=True, slots=True)
@@ -190,7 +195,7 @@ class CurvePoint:
 class Progress:
     order: str
     step: int
-    done: int
+    done: float
     machine: str = ""
     """Where the step is under way."""
     started: float | None = None

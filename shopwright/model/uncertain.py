@@ -20,3 +20,10 @@ class Uncertain(float):
 
     def __reduce__(self) -> tuple[type[Uncertain], tuple[object, ...]]:
         return Uncertain, (self.outcomes,)
+
+
+def divided(number: float, divisor: float) -> float:
+    """The quotient, which is a distribution if the number is one."""
+    if isinstance(number, Uncertain):
+        return Uncertain((value / divisor, chance) for value, chance in number.outcomes)
+    return number / divisor

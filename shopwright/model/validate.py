@@ -1,8 +1,8 @@
 """Refuses a plant whose tables contradict each other, however it was made."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator
-from graphlib import CycleError, TopologicalSorter
+from collections import Counter
+from collections.abc import Collection, Iterator
+from datetime import date
 from itertools import accumulate, chain, islice, pairwise
 from math import fsum, isnan
 from numbers import Integral, Real
@@ -14,17 +14,23 @@ from shopwright.model.errors import BadInput
 from shopwright.model.goal import parse_objectives
 from shopwright.model.limits import LARGEST, MACHINE_COUNT, MACHINES
 from shopwright.model.plant import Plant
+from shopwright.model.rows import UNLIMITED
 from shopwright.model.uncertain import Uncertain
+from shopwright.model.validate_routes import (
+    Fault,
+    Place,
+    Routes,
+    bad_follows,
+    contradictory_cells,
+    duplicate_routings,
+    only_substitutes,
+    order_cycles,
+    oversized_pieces,
+    unknown_steps,
+)
 from shopwright.model.wording import suggest
 
 MAX_SHOWN = 10
-
-
-class Fault(NamedTuple):
-    table: str
-    row: int
-    column: str
-    text: str
 
 
 class Range(NamedTuple):
@@ -32,10 +38,13 @@ class Range(NamedTuple):
     high: float = LARGEST
     whole: bool = False
     blank: bool = False
+    unlimited: bool = False
 
     def holds(self, value: Any) -> bool:
         if value is None:
             return self.blank
+        if self.unlimited and value == UNLIMITED:
+            return True
         if isinstance(value, Uncertain):
             return not self.whole and all(self.holds(each) for each, _ in value.outcomes)
         kinds = (int, Integral) if self.whole else (float, int, Real)
@@ -52,39 +61,64 @@ class Range(NamedTuple):
 
 _AMOUNT, _PIECES, _SIGNED = Range(), Range(whole=True), Range(-LARGEST)
 _SIGNED_OR_BLANK, _TIME_OF_DAY = Range(-LARGEST, blank=True), Range(high=1440)
+_AMOUNT_OR_BLANK, _SHARE = Range(blank=True), Range(0.001, 1)
 _RANGES = {
     "orders": {
-        **dict.fromkeys(("quantity", "done", "min_lot"), _PIECES),
-        **dict.fromkeys(("weight", "earliness_weight"), _AMOUNT),
+        **dict.fromkeys(("quantity", "done", "weight", "earliness_weight"), _AMOUNT),
+        **dict.fromkeys(("late_cost", "holding_cost"), _AMOUNT_OR_BLANK),
+        "min_lot": _PIECES,
+        "feeds_step": Range(whole=True, blank=True),
         **dict.fromkeys(("due", "deadline", "full_until", "zero_at"), _SIGNED_OR_BLANK),
         "release": _SIGNED,
     },
     "routings": {
         **dict.fromkeys(("minutes_each", "minutes_fixed", "wait_minutes", "spread"), _AMOUNT),
         "step": _PIECES,
-        "kw": Range(blank=True),
-        "value": _SIGNED_OR_BLANK,
+        **dict.fromkeys(("kw", "minutes_total", "max_wait_minutes"), _AMOUNT_OR_BLANK),
+        **dict.fromkeys(("value", "valid_from", "valid_until"), _SIGNED_OR_BLANK),
+        **dict.fromkeys(("step_yield", "operator_share"), _SHARE),
+        "transfer_pieces": _AMOUNT_OR_BLANK,
+        "load_each": _AMOUNT,
     },
-    "machines": {"count": Range(1, MACHINE_COUNT, whole=True), "idle_kw": _AMOUNT},
+    "machines": {
+        "count": Range(1, MACHINE_COUNT, whole=True, unlimited=True),
+        "idle_kw": _AMOUNT,
+        "speed_factor": Range(0.001, 1000),
+        "load_capacity": Range(0.001, blank=True),
+        "hourly_cost": _AMOUNT_OR_BLANK,
+    },
+    "operators": {"count": Range(1, MACHINE_COUNT, whole=True)},
     "changeovers": {"minutes": _AMOUNT},
     "tools": {"count": Range(1, whole=True)},
-    "shifts": {"start": _TIME_OF_DAY, "end": _TIME_OF_DAY},
+    "shifts": {
+        "start": _TIME_OF_DAY,
+        "end": _TIME_OF_DAY,
+        "every_weeks": Range(1, 520, whole=True),
+    },
     "downtime": {"start": _SIGNED, "end": _SIGNED},
     "tariff": {"start": _SIGNED, "price": _SIGNED_OR_BLANK},
     "curves": {"time": _SIGNED, "share": _SIGNED},
-    "progress": {"step": _PIECES, "done": _PIECES},
+    "progress": {"step": _PIECES, "done": _AMOUNT},
 }
 _NAMES = {
     "orders": ("order", "product"),
     "routings": ("product", "machine"),
+    "operators": ("operator",),
     "machines": ("machine",),
     "changeovers": ("from_", "to"),
     "tools": ("tool",),
     "shifts": ("calendar",),
 }
+_LISTS = (
+    ("orders", "after"),
+    ("routings", "tools"),
+    ("routings", "follows"),
+    ("changeovers", "tools"),
+    ("operators", "skills"),
+)
 _KEYS = {
     "orders": ("order",),
-    "routings": ("product", "step", "machine", "mode"),
+    "operators": ("operator",),
     "machines": ("machine",),
     "changeovers": ("from_", "to", "machine"),
     "tools": ("tool",),
@@ -92,8 +126,6 @@ _KEYS = {
     "curves": ("order", "time"),
     "progress": ("order", "step"),
 }
-
-Place = Callable[[str, int], str]
 
 
 def _entry(table: str, row: int) -> str:
@@ -103,13 +135,7 @@ def _entry(table: str, row: int) -> str:
 def validate(plant: Plant, place: Place = _entry) -> None:
     """Raises `BadInput` with the first faults. `place` names a table's row, given its index."""
     _check_goal(plant)
-    stages = (
-        chain(_bad_names(plant), _bad_numbers(plant)),
-        _too_many_machines(plant),
-        chain(_duplicates(plant, place), _unknown_names(plant), _bad_times(plant)),
-        chain(_cycles(plant), _bad_steps(plant), _too_few_tools(plant), _unit_clashes(plant)),
-    )
-    for stage in stages:
+    for stage in _stages(plant, place):
         lines = [
             f"{place(fault.table, fault.row)}, column {fault.column.rstrip('_')}: {fault.text}"
             for fault in islice(stage, MAX_SHOWN + 1)
@@ -117,6 +143,29 @@ def validate(plant: Plant, place: Place = _entry) -> None:
         if lines:
             more = ["There are more faults."] if len(lines) > MAX_SHOWN else []
             raise BadInput("\n".join(lines[:MAX_SHOWN] + more))
+
+
+def _stages(plant: Plant, place: Place) -> Iterator[Iterator[Fault]]:
+    """Each stage relies on those before it having found nothing."""
+    yield chain(_bad_names(plant), _bad_numbers(plant))
+    yield _too_many_units(plant)
+    routes = Routes(plant)
+    yield chain(
+        _duplicates(plant, place),
+        duplicate_routings(routes, place),
+        _unknown_names(plant, routes),
+        _bad_times(plant),
+        contradictory_cells(plant),
+    )
+    yield chain(
+        order_cycles(plant),
+        bad_follows(routes),
+        unknown_steps(plant, routes),
+        oversized_pieces(plant),
+        _too_few_tools(plant),
+        _unit_clashes(plant),
+    )
+    yield only_substitutes(plant)
 
 
 def _check_goal(plant: Plant) -> None:
@@ -134,12 +183,16 @@ def _bad_names(plant: Plant) -> Iterator[Fault]:
     for table, columns in _NAMES.items():
         for column in columns:
             for row, name in _column(plant, table, column):
+                spared = name == "" and column == "product" and table == "routings"
+                if spared and plant.routings[row].for_order:
+                    continue
                 if not isinstance(name, str) or not name.strip():
                     yield Fault(table, row, column, f"{name!r} is not a name. Give one, as text.")
-    for table, column in (("orders", "after"), ("routings", "tools"), ("changeovers", "tools")):
+    for table, column in _LISTS:
         for row, names in _column(plant, table, column):
             if not isinstance(names, tuple):
-                yield Fault(table, row, column, f"{names!r} must be a tuple of names.")
+                noun = "steps" if column == "follows" else "names"
+                yield Fault(table, row, column, f"{names!r} must be a tuple of {noun}.")
 
 
 def _bad_numbers(plant: Plant) -> Iterator[Fault]:
@@ -160,15 +213,23 @@ def _number_problem(value: Any, allowed: Range) -> str | None:
         return None
     shown = [each for each, _ in value.outcomes] if isinstance(value, Uncertain) else value
     noun = "whole number" if allowed.whole else "number"
-    return f"{shown!r} cannot be used. Give a {noun} from {allowed.low:g} to {allowed.high:g}."
+    other = (
+        ", or a percentage such as 95%" * (allowed is _SHARE) + ", or unlimited" * allowed.unlimited
+    )
+    span = f"from {allowed.low:g} to {allowed.high:g}"
+    return f"{shown!r} cannot be used. Give a {noun} {span}{other}."
 
 
-def _too_many_machines(plant: Plant) -> Iterator[Fault]:
-    for row, total in enumerate(accumulate(machine.count for machine in plant.machines)):
-        if total > MACHINES:
-            text = f"with this row the plant is over the limit of {MACHINES:,} machines. Lower it."
-            yield Fault("machines", row, "count", text)
-            return
+def _too_many_units(plant: Plant) -> Iterator[Fault]:
+    for table in ("machines", "operators"):
+        counts = (1 if count == UNLIMITED else count for _, count in _column(plant, table, "count"))
+        for row, total in enumerate(accumulate(counts)):
+            if total > MACHINES:
+                text = (
+                    f"with this row the plant is over the limit of {MACHINES:,} {table}. Lower it."
+                )
+                yield Fault(table, row, "count", text)
+                break
 
 
 def _duplicates(plant: Plant, place: Place) -> Iterator[Fault]:
@@ -194,27 +255,34 @@ def _unknown(
                 yield Fault(table, row, column, f"{name!r} is not in {home}.{fix}")
 
 
-def _unknown_names(plant: Plant) -> Iterator[Fault]:
+def _unknown_names(plant: Plant, routes: Routes) -> Iterator[Fault]:
     orders = {order.order for order in plant.orders}
     tools = {tool.tool for tool in plant.tools}
     calendars = {shift.calendar for shift in plant.shifts}
     machines = {row.machine for row in plant.units.values()}
-    products = {routing.product for routing in plant.routings}
+    products = {product for _, product in routes.all if product}
     for row, order in enumerate(plant.orders):
-        if order.product not in products and order.done < order.quantity:
+        if order.done < order.quantity and not routes.of(order):
             fix = suggest(order.product, products) or " Add a row to routings."
             text = f"{order.product!r}, of order {order.order!r}, has no routing.{fix}"
             yield Fault("orders", row, "product", text)
-    yield from _unknown(plant, "orders", "after", orders, "orders")
+    skills = {skill for row in plant.operators for skill in row.skills}
     for table in ("curves", "progress"):
         yield from _unknown(plant, table, "order", orders, "orders")
     for table in ("routings", "changeovers"):
         yield from _unknown(plant, table, "tools", tools, "tools")
-    for table in ("machines", "tools"):
+        yield from _unknown(plant, table, "operator_skill", skills, "the skills of operators")
+    for table in ("machines", "tools", "operators"):
         yield from _unknown(plant, table, "calendar", calendars, "shifts")
     yield from _unknown(plant, "changeovers", "machine", machines, "machines or routings")
     anything = machines | tools | plant.units.keys()
-    yield from _unknown(plant, "downtime", "machine", anything, "machines, routings or tools")
+    for row, operator in enumerate(plant.operators):
+        if operator.operator in anything:
+            text = f"{operator.operator!r} is also a machine or a tool. Rename one of them."
+            yield Fault("operators", row, "operator", text)
+    anything |= {*plant.people, *(row.operator for row in plant.operators)}
+    homes = "machines, routings, tools or operators"
+    yield from _unknown(plant, "downtime", "machine", anything, homes)
 
 
 def _bad_times(plant: Plant) -> Iterator[Fault]:
@@ -226,6 +294,14 @@ def _bad_times(plant: Plant) -> Iterator[Fault]:
             yield Fault("shifts", row, "days", f"{shift.days!r} must be weekdays from 0 to 6.")
         if shift.time_zone and (problem := zone_problem(shift.time_zone)):
             yield Fault("shifts", row, "time_zone", problem)
+        first, last = shift.valid_from, shift.valid_until
+        if not {type(first), type(last)} <= {date, type(None)}:
+            yield Fault("shifts", row, "valid_from", "it and valid_until must be dates, or None.")
+        elif first and last and last < first:
+            yield Fault("shifts", row, "valid_until", "it is before valid_from. Correct either.")
+        if shift.every_weeks > 1 and not first:
+            text = "the weeks count from valid_from, which is empty. Fill that in."
+            yield Fault("shifts", row, "every_weeks", text)
     for row, stop in enumerate(plant.downtime):
         if stop.end < stop.start:
             text = f"it lies {stop.start - stop.end:g} minutes before the start. Correct either."
@@ -239,42 +315,6 @@ def _bad_times(plant: Plant) -> Iterator[Fault]:
             yield Fault("orders", row, "zero_at", "it is before full_until. Correct either.")
 
 
-def _cycles(plant: Plant) -> Iterator[Fault]:
-    try:
-        TopologicalSorter({order.order: order.after for order in plant.orders}).prepare()
-    except CycleError as error:
-        names = error.args[1][::-1]
-        row = [order.order for order in plant.orders].index(names[0])
-        text = f"these wait for each other in a cycle: {' after '.join(names)}. Remove one link."
-        yield Fault("orders", row, "after", text)
-
-
-def _bad_steps(plant: Plant) -> Iterator[Fault]:
-    regular: dict[str, dict[int, bool]] = defaultdict(dict)
-    for routing in plant.routings:
-        steps = regular[routing.product]
-        steps[routing.step] = steps.get(routing.step, False) or not routing.substitute
-    products = {order.order: order.product for order in plant.orders}
-    passed: dict[str, dict[int, int]] = defaultdict(dict)
-    for row, report in enumerate(plant.progress):
-        passed[report.order][report.step] = report.done
-        steps = regular[products[report.order]]
-        if steps and report.step not in steps:
-            text = f"order {report.order!r} has no step {report.step}. Use one of {sorted(steps)}."
-            yield Fault("progress", row, "step", text)
-    top_weight = max((order.weight for order in plant.orders), default=0.0)
-    for row, order in enumerate(plant.orders):
-        for step in (step for step, served in regular[order.product].items() if not served):
-            later = [done for each, done in passed[order.order].items() if each >= step]
-            if order.weight < top_weight and max([order.done, *later]) < order.quantity:
-                text = (
-                    f"step {step} of {order.product!r} has only substitute routings, which serve "
-                    f"the orders of the highest weight, and {order.order!r} is not one. "
-                    "Add a regular routing."
-                )
-                yield Fault("orders", row, "weight", text)
-
-
 def _too_few_tools(plant: Plant) -> Iterator[Fault]:
     counts = {tool.tool: tool.count for tool in plant.tools}
     for table in ("routings", "changeovers"):
@@ -286,12 +326,17 @@ def _too_few_tools(plant: Plant) -> Iterator[Fault]:
 
 
 def _unit_clashes(plant: Plant) -> Iterator[Fault]:
-    names = {row.machine for row in plant.machines} | {row.machine for row in plant.routings}
+    crews = {row.operator for row in plant.operators}
+    for row, crew in enumerate(plant.operators):
+        for name in crews.intersection(crew.units) - {crew.operator}:
+            text = f"{name!r} is one of this crew, and also has a row. Rename one of them."
+            yield Fault("operators", row, "count", text)
+    names = {row.machine for row in plant.machines}
     for row, machine in enumerate(plant.machines):
         for unit in machine.units:
             if unit != machine.machine and unit in names:
                 text = (
                     f"{unit!r} is one of the machines of this row, and also a machine's own name. "
-                    f"In machines and routings, write {machine.machine!r}."
+                    "Rename one of them."
                 )
                 yield Fault("machines", row, "count", text)

@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import pairwise
-from math import inf
+from math import ceil, inf
 from weakref import finalize
 
+from shopwright.model.pieces import tidy
 from shopwright.model.plan import Lot
 from shopwright.model.plant import Plant
-from shopwright.model.precedence import Arc, Key, Precedence
+from shopwright.model.precedence import Arc, Key, Precedence, awaited_orders
 from shopwright.model.resources import Resources
 from shopwright.model.routings import Option, Routings
 from shopwright.model.rows import Order
@@ -26,9 +27,10 @@ class Operation:
 
     order: Order
     step: int
-    quantity: int
-    min_lot: int
-    """The whole quantity where the step cannot be split."""
+    quantity: float
+    """Good pieces, with those that later steps lose. One lot takes any fraction."""
+    min_lot: float
+    """The whole quantity where the step cannot be split. `Option.most` outranks it."""
     options: tuple[Option, ...]
     arcs: tuple[Arc, ...]
     """From the operations directly before it, of its own order or of others."""
@@ -50,8 +52,12 @@ class Operation:
     def splits(self) -> bool:
         return self.quantity >= 2 * self.min_lot
 
+    def loads(self, option: Option) -> int:
+        """The fewest lots in which it fits the option's loads. So many need no `split`."""
+        return ceil(self.quantity / option.most(self.quantity))
+
     def lot(
-        self, option: Option, quantity: int, start: float, end: float, setup: float | None = None
+        self, option: Option, quantity: float, start: float, end: float, setup: float | None = None
     ) -> Lot:
         """A lot of this operation, as yet without a name. `setup` is its changeover's start."""
         order, routing = self.order, option.routing
@@ -136,6 +142,13 @@ class Work:
         """Job by job, so each stands after those that it follows."""
         return {each.key: each for job in self.jobs for each in job.operations}
 
+    def supply(self, arc: Arc) -> tuple[float, float]:
+        """Of an arc within an order: how many pieces of `before` wait for `after` at the plan's
+        start, and how many one piece of `after` takes. Transfer batches are counted by these."""
+        before, after = self.operations[arc.before], self.operations[arc.after]
+        taken = max(before.quantity, self.routings.intake(after.order, after.step, after.quantity))
+        return taken - before.quantity, taken / after.quantity
+
 
 _WORK_BY_PLANT: dict[int, Work] = {}
 
@@ -171,7 +184,7 @@ def required(jobs: Sequence[Job]) -> tuple[Job, ...]:
 
 
 def _jobs(plant: Plant, routings: Routings) -> tuple[Job, ...]:
-    passed: dict[str, dict[int, int]] = defaultdict(dict)
+    passed: dict[str, dict[int, float]] = defaultdict(dict)
     for row in plant.progress:
         passed[row.order][row.step] = row.done
     orders = {order.order: order for order in plant.orders}
@@ -179,7 +192,7 @@ def _jobs(plant: Plant, routings: Routings) -> tuple[Job, ...]:
     precedence = Precedence(plant.orders, routings, left)
     top_weight = max((order.weight for order in plant.orders), default=0.0)
 
-    def operation(order: Order, step: int, pieces: int) -> Operation:
+    def operation(order: Order, step: int, pieces: float) -> Operation:
         steps, urgent = routings.steps(order), order.weight >= top_weight
         options = tuple([o for o in steps[step] if urgent or not o.routing.substitute])
         split = len(steps) == 1 if order.split is None else order.split
@@ -187,7 +200,7 @@ def _jobs(plant: Plant, routings: Routings) -> tuple[Job, ...]:
         arcs = precedence.into((order.order, step))
         return Operation(order, step, pieces, min_lot, options, arcs)
 
-    turns = TopologicalSorter({name: order.after for name, order in orders.items()}).static_order()
+    turns = TopologicalSorter(awaited_orders(plant.orders)).static_order()
     return tuple(
         Job(orders[name], tuple([operation(orders[name], *each) for each in left[name].items()]))
         for name in turns
@@ -195,10 +208,17 @@ def _jobs(plant: Plant, routings: Routings) -> tuple[Job, ...]:
     )
 
 
-def _pieces_left(order: Order, routings: Routings, passed: dict[int, int]) -> dict[int, int]:
+def _pieces_left(order: Order, routings: Routings, passed: dict[int, float]) -> dict[int, float]:
     """By step, where there are any. Pieces that have passed a step have passed those before it."""
-    done = {step: max(order.done, passed.get(step, 0)) for step in routings.steps(order)}
-    for step, earlier in reversed(routings.follows(order).items()) if passed else ():
+    needs = routings.needs(order)
+    if order.left is not None:
+        given = dict(order.left)
+        return {step: given[step] for step in needs if given.get(step)}
+    if not (passed or order.done):
+        return needs if order.quantity else {}
+    left = {step: need - max(order.done, passed.get(step, 0)) for step, need in needs.items()}
+    for step, earlier in reversed(routings.follows(order).items()):
+        whole, rest = (routings.intake(order, step, max(0, n[step])) for n in (needs, left))
         for before in earlier:
-            done[before] = max(done[before], done[step])
-    return {step: order.quantity - made for step, made in done.items() if made < order.quantity}
+            left[before] = min(left[before], needs[before] - (whole - rest))
+    return {step: tidy(pieces) for step, pieces in left.items() if tidy(pieces) > 0}

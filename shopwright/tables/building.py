@@ -13,7 +13,7 @@ from shopwright.model.validate import validate
 from shopwright.tables.idle_keys import idle_settings
 from shopwright.tables.ingested import Ingested
 from shopwright.tables.model_files import names_models, procedures_of
-from shopwright.tables.names import unused_names
+from shopwright.tables.names import closed_orders, doubtful_rules, unused_names
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Column, Kind, Table
 from shopwright.tables.settings import Settings
 
@@ -57,7 +57,8 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         plant = replace(plant, downtime=tuple(compress(plant.downtime, stays)))
         frames["downtime"] = frames["downtime"][stays]
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
-    notes = merged(ingested.notes, unused_names(plant), idle_settings(settings, plant))
+    doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules))
+    notes = merged(ingested.notes, *doubts, idle_settings(settings, plant))
     return replace(plant, notes=notes)
 
 

@@ -16,7 +16,8 @@ MOST_NOTES = 20
 
 _KINDS = {
     "product": ("product",),
-    "order": ("order", "after"),
+    "order": ("order", "after", "feeds", "for_order"),
+    "skill": ("skills", "operator_skill"),
     "machine": ("machine",),
     "tool": ("tool", "tools"),
     "calendar": ("calendar",),
@@ -48,6 +49,8 @@ def shared_steps(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:
     for table in ("routings", "master"):
         if table in tables:
             rows = tables[table].loc[lambda rows: rows["operation"] != ""].fillna({"step": 1})
+            if "for_order" in rows:
+                rows["product"] = rows["for_order"].where(rows["for_order"] != "", rows["product"])
             rows = rows.drop_duplicates(["product", "step", "operation"])
             shared = rows[rows.duplicated(["product", "step"], keep=False)]
             texts = [
@@ -61,7 +64,8 @@ def shared_steps(tables: Mapping[str, pd.DataFrame]) -> Iterator[Note]:
 
 def unused_names(plant: Plant) -> Iterator[Note]:
     """The machines, calendars, families and tools that are given, and have no bearing on a plan."""
-    routed = _unique(row.machine for row in plant.routings)
+    named = _unique(row.machine for row in plant.routings)
+    routed = _unique(plant.units[unit].machine for name in named for unit in plant.units_of[name])
     machines = _unique(row.machine for row in plant.machines)
     yield from _unused(machines, routed, "No routing uses these machines, so they get no work")
     if any(row.calendar for row in plant.machines):
@@ -69,7 +73,8 @@ def unused_names(plant: Plant) -> Iterator[Note]:
         yield from _unused(routed, machines, what)
 
     calendars = {row.calendar for row in plant.machines} | {row.calendar for row in plant.tools}
-    what = "No machine or tool has these calendars, so their shifts limit nothing"
+    calendars |= {row.calendar for row in plant.operators}
+    what = "No machine, tool or operator has these calendars, so their shifts limit nothing"
     yield from _unused(_unique(row.calendar for row in plant.shifts), calendars, what)
 
     needed = {tool for row in plant.routings for tool in row.tools}
@@ -78,6 +83,8 @@ def unused_names(plant: Plant) -> Iterator[Note]:
     yield from _unused(_unique(row.tool for row in plant.tools), needed, what)
 
     made = {ANY_FAMILY, *(row.family or row.product for row in plant.routings)}
+    own = {row.for_order for row in plant.routings if not row.family}
+    made |= {order.product for order in plant.orders if order.order in own}
     changed = _unique(family for row in plant.changeovers for family in (row.from_, row.to))
     mounted = _unique(row.family for row in plant.machines)
     what = "No routing has these families, which changeovers or machines name"
@@ -88,6 +95,39 @@ def unused_names(plant: Plant) -> Iterator[Note]:
     if changed and ANY_FAMILY not in changed:
         what = "No changeover names these families, so a change to or from them takes no time"
         yield from _unused(_unique(row.family for row in plant.routings), changed, what)
+
+
+def closed_orders(plant: Plant) -> Iterator[Note]:
+    """The orders that rows name, and that are not in the book."""
+    book = {order.order for order in plant.orders}
+    for column, names in (
+        ("after", (name for order in plant.orders for name in order.after)),
+        ("feeds", (order.feeds for order in plant.orders)),
+        ("for_order", (row.for_order for row in plant.routings)),
+    ):
+        what = f"`{column}` names orders that are not in the book, so they are taken as closed"
+        yield from _unused(_unique(names), book, what)
+
+
+def doubtful_rules(plant: Plant) -> Iterator[Note]:
+    """Cells that a plan honours otherwise than their writer may expect."""
+    machines = {row.machine for row in plant.machines} & {row.machine for row in plant.routings}
+    shadowed = (r.work_centre for r in plant.machines if r.work_centre in machines - {r.machine})
+    what = "These name a machine and also a work centre, and in routings mean only that machine"
+    yield from _unused(_unique(shadowed), (), what)
+
+    skills = {row.operator_skill for row in plant.routings}
+    skills |= {row.operator_skill for row in plant.changeovers}
+    what = "No routing or changeover needs a skill of these operators, so they get no work"
+    yield from _unused(
+        [r.operator for r in plant.operators if skills.isdisjoint(r.skills)], (), what
+    )
+
+    yields = defaultdict(set)
+    for row in (row for row in plant.routings if row.step_yield < 1):
+        yields[f"step {row.step} of {row.for_order or row.product}"].add(row.step_yield)
+    what = "The rows of these steps differ in step_yield, and the lowest counts for all"
+    yield from _unused([step for step, found in yields.items() if len(found) > 1], (), what)
 
 
 def _first_places(tables: Mapping[str, pd.DataFrame], columns: Collection[str]) -> dict[str, str]:

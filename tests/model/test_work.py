@@ -9,7 +9,6 @@ from shopwright.evaluate.bounds.paths import paths
 from shopwright.evaluate.explain import explain
 from shopwright.model import Budget, Lot, Machine, Order, Plant, Progress, Routing
 from shopwright.model.precedence import Arc, Precedence
-from shopwright.model.routings import Routings
 from shopwright.model.work import open_jobs, required, work_of
 from shopwright.solvers.shop.cpsat import engine
 from shopwright.solvers.shop.cpsat.frame import Facts, Frame
@@ -71,31 +70,30 @@ def test_a_lot_finds_its_option_on_one_of_several_machines():
     assert routings.option(plant.orders[0], replace(lot, machine="saw")) is None
 
 
-def fork(monkeypatch):
+def fork():
     """Steps 2 and 3 of A follow step 1, so A ends at 10 + 5 + 30, and B after it at 65."""
-    follows = {"gear": {1: (), 2: (1,), 3: (1,)}, "pin": {1: ()}}
-    monkeypatch.setattr(Routings, "follows", lambda _, order: follows[order.product])
-    routings = tuple(replace(row, wait_minutes=0) if row.step == 3 else row for row in ROUTINGS)
-    return Plant((A, replace(B, after=("A",))), routings), {"A": 45, "B": 65}
+    drill = replace(ROUTINGS[2], follows=(1,))
+    return Plant((A, replace(B, after=("A",))), (*ROUTINGS[:2], drill, ROUTINGS[3])), {
+        "A": 45,
+        "B": 65,
+    }
 
 
-def join(monkeypatch):
+def join():
     """Steps 1 and 2 of A begin together, and step 3 follows both: it ends at 30 + 10."""
-    follows = {1: (), 2: (), 3: (1, 2)}
-    monkeypatch.setattr(Routings, "follows", lambda *_: follows)
-    return Plant((A,), ROUTINGS), {"A": 40}
+    saw, lathe, drill, _ = ROUTINGS
+    routings = saw, replace(lathe, follows=(0,)), replace(drill, follows=(1, 2))
+    return Plant((A,), routings), {"A": 40}
 
 
-def feed(monkeypatch):
+def feed():
     """Step 2 of A needs B, which ends at 20. So A ends at 20 + 30 + 10."""
-    into, extra = Precedence.into, {("A", 2): (Arc(("B", 1), ("A", 2)),)}
-    monkeypatch.setattr(Precedence, "into", lambda self, key: into(self, key) + extra.get(key, ()))
-    return Plant((B, A), ROUTINGS), {"B": 20, "A": 60}
+    return Plant((replace(B, feeds="A", feeds_step=2), A), ROUTINGS), {"B": 20, "A": 60}
 
 
 @pytest.mark.parametrize("shape", [fork, join, feed])
-def test_no_consumer_takes_an_order_for_a_chain(shape, monkeypatch):
-    plant, ends = shape(monkeypatch)
+def test_no_consumer_takes_an_order_for_a_chain(shape):
+    plant, ends = shape()
     jobs, tardiness = open_jobs(plant), sum(ends.values())
     assert paths(plant, jobs).ends == list(ends.values())
 
