@@ -6,6 +6,7 @@ from typing import cast
 from prefect import flow
 from prefect.utilities.annotations import quote
 
+from shopwright.live.decisions import drop_done
 from shopwright.model import Result
 from shopwright.solvers.fronts.front import Front
 from shopwright.tasks import intake, planning
@@ -19,7 +20,10 @@ def plan_flow(request: Request, listener: Listener | None = None) -> tuple[Resul
     """Gives the checked plan, and the folder in which it was issued."""
     with open_job(request.plant, "plan", listener=listener) as job:
         result, _ = plan_stages(job, request)
-        return result, job.issue(result.measures)
+        folder = job.issue(result.measures)
+        if request.own_data:
+            drop_done(job.plant, result.plant)
+        return result, folder
 
 
 def plan_stages(job: TrackedRun, request: Request) -> tuple[Result, Front | None]:

@@ -27,6 +27,7 @@ from shopwright.tasks.record import Record
 from shopwright.tasks.shelf import Shelf
 from shopwright.tasks.tracking import Tracked, tracked_run
 from shopwright.tasks.versions import Store
+from shopwright.tasks.webhook import report_broken
 
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 NEARLY_FULL_BYTES = 1_000_000
@@ -101,6 +102,7 @@ class TrackedRun:
         folder = self.shelf.issue(self.draft, record.run)
         if self.shelf == Shelf(self.plant):
             refresh_events(self.plant, folder)
+            report_broken(self.plant, folder)
         self.tracked.log(
             metrics=measures, tags={"seal": record.seal, "reused": ",".join(record.reused)}
         )

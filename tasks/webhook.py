@@ -1,5 +1,6 @@
-"""Tells a webhook that a run has failed."""
+"""Tells a webhook that a run has failed, or that its plan breaks a promise."""
 
+import json
 import logging
 import os
 from collections.abc import Iterator
@@ -29,6 +30,15 @@ def reporting_failure(plant: Path) -> Iterator[None]:
         raise
 
 
+def report_broken(plant: Path, run: Path) -> None:
+    """Posts the promises and pins that an issued plan does not keep, if a promise is among them."""
+    broken = json.loads((run / "summary.json").read_bytes()).get("broken", ())
+    if any(each["kind"] == "promise" for each in broken) and (url := _address(plant)):
+        said = " ".join(each["text"] for each in broken)
+        text = f"A promise of {plant.name} cannot be kept. {said} Plan {run.name} is in force."
+        _post(url, _head(plant, "promise_broken", run) | {"broken": broken, "text": text})
+
+
 def _address(plant: Path) -> str | None:
     """`plan.yaml` is not validated here, since a mistake in it may be what has to be told."""
     from shopwright.tables.settings import stated
@@ -44,14 +54,17 @@ def _message(plant: Path, error: BaseException) -> dict[str, object]:
 
     latest = Shelf(plant).latest()
     stays = f" Plan {latest.name} stays in force." if latest else ""
+    text = f"The shopwright run of {plant.name} failed.{stays} {cause_of(error)}"
+    return _head(plant, "failed", latest) | {"cause": cause_of(error), "text": text}
+
+
+def _head(plant: Path, status: str, latest: Path | None) -> dict[str, object]:
     return {
         "format": MESSAGE_FORMAT,
-        "status": "failed",
+        "status": status,
         "plant": plant.name,
         "time": datetime.now(UTC).isoformat(timespec="seconds"),
-        "cause": cause_of(error),
         "latest": latest.name if latest else None,
-        "text": f"The shopwright run of {plant.name} failed.{stays} {cause_of(error)}",
     }
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from shopwright.model.clock import Clock
+from shopwright.model.decisions import Decisions
 from shopwright.model.notes import Note
 from shopwright.model.objectives import describe
 from shopwright.model.procedures import Procedures
@@ -51,6 +52,8 @@ class Plant:
     notes: tuple[Note, ...] = field(default=(), compare=False)
     """On the data from which the plant was read."""
     operators: tuple[Operator, ...] = ()
+    decisions: Decisions = field(default_factory=Decisions, compare=False)
+    """Solvers meet them only as rows of the other tables, or through `solvers.keeping`."""
 
     def blank_for(self, objective: str) -> str | None:
         """Names the column that the objective counts, if no row has a value in it."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from shopwright.model.kept import Broken, broken
 from shopwright.model.notes import notes_to_json
 from shopwright.model.order_value import forgone
 from shopwright.model.plan import Plan
@@ -62,10 +63,16 @@ class Result:
         """Start and end, in minutes, of each stretch for which the tariff has no price."""
         return unpriced(self.plant, max((lot.end for lot in self.plan), default=0.0))
 
+    @property
+    def broken(self) -> list[Broken]:
+        """The plant's promises and pins that the plan could not keep."""
+        return broken(self.plant, self.plan, self.now)
+
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         return {
             "format": SUMMARY_FORMAT,
+            "broken": [each.summary() for each in self.broken],
             "status": self.status,
             "method": self.method,
             "objective": ",".join(self.plant.objectives),

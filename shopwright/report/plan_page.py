@@ -12,7 +12,18 @@ from shopwright.report.gantt import chart_of
 from shopwright.report.measures import measures_section
 from shopwright.report.money import declined_table, power_plot, unpriced_notes
 from shopwright.report.outlook import Outlook
-from shopwright.report.parts import Card, Cards, Column, Gantt, Page, Part, Plot, Section, Table
+from shopwright.report.parts import (
+    Card,
+    Cards,
+    Column,
+    Gantt,
+    Notes,
+    Page,
+    Part,
+    Plot,
+    Section,
+    Table,
+)
 from shopwright.report.units import counted, number, percent, span
 
 SIMULATED = "Simulated data. This report describes no real plant."
@@ -28,6 +39,7 @@ def plan_page(result: Result, context: Context) -> Page:
         "Data version": context.data_version,
     }
     sections = [
+        _broken(result),
         _orders(result, outlook, context),
         chances_section(outlook),
         *filter(None, [context.front]),
@@ -52,6 +64,17 @@ def instructions_sections(result: Result) -> Iterator[Section]:
         from shopwright.report.instructions import instructions_section
 
         yield instructions_section(result, result.plant.procedures)
+
+
+def _broken(result: Result) -> Section:
+    said = {
+        title: [each.text for each in result.broken if each.kind == kind]
+        for kind, title in (("promise", "Promises"), ("pin", "Pins"))
+    }
+    counts = (counted(len(texts), title[:-1].lower()) for title, texts in said.items() if texts)
+    parts: list[Part] = [Notes(title, texts, "bad") for title, texts in said.items() if texts]
+    lead = "They stay on record, and each later plan tries again, until they are done or released."
+    return Section("Not kept", f"{' and '.join(counts)} could not be kept", parts, lead)
 
 
 def _orders(result: Result, outlook: Outlook, context: Context) -> Section:

@@ -1,7 +1,8 @@
 """From a plant to a checked result, by any method."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from math import inf
 from typing import Literal
 
@@ -13,14 +14,20 @@ from shopwright.evaluate.choice import standing
 from shopwright.model import BadInput, Budget, Found, NoPlanFound, Plan, Plant, Result, Update
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.errors import ShopwrightError
+from shopwright.model.features import JOB_SHOP
 from shopwright.model.goal import parse_minutes, parse_objectives
+from shopwright.model.kept import broken
 from shopwright.model.limits import LATEST
 from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, rank
 from shopwright.model.validate import validate
 from shopwright.solvers import support
 from shopwright.solvers.horizon import refuse_too_long, too_long
+from shopwright.solvers.keeping import Terms, binds, keeping
 from shopwright.solvers.methods import method_named
+
+FOR_THE_METHOD = 0.7
+"""Its share of the time, where the repair search may have to go on from its plan."""
 
 
 def solve(
@@ -59,7 +66,47 @@ def solve(
 
 
 def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | None = None) -> Result:
-    """Runs a method on a validated plant. Ctrl-C asks it for its best plan so far."""
+    """Runs a method on a validated plant. Ctrl-C asks it for its best plan so far.
+
+    Where the method's plan breaks a promise or a pin, the repair search goes on from it.
+    """
+    if not binds(plant):
+        return _run(plant, method, budget, warm_start)
+    before = budget.elapsed
+
+    def attempt(terms: Terms, part: Budget) -> Result:
+        return _on_terms(plant, terms, part, method, partial(_run, warm_start=warm_start))
+
+    with interruptible(budget):
+        return replace(keeping(plant, budget, attempt), seconds=budget.elapsed - before)
+
+
+def _on_terms(
+    plant: Plant, terms: Terms, budget: Budget, method: str, run: Callable[..., Result]
+) -> Result:
+    """The method is told of the promises unless deadlines are beyond it, or beyond lines."""
+    from shopwright.solvers import lines
+    from shopwright.solvers.repair.pinning import brought_in_line
+
+    asked = told = terms.plant
+    on_lines = method == "auto" and not lines.obstacles(plant)
+    if on_lines or support.OF_METHODS.get(method, JOB_SHOP).lacks(asked):
+        told = asked if terms.probe else replace(plant, decisions=asked.decisions)
+    alone = told is asked and not asked.decisions.pins and terms.hint is None
+    try:
+        result = run(told, method, budget if alone else budget.part(FOR_THE_METHOD))
+    except NoPlanFound:
+        if terms.hint is None:
+            raise
+        plan = terms.hint
+    else:
+        plan = result.plan
+        if not broken(asked, plan) and (told is asked or check(asked, plan).ok):
+            return result
+    return _judged(asked, method, Found(brought_in_line(asked, plan, budget, terms.hint)), budget)
+
+
+def _run(plant: Plant, method: str, budget: Budget, warm_start: Plan | None) -> Result:
     before = budget.elapsed
     trace: list[tuple[float, float]] = []
 

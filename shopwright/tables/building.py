@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from shopwright.model import BadInput, Plant, Uncertain
+from shopwright.model.deciding import decide
 from shopwright.model.notes import merged
 from shopwright.model.validate import validate
 from shopwright.tables.idle_keys import idle_settings
@@ -59,7 +60,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
     doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules))
     notes = merged(ingested.notes, *doubts, idle_settings(settings, plant))
-    return replace(plant, notes=notes)
+    return decide(replace(plant, notes=notes), ingested.decisions)
 
 
 def place_of(table: str, row: pd.Series, index: int) -> str:

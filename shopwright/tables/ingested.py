@@ -11,6 +11,8 @@ from typing import Any
 import pandas as pd
 
 from shopwright.model import BadInput, Note
+from shopwright.model.decisions import TABLES as DECIDED
+from shopwright.model.decisions import Decisions
 from shopwright.model.notes import notes_from_json, notes_to_json
 from shopwright.tables.power import Power
 from shopwright.tables.schema import FILE, ROW, TABLES, Table
@@ -67,6 +69,8 @@ class Ingested:
     models: dict[str, str] = field(default_factory=dict)
     """Where routings name models: the text of each file in their folder."""
     notes: tuple[Note, ...] = ()
+    decisions: Decisions = field(default_factory=Decisions)
+    """Without the rush orders that the order book has."""
 
     def table(self, name: str) -> pd.DataFrame:
         """The frame of a table, empty if the source has none."""
@@ -86,6 +90,7 @@ class Ingested:
             "needs_start": self.needs_start,
             "models": self.models,
             "notes": notes_to_json(self.notes),
+            "decisions": asdict(self.decisions),
         }
         (folder / "ingested.json").write_text(json.dumps(index, indent=1), encoding="utf-8")
 
@@ -102,6 +107,11 @@ class Ingested:
             index["needs_start"],
             index.get("models", {}),
             notes_from_json(index.get("notes", ())),
+            Decisions.of(
+                DECIDED[name](**row)
+                for name, rows in index.get("decisions", {}).items()
+                for row in rows
+            ),
         )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from shopwright.model import Note, Uncertain
 from shopwright.model.notes import merged
+from shopwright.tables.board import board_files, read_decisions
 from shopwright.tables.connectors import database
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
@@ -39,8 +40,11 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
         frames = [frame for each in sources for frame in intake.read(TABLES[name], each)]
         frames = frames or [typed_frame(TABLES[name], {})]
         tables[name] = pd.concat(frames, ignore_index=True)
+    decisions = read_decisions(layout.tables, settings.clock)
     if "orders" in tables:
-        tables["orders"] = _without_overtaken_promises(tables["orders"], layout)
+        tables["orders"], booked = _with_the_book_first(tables["orders"], layout)
+        if not is_solved_model(layout.root):
+            decisions = decisions.minus(*(o for o in decisions.orders if o.order in booked))
     if "runs" in tables and (tables["runs"]["order"] != "").any():
         intake.notes += open_pieces_as_quantity(found.get("orders", ()))
     intake.notes += unread_later_files(layout, found)
@@ -51,19 +55,22 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
     else:
         notes = merged(intake.notes, near_names(tables), shared_steps(tables))
     models = read_models(layout, tables.get("routings"))
-    return Ingested(tables, power, *account, models, notes)
+    return Ingested(tables, power, *account, models, notes, decisions)
 
 
-def _without_overtaken_promises(orders: pd.DataFrame, layout: Layout) -> pd.DataFrame:
-    kept = orders[FILE] == layout.name(layout.tables / PROMISED)
-    return orders[~(kept & orders["order"].isin(orders["order"][~kept]))].reset_index(drop=True)
+def _with_the_book_first(orders: pd.DataFrame, layout: Layout) -> tuple[pd.DataFrame, set[str]]:
+    """The orders without the rush orders that the book has too, and the names of those."""
+    rush = orders[FILE] == layout.name(layout.tables / PROMISED)
+    twice = rush & orders["order"].isin(orders["order"][~rush])
+    return orders[~twice].reset_index(drop=True), set(orders["order"][twice])
 
 
 def input_files(source: Path | str) -> list[Path]:
     """Every file that `read_settings` and `ingest` read, under the source's own path."""
     layout = locate(source)
     documents = filter(None, map(layout.document, ("plan", "sources")))
-    return [*documents, *source_files(layout, discover(layout)), *model_files(layout).values()]
+    tables = dict.fromkeys([*source_files(layout, discover(layout)), *board_files(layout.tables)])
+    return [*documents, *tables, *model_files(layout).values()]
 
 
 def order_files(source: Path | str) -> list[str]:

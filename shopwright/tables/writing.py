@@ -8,6 +8,7 @@ from typing import Any
 
 from shopwright.model import UNLIMITED, Clock, Plant, Uncertain
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
+from shopwright.tables.board import write_decisions
 from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.formats.notations import dump_yaml
 from shopwright.tables.model_files import write_procedures
@@ -26,6 +27,7 @@ def write_model(plant: Plant, folder: Path | str) -> None:
         else:
             path.unlink(missing_ok=True)
     write_procedures(plant.procedures, folder)
+    write_decisions(plant.decisions, folder, plant.clock)
     settings: dict[str, Any] = {"format": 1, "objective": ",".join(plant.objectives)}
     if plant.clock:
         settings |= {"start": plant.clock.start.isoformat(), "zone": plant.clock.zone}

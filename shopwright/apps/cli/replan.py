@@ -11,7 +11,7 @@ from typer import Option
 from shopwright.apps.cli import options, running
 from shopwright.apps.cli.outputs import prepare, write_result
 from shopwright.apps.cli.progress import progress
-from shopwright.apps.cli.results import show_list, show_result
+from shopwright.apps.cli.results import show_broken, show_list, show_result
 from shopwright.apps.cli.terminal import say, warn
 from shopwright.apps.cli.timing import budget_for
 from shopwright.model import Clock, Lot
@@ -73,6 +73,7 @@ def replan(
                 prepare(out)
             result = _repair(run, now, events, method, given, began, listener)
             written = write_repair(out, result, Context(settings=run.settings) if report else None)
+    show_broken(result)
     for warning in result.warnings:
         warn(f"Warning: {warning}")
     show_result(result, json=json)

@@ -38,6 +38,12 @@ def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = Fa
         say(f"Wrote {path}")
 
 
+def show_broken(result: Result) -> None:
+    """Prints the promises and pins that could not be kept. It comes before all other output."""
+    for each in result.broken:
+        warn(f"{each.kind.capitalize()} not kept: {each.text}")
+
+
 def show_notes(notes: Iterable[Note]) -> None:
     for note in notes:
         warn(str(note))

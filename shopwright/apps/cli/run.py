@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from shopwright.apps.cli import options
 from shopwright.apps.cli.progress import progress
-from shopwright.apps.cli.results import show_notes, show_result
+from shopwright.apps.cli.results import show_broken, show_notes, show_result
 
 ISSUED = ("plan.csv", "plan.xlsx", "report.html", "front.csv", "instructions")
 
@@ -39,6 +39,7 @@ def run(
     request = Request(plant, overrides=overrides, cold=cold, force=force)
     with progress("starting", quiet=json) as listener:
         result, folder = run_plan(request, listener)
+    show_broken(result)
     show_notes(result.plant.notes)
     issued = (plant / "plans" / folder.name / name for name in ISSUED)
     show_result(result, filter(Path.exists, issued), json=json)

@@ -12,7 +12,7 @@ from typer import Option
 from shopwright.apps.cli import options
 from shopwright.apps.cli.outputs import prepare, write_result
 from shopwright.apps.cli.progress import progress
-from shopwright.apps.cli.results import show_notes, show_result
+from shopwright.apps.cli.results import show_broken, show_notes, show_result
 from shopwright.apps.cli.source import read_source
 from shopwright.apps.cli.terminal import warn
 from shopwright.apps.cli.timing import budget_for, lots_expected
@@ -57,11 +57,12 @@ def solve(
 
             request = Request(plant, source, format, given | {"front": False}, from_)
             result, folder = run_plan(request, listener)
-            show_notes(result.plant.notes)
             written = [folder]
         else:
             result, context = _solve(source, format, given, from_, out, report, listener)
             written = write_result(out, result, context if report else None) if out else []
+    show_broken(result)
+    show_notes(result.plant.notes if plant else ())
     show_result(result, written, json=json)
 
 

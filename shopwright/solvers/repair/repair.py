@@ -72,8 +72,17 @@ def refuse_method(method: str) -> None:
         raise BadInput(f"{method!r} cannot repair a plan. Choose one of: {', '.join(METHODS)}.")
 
 
-def repair(situation: Situation, method: str, budget: Budget, move_price: float = 0.0) -> Repaired:
-    """Raises `BadInput`, `Infeasible` where that is proved, or `NoPlanFound`."""
+def repair(
+    situation: Situation,
+    method: str,
+    budget: Budget,
+    move_price: float = 0.0,
+    hint: Plan | None = None,
+) -> Repaired:
+    """A search also starts from `hint`, which is another whole plan.
+
+    Raises `BadInput`, `Infeasible` where that is proved, or `NoPlanFound`.
+    """
     began = monotonic()
     refuse_method(method)
     support.require(situation.plant, method, support.OF_REPAIR_METHODS)
@@ -85,7 +94,11 @@ def repair(situation: Situation, method: str, budget: Budget, move_price: float 
     if rest.pins and method not in (*SEARCHES, "push"):
         raise BadInput(f"Method {method} cannot honour pins. Use --method auto, which can.")
     pushed = _about_the_past(situation, rest.plan(rest.pushed()))
-    schedule = METHODS[method](rest, budget)
+    if hint and method in SEARCHES:
+        begun = {lot.lot for lot in situation.begun}
+        schedule = search(rest, budget, tuple(lot for lot in hint if lot.lot not in begun))
+    else:
+        schedule = METHODS[method](rest, budget)
     plan = rest.plan(schedule)
     if method in SEARCHES and _still_best(situation, plan):
         plan = situation.old

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from shopwright.model import Budget, Plan, Plant
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.events import Event
+from shopwright.model.kept import pin_events
 from shopwright.model.validate import validate
 from shopwright.solvers.jit.compiled import compiling
-from shopwright.solvers.repair.repair import Repaired, refuse_method, repair
+from shopwright.solvers.keeping import Terms, keeping
+from shopwright.solvers.repair.repair import SEARCHES, Repaired, refuse_method, repair
 from shopwright.solvers.repair.situation import Situation, Stability
 
 
@@ -48,6 +50,29 @@ def run_repair(
     """For a validated plant. Ctrl-C asks for the best repair so far."""
     refuse_method(method)
     with interruptible(budget):
-        with compiling(budget):
-            situation = Situation(plant, plan, events, float(now), stability.freeze)
-        return repair(situation, method, budget, stability.move_price)
+        return repair_as_decided(plant, plan, float(now), tuple(events), method, stability, budget)
+
+
+def repair_as_decided(
+    plant: Plant,
+    plan: Plan,
+    now: float,
+    events: tuple[Event, ...],
+    method: str,
+    stability: Stability,
+    budget: Budget,
+) -> Repaired:
+    """A search keeps the plant's promises and pins. The other methods cannot aim for them."""
+
+    def by_method(given: Plant, told: tuple[Event, ...], terms: Terms, part: Budget) -> Repaired:
+        steady = terms.stability(stability)
+        with compiling(part):
+            situation = Situation(given, plan, told, now, steady.freeze)
+        return repair(situation, method, part, steady.move_price, terms.hint)
+
+    def attempt(terms: Terms, part: Budget) -> Repaired:
+        return by_method(terms.plant, pin_events(terms.plant, plan, now, events), terms, part)
+
+    if method not in SEARCHES:
+        return by_method(plant, events, Terms(plant), budget)
+    return keeping(plant, budget, attempt)

@@ -1,0 +1,94 @@
+"""Decisions in the terms of the other tables: stops are downtime, and extra shifts are shifts."""
+
+from dataclasses import replace
+
+from shopwright.model.decisions import Closure, Decision, Decisions, Opening, Pin, Promise
+from shopwright.model.plant import Plant
+from shopwright.model.rows import Downtime, Shift
+from shopwright.model.work import open_jobs, work_of
+
+
+def decide(plant: Plant, decisions: Decisions) -> Plant:
+    """The plant under these decisions, in the place of those that it had.
+
+    A stop or shift of something that the plant no longer has is without effect.
+    """
+    if decisions == plant.decisions:
+        return plant
+    gone = plant.decisions.minus(*decisions)
+    lifted = {_downtime(stop) for stop in gone.stops}
+    closed = {row for opening in gone.extra_shifts for row in _shifts(plant, opening)}
+    downtime = [row for row in plant.downtime if row not in lifted]
+    shifts = [row for row in plant.shifts if row not in closed]
+    for opening in decisions.extra_shifts:
+        if new := [row for row in _shifts(plant, opening) if row not in shifts]:
+            shifts += new
+            downtime = [part for row in downtime for part in _around(plant, row, opening)]
+    known = stoppable(plant)
+    stops = (_downtime(stop) for stop in decisions.stops if stop.machine in known)
+    downtime += [row for row in stops if row not in downtime]
+    return replace(plant, downtime=tuple(downtime), shifts=tuple(shifts), decisions=decisions)
+
+
+def is_open(plant: Plant, decision: Decision) -> bool:
+    """Whether a decision still bears on a plan that starts with this plant."""
+    if isinstance(decision, Closure | Opening):
+        return decision.end > 0
+    if isinstance(decision, Pin):
+        return _is_ahead(plant, decision)
+    wanted = isinstance(decision, Promise) or decision in plant.decisions.orders
+    return wanted and any(job.order.order == decision.order for job in open_jobs(plant))
+
+
+def stoppable(plant: Plant) -> set[str]:
+    """The names that a stop may have."""
+    return {"", *(row.machine for row in plant.units.values()), *calendars_of(plant)}
+
+
+def calendars_of(plant: Plant) -> dict[str, str]:
+    """The calendar of each single machine, tool and operator."""
+    tools = {tool.tool: tool for tool in plant.tools}
+    return {name: row.calendar for name, row in (plant.units | tools | plant.people).items()}
+
+
+def _is_ahead(plant: Plant, pin: Pin) -> bool:
+    """A pin is done when its lot has begun. For one of several lots, only its time can tell."""
+    operation = work_of(plant).operations.get((pin.order, pin.step))
+    if operation is None or not operation.quantity:
+        return False
+    if operation.splits:
+        return pin.start >= 0
+    running = any(p.machine for p in plant.progress if (p.order, p.step) == (pin.order, pin.step))
+    return not running and (pin.start >= 0 or operation.quantity >= pin.quantity)
+
+
+def _downtime(stop: Closure) -> Downtime:
+    return Downtime(stop.start, stop.end, stop.machine)
+
+
+def _shifts(plant: Plant, opening: Opening) -> list[Shift]:
+    if plant.clock is None:
+        return []
+    start, end = (plant.clock.moment(time + 0.5) for time in (opening.start, opening.end))
+    opens, closes = (each.hour * 60.0 + each.minute for each in (start, end))
+    day = start.date()
+    return [
+        Shift(name, (day.weekday(),), opens, closes, valid_from=day, valid_until=day)
+        for name in sorted({row.calendar for row in plant.shifts})
+        if opening.calendar in ("", name)
+    ]
+
+
+def _around(plant: Plant, row: Downtime, opening: Opening) -> list[Downtime]:
+    """An extra shift lifts a day off of the whole plant, but no other downtime, and no stop."""
+    start, end = max(row.start, opening.start), min(row.end, opening.end)
+    if row.machine or end <= start or Closure("", row.start, row.end) in plant.decisions.stops:
+        return [row]
+    others = (
+        name for name, own in calendars_of(plant).items() if opening.calendar not in ("", own)
+    )
+    parts = (replace(row, end=start), replace(row, start=end))
+    return [
+        *(part for part in parts if part.start < part.end),
+        *(Downtime(start, end, name) for name in sorted(others)),
+    ]
