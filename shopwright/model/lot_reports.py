@@ -41,10 +41,14 @@ class Trail:
     def scrap(self, until: float = float("inf")) -> int:
         return sum(event.quantity or 0 for event in self.of("scrap") if event.time <= until)
 
-    def lost(self, quantity: int) -> int:
-        """How many pieces of a lot of that size have to be made again."""
-        good = 0 if self.good is None else self.good
-        return max(0, min(self.scrap(), quantity - good))
+    def lost(self, quantity: float, intake: float = 0) -> float:
+        """How many pieces of a lot of that size have to be made again.
+
+        A lot with a yield has a larger `intake`, and the scrap that this allows for is no loss.
+        """
+        if self.good is None:
+            return max(0, min(self.scrap() - max(0, intake - quantity), quantity))
+        return max(0, min(self.scrap(), quantity - self.good))
 
 
 def same_report(one: Event, other: Event) -> bool:

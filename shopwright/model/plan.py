@@ -24,7 +24,7 @@ class Lot:
     step: int
     machine: str
     mode: str
-    quantity: int
+    quantity: float
     setup_start: float
     """Equal to `start` where there is no changeover."""
     start: float

@@ -10,7 +10,7 @@ from shopwright.model.event_history import History
 from shopwright.model.plan import Lot
 
 Thing = tuple[str, str]
-"""A machine, a tool or an order: whatever a delay can travel along."""
+"""A machine, an order, or a tool, as which an operator counts: what a delay can travel along."""
 
 
 def continuity_faults(book: Logbook, before: History, now: float) -> Iterator[Fault]:
@@ -58,6 +58,8 @@ def _things(book: Logbook, lot: Lot) -> set[Thing]:
     tools = set(routing.tools if routing else ())
     if lot.setup_start < lot.start:
         tools.update(tool for row in book.plant.changeovers for tool in row.tools)
+    tools.update(stint.operator for stint in lot.operators)
+    tools.update(book.plant.people[n].operator for n in tools & book.plant.people.keys())
     return {("machine", lot.machine), ("order", lot.order), *(("tool", tool) for tool in tools)}
 
 
@@ -69,10 +71,11 @@ def _has_cause(book: Logbook, before: History, lot: Lot, upset: dict[Thing, floa
     if lot.start < order.release or lot.start >= before.cancelled.get(lot.order, inf) - TOLERANCE:
         return True
     names = {"", *before.names(lot.machine), *(name for kind, name in things if kind == "tool")}
+    awaited = {("order", other) for other, _ in book.awaited(order)}
     return any(
         stop.machine in names and stop.start <= lot.start + TOLERANCE and stop.end > lot.setup_start
         for stop in book.plant.downtime
-    ) or any(upset[thing] <= lot.end for thing in things | {("order", o) for o in order.after})
+    ) or any(upset[thing] <= lot.end for thing in things | awaited)
 
 
 def _invented_past(book: Logbook, before: History, now: float) -> Iterator[Fault]:

@@ -1,6 +1,7 @@
 """What a plant asks of its plan once events have had their say, by the checker's own account."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from shopwright.evaluate.checker.hours import Stretch
@@ -19,12 +20,15 @@ class Logbook(PlantIndex):
         self.history, self.now = history, now
         self.known_until = history.last_report if now is None else now
         self._by_order: dict[str, list[Lot]] = defaultdict(list)
-        self._made: Counter[tuple[str, int]] = Counter()
+        self._made: dict[tuple[str, int], float] = defaultdict(int)
         for lot in history.lots.values():
             self._by_order[lot.order].append(lot)
             self._made[lot.order, lot.step] += lot.quantity
         self.short = self._short_orders()
         """By order that lost pieces, or of which a lot ended early: since when."""
+        self._ordered: dict[tuple[str, int], float] = {}
+        plant = history.stopped(self.known_until)
+        super().__init__(replace(plant, orders=tuple(map(self._as_it_stands, plant.orders))))
         self.witnessed = self._witnessed()
         """The lots that reports show to have begun. What they did is a fact, not a choice."""
         self._neighbours: dict[tuple[str, str], list[Lot]] = defaultdict(list)
@@ -33,9 +37,6 @@ class Logbook(PlantIndex):
             self._neighbours["order", lot.order].append(lot)
         self.observed: set[str] = set()
         """The lots whose length is whatever the events make it. `minutes` fills this in."""
-        self._ordered: dict[tuple[str, int], int] = {}
-        plant = history.stopped(self.known_until)
-        super().__init__(replace(plant, orders=tuple(map(self._as_it_stands, plant.orders))))
 
     def _short_orders(self) -> dict[str, float]:
         short: dict[str, float] = {}
@@ -50,37 +51,67 @@ class Logbook(PlantIndex):
         names = set(self.history.trails)
         for name, trail in self.history.trails.items():
             lot, seen = self.history.lots[name], trail.reports[0].time
-            earlier = (o for o in self._by_order[lot.order] if o.step < lot.step)
+            earlier = (o for o in self._by_order[lot.order] if self._precedes(o, lot))
             names.update(o.lot for o in earlier if o.end <= seen + TOLERANCE)
-        return names
+        lots = self.history.lots
+        loads = {(lots[name].machine, lots[name].load) for name in names if lots[name].load}
+        return names | {name for name, lot in lots.items() if (lot.machine, lot.load) in loads}
+
+    def _precedes(self, lot: Lot, other: Lot) -> bool:
+        """Whether, of two lots of one order, the other's step must wait for this one's."""
+        route = self._routes.get(lot.order)
+        return route is not None and lot.step != other.step and other.step in route.onward(lot.step)
 
     def _as_it_stands(self, order: Order) -> Order:
         broken = order.order in self.short or order.order in self.history.cancelled
         return replace(order, split=True, min_lot=1) if broken else order
 
-    def _left(self, order: Order) -> dict[int, int]:
+    def _left(self, order: Order) -> dict[int, float]:
         """The pieces that the plan has at each step, as far as the events allow that number."""
         name, ordered = order.order, super()._left(order)
         if name not in self.short and name not in self.history.cancelled:
             return ordered
         lots, trails = self._by_order[name], self.history.trails
         reported = [(lot, trails[lot.lot]) for lot in lots if lot.lot in trails]
+        route, scrap = self.route(order), sum(trail.scrap() for _, trail in reported)
+        again: dict[int, float] = {}
+        spare: dict[int, float] = {}
         left = {}
-        for step in self._steps[order.product]:
+        for step in reversed(route.steps):
             need = self._ordered[name, step] = ordered.get(step, 0)
-            least = need + sum(t.lost(lot.quantity) for lot, t in reported if lot.step >= step)
-            starts = [lot.start for lot in lots if lot.step == step]
-            behind = sum(o.quantity for o in lots for s in starts if o.step < step and o.end > s)
-            most = need + sum(trail.scrap() for _, trail in reported) + behind
-            least = 0 if name in self.history.cancelled else least
-            left[step] = max(least, min(self._made[name, step], most))
-        return {step: pieces for step, pieces in left.items() if pieces}
+            own = [lot for lot in lots if lot.step == step]
+            lost = sum(
+                trail.lost(lot.quantity, route.taken_in(step, lot.quantity))
+                for lot, trail in reported
+                if lot.step == step
+            )
+            later = route.after[step]
+            again[step] = lost + max((route.taken_in(s, again[s]) for s in later), default=0)
+            spare[step] = max([scrap, *(route.taken_in(s, spare[s]) for s in later)])
+            behind = sum(
+                o.quantity
+                for o in lots
+                for lot in own
+                if o.end > lot.start and self._precedes(o, lot)
+            )
+            least = 0 if name in self.history.cancelled else need + again[step]
+            most = need + spare[step] + behind
+            left[step] = round(max(least, min(self._made[name, step], most)), 9)
+        return {step: left[step] for step in route.steps if left[step]}
 
     def sold(self, lot: Lot) -> float:
         if lot.order in self.history.cancelled:
             return 0.0
         made = self._made[lot.order, lot.step]
         return lot.quantity * self._ordered.get((lot.order, lot.step), made) / made
+
+    def load_minutes(self, load: Sequence[tuple[Lot, Routing]], working: list[Stretch]) -> float:
+        """A report on one lot tells of its whole load."""
+        minutes = super().load_minutes(load, working)
+        if len(load) > 1 and any(lot.lot in self.observed for lot, _ in load):
+            self.observed.update(lot.lot for lot, _ in load)
+            return length(working)
+        return minutes
 
     def minutes(self, lot: Lot, routing: Routing, working: list[Stretch]) -> float:
         needed, given = super().minutes(lot, routing, working), length(working)
@@ -122,10 +153,6 @@ class Logbook(PlantIndex):
             for stop in self.history.stops
             if stop.down.machine in names and lot.start <= stop.down.time < lot.end
         ]
-
-    def routing_of(self, lot: Lot) -> Routing | None:
-        row = self.history.names(lot.machine)[1]
-        return self.routings.get((lot.product, lot.step, row, lot.mode))
 
     def is_last_of_step(self, lot: Lot) -> bool:
         return all(o.start <= lot.start for o in self._by_order[lot.order] if o.step == lot.step)

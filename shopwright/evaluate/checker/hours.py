@@ -1,12 +1,14 @@
-"""When machines and tools are open, by the checker's own account."""
+"""When machines, tools and operators are open, by the checker's own account."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from math import inf
 
+from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model.plant import Plant
+from shopwright.model.rows import Shift
 
 Stretch = tuple[float, float]
 Closures = tuple[list[float], list[float]]
@@ -34,6 +36,10 @@ class OpenHours:
             unit: closures(row.calendar, unit, row.machine, "") for unit, row in plant.units.items()
         }
         self._tools = {tool.tool: closures(tool.calendar, tool.tool) for tool in plant.tools}
+        self._people = {
+            unit: closures(row.calendar, unit, row.operator, "")
+            for unit, row in plant.people.items()
+        }
 
     def windows(
         self, machine: str, start: float, end: float, tools: Iterable[str] = ()
@@ -42,13 +48,43 @@ class OpenHours:
         closures = self._machines[machine]
         for tool in tools:
             closures = closures + self._tools[tool]
-        closed: list[Stretch] = []
-        for starts, ends in closures:
-            first, last = bisect_right(ends, start), bisect_left(starts, end)
-            if first < last:
-                closed += zip(starts[first:last], ends[first:last], strict=True)
-        closed.sort()
-        return _uncovered(closed, start, end)
+        return _open(closures, start, end)
+
+    def attendance(self, operator: str, start: float, end: float) -> list[Stretch]:
+        """The stretches from `start` to `end` in which one operator is on shift, and not away."""
+        return _open(self._people[operator], start, end)
+
+
+def joined(stretches: Iterable[Stretch]) -> list[Stretch]:
+    """In order of time, with those that touch or overlap made one."""
+    found: list[Stretch] = []
+    for start, end in sorted(stretches):
+        if found and start <= found[-1][1] + TOLERANCE:
+            found[-1] = found[-1][0], max(found[-1][1], end)
+        elif start < end:
+            found.append((start, end))
+    return found
+
+
+def common(windows: list[Stretch], others: Iterable[Stretch]) -> list[Stretch]:
+    """The parts of the windows that the others cover."""
+    if not windows:
+        return []
+    start, end = windows[0][0], windows[-1][1]
+    gaps = (
+        _uncovered([s for s in own if s[0] <= end], start, end) for own in (windows, joined(others))
+    )
+    return _uncovered(sorted(gap for own in gaps for gap in own), start, end)
+
+
+def _open(closures: list[Closures], start: float, end: float) -> list[Stretch]:
+    closed: list[Stretch] = []
+    for starts, ends in closures:
+        first, last = bisect_right(ends, start), bisect_left(starts, end)
+        if first < last:
+            closed += zip(starts[first:last], ends[first:last], strict=True)
+    closed.sort()
+    return _uncovered(closed, start, end)
 
 
 def _shifts(plant: Plant, calendar: str, horizon: float) -> Iterator[Stretch]:
@@ -59,13 +95,22 @@ def _shifts(plant: Plant, calendar: str, horizon: float) -> Iterator[Stretch]:
         clock = plant.clock.in_zone(shift.time_zone)
         day, last = clock.moment(0).date() - one_day, clock.moment(horizon).date()
         while day <= last:
-            if day.weekday() in shift.days:
+            if day.weekday() in shift.days and _holds(shift, day):
                 midnight = datetime.combine(day, time())
                 opens = midnight + timedelta(minutes=shift.start)
                 closes = midnight + timedelta(minutes=shift.end)
                 overnight = closes <= opens
                 yield clock.minutes(opens), clock.minutes(closes + one_day * overnight)
             day += one_day
+
+
+def _holds(shift: Shift, day: date) -> bool:
+    if shift.valid_until and day > shift.valid_until:
+        return False
+    if shift.valid_from is None:
+        return True
+    monday = shift.valid_from - timedelta(days=shift.valid_from.weekday())
+    return day >= shift.valid_from and (day - monday).days % (7 * shift.every_weeks) < 7
 
 
 def _uncovered(stretches: list[Stretch], start: float, end: float) -> list[Stretch]:

@@ -17,6 +17,14 @@ def is_whole(quantity: float) -> bool:
     return 1 <= quantity <= MOST_PIECES and quantity == int(quantity)
 
 
+def has_pieces(book: PlantIndex, lot: Lot) -> bool:
+    """Whether its quantity is whole, or a fraction where the step has one."""
+    if is_whole(lot.quantity):
+        return True
+    left = book.left.get(lot.order, {}).get(lot.step, 0)
+    return bool(left % 1) and 0 < lot.quantity <= MOST_PIECES
+
+
 def repeated_names(plan: Plan) -> Iterator[Fault]:
     for name, count in Counter(lot.lot for lot in plan).items():
         if name and count > 1:
@@ -35,11 +43,10 @@ def _unknown_name(book: PlantIndex, lot: Lot) -> Fault | None:
     if lot.product != order.product:
         complaint = f"makes {lot.product!r}, but order {order.order} is for {order.product}"
         return fault("product", lot, complaint)
-    machine = book.plant.units.get(lot.machine)
-    if machine is None:
+    if lot.machine not in book.plant.units:
         complaint = f"is on machine {lot.machine!r}, which the plant does not have"
         return fault("machine", lot, complaint + _choices(book, lot))
-    if (lot.product, lot.step, machine.machine, lot.mode) not in book.routings:
+    if not book.route(order).on(lot.step, lot.machine, lot.mode):
         where = _place(lot.machine, lot.mode)
         complaint = f"has no routing for step {lot.step} of {lot.product} on {where}"
         return fault("routing", lot, complaint + _choices(book, lot))
@@ -50,8 +57,7 @@ def _choices(book: PlantIndex, lot: Lot) -> str:
     routings = book.alternatives(book.orders[lot.order], lot.step)
     if not routings:
         return f"; its product has no step {lot.step}"
-    rows = {row.machine: row.units for row in book.plant.machines if row.count > 1}
-    places = [_place(unit, r.mode) for r in routings for unit in rows.get(r.machine, [r.machine])]
+    places = list(dict.fromkeys(_place(unit, routing.mode) for unit, routing in routings))
     if len(places) > _FEW_MACHINES:
         places = get_close_matches(str(lot.machine), places, _FEW_MACHINES, cutoff=0)
     return f"; it can run on {', '.join(places)}"
@@ -62,7 +68,7 @@ def _place(machine: str, mode: str) -> str:
 
 
 def _unusable_number(book: PlantIndex, lot: Lot) -> Fault | None:
-    if not is_whole(lot.quantity):
+    if not has_pieces(book, lot):
         complaint = f"has a quantity of {lot.quantity}: give a whole number of pieces, 1 or more"
         return fault("pieces", lot, complaint)
     for column in ("setup_start", "start", "end", "not_before"):
@@ -78,4 +84,10 @@ def _unusable_number(book: PlantIndex, lot: Lot) -> Fault | None:
     if lot.setup_start > lot.start + TOLERANCE:
         complaint = f"has its setup_start at {book.when(lot.setup_start)}, after its start"
         return fault("time", lot, f"{complaint} at {book.when(lot.start)}")
+    for stint in lot.operators:
+        if not -LATEST <= stint.start <= stint.end <= LATEST:
+            complaint = (
+                f"has operator {stint.operator} from minute {stint.start:g} to {stint.end:g}"
+            )
+            return fault("time", lot, f"{complaint}: give a start and a later end")
     return None

@@ -23,9 +23,10 @@ def outcome(order: Order, runs: list[Run]) -> Outcome:
 def load(machine: Machine, runs: list[Run]) -> Load:
     if not runs:
         return Load()
-    work = fsum(run.minutes for run in runs)
+    work = fsum(run.minutes for run in runs if run.leads)
     span = max(run.lot.end for run in runs) - min(run.lot.start for run in runs)
-    kwh = fsum(run.kwh for run in runs) + machine.idle_kw * max(0.0, span - work) / 60
+    idle = 0.0 if machine.unlimited else max(0.0, span - work)
+    kwh = fsum(run.kwh for run in runs) + machine.idle_kw * idle / 60
     return Load(len(runs), work, fsum(run.setup.row.minutes for run in runs if run.setup), kwh)
 
 

@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import isclose
 
+from shopwright.evaluate.checker.loads import load_faults
 from shopwright.evaluate.checker.lots import malformed_lot_fault, repeated_names
 from shopwright.evaluate.checker.measures import Tally, load, measures, outcome
+from shopwright.evaluate.checker.operators import operator_faults
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.prices import bill
 from shopwright.evaluate.checker.quantities import declined_orders, quantity_faults
@@ -50,7 +52,9 @@ def judge(book: PlantIndex, plan: Plan) -> Verdict:
         *quantity_faults(book, plan, frozenset(declined)),
         *timing_faults(book, by_order),
         *machine_faults(book, by_machine),
+        *load_faults(book, runs),
         *tool_faults(book, runs),
+        *operator_faults(book, runs),
     ]
     energy_cost = None
     if plant.tariff or "energy_cost" in plant.objectives:

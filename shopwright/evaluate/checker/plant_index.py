@@ -1,8 +1,11 @@
 """What a plant asks of its plan, by the checker's own account."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from math import inf
 
 from shopwright.evaluate.checker.hours import Stretch
+from shopwright.evaluate.checker.routes import Route, of_order
 from shopwright.evaluate.checker.verdict import figure
 from shopwright.model.objectives import limiting
 from shopwright.model.plan import Lot
@@ -16,26 +19,54 @@ class PlantIndex:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.orders = {order.order: order for order in plant.orders}
-        self.routings = {(r.product, r.step, r.machine, r.mode): r for r in plant.routings}
-        self._steps: dict[str, dict[int, list[Routing]]] = defaultdict(dict)
-        for routing in sorted(plant.routings, key=lambda routing: routing.step):
-            self._steps[routing.product].setdefault(routing.step, []).append(routing)
+        rows: dict[tuple[str, str], list[Routing]] = defaultdict(list)
+        for row in plant.routings:
+            if not row.for_order:
+                rows["", row.product].append(row)
+            elif row.for_order in self.orders:
+                rows[row.for_order, ""].append(of_order(row, self.orders[row.for_order]))
+        self._routes: dict[str, Route] = {}
+        shared: dict[tuple[str, str], Route] = {}
+        for name, order in self.orders.items():
+            key = (name, "") if (name, "") in rows else ("", order.product)
+            if key not in shared:
+                shared[key] = Route(plant, rows[key])
+            self._routes[name] = shared[key]
+        self._feeders: dict[str, list[Order]] = defaultdict(list)
+        for order in (order for order in plant.orders if order.feeds):
+            self._feeders[order.feeds].append(order)
         self._top_weight = max((order.weight for order in plant.orders), default=0.0)
         self._changeovers = {(row.machine, row.from_, row.to): row for row in plant.changeovers}
-        self._progress = {(row.order, row.step): row.done for row in plant.progress}
+        self._done: dict[str, dict[int, float]] = defaultdict(dict)
+        for report in plant.progress:
+            done = self._done[report.order]
+            done[report.step] = max(report.done, done.get(report.step, 0))
         self.left = {order.order: self._left(order) for order in plant.orders}
-        """By order, then by ascending step: the pieces to make, where there are any."""
+        """By order, then by step: the pieces to make, where there are any."""
 
-    def _left(self, order: Order) -> dict[int, int]:
-        left, passed = [], order.done
-        for step in reversed(self._steps[order.product]):
-            passed = max(passed, self._progress.get((order.order, step), 0))
-            if passed < order.quantity:
-                left.append((step, order.quantity - passed))
-        return dict(reversed(left))
+    def route(self, order: Order) -> Route:
+        return self._routes[order.order]
+
+    def _left(self, order: Order) -> dict[int, float]:
+        return self.route(order).left(order, self._done.get(order.order, {}))
+
+    def routing_of(self, lot: Lot) -> Routing | None:
+        """The row that a lot follows, with its minutes for each piece on the lot's machine."""
+        if lot.order not in self._routes or lot.machine not in self.plant.units:
+            return None
+        return self._routes[lot.order].holding(lot.step, lot.machine, lot.mode, lot.start)
+
+    def awaited(self, order: Order) -> list[tuple[str, int | None]]:
+        """Each order that must end first, and before which step. None is before all of them."""
+        fed = [(other.order, other.feeds_step) for other in self._feeders.get(order.order, ())]
+        return [*((name, None) for name in order.after), *fed]
 
     def splits(self, order: Order) -> bool:
-        return len(self._steps[order.product]) == 1 if order.split is None else order.split
+        return len(self.route(order).rows) == 1 if order.split is None else order.split
+
+    def load_minutes(self, load: Sequence[tuple[Lot, Routing]], working: list[Stretch]) -> float:
+        """The work of lots that run together."""
+        return max([self.minutes(lot, routing, working) for lot, routing in load])
 
     def minutes(self, lot: Lot, routing: Routing, working: list[Stretch]) -> float:
         """The work of a lot. The open time that it is given counts only where events say so."""
@@ -48,27 +79,37 @@ class PlantIndex:
     def serves(self, routing: Routing, order: Order) -> bool:
         return not routing.substitute or order.weight >= self._top_weight
 
-    def alternatives(self, order: Order, step: int) -> list[Routing]:
-        return [r for r in self._steps[order.product].get(step, ()) if self.serves(r, order)]
+    def alternatives(self, order: Order, step: int) -> list[tuple[str, Routing]]:
+        """Each single machine on which the order may have that step, with the row for it."""
+        return [
+            (unit, row)
+            for (unit, _), rows in self.route(order).places(step).items()
+            for row in rows
+            if self.serves(row, order)
+            and row.load_each <= (self.plant.units[unit].load_capacity or inf) + 1e-9
+        ]
 
     def lead_minutes(self, order: Order) -> float:
-        """The sum over the remaining steps of the least unsplit work plus wait."""
+        """The longest path through the remaining steps, with their least unsplit work plus wait."""
         left = self.left[order.order]
-        last = max(left, default=0)
-        return sum(
-            min(
-                (
-                    r.minutes_fixed + pieces * r.minutes_each + r.wait_minutes * (step != last)
-                    for r in self.alternatives(order, step)
-                ),
-                default=0.0,
+        before = self.route(order).nearest_before(left)
+        followed = {each for step in left for each in before[step]}
+        ends: dict[int, float] = {}
+        for step, pieces in left.items():
+            lengths = (
+                r.minutes_fixed + pieces * r.minutes_each + r.wait_minutes * (step in followed)
+                for _, r in self.alternatives(order, step)
             )
-            for step, pieces in left.items()
-        )
+            ends[step] = max((ends[each] for each in before[step]), default=0) + min(
+                lengths, default=0
+            )
+        return max(ends.values(), default=0.0)
 
     def changeover(self, machine: str, mounted: str, family: str) -> Changeover | None:
         """The row that applies when a single machine goes from one family to another."""
         if not mounted or mounted == family or not self._changeovers:
+            return None
+        if self.plant.units[machine].unlimited:
             return None
         for name in (self.plant.units[machine].machine, ""):
             for source in (mounted, ANY_FAMILY):
@@ -86,6 +127,7 @@ class PlantIndex:
             bool(limiting(plant.objectives))
             or plant.within is not None
             or any(order.deadline is not None for order in plant.orders)
+            or any((r.valid_until, r.max_wait_minutes) != (None, None) for r in plant.routings)
             or (has_windows and not all(routing.pausable for routing in plant.routings))
         )
 

@@ -54,11 +54,12 @@ def bill(book: PlantIndex, sequences: Sequences) -> Bill:
 def draws(book: PlantIndex, sequences: Sequences) -> Iterator[tuple[Lot, str, float, float, float]]:
     """Each stretch of work or idling: its lot, what goes on, its kW, start and end."""
     for machine, runs in sequences.items():
-        idle_kw = book.plant.units[machine].idle_kw
+        row = book.plant.units[machine]
+        idle_kw = 0.0 if row.unlimited else row.idle_kw
         stopped = runs[0].lot.start if runs else 0.0
         for run in runs:
             for start, end in run.working or [(run.lot.end, run.lot.end)]:
                 if idle_kw and start > stopped:
                     yield run.lot, f"leaves {machine} idling", idle_kw, stopped, start
-                yield run.lot, "works", run.routing.kw or 0.0, start, end
+                yield run.lot, "works", run.kw, start, end
                 stopped = max(stopped, end)

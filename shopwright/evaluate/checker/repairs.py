@@ -17,8 +17,11 @@ from shopwright.model.plant import Plant
 MATTERS_OF_FACT = frozenset(
     {"plan_start", "release", "not_before", "after", "step", "wait"}
     | {"overlap", "changeover", "tool", "pausable", "substitute"}
+    | {"transfer", "valid", "load", "load_family", "load_capacity"}
+    | {"operator", "operator_shift", "operator_leaves", "operator_share"}
 )
 """The rules that reported work may have broken. No plan can undo that, so it is a warning."""
+_SEQUENCE = ("after", "step", "wait", "transfer")
 
 
 def check_repair(
@@ -45,12 +48,14 @@ def check_repair(
 
 
 def _is_fact(book: Logbook, rule: str, lots: list[Lot]) -> bool:
+    if rule == "max_wait":  # Once the wait has been set going, events may make it too long.
+        return bool(book.history.events) and lots[1].start < book.known_until
     return (
         rule in MATTERS_OF_FACT
         and any(lot.lot in book.witnessed for lot in lots)
         and all(
             (lot.setup_start if rule == "tool" else lot.start) <= book.known_until + TOLERANCE
-            or (rule in ("after", "step", "wait") and lots[0].lot in book.witnessed)
+            or (rule in _SEQUENCE and lots[0].lot in book.witnessed)
             for lot in lots
         )
     )
@@ -65,7 +70,7 @@ def _is_explained(book: Logbook, rule: str, lot: Lot, *others: Lot) -> bool:
     if rule == "pausable":
         routing = book.routing_of(lot)
         return bool(routing and book.caught(lot, routing))
-    if rule in ("after", "step", "wait"):
+    if rule in _SEQUENCE:
         made_again = others[0].start >= max(lot.start, book.short.get(others[0].order, inf))
         cancelled = lot.order in book.history.cancelled
         return made_again and (rule == "after" or cancelled or not book.is_last_of_step(lot))

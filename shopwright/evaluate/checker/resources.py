@@ -13,11 +13,12 @@ _FEW_HOLDERS = 5
 
 
 def machine_faults(book: PlantIndex, sequences: Sequences) -> Iterator[Fault]:
-    for runs in sequences.values():
+    for machine, runs in sequences.items():
         latest: Lot | None = None
+        queues = not book.plant.units[machine].unlimited
         for run in runs:
             lot = run.lot
-            if latest and lot.setup_start < latest.end - TOLERANCE:
+            if queues and run.leads and latest and lot.setup_start < latest.end - TOLERANCE:
                 yield _overlap(book, lot, latest)
             if latest is None or lot.end > latest.end:
                 latest = lot
@@ -26,7 +27,7 @@ def machine_faults(book: PlantIndex, sequences: Sequences) -> Iterator[Fault]:
                 yield fault("substitute", lot, f"{complaint}, and order {lot.order} is not one")
             if run.setup and run.setup.open_minutes < run.setup.row.minutes - TOLERANCE:
                 yield _short_changeover(book, lot, run.setup)
-            if found := _wrong_end(book, run) or _forbidden_pause(book, run):
+            if run.leads and (found := _wrong_end(book, run) or _forbidden_pause(book, run)):
                 yield found
 
 
@@ -42,8 +43,8 @@ def _short_changeover(book: PlantIndex, lot: Lot, setup: Setup) -> Fault:
     complaint = (
         f"needs a changeover of {figure(setup.row.minutes)} minutes on {lot.machine} from "
         f"{setup.from_family} to {setup.to_family}, but has {figure(setup.open_minutes)} open "
-        f"minutes from setup_start at {book.when(lot.setup_start)} to its start at "
-        f"{book.when(lot.start)}"
+        f"minutes{' with an operator' * bool(setup.row.operator_skill)} from setup_start at "
+        f"{book.when(lot.setup_start)} to its start at {book.when(lot.start)}"
     )
     return fault("changeover", lot, complaint)
 
@@ -52,9 +53,12 @@ def _wrong_end(book: PlantIndex, run: Run) -> Fault | None:
     lot = run.lot
     given = length(run.working)
     if given < run.minutes - TOLERANCE:
-        needs = " with ".join((lot.machine, *dict.fromkeys(run.routing.tools)))
+        needs = " with ".join((lot.machine, *dict.fromkeys(run.tools)))
+        state = "open"
+        if run.skills:
+            state = f"open and attended by an operator for {' and '.join(sorted(run.skills))}"
         complaint = (
-            f"works {figure(run.minutes)} minutes, but {needs} is open for only {figure(given)} "
+            f"works {figure(run.minutes)} minutes, but {needs} is {state} for only {figure(given)} "
             f"from its start at {book.when(lot.start)} to its end at {book.when(lot.end)}"
         )
         return fault("duration", lot, complaint)
@@ -70,7 +74,7 @@ def _wrong_end(book: PlantIndex, run: Run) -> Fault | None:
 
 
 def _forbidden_pause(book: PlantIndex, run: Run) -> Fault | None:
-    if run.routing.pausable:
+    if all(routing.pausable for _, routing in run.load):
         return None
     spells = [(start, end) for start, end in run.working if end - start > TOLERANCE]
     if len(spells) < 2:

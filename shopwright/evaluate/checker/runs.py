@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from shopwright.evaluate.checker.hours import OpenHours, Stretch
+from shopwright.evaluate.checker.hours import OpenHours, Stretch, common
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model.plan import Lot
@@ -23,19 +23,53 @@ class Setup:
     """When it is complete, or the lot's start if it is not by then."""
 
 
+Load = tuple[tuple[Lot, Routing], ...]
+"""Lots that run together, each with its routing. Outside ovens a lot is alone."""
+
+
 @dataclass(frozen=True, slots=True)
 class Run:
     lot: Lot
     routing: Routing
     minutes: float
-    """The work that the routing asks for."""
+    """The work that the routing asks for, or that of the load's longest lot."""
     working: list[Stretch]
-    """The open time between the lot's start and end."""
+    """The open time between the lot's start and end, as far as it has the operator it needs."""
     setup: Setup | None
+    """Of a load, only the lot that leads it has the changeover."""
+    load: Load
+
+    @property
+    def leads(self) -> bool:
+        """Whether it stands for its load, where that counts once."""
+        return self.load[0][0] is self.lot
+
+    @property
+    def tools(self) -> tuple[str, ...]:
+        """Those that must be open for it to work."""
+        return _tools(self.load)
+
+    @property
+    def skills(self) -> frozenset[str]:
+        return frozenset({routing.operator_skill for _, routing in self.load} - {""})
+
+    @property
+    def begins(self) -> float:
+        """The first moment at which work goes on."""
+        starts = (start for start, end in self.working if end - start > TOLERANCE)
+        return next(starts, self.lot.start)
+
+    @property
+    def kw(self) -> float:
+        """A load draws its highest power once, and each lot bears that by its pieces."""
+        if len(self.load) == 1:
+            return self.routing.kw or 0.0
+        highest = max(routing.kw or 0.0 for _, routing in self.load)
+        return highest * self.lot.quantity / sum(lot.quantity for lot, _ in self.load)
 
     @property
     def kwh(self) -> float:
-        return (self.routing.kw or 0.0) * self.minutes / 60
+        return self.kw * self.minutes / 60
 
 
 Sequences = dict[str, list[Run]]
@@ -52,21 +86,46 @@ def sequences(book: PlantIndex, lots: list[Lot]) -> Sequences:
 
 
 def _sequence(book: PlantIndex, hours: OpenHours, machine: str, queue: Iterable[Lot]) -> list[Run]:
-    row = book.plant.units[machine]
-    mounted = row.family
+    mounted = book.plant.units[machine].family
     runs = []
-    for lot in queue:
-        routing = book.routings[lot.product, lot.step, row.machine, lot.mode]
+    for load in _loads(book, machine, queue):
+        first, routing = load[0]
         family = routing.family or routing.product
         setup = None
         if changeover := book.changeover(machine, mounted, family):
-            windows = hours.windows(machine, lot.setup_start, lot.start, changeover.tools)
-            end = completion(windows, changeover.minutes, otherwise=lot.start)
+            windows = hours.windows(machine, first.setup_start, first.start, changeover.tools)
+            if changeover.operator_skill:
+                windows = _attended(windows, load)
+            end = completion(windows, changeover.minutes, otherwise=first.start)
             setup = Setup(changeover, mounted, family, length(windows), end)
-        working = hours.windows(machine, lot.start, lot.end, routing.tools)
-        runs.append(Run(lot, routing, book.minutes(lot, routing, working), working, setup))
+        working = hours.windows(machine, first.start, first.end, _tools(load))
+        if any(routing.operator_skill for _, routing in load):
+            working = _attended(working, load)
+        minutes = book.load_minutes(load, working)
+        for lot, routing in load:
+            runs.append(Run(lot, routing, minutes, working, setup if lot is first else None, load))
         mounted = family
     return runs
+
+
+def _loads(book: PlantIndex, machine: str, queue: Iterable[Lot]) -> Iterable[Load]:
+    shares = book.plant.units[machine].load_capacity is not None
+    loads: dict[str | int, list[tuple[Lot, Routing]]] = {}
+    for place, lot in enumerate(queue):
+        routing = book.routing_of(lot)
+        assert routing is not None, "malformed lots are left out"
+        loads.setdefault(lot.load if shares and lot.load else place, []).append((lot, routing))
+    return map(tuple, loads.values())
+
+
+def _tools(load: Load) -> tuple[str, ...]:
+    if len(load) == 1:
+        return load[0][1].tools
+    return tuple(dict.fromkeys(tool for _, routing in load for tool in routing.tools))
+
+
+def _attended(windows: list[Stretch], load: Load) -> list[Stretch]:
+    return common(windows, [(each.start, each.end) for lot, _ in load for each in lot.operators])
 
 
 def length(stretches: list[Stretch]) -> float:

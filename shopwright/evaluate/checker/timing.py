@@ -1,10 +1,11 @@
-"""Rules for order in time: releases, steps, waits and deadlines."""
+"""Rules for order in time: releases, periods, steps, waits and deadlines."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
 
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.runs import Run
+from shopwright.evaluate.checker.transfers import starved
 from shopwright.evaluate.checker.verdict import TOLERANCE, Fault, fault, figure, label
 from shopwright.model.plan import Lot
 from shopwright.model.rows import Order
@@ -14,11 +15,19 @@ def timing_faults(book: PlantIndex, by_order: dict[str, list[Run]]) -> Iterator[
     last = {name: max(runs, key=lambda run: run.lot.end).lot for name, runs in by_order.items()}
     for name, runs in by_order.items():
         order = book.orders[name]
-        before = [last[earlier] for earlier in order.after if earlier in last]
+        route = book.route(order)
+        awaited = [
+            (last[other], route.rows.keys() if step is None else route.onward(step))
+            for other, step in book.awaited(order)
+            if other in last
+        ]
         for run in runs:
+            before = [other for other, steps in awaited if run.lot.step in steps]
             yield from _too_early(book, order, run.lot, before)
+            if found := _out_of_period(book, run):
+                yield found
         if len(book.left[name]) > 1:
-            yield from _steps_out_of_order(book, runs)
+            yield from _steps_out_of_order(book, order, runs)
         yield from _too_late(book, order, last[name])
 
 
@@ -41,18 +50,48 @@ def _too_early(book: PlantIndex, order: Order, lot: Lot, before: list[Lot]) -> I
             yield starts_before("after", what, other.end, other)
 
 
-def _steps_out_of_order(book: PlantIndex, runs: list[Run]) -> Iterator[Fault]:
-    slowest: Run | None = None
-    for _, group in groupby(sorted(runs, key=_step), key=_step):
-        step = list(group)
-        for run in step:
-            if slowest and run.lot.start < _ready(slowest) - TOLERANCE:
-                yield _before_its_pieces(book, run.lot, slowest)
-        slowest = max(step, key=_ready)
+def _out_of_period(book: PlantIndex, run: Run) -> Fault | None:
+    lot, opens, closes = run.lot, run.routing.valid_from, run.routing.valid_until
+    if opens is not None and lot.start < opens - TOLERANCE:
+        complaint = f"starts at {book.when(lot.start)}, but its routing on {lot.machine} is valid"
+        return fault("valid", lot, f"{complaint} only from {book.when(opens)}")
+    if closes is not None and run.begins >= closes - 1e-7:
+        complaint = f"begins work at {book.when(run.begins)}, but its routing on {lot.machine} is"
+        return fault("valid", lot, f"{complaint} valid only before {book.when(closes)}")
+    return None
 
 
-def _step(run: Run) -> int:
-    return run.lot.step
+def _steps_out_of_order(book: PlantIndex, order: Order, runs: list[Run]) -> Iterator[Fault]:
+    steps: dict[int, list[Run]] = defaultdict(list)
+    for run in runs:
+        steps[run.lot.step].append(run)
+    before = book.route(order).nearest_before(steps)
+    for step in sorted(steps):
+        later = steps[step]
+        for earlier in (steps[each] for each in sorted(before[step])):
+            if not any(run.routing.transfer_pieces for run in earlier):
+                slowest = max(earlier, key=_ready)
+                for run in later:
+                    if run.lot.start < _ready(slowest) - TOLERANCE:
+                        yield _before_its_pieces(book, run.lot, slowest)
+            elif found := starved(book, earlier, later):
+                yield found
+            for run in earlier:
+                if found := _waits_too_long(book, run, later):
+                    yield found
+
+
+def _waits_too_long(book: PlantIndex, earlier: Run, later: list[Run]) -> Fault | None:
+    if (limit := earlier.routing.max_wait_minutes) is None:
+        return None
+    first = min(later, key=lambda run: run.begins)
+    if (wait := first.begins - earlier.lot.end) <= limit + TOLERANCE:
+        return None
+    complaint = (
+        f"begins work at {book.when(first.begins)}, {figure(wait)} minutes after "
+        f"{label(earlier.lot)} ends, and its pieces may wait only {figure(limit)}"
+    )
+    return fault("max_wait", first.lot, complaint, earlier.lot)
 
 
 def _ready(run: Run) -> float:

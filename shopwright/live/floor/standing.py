@@ -75,9 +75,8 @@ class Followed:
 
     def routing(self, lot: Lot, machine: str) -> Routing | None:
         """How the lot would run on that single machine, if it can."""
-        row = self.plant.units.get(machine)
         ways = self.book.alternatives(self.book.orders[lot.order], lot.step)
-        there = [way for way in ways if row and way.machine == row.machine]
+        there = [way for unit, way in ways if unit == machine]
         return max(there, key=lambda way: way.mode == lot.mode, default=None)
 
 
