@@ -89,6 +89,10 @@ def _columns(plant: Plant) -> frozenset[str]:
     found: set[str] = set()
     if any(plant.units[machine].unlimited for machine in machines):
         found.add("machines.unlimited")
+    if any(each.running for job in jobs for each in job.operations):
+        found.add("progress.machine")
+    if any(each.ready > 0 for job in jobs for each in job.operations):
+        found.add("progress.ended")
     if any(each.quantity % 1 for job in jobs for each in job.operations):
         found.add("orders.fraction")
     for field in fields(plant):
@@ -123,8 +127,10 @@ def _without_effect(
     """The columns that are filled in, but in a way that no plan can feel."""
     orders = [job.order for job in jobs]
     matters = {
-        "routings.step": lambda: any(len(job.operations) > 1 for job in jobs),
+        "routings.step": lambda: any(j.operations[0].step != j.operations[-1].step for j in jobs),
         "orders.release": lambda: any(order.release > 0 for order in orders),
+        "progress.machine": lambda: any(o.running for job in jobs for o in job.operations),
+        "progress.ended": lambda: any(o.ready > 0 for job in jobs for o in job.operations),
         "orders.after": lambda: any(job.after for job in jobs),
         "orders.feeds": lambda: any(job.after for job in jobs),
         "routings.follows": lambda: not all(job.is_chain for job in jobs),
@@ -172,7 +178,7 @@ PARALLEL_MACHINES = Support().plus(
     *_table("routings", "product mode minutes_fixed kw value family wait_minutes pausable"),
     *_table("routings", "spread substitute"),
     *_table("machines", "machine count family idle_kw"),
-    *_table("progress", "order"),
+    *_table("progress", "order started expected_end mode pieces_left scrap"),
     *("within", "hedge", "clock", "procedures"),
     *("makespan", "energy", "tardiness", "late_orders", "penalty", "changeover"),
     # The problem model works these into its operations, options and calendars.
@@ -192,8 +198,11 @@ PARALLEL_MACHINES = Support().plus(
 """Orders of one step, on machines that are always open and need no changeovers or tools."""
 JOB_SHOP = PARALLEL_MACHINES.plus(
     *_table("orders", "release deadline after feeds earliness_weight"),
+    "progress.ended",
     *_table("routings", "step follows tools"),
     *("machines.calendar", "changeovers.minutes", "downtime.start"),
     *("energy_cost", "value"),
 )
 """A flexible job shop with changeovers, tools and calendars."""
+UNDER_WAY = ("progress.machine",)
+"""Lots that are running at the plan's start."""

@@ -6,6 +6,7 @@ from itertools import accumulate
 from math import inf
 
 from shopwright.model.calendars import Calendars, Windows
+from shopwright.model.routings import Option
 
 SLIVER = 1e-6
 """Minutes of rounding error, which must not push work into the next window."""
@@ -58,6 +59,12 @@ class OpenTimes(dict[tuple[str | None, tuple[str, ...]], OpenTime]):
     def __missing__(self, key: tuple[str | None, tuple[str, ...]]) -> OpenTime:
         self[key] = OpenTime(self._calendars.windows(*key))
         return self[key]
+
+    def of(self, option: Option) -> OpenTime:
+        """The time in which a lot works on that option."""
+        if option.round_the_clock:
+            return OpenTime(((0.0, inf),))
+        return self[option.machine, option.routing.tools]
 
 
 def shared_end(resources: Sequence[OpenTime], ready: float, minutes: float) -> float:

@@ -1,5 +1,6 @@
 """The machines, tools and operators that work competes for, and the changeovers."""
 
+from dataclasses import replace
 from itertools import product
 
 from shopwright.model.plant import Plant
@@ -37,6 +38,11 @@ class Resources:
         """By their name in a plan, each single operator. Their shares of work add up to 1."""
         self.changeovers = Changeovers(plant)
         self._named = plant.units_of
+
+    def mount(self, families: dict[str, str]) -> None:
+        """Sets the families with which those single machines start."""
+        mounted = {name: replace(self.machines[name], family=f) for name, f in families.items()}
+        self.machines = self.machines | mounted
 
     def machines_named(self, name: str) -> tuple[str, ...]:
         """The single machines that a routing's `machine` stands for."""

@@ -34,6 +34,8 @@ class Option:
     """The room in one load, where the machine runs loads."""
     unlimited: bool = False
     """The machine has no queue and no changeovers."""
+    round_the_clock: bool = False
+    """The work goes on in closed time too: that of a lot under way whose end is given."""
 
     @property
     def family(self) -> str:

@@ -202,3 +202,13 @@ class Progress:
     ended: float | None = None
     expected_end: float | None = None
     """When the step will end, whatever its rate says."""
+    mode: str = ""
+    pieces_left: float | None = None
+    """In the lot on `machine`. Unset means all that have arrived at the step."""
+    scrap: float = 0
+    """Pieces lost at this step, which the steps before it make again."""
+
+    @property
+    def is_under_way(self) -> bool:
+        """Whether the row says so. It counts only while the step has pieces left."""
+        return bool(self.machine) or self.expected_end is not None

@@ -30,6 +30,7 @@ def totals(plant: Plant) -> Totals:
         for option in operation.options:
             minutes = option.minutes(operation.quantity) / len(operation.options)
             hours[plant.units[option.machine].machine] += minutes / 60
-    pieces = sum(job.operations[-1].quantity for job in jobs)
+    pieces = sum(o.quantity for j in jobs for o in j.operations if o.step == j.operations[-1].step)
+    steps = {(operation.order.order, operation.step) for operation in operations}
     busiest_first = dict(sorted(hours.items(), key=lambda pair: -pair[1]))
-    return Totals(len(jobs), len(operations), pieces, busiest_first)
+    return Totals(len(jobs), len(steps), pieces, busiest_first)

@@ -23,6 +23,7 @@ from shopwright.model.validate_routes import (
     bad_follows,
     contradictory_cells,
     duplicate_routings,
+    misplaced_work,
     only_substitutes,
     order_cycles,
     oversized_pieces,
@@ -98,7 +99,12 @@ _RANGES = {
     "downtime": {"start": _SIGNED, "end": _SIGNED},
     "tariff": {"start": _SIGNED, "price": _SIGNED_OR_BLANK},
     "curves": {"time": _SIGNED, "share": _SIGNED},
-    "progress": {"step": _PIECES, "done": _AMOUNT},
+    "progress": {
+        **dict.fromkeys(("done", "scrap"), _AMOUNT),
+        **dict.fromkeys(("started", "ended", "expected_end"), _SIGNED_OR_BLANK),
+        "step": _PIECES,
+        "pieces_left": _AMOUNT_OR_BLANK,
+    },
 }
 _NAMES = {
     "orders": ("order", "product"),
@@ -124,7 +130,7 @@ _KEYS = {
     "tools": ("tool",),
     "tariff": ("start",),
     "curves": ("order", "time"),
-    "progress": ("order", "step"),
+    "progress": ("order", "step", "machine"),
 }
 
 
@@ -165,7 +171,7 @@ def _stages(plant: Plant, place: Place) -> Iterator[Iterator[Fault]]:
         _too_few_tools(plant),
         _unit_clashes(plant),
     )
-    yield only_substitutes(plant)
+    yield chain(only_substitutes(plant), misplaced_work(plant))
 
 
 def _check_goal(plant: Plant) -> None:

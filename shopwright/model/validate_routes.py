@@ -11,7 +11,7 @@ from shopwright.model.pieces import CRUMB
 from shopwright.model.plant import Plant
 from shopwright.model.precedence import awaited_orders
 from shopwright.model.routings import follows_of
-from shopwright.model.rows import Order, Routing
+from shopwright.model.rows import Order, Progress, Routing
 from shopwright.model.work import work_of
 
 Place = Callable[[str, int], str]
@@ -166,3 +166,21 @@ def only_substitutes(plant: Plant) -> Iterator[Fault]:
                 "Add a regular routing."
             )
             yield Fault("orders", rows[name], "weight", text)
+
+
+def misplaced_work(plant: Plant) -> Iterator[Fault]:
+    """Work under way needs a routing on its machine. This too builds the problem."""
+    for index, row in enumerate(plant.progress):
+        if row.started is not None and row.ended is not None and row.ended < row.started:
+            yield Fault("progress", index, "ended", "it lies before `started`. Correct either.")
+        if not row.is_under_way or row.step not in work_of(plant).present.left[row.order]:
+            continue
+        present, what = work_of(plant).present, f"step {row.step} of order {row.order!r}"
+        able = sorted({o.routing.machine for o in present.ways(Progress(row.order, row.step, 0))})
+        if not present.ways(row):
+            where = f"{row.machine!r}{f' in mode {row.mode!r}' * bool(row.mode)}"
+            text = f"{what} has no routing on {where}. Use one of {able}, or add the routing."
+            yield Fault("progress", index, "machine", text)
+        elif not row.machine and len(able) > 1:
+            text = f"{what} has an expected_end, so it is under way. Name one of {able}."
+            yield Fault("progress", index, "machine", text)

@@ -4,8 +4,8 @@ It is built once from a plant's tables. The checker works all of this out for it
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import pairwise
@@ -13,9 +13,10 @@ from math import ceil, inf
 from weakref import finalize
 
 from shopwright.model.pieces import tidy
-from shopwright.model.plan import Lot
+from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
 from shopwright.model.precedence import Arc, Key, Precedence, awaited_orders
+from shopwright.model.present import Present
 from shopwright.model.resources import Resources
 from shopwright.model.routings import Option, Routings
 from shopwright.model.rows import Order
@@ -23,7 +24,10 @@ from shopwright.model.rows import Order
 
 @dataclass(frozen=True, slots=True)
 class Operation:
-    """The pieces of an order that have yet to pass one step."""
+    """The pieces of an order that have yet to pass one step.
+
+    Each lot under way is an operation of its own, which is `running`. So a step may have several.
+    """
 
     order: Order
     step: int
@@ -34,19 +38,25 @@ class Operation:
     options: tuple[Option, ...]
     arcs: tuple[Arc, ...]
     """From the operations directly before it, of its own order or of others."""
+    running: bool = False
+    """It is one lot on its one option, first on that machine from the first open minute."""
+    ready: float = 0.0
+    """When the pieces that passed the step before, ahead of this plan, have waited long enough."""
+    alias: int | None = None
+    """A negative number for its key, if another operation of the step follows."""
     key: Key = field(init=False)
     least_minutes: float = field(init=False)
     """Its work as one lot, on the quickest option."""
 
     def __post_init__(self) -> None:
         least = min([option.minutes(self.quantity) for option in self.options], default=inf)
-        object.__setattr__(self, "key", (self.order.order, self.step))
+        object.__setattr__(self, "key", (self.order.order, self.alias or self.step))
         object.__setattr__(self, "least_minutes", least)
 
     @property
     def release(self) -> float:
         """Its earliest start, whatever the other operations do."""
-        return max(self.order.release, 0.0)
+        return max(self.order.release, self.ready, 0.0)
 
     @property
     def splits(self) -> bool:
@@ -134,20 +144,39 @@ class Work:
     def __init__(self, plant: Plant) -> None:
         self.resources = Resources(plant)
         self.routings = Routings(plant.routings, self.resources)
-        self.jobs = _jobs(plant, self.routings)
+        self.present = Present(plant, self.routings)
+        self.jobs = _jobs(plant, self.routings, self.present)
         """Each stands after those that it waits for."""
+        self.running = tuple(each for job in self.jobs for each in job.operations if each.running)
+        self.resources.mount({o.machine: o.family for each in self.running for o in each.options})
 
     @cached_property
     def operations(self) -> dict[Key, Operation]:
         """Job by job, so each stands after those that it follows."""
         return {each.key: each for job in self.jobs for each in job.operations}
 
+    def running_lots(self, plan: Plan) -> dict[Key, Lot]:
+        """For each running operation, the plan's first lot of its step on its machine."""
+        keys = {(o.order.order, o.step, o.options[0].machine): o.key for o in self.running}
+        lots = sorted(plan, key=lambda lot: (lot.start, lot.end)) if keys else []
+        found = {keys.get((lot.order, lot.step, lot.machine)): lot for lot in reversed(lots)}
+        return {key: lot for key, lot in found.items() if key}
+
+    def lots_by_operation(self, plan: Plan) -> dict[Key, list[Lot]]:
+        """A plan's lots, in order of time, under the keys of their operations."""
+        keys = {id(lot): key for key, lot in self.running_lots(plan).items()}
+        lots: dict[Key, list[Lot]] = {}
+        for lot in sorted(plan, key=lambda lot: (lot.start, lot.end)):
+            lots.setdefault(keys.get(id(lot), (lot.order, lot.step)), []).append(lot)
+        return lots
+
     def supply(self, arc: Arc) -> tuple[float, float]:
         """Of an arc within an order: how many pieces of `before` wait for `after` at the plan's
         start, and how many one piece of `after` takes. Transfer batches are counted by these."""
         before, after = self.operations[arc.before], self.operations[arc.after]
-        taken = max(before.quantity, self.routings.intake(after.order, after.step, after.quantity))
-        return taken - before.quantity, taken / after.quantity
+        coming = self.present.left[before.order.order][before.step]
+        taken = max(coming, self.routings.intake(after.order, after.step, after.quantity))
+        return taken - coming, taken / after.quantity
 
 
 _WORK_BY_PLANT: dict[int, Work] = {}
@@ -183,42 +212,42 @@ def required(jobs: Sequence[Job]) -> tuple[Job, ...]:
     return tuple(job for job in jobs if job.order.order in needed)
 
 
-def _jobs(plant: Plant, routings: Routings) -> tuple[Job, ...]:
-    passed: dict[str, dict[int, float]] = defaultdict(dict)
-    for row in plant.progress:
-        passed[row.order][row.step] = row.done
-    orders = {order.order: order for order in plant.orders}
-    left = {name: _pieces_left(order, routings, passed[name]) for name, order in orders.items()}
-    precedence = Precedence(plant.orders, routings, left)
+def _jobs(plant: Plant, routings: Routings, present: Present) -> tuple[Job, ...]:
+    precedence = Precedence(plant.orders, routings, present.left)
     top_weight = max((order.weight for order in plant.orders), default=0.0)
+    begun = {name for name, _ in present.running}
+    made: dict[Key, list[Operation]] = {}
 
-    def operation(order: Order, step: int, pieces: float) -> Operation:
-        steps, urgent = routings.steps(order), order.weight >= top_weight
-        options = tuple([o for o in steps[step] if urgent or not o.routing.substitute])
-        split = len(steps) == 1 if order.split is None else order.split
-        min_lot = min(max(order.min_lot, 1), pieces) if split else pieces
-        arcs = precedence.into((order.order, step))
-        return Operation(order, step, pieces, min_lot, options, arcs)
+    def arcs_into(key: Key) -> Iterator[Arc]:
+        """A step that is wholly under way waits for nothing, so the next one waits in its place."""
+        for arc in precedence.into(key):
+            yield from (Arc(each.key, key) for each in made[arc.before])
+            if arc.within_order and made[arc.before][-1].running:
+                yield from (Arc(a.before, key) for a in arcs_into(arc.before) if not a.within_order)
 
+    def operations(order: Order, step: int, pieces: float, before: int) -> Iterator[Operation]:
+        key, lots = (order.order, step), present.running.get((order.order, step), ())
+        pieces = tidy(pieces - sum(lot.pieces for lot in lots))
+        for number, lot in enumerate(lots, 1):
+            alias = None if number == len(lots) and not pieces else -(before + number)
+            yield Operation(order, step, lot.pieces, lot.pieces, (lot.option,), (), True, 0, alias)
+        if pieces:
+            steps, urgent = routings.steps(order), order.weight >= top_weight
+            options = tuple([o for o in steps[step] if urgent or not o.routing.substitute])
+            split = len(steps) == 1 if order.split is None else order.split
+            min_lot = min(max(order.min_lot, 1), pieces) if split else pieces
+            arcs, ready = tuple(dict.fromkeys(arcs_into(key))), present.ready(order, step)
+            yield Operation(order, step, pieces, min_lot, options, arcs, ready=ready)
+
+    def job(order: Order) -> Job:
+        if order.order in begun:
+            order = replace(order, release=0.0, earliness_weight=0.0, optional=False)
+        own: list[Operation] = []
+        for step, pieces in present.left[order.order].items():
+            made[order.order, step] = list(operations(order, step, pieces, len(own)))
+            own += made[order.order, step]
+        return Job(order, tuple(own))
+
+    orders = {order.order: order for order in plant.orders}
     turns = TopologicalSorter(awaited_orders(plant.orders)).static_order()
-    return tuple(
-        Job(orders[name], tuple([operation(orders[name], *each) for each in left[name].items()]))
-        for name in turns
-        if left[name]
-    )
-
-
-def _pieces_left(order: Order, routings: Routings, passed: dict[int, float]) -> dict[int, float]:
-    """By step, where there are any. Pieces that have passed a step have passed those before it."""
-    needs = routings.needs(order)
-    if order.left is not None:
-        given = dict(order.left)
-        return {step: given[step] for step in needs if given.get(step)}
-    if not (passed or order.done):
-        return needs if order.quantity else {}
-    left = {step: need - max(order.done, passed.get(step, 0)) for step, need in needs.items()}
-    for step, earlier in reversed(routings.follows(order).items()):
-        whole, rest = (routings.intake(order, step, max(0, n[step])) for n in (needs, left))
-        for before in earlier:
-            left[before] = min(left[before], needs[before] - (whole - rest))
-    return {step: tidy(pieces) for step, pieces in left.items() if tidy(pieces) > 0}
+    return tuple([job(orders[name]) for name in turns if present.left[name]])

@@ -4,6 +4,7 @@ from shopwright.evaluate import check
 from shopwright.evaluate.bounds.lateness import DATED
 from shopwright.evaluate.choice import best_of
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
+from shopwright.model.features import UNDER_WAY
 from shopwright.solvers import lines
 
 FEW = 30
@@ -31,7 +32,12 @@ def _afresh(plant: Plant, budget: Budget, start: Plan | None) -> Found:
 
 def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     """Plans as if nothing were left to chance."""
-    if lines.obstacles(plant):
+    obstacles = lines.obstacles(plant)
+    if obstacles == [*UNDER_WAY]:
+        from shopwright.solvers.lines.running import after_running
+
+        return after_running(plant, budget, start, on_means)
+    if obstacles:
         return _schedule(plant, budget, start)
     from shopwright.solvers.lines import optimiser as line_planner
 

@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from shopwright.model import Note, Plant
+from shopwright.model import Note, Plant, Progress
 from shopwright.model.rows import ANY_FAMILY
 from shopwright.model.wording import listed, nearest
+from shopwright.model.work import work_of
 from shopwright.tables.parsing.near_misses import bare
 from shopwright.tables.schema import FILE, ROW, TABLES, Kind
 
@@ -128,6 +129,39 @@ def doubtful_rules(plant: Plant) -> Iterator[Note]:
         yields[f"step {row.step} of {row.for_order or row.product}"].add(row.step_yield)
     what = "The rows of these steps differ in step_yield, and the lowest counts for all"
     yield from _unused([step for step, found in yields.items() if len(found) > 1], (), what)
+    yield from _doubtful_progress(plant) if plant.progress else ()
+
+
+def _doubtful_progress(plant: Plant) -> Iterator[Note]:
+    work = work_of(plant)
+    present = work.present
+
+    def named(row: Progress) -> str:
+        return f"step {row.step} of {row.order}"
+
+    what = "Progress has these under way, but they are planned afresh"
+    yield from _unused([f"{named(r)} ({why})" for r, why in present.passed_over.items()], (), what)
+
+    lots = [lot for lots in present.running.values() for lot in lots]
+    unknown = [named(lot.row) for lot in lots if not lot.option.minutes(lot.pieces)]
+    what = "These are under way and are taken to end at once. Give each a future `expected_end`"
+    yield from _unused(unknown, (), what)
+    overdue = [
+        named(o.row) for o in lots if o.row.expected_end is not None and o.row.expected_end <= 0
+    ]
+    what = "The `expected_end` of these has passed, so their pieces left go by their rate"
+    yield from _unused(overdue, (), what)
+
+    dropped = [
+        f"step {before} of {each.order.order}"
+        for each in work.operations.values()
+        for before in work.routings.follows(each.order)[each.step]
+        if not (each.running or before in present.left[each.order.order])
+        and (each.order.order, before) not in present.ended
+        and any(o.routing.wait_minutes for o in work.routings.steps(each.order)[before])
+    ]
+    what = "Progress does not say when these `ended`, so their wait_minutes are taken to be over"
+    yield from _unused(_unique(dropped), (), what)
 
 
 def _first_places(tables: Mapping[str, pd.DataFrame], columns: Collection[str]) -> dict[str, str]:

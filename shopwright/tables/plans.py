@@ -11,6 +11,7 @@ from shopwright.model.calendars import Calendars
 from shopwright.model.limits import LATEST
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.resources import Changeovers
+from shopwright.model.work import work_of
 from shopwright.tables.formats.csv_files import escape, write_csv
 from shopwright.tables.formats.files import WORKBOOKS, read_file
 from shopwright.tables.formats.text import check_size
@@ -178,7 +179,7 @@ def _fill_setups(rows: Collection[dict[str, Any]], plant: Plant, known: _Known) 
     changeovers = Changeovers(plant)
     latest_start = max((row["start"] for row in rows if row["start"] <= LATEST), default=0.0)
     open_times = OpenTimes(Calendars(plant, max(latest_start, 0.0)))
-    mounted = {unit: row.family for unit, row in plant.units.items()}
+    mounted = {unit: row.family for unit, row in work_of(plant).resources.machines.items()}
     free: dict[str, float] = defaultdict(float)
     for row in sorted(rows, key=lambda row: (row["start"], row["end"])):
         machine, setup = row["machine"], row["start"]

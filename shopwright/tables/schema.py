@@ -215,6 +215,9 @@ _PROGRESS = (
     _added("started", Kind.TIME),
     _added("ended", Kind.TIME),
     _added("expected_end", Kind.TIME),
+    _added("mode"),
+    _added("pieces_left", Kind.NUMBER),
+    _added("scrap", Kind.NUMBER),
 )
 _MASTER = (
     _needed("product"),

@@ -14,21 +14,22 @@ from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, Stage, may_declin
 from shopwright.evaluate.bounds.pools import machine_pools, pool_end, tool_pools
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model import Plant
-from shopwright.model.features import JOB_SHOP
+from shopwright.model.features import JOB_SHOP, UNDER_WAY
 from shopwright.model.objectives import DATED, describe
 from shopwright.model.work import open_jobs, required
 
 BOUNDED = ("makespan", "energy", "changeover", *DATED)
 """Those that a report shows for every plan."""
+_SHOP = JOB_SHOP.plus(*UNDER_WAY)
 HOLDS_UNDER = {
     "makespan": PATHS_HOLD_UNDER,
-    "energy": JOB_SHOP,
-    "energy_cost": JOB_SHOP,
-    "tardiness": JOB_SHOP,
-    "late_orders": JOB_SHOP,
-    "penalty": JOB_SHOP,
-    "changeover": JOB_SHOP,
-    "value": JOB_SHOP,
+    "energy": _SHOP,
+    "energy_cost": _SHOP,
+    "tardiness": _SHOP,
+    "late_orders": _SHOP,
+    "penalty": _SHOP,
+    "changeover": _SHOP,
+    "value": _SHOP,
 }
 """By objective: the features under which its bound is known to be true."""
 
@@ -85,6 +86,7 @@ def _whole_objectives(plant: Plant) -> tuple[str, ...]:
     times |= {order.release for order in plant.orders} | {row.minutes for row in plant.changeovers}
     times |= {time for row in plant.shifts for time in (row.start, row.end)}
     times |= {time for row in plant.downtime for time in (row.start, row.end)}
+    times |= {t or 0 for row in plant.progress for t in (row.started, row.ended, row.expected_end)}
     if plant.clock and plant.shifts:
         times |= {plant.clock.start.second / 60, plant.clock.start.microsecond / 6e7}
     if any(time % 1 for time in times):

@@ -6,7 +6,7 @@ from math import ceil, inf
 
 from shopwright.model import Plant
 from shopwright.model.calendars import DAY, Calendars
-from shopwright.model.features import JOB_SHOP
+from shopwright.model.features import JOB_SHOP, UNDER_WAY
 from shopwright.model.objectives import limiting
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.precedence import Key
@@ -15,7 +15,7 @@ from shopwright.model.work import Job, Operation
 FURTHEST = 1000 * DAY
 """Bounds follow shifts no further than this."""
 
-PATHS_HOLD_UNDER = JOB_SHOP
+PATHS_HOLD_UNDER = JOB_SHOP.plus(*UNDER_WAY)
 """The features under which no plan ends an order sooner than `paths` says."""
 
 
@@ -28,7 +28,7 @@ class Stage:
     head: float
     """Its earliest start."""
     work: float
-    """Machine minutes, however it is split."""
+    """Open minutes of a machine, however it is split."""
     length: float
     """Minutes from its start to its end."""
     tail: float
@@ -82,6 +82,11 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
         for each in operations.values()
         for arc in each.arcs
     }
+    busy = {
+        each.options[0].machine: _earliest_end(found.open_times, each, 0.0, each.least_minutes)
+        for each in operations.values()
+        if each.running and not plant.units[each.options[0].machine].unlimited
+    }
     ends: dict[Key, float] = {}
     for place, job in enumerate(jobs):
         tails = {each.key: 0.0 for each in job.operations}
@@ -90,7 +95,10 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
             tails[arc.before] = max(tails[arc.before], behind)
         for each, key in zip(job.operations, tails, strict=True):
             head = max([each.release, *[ends[arc.before] + lags[arc] for arc in each.arcs]])
-            found.stages.append(Stage(place, each, head, works[key], lengths[key], tails[key]))
+            if busy and not each.running:
+                head = max(head, min([busy.get(option.machine, 0.0) for option in each.options]))
+            work = 0.0 if any(option.round_the_clock for option in each.options) else works[key]
+            found.stages.append(Stage(place, each, head, work, lengths[key], tails[key]))
             ends[key] = _earliest_end(found.open_times, each, head, lengths[key])
         found.ends.append(max([ends[key] for key in tails]))
     return found
@@ -111,9 +119,8 @@ def _earliest_end(open_times: OpenTimes, operation: Operation, head: float, leng
     least = operation.min_lot if operation.splits else operation.quantity
     end = inf
     for option in operation.options:
-        routing = option.routing
-        open_time = open_times[option.machine, routing.tools]
-        end = min(end, open_time.place(head, option.minutes(least), routing.pausable)[1])
+        open_time, pausable = open_times.of(option), option.routing.pausable
+        end = min(end, open_time.place(head, option.minutes(least), pausable)[1])
     if not operation.splits:
         return end
     machines = [option.machine for option in operation.options]

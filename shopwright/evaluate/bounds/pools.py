@@ -54,7 +54,7 @@ def tool_pools(plant: Plant, found: Paths) -> Iterator[Pool]:
     loads = defaultdict(list)
     for stage in found.stages:
         options, quantity = stage.operation.options, stage.operation.quantity
-        for tool in set(options[0].routing.tools):
+        for tool in set(options[0].routing.tools) if stage.work else ():
             if held := min([o.routing.tools.count(tool) * o.minutes(quantity) for o in options]):
                 loads[tool].append((stage, held))
     resources = work_of(plant).resources

@@ -56,7 +56,7 @@ JOB = record(
 # if it has an anchor, and a later lot's turn counts from it.
 OPERATION = record(
     "release remaining",
-    "job quantity min_lot known option_from option_to lot_from lot_to"
+    "job running quantity min_lot known option_from option_to lot_from lot_to"
     " earlier_from earlier_to later_from later_to",
 )
 # `most` is the largest lot that fits a window. No changeover for it begins before `setup_from`.
@@ -106,6 +106,8 @@ class Shop(Bundle):
     """Of the value curves. Empty unless value is an objective."""
     held: Array
     """Until when each unit of a tool is in use at the outset."""
+    running: Array
+    """The lots under way. They are on the floor before any other, wherever a sequence has them."""
     anchors: Array
     """Empty unless an earlier plan is to be kept, to which the fields below belong too."""
     settled: float = 0.0

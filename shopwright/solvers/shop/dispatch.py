@@ -88,6 +88,9 @@ def empty_queues(shop: Shop) -> Queues:
 @kernel
 def dispatch(shop: Shop, schedule: Schedule, queues: Queues, rule: Rule, scale: float) -> None:
     """Fills the schedule by the rule. `scale` is the minutes of a typical operation."""
+    for at in range(len(shop.running)):
+        lot = schedule.lots[shop.running[at]]
+        assign(shop, lot, lot.option, shop.operations[lot.operation].quantity)
     clear_floor(shop, schedule)
     for machine in range(len(shop.machines)):
         queues.length[machine] = 0
@@ -99,7 +102,10 @@ def dispatch(shop: Shop, schedule: Schedule, queues: Queues, rule: Rule, scale: 
             _enqueue(shop, schedule, queues, rule, scale, number)
     position = 0
     while position < len(schedule.sequence):
-        number = _choose(shop, schedule, queues, rule, scale, _first_to_wake(queues.wake))
+        if position < len(shop.running):
+            number = schedule.lots[shop.running[position]].operation
+        else:
+            number = _choose(shop, schedule, queues, rule, scale, _first_to_wake(queues.wake))
         if number == NONE:
             continue
         operation = shop.operations[number]
@@ -192,6 +198,8 @@ def _launch(shop: Shop, schedule: Schedule, rule: Rule, index: int, left: int) -
     lot = schedule.lots[index]
     operation = shop.operations[lot.operation]
     lot.hold = 0.0
+    if operation.running:
+        return left
     if left == 0:
         assign(shop, lot, operation.option_from, left)
         place(shop, schedule, index)

@@ -21,7 +21,7 @@ def assign(shop: Shop, lot: Record, option: int, quantity: int) -> None:
 
 @inner
 def clear_floor(shop: Shop, schedule: Schedule) -> None:
-    """Puts machines and tools as they are before the first lot."""
+    """Puts machines and tools as they are before the first lot, with the running lots on them."""
     for machine in range(len(shop.machines)):
         station = schedule.stations[machine]
         station.worked = station.changing = station.kwh = 0.0
@@ -32,12 +32,20 @@ def clear_floor(shop: Shop, schedule: Schedule) -> None:
     for place in range(len(schedule.units)):
         schedule.units[place].free = shop.held[place]
         schedule.units[place].lot = NONE
+    for at in range(len(shop.running)):
+        lot = schedule.lots[shop.running[at]]
+        lot.hold = 0.0
+        fit(shop, schedule, lot)
+        occupy(shop, schedule, shop.running[at])
 
 
 @inline
 def place(shop: Shop, schedule: Schedule, index: int) -> None:
+    """Times a lot and has it take what it needs, unless `clear_floor` has."""
     lot = schedule.lots[index]
-    if lot.quantity:
+    if shop.operations[lot.operation].running:
+        lot.hold = 0.0
+    elif lot.quantity:
         fit(shop, schedule, lot)
         occupy(shop, schedule, index)
     else:

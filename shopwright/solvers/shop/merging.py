@@ -17,8 +17,9 @@ def merged(plant: Plant, found: Found) -> Found:
     if not split:
         return found
     open_times = OpenTimes(Calendars(plant, max((lot.end for lot in found.plan), default=0.0)))
-    lots: list[Lot] = []
-    for _, group in groupby(sorted(found.plan, key=lambda lot: lot.machine), _work):
+    lots = list(work_of(plant).running_lots(found.plan).values())
+    free = [lot for lot in found.plan if lot not in lots]
+    for _, group in groupby(sorted(free, key=lambda lot: lot.machine), _work):
         first, *others = group
         lots.append(first)
         for before, lot in pairwise([first, *others]):

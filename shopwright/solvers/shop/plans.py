@@ -1,14 +1,13 @@
 """Between the plans that users see and the schedules of the kernels."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from shopwright.model import Lot, Plan, named
-from shopwright.model.work import Operation
+from shopwright.model.work import Operation, work_of
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule
 from shopwright.solvers.shop.measures import evaluate
@@ -60,10 +59,8 @@ def _setup_starts(problem: Problem, lots: Array) -> list[float]:
 def to_schedule(problem: Problem, plan: Plan) -> Schedule:
     """The schedule nearest to any plan, even one made for other orders or another day."""
     shop, schedule = problem.shop, problem.blank()
-    given: dict[tuple[str, int], list[Lot]] = defaultdict(list)
-    for lot in plan:
-        given[lot.order, lot.step].append(lot)
-    planned = {order for order, _ in given}
+    given = work_of(problem.plant).lots_by_operation(plan)
+    planned = {lot.order for lot in plan}
     moments: list[Moment] = []
     declined: set[str] = set()
     for job, optional in zip(problem.jobs, shop.jobs["optional"].tolist(), strict=True):
@@ -80,14 +77,14 @@ def to_schedule(problem: Problem, plan: Plan) -> Schedule:
         latest = (
             min(shop.jobs["due"][row["job"]], shop.jobs["limit"][row["job"]]) - row["remaining"]
         )
-        parts = _parts(operation, given[operation.key], room, latest)
+        parts = _parts(operation, given.get(operation.key, []), room, latest)
         for index, (way, quantity, hold, moment) in enumerate(parts, row["lot_from"]):
             option = row["option_from"] + way
             slot = schedule.lots[index]
             slot["option"], slot["machine"] = option, shop.options["machine"][option]
             slot["quantity"], slot["work"] = quantity, operation.options[way].minutes(quantity)
             slot["hold"] = hold
-            moments[index] = max(moment, ready)
+            moments[index] = ready if operation.running else max(moment, ready)
     schedule.sequence[:] = sorted(range(len(moments)), key=moments.__getitem__)
     evaluate(shop, schedule)
     return schedule

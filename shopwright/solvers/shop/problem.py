@@ -22,6 +22,7 @@ from shopwright.solvers.shop.arrays import (
     JOB,
     LOT,
     MEASURES,
+    NONE,
     OPERATION,
     OPTION,
     POINT,
@@ -130,6 +131,7 @@ def flatten(
         **resources.arrays(),
         tariff=tariff,
         points=points,
+        running=np.array([links.lots[each.key][0] for each in work.running], np.int32),
         anchors=np.zeros(0, ANCHOR),
     )
     return Problem(plant, horizon, shop, work.jobs, operations, options, resources.tools)
@@ -177,7 +179,7 @@ def _option_row(
         "operation": number,
         "machine": resources.machines[option.machine],
         "family": resources.families[option.machine][option.family],
-        "calendar": calendar,
+        "calendar": NONE if option.round_the_clock else calendar,
         "pausable": routing.pausable,
         "most": most,
         "need_from": need_from,
@@ -251,6 +253,7 @@ def _operation_rows(jobs: tuple[Job, ...], leaving: dict[Key, list[Arc]], links:
                     "release": each.release,
                     "remaining": remaining[key],
                     "job": place,
+                    "running": each.running,
                     "quantity": each.quantity,
                     "min_lot": each.min_lot,
                     "known": False,

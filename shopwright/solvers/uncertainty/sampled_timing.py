@@ -50,6 +50,9 @@ def play_all(
 def play(shop: Shop, schedule: Schedule, scenarios: Scenarios, sample: int, in_turn: Array) -> None:
     """`in_turn` marks the lots that no later lot may overtake at a tool. It may be empty."""
     set_terms(shop, scenarios, sample)
+    for at in range(len(shop.running)):
+        lot = schedule.lots[shop.running[at]]
+        lot.work = _work(shop, schedule, scenarios, sample, shop.running[at])
     clear_floor(shop, schedule)
     for position in range(len(schedule.sequence)):
         index = schedule.sequence[position]
@@ -76,14 +79,12 @@ def place_drawn(
 ) -> None:
     """Places a lot. Nobody knows its time beforehand, so its window is chosen for its mean."""
     lot = schedule.lots[index]
-    if not lot.quantity:
+    if not lot.quantity or shop.operations[lot.operation].running:
         place(shop, schedule, index)
         return
     option = shop.options[lot.option]
-    work = mean = option.fixed + lot.quantity * option.each
-    if sample != MEANS:
-        work = _drawn_work(shop, scenarios, lot, sample * len(schedule.lots) + index)
-    lot.work = work if option.pausable else mean
+    work = _work(shop, schedule, scenarios, sample, index)
+    lot.work = work if option.pausable else option.fixed + lot.quantity * option.each
     fit(shop, schedule, lot)
     if lot.work != work:
         lot.work = work
@@ -99,6 +100,14 @@ def _finish_unpausable(shop: Shop, schedule: Schedule, lot: Record, horizon: flo
     if end > horizon:
         _, end = run(shop, schedule, option.calendar, lot.start, lot.work, True)
     end_at(lot, option, end)
+
+
+@inline
+def _work(shop: Shop, schedule: Schedule, scenarios: Scenarios, sample: int, index: int) -> float:
+    lot = schedule.lots[index]
+    if sample == MEANS:
+        return shop.options[lot.option].fixed + lot.quantity * shop.options[lot.option].each
+    return _drawn_work(shop, scenarios, lot, sample * len(schedule.lots) + index)
 
 
 @inline

@@ -83,8 +83,10 @@ def _neighbours(
 
 
 def _out_of_order(before: Run, after: Run) -> bool:
-    (order, step), (next_order, next_step) = before.slot.key, after.slot.key
-    backward = order == next_order and step > next_step and before.ticks != 0
+    first, second = before.slot.operation, after.slot.operation
+    if first.running or second.running:
+        return not first.running
+    backward = first.order is second.order and first.step > second.step and before.ticks != 0
     return backward or before.span is after.span
 
 

@@ -22,6 +22,7 @@ def add_constraints(variables: Variables) -> None:
     holds: list[Hold] = []
     for machine, runs in variables.queues.items():
         intervals = [_work_interval(variables, run) for run in runs]
+        _go_on(variables, runs)
         kept = _keep_turns(variables, runs)
         holds += add_changeovers(variables, machine, runs, kept)
         if not (kept and machine in variables.successions):
@@ -34,8 +35,9 @@ def add_constraints(variables: Variables) -> None:
 
 def _order_dates(variables: Variables, booking: Booking) -> None:
     model, frame, order = variables.model, variables.frame, booking.job.order
-    start, taken = booking.start, booking.taken
-    model.add(start >= frame.up(max(0.0, order.release))).only_enforce_if(taken)
+    taken = booking.taken
+    for step in booking.steps:
+        model.add(step.span.start >= frame.up(step.operation.release)).only_enforce_if(taken)
     for limit in (order.deadline, frame.facts.plant.within):
         if limit is not None:
             model.add(booking.end <= frame.down(limit)).only_enforce_if(taken)
@@ -88,12 +90,22 @@ def _precede(variables: Variables, arc: Arc) -> None:
 def _work_interval(variables: Variables, run: Run) -> IntervalVar:
     variables.mind_the_time()
     model, span, routing = variables.model, run.span, run.slot.option.routing
-    windows = variables.frame.windows(run.slot.option.machine, routing.tools)
+    windows = variables.frame.windows_of(run.slot.option)
     if run.ticks is None:
         fit_variable(model, span, run.work, windows, routing.pausable, run.present)
     elif not fit_fixed(model, span, run.ticks, windows, routing.pausable, run.present):
         return model.new_optional_interval_var(span.start, run.ticks, span.end, run.present, "")
     return model.new_optional_interval_var(span.start, span.size, span.end, run.present, "")
+
+
+def _go_on(variables: Variables, runs: list[Run]) -> None:
+    """A machine's running lot starts with the first open minute, and its other lots follow."""
+    model = variables.model
+    for run in (run for run in runs if run.slot.operation.running):
+        windows = variables.frame.windows_of(run.slot.option)
+        model.add(run.span.start == (windows[0][0] if windows and run.ticks else 0))
+        for other in (other for other in runs if not other.slot.operation.running):
+            model.add(other.span.start >= run.span.end).only_enforce_if(other.present)
 
 
 def _keep_turns(variables: Variables, runs: list[Run]) -> list[Run]:

@@ -10,6 +10,7 @@ from shopwright.model import Lot, Plan, Plant
 from shopwright.model.calendars import DAY, Calendars, Windows
 from shopwright.model.objectives import DATED
 from shopwright.model.precedence import Key
+from shopwright.model.routings import Option
 from shopwright.model.work import Job, work_of
 from shopwright.solvers.shop.cpsat.grid import Grid, choose_grid
 from shopwright.solvers.shop.cpsat.slots import (
@@ -17,7 +18,6 @@ from shopwright.solvers.shop.cpsat.slots import (
     free_slots,
     holds_every_split,
     kept_slots,
-    lots_by_step,
     one_lot_an_option_is_enough,
     rewards_late_starts,
 )
@@ -71,7 +71,7 @@ class Frame:
 
     @cached_property
     def lots(self) -> dict[Key, list[Lot]]:
-        return lots_by_step(self.start)
+        return work_of(self.facts.plant).lots_by_operation(self.start)
 
     @cached_property
     def drift(self) -> float:
@@ -86,7 +86,7 @@ class Frame:
             for operation in job.operations:
                 key = operation.key
                 lots = self.lots.get(key, [])
-                if self.free is None or key in self.free:
+                if self.free is None or key in self.free or operation.running:
                     slots[key] = list(free_slots(operation, lots, copies, facts.obstacles))
                 else:
                     slots[key] = kept_slots(operation, lots)
@@ -115,7 +115,7 @@ class Frame:
     def minutes(self) -> float:
         """The horizon: after the last date of note there is time to run the slots one by one."""
         plant, jobs = self.facts.plant, self.facts.jobs
-        dates = [0.0, *(job.order.release for job in jobs)]
+        dates = [0.0, *(each.release for job in jobs for each in job.operations)]
         dates += [job.order.due or 0.0 for job in jobs if self.facts.late_starts]
         dates += [self.reach] if plant.shifts else []
         dates += [min(self.reach, row.end) for row in plant.downtime]
@@ -156,6 +156,11 @@ class Frame:
             self._windows[machine, tools] = ticks
         return self._windows[machine, tools]
 
+    def windows_of(self, option: Option) -> list[tuple[int, int]]:
+        if option.round_the_clock:
+            return [(0, self.horizon)]
+        return self.windows(option.machine, option.routing.tools)
+
     @cached_property
     def _windows(self) -> dict[tuple[str, tuple[str, ...]], list[tuple[int, int]]]:
         return {}
@@ -170,7 +175,7 @@ class Frame:
         plant = self.facts.plant
         dated = not set(DATED).isdisjoint(plant.objectives)
         for job in self.facts.jobs:
-            yield from (max(0.0, job.order.release), job.order.deadline or 0.0)
+            yield from (*(each.release for each in job.operations), job.order.deadline or 0.0)
             yield dated * (job.order.due or 0.0)
             if self.facts.late_starts:
                 yield (job.order.due or 0.0) - job.lead

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from math import ceil
 
-from shopwright.model import Lot, Plan, Plant
+from shopwright.model import Lot, Plant
 from shopwright.model.precedence import Key
 from shopwright.model.routings import Option
 from shopwright.model.work import Job, Operation, work_of
@@ -41,13 +41,6 @@ class Slot:
     @property
     def most_minutes(self) -> float:
         return self.option.minutes(self.quantity or self.operation.quantity)
-
-
-def lots_by_step(plan: Plan) -> dict[Key, list[Lot]]:
-    lots: dict[Key, list[Lot]] = {}
-    for lot in sorted(plan, key=lambda lot: (lot.start, lot.end)):
-        lots.setdefault((lot.order, lot.step), []).append(lot)
-    return lots
 
 
 def kept_slots(operation: Operation, lots: Sequence[Lot]) -> list[Slot]:
@@ -96,7 +89,7 @@ def one_lot_an_option_is_enough(plant: Plant, jobs: Sequence[Job]) -> bool:
     has_windows = bool(plant.shifts or plant.downtime)
     return (
         all(len(job.operations) == 1 and not job.after for job in jobs)
-        and len({max(0.0, job.order.release) for job in jobs}) <= 1
+        and len({job.operations[0].release for job in jobs}) <= 1
         and not any(row.tools or (has_windows and not row.pausable) for row in routings)
         and not rewards_late_starts(plant, jobs)
         and not any(row.tools for row in plant.changeovers)

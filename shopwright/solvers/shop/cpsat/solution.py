@@ -7,7 +7,7 @@ from itertools import pairwise
 from ortools.sat.python.cp_model import CpSolver
 
 from shopwright.model import Lot, Plan
-from shopwright.solvers.shop.cpsat.slots import lots_by_step
+from shopwright.model.work import work_of
 from shopwright.solvers.shop.cpsat.timing import Placed
 from shopwright.solvers.shop.cpsat.variables import Run, Variables
 
@@ -36,7 +36,7 @@ def hint(variables: Variables, plan: Plan) -> None:
 def _lots_by_run(variables: Variables, plan: Plan) -> dict[Run, Lot]:
     """Runs and lots of the same step, machine and mode, paired in order of time."""
     waiting = defaultdict(list)
-    for key, lots in lots_by_step(plan).items():
+    for key, lots in work_of(variables.frame.facts.plant).lots_by_operation(plan).items():
         for lot in reversed(lots):
             waiting[key, (lot.machine, lot.mode)].append(lot)
     return {

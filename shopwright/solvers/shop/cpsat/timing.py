@@ -7,6 +7,7 @@ from heapq import heapreplace
 from shopwright.evaluate.bounds.paths import FURTHEST
 from shopwright.model import Changeover, Lot, Plan, named
 from shopwright.model.open_time import SLIVER, OpenTimes
+from shopwright.model.routings import Option
 from shopwright.solvers.shop.cpsat.frame import Facts
 from shopwright.solvers.shop.cpsat.slots import Slot
 
@@ -29,6 +30,8 @@ class Event:
     """What must end first, each with the wait that follows it."""
     not_before: float = 0.0
     waits_on_purpose: bool = False
+    option: Option | None = None
+    """None for a changeover."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +68,8 @@ def _work(placed: Placed) -> Event:
     option = placed.slot.option
     minutes, routing = option.minutes(placed.quantity), option.routing
     release = placed.slot.operation.release
-    return Event(option.machine, routing.tools, minutes, routing.pausable, *placed.work, release)
+    needs = option.machine, routing.tools
+    return Event(*needs, minutes, routing.pausable, *placed.work, release, option=option)
 
 
 def _setup(placed: Placed) -> Event | None:
@@ -100,7 +104,7 @@ def _keep_waits(facts: Facts, placed: list[Placed], works: list[Event]) -> None:
         idles = (
             "energy" in facts.plant.objectives and facts.resources.machines[work.machine].idle_kw
         )
-        if idles and work.machine not in begun:
+        if idles and work.machine not in begun and not each.slot.operation.running:
             work.not_before = work.start
         begun.add(work.machine)
 
@@ -136,7 +140,8 @@ def _settle(facts: Facts, events: list[Event]) -> None:
 
 
 def _move(event: Event, open_times: OpenTimes) -> bool:
-    open_time = open_times[event.machine, event.tools]
+    option = event.option
+    open_time = open_times.of(option) if option else open_times[event.machine, event.tools]
     ready = max([event.release, *(before.end + wait for before, wait in event.after)])
     times = open_time.place(ready, event.minutes, event.pausable)
     event.waits_on_purpose = event.not_before > times[0] + SLIVER
