@@ -15,6 +15,7 @@ from shopwright.solvers.baselines import best_rule
 from shopwright.solvers.fronts.front import Front
 from shopwright.solvers.solve import conclude
 from shopwright.tables import Settings, read_plan
+from shopwright.tables.stints import plan_files
 from shopwright.tasks import stages
 from shopwright.tasks.changes import Side, as_entered, compare, minutes_between
 from shopwright.tasks.intake import previous_folder
@@ -40,17 +41,7 @@ def carry_over(last: Side, plant: Plant) -> Plan:
     """The last plan's lots of the orders that remain, in the new plan's minutes."""
     shift = minutes_between(last.plant, plant)
     orders = {order.order for order in plant.orders}
-    return tuple(
-        replace(
-            lot,
-            setup_start=lot.setup_start + shift,
-            start=lot.start + shift,
-            end=lot.end + shift,
-            not_before=None if lot.not_before is None else lot.not_before + shift,
-        )
-        for lot in last.plan
-        if lot.order in orders
-    )
+    return tuple(lot.shifted(shift) for lot in last.plan if lot.order in orders)
 
 
 def _warm_start(model: Path, request: Request, method: str, last: Side | None) -> Plan | None:
@@ -108,7 +99,7 @@ def _optimise_in_two_steps(job: TrackedRun, plant: Plant, effort: Budget, out: P
 def evaluate(job: TrackedRun, model: Path, optimised: Path) -> Result:
     """Never skipped: each plan that is issued has just passed the checker."""
     job.tell("evaluate")
-    job.keep(optimised / stages.PLAN, optimised / stages.SEARCH)
+    job.keep(*plan_files(optimised / stages.PLAN), optimised / stages.SEARCH)
     result = stages.evaluate(model, job.draft, job.draft)
     warm = stages.read_search(job.draft)["warm_start"] is not None
     job.tracked.log(

@@ -19,6 +19,7 @@ from shopwright.solvers.levels.files import FOLDER, read_instructions
 from shopwright.solvers.levels.fitting import misfits
 from shopwright.tables import read_events, read_plan
 from shopwright.tables.formats.csv_files import read_rows
+from shopwright.tables.stints import plan_files
 from shopwright.tasks.auditing import Audit
 from shopwright.tasks.front_files import FACTS
 from shopwright.tasks.record import Record
@@ -58,8 +59,12 @@ def _front_faults(plant: Plant, run: Path, rows: list[dict[str, str]]) -> Iterat
     for name in (name for name, point in points.items() if point not in unbeaten):
         yield f"Plan {name} of the front is beaten by another."
     picked = json.loads((run / FACTS).read_bytes())["picked"]
-    if picked not in points or plan_file(run, picked).read_bytes() != (run / PLAN).read_bytes():
+    if picked not in points or _stored(plan_file(run, picked)) != _stored(run / PLAN):
         yield f"{PLAN} is not {picked}, which was picked from the front."
+
+
+def _stored(plan: Path) -> list[bytes]:
+    return [path.read_bytes() for path in plan_files(plan)]
 
 
 @task(persist_result=False)

@@ -11,6 +11,7 @@ from shopwright.model import ShopwrightError
 from shopwright.model.budget import make_budget
 from shopwright.solvers.fronts.files import PLANS, TABLE
 from shopwright.tables.settings import TradeOff
+from shopwright.tables.stints import OPERATORS
 from shopwright.tasks import publish_stages, replan_stages, stages
 from shopwright.tasks.auditing import MOST_FAULTS, Audit, model_differences
 from shopwright.tasks.hashing import code_version, file_hash
@@ -70,7 +71,7 @@ def solve_again(audit: Audit, record: Record, model: Path) -> None:
         _search(audit, record, model)
         other = [
             f"Solved again with the same iterations, {name} differs."
-            for name in (stages.PLAN, *front)
+            for name in (stages.PLAN, *record.files.keys() & {OPERATORS}, *front)
             if not (path := audit.scratch / name).exists() or file_hash(path) != record.files[name]
         ]
     except ShopwrightError as error:

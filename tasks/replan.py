@@ -14,6 +14,7 @@ from shopwright.report.moves import with_moves, write_moves
 from shopwright.solvers.repair.repair import Repaired
 from shopwright.tables import Settings, read_events, read_plan, write_events, write_plan
 from shopwright.tables.events import read_time
+from shopwright.tables.stints import plan_files
 from shopwright.tasks import replan_stages, stages
 from shopwright.tasks.hashing import file_hash
 from shopwright.tasks.job import TrackedRun
@@ -32,6 +33,7 @@ def take_in(
     kept = {name: job.draft / name for name in (replan_stages.OLD_PLAN, replan_stages.EVENTS)}
     write_plan(plan, plant, kept[replan_stages.OLD_PLAN])
     write_events(History(plant, plan, events).events, plant, kept[replan_stages.EVENTS])
+    kept |= {path.name: path for path in plan_files(kept[replan_stages.OLD_PLAN])}
     job.snapshot("floor", kept)
     stability = {"move_price": settings.move_price, "freeze": settings.freeze}
     now = read_time(repair_request.now, plant, "--now", settings)

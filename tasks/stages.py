@@ -16,8 +16,9 @@ from shopwright.evaluate import check
 from shopwright.evaluate.bounds.claims import rounded_to
 from shopwright.intake import learn as learning
 from shopwright.intake.reading import plant_of, read
-from shopwright.model import Budget, Expected, Lot, Plan, Result, ShopwrightError
+from shopwright.model import Budget, Expected, Plan, Result, ShopwrightError
 from shopwright.model.budget import cores, make_budget
+from shopwright.model.plan import lot_from_json, lot_to_json
 from shopwright.report import Context, write_instructions, write_report, write_workbook
 from shopwright.report.front import front_section
 from shopwright.solvers.fronts.front import Front
@@ -152,7 +153,7 @@ def save_search(result: Result, effort: Budget, start: Plan | None, out: Path) -
         "interrupted": interrupted,
         "repeatable": effort.iterations is not None and not effort.spent,
         "trace": result.trace,
-        "warm_start": None if start is None else [asdict(lot) for lot in start],
+        "warm_start": None if start is None else list(map(lot_to_json, start)),
     }
     (out / SEARCH).write_text(json.dumps(search), encoding="utf-8")
 
@@ -160,7 +161,7 @@ def save_search(result: Result, effort: Budget, start: Plan | None, out: Path) -
 def read_search(folder: Path) -> dict[str, Any]:
     search: dict[str, Any] = json.loads((folder / SEARCH).read_bytes())
     if search["warm_start"] is not None:
-        search["warm_start"] = tuple(Lot(**lot) for lot in search["warm_start"])
+        search["warm_start"] = tuple(map(lot_from_json, search["warm_start"]))
     return search
 
 

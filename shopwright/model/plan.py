@@ -1,7 +1,8 @@
 """A plan: which lots run where and when."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Self
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,9 +37,32 @@ class Lot:
     operators: tuple[Stint, ...] = ()
     """In order of time. What lies before `start` is for the changeover."""
 
+    def shifted(self, minutes: float) -> Self:
+        """The lot with all its times so much later, as where the plan's start has moved."""
+        return replace(
+            self,
+            setup_start=self.setup_start + minutes,
+            start=self.start + minutes,
+            end=self.end + minutes,
+            not_before=None if self.not_before is None else self.not_before + minutes,
+            operators=tuple(
+                Stint(s.operator, s.start + minutes, s.end + minutes) for s in self.operators
+            ),
+        )
+
 
 Plan = tuple[Lot, ...]
 """Lots of no length that share a machine and an instant run in the order in which they stand."""
+
+
+def lot_to_json(lot: Lot) -> dict[str, Any]:
+    """Without `load` and `operators` where it has none, which is how every release reads it."""
+    return {k: v for k, v in asdict(lot).items() if v or k not in ("load", "operators")}
+
+
+def lot_from_json(entry: dict[str, Any]) -> Lot:
+    stints = tuple(Stint(**each) for each in entry.get("operators", ()))
+    return Lot(**entry | {"operators": stints})
 
 
 def named(lots: Iterable[Lot]) -> Plan:

@@ -1,17 +1,19 @@
 """`plan.csv`: written at full precision, and read back however it was edited."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from shopwright.model import BadInput, Lot, Plan, Plant, Routing
+from shopwright.model import BadInput, Lot, Plan, Plant, Routing, Stint
 from shopwright.model.calendars import Calendars
 from shopwright.model.limits import LATEST
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.resources import Changeovers
+from shopwright.model.routings import Option
 from shopwright.model.work import work_of
+from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.csv_files import escape, write_csv
 from shopwright.tables.formats.files import WORKBOOKS, read_file
 from shopwright.tables.formats.text import check_size
@@ -21,6 +23,7 @@ from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.schema import Column, Kind, Table, key
+from shopwright.tables.stints import STINTS, find_stints, with_stints, write_stints
 from shopwright.tables.writing import spell_number
 
 _PLAN = Table(
@@ -38,6 +41,7 @@ _PLAN = Table(
         Column("end", Kind.TIME, required=True),
         Column("kwh", Kind.NUMBER),
         Column("not_before", Kind.TIME),
+        Column("load", added=True),
     ),
 )
 _COLUMNS = [column.name for column in _PLAN.columns]
@@ -46,8 +50,12 @@ _IN_WORKBOOK = {"Pieces": "quantity", "Changeover from": "setup_start"}
 
 
 def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
-    """Times are ISO 8601 with their offset if the plant has a start date, else minutes."""
-    timeline = timeline_of(plant)
+    """Times are ISO 8601 with their offset if the plant has a start date, else minutes.
+
+    The column `load` is there only if some lot has one. Any operators go to a file beside it.
+    """
+    path, timeline = Path(path), timeline_of(plant)
+    columns = _COLUMNS if any(lot.load for lot in plan) else _COLUMNS[:-1]
 
     @cache
     def time(minutes: float | None) -> str:
@@ -61,44 +69,68 @@ def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
             *map(time, (lot.setup_start, lot.start, lot.end)),
             "" if lot.kwh is None else spell_number(lot.kwh),
             time(lot.not_before),
-        )
+            lot.load,
+        )[: len(columns)]
         for lot in plan
     )
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    write_csv(Path(path), _COLUMNS, rows)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as draft:
+        write_csv(draft, columns, rows)
+        write_stints(plan, plant, path, time)
 
 
 def read_plan(path: Path | str, plant: Plant) -> Plan:
     """Fills in what the plant tells of absent cells. Its validity is left to `check`."""
     path = Path(path)
-    check_size(path, str(path))
-    titles = sheet_names(path, path.name) if path.suffix.lower() in WORKBOOKS else ()
-    source = Source(files=("plan",), sheet=next((t for t in titles if t == "Plan"), None))
-    sheet, *_ = read_file(path, path.name, set(map(key, (*_COLUMNS, *_IN_WORKBOOK))), source)
-    sheet = sheet.renamed(_IN_WORKBOOK)
-    for column in (column for column in _PLAN.columns if column.required):
-        sheet.require(column.name, "A plan has the columns of plan.csv, or of Plan in plan.xlsx.")
-    timeline = timeline_of(plant)
-    mapper = Mapper(_PLAN, source, sheet, timeline, ours=True)
-    apply_rules(mapper)
-    mapper.stop_at_faults()
-    if timeline.dated and plant.clock is None:
-        raise BadInput(
-            f"{path.name} holds dates. Give the plan's --start, or `start` in plan.yaml."
-        )
+    mapper = _read(
+        path, _PLAN, plant, "A plan has the columns of plan.csv, or of Plan in plan.xlsx."
+    )
     known = _Known(plant)
-    rows = {
-        index: known.complete(dict(zip(mapper.values, cells, strict=True)))
-        for index, cells in enumerate(zip(*mapper.values.values(), strict=True))
-        if index not in mapper.dropped
-    }
+    rows = {index: known.complete(cells) for index, cells in _rows(mapper)}
     for index in (index for index, row in rows.items() if row["step"] is None):
         mapper.refuse(index, "step", "the machine does not tell which step this is. Fill it in.")
     mapper.stop_at_faults()
     _name_lots(rows.values())
     if any(row["setup_start"] is None for row in rows.values()):
         _fill_setups(rows.values(), plant, known)
-    return tuple(Lot(**row) for row in rows.values())
+    plan = tuple(Lot(**row) for row in rows.values())
+    beside = find_stints(path, plant)
+    return with_stints(plan, _read_stints(beside, plant)) if beside else plan
+
+
+def _read_stints(path: Path, plant: Plant) -> list[tuple[str, Stint]]:
+    mapper = _read(path, STINTS, plant, "It has the columns lot, operator, start and end.")
+    person = Names(plant.people)
+    return [
+        (row["lot"], Stint(person(row["operator"]), row["start"], row["end"]))
+        for _, row in _rows(mapper)
+    ]
+
+
+def _read(path: Path, table: Table, plant: Plant, fix: str) -> Mapper:
+    check_size(path, str(path))
+    titles = sheet_names(path, path.name) if path.suffix.lower() in WORKBOOKS else ()
+    source = Source(files=("plan",), sheet=next((t for t in titles if t == "Plan"), None))
+    names = (*(column.name for column in table.columns), *_IN_WORKBOOK)
+    sheet, *_ = read_file(path, path.name, set(map(key, names)), source)
+    sheet = sheet.renamed(_IN_WORKBOOK)
+    for column in (column for column in table.columns if column.required):
+        sheet.require(column.name, fix)
+    timeline = timeline_of(plant)
+    mapper = Mapper(table, source, sheet, timeline, ours=True)
+    apply_rules(mapper)
+    mapper.stop_at_faults()
+    if timeline.dated and plant.clock is None:
+        raise BadInput(
+            f"{path.name} holds dates. Give the plan's --start, or `start` in plan.yaml."
+        )
+    return mapper
+
+
+def _rows(mapper: Mapper) -> Iterator[tuple[int, dict[str, Any]]]:
+    for index, cells in enumerate(zip(*mapper.values.values(), strict=True)):
+        if index not in mapper.dropped:
+            yield index, dict(zip(mapper.values, cells, strict=True))
 
 
 def timeline_of(plant: Plant) -> Timeline:
@@ -129,34 +161,37 @@ class _Known:
     """What the plant knows about a lot."""
 
     def __init__(self, plant: Plant) -> None:
-        self._products = {order.order: order.product for order in plant.orders}
-        self._rows = {unit: row.machine for unit, row in plant.units.items()}
-        self._order, self._machine = Names(self._products), Names(self._rows)
-        self._routings: dict[str, dict[str, list[Routing]]] = defaultdict(lambda: defaultdict(list))
-        for routing in plant.routings:
-            self._routings[routing.product][routing.machine].append(routing)
+        self._orders = {order.order: order for order in plant.orders}
+        self._order, self._machine = Names(self._orders), Names(plant.units)
+        self._ovens = {unit for unit, row in plant.units.items() if row.load_capacity is not None}
+        self._routings = work_of(plant).routings
+
+    def _steps(self, row: dict[str, Any]) -> dict[int, list[Option]]:
+        order = self._orders.get(row["order"])
+        return self._routings.steps(order) if order else {}
 
     def routings(self, row: dict[str, Any]) -> list[Routing]:
-        """Those that agree with the row's product, machine, and any step and mode."""
+        """Those that agree with the row's order, machine, and any step and mode."""
+        steps = self._steps(row)
         return [
-            routing
-            for routing in self._routings[row["product"]].get(
-                self._rows.get(row["machine"], ""), ()
-            )
-            if row["step"] in (None, routing.step) and _same(row["mode"], routing.mode)
+            option.routing
+            for step in (steps if row["step"] is None else [row["step"]])
+            for option in steps.get(step, ())
+            if option.machine == row["machine"] and _same(row["mode"], option.routing.mode)
         ]
 
     def complete(self, cells: dict[str, Any]) -> dict[str, Any]:
         row: dict[str, Any] = dict.fromkeys(_COLUMNS) | cells
         row["order"], row["machine"] = self._order(cells["order"]), self._machine(cells["machine"])
-        product = self._products.get(row["order"], "")
+        product = self._orders[row["order"]].product if row["order"] in self._orders else ""
         row["product"] = product if _same(row["product"], product) else row["product"]
         fitting = self.routings(row)
         if row["step"] is None:
-            every = (r for routings in self._routings[row["product"]].values() for r in routings)
-            steps = {routing.step for routing in fitting or every} or {1}
+            steps = {routing.step for routing in fitting} or set(self._steps(row)) or {1}
             row["step"] = steps.pop() if len(steps) == 1 or not fitting else None
-        row["mode"] = fitting[0].mode if len(fitting) == 1 else row["mode"] or ""
+        modes = {routing.mode for routing in fitting}
+        row["mode"] = modes.pop() if len(modes) == 1 else row["mode"] or ""
+        row["load"] = row["load"] or "" if row["machine"] in self._ovens else ""
         return row
 
 
@@ -181,6 +216,7 @@ def _fill_setups(rows: Collection[dict[str, Any]], plant: Plant, known: _Known) 
     open_times = OpenTimes(Calendars(plant, max(latest_start, 0.0)))
     mounted = {unit: row.family for unit, row in work_of(plant).resources.machines.items()}
     free: dict[str, float] = defaultdict(float)
+    loads: dict[tuple[str, str], float] = {}
     for row in sorted(rows, key=lambda row: (row["start"], row["end"])):
         machine, setup = row["machine"], row["start"]
         for routing in known.routings(row)[:1]:
@@ -189,5 +225,7 @@ def _fill_setups(rows: Collection[dict[str, Any]], plant: Plant, known: _Known) 
                 latest = open_times[machine, change.tools].latest(setup, change.minutes)
                 setup = min(setup, max(latest, free[machine]))
             mounted[machine], free[machine] = family, row["end"]
+        if row["load"]:
+            setup = loads.setdefault((machine, row["load"]), setup)
         if row["setup_start"] is None:
             row["setup_start"] = setup

@@ -10,9 +10,11 @@ from shopwright.model import (
     Downtime,
     Lot,
     Machine,
+    Operator,
     Order,
     Plant,
     Routing,
+    Stint,
 )
 from shopwright.tables import read_plan, write_plan
 
@@ -83,3 +85,34 @@ def test_a_missing_column_points_to_the_plans_own_file(tmp_path):
 def test_an_unreadable_cell_is_named(tmp_path):
     with pytest.raises(BadInput, match=r"plan\.csv, row 2, column start: 'soon'"):
         edited(tmp_path, "order,machine,quantity,start,end\n007,M,10,soon,3")
+
+
+STAFFED = replace(
+    PLANT, machines=(Machine("M", load_capacity=50),), operators=(Operator("007", ("turn",)),)
+)
+ATTENDED = replace(
+    LOT, end=190, load="M/1", operators=(Stint("007", 120, 150), Stint("007", 180, 190))
+)
+
+
+def test_loads_and_operators_read_back_and_an_edited_copy_keeps_them(tmp_path):
+    write_plan((ATTENDED,), STAFFED, tmp_path / "plan.csv")
+    assert (tmp_path / "operators.csv").read_text().startswith("lot,operator,start,end\nfirst,007,")
+    (tmp_path / "copy.csv").write_bytes((tmp_path / "plan.csv").read_bytes())
+    for name in ("plan.csv", "copy.csv"):
+        assert read_plan(tmp_path / name, STAFFED) == (ATTENDED,)
+
+
+def test_a_plan_without_them_leaves_no_trace_of_either(tmp_path):
+    write_plan((ATTENDED,), STAFFED, tmp_path / "plan.csv")
+    write_plan((LOT,), PLANT, tmp_path / "plan.csv")
+    assert [path.name for path in tmp_path.iterdir()] == ["plan.csv"]
+    assert (tmp_path / "plan.csv").read_text().splitlines()[0].endswith("kwh,not_before")
+
+
+@pytest.mark.parametrize(("plant", "lot"), [(STAFFED, ATTENDED), (PLANT, replace(LOT, end=190))])
+def test_a_plan_written_among_the_tables_spares_that_of_the_operators(plant, lot, tmp_path):
+    (tmp_path / "operators.csv").write_text("operator,skills\n007,turn\n")
+    write_plan((lot,), plant, tmp_path / "plan.csv")
+    assert (tmp_path / "operators.csv").read_text() == "operator,skills\n007,turn\n"
+    assert read_plan(tmp_path / "plan.csv", plant) == (lot,)

@@ -39,13 +39,15 @@ def protect_table(path: Path, ours: bytes) -> None:
 def write_result(out: Path, result: Result, report: Context | None = None) -> list[Path]:
     """Writes the plan and its summary, and with a context the report and the workbook."""
     from shopwright.tables import write_plan
+    from shopwright.tables.stints import plan_files
 
     plan, summary = out / "plan.csv", out / "summary.json"
     page, workbook = out / "report.html", out / "plan.xlsx"
-    with replacing(summary) as summary_draft, replacing(plan) as plan_draft:
-        write_plan(result.plan, result.plant, plan_draft)
+    with replacing(summary) as summary_draft:
         summary_draft.write_text(as_json(result.summary()), encoding="utf-8")
-        written = [plan, summary, *write_instructions(out, result)]
+        instructions = write_instructions(out, result)
+        write_plan(result.plan, result.plant, plan)
+        written = [*plan_files(plan), summary, *instructions]
     if report is None:
         for stale in filter(Path.exists, (page, workbook)):
             warn(f"Warning: {stale} is of an earlier plan. Add --report to renew it.")

@@ -9,7 +9,7 @@ from shopwright.apps.cli import options
 from shopwright.apps.cli.progress import progress
 from shopwright.apps.cli.results import show_broken, show_notes, show_result
 
-ISSUED = ("plan.csv", "plan.xlsx", "report.html", "front.csv", "instructions")
+ISSUED = ("plan.csv", "operators.csv", "plan.xlsx", "report.html", "front.csv", "instructions")
 
 
 def run(

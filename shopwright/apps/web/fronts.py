@@ -87,7 +87,7 @@ def _kept(site: Site, live: Issued) -> Kept | None:
 
 @lru_cache(maxsize=1)
 def _issued_front(live: Issued) -> Kept | None:
-    paths = sorted((live.folder / PLANS).glob("*.csv"), key=lambda path: naturally(path.name))
+    paths = sorted((live.folder / PLANS).glob("*[0-9].csv"), key=lambda path: naturally(path.name))
     draft = issued_review(live).draft
     drafts = {path.stem: replace(draft, plan=read_plan(path, live.plant)) for path in paths}
     return _keep(live, live.run, live.plant.objectives, drafts) if drafts else None

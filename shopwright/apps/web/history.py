@@ -107,7 +107,9 @@ def audit(run: Run, site: Here) -> JobState:
 
 @router.get("/{run}/files/{name}", response_class=FileResponse)
 def file(
-    run: Run, name: Literal["plan.csv", "plan.xlsx", "report.html", "summary.json"], site: Here
+    run: Run,
+    name: Literal["plan.csv", "operators.csv", "plan.xlsx", "report.html", "summary.json"],
+    site: Here,
 ) -> Response:
     path = run_folder(site, run) / name
     if not path.is_file():

@@ -10,7 +10,7 @@ from shopwright.tables.writing import spell_number
 
 TABLE = "front.csv"
 PLANS = "plans"
-_OURS = re.compile(r"p\d+\.csv")
+_OURS = re.compile(r"p\d+(\.operators)?\.csv")
 
 
 def plan_file(folder: Path, name: str) -> Path:
