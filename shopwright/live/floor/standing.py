@@ -102,7 +102,7 @@ class Standing:
 
     def add(self, entry: Entry) -> bool:
         """False where that is not enough, and the journal must be read again."""
-        if entry.report.undoes:
+        if entry.report.undoes or entry.opener is None:
             return False
         self.number = entry.number
         self.entries.append(entry)
