@@ -19,6 +19,10 @@ def init(
             "--from", metavar="FILES...", help="Draft it from your own files, or folders of them."
         ),
     ] = None,
+    answers: Annotated[
+        list[str] | None,
+        Option("--answer", metavar="NAME=VALUE", help="Answer a question that --from asks."),
+    ] = None,
     example: Annotated[
         bool, Option("--example", help="Fill it with a simulated plant of 31 lines.")
     ] = False,
@@ -33,10 +37,13 @@ def init(
         raise BadInput(f"init makes one folder. To draft it from files, write --from {more[0]}.")
     if files and (example or levels):
         raise BadInput("A plant holds an example or your own files. Leave out one of the flags.")
+    if answers and not files:
+        raise BadInput("--answer goes with --from. Name the files too.")
     if files:
         from shopwright.apps.cli.init_from import draft_plant
+        from shopwright.apps.cli.interview import parse_answers
 
-        draft_plant(folder, [*files, *(more or ())])
+        draft_plant(folder, [*files, *(more or ())], parse_answers(answers or ()))
         return
     create_plant(folder, example=example, levels=levels)
     name = shlex.quote(str(folder))

@@ -1,16 +1,19 @@
 """`shopwright init --from`: drafts a plant from its own files, and says what to check."""
 
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from textwrap import fill
+from typing import Any
 
+from shopwright.apps.cli.interview import can_prompt, open_questions, prompt
 from shopwright.apps.cli.terminal import say, say_rows
 from shopwright.intake.onboarding.exports import Export, read_exports
 from shopwright.intake.onboarding.guess import Guess, grade
 from shopwright.intake.onboarding.guesser import guess_tables
 from shopwright.intake.onboarding.plan_start import likely_start
-from shopwright.intake.onboarding.raw_folder import KINDS, copy_in, find_files
+from shopwright.intake.onboarding.questions import Interview, Question, besides
+from shopwright.intake.onboarding.raw_folder import KINDS, copy_in, find_files, is_free, numbered
 from shopwright.intake.onboarding.sources_file import document, put_guesses, put_settings
 from shopwright.intake.onboarding.trial import Trial, missing_tables, trial_read
 from shopwright.model import BadInput
@@ -18,40 +21,100 @@ from shopwright.model.totals import Totals
 from shopwright.model.wording import listed
 from shopwright.report.units import counted
 from shopwright.tables import ingest, read_settings
+from shopwright.tables.schema import key
 from shopwright.tasks.layout import create_plant, has_own_settings
 
 MOST_REJECTED, MOST_NAMED, MOST_MACHINES = 3, 5, 40
+_OF_THE_PLAN = ("zone", "start")
 
 
-def draft_plant(folder: Path, given: Sequence[Path]) -> None:
+def draft_plant(
+    folder: Path, given: Sequence[Path], answers: Mapping[str, str] | None = None
+) -> None:
+    """With `answers`, a draft that the folder has already is made anew, and the old one kept."""
     if folder.is_file():
         raise BadInput(f"{folder} is a file. Name the new folder first: init DIR --from FILES.")
     files, others = find_files(given)
-    if folder.is_dir() and (sources := document(folder, "sources")).exists():
+    if folder.is_dir() and (sources := document(folder, "sources")).exists() and not answers:
         raise BadInput(
             f"{sources} exists, and is left as it is. Name a new folder, move that file away, or "
             "add the files on the Data page of `shopwright serve`."
         )
     if not (folder.is_dir() and document(folder, "plan").exists()):
         create_plant(folder)
+    is_new, interview = not has_own_settings(folder), Interview(dict(answers or {}))
     names = {copy_in(folder, file, place) for file, place in files.items()}
     exports, unread = read_exports(folder, names)
-    guesses = guess_tables(exports)
+    guesses = _guesses(exports, interview)
+    stated = {name: interview.answers[name] for name in _OF_THE_PLAN if name in interview.answers}
+    interview.refuse_strays(_OF_THE_PLAN)
+    _check_settings(folder, **stated)
     usable = [guess for guess in guesses if not guess.missing]
     say(f"Made {folder}, with {counted(len(names), 'file')} in data/raw/.")
     if usable:
+        _keep_former_draft(folder)
         put_guesses(folder, usable)
+        put_settings(folder, stated, "as answered")
+        if is_new:
+            _ask_for_the_start(folder, interview)
         say("Drafted params/sources.yaml:")
     for guess in usable:
         _say_guess(guess)
     _say_list("Not used", [*unread.values(), *_unused(exports, guesses), *_no_tables(others)])
-    checks = [f"{guess.table}: {doubt}" for guess in usable for doubt in guess.questions]
-    checks += _set_start(folder) if usable else []
+    left = interview.unanswered
+    checks = [f"{g.table}: {doubt}" for g in usable for doubt in besides(g.questions, left)]
     trial = _trial(folder) if usable else Trial(missing_tables(set()))
     checks += [note.text for note in trial.notes if note.warning]
     _say_trial(trial)
     _say_list("Check", checks)
+    _say_list("Questions. To answer, run this command again with these flags", open_questions(left))
     _say_next(folder, trial, [f"{g.table}.{name}" for g in usable for name in g.unsure_columns])
+
+
+def _guesses(exports: list[Export], interview: Interview) -> list[Guess]:
+    guesses = guess_tables(exports, interview=interview)
+    if not (can_prompt() and interview.unanswered):
+        return guesses
+    interview.answers |= {question.name: prompt(question) for question in interview.unanswered}
+    return guess_tables(exports, interview=interview)
+
+
+def _keep_former_draft(folder: Path) -> None:
+    if (draft := document(folder, "sources")).exists():
+        former = next(filter(is_free, numbered(folder / "data/former" / draft.name)))
+        former.parent.mkdir(parents=True, exist_ok=True)
+        draft.rename(former)
+        say(f"The earlier draft is kept as {former}.")
+
+
+def _check_settings(folder: Path, **values: Any) -> None:
+    try:
+        read_settings(folder, **values)
+    except BadInput as error:
+        raise BadInput(str(error).removeprefix("options, ")) from None
+
+
+def _ask_for_the_start(folder: Path, interview: Interview) -> None:
+    """The zone comes first, since the likely start depends on it."""
+
+    def settle(question: Question, note: str) -> None:
+        name = question.name
+        if can_prompt() and name not in interview.answers:
+            interview.answers[name] = prompt(
+                question, lambda a: _check_settings(folder, **{name: a})
+            )
+        answer, doubt = interview.ask(question)
+        put_settings(folder, {name: answer}, note if doubt else "as answered")
+
+    if likely_start(folder, read_settings(folder)):
+        text = "In which time zone is the plant, such as Europe/Berlin?"
+        settle(Question("zone", text, "UTC"), "the plant's time zone, such as Europe/Berlin")
+    if found := likely_start(folder, read_settings(folder)):
+        start, reason = found
+        text = (
+            f"When were the files exported? The plan starts then. {start} may fit, since {reason}."
+        )
+        settle(Question("start", text, start), f"guess: {reason}. `now` plans from the present")
 
 
 def _say_guess(guess: Guess) -> None:
@@ -61,14 +124,35 @@ def _say_guess(guess: Guess) -> None:
         shift = guess.keys["shift"]
         rows.append(("start, end", f"{shift.value['date']}, {shift.value['number']}", shift.grade))
     say_rows(rows + [(name, f"always {each.value}", "") for name, each in guess.constants.items()])
+    for case in guess.cases:
+        given = [f"{name} is {_described(how)}" for name, how in case.get("columns", {}).items()]
+        given += [
+            f"{name} is {value or 'blank'}" for name, value in case.get("constants", {}).items()
+        ]
+        rows_of = " and ".join(f"{h} is {_condition(rule)}" for h, rule in case["where"].items())
+        say(_wrapped(f"where {rows_of}: {'; '.join(given)}", "  "))
     for each in guess.source.get("join", ()):
         say(f"  joined to {each['files']}, on {', '.join(each['on'])}")
-    if guess.left_over:
-        say(_wrapped(f"left over: {', '.join(guess.left_over)}", "  "))
+    joined = guess.export.sheet.joined if guess.order_quantity or guess.table == "progress" else ()
+    if spare := [each.header for each in guess.spare if key(each.header) not in joined]:
+        say(_wrapped(f"left over: {', '.join(spare)}", "  "))
+
+
+def _condition(rule: list[str] | dict[str, list[str]]) -> str:
+    if isinstance(rule, dict):
+        return f"not {' or '.join(each or 'empty' for each in rule['not'])}"
+    return " or ".join(rule)
 
 
 def _described(how: dict[str, str]) -> str:
-    words = {"minus": "minus", "per": "per", "time": "at", "unit": "in", "plus": "plus"}
+    words = {
+        "add": "plus",
+        "minus": "minus",
+        "per": "per",
+        "time": "at",
+        "unit": "in",
+        "plus": "plus",
+    }
     words["unit_from"] = "in the"
     return " ".join([how["column"], *(f"{w} {how[n]}" for n, w in words.items() if n in how)])
 
@@ -90,15 +174,6 @@ def _no_tables(files: list[Path]) -> Iterable[str]:
     if files:
         names = listed([file.name for file in files], MOST_NAMED)
         yield f"{names}: only files that end in {KINDS} are read."
-
-
-def _set_start(folder: Path) -> list[str]:
-    """Gives what to check in plan.yaml."""
-    if has_own_settings(folder) or not (found := likely_start(folder, read_settings(folder))):
-        return []
-    start, reason = found
-    put_settings(folder, {"start": start}, f"guess: {reason}. `now` plans from the present")
-    return [f"plan.yaml: The start is {start}, since {reason}. The zone is UTC: set yours."]
 
 
 def _trial(folder: Path) -> Trial:

@@ -7,7 +7,6 @@ from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import SURE, Guess
 from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.open_rows import FEW_VALUES
-from shopwright.intake.onboarding.order_routings import OWN_ROUTE
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.row_patterns import is_part_of, varies_within
 from shopwright.tables.mapping.statuses import means_closed
@@ -22,11 +21,12 @@ _PIECES = {"ea", "each", "pc", "pcs", "pce", "st", "stk", "stück", "pz", "szt",
 def caveats(guess: Guess) -> Iterator[str]:
     export = guess.export.selected_from or guess.export
     yield from _of_reading(export)
-    product = guess.columns.get("product") if guess.table in ("routings", "master") else None
-    if product and product.reason != OWN_ROUTE and has_column(export, "order"):
+    is_own = "for_order" in guess.columns
+    is_rate = guess.table in ("routings", "master") and "product" in guess.columns
+    if is_rate and not is_own and has_column(export, "order"):
         yield "Its rows belong to single orders, but are read as holding for all of a product."
-    of_book = guess.export.sheet.joined if product and product.reason == OWN_ROUTE else ()
-    for header in (header for header in guess.left_over if key(header) not in of_book):
+    of_book = guess.export.sheet.joined if is_own else ()
+    for header in (each.header for each in guess.spare if key(each.header) not in of_book):
         if caveat := _of_left_over(guess, guess.export.profiles[header]):
             yield f"{header!r} is not used. {caveat}"
         elif limit := as_limit(TABLES[guess.table], guess.export.sheet, header, guess.given):
@@ -50,16 +50,18 @@ def _of_left_over(guess: Guess, profile: Profile) -> str:
     match guess.table:
         case "orders":
             return _beside_orders(guess, profile)
-        case "routings" | "master" if "minutes_each" in guess.columns:
+        case "routings" | "master" if guess.time_column in guess.columns:
             return _beside_rates(guess, profile)
         case "shifts" if profile.is_clock:
-            return "It may be a break, but a shift is read as working time from start to end."
+            return "If it is a break, give that as `break_start` and `break_end`."
+        case "shifts" if profile.heading.has("break"):
+            return "A break counts only with its times, as `break_start` and `break_end`."
         case "shifts" if profile.is_dated:
-            return "The shifts are read as holding in every week, whatever their dates."
+            return "The shifts hold in every week, unless it is `valid_from` or `valid_until`."
         case "machines" if profile.numbers and any(number != 1 for number in profile.numbers):
             few = "count" not in guess.columns and max(profile.numbers) <= MOST_MACHINES
             if few or profile.heading.has("rate", "lot", "count"):
-                return "If it is a count, a capacity or an efficiency, the plan will not honour it."
+                return "To count, it must be mapped as `count`, `load_capacity` or `speed_factor`."
     return ""
 
 
@@ -87,7 +89,7 @@ def _beside_orders(guess: Guess, profile: Profile) -> str:
         return f"It holds units such as {others[0]!r}, and every quantity is read as pieces."
     orders = guess.profile("order").names if "order" in guess.columns else frozenset()
     if profile.is_distinctive and profile.filled < 1 and profile.shares(orders) > 0.5:
-        return "It names other orders of this book, but no order will wait for another."
+        return "It names other orders of this book, but none waits without `after` or `feeds`."
     return ""
 
 
@@ -111,10 +113,6 @@ def _beside_rates(guess: Guess, profile: Profile) -> str:
         return "A product has several, and all their steps are planned. Keep one with `where`."
     shared = heading.has("cavities") or (heading.has("lot") and heading.has("size", "quantity"))
     is_base = heading.has("quantity") and {1} != set(profile.numbers) <= {1, 10, 100, 1000}
-    if (
-        (shared or is_base)
-        and profile.is_whole
-        and "per" not in guess.columns["minutes_each"].value
-    ):
+    if (shared or is_base) and profile.is_whole and "per" not in guess.mapping(guess.time_column):
         return "If so many pieces are made in one cycle, `minutes_each` needs it as `per`."
     return ""

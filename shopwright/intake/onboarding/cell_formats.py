@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime
+from itertools import islice
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -18,6 +19,8 @@ from shopwright.tables.parsing.times import compact_readings, date_orders
 from shopwright.tables.schema import TABLES, Column, Kind, key
 
 MOST_SHIFTS = 6
+MOST_FACTOR = 5
+"""A larger efficiency is in per cent."""
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ZONES = {"utc": "UTC", "gmt": "UTC", "cet": "Europe/Berlin", "mez": "Europe/Berlin"}
 _CHANGING = ("Europe/Berlin", "Europe/London", "Europe/Helsinki", "America/New_York")
@@ -35,6 +38,13 @@ def column_mapping(column: Column, profile: Profile) -> tuple[dict[str, Any], st
     if column.kind is Kind.TIME:
         keys, doubt = _time(profile)
         return how | keys, doubt
+    if column.name == "skills":
+        marks = (mark for mark in ",;|/" if any(mark in text for text in profile.texts))
+        return how | {"separator": mark for mark in islice(marks, 1)}, ""
+    if column.name == "speed_factor":
+        is_percent = profile.typical > MOST_FACTOR and not any("%" in t for t in profile.texts)
+        doubt = f"Work is taken to last its time divided by {header!r}."
+        return how | ({"unit": "%"} if is_percent else {}), doubt
     if column.kind is Kind.LIST and profile.separator not in ("", "+"):
         doubt = f"{header!r} holds lists. All of a list are taken to be needed at once."
         return how | {"separator": profile.separator}, doubt
@@ -125,6 +135,8 @@ def add_source_formats(guess: Guess, elsewhere: set[str]) -> None:
     columns = [c for c in TABLES[guess.table].columns if c.name in guess.columns]
     mapped = [(column, profiles[guess.header(column.name)]) for column in columns]
     dated = [profile for column, profile in mapped if column.kind is Kind.TIME]
+    cases = (case.get("columns", {}) for case in guess.cases)
+    dated += [profiles[each["expected_end"]["column"]] for each in cases if "expected_end" in each]
     dated += [profiles[guess.keys["shift"].value["date"]]] if "shift" in guess.keys else []
     numbers = [pair for pair in mapped if pair[0].kind in (Kind.WHOLE, Kind.NUMBER, Kind.MINUTES)]
     found = {

@@ -168,7 +168,9 @@ def _suits(table: str, column: Column, profile: Profile) -> float:
 def _of_kind(table: str, column: Column, profile: Profile) -> float:
     numbers, heading = bool(profile.numbers), profile.heading
     uncertain = column.uncertain and any("@" in str(cell) for cell in profile.sample)
-    if heading.unit == "kg":
+    if heading.unit == "kg" and not column.name.startswith("load_"):
+        return 0
+    if column.name == "skills" and numbers:
         return 0
     match column.kind:
         case Kind.WHOLE:

@@ -40,7 +40,7 @@ Tables = Mapping[str, pd.DataFrame]
 def check_against_data(guesses: Sequence[Guess]) -> None:
     """Adds doubts to the guesses, and makes unsure those that the data contradicts."""
     rows = {g: _read(g) for g in guesses if g.table in _CHECKS and not g.missing}
-    rows = {guess: frame for guess, frame in rows.items() if len(frame)}
+    rows = _by_order({guess: frame for guess, frame in rows.items() if len(frame)})
     tables = {
         table: pd.concat(frame for guess, frame in rows.items() if guess.table == table)
         for table in {guess.table for guess in rows}
@@ -48,6 +48,24 @@ def check_against_data(guesses: Sequence[Guess]) -> None:
     for guess, frame in rows.items():
         for check in _CHECKS[guess.table]:
             check(guess, frame, tables)
+
+
+def _by_order(rows: dict[Guess, pd.DataFrame]) -> dict[Guess, pd.DataFrame]:
+    """With each order that has operations of its own as a product, and their times as a piece's."""
+    own = {name for frame in rows.values() for name in frame.get("for_order", ()) if name}
+    books = [frame for guess, frame in rows.items() if guess.table == "orders"]
+    pieces = {o: q for book in books for o, q in zip(book["order"], book["quantity"], strict=True)}
+
+    def turned(frame: pd.DataFrame) -> pd.DataFrame:
+        orders = frame.get("for_order", frame.get("order"))
+        if orders is None or "product" not in frame:
+            return frame
+        if "minutes_total" in frame:
+            each = frame["minutes_total"] / orders.map(pieces).where(lambda count: count > 0)
+            frame = frame.assign(minutes_each=each.fillna(frame["minutes_each"]))
+        return frame.assign(product=orders.where(orders.isin(own), frame["product"]))
+
+    return {guess: turned(frame) for guess, frame in rows.items()} if own else rows
 
 
 def _read(guess: Guess) -> pd.DataFrame:
@@ -87,7 +105,7 @@ def _hours_make_sense(guess: Guess, rates: pd.DataFrame, tables: Tables) -> None
     """The orders' work must be neither years on one machine, nor a minute an order."""
     if "orders" not in tables:
         return
-    orders, header = tables["orders"], guess.header("minutes_each")
+    orders, header = tables["orders"], guess.header(guess.time_column)
     pieces = orders["open_quantity" if "open_quantity" in orders else "quantity"]
     ways = rates.groupby(_step_key(rates), dropna=False)["machine"].transform("size")
     work = rates.assign(share=rates["minutes_each"] / ways).merge(
@@ -107,13 +125,13 @@ def _hours_make_sense(guess: Guess, rates: pd.DataFrame, tables: Tables) -> None
         guess.contradict(
             f"So read, {load.idxmax()} has {load.max() / 60:,.0f} hours of work. {header!r} may be "
             "in a smaller unit, or the time of several pieces or of a whole lot.",
-            "minutes_each",
+            guess.time_column,
         )
     elif typical < SHORTEST_ORDER:
         guess.contradict(
             f"So read, a typical order is {typical * 60:.0f} seconds of work. {header!r} may be in "
             "a larger unit, or the quantities in thousands.",
-            "minutes_each",
+            guess.time_column,
         )
 
 
@@ -145,7 +163,8 @@ def _rows_are_alternatives(guess: Guess, rates: pd.DataFrame, _: Tables) -> None
 
 def _step_has_one_operation(guess: Guess, _rates: pd.DataFrame, _: Tables) -> None:
     """Rows of one step that name different operations are no alternatives."""
-    step = [guess.profile(name) for name in ("product", "step") if name in guess.columns]
+    owner = "for_order" if "for_order" in guess.columns else "product"
+    step = [guess.profile(name) for name in (owner, "step") if name in guess.columns]
     for profile in guess.export.profiles.values():
         if profile.heading.has("step") and not profile.numbers and varies_within(profile, *step):
             guess.contradict(
@@ -190,11 +209,12 @@ def _rates_agree_with_log(guess: Guess, rates: pd.DataFrame, tables: Tables) -> 
     logged = runs.assign(logged=(runs["end"] - runs["start"]) / runs["good"])
     both = rates[rates["minutes_each"] > 0].merge(logged, on=["product", "machine"])
     factor = (both["logged"] / both["minutes_each"]).median() if len(both) else 1
+    time = guess.time_column
     if factor > RATE_FACTOR or factor < 1 / RATE_FACTOR:
         guess.contradict(
-            f"The log's pieces take {factor:.2g} times as long as {guess.header('minutes_each')!r} "
+            f"The log's pieces take {factor:.2g} times as long as {guess.header(time)!r} "
             "says. Its unit may be wrong, or it may be the time of several pieces.",
-            "minutes_each",
+            time,
         )
 
 
@@ -222,7 +242,7 @@ def _shifts_are_open_time(guess: Guess, shifts: pd.DataFrame, _: Tables) -> None
                 guess.contradict(
                     f"Its row for {_clock(inner)} lies within that for {_clock(outer)}. All rows "
                     f"are read as working time, but some may be breaks or holidays{hint}. Leave "
-                    "those out with `where`, split a shift at its break, and give holidays as "
+                    "those out with `where`, give a break as `break_start`, and holidays as "
                     "`downtime`."
                 )
                 return

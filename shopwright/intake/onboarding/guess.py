@@ -12,7 +12,7 @@ SURE, LIKELY = 0.85, 0.6
 """The least confidence for each grade."""
 DOUBTED, CONTRADICTED = 0.8, 0.5
 """The most confidence in a guess with an open question, and in one that the data speaks against."""
-_OPERANDS = ("column", "minus", "per", "time", "unit_from")
+_OPERANDS = ("column", "add", "minus", "per", "time", "unit_from")
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,15 @@ class Guess:
     """Whether a source already gives these rows, so that only the planner can choose it."""
     rivals: list[Export] = field(default_factory=list)
     """The exports that resemble the table too, and are left unused for this one."""
+    settled: set[str] = field(default_factory=set)
+    """The headers that it leaves over, but that are accounted for and need no question."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """Keys for plan.yaml."""
+    order_quantity: str = ""
+    """Of orders' own operations: the header of the order's whole quantity, if it is at hand."""
+
+    def mapping(self, column: str) -> dict[str, Any]:
+        return self.columns[column].value
 
     def header(self, column: str) -> str:
         return self.columns[column].value["column"]
@@ -61,10 +70,29 @@ class Guess:
         if choice := self.columns.get(column):
             self.columns[column] = replace(choice, confidence=min(choice.confidence, CONTRADICTED))
 
+    def add_case(
+        self, where: dict[str, Any], case: dict[str, Any], reason: str, doubt: str = ""
+    ) -> None:
+        """Gives some rows other `columns` or `constants`."""
+        former = self.keys.get("cases", Choice([], ""))
+        reasons = "; ".join(filter(None, (former.reason, reason)))
+        self.keys["cases"] = Choice([*former.value, {"where": where} | case], reasons, 0.9)
+        self.doubts += filter(None, [doubt])
+
+    @property
+    def cases(self) -> list[dict[str, Any]]:
+        return self.keys["cases"].value if "cases" in self.keys else []
+
+    @property
+    def time_column(self) -> str:
+        """The column that holds the time of a rate."""
+        return "minutes_total" if "minutes_total" in self.columns else "minutes_each"
+
     @property
     def given(self) -> set[str]:
-        """The columns of the table that it fills."""
-        return {*self.columns, *self.constants}
+        """The columns of the table that it fills, in any of its rows."""
+        parts = (case.get(part, ()) for case in self.cases for part in ("columns", "constants"))
+        return {*self.columns, *self.constants}.union(*parts)
 
     @property
     def missing(self) -> list[str]:
@@ -75,23 +103,30 @@ class Guess:
     def unsure_columns(self) -> list[str]:
         """The required columns whose grade is unsure."""
         required = {column.name for column in TABLES[self.table].columns if column.required}
+        required.add("minutes_total")
         return [n for n, each in self.columns.items() if n in required and each.confidence < LIKELY]
 
     @property
     def source(self) -> dict[str, Any]:
         """The source as it is written in sources.yaml."""
         reading = self.export.reading
-        source = reading | {name: each.value for name, each in self.keys.items()}
+        source = reading | {n: each.value for n, each in self.keys.items() if n != "cases"}
         if "where" in reading:
             source["where"] = reading["where"] | source["where"]
         for name, choices in (("columns", self.columns), ("constants", self.constants)):
             if choices:
                 source[name] = {column: each.value for column, each in choices.items()}
+        source |= {"cases": self.cases} if self.cases else {}
         return source | ({"ignore": rest} if (rest := self._unused(source)) else {})
 
     @property
     def left_over(self) -> list[str]:
         return self.source.get("ignore", [])
+
+    @property
+    def spare(self) -> list[Profile]:
+        """The columns that are left over, and not yet accounted for."""
+        return [self.export.profiles[h] for h in self.left_over if h not in self.settled]
 
     @property
     def questions(self) -> list[str]:
@@ -108,13 +143,16 @@ def missing_columns(table: str, given: Collection[str], *, has_shift: bool) -> l
     """The required columns of a table that neither the given ones nor a `shift` supply."""
     supplied = {*given, *(("start", "end") if has_shift else ())}
     supplied |= {"quantity"} if "open_quantity" in given else set()
+    supplied |= {"product"} if "for_order" in given else set()
+    supplied |= {"minutes_each"} if "minutes_total" in given else set()
     return [c.name for c in TABLES[table].columns if c.required and c.name not in supplied]
 
 
 def used_headers(source: dict[str, Any]) -> list[str]:
-    """The headers that a source's columns, shift and filter name."""
+    """The headers that a source's columns, shift, filter and cases name."""
     shift = source.get("shift", {})
     named = [how.get(name) for how in source.get("columns", {}).values() for name in _OPERANDS]
+    named += [header for case in source.get("cases", ()) for header in used_headers(case)]
     return list(
         filter(None, [*named, shift.get("date"), shift.get("number"), *source.get("where", ())])
     )

@@ -16,8 +16,11 @@ from shopwright.intake.onboarding.cross_references import (
 )
 from shopwright.intake.onboarding.data_checks import check_against_data
 from shopwright.intake.onboarding.exports import Export
-from shopwright.intake.onboarding.guess import CONTRADICTED, DOUBTED, LIKELY, Guess
+from shopwright.intake.onboarding.guess import CONTRADICTED, DOUBTED, LIKELY, Guess, used_headers
+from shopwright.intake.onboarding.operator_links import link_operators
+from shopwright.intake.onboarding.order_details import add_order_details
 from shopwright.intake.onboarding.order_routings import guess_order_routings
+from shopwright.intake.onboarding.questions import Interview
 from shopwright.intake.onboarding.sheet_samples import Part
 from shopwright.intake.onboarding.table_choice import (
     best_table,
@@ -27,28 +30,36 @@ from shopwright.intake.onboarding.table_choice import (
     with_named_steps,
 )
 from shopwright.intake.onboarding.table_scores import ROUTING, Scored, repeated_share, score_table
+from shopwright.intake.onboarding.work_centres import link_machines
+from shopwright.intake.onboarding.work_under_way import link_work_under_way
 from shopwright.tables.schema import TABLES
 
 FAINT = 0.45
 """With less confidence, an export is not even said to resemble a table."""
 MOST_JOINS, MOST_SHAPES = 2, 20
 _NAMES = ("order", "product", "machine", "tool")
+_LISTED_IN = {"tools": "tools", "calendar": "shifts", "operator_skill": "operators"}
+"""The columns whose names must stand in another table."""
 _LOGS = ("runs", "power", "tariff")
 
 
 def guess_tables(
-    exports: Sequence[Export], present: Collection[str] = (), in_use: Collection[Part] = ()
+    exports: Sequence[Export],
+    present: Collection[str] = (),
+    in_use: Collection[Part] = (),
+    interview: Interview | None = None,
 ) -> list[Guess]:
     """A guess for each export that resembles a table, and more where one holds several tables.
 
     A guess that still has `missing` columns cannot be used. `present` names the tables that the
-    plant has from elsewhere, and `in_use` the sheets that its sources read.
+    plant has from elsewhere, and `in_use` the sheets that its sources read. The `interview` is
+    asked what the files cannot tell.
     """
-    known = identifiers(exports)
+    known, interview = identifiers(exports), interview or Interview()
     best = [choose_table(export, exports, known) for export in exports]
     guesses = _usable(best)
     rates = [guess for guess in guesses if guess.table in (*RATES, "runs")]
-    own = guess_order_routings(exports, known, rates)
+    own = guess_order_routings(exports, known, rates, interview)
     taken = {guess.export.parts for guess in own}
     guesses = own + [guess for guess in guesses if guess.export.parts not in taken]
 
@@ -69,12 +80,17 @@ def guess_tables(
     guesses += [] if has("tools") else _implied(guesses, "tools", "tools", known)
     if has("shifts") and not has("machines"):
         guesses += _implied(guesses, "machine", "machines", known)
-    for column, table in (("tools", "tools"), ("calendar", "shifts")):
+    for column, table in _LISTED_IN.items():
         for guess in (guess for guess in guesses if column in guess.columns and not has(table)):
             header = guess.columns.pop(column).value["column"]
             guess.doubts.append(f"{header!r} is not used, since no file lists the {table}.")
     link_calendars(guesses)
     link_changeovers(guesses)
+    link_operators(guesses)
+    link_machines(guesses, known, interview)
+    link_work_under_way(guesses)
+    for book in (guess for guess in guesses if guess.table == "orders"):
+        add_order_details(book, interview)
     taken = {guess.export.parts for guess in guesses}
     partial = (each.guess for each in best if each.guess.missing and each.guess.confidence >= FAINT)
     guesses += [guess for guess in partial if guess.export.parts not in taken]
@@ -155,6 +171,8 @@ def _implied(guesses: list[Guess], column: str, table: str, known: Known) -> lis
 def _finish(guesses: Sequence[Guess], exports: Sequence[Export]) -> None:
     """Adds the formats and the doubts. A guess with an open question is no longer sure."""
     for guess in guesses:
+        twins = (other for other in guesses if other.export is guess.export)
+        guess.settled.update(header for other in twins for header in used_headers(other.source))
         guess.doubts += caveats(guess)
         others = (export for export in exports if export.parts != guess.export.parts)
         orders = proved_date_orders(p for each in others for p in each.profiles.values())

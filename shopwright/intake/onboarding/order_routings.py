@@ -1,8 +1,4 @@
-"""Reads the operations of single orders as routings, with their progress.
-
-Where orders have routes of their own, or times for their whole quantity, an order's name serves as
-its product. No order is then given the operations of another.
-"""
+"""Reads the operations of single orders as routings with `for_order`, and their progress."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,9 +10,11 @@ from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import LIKELY, Choice, Guess
 from shopwright.intake.onboarding.operation_lists import OperationList, operation_lists
 from shopwright.intake.onboarding.profiles import Profile, number_of
+from shopwright.intake.onboarding.questions import Interview, Question
 from shopwright.intake.onboarding.row_patterns import growth_with
 from shopwright.intake.onboarding.table_choice import reshaped
-from shopwright.intake.onboarding.table_scores import Scored, score_table
+from shopwright.intake.onboarding.table_scores import score_table
+from shopwright.intake.onboarding.work_under_way import guess_progress
 from shopwright.model.goal import MINUTES_IN
 from shopwright.model.wording import listed
 from shopwright.tables.parsing.cells import as_text
@@ -24,14 +22,14 @@ from shopwright.tables.schema import key
 
 SHORTEST_LOT, LONGEST_LOT = 15, 40 * 60
 """The minutes of a typical lot's operation, for where nothing else tells a lot's from a piece's."""
-OWN_ROUTE = "each order has operations of its own"
+NO_PRODUCTS = "no column surely names the products"
 _GROWS = "since it grows with the quantity"
 ENOUGH_ROWS = 6
 """From so many rows, the times of different parts on one machine are evidence too."""
 
 
 def guess_order_routings(
-    exports: Sequence[Export], known: Known, rates: Sequence[Guess]
+    exports: Sequence[Export], known: Known, rates: Sequence[Guess], interview: Interview
 ) -> list[Guess]:
     """The orders, routings and progress of a list of orders' operations, or nothing.
 
@@ -40,23 +38,27 @@ def guess_order_routings(
     for found in operation_lists(exports, known):
         has_others = any(guess.export.parts != found.rows.parts for guess in rates)
         has_routes = found.rows.profiles[found.order].unique < 1
-        if (has_routes or not has_others) and (guesses := _guesses(found, has_routes, known)):
-            if guesses[0].columns["product"].reason == OWN_ROUTE:
-                _link_logs([guess for guess in rates if guess.table == "runs"])
+        if has_others and not has_routes:
+            continue
+        if guesses := _guesses(found, has_routes, known, interview):
+            if "for_order" in guesses[1].columns:
+                _link_logs([guess for guess in rates if guess.table == "runs"], guesses[0])
             return guesses
     return []
 
 
-def _link_logs(logs: Sequence[Guess]) -> None:
+def _link_logs(logs: Sequence[Guess], book: Guess) -> None:
     """A log counts towards an order only if it names the same product."""
     for log in logs:
-        if "order" in log.columns:
-            _name_products_by_order(log, log.header("order"))
-        else:
+        if "order" not in log.columns:
             log.doubts.append("It names no orders, so it cannot count towards their operations.")
+        elif not _has_products(book):
+            log.columns["product"] = Choice(log.mapping("order"), "as in the order book")
 
 
-def _guesses(found: OperationList, has_routes: bool, known: Known) -> list[Guess]:
+def _guesses(
+    found: OperationList, has_routes: bool, known: Known, interview: Interview
+) -> list[Guess]:
     rows, book = found.rows, found.book
     barred = {(name, found.order) for name in ("step", "product", "machine")}
     step = score_table("routings", rows, known, barred).matches.get("step")
@@ -77,18 +79,11 @@ def _guesses(found: OperationList, has_routes: bool, known: Known) -> list[Guess
             return []
         pooled = reshaped(score_table("routings", rows, known, barred), (), known).guess
         return [book, pooled]
-    if evidence:
-        _divide_by_quantity(routings, book, evidence)
-    _name_products_by_order(routings, found.order)
-    _name_products_by_order(book, book.header("order"))
+    _settle_times(routings, book, evidence, interview)
+    _give_to_orders(routings, found.order, book)
     routings.reason = "it has a machine and a time for each operation of an order"
-    routings.doubts.append(
-        "These are the operations of single orders, and each order gets its own route. For that, "
-        f"`product` is the order's name: {found.order!r} here, and "
-        f"{book.header('order')!r} in the order book."
-    )
     counts_from_zero = has_routes and "quantity" in book.columns
-    return [book, routings, *(_progress(scored, found.order) if counts_from_zero else ())]
+    return [book, routings, *(guess_progress(routings, scored.matches) if counts_from_zero else ())]
 
 
 def _joined_to_book(rows: Export, order: str, book: Guess) -> Export:
@@ -114,8 +109,7 @@ def _evidence_of_lots(routings: Guess, book: Guess) -> str:
     """Why the times are those of whole orders. Empty if they are those of pieces."""
     how, time = routings.columns["minutes_each"].value, routings.profile("minutes_each")
     quantity = _from_book(routings, book, "quantity", "open_quantity")
-    per_piece = time.heading.has("each", "cycle", "rate") or "per" in how
-    if per_piece or not quantity or not time.numbers:
+    if _is_per_piece(routings) or not quantity:
         return ""
     if time.heading.has("left", "total"):
         return "as its header says"
@@ -133,20 +127,39 @@ def _evidence_of_lots(routings: Guess, book: Guess) -> str:
     return f"or a typical one would be {minutes / 60:,.0f} hours" if minutes > LONGEST_LOT else ""
 
 
-def _divide_by_quantity(routings: Guess, book: Guess, evidence: str) -> None:
+def _settle_times(routings: Guess, book: Guess, evidence: str, interview: Interview) -> None:
+    """Makes the times those of whole orders, if the evidence or the planner says so."""
     time, choice = routings.profile("minutes_each"), routings.columns["minutes_each"]
-    columns = ["quantity", "open_quantity"]
-    if time.heading.has("left"):  # What is done has been taken off these times already.
-        columns.reverse()
-        book.columns.pop("done", None)
-    quantity = _from_book(routings, book, *columns)
-    how = choice.value | ({"per": quantity.header} if quantity else {})
-    doubt = f"{time.header!r} is taken as the time of the order's whole quantity, {evidence}."
-    if not time.heading.unit and "unit_from" not in how:
-        doubt += f" It states no unit, and is read as {how.get('unit', 'min')}."
-    if time.filled < 1:
-        how, doubt = how | {"default": "0"}, f"{doubt} An empty cell is read as 0."
-    routings.columns["minutes_each"] = replace(choice, value=how, doubt=doubt)
+    whole = _from_book(routings, book, "quantity")
+    if _is_per_piece(routings) or not (whole or _from_book(routings, book, "open_quantity")):
+        return
+    options = {"order": "the whole order", "piece": "one piece"}
+    text = f"Is {time.header!r} the time of the whole order, or of one piece?"
+    text += f" It looks like the order's, {evidence}." if evidence else ""
+    answer, doubt = interview.ask(
+        Question("times", text, "order" if evidence else "piece", options)
+    )
+    how = choice.value
+    if not time.heading.unit and "unit" in how:
+        doubt = f"{doubt} {time.header!r} states no unit. It is read as {how['unit']}.".strip()
+    if choice.confidence < LIKELY:
+        doubt = f"{time.header!r} may not be the time of the work. {doubt}".strip()
+    how = how | ({"default": "0"} if time.filled < 1 and answer == "order" else {})
+    name, is_net = "minutes_each", time.heading.has("left")
+    if answer == "order" and whole and not is_net:
+        name = "minutes_total"
+    elif answer == "order" and (pieces := _from_book(routings, book, "open_quantity", "quantity")):
+        how |= {"per": pieces.header}
+        if is_net:  # What is done has been taken off these times already.
+            book.columns.pop("done", None)
+    del routings.columns["minutes_each"]
+    routings.columns[name] = replace(choice, value=how, doubt=doubt)
+
+
+def _is_per_piece(routings: Guess) -> bool:
+    time = routings.profile("minutes_each")
+    is_said = time.heading.has("each", "cycle", "rate") or "per" in routings.mapping("minutes_each")
+    return is_said or not time.numbers
 
 
 def _agrees_by_product(routings: Guess, found: OperationList) -> bool:
@@ -162,25 +175,27 @@ def _agrees_by_product(routings: Guess, found: OperationList) -> bool:
     return len(distinct) == len({product for product, _ in routes})
 
 
-def _name_products_by_order(guess: Guess, order: str) -> None:
-    others = {name: choice for name, choice in guess.columns.items() if name != "product"}
-    own = Choice({"column": order}, OWN_ROUTE)
-    guess.columns = {"product": own} | others
-    guess.confidence = max(guess.confidence, LIKELY)
+def _give_to_orders(routings: Guess, order: str, book: Guess) -> None:
+    """Each row is for its order, and has that order's product."""
+    if _is_nameless(book):
+        book.columns["product"] = Choice(book.mapping("order"), NO_PRODUCTS)
+    product = _from_book(routings, book, "product") if _has_products(book) else None
+    quantity = _from_book(routings, book, "quantity")
+    routings.order_quantity = quantity.header if quantity else ""
+    routings.columns.pop("product", None)
+    routings.columns = {
+        "for_order": Choice({"column": order}, "each order has operations of its own"),
+        "product": Choice({"column": product.header if product else order}, "as in the order book"),
+    } | routings.columns
+    for guess in (book, routings):
+        guess.confidence = max(guess.confidence, LIKELY)
 
 
-def _progress(scored: Scored, order: str) -> list[Guess]:
-    routings, done = scored.guess, scored.matches.get("done")
-    if not done or done.confidence < LIKELY or "step" not in routings.columns:
-        return []
-    if routings.profile("minutes_each").heading.has("left"):
-        return []
-    columns = {
-        "order": Choice({"column": order}, "as in the routings"),
-        "step": routings.columns["step"],
-        "done": Choice(
-            {"column": done.profile.header, "default": "0"}, done.reason, done.confidence
-        ),
-    }
-    reason = "it has the pieces that each operation has made"
-    return [Guess("progress", routings.export, done.confidence, reason, columns)]
+def _is_nameless(book: Guess) -> bool:
+    """Whether some orders have no product that can be relied on."""
+    is_sure = "product" in book.columns and book.columns["product"].confidence >= LIKELY
+    return not is_sure or book.profile("product").filled < 1
+
+
+def _has_products(book: Guess) -> bool:
+    return book.columns["product"].reason != NO_PRODUCTS

@@ -17,6 +17,7 @@ from shopwright.intake.onboarding.yaml_edits import (
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.notations import read_yaml, yaml_file_text
 from shopwright.tables.layout import locate
+from shopwright.tables.settings import stated
 
 PREAMBLE = """\
 # How this plant's own files map onto the tables. It was drafted from their headers and cells.
@@ -54,13 +55,17 @@ def edit_source(
 
 
 def put_guesses(plant: Path, guesses: list[Guess]) -> None:
-    """Adds a source for each guess, with its reasons and doubts as comments."""
+    """Adds a source for each guess, with its reasons and doubts as comments, and its settings."""
     path = document(plant, "sources")
     text = _read(path) or PREAMBLE
     for table in dict.fromkeys(guess.table for guess in guesses):
         entries = ["\n".join(_commented_lines(each)) for each in guesses if each.table == table]
         text = with_entries(text, table, None, entries)
     _write(path, text)
+    written = stated(plant)
+    settings = {n: v for guess in guesses for n, v in guess.settings.items() if n not in written}
+    if settings:
+        put_settings(plant, settings, "guess: columns of the order book, for the board and lists")
 
 
 def put_settings(plant: Path, values: Mapping[str, Any], note: str = "") -> None:
@@ -110,8 +115,12 @@ def _lines(source: dict[str, Any], marks: Mapping[tuple[str, ...], Choice]) -> I
             yield f"{name}:"
             for column, how in value.items():
                 yield from line((name, column), how)
-        elif name == "join":
-            yield from ["join:", *(f"  - {inline(each)}" for each in as_list(value))]
+        elif name in ("join", "cases"):
+            mark = marks.get((name,))
+            yield f"{name}:" + (
+                f"  {comment(f'guess ({mark.grade}): {mark.reason}')}" if mark else ""
+            )
+            yield from (f"  - {inline(each)}" for each in as_list(value))
         elif name == "select" and " ".join(value.split()) == value and value.isprintable():
             folded = wrap(value, 92, break_long_words=False, break_on_hyphens=False)
             yield from ["select: >-", *(f"  {each}" for each in folded)]

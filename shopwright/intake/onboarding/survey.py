@@ -1,6 +1,7 @@
 """What a plant's files are used for already, and what is guessed of the rest."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -9,6 +10,7 @@ from shopwright.intake.onboarding.exports import Export, raw_files, read_exports
 from shopwright.intake.onboarding.file_uses import Use, file_uses
 from shopwright.intake.onboarding.guess import Guess
 from shopwright.intake.onboarding.guesser import guess_columns, guess_tables
+from shopwright.intake.onboarding.questions import Interview, Question
 from shopwright.intake.onboarding.sheet_samples import Part
 from shopwright.intake.onboarding.successors import Successor, successors
 from shopwright.model import BadInput
@@ -32,6 +34,8 @@ class Survey:
     guesses: list[Guess]
     """For unused exports, and for tables that a used one holds too."""
     unread: dict[str, str]
+    questions: list[Question]
+    """Those that bear on the guesses, and have no answer."""
 
     def guess(self, file: str, sheet: str, table: str | None) -> Guess:
         """What the sheet is as this table, or else as the likeliest."""
@@ -65,14 +69,14 @@ def files_stamp(plant: Path) -> tuple:
     return time.time() // RECENT_SECONDS, *((p, s.st_size, s.st_mtime_ns) for p, s in files)
 
 
-def survey(plant: Path) -> Survey:
-    """Raises `BadInput` for a fault in sources.yaml."""
-    return _survey(plant, files_stamp(plant))
+def survey(plant: Path, answers: Mapping[str, str] | None = None) -> Survey:
+    """Raises `BadInput` for a fault in sources.yaml, or an answer that is none."""
+    return _survey(plant, files_stamp(plant), tuple((answers or {}).items()))
 
 
 @lru_cache(maxsize=1)
-def _survey(plant: Path, _stamp: tuple) -> Survey:
-    uses, following = file_uses(plant), successors(plant)
+def _survey(plant: Path, _stamp: tuple, answers: tuple[tuple[str, str], ...]) -> Survey:
+    uses, following, interview = file_uses(plant), successors(plant), Interview(dict(answers))
 
     def is_used(part: Part) -> bool:
         return any(use.reads(part) for use in uses)
@@ -90,11 +94,14 @@ def _survey(plant: Path, _stamp: tuple) -> Survey:
     in_use = {part for export in others for part in export.parts if is_used(part)}
     guesses = [
         guess
-        for guess in guess_tables(others, {use.table for use in uses}, in_use)
+        for guess in guess_tables(others, {use.table for use in uses}, in_use, interview)
         if guess.export.parts[0] not in in_use or (guess.table in wanted and not guess.missing)
     ]
     unused = [export for export in others if export.parts[0] not in in_use]
-    return Survey(uses, following, exports, unused, guesses, unread)
+    interview.refuse_strays()
+    doubts = " ".join(doubt for guess in guesses for doubt in guess.questions)
+    questions = [question for question in interview.unanswered if question.doubt in doubts]
+    return Survey(uses, following, exports, unused, guesses, unread, questions)
 
 
 def _wanted(uses: list[Use]) -> set[str]:

@@ -105,6 +105,9 @@ def _is_misfit(guess: Guess, named: bool) -> bool:
             return "order" in guess.columns and not (
                 repeated_share(guess, "order") or counted or named
             )
+        case "operators":  # A list of machines may name who runs each.
+            skilled = "skills" in guess.columns and guess.profile("skills").heading.has("skill")
+            return not (named or skilled)
         case "power" if "time" in guess.columns:
             timed = guess.profile("time").is_timed
             return not (timed or "time" in guess.columns["time"].value)

@@ -1,5 +1,6 @@
 """The words and roles of `templates/`, read once."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
@@ -79,7 +80,25 @@ def kind_of(cell: str) -> str | None:
 
 def is_open(status: str) -> bool:
     """Whether a status plainly says that its row is still to be worked on."""
-    return not set(status.split()).isdisjoint(_template("roles.yaml")["open"].split())
+    words = _template("roles.yaml")["open"].split()
+    return is_started(status) or not set(status.split()).isdisjoint(words)
+
+
+def is_started(status: str) -> bool:
+    """Whether a status says that work on its row has begun: `In progress`, but not `Not started`."""
+    words, template = set(re.findall(r"\w+", status)), _template("roles.yaml")
+    return bool(words & set(template["started"].split())) and not words & {
+        "not",
+        "nicht",
+        "non",
+        "no",
+    }
+
+
+def urgency(priority: str) -> int:
+    """1 for a word such as `low`, 2 for `normal`, and so on. 0 for any other."""
+    ranks = enumerate(_template("roles.yaml")["priorities"], 1)
+    return next((rank for rank, words in ranks if priority in words.split()), 0)
 
 
 def is_worked(note: str) -> bool:

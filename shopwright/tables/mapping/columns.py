@@ -13,13 +13,14 @@ _OUR_WORDS = {key(column.name) for table in TABLES.values() for column in table.
 
 def used_headers(mappings: Iterable[Mapping]) -> list[str]:
     """The columns of the plant's files that the mappings read."""
-    parts = ((how.column, how.minus, how.per, how.time, how.unit_from) for how in mappings)
+    parts = ((how.column, how.add, how.minus, how.per, how.time, how.unit_from) for how in mappings)
     return [name for names in parts for name in names if name]
 
 
 def named_headers(source: Source) -> list[str]:
     """The columns of the plant's files that the source names."""
-    headers = used_headers(source.columns.values())
+    headers = used_headers(how for _, how in source.all_mappings)
+    headers += [header for case in source.cases for header in case.where]
     if source.shift:
         headers += [source.shift.date, source.shift.number, *source.shift.share_by]
     headers += [*source.fill_down, *source.where, *source.split]
@@ -75,7 +76,7 @@ def resolve(table: Table, source: Source, sheet: Sheet) -> dict[str, Mapping]:
         meant = None if key(header) in _OUR_WORDS else misspelt(header, absent)
         if meant and _is_ours(table, header, columns[meant]):
             raise BadInput(f"{sheet.name}: {question(table, header, meant)}")
-    for header in used_headers(mappings.values()):
+    for header in used_headers([*mappings.values(), *(how for _, how in source.all_mappings)]):
         sheet.require(header)
     return mappings
 

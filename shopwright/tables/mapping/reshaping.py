@@ -21,8 +21,20 @@ _FIGURE = Column("where", Kind.NUMBER)
 def narrow(sheet: Sheet, how: Input, decimal: str | None = None) -> Sheet:
     """The rows that meet `where`, with a row for each item of the lists named in `split`."""
     sheet = filled_down(sheet, how.fill_down)
+    cells = sheet.cells.loc[rows_where(sheet, how.where, decimal)]
+    for header, mark in how.split.items():
+        sheet.require(header, "Correct `split` in sources.yaml.")
+        items = [_items(cell, mark) for cell in cells[key(header)]]
+        check_rows(sheet.name, sum(map(len, items)), len(sheet.headers))
+        lists = pd.Series(items, index=cells.index, dtype=object)
+        cells = cells.assign(**{key(header): lists}).explode(key(header))
+    return replace(sheet, cells=cells.reset_index(drop=True))
+
+
+def rows_where(sheet: Sheet, where: dict[str, Condition], decimal: str | None) -> pd.Index:
+    """The index of the rows that meet all the conditions."""
     cells = sheet.cells
-    for header, condition in how.where.items():
+    for header, condition in where.items():
         sheet.require(header, "Correct `where` in sources.yaml.")
         meets = partial(_meets, condition, _numbers(sheet, header, decimal))
         kept = {}
@@ -33,13 +45,7 @@ def narrow(sheet: Sheet, how: Input, decimal: str | None = None) -> Sheet:
                 place = sheet.place(cast(int, index), header)
                 raise BadInput(f"{place}: {cell!r} {doubt} {doubt.setting}") from None
         cells = cells.loc[[kept[cell] for cell in cells[key(header)]]]
-    for header, mark in how.split.items():
-        sheet.require(header, "Correct `split` in sources.yaml.")
-        items = [_items(cell, mark) for cell in cells[key(header)]]
-        check_rows(sheet.name, sum(map(len, items)), len(sheet.headers))
-        lists = pd.Series(items, index=cells.index, dtype=object)
-        cells = cells.assign(**{key(header): lists}).explode(key(header))
-    return replace(sheet, cells=cells.reset_index(drop=True))
+    return cells.index
 
 
 def filled_down(sheet: Sheet, headers: Iterable[str]) -> Sheet:

@@ -9,7 +9,7 @@ Each key is a table, and holds one `Source` or a list of them:
       columns: {machine: machineNo, product: itemCode, good: itemGoodQuantity}
 
 A source is read, filled down, filtered (`where`), split, joined, and then mapped (`columns`,
-`constants`, `shift`). A column that already bears a table's name for it needs no mapping.
+`constants`, `cases`, `shift`). A column that bears a table's name for it needs no mapping.
 """
 
 import re
@@ -146,6 +146,8 @@ class Mapping(Document):
     """Such as `s`, `h`, `pieces/h`, `W`, `Wh`, `EUR/MWh`, `%`; for a time also `excel`, `unix`."""
     unit_from: str | None = None
     """A column with each row's unit, for a length of time. `unit` serves where it is empty."""
+    add: str | None = None
+    """A column to add, in the same unit: a setup's hours to those of a load."""
     minus: str | None = None
     """A column to subtract: all pieces less the good ones."""
     per: str | None = None
@@ -183,6 +185,20 @@ class Mapping(Document):
         return plus
 
 
+class Case(Document):
+    """For the rows that meet `where`, other origins of some of a table's columns."""
+
+    where: dict[str, Condition] = Field(min_length=1)
+    columns: dict[str, Mapping] = Field(default_factory=dict)
+    constants: dict[str, str] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _has_an_effect(self) -> Self:
+        if not (self.columns or self.constants) or self.columns.keys() & self.constants.keys():
+            raise ValueError("Give `columns` or `constants`, and each column in only one of them.")
+        return self
+
+
 class ShiftNumbers(Document):
     """Makes `start` and `end` from a date and a shift.
 
@@ -214,6 +230,8 @@ class Source(Input):
     join: Several[Join] = ()
     columns: dict[str, Mapping] = Field(default_factory=dict)
     constants: dict[str, str] = Field(default_factory=dict)
+    cases: Several[Case] = ()
+    """For a row and a column, the first that fits outranks `columns` and `constants`."""
     shift: ShiftNumbers | None = None
     ignore: Several[str] = ()
     """Columns of the file that only look like the table's."""
@@ -229,6 +247,16 @@ class Source(Input):
     @property
     def all_inputs(self) -> tuple[Input, ...]:
         return (self, *self.inputs.values(), *self.join)
+
+    @property
+    def all_mappings(self) -> list[tuple[str, Mapping]]:
+        """Each mapped column of the table with its mapping, those of the cases included."""
+        return [pair for part in (self, *self.cases) for pair in part.columns.items()]
+
+    @property
+    def given(self) -> set[str]:
+        """The columns of the table that it maps or sets, for any of its rows."""
+        return {name for part in (self, *self.cases) for name in (*part.columns, *part.constants)}
 
     def spelt_as(self, settings: Settings) -> Self:
         """With the plant's `dates` and `decimal`, where it has none of its own."""
@@ -253,12 +281,12 @@ def read_sources(path: Path) -> dict[str, tuple[Source, ...]]:
     for name, table in TABLES.items():
         known = [column.name for column in table.columns]
         for source in sources[name]:
-            for column in (*source.columns, *source.constants):
+            for column in sorted(source.given):
                 if column not in known:
                     fix = suggest(column, known) or f" It has {', '.join(known)}."
                     raise BadInput(f"{path.name}: {name} has no column {column!r}.{fix}")
             lengths = {column.name for column in table.columns if column.kind is Kind.MINUTES}
-            if any(how.unit_from for n, how in source.columns.items() if n not in lengths):
+            if any(how.unit_from for n, how in source.all_mappings if n not in lengths):
                 raise BadInput(f"{path.name}, {name}: `unit_from` serves only lengths of time.")
             if source.shift and name not in ("runs", "downtime"):
                 raise BadInput(f"{path.name}, {name}: `shift` serves only runs and downtime.")

@@ -7,11 +7,13 @@ from math import isclose
 from shopwright.model import Note
 from shopwright.model.calendars import DAY
 from shopwright.model.clock import first_shown
+from shopwright.tables.mapping.breaks import check_breaks
 from shopwright.tables.mapping.values import Mapper
 
 
 def check_shifts(mapper: Mapper) -> None:
     """Shifts take their source's zone, and one that stops at 13:59 runs into that of 14:00."""
+    check_breaks(mapper)
     values = mapper.values
     if zone := mapper.source.zone:
         own = values.get("time_zone") or [""] * len(values["end"])

@@ -1,7 +1,7 @@
 """Turns a sheet's cells into the typed values of a table, and notes the rows that cannot be."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import cache, cached_property, partial
@@ -13,7 +13,8 @@ from shopwright.model.wording import suggest
 from shopwright.tables.formats.sheets import OVERFLOW, Sheet
 from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.non_data_rows import Furniture
-from shopwright.tables.mapping.sources import Mapping, Source
+from shopwright.tables.mapping.reshaping import rows_where
+from shopwright.tables.mapping.sources import Case, Mapping, Source
 from shopwright.tables.parsing.cells import (
     BLANKS,
     FAILURES,
@@ -59,11 +60,10 @@ class Mapper:
             reason = "it has more cells than the header. Put quotes around cells with a separator."
             self.faults[index] = "", reason
         self.values: dict[str, list[Any]] = {}
+        cases = [(set(rows_where(sheet, c.where, source.decimal)), c) for c in source.cases]
         for column in table.columns:
-            if column.name in source.constants:
-                self.values[column.name] = [self._constant(column)] * len(sheet.cells)
-            elif column.name in self.mappings:
-                self.values[column.name] = self._column(column, self.mappings[column.name])
+            if column.name in source.given or column.name in self.mappings:
+                self.values[column.name] = self._by_case(column, cases)
 
     def refuse(self, index: int, column: str, reason: str) -> None:
         """Notes a fault in a column of the table, unless the row has one already."""
@@ -129,9 +129,14 @@ class Mapper:
                 self.faults.setdefault(index, (header, reason))
         return [parsed[cell] for cell in cells]
 
-    def cells(self, column: Column, how: Mapping) -> list[Any]:
-        """A column's cells after the mapping's replacements and arithmetic."""
+    def cells(self, column: Column, how: Mapping, others: Set[int] = frozenset()) -> list[Any]:
+        """A column's cells after the mapping's replacements and arithmetic.
+
+        The rows of `others` have another origin, and are None.
+        """
         cells = self.sheet.column(how.column).tolist()
+        for index in others:
+            cells[index] = None
         if how.pattern or how.values or how.default is not None:
             replacements = {plain(old): new for old, new in how.values.items()}
             cells = self.convert(how.column, partial(_rewrite, how, replacements), cells)
@@ -143,7 +148,7 @@ class Mapper:
                 day and (day + timedelta(minutes=at) if timed and at is not None else day.date())
                 for day, at in zip(days, times, strict=True)
             ]
-        if how.minus or how.per or how.unit_from:
+        if how.add or how.minus or how.per or how.unit_from:
             cells = self._compute(column, how, cells)
         return self._lengths(how, how.unit_from, cells) if how.unit_from else cells
 
@@ -232,13 +237,39 @@ class Mapper:
     @cached_property
     def _date_order(self) -> str | None:
         headers = [header for _, header in self._mapped(Kind.TIME, Kind.DATE)]
+        dated = {c.name for c in self.table.columns if c.kind in (Kind.TIME, Kind.DATE)}
+        headers += [how.column for name, how in self.source.all_mappings if name in dated]
         headers += [self.source.shift.date] if self.source.shift else []
         cells = {cell for header in headers for cell in self.sheet.column(header)}
         return self.source.dates or _only(date_orders(cells))
 
-    def _column(self, column: Column, how: Mapping) -> list[Any]:
+    def _by_case(self, column: Column, cases: Sequence[tuple[set[int], Case]]) -> list[Any]:
+        """Each row's value, from the first case that it meets and that gives the column."""
+        name, size = column.name, len(self.sheet.cells)
+
+        def read(
+            mappings: dict[str, Mapping], constants: dict[str, str], others: Set[int]
+        ) -> list[Any]:
+            if name in constants:
+                return [self._constant(column, constants[name])] * size
+            if name in mappings:
+                return self._column(column, mappings[name], others)
+            return [self._constant(column, "")] * size
+
+        special: dict[int, Any] = {}
+        for rows, case in cases:
+            if name in case.columns or name in case.constants:
+                own = rows - special.keys()
+                values = read(case.columns, case.constants, set(range(size)) - own)
+                special |= {index: values[index] for index in own}
+        values = read(self.mappings, self.source.constants, special.keys())
+        for index, value in special.items():
+            values[index] = value
+        return values
+
+    def _column(self, column: Column, how: Mapping, others: Set[int]) -> list[Any]:
         check_unit(self.table, column, how.unit)
-        cells = self.cells(column, how)
+        cells = self.cells(column, how, others)
         if column.day_end:
             written, cells = cells, self._with_days_settled(column, how, cells)
             self._note_days(column, written, cells)
@@ -249,8 +280,7 @@ class Mapper:
                 self.skipped[index, column.name] = skipped[cell]
         return values
 
-    def _constant(self, column: Column) -> Any:
-        text = self.source.constants[column.name]
+    def _constant(self, column: Column, text: str) -> Any:
         try:
             return self._parser(column, Mapping(column=""), {})(text)
         except ValueError as error:
@@ -288,9 +318,10 @@ class Mapper:
 
         like = replace(OPERAND, kind=Kind.WHOLE) if column.kind is Kind.WHOLE else OPERAND
         numbers = operands(how.column, cells)
-        if how.minus:
-            pairs = zip(numbers, operands(how.minus), strict=True)
-            numbers = [None if number is None else number - (less or 0) for number, less in pairs]
+        for header, sign in ((how.add, 1), (how.minus, -1)):
+            if header:
+                pairs = zip(numbers, operands(header), strict=True)
+                numbers = [None if n is None else n + sign * (other or 0) for n, other in pairs]
         for index, divisor in enumerate(operands(how.per) if how.per else ()):
             if numbers[index] is not None and not divisor:
                 reason = "it is empty or 0, so nothing can be divided by it. Fill it in."

@@ -9,6 +9,7 @@ from shopwright.apps.web.data.journal import Entry
 from shopwright.apps.web.errors import Missing
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import Guess, grade
+from shopwright.intake.onboarding.questions import besides
 from shopwright.intake.onboarding.sources_file import put_guesses
 from shopwright.intake.onboarding.succession import use_successor
 from shopwright.intake.onboarding.successors import Successor, successors
@@ -39,19 +40,18 @@ def suggestions(found: Survey) -> Iterator[schema.Suggestion]:
         return schema.Suggestion(file=first.file, sheet=first.title, name=export.name, rows=rows)
 
     for guess in found.guesses:
-        told = {
-            n: getattr(guess, n) for n in ("table", "confidence", "reason", "missing", "questions")
-        }
+        told = {name: getattr(guess, name) for name in ("table", "confidence", "reason", "missing")}
+        told |= {"questions": besides(guess.questions, found.questions)}
         told |= {"grade": grade(guess.confidence), "plain": _is_plain(guess)}
         yield plain(guess.export).model_copy(update=told)
     guessed = {part for guess in found.guesses for part in guess.export.parts}
     yield from (plain(export) for export in found.unused if guessed.isdisjoint(export.parts))
 
 
-def accept_all(plant: Path, asked: schema.Change) -> schema.Changed:
+def accept_all(plant: Path, asked: schema.Acceptance) -> schema.Changed:
     """Uses every successor and guess against which nothing speaks, as one change."""
     with changing(plant, asked) as entry:
-        guesses, sentences = list(filter(_is_plain, survey(plant).guesses)), []
+        guesses, sentences = list(filter(_is_plain, survey(plant, asked.answers).guesses)), []
         for name in [each.file for each in successors(plant) if each.is_plain]:
             # Each is looked for anew, since it now follows the one before it.
             if (successor := _successor(plant, name)) and successor.is_plain:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from shopwright.apps.web.data import journal, offers, schema
@@ -29,6 +30,7 @@ def overview(plant: Path) -> schema.Overview:
         seen.sources = list(_sources(plant, found.uses))
         seen.successors = list(offers.offered_successors(found))
         seen.suggestions = list(offers.suggestions(found))
+        seen.questions = [schema.Question(**asdict(each)) for each in found.questions]
         settings = read_settings(plant)
         seen.settings = schema.Basics.model_construct(
             start=written.get("start") or "",

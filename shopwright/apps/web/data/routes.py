@@ -122,7 +122,7 @@ async def remove_mapping(site: Here, asked: Annotated[schema.Removal, Query()]) 
 
 
 @router.post(f"{DATA}/suggestions", dependencies=[PLANNER])
-async def accept_suggestions(site: Here, asked: schema.Change) -> schema.Changed:
+async def accept_suggestions(site: Here, asked: schema.Acceptance) -> schema.Changed:
     """Uses every `plain` successor, and saves every `plain` suggestion with its guesses marked."""
     return await reader.ask(offers.accept_all, site.plant, asked)
 

@@ -108,6 +108,21 @@ class Successor(BaseModel):
     """Whether `POST /data/suggestions` would use it."""
 
 
+class Question(BaseModel):
+    """What the unread files cannot tell."""
+
+    name: str
+    text: str
+    assumed: str
+    options: dict[str, str]
+    """Each answer, and what it means."""
+
+
+class Acceptance(Change):
+    answers: dict[Text, Text] = {}
+    """To the `questions` of `GET /data`, by name. One that is left out takes what is assumed."""
+
+
 class SuccessorChoice(Change):
     file: Text
     keep_both: bool = False
@@ -146,6 +161,7 @@ class Overview(BaseModel):
     files: list[File] = []
     sources: list[Source] = []
     suggestions: list[Suggestion] = []
+    questions: list[Question] = []
     successors: list[Successor] = []
     changes: list[PastChange] = []
     """The last 50 that are not undone, the newest first."""

@@ -2,16 +2,25 @@
 
 import { openMatcher } from "./data_match.js";
 import { action, change, gradeTag, panel, short } from "./data_shared.js";
-import { el, notify } from "./site.js";
+import { el, isPlanner, notify } from "./site.js";
 
-export function showOffers({ successors, suggestions }) {
+const answers = {};
+
+export function showOffers({ successors, suggestions, questions }) {
   const plain = [...successors, ...suggestions].filter((each) => each.plain).length;
-  const accept = () => change("POST", "/suggestions").then(() => notify("Saved. The next plan uses them."));
+  const given = () => Object.fromEntries(questions.map(({ name, assumed }) => [name, answers[name] ?? assumed]));
+  const accept = () => change("POST", "/suggestions", { answers: given() }).then(() => notify("Saved. The next plan uses them."));
   const isOnlyWay = plain === 1 && suggestions.some((each) => each.plain);
   panel("#suggestions", successors.length + suggestions.length,
     el(".bar", el("h2", "Not read yet"), el("small", "What each file seems to be. Plans read it once you use it."),
       (plain > 1 || isOnlyWay) && el("button.primary.planner.right", { onclick: accept }, isOnlyWay ? "Use it" : `Use all ${plain}`)),
-    successors.map(successorRow), suggestions.map(suggestionRow));
+    questions.map(questionRow), successors.map(successorRow), suggestions.map(suggestionRow));
+}
+
+function questionRow({ name, text, assumed, options }) {
+  return el("label.sheet.question", el("strong", "question"), el("span", text),
+    el("select", { disabled: !isPlanner, onchange: ({ target }) => (answers[name] = target.value) },
+      Object.entries(options).map(([value, meaning]) => el("option", { value, selected: value === (answers[name] ?? assumed) }, meaning))));
 }
 
 function successorRow({ file, roles, questions, plain }) {

@@ -15,6 +15,14 @@ roles:
   mode: {is: [mode]}
   calendar: {is: [calendar], with: shift work name}
   machines.calendar: {is: [calendar], may: [shift], with: shift work name}
+  speed_factor: {is: [efficiency], with: machine rate}
+  operator: {is: [operator], with: name}
+  skills: {is: [skill], may: [machine], with: operator list machine name}
+  operator_skill: {is: [skill], with: operator wanted name}
+  operators.calendar: {is: [calendar, shift], with: shift work name}
+  operators.count: {is: [count], may: [quantity], with: operator count quantity}
+  break_start: {is: [break start], with: time}
+  break_end: {is: [break end], with: time}
   count: {is: [count], may: [quantity], with: machine tool count quantity}
 
   quantity: {is: [quantity], may: [lot size, total, step quantity], hint: [wanted], with: order product work wanted planned total lot quantity}
@@ -77,6 +85,7 @@ tables:
   power: {titles: power energy meter}
   machines: {titles: machine, key: machine, never: product order}
   tools: {titles: tool, key: tool, never: order start}
+  operators: {titles: operator skill, key: operator, never: product order}
   changeovers: {titles: setup}
   shifts: {titles: shift calendar, never: product order}
   downtime: {titles: down holiday, helpers: day lasts status, never: product order}
@@ -84,17 +93,22 @@ tables:
   progress: {titles: progress, never: start}
   curves: {}
 
-# Cells, in lower case and without accents. `open` is a status that needs no question, and `worked`
-# marks a day off that is worked after all.
+# Cells, in lower case and without accents. `open` is a status that needs no question, `started` one
+# of work that has begun, and `worked` marks a day off that is worked after all. `priorities` rise.
 kinds:
   run: run running production prod produce producing productive work produktion fertigung lauf produccion marche
   setup: setup set-up s changeover change rusten rust umrusten r reglage changement preparacion cambio
   down: down downtime breakdown b stop stopped maintenance idle fault storung stillstand wartung panne arret averia parada paro
 open: >
-  open released active firm planned confirmed pending started progress process created new rel crtd
-  offen freigegeben eroffnet ouvert lance cours abierto abierta liberado liberada aperto aperta corso
-  begonnen nowe toku
+  open released active firm planned confirmed pending created new rel crtd
+  offen freigegeben eroffnet ouvert lance abierto abierta liberado liberada aperto aperta nowe
+started: started progress process running wip begonnen angefangen arbeit lauft cours curso corso andamento gestart toku
 worked: overtime worked
+priorities:
+  - low niedrig gering basse baja bassa baixa laag
+  - normal medium standard mittel normale moyenne media gemiddeld
+  - high hoch haute alta hoog
+  - urgent rush critical hot dringend eilig urgente spoed
 shifts:
   - early morning day am fruh fruhschicht f tag matin jour manana dia a
   - late afternoon evening swing pm spat spatschicht s apres-midi soir tarde b

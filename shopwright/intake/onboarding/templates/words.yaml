@@ -109,3 +109,15 @@ progress: progress wip fortschritt avancement avance
 version: version revision rev alternate alt fassung versione wersja
 measure: uom um measure me meins einheit mengeneinheit unite unidad udm jm
 priority: priority prio urgency prioritat dringlichkeit priorite prioridad priorita prioridade prioriteit prioritet priorytet
+parent: parent top higher next feeds ubergeordnet ubergeordneter kopf pere padre pai
+operator: >
+  operator employee worker person people staff personnel crew mitarbeiter bediener werker personal operateur
+  operario operador operatore
+skill: skill qualification qualified competence qualifikation kenntnis habilidad competencia
+break: break lunch pause descanso pausa
+efficiency: efficiency eff oee nutzungsgrad leistungsgrad rendement eficiencia efficienza
+capacity: capacity cap kapazitat capacite capacidad capacita
+most: max maximum maximal
+load: load beladung fournee carga
+outside: subcontract subcontractor subcon outside outsourced external extern fremd traitance externo
+return: return back ruckkehr rucklieferung retour retorno
