@@ -17,6 +17,7 @@ from shopwright.tables.model_files import names_models, procedures_of
 from shopwright.tables.names import closed_orders, doubtful_rules, unused_names
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Column, Kind, Table
 from shopwright.tables.settings import Settings
+from shopwright.tables.unit_names import with_unit_names
 
 
 def build_plant(ingested: Ingested, settings: Settings) -> Plant:
@@ -57,6 +58,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         stays = [row.machine in known or not row.provisional for row in plant.downtime]
         plant = replace(plant, downtime=tuple(compress(plant.downtime, stays)))
         frames["downtime"] = frames["downtime"][stays]
+    plant = with_unit_names(plant)
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
     doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules))
     notes = merged(ingested.notes, *doubts, idle_settings(settings, plant))

@@ -69,7 +69,10 @@ def _of_source(table: Table, source: Source) -> Idle:
             yield f"inputs: {name}", "the `select` does not name it"
     given = {*source.columns, *source.constants}
     required = [c.name for c in table.columns if c.required and c.name not in given]
-    read = {*used_headers(source.columns.values()), *(() if source.shift else required)}
+    read = {
+        *used_headers(how for _, how in source.all_mappings),
+        *(() if source.shift else required),
+    }
     for header in source.ignore:
         if key(header) in map(key, read):
             yield f"ignore: {header}", "that column is needed or mapped"
@@ -80,10 +83,11 @@ def _of_columns(table: Table, source: Source) -> Idle:
         for group in ("columns", "constants"):
             if name in getattr(source, group):
                 yield f"{group}: {name}", "`shift` gives it"
-    for column in (column for column in table.columns if column.name in source.columns):
-        how, place = source.columns[column.name], f"columns: {column.name}"
-        if column.name in source.constants:
-            yield place, "`constants` gives it"
+    for name in (name for name in source.columns if name in source.constants):
+        yield f"columns: {name}", "`constants` gives it"
+    columns = {column.name: column for column in table.columns}
+    for name, how in source.all_mappings:
+        column, place = columns[name], f"columns: {name}"
         if how.plus and column.kind is not Kind.TIME:
             raise BadInput(
                 f"sources.yaml, {table.name}, columns, {column.name}: `plus` serves only dates. "

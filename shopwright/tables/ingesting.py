@@ -10,10 +10,12 @@ import pandas as pd
 from shopwright.model import Note, Uncertain
 from shopwright.model.notes import merged
 from shopwright.tables.board import board_files, read_decisions
+from shopwright.model.wording import listed
 from shopwright.tables.connectors import database
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
+from shopwright.tables.mapping.breaks import without_breaks
 from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.discovery import discover, source_files, unread_later_files
 from shopwright.tables.mapping.gathering import Gatherer, matching_files
@@ -45,6 +47,9 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
         tables["orders"], booked = _with_the_book_first(tables["orders"], layout)
         if not is_solved_model(layout.root):
             decisions = decisions.minus(*(o for o in decisions.orders if o.order in booked))
+    if "orders" in tables and "routings" in tables:
+        through = intake.routed - set(tables["routings"]["for_order"])
+        tables["orders"] = _with_finished(tables["orders"], through, intake.notes)
     if "runs" in tables and (tables["runs"]["order"] != "").any():
         intake.notes += open_pieces_as_quantity(found.get("orders", ()))
     intake.notes += unread_later_files(layout, found)
@@ -63,6 +68,20 @@ def _with_the_book_first(orders: pd.DataFrame, layout: Layout) -> tuple[pd.DataF
     rush = orders[FILE] == layout.name(layout.tables / PROMISED)
     twice = rush & orders["order"].isin(orders["order"][~rush])
     return orders[~twice].reset_index(drop=True), set(orders["order"][twice])
+
+
+def _with_finished(orders: pd.DataFrame, through: set[str], notes: list[Note]) -> pd.DataFrame:
+    """An order is often still in the book when the last of its own operations has been closed."""
+    over = orders["order"].isin(through) & (orders["done"].fillna(0) < orders["quantity"])
+    if not over.any():
+        return orders
+    text = (
+        "`where` leaves out every operation of these orders, so they are taken as finished: "
+        f"{listed(list(orders['order'][over]))}."
+    )
+    notes.append(Note("rows", text))
+    done, left = orders["done"].mask(over, orders["quantity"]), orders["open_quantity"].mask(over)
+    return orders.assign(done=done, open_quantity=left)
 
 
 def input_files(source: Path | str) -> list[Path]:
@@ -113,6 +132,7 @@ class _Intake:
     rejected: list[Rejected] = field(default_factory=list)
     needs_start: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    routed: set[str] = field(default_factory=set)
 
     def read(self, table: Table, source: Source) -> Iterator[pd.DataFrame]:
         """The source's frame, unless all its rows stay in Parquet files."""
@@ -156,13 +176,14 @@ class _Intake:
             mapper.stop_at_faults()
         rejected = _rejected(mapper)
         frame = _typed(mapper).drop(index=list(mapper.dropped | mapper.faults.keys()))
+        self.routed |= gatherer.routed
         self.rejected += rejected
         self.ledger += gatherer.ledger(frame, rejected)
         self.notes += [*gatherer.notes, *mapper.notes]
         self.notes += unread_columns(table, source, mapper.sheet, mapper.mappings)
         if timeline.dated and timeline.clock is None:
             self.needs_start.setdefault(table.name, mapper.sheet.name)
-        return frame
+        return without_breaks(frame) if table.name == "shifts" else frame
 
 
 def _rejected(mapper: Mapper) -> list[Rejected]:

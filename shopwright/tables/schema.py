@@ -195,6 +195,8 @@ _SHIFTS = (
     _added("valid_from", Kind.DATE),
     _added("valid_until", Kind.DATE),
     _added("every_weeks", Kind.WHOLE),
+    _added("break_start", Kind.TIME_OF_DAY),
+    _added("break_end", Kind.TIME_OF_DAY),
 )
 _DOWNTIME = (
     _needed("start", Kind.TIME),

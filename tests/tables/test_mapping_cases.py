@@ -80,7 +80,7 @@ def with_shift(folder, shift, more=""):
         ("Mon-Fri,22:00,06:00,02:00,03:00", 24 + 23),
         ("Mon-Fri,22:00,06:00,23:30,00:30", 24 + 23),
         ("Mon-Fri,22:00,06:00,23:00,00:00", 24 + 23),
-        ("Sun,22:00,06:00,02:00,03:00", 7 * 24 + 4),
+        ("Sun,22:00,06:00,02:00,03:00", 7 * 24 + 1),
     ],
 )
 def test_eight_hours_of_work_wait_out_the_break(tmp_path, shift, hour):
@@ -111,3 +111,14 @@ def test_progress_may_spell_a_unit_as_the_shop_does(tmp_path, name):
         progress=f"order,step,done,machine\no1,1,4,{name}",
     )
     assert found.progress[0].machine == "TURN#2"
+
+
+def test_an_order_whose_operations_are_all_closed_is_finished(tmp_path):
+    found = plant(
+        tmp_path,
+        orders=ORDERS + "\no2,gear,5",
+        steps="for_order,machine,minutes_total,Status\no1,saw,30,Done\no2,saw,20,Open",
+        sources="routings: {files: steps.csv, where: {Status: {not: Done}}}",
+    )
+    assert [order.done for order in found.orders] == [10, 0]
+    assert "taken as finished: o1" in found.notes[0].text

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime
-from itertools import islice
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -39,8 +38,8 @@ def column_mapping(column: Column, profile: Profile) -> tuple[dict[str, Any], st
         keys, doubt = _time(profile)
         return how | keys, doubt
     if column.name == "skills":
-        marks = (mark for mark in ",;|/" if any(mark in text for text in profile.texts))
-        return how | {"separator": mark for mark in islice(marks, 1)}, ""
+        marks = [mark for mark in ",;|/" if any(mark in text for text in profile.texts)]
+        return how | ({"separator": marks[0]} if marks else {}), ""
     if column.name == "speed_factor":
         is_percent = profile.typical > MOST_FACTOR and not any("%" in t for t in profile.texts)
         doubt = f"Work is taken to last its time divided by {header!r}."

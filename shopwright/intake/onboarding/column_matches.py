@@ -16,6 +16,8 @@ BY_CELLS = 0.45
 OVERLAP = 0.4
 """What it adds to have the same identifiers as another file."""
 START_CLOCK, END_CLOCK = "start clock", "end clock"
+_BY_OTHER_FILES = ("work_centre",)
+"""A header never settles these. `Work centre` most often names the machine itself."""
 _HELPERS = {
     **dict.fromkeys(("total", "done", "quantity", "open_quantity"), Kind.WHOLE),
     **dict.fromkeys(("cavities", "base"), Kind.NUMBER),
@@ -57,7 +59,7 @@ def match_columns(
 
     A header serves once, and never as a column for which `barred` has that column and it.
     """
-    columns = [*TABLES[table].columns]
+    columns = [column for column in TABLES[table].columns if column.name not in _BY_OTHER_FILES]
     columns += [Column(name, _HELPERS.get(name, Kind.TEXT)) for name in traits(table).helpers]
     if table in ("runs", "downtime", "power", "tariff"):
         columns += [Column(name, Kind.TIME_OF_DAY) for name in (START_CLOCK, END_CLOCK)]

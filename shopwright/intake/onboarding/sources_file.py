@@ -17,7 +17,7 @@ from shopwright.intake.onboarding.yaml_edits import (
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.notations import read_yaml, yaml_file_text
 from shopwright.tables.layout import locate
-from shopwright.tables.settings import stated
+from shopwright.tables.settings import Settings, stated
 
 PREAMBLE = """\
 # How this plant's own files map onto the tables. It was drafted from their headers and cells.
@@ -63,7 +63,12 @@ def put_guesses(plant: Path, guesses: list[Guess]) -> None:
         text = with_entries(text, table, None, entries)
     _write(path, text)
     written = stated(plant)
-    settings = {n: v for guess in guesses for n, v in guess.settings.items() if n not in written}
+    settings = {
+        n: v
+        for guess in guesses
+        for n, v in guess.settings.items()
+        if n not in written and n in Settings.model_fields
+    }
     if settings:
         put_settings(plant, settings, "guess: columns of the order book, for the board and lists")
 

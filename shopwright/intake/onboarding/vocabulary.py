@@ -85,7 +85,7 @@ def is_open(status: str) -> bool:
 
 
 def is_started(status: str) -> bool:
-    """Whether a status says that work on its row has begun: `In progress`, but not `Not started`."""
+    """Whether a status says that work has begun: `In progress`, but not `Not started`."""
     words, template = set(re.findall(r"\w+", status)), _template("roles.yaml")
     return bool(words & set(template["started"].split())) and not words & {
         "not",

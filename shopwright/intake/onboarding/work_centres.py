@@ -165,5 +165,6 @@ def _link_subcontractors(
         }
         shifts.settled = set(holder.export.profiles)
         added.append(shifts)
+    case["constants"] |= {"speed_factor": "1"} if "speed_factor" in holder.columns else {}
     holder.add_case(where, case, "subcontractors have no queue", doubt)
     return added

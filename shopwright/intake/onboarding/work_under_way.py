@@ -9,9 +9,9 @@ from shopwright.intake.onboarding.headings import folded
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.vocabulary import is_started
 from shopwright.model.wording import listed
-from shopwright.tables.unit_names import unit_spelling
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.schema import TABLES, key
+from shopwright.tables.unit_names import unit_spelling
 
 
 def guess_progress(routings: Guess, matches: dict[str, Match]) -> list[Guess]:

@@ -21,7 +21,10 @@ from shopwright.tables.formats.notations import dump_yaml, parse_yaml, yaml_edit
 def inline(value: Any) -> str:
     """A value as YAML on one line."""
     text = dump_yaml({"v": value}, one_line=True).strip().removeprefix("{v: ").removesuffix("}")
-    return text if text.isprintable() else json.dumps(value)
+    if text.isprintable():
+        return text
+    quoted = json.dumps(value, ensure_ascii=False)  # YAML does not join JSON's surrogate pairs.
+    return "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in quoted)
 
 
 def comment(text: str) -> str:

@@ -18,9 +18,10 @@ from shopwright.tables.ingested import Rejected, Tally
 from shopwright.tables.mapping.columns import named_headers, needed_headers, optional_headers
 from shopwright.tables.mapping.file_order import in_order
 from shopwright.tables.mapping.reshaping import join, narrow
-from shopwright.tables.mapping.sources import Input, Source
+from shopwright.tables.mapping.sources import Input, Mapping, Source
 from shopwright.tables.mapping.statuses import closed_status_notes, new_status_notes
 from shopwright.tables.mapping.unread_columns import unselected_columns
+from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.schema import FILE, ROW, Table, key
 
 
@@ -73,6 +74,8 @@ class Gatherer:
     fetched: Path | None = None
     """A folder of saved query results, to read in place of the databases."""
     notes: list[Note] = field(default_factory=list)
+    routed: set[str] = field(default_factory=set)
+    """The orders that the rows are for, before any is filtered out."""
     _read: dict[str, int] = field(default_factory=dict)
     _lacks: dict[str, str] = field(default_factory=dict)
     _lookups: list[Tally] = field(default_factory=list)
@@ -142,6 +145,10 @@ class Gatherer:
 
     def _narrowed(self, sheet: Sheet, how: Input) -> Sheet:
         self.notes += new_status_notes(sheet, how)
+        own = self.source.columns.get("for_order") or Mapping(column="for_order")
+        is_ours = self.table.name == "routings" and how not in self.source.join
+        if is_ours and key(own.column) in sheet.headers:
+            self.routed.update(map(as_text, sheet.column(own.column).unique()))
         return narrow(sheet, how, self.source.decimal)
 
     def _query(self, how: Input, wanted: Collection[str]) -> Sheet:

@@ -119,7 +119,7 @@ class Question(BaseModel):
 
 
 class Acceptance(Change):
-    answers: dict[Text, Text] = {}
+    answers: dict[Text, Text] = Field(default_factory=dict)
     """To the `questions` of `GET /data`, by name. One that is left out takes what is assumed."""
 
 
