@@ -9,8 +9,8 @@ import pandas as pd
 
 from shopwright.model import Note, Uncertain
 from shopwright.model.notes import merged
-from shopwright.tables.board import board_files, read_decisions
 from shopwright.model.wording import listed
+from shopwright.tables.board import board_files, read_decisions
 from shopwright.tables.connectors import database
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame

@@ -10,7 +10,7 @@ from typer import Argument
 from shopwright.apps.cli.terminal import say
 from shopwright.model import BadInput
 
-SHIPPED = ("*/*.*", "*/params/*.yaml", "*/data/*.csv", "*/data/models/*")
+SHIPPED = ("*/*.*", "*/params/*.yaml", "*/data/*.csv", "*/data/models/*", "machine_shop/data/raw/*")
 """As in pyproject.toml. In a clone, runs and other people's exports may lie beside these."""
 
 Folder = Annotated[Path, Argument(metavar="[DIR]", help="The folder to make.")]

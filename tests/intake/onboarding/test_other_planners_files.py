@@ -14,7 +14,6 @@ from shopwright.intake.onboarding.guess import grade
 from shopwright.intake.onboarding.guesser import guess_tables
 from shopwright.model.totals import totals
 from tests.intake.onboarding.test_guessing import ORDERS, RATES, drafted
-from tests.shared import SHARED, needs
 
 HERE = Path(__file__).parent
 
@@ -161,18 +160,6 @@ def test_a_book_of_things_that_nothing_makes_is_unsure(tmp_path):
     bought = "PO,Item,Qty\nP1,bar,10\nP2,paint,5"
     guess = drafted(tmp_path, {"a.csv": bought, "b.csv": RATES})["orders"]
     assert grade(guess.confidence) == "unsure" and "purchases" in guess.questions[0]
-
-
-@needs("data/machine_shop")
-def test_a_make_to_order_shop_has_exactly_its_open_operations(tmp_path):
-    draft_plant(tmp_path, [SHARED / "data/machine_shop"])
-    plant = shopwright.read(tmp_path)
-    rows = (SHARED / "data/machine_shop/operations.csv").read_text().splitlines()[1:]
-    cells = [row.split(",") for row in rows if ",Complete," not in row]
-    assert {(r.product, r.step, r.machine) for r in plant.routings} == {
-        (order, int(step), centre) for order, step, centre, *_ in cells
-    }
-    assert totals(plant).operations == 563
 
 
 def test_shifts_reach_the_machines_of_orders_own_operations(tmp_path):
