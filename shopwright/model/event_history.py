@@ -53,6 +53,11 @@ class History:
     def last_report(self) -> float:
         return max((e.time for e in self.events if e.kind in (*REPORTS, "waiting")), default=0.0)
 
+    def denies_running(self, lot: str) -> bool:
+        """Whether events say that a lot was not under way at the plan's start."""
+        trail = self.trails.get(lot)
+        return lot in self.waiting or bool(trail and (trail.start or 0.0) > SAME_TIME)
+
     def stopped(self, now: float) -> Plant:
         """The plant with its breakdowns as downtime. A cancelled order is due nowhere."""
         orders = tuple(map(self._after_cancels, self.plant.orders))

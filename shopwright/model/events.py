@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
+from math import floor
 
 from shopwright.model.errors import BadInput
 from shopwright.model.rows import Downtime
@@ -30,6 +31,8 @@ class Event:
     quantity: int | None = None
     place: str = field(default="", compare=False)
     """File and row, for messages."""
+    expected: float | None = None
+    """A guess at a breakdown's end. Unlike `until` it ends nothing: only an `up` does."""
 
     def __str__(self) -> str:
         return self.place or f"the {self.kind} event at minute {self.time:g}"
@@ -51,7 +54,7 @@ def in_order(events: Iterable[Event]) -> list[Event]:
 
     def key(event: Event) -> tuple:
         cells = (event.machine, event.order, event.step, event.lot, event.until, event.quantity)
-        return event.time, KINDS.index(event.kind), repr(cells)
+        return event.time, KINDS.index(event.kind), repr((*cells, event.expected))
 
     return sorted(dict.fromkeys(events), key=key)
 
@@ -63,9 +66,22 @@ class Stop:
     down: Event
     end: float | None
     """None while nobody has said when it ends."""
+    expected: float | None = None
+
+    def is_open_ended(self, now: float) -> bool:
+        """Whether it goes on, with no guess at its end that could still come true."""
+        return self.end is None and (self.expected is None or self.expected <= now)
+
+    def guesses_outlived(self, now: float) -> int:
+        """How often it has gone on past the end that a plan would have taken for it."""
+        first = self.down.time + OPEN_STOP_MINUTES if self.expected is None else self.expected
+        return max(0, 1 + floor((now - first) / OPEN_STOP_MINUTES))
 
     def downtime(self, now: float) -> Downtime:
-        end = max(now, self.down.time) + OPEN_STOP_MINUTES if self.end is None else self.end
+        """The one account of a breakdown, for nights, repairs and the board alike."""
+        end = self.expected if self.end is None else self.end
+        if end is None or self.is_open_ended(now):
+            end = max(now, self.down.time) + OPEN_STOP_MINUTES
         return Downtime(self.down.time, end, self.down.machine)
 
 
@@ -86,9 +102,11 @@ def _stops(events: list[Event]) -> list[Stop]:
         if event.kind == "down":
             goes_on = last and not mended and (last.end is None or event.time < last.end)
             if last and goes_on:
-                stops[-1] = Stop(last.down, last.end if event.until is None else event.until)
+                end = last.end if event.until is None else event.until
+                expected = last.expected if event.expected is None else event.expected
+                stops[-1] = Stop(last.down, end, expected)
             else:
-                stops.append(Stop(event, event.until))
+                stops.append(Stop(event, event.until, event.expected))
         elif last is None:
             name = event.machine or "the plant"
             raise Contradiction(f"{name} comes up, but was not down. Add the `down` row.", event)

@@ -1,5 +1,6 @@
 """The way in which each lot of a plan runs, or could run."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from shopwright.model.plan import Lot
@@ -9,13 +10,16 @@ from shopwright.model.work import work_of
 
 
 class Ways:
-    """Finds the option that a lot follows."""
+    """Finds the option that a lot follows. `running` has those of lots under way, by name."""
 
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, running: Mapping[str, Option] | None = None) -> None:
+        self.running = running or {}
         self._routings = work_of(plant).routings
         self._orders = {order.order: order for order in plant.orders}
 
     def get(self, lot: Lot) -> Option | None:
+        if lot.lot in self.running:
+            return self.running[lot.lot]
         order = self._orders.get(lot.order)
         return self._routings.option(order, lot) if order else None
 

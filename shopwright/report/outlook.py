@@ -138,7 +138,8 @@ class Outlook:
         for lot in lots:
             option = Option(machine, self._routings[lot.product, lot.step, row.machine, lot.mode])
             tools = option.routing.tools
-            if change := self._changeovers.between(machine, family, option.family):
+            change = self._changeovers.between(machine, family, option.family)
+            if change and lot.lot in self._verdict.changeover_ends:
                 ready = self._verdict.changeover_ends[lot.lot]
                 yield Booking(lot, tools, change.minutes, ready, change.tools)
             else:

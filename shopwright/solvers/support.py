@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from shopwright.model import Plant
-from shopwright.model.features import JOB_SHOP, PARALLEL_MACHINES, Support, refuse
+from shopwright.model.features import JOB_SHOP, PARALLEL_MACHINES, UNDER_WAY, Support, refuse
 
-RULES = JOB_SHOP
-SEARCH = JOB_SHOP
-CP_SAT = JOB_SHOP.minus("value", "energy_cost")
+_SHOP = JOB_SHOP.plus(*UNDER_WAY)
+RULES = _SHOP
+SEARCH = _SHOP
+CP_SAT = _SHOP.minus("value", "energy_cost")
 LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value")
 MOEAD = JOB_SHOP
@@ -15,11 +16,11 @@ TABU = PARALLEL_MACHINES.plus("routings.step", "orders.release", "orders.earline
 SUBSETS = PARALLEL_MACHINES.plus(
     "orders.release", "orders.deadline", "changeovers.minutes", "value"
 ).minus("penalty", "changeovers.tools")
-FRONT_SEARCH = JOB_SHOP
-SIMULATION = JOB_SHOP
-REPAIR = JOB_SHOP
-INDUCTION = JOB_SHOP
-EXPECTATION_BOUNDS = JOB_SHOP
+FRONT_SEARCH = _SHOP
+SIMULATION = _SHOP
+REPAIR = _SHOP
+INDUCTION = _SHOP
+EXPECTATION_BOUNDS = _SHOP
 """Under these, `uncertainty.expectation` knows which bounds on the means hold under chance."""
 
 # `auto` supports what the search does, since it falls back on that.

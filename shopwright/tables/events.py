@@ -32,8 +32,10 @@ _EVENTS = Table(
         Column("lot"),
         Column("until", Kind.TIME),
         Column("quantity", Kind.WHOLE),
+        Column("expected", Kind.TIME, added=True),
     ),
 )
+_TIMES = ("time", "until", "expected")
 _COLUMNS = [column.name for column in _EVENTS.columns]
 
 
@@ -103,7 +105,7 @@ def _mapped(sheet: Sheet, plant: Plant, settings: Settings | None) -> Mapper:
         raise BadInput(
             f"{sheet.name} holds a date. Give the plan's --start, or `start` in plan.yaml."
         )
-    for column in ("time", "until"):
+    for column in _TIMES:
         for index, minutes in enumerate(mapper.values.get(column, ())):
             if minutes is not None and not abs(minutes) <= LATEST:
                 mapper.refuse(index, column, "it is over 190 years from the start. Correct it.")
@@ -113,7 +115,7 @@ def _mapped(sheet: Sheet, plant: Plant, settings: Settings | None) -> Mapper:
 def write_events(events: Iterable[Event], plant: Plant, path: Path) -> None:
     def cell(event: Event, column: str) -> object:
         value = getattr(event, column)
-        timed = column in ("time", "until") and value is not None
+        timed = column in _TIMES and value is not None
         return spell_time(value, plant.clock) if timed else value
 
     write_csv(path, _COLUMNS, ([cell(event, column) for column in _COLUMNS] for event in events))

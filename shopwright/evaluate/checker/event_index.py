@@ -7,9 +7,10 @@ from dataclasses import replace
 from shopwright.evaluate.checker.hours import Stretch
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.runs import length
+from shopwright.evaluate.checker.under_way import UnderWay, carried_on
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model.event_history import History
-from shopwright.model.plan import Lot
+from shopwright.model.plan import Lot, Plan
 from shopwright.model.rows import Order, Routing
 
 
@@ -27,9 +28,11 @@ class Logbook(PlantIndex):
         self.short = self._short_orders()
         """By order that lost pieces, or of which a lot ended early: since when."""
         self._ordered: dict[tuple[str, int], float] = {}
+        self._begun = {row.order for row in history.plant.progress if row.is_under_way}
         plant = history.stopped(self.known_until)
         super().__init__(replace(plant, orders=tuple(map(self._as_it_stands, plant.orders))))
-        self.witnessed = self._witnessed()
+        self.resumed = self._resumed()
+        self.witnessed = self._witnessed() | {lot.lot for lot in self.resumed}
         """The lots that reports show to have begun. What they did is a fact, not a choice."""
         self._neighbours: dict[tuple[str, str], list[Lot]] = defaultdict(list)
         for lot in map(history.lots.__getitem__, self.witnessed):
@@ -37,6 +40,34 @@ class Logbook(PlantIndex):
             self._neighbours["order", lot.order].append(lot)
         self.observed: set[str] = set()
         """The lots whose length is whatever the events make it. `minutes` fills this in."""
+
+    def take_up(self, plan: Plan) -> None:
+        """The plan is the history's."""
+
+    def must_go_on(self, lot: UnderWay) -> bool:
+        history, names = self.history, self.history.names(lot.machine)
+        told = (history.lots[name] for name in (*history.trails, *history.waiting))
+        return not (
+            any(event.machine in names or event.kind == "up" for event in history.events)
+            or any(each.order == lot.row.order or each.machine == lot.machine for each in told)
+        )
+
+    def _resumed(self) -> dict[Lot, UnderWay]:
+        """Events outrank the tables: a lot may have been waiting, or have started only later."""
+        history, plan = self.history, tuple(self.history.lots.values())
+        found = carried_on(self.under_way, plan)
+
+        def is_overtaken(lot: Lot) -> bool:
+            others = (o for o in plan if o.machine == lot.machine and o not in found)
+            in_turn = not self.plant.units[lot.machine].unlimited
+            return in_turn and any(other.start < lot.start - TOLERANCE for other in others)
+
+        return {
+            lot: each
+            for lot, each in found.items()
+            if not history.denies_running(lot.lot)
+            and (self.must_go_on(each) or not is_overtaken(lot))
+        }
 
     def _short_orders(self) -> dict[str, float]:
         short: dict[str, float] = {}
@@ -52,7 +83,9 @@ class Logbook(PlantIndex):
         for name, trail in self.history.trails.items():
             lot, seen = self.history.lots[name], trail.reports[0].time
             earlier = (o for o in self._by_order[lot.order] if self._precedes(o, lot))
-            names.update(o.lot for o in earlier if o.end <= seen + TOLERANCE)
+            names.update(
+                o.lot for o in earlier if o.end <= seen + TOLERANCE and lot not in self.resumed
+            )
         lots = self.history.lots
         loads = {(lots[name].machine, lots[name].load) for name in names if lots[name].load}
         return names | {name for name, lot in lots.items() if (lot.machine, lot.load) in loads}
@@ -64,6 +97,7 @@ class Logbook(PlantIndex):
 
     def _as_it_stands(self, order: Order) -> Order:
         broken = order.order in self.short or order.order in self.history.cancelled
+        broken = broken or (order.order in self._begun and bool(self.history.events))
         return replace(order, split=True, min_lot=1) if broken else order
 
     def _left(self, order: Order) -> dict[int, float]:
@@ -116,7 +150,8 @@ class Logbook(PlantIndex):
     def minutes(self, lot: Lot, routing: Routing, working: list[Stretch]) -> float:
         needed, given = super().minutes(lot, routing, working), length(working)
         trail = self.history.trails.get(lot.lot)
-        if trail and trail.end is None and (count := trail.outlook):
+        timed = (resumes := self.resumes(lot)) and resumes.end
+        if trail and trail.end is None and (count := trail.outlook) and not timed:
             passed = (count.quantity or 0) + trail.scrap(count.time)
             so_far = sum(
                 min(end, count.time) - start for start, end in working if start < count.time

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from math import isclose
 
+from shopwright.evaluate.checker.going_on import under_way_faults
 from shopwright.evaluate.checker.loads import load_faults
 from shopwright.evaluate.checker.lots import malformed_lot_fault, repeated_names
 from shopwright.evaluate.checker.measures import Tally, load, measures, outcome
@@ -42,7 +43,9 @@ def check(plant: Plant, plan: Plan) -> Verdict:
 def judge(book: PlantIndex, plan: Plan) -> Verdict:
     plant = book.plant
     objections = [malformed_lot_fault(book, lot) for lot in plan]
-    by_machine = sequences(book, [lot for lot, no in zip(plan, objections, strict=True) if not no])
+    sound = [lot for lot, no in zip(plan, objections, strict=True) if not no]
+    book.take_up(tuple(sound))
+    by_machine = sequences(book, sound)
     runs = [run for sequence in by_machine.values() for run in sequence]
     by_order = _by_order(runs)
     declined = declined_orders(book, plan)
@@ -50,6 +53,7 @@ def judge(book: PlantIndex, plan: Plan) -> Verdict:
         *filter(None, objections),
         *repeated_names(plan),
         *quantity_faults(book, plan, frozenset(declined)),
+        *under_way_faults(book, by_machine),
         *timing_faults(book, by_order),
         *machine_faults(book, by_machine),
         *load_faults(book, runs),

@@ -1,16 +1,18 @@
 """What a plant asks of its plan, by the checker's own account."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import inf
 
 from shopwright.evaluate.checker.hours import Stretch
 from shopwright.evaluate.checker.routes import Route, of_order
+from shopwright.evaluate.checker.under_way import UnderWay, carried_on, fitting, housed
 from shopwright.evaluate.checker.verdict import figure
 from shopwright.model.objectives import limiting
-from shopwright.model.plan import Lot
+from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
-from shopwright.model.rows import ANY_FAMILY, Changeover, Order, Routing
+from shopwright.model.rows import ANY_FAMILY, Changeover, Order, Progress, Routing
 
 
 class PlantIndex:
@@ -37,23 +39,55 @@ class PlantIndex:
             self._feeders[order.feeds].append(order)
         self._top_weight = max((order.weight for order in plant.orders), default=0.0)
         self._changeovers = {(row.machine, row.from_, row.to): row for row in plant.changeovers}
-        self._done: dict[str, dict[int, float]] = defaultdict(dict)
+        self.progress: dict[str, dict[int, list[Progress]]] = defaultdict(dict)
         for report in plant.progress:
-            done = self._done[report.order]
-            done[report.step] = max(report.done, done.get(report.step, 0))
+            self.progress[report.order].setdefault(report.step, []).append(report)
+        self._claims: list[UnderWay] = []
         self.left = {order.order: self._left(order) for order in plant.orders}
         """By order, then by step: the pieces to make, where there are any."""
+        self.under_way = housed(plant, self._claims)
+        for name in {each.row.order for each in self.under_way}:
+            begun = replace(self.orders[name], release=0.0, earliness_weight=0.0, optional=False)
+            self.orders[name] = begun
+        self.resumed: dict[Lot, UnderWay] = {}
+        """The lots that carry on work under way, in the plan that was last given to `take_up`."""
+
+    def take_up(self, plan: Plan) -> None:
+        self.resumed = carried_on(self.under_way, plan)
+
+    def resumes(self, lot: Lot) -> UnderWay | None:
+        return self.resumed.get(lot) if self.resumed else None
+
+    def must_go_on(self, lot: UnderWay) -> bool:
+        """False only where events may say otherwise."""
+        return True
+
+    def ended_before(self, order: Order, step: int) -> Iterator[tuple[int, Routing, float]]:
+        """The steps directly before one, with their routing and end, as far as `progress` tells."""
+        rows, route = self.progress.get(order.order), self.route(order)
+        for row in (
+            (r for before in route.before[step] for r in rows.get(before, ())) if rows else ()
+        ):
+            finished = row.step not in self.left[order.order]
+            end = row.expected_end if finished and row.ended is None else row.ended
+            if end is not None:
+                ways = fitting(self.plant, row, route.ways(row.step)) or route.ways(row.step)
+                yield row.step, max((way[1] for way in ways), key=lambda r: r.wait_minutes), end
 
     def route(self, order: Order) -> Route:
         return self._routes[order.order]
 
     def _left(self, order: Order) -> dict[int, float]:
-        return self.route(order).left(order, self._done.get(order.order, {}))
+        left, lots = self.route(order).left(order, self.progress.get(order.order, {}))
+        self._claims += lots
+        return left
 
     def routing_of(self, lot: Lot) -> Routing | None:
         """The row that a lot follows, with its minutes for each piece on the lot's machine."""
         if lot.order not in self._routes or lot.machine not in self.plant.units:
             return None
+        if resumes := self.resumes(lot):
+            return resumes.routing
         return self._routes[lot.order].holding(lot.step, lot.machine, lot.mode, lot.start)
 
     def awaited(self, order: Order) -> list[tuple[str, int | None]]:

@@ -54,6 +54,8 @@ def _step_faults(book: PlantIndex, order: Order, step: int, lots: list[Lot]) -> 
     if abs(made - left) > _ROUNDING:
         message = f"has lots for {_pieces(made)} pieces, but {_pieces(left)} are left to make"
         yield _step_fault("quantity", order, step, lots, message)
+    left -= sum(lot.quantity for lot in lots if book.resumes(lot))  # They were cut before.
+    lots = [lot for lot in lots if not book.resumes(lot)]
     if len(lots) < 2:
         return
     if (parts := sum(not is_whole(lot.quantity) for lot in lots)) > 1:
@@ -95,7 +97,7 @@ def _after_declined(
     book: PlantIndex, order: Order, steps: dict[int, list[Lot]], declined: frozenset[str]
 ) -> Iterator[Fault]:
     for earlier, _ in book.awaited(order):
-        if earlier in declined:
+        if earlier in declined and not all(book.resumes(o) for own in steps.values() for o in own):
             names = tuple(lot.lot for lots in steps.values() for lot in lots)
             message = f"Order {order.order} comes after order {earlier}, which the plan declines."
             yield Fault("after", names, message)

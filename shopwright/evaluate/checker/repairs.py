@@ -49,7 +49,7 @@ def check_repair(
 
 def _is_fact(book: Logbook, rule: str, lots: list[Lot]) -> bool:
     if rule == "max_wait":  # Once the wait has been set going, events may make it too long.
-        return bool(book.history.events) and lots[1].start < book.known_until
+        return bool(book.history.events) and (len(lots) < 2 or lots[1].start < book.known_until)
     return (
         rule in MATTERS_OF_FACT
         and any(lot.lot in book.witnessed for lot in lots)
@@ -71,6 +71,8 @@ def _is_explained(book: Logbook, rule: str, lot: Lot, *others: Lot) -> bool:
         routing = book.routing_of(lot)
         return bool(routing and book.caught(lot, routing))
     if rule in _SEQUENCE:
+        if not others:
+            return False
         made_again = others[0].start >= max(lot.start, book.short.get(others[0].order, inf))
         cancelled = lot.order in book.history.cancelled
         return made_again and (rule == "after" or cancelled or not book.is_last_of_step(lot))
@@ -105,6 +107,8 @@ def _unlike_reports(book: Logbook, lot: Lot, trail: Trail) -> Iterator[Fault]:
         if event.machine not in ("", *book.history.names(lot.machine)):
             yield unlike(event, f"is on {lot.machine}", event.machine)
             break
+    if book.resumes(lot) and first.kind == "start":  # It began before the plan, and may be paused.
+        first = trail.reports[1] if len(trail.reports) > 1 else replace(first, time=lot.start)
     early = first.kind == "start" and lot.start < first.time - TOLERANCE
     if early or lot.start > first.time + TOLERANCE:
         begun = f"{'it began at' if first.kind == 'start' else 'it had begun by'}"

@@ -7,6 +7,7 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 from math import ceil, inf
 
+from shopwright.evaluate.checker.under_way import Rows, UnderWay, Way, claimed, most
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model.plant import Plant
 from shopwright.model.rows import Order, Routing
@@ -68,20 +69,35 @@ class Route:
         share = self._yields[step]
         return max(good, 0) if share == 1 or good <= 0 else ceil(good / share - 5e-8)
 
-    def left(self, order: Order, done: dict[int, float]) -> dict[int, float]:
-        """The pieces to make at each step that has any, given those that are `done` at some."""
+    def left(self, order: Order, rows: Rows) -> tuple[dict[int, float], list[UnderWay]]:
+        """The pieces to make at each step that has any, and the lots that rows have under way."""
+        if order.left is not None:
+            given = dict(order.left)
+            return {step: given[step] for step in self.steps if given.get(step, 0) > 0}, []
         whole: dict[int, float] = {}
         left: dict[int, float] = {}
+        entered: dict[int, float] = {}
+        again: dict[int, float] = {}
+        lots: list[UnderWay] = []
         for step in reversed(self.steps):
-            whole[step], passed = order.quantity, max(order.done, done.get(step, 0))
-            for later in self.after[step]:
-                given = self.taken_in(later, whole[later])
-                whole[step] = max(whole[step], given)
-                passed = max(passed, given - self.taken_in(later, left[later]))
-            left[step] = round(whole[step] - passed, 9)
-        if order.left is not None:
-            left = dict(order.left)
-        return {step: left[step] for step in self.steps if left.get(step, 0) > 0}
+            own, later = rows.get(step, ()), self.after[step]
+            whole[step] = max([order.quantity, *(self.taken_in(s, whole[s]) for s in later)])
+            lost = max([0, *(again[s] for s in later)])
+            passed = max([order.done, most(own, "done") - lost, *(entered[s] for s in later)])
+            left[step] = max(0, round(whole[step] - passed, 9))
+            earlier = [rows[s] for s in self.before[step] if s in rows]
+            begun = (
+                list(claimed(self._plant, own, self.ways(step), left[step], earlier)) if own else []
+            )
+            lots += begun
+            given = self.taken_in(step, whole[step])
+            entered[step] = given - self.taken_in(step, left[step] - sum(o.pieces for o in begun))
+            foreseen = given - self.taken_in(step, left[step]) - (whole[step] - left[step])
+            again[step] = self.taken_in(step, lost) + max(0, most(own, "scrap") - foreseen)
+        return {step: left[step] for step in self.steps if left[step] > 0}, lots
+
+    def ways(self, step: int) -> list[Way]:
+        return [(unit, row) for (unit, _), rows in self.places(step).items() for row in rows]
 
     def on(self, step: int, unit: str, mode: str) -> list[Routing]:
         """The rows that hold on a single machine, at its speed, in the order of their periods."""

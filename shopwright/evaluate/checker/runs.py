@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from shopwright.evaluate.checker.hours import OpenHours, Stretch, common
 from shopwright.evaluate.checker.plant_index import PlantIndex
+from shopwright.evaluate.checker.under_way import UnderWay
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model.plan import Lot
 from shopwright.model.rows import Changeover, Routing
@@ -38,6 +39,8 @@ class Run:
     setup: Setup | None
     """Of a load, only the lot that leads it has the changeover."""
     load: Load
+    resumes: UnderWay | None = None
+    """The work under way that it carries on. Its `routing` is then that for the rest."""
 
     @property
     def leads(self) -> bool:
@@ -80,7 +83,9 @@ def sequences(book: PlantIndex, lots: list[Lot]) -> Sequences:
     hours = OpenHours(book.plant, max([0.0, *(lot.end for lot in lots)]))
     queues: dict[str, list[Lot]] = {machine: [] for machine in book.plant.units}
     # By the middle: a rounding error in a start must not put a lot before one of no length.
-    for lot in sorted(lots, key=lambda lot: round(lot.setup_start + lot.end, 6)):
+    for lot in sorted(
+        lots, key=lambda lot: (round(lot.setup_start + lot.end, 6), not book.resumes(lot))
+    ):
         queues[lot.machine].append(lot)
     return {machine: _sequence(book, hours, machine, queue) for machine, queue in queues.items()}
 
@@ -92,7 +97,7 @@ def _sequence(book: PlantIndex, hours: OpenHours, machine: str, queue: Iterable[
         first, routing = load[0]
         family = routing.family or routing.product
         setup = None
-        if changeover := book.changeover(machine, mounted, family):
+        if not book.resumes(first) and (changeover := book.changeover(machine, mounted, family)):
             windows = hours.windows(machine, first.setup_start, first.start, changeover.tools)
             if changeover.operator_skill:
                 windows = _attended(windows, load)
@@ -101,9 +106,12 @@ def _sequence(book: PlantIndex, hours: OpenHours, machine: str, queue: Iterable[
         working = hours.windows(machine, first.start, first.end, _tools(load))
         if any(routing.operator_skill for _, routing in load):
             working = _attended(working, load)
+        if any(each.end for lot, _ in load if (each := book.resumes(lot))):
+            working = [(first.start, first.end)]
         minutes = book.load_minutes(load, working)
         for lot, routing in load:
-            runs.append(Run(lot, routing, minutes, working, setup if lot is first else None, load))
+            own = setup if lot is first else None
+            runs.append(Run(lot, routing, minutes, working, own, load, book.resumes(lot)))
         mounted = family
     return runs
 

@@ -23,7 +23,8 @@ def timing_faults(book: PlantIndex, by_order: dict[str, list[Run]]) -> Iterator[
         ]
         for run in runs:
             before = [other for other, steps in awaited if run.lot.step in steps]
-            yield from _too_early(book, order, run.lot, before)
+            yield from _too_early(book, order, run.lot, [] if run.resumes else before)
+            yield from () if run.resumes else _after_reported_end(book, order, run, runs)
             if found := _out_of_period(book, run):
                 yield found
         if len(book.left[name]) > 1:
@@ -50,6 +51,30 @@ def _too_early(book: PlantIndex, order: Order, lot: Lot, before: list[Lot]) -> I
             yield starts_before("after", what, other.end, other)
 
 
+def _after_reported_end(
+    book: PlantIndex, order: Order, run: Run, runs: list[Run]
+) -> Iterator[Fault]:
+    """The waits of steps that `progress` gives an end. One that is past its limit is past help."""
+    lot = run.lot
+    for step, routing, end in book.ended_before(order, lot.step):
+        wait, limit = routing.wait_minutes, routing.max_wait_minutes
+        if max(lot.start, 0.0) < end + wait - TOLERANCE:
+            complaint = (
+                f"starts at {book.when(lot.start)}, but step {step} ends at {book.when(end)} "
+                f"and has waited its {figure(wait)} minutes at {book.when(end + wait)}"
+            )
+            yield fault("wait", lot, complaint)
+        if limit is None or step in book.left[order.order] or end + limit < 0:
+            continue
+        first = min((each for each in runs if each.lot.step == lot.step), key=lambda r: r.begins)
+        if first is run and run.begins > end + limit + TOLERANCE:
+            complaint = (
+                f"begins work at {book.when(run.begins)}, but step {step} ends at "
+                f"{book.when(end)}, and its pieces may wait only {figure(limit)} minutes"
+            )
+            yield fault("max_wait", lot, complaint)
+
+
 def _out_of_period(book: PlantIndex, run: Run) -> Fault | None:
     lot, opens, closes = run.lot, run.routing.valid_from, run.routing.valid_until
     if opens is not None and lot.start < opens - TOLERANCE:
@@ -67,8 +92,8 @@ def _steps_out_of_order(book: PlantIndex, order: Order, runs: list[Run]) -> Iter
         steps[run.lot.step].append(run)
     before = book.route(order).nearest_before(steps)
     for step in sorted(steps):
-        later = steps[step]
-        for earlier in (steps[each] for each in sorted(before[step])):
+        later = [run for run in steps[step] if not run.resumes]
+        for earlier in (steps[each] for each in sorted(before[step]) if later):
             if not any(run.routing.transfer_pieces for run in earlier):
                 slowest = max(earlier, key=_ready)
                 for run in later:

@@ -10,6 +10,7 @@ from shopwright.model.events import SAME_TIME
 from shopwright.model.open_time import OpenTime, OpenTimes
 from shopwright.model.resources import Changeovers
 from shopwright.model.ways import Ways
+from shopwright.model.work import work_of
 
 FURTHEST = 366 * DAY
 """Past the plan's end."""
@@ -61,7 +62,7 @@ def _changed_over(
     plant: Plant, ways: Ways, open_times: OpenTimes, queue: list[Lot], now: float
 ) -> dict[str, Lot]:
     changeovers, lots, free = Changeovers(plant), {}, 0.0
-    mounted = plant.units[queue[0].machine].family if queue else ""
+    mounted = work_of(plant).resources.machines[queue[0].machine].family if queue else ""
     for lot in queue:
         family = ways[lot].family
         if lot.start >= now - SAME_TIME:

@@ -92,13 +92,15 @@ class AlertFinder:
         }
 
     def _went_on(self, lot: Lot) -> bool:
+        """A lot that was under way at the plan's start had other pieces."""
+        later = (o.lot for o in self._seen.begun_of[lot.order] if o.step > lot.step)
         return any(
-            o.step > lot.step and o.lot in self._trails for o in self._seen.begun_of[lot.order]
+            name in self._trails and name not in self._seen.past.ways.running for name in later
         )
 
     def _open(self, lot: Lot) -> OpenTime:
         past = self._seen.past
-        return past.open[lot.machine, past.ways[lot].routing.tools]
+        return past.open.of(past.ways[lot])
 
     def _ends(self, lot: Lot, start: float, share: float = 1.0) -> float:
         minutes = self._seen.past.ways[lot].minutes(lot.quantity)
@@ -114,9 +116,11 @@ class AlertFinder:
         history = self._seen.history
         for stop in (stop for stop in history.stops if not self._is_planned_for(stop)):
             name, since = stop.down.machine, self._when(stop.down.time)
-            until = "" if stop.end is None else f" until {self._when(stop.end)}"
-            message = f"Breakdown: {name or 'the plant'} is down from {since}{until}."
-            yield Alert("breakdown", name, f"{stop.down.time:.3f} {stop.end}", message)
+            message = f"Breakdown: {name or 'the plant'} is down from {since}{self._outlook(stop)}."
+            subject = f"{stop.down.time:.3f} {stop.end}"
+            if stop.end is None and (guesses := stop.guesses_outlived(self._now)):
+                subject += f" {guesses}"
+            yield Alert("breakdown", name, subject, message)
         for order in history.cancelled:
             yield Alert("cancellation", "", order, f"Cancellation: order {order}.")
         for name, pin in history.pins.items():
@@ -127,6 +131,13 @@ class AlertFinder:
             if short := trail.lost(lot.quantity) + cut:
                 message = f"Shortfall: lot {lot.lot} lacks {short:,} of its pieces."
                 yield Alert("shortfall", lot.machine, lot.lot, message)
+
+    def _outlook(self, stop: Stop) -> str:
+        if stop.end is not None or stop.expected is None:
+            return "" if stop.end is None else f" until {self._when(stop.end)}"
+        if stop.is_open_ended(self._now):
+            return f", and is still down, though it was to run again at {self._when(stop.expected)}"
+        return f", and is expected to run again at {self._when(stop.expected)}"
 
     def _is_planned_for(self, stop: Stop) -> bool:
         """Whether the plan was made during this breakdown, and its guess of the end still holds."""

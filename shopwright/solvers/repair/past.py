@@ -1,6 +1,7 @@
 """What has happened by now: the plan as the events correct it.
 
-Reported lots stand where they were reported. The others went as planned, or were pushed back with
+Lots that the tables have under way go on, and reported lots stand where they were reported.
+ The others went as planned, or were pushed back with
 every machine keeping its sequence. Those that this pushes past now have not begun. The evaluator
 does the pushing, through a `Timetable`.
 """
@@ -12,10 +13,11 @@ from math import inf
 from shopwright.model import BadInput, Lot, Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.event_history import History
-from shopwright.model.events import SAME_TIME, Contradiction, Event
+from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
 from shopwright.model.lot_reports import Trail
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.precedence import Key
+from shopwright.model.routings import Option
 from shopwright.model.ways import Ways
 from shopwright.model.work import precedence_among, work_of
 from shopwright.solvers.shop.scheduler import Timetable
@@ -28,7 +30,7 @@ class PastWork:
     """The lots named in `frozen` count as begun too, if all that they wait for does."""
 
     def __init__(self, history: History, plant: Plant, now: float, frozen: set[str]) -> None:
-        self.history, self.now, self.ways = history, now, Ways(plant)
+        self.history, self.now, self.ways = history, now, Ways(plant, _running(history, plant))
         self._frozen = frozen
         self._changeovers = work_of(plant).resources.changeovers
         self.begun: list[Lot] = []
@@ -49,6 +51,9 @@ class PastWork:
         self._queues = self._reported_queues()
         self._stalled_machines: set[str] = set()
         self._stalled_steps: set[Key] = set()
+        for queue in self._queues.values():
+            while queue and queue[0].lot in self.ways.running:
+                self._book_reported(queue.popleft())
         for lot in planned:
             self._follow(lot)
         for queue in self._queues.values():
@@ -62,7 +67,7 @@ class PastWork:
             trail, pin = self.history.trails.get(name), self.history.pins.get(name)
             if trail:
                 lot = self._on_machine(lot, next((e for e in trail.reports if e.machine), None))
-            elif pin and pin.time <= lot.start + SAME_TIME:
+            elif pin and name not in self.ways.running and pin.time <= lot.start + SAME_TIME:
                 lot = self.pinned(lot)
             if lot in self.ways:
                 lots.append(lot)
@@ -98,7 +103,7 @@ class PastWork:
             step = lot.order, lot.step
             if step in ended:
                 ends[lot.lot] = ended[step]
-            if trail := self.history.trails.get(lot.lot):
+            if (trail := self.history.trails.get(lot.lot)) and lot.lot not in self.ways.running:
                 for arc in (arc for arc in self.precedence.upstream(step) if arc.within_order):
                     ended[arc.before] = min(trail.reports[0].time, ended.get(arc.before, inf))
         return ends
@@ -111,7 +116,10 @@ class PastWork:
     def _reported(self, lot: Lot) -> Lot | None:
         """The lot where reports put it, if they leave no room for the planned start."""
         trail, seen = self.history.trails.get(lot.lot), self._seen(lot)
-        if trail and trail.start is not None:
+        if option := self.ways.running.get(lot.lot):
+            told = [event.time for event in trail.of(*REPORTS[1:])] if trail else []
+            start = min([self.open.of(option).place(0.0, option.minutes(lot.quantity))[0], *told])
+        elif trail and trail.start is not None:
             start = trail.start
         elif seen < lot.start or seen == lot.start < lot.end:
             pieces = trail.reports[0].quantity if trail and not trail.of("done") else None
@@ -122,8 +130,7 @@ class PastWork:
 
     def _begun_at(self, lot: Lot, start: float) -> Lot:
         option = self.ways[lot]
-        open_time = self.open[lot.machine, option.routing.tools]
-        end = open_time.place(start, option.minutes(lot.quantity))[1]
+        end = self.open.of(option).place(start, option.minutes(lot.quantity))[1]
         setup = lot.setup_start if abs(start - lot.start) <= SAME_TIME else start
         return self._as_it_ended(replace(lot, setup_start=min(setup, start), start=start, end=end))
 
@@ -139,7 +146,7 @@ class PastWork:
 
     def _end_by_count(self, lot: Lot, trail: Trail) -> float:
         count, routing = trail.outlook, self.ways[lot].routing
-        if count is None:
+        if count is None or self.ways[lot].round_the_clock:
             return lot.end
         passed = (count.quantity or 0) + trail.scrap(count.time)
         left = max(0, lot.quantity - passed) * routing.minutes_each
@@ -152,7 +159,7 @@ class PastWork:
 
     def _reported_queues(self) -> dict[str, deque[Lot]]:
         queues: dict[str, deque[Lot]] = defaultdict(deque)
-        for lot in sorted(self._fixed.values(), key=lambda lot: (lot.start, lot.end)):
+        for lot in sorted(self._fixed.values(), key=self._turn):
             queue = queues[lot.machine]
             if queue and queue[-1].end > lot.start + SAME_TIME:
                 queue[-1] = self._fixed[queue[-1].lot] = self._displaced(queue[-1], lot)
@@ -160,6 +167,9 @@ class PastWork:
         for lot in self._fixed.values():
             self.timetable.reserve(lot)
         return queues
+
+    def _turn(self, lot: Lot) -> tuple[bool, float, float]:
+        return lot.lot not in self.ways.running, lot.start, lot.end
 
     def _displaced(self, lot: Lot, by: Lot) -> Lot:
         """A reported lot whose machine has gone on to other work."""
@@ -248,7 +258,8 @@ class PastWork:
     def _book_reported(self, lot: Lot) -> None:
         """Its changeover, of which nobody tells, lies just before it."""
         mounted, setup = self.timetable.mounted[lot.machine], lot.start
-        if change := self._changeovers.between(lot.machine, mounted, self.ways[lot].family):
+        change = self._changeovers.between(lot.machine, mounted, self.ways[lot].family)
+        if change and lot.lot not in self.ways.running:
             setup = lot.setup_start if lot.setup_start < lot.start else lot.start - change.minutes
         lot = replace(
             lot, setup_start=min(max(setup, self.timetable.free.get(lot.machine, 0)), lot.start)
@@ -260,6 +271,27 @@ class PastWork:
         if lot.machine not in self._stalled_machines and lot.setup_start < min(lot.start, self.now):
             self.changing[lot.machine] = (self.ways[lot].family, lot.setup_start)
         self._stalled_machines.add(lot.machine)
+
+
+def _running(history: History, plant: Plant) -> dict[str, Option]:
+    """By name, the lots that carry on the tables' work under way, unless events deny it.
+
+    One that nobody reports on was not under way if another lot starts before half of it is done.
+    """
+    work, taken = work_of(plant), defaultdict(list)
+    lots = work.running_lots(tuple(history.lots.values()))
+    for name, trail in history.trails.items():
+        if history.lots[name] not in lots.values():
+            taken[trail.machine or history.lots[name].machine].append(trail.reports[0].time)
+
+    def holds(lot: Lot, option: Option) -> bool:
+        if trail := history.trails.get(lot.lot):
+            return trail.machine in ("", *history.names(lot.machine))
+        halfway = lot.start + QUICKEST * (lot.end - lot.start)
+        return option.unlimited or min(taken[lot.machine], default=inf) >= halfway
+
+    options = ((lot, work.operations[key].options[0]) for key, lot in lots.items())
+    return {o.lot: way for o, way in options if holds(o, way) and not history.denies_running(o.lot)}
 
 
 def _horizon(plant: Plant, lots: list[Lot], now: float) -> float:

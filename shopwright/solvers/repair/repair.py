@@ -131,6 +131,10 @@ def _still_best(situation: Situation, plan: Plan) -> bool:
     """Whether the old plan is valid as it stands, and no worse."""
     if any(situation.history.lots[lot.lot] != lot for lot in situation.begun):
         return False
+    if sum(lot.quantity for lot in situation.old) > sum(lot.quantity for lot in plan) and any(
+        trail.scrap() for trail in situation.history.trails.values()
+    ):
+        return False  # It may make scrap again that has since been made up for.
     old, new = verdict_on(situation, situation.old), verdict_on(situation, plan)
     plant = situation.plant
     return old.ok and not (new.ok and beats(standing(plant, new), standing(plant, old)))
@@ -201,5 +205,5 @@ def _assumptions(situation: Situation) -> list[str]:
         f"{stop.down}: nothing says when {stop.down.machine or 'the plant'} is up again, so it is "
         "taken to be down for 24 more hours. Give `until`, or an `up` row."
         for stop in situation.history.stops
-        if stop.end is None
+        if stop.is_open_ended(situation.now)
     ]

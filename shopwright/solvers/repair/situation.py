@@ -51,7 +51,14 @@ class Situation:
         self.plant = self.history.stopped(now)
         """With the breakdowns as downtime."""
         work = work_of(self.plant)
-        self._ordered = Counter({key: each.quantity for key, each in work.operations.items()})
+        self._ordered = Counter(
+            {
+                (name, step): n
+                for name, left in work.present.left.items()
+                for step, n in left.items()
+            }
+        )
+        self._under_way = {each.order.order for each in work.running}
         freezable = self._undisturbed() if freeze else set()
         frozen = {lot.lot for lot in plan if lot.order in freezable and lot.start < now + freeze}
         self.past = PastWork(self.history, self.plant, now, frozen.union(kept))
@@ -111,7 +118,11 @@ class Situation:
         if name in self.history.cancelled:
             return {}
         reported = [(lot, trails[lot.lot]) for lot in self.begun_of[name] if lot.lot in trails]
-        short = any(t.scrap() or t.good is not None for _, t in reported)
+        short = any(
+            t.lost(lot.quantity)
+            or (t.good is not None and lot.quantity < self._ordered[name, lot.step])
+            for lot, t in reported
+        )
         through: dict[int, set[int]] = {step: {step} for step in follows}
         for step in reversed(follows) if short else ():
             for before in follows[step]:
@@ -120,13 +131,20 @@ class Situation:
         for step, earlier in follows.items():
             lost = sum(t.lost(lot.quantity) for lot, t in reported if lot.step in through[step])
             own = self._ordered[name, step] + lost - made[name, step]
-            trailing = planned[name, step] if short and made[name, step] else 0
+            trailing = min(planned[name, step], self._behind(name, step, earlier)) if short else 0
             left[step] = max(own, trailing, *(left[before] for before in earlier))
         return left
 
+    def _behind(self, order: str, step: int, earlier: tuple[int, ...]) -> float:
+        """The pieces of begun lots that reach a step too late for the lots which have begun it."""
+        lots = self.begun_of[order]
+        last = max((lot.start for lot in lots if lot.step == step), default=inf)
+        late = [lot for lot in lots if lot.end > last + SAME_TIME]
+        return max((sum(o.quantity for o in late if o.step == s) for s in earlier), default=0)
+
     def _remainder(self, order: Order, quantity: int, firsts: list[int]) -> Order:
         """Terms that are left to chance count with their means."""
-        begun = bool(self.begun_of[order.order])
+        begun = bool(self.begun_of[order.order]) or order.order in self._under_way
         return replace(
             order,
             quantity=quantity,

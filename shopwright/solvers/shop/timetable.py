@@ -105,6 +105,9 @@ class _FlatLots:
         self._problem = problem = flatten(_with_room(plant, lots), horizon, tuple(lots))
         self._shop, blank = problem.shop, problem.blank()
         self._numbers = {each.key: number for number, each in enumerate(problem.operations)}
+        for key, number in self._numbers.items():
+            if operation := work_of(plant).operations.get(key):
+                self._shop.operations["release"][number] = operation.release
         self._options: dict[Key, dict[tuple[str, str], int]] = {}
         self._slots: dict[Key, dict[str, int]] = defaultdict(dict)
         self._trial, room = len(blank.lots), len(lots) + len(problem.operations)

@@ -1,0 +1,42 @@
+"""The rule for work under way: its lot goes on where it is, from the first open minute."""
+
+from collections.abc import Iterator
+
+from shopwright.evaluate.checker.hours import OpenHours
+from shopwright.evaluate.checker.plant_index import PlantIndex
+from shopwright.evaluate.checker.runs import Run, Sequences, length
+from shopwright.evaluate.checker.under_way import UnderWay
+from shopwright.evaluate.checker.verdict import TOLERANCE, Fault, fault, figure, label
+
+
+def under_way_faults(book: PlantIndex, sequences: Sequences) -> Iterator[Fault]:
+    runs = {run.resumes: run for runs in sequences.values() for run in runs if run.resumes}
+    hours = (
+        OpenHours(book.plant, max([0.0, *(r.lot.start for r in runs.values())])) if runs else None
+    )
+    for wanted in filter(book.must_go_on, book.under_way):
+        row, where = wanted.row, f"is under way on {wanted.machine}"
+        if not (hours and (run := runs.get(wanted))):
+            message = f"Step {row.step} of order {row.order} {where}, but has no lot there."
+            yield Fault("under_way", (), message)
+        elif complaints := list(_complaints(book, hours, wanted, run, sequences[wanted.machine])):
+            yield fault("under_way", run.lot, f"{where}, but {' and '.join(complaints)}")
+
+
+def _complaints(
+    book: PlantIndex, hours: OpenHours, wanted: UnderWay, run: Run, queue: list[Run]
+) -> Iterator[str]:
+    """A lot that needs an operator may have to wait for one."""
+    lot = run.lot
+    before = next((each.lot for each in queue[: queue.index(run)] if not each.resumes), None)
+    unused = length(hours.windows(lot.machine, 0.0, lot.start, run.tools))
+    if before and not book.plant.units[lot.machine].unlimited:
+        yield f"comes after {label(before)}"
+    elif (lot.start if wanted.end else 0.0 if run.skills else unused) > TOLERANCE:
+        yield f"goes on only at {book.when(lot.start)}"
+    if strangers := [other for other, _ in run.load if other not in book.resumed]:
+        yield f"shares its load with {label(strangers[0])}, which is not"
+    if abs(lot.quantity - wanted.pieces) > TOLERANCE:
+        yield f"has {figure(lot.quantity)} pieces, not {figure(wanted.pieces)}"
+    if lot.mode != wanted.routing.mode:
+        yield f"is not in mode {wanted.routing.mode!r}"
