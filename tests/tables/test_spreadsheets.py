@@ -245,7 +245,7 @@ def test_a_column_that_vanishes_is_noted_for_the_report(tmp_path):
     *_, section = background(
         read_back(tmp_path), Context(ledger=DataFrame(ingested(tmp_path).ledger))
     )
-    assert "raw/next.csv has no column calendar." in repr(section)
+    assert "raw/next.csv has no column calendar, though" in repr(section)
     assert "jan.csv has no" not in repr(section)
 
 

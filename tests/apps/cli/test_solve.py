@@ -193,4 +193,4 @@ def test_a_report_names_the_columns_that_were_not_read_or_not_found(tmp_path, ou
     shopwright("solve", tables, "--method", "edd", "--out", out, "--report")
     page = unescape((out / "report.html").read_text("utf-8"))
     assert "routings.csv: 'tool' is not a column of routings. Did you mean 'tools'?" in page
-    assert "june.csv has no column due." in page
+    assert "june.csv has no column due, though" in page

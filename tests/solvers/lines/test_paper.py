@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+import shopwright
 from benchmarks.lines import for_energy, line_plant
 from shopwright.evaluate import check
 from shopwright.model import (
@@ -149,7 +150,7 @@ def test_an_obstacle_is_refused_by_name(column, plant):
     ],
 )
 def test_only_auto_honours_lot_sizes_and_downtime(column, plant):
-    assert auto.solve(plant, Budget()).proved
+    assert shopwright.solve(plant, iterations=2000).status == "optimal"
     with pytest.raises(BadInput, match=column):
         lp.solve(plant, Budget())
 
