@@ -35,6 +35,8 @@ LATEST = 1e8
 """Minutes between the plan's start and any time of a plan or an event: 190 years."""
 LATEST_WITH_SHIFTS = 30 * 365 * 1440.0
 """Minutes in which a plan with shifts must end: 30 years."""
+TRANSFER_BATCHES = 10_000_000
+"""Of one step of an order."""
 MACHINE_COUNT = 10_000
 MACHINES = 100_000
 """Of a plant, with every `count` added up."""

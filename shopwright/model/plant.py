@@ -88,6 +88,16 @@ class Plant:
         return {unit: row for row in rows.values() for unit in row.units}
 
     @cached_property
+    def changeover_names(self) -> dict[str, tuple[str, ...]]:
+        """For each single machine, what `changeovers.machine` may call it, the closest first."""
+        return {
+            unit: (row.machine, row.work_centre, "")
+            if unit in self.units_of.get(row.work_centre, ())
+            else (row.machine, "")
+            for unit, row in self.units.items()
+        }
+
+    @cached_property
     def people(self) -> dict[str, Operator]:
         """Each single operator under their name in a plan."""
         return {unit: row for row in self.operators for unit in row.units}

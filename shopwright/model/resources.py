@@ -12,13 +12,14 @@ class Changeovers:
 
     def __init__(self, plant: Plant) -> None:
         self._units = plant.units
+        self._names = plant.changeover_names
         self._rows = {(row.machine, row.from_, row.to): row for row in plant.changeovers}
 
     def between(self, machine: str, before: str, after: str) -> Changeover | None:
         """None where no changeover is needed. A blank `before` is a machine with nothing on it."""
         if before in ("", after) or self._units[machine].unlimited:
             return None
-        names = (self._units[machine].machine, "")
+        names = self._names[machine]
         for key in product(names, (before, ANY_FAMILY), (after, ANY_FAMILY)):
             if row := self._rows.get(key):
                 return row if row.minutes > 0 else None

@@ -23,10 +23,12 @@ from shopwright.model.validate_routes import (
     bad_follows,
     contradictory_cells,
     duplicate_routings,
+    misplaced_models,
     misplaced_work,
     only_substitutes,
     order_cycles,
     oversized_pieces,
+    too_many_batches,
     unknown_steps,
 )
 from shopwright.model.wording import suggest
@@ -168,10 +170,12 @@ def _stages(plant: Plant, place: Place) -> Iterator[Iterator[Fault]]:
         bad_follows(routes),
         unknown_steps(plant, routes),
         oversized_pieces(plant),
+        misplaced_models(plant),
         _too_few_tools(plant),
         _unit_clashes(plant),
     )
     yield chain(only_substitutes(plant), misplaced_work(plant))
+    yield too_many_batches(plant)
 
 
 def _check_goal(plant: Plant) -> None:
@@ -272,6 +276,7 @@ def _unknown_names(plant: Plant, routes: Routes) -> Iterator[Fault]:
             fix = suggest(order.product, products) or " Add a row to routings."
             text = f"{order.product!r}, of order {order.order!r}, has no routing.{fix}"
             yield Fault("orders", row, "product", text)
+    centres = {row.work_centre for row in plant.machines}
     skills = {skill for row in plant.operators for skill in row.skills}
     for table in ("curves", "progress"):
         yield from _unknown(plant, table, "order", orders, "orders")
@@ -280,7 +285,7 @@ def _unknown_names(plant: Plant, routes: Routes) -> Iterator[Fault]:
         yield from _unknown(plant, table, "operator_skill", skills, "the skills of operators")
     for table in ("machines", "tools", "operators"):
         yield from _unknown(plant, table, "calendar", calendars, "shifts")
-    yield from _unknown(plant, "changeovers", "machine", machines, "machines or routings")
+    yield from _unknown(plant, "changeovers", "machine", machines | centres, "machines or routings")
     anything = machines | tools | plant.units.keys()
     for row, operator in enumerate(plant.operators):
         if operator.operator in anything:

@@ -7,6 +7,7 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
+from shopwright.model.limits import TRANSFER_BATCHES
 from shopwright.model.pieces import CRUMB
 from shopwright.model.plant import Plant
 from shopwright.model.precedence import awaited_orders
@@ -151,6 +152,35 @@ def oversized_pieces(plant: Plant) -> Iterator[Fault]:
                 f"{most:g}. Correct it, or load_capacity in machines."
             )
             yield Fault("routings", index, "load_each", text)
+
+
+def misplaced_models(plant: Plant) -> Iterator[Fault]:
+    """The instructions of a recipe or a cell are for one machine, at the model's own speed."""
+    for index, row in enumerate(plant.routings if plant.procedures else ()):
+        if plant.procedures and plant.procedures.of(row):
+            machines = [plant.units[unit] for unit in plant.units_of[row.machine]]
+            if row.for_order:
+                yield Fault("routings", index, "for_order", "a model serves a product. Empty it.")
+            elif any(
+                m.speed_factor != 1 or m.work_centre == row.machine != m.machine for m in machines
+            ):
+                text = "a row with a model must name a machine, and one without a speed_factor."
+                yield Fault("routings", index, "machine", text)
+
+
+def too_many_batches(plant: Plant) -> Iterator[Fault]:
+    """Builds the problem, so the plant must be free of other faults."""
+    if not any(row.transfer_pieces for row in plant.routings):
+        return
+    rows = {order.order: row for row, order in enumerate(plant.orders)}
+    for each in work_of(plant).operations.values():
+        size = min(option.routing.transfer_pieces or inf for option in each.options)
+        if each.quantity / size > TRANSFER_BATCHES:
+            text = (
+                f"step {each.step} would go on in more than {TRANSFER_BATCHES:,} batches of "
+                f"{size:g}, which is the limit. Raise its transfer_pieces."
+            )
+            yield Fault("orders", rows[each.order.order], "quantity", text)
 
 
 def only_substitutes(plant: Plant) -> Iterator[Fault]:

@@ -10,6 +10,8 @@ from shopwright.model.totals import totals
 from shopwright.report.context import Context
 from shopwright.report.parts import Card, Cards, Column, Notes, Part, Section, Table
 from shopwright.report.units import moment, number
+from shopwright.tables.schema import TABLES
+from shopwright.tables.writing import used_columns
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,7 +33,13 @@ def background(plant: Plant, context: Context) -> Iterator[Section]:
             "plant, master data, or a typed table."
         )
         yield Section("Learned", "What was learned from the logs", [table], lead)
-    account = [*_notes(plant), *_totals(plant), *_read(context.ledger), *_bad(context.rejected)]
+    account = [
+        *_notes(plant),
+        *_totals(plant),
+        _tables(plant),
+        *_read(context.ledger),
+        *_bad(context.rejected),
+    ]
     yield Section("Data", "The data, and how it was read", account)
 
 
@@ -58,6 +66,16 @@ def _totals(plant: Plant) -> Iterator[Part]:
     yield Table(title, [Column("Machine"), Column("Hours", number)], list(work.hours.items()))
 
 
+def _tables(plant: Plant) -> Table:
+    rows = [
+        (name, len(own), ", ".join(used_columns(table, own)))
+        for name, table in TABLES.items()
+        if table.row and (own := getattr(plant, name))
+    ]
+    columns = [Column("Table"), Column("Rows", number), Column("Columns that the plan honours")]
+    return Table("The tables that were read", columns, rows)
+
+
 def _open_breakdowns(plant: Plant) -> Iterator[str]:
     for row in (row for row in plant.downtime if row.provisional and row.end > 0):
         until = moment(plant.clock, row.end)
@@ -73,7 +91,9 @@ def _omissions(plant: Plant) -> Iterator[str]:
     if not plant.changeovers:
         yield "No changeovers are given, so a machine changes product in no time."
     if not plant.tools:
-        yield "No tools are given, so no lot waits for a mould, a fixture or an operator."
+        yield "No tools are given, so no lot waits for a mould or a fixture."
+    if not plant.operators:
+        yield "No operators are given, so no lot waits for one."
     blank = sum(routing.kw is None for routing in plant.routings)
     if 0 < blank < len(plant.routings):
         yield f"Energy leaves out {blank:,} of {len(plant.routings):,} routings, which have no kw."

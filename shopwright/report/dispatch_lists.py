@@ -1,18 +1,31 @@
 """The sheets of `plan.xlsx`: the whole plan, the orders, and a dispatch list for each machine."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields
+from functools import partial
 from typing import Any
 
-from shopwright.model import Clock, Lot, Result
+from shopwright.model import Clock, Lot, Order, Result
 from shopwright.report.context import Context
 from shopwright.report.outlook import Outlook
 from shopwright.report.units import moment
 from shopwright.report.workbook import Cell, Sheet
+from shopwright.tables.schema import key
 
 Columns = dict[str, Callable[[Any], Cell]]
 
 ONLY_IF_FILLED = frozenset(
-    {"Mode", "Tools", "Changeover from", "Changeover, min", "kWh", "Not before"}
+    {
+        "Operation",
+        "Load",
+        "Operators",
+        "Mode",
+        "Tools",
+        "Changeover from",
+        "Changeover, min",
+        "kWh",
+        "Not before",
+    }
 )
 ROOM_TO_WRITE = 24
 
@@ -31,8 +44,10 @@ def plan_sheets(result: Result, context: Context) -> Iterator[Sheet]:
         for name, value in _lot_columns(outlook).items()
         if name not in ONLY_IF_FILLED or any(value(b) not in (None, "") for b in outlook.bookings)
     }
+    lots |= _own_columns(outlook, lots, lambda b: outlook.deliveries[b.lot.order].order)
     yield sheet("Plan", "Plan", lots, outlook.bookings)
     orders = _order_columns(clock) | _chance_columns(outlook)
+    orders |= _own_columns(outlook, orders, lambda d: d.order)
     yield sheet("Orders", "Orders", orders, list(outlook.deliveries.values()))
     for_operators = {name: value for name, value in lots.items() if name not in ("Machine", "kWh")}
     by_hand: Columns = dict.fromkeys(("Good", "Scrap", "Signed"), lambda _: None)
@@ -80,9 +95,12 @@ def _lot_columns(outlook: Outlook) -> Columns:
         "Order": lambda b: b.lot.order,
         "Product": lambda b: b.lot.product,
         "Step": lambda b: b.lot.step,
+        "Operation": lambda b: b.operation,
         "Mode": lambda b: b.lot.mode,
         "Pieces": lambda b: b.lot.quantity,
         "Tools": lambda b: " + ".join(b.tools),
+        "Load": lambda b: b.lot.load,
+        "Operators": lambda b: ", ".join(dict.fromkeys(s.operator for s in b.lot.operators)),
         "Changeover from": lambda b: _when(clock, b.lot.setup_start if b.setup_minutes else None),
         "Changeover, min": lambda b: b.setup_minutes or None,
         "Start": lambda b: _when(clock, b.lot.start),
@@ -105,6 +123,19 @@ def _order_columns(clock: Clock | None) -> Columns:
         "Due": lambda d: _due(clock, d.order.due),
         "Status": lambda d: d.status,
         "Late by, h": lambda d: d.minutes_late / 60 or None,
+    }
+
+
+def _own_columns(outlook: Outlook, ours: Columns, order_of: Callable[[Any], Order]) -> Columns:
+    """Those that `show` names. None takes a header by which an edited plan is read back."""
+    taken = {key(name) for name in (*ours, *(column.name for column in fields(Lot)))}
+
+    def cell(header: str, row: Any) -> str:
+        return dict(order_of(row).shown).get(header, "")
+
+    return {
+        f"{header} (order)" if key(header) in taken else header: partial(cell, header)
+        for header in outlook.shown
     }
 
 

@@ -45,6 +45,10 @@ def _orders(outlook: Outlook) -> dict[str, list[Any]]:
     return {
         "name": list(outlook.deliveries),
         "product": [delivery.order.product for delivery in deliveries],
+        "shown": {
+            header: [dict(d.order.shown).get(header, "") for d in deliveries]
+            for header in outlook.shown
+        },
         "due": dues,
         "dueText": [None if time is None else due(outlook.plant.clock, time) for time in dues],
         "late": [round(delivery.minutes_late, 3) for delivery in deliveries],
@@ -59,6 +63,7 @@ def _lots(outlook: Outlook) -> dict[str, list[Any]]:
         "name": [lot.lot for lot in lots],
         "order": [places[lot.order] for lot in lots],
         "step": [lot.step for lot in lots],
+        "operation": [booking.operation for booking in bookings],
         "machine": [lot.machine for lot in lots],
         "mode": [lot.mode for lot in lots],
         "quantity": [lot.quantity for lot in lots],

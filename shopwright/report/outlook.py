@@ -10,8 +10,10 @@ from shopwright.evaluate import Verdict, check
 from shopwright.model import BadInput, Lot, Order, Result
 from shopwright.model.budget import Budget, Listener
 from shopwright.model.calendars import Calendars
+from shopwright.model.pieces import tidy
 from shopwright.model.resources import Changeovers
-from shopwright.model.routings import Option
+from shopwright.model.ways import Ways
+from shopwright.model.work import work_of
 from shopwright.report.units import naturally
 
 if TYPE_CHECKING:
@@ -27,6 +29,8 @@ class Booking:
     setup_minutes: float
     setup_end: float
     setup_tools: tuple[str, ...]
+    operation: str
+    """The step's name, if it has one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,8 +44,8 @@ class Delivery:
     minutes_late: float = 0.0
 
     @property
-    def pieces(self) -> int:
-        return max(0, self.order.quantity - self.order.done)
+    def pieces(self) -> float:
+        return tidy(max(0, self.order.quantity - self.order.done))
 
     @property
     def status(self) -> str:
@@ -83,7 +87,7 @@ class Outlook:
         self._plan, self._has_past = result.plan, result.now > 0
         self._verdict = verdict or check(plant, result.plan)
         self._changeovers = Changeovers(plant)
-        self._routings = {(r.product, r.step, r.machine, r.mode): r for r in plant.routings}
+        self._ways = Ways(plant)
 
     @cached_property
     def queues(self) -> dict[str, list[Booking]]:
@@ -111,6 +115,11 @@ class Outlook:
         }
 
     @cached_property
+    def shown(self) -> list[str]:
+        """The headers of the user's own columns of orders."""
+        return list(dict.fromkeys(name for order in self.plant.orders for name, _ in order.shown))
+
+    @cached_property
     def late(self) -> list[Delivery]:
         """The latest first."""
         late = (delivery for delivery in self.deliveries.values() if delivery.minutes_late)
@@ -133,18 +142,22 @@ class Outlook:
         return None
 
     def _book(self, machine: str, lots: list[Lot]) -> Iterable[Booking]:
-        row = self.plant.units[machine]
-        family = row.family
+        family = work_of(self.plant).resources.machines[machine].family
         for lot in lots:
-            option = Option(machine, self._routings[lot.product, lot.step, row.machine, lot.mode])
-            tools = option.routing.tools
+            option = self._ways[lot]
+            tools, name = option.routing.tools, option.routing.operation
             change = self._changeovers.between(machine, family, option.family)
-            if change and lot.lot in self._verdict.changeover_ends:
-                ready = self._verdict.changeover_ends[lot.lot]
-                yield Booking(lot, tools, change.minutes, ready, change.tools)
+            if change and (ready := self._ready(lot, lots)) is not None:
+                yield Booking(lot, tools, change.minutes, ready, change.tools, name)
             else:
-                yield Booking(lot, tools, 0.0, lot.setup_start, ())
+                yield Booking(lot, tools, 0.0, lot.setup_start, (), name)
             family = option.family
+
+    def _ready(self, lot: Lot, queue: list[Lot]) -> float | None:
+        """When the changeover before a lot is complete. One lot of a load has that for all."""
+        ends = self._verdict.changeover_ends
+        mates = (other for other in queue if other.load == lot.load) if lot.load else [lot]
+        return next((ends[other.lot] for other in mates if other.lot in ends), None)
 
     def _usage(self, machine: str) -> Usage:
         load = self._verdict.machines[machine]

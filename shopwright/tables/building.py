@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shopwright.model import BadInput, Plant, Uncertain
+from shopwright.model import BadInput, Order, Plant, Uncertain
 from shopwright.model.deciding import decide
 from shopwright.model.notes import merged
 from shopwright.model.validate import validate
@@ -15,9 +15,10 @@ from shopwright.tables.idle_keys import idle_settings
 from shopwright.tables.ingested import Ingested
 from shopwright.tables.model_files import names_models, procedures_of
 from shopwright.tables.names import closed_orders, doubtful_rules, unused_names
-from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Column, Kind, Table
+from shopwright.tables.schema import FILE, OUTCOMES, ROW, SHOWN, TABLES, Column, Kind, Table
 from shopwright.tables.settings import Settings
 from shopwright.tables.unit_names import with_unit_names
+from shopwright.tables.unused_rules import set_aside
 
 
 def build_plant(ingested: Ingested, settings: Settings) -> Plant:
@@ -34,15 +35,19 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
             "Give its minutes_each instead."
         )
     frames = {n: frame for n, frame in ingested.tables.items() if n in TABLES and TABLES[n].row}
+    unread = list(set_aside(frames))
     for name, place in ingested.needs_start.items():
         if name in frames:
             raise BadInput(
                 f"{place} holds dates, but the plan has no start date. "
                 "Give --start, or `start` in plan.yaml."
             )
+    if {"downtime", "machines"} <= frames.keys():
+        frames["downtime"] = _by_machine(frames["downtime"], frames["machines"])
     if "tariff" in frames:
         frames["tariff"] = frames["tariff"].sort_values("start", kind="stable")
     rows: dict[str, Any] = {name: _rows(TABLES[name], frame) for name, frame in frames.items()}
+    rows["orders"] = _with_shown(rows["orders"], frames["orders"])
     plant = Plant(
         **rows,
         clock=settings.clock,
@@ -61,7 +66,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
     plant = with_unit_names(plant)
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
     doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules))
-    notes = merged(ingested.notes, *doubts, idle_settings(settings, plant))
+    notes = merged(ingested.notes, unread, *doubts, idle_settings(settings, plant))
     return decide(replace(plant, notes=notes), ingested.decisions)
 
 
@@ -81,6 +86,26 @@ def _rows(table: Table, frame: pd.DataFrame) -> tuple[Any, ...]:
         if field.name in columns
     ]
     return tuple(map(table.row, *values))
+
+
+def _by_machine(downtime: pd.DataFrame, machines: pd.DataFrame) -> pd.DataFrame:
+    """A row that names a work centre becomes one for each of its machines."""
+    if "work_centre" not in machines or "machine" not in downtime:
+        return downtime
+    members = machines[~machines["work_centre"].isin(["", *machines["machine"]])]
+    centres = members.groupby("work_centre")["machine"].agg(list).to_dict()
+    names = [centres.get(name, [name]) for name in downtime["machine"]]
+    return downtime.assign(machine=names).explode("machine") if centres and names else downtime
+
+
+def _with_shown(orders: tuple[Order, ...], frame: pd.DataFrame) -> tuple[Order, ...]:
+    if not (columns := [name for name in frame.columns if name.startswith(SHOWN)]):
+        return orders
+    headers = [name.removeprefix(SHOWN) for name in columns]
+    return tuple(
+        replace(order, shown=tuple(zip(headers, cells, strict=True)))
+        for order, cells in zip(orders, frame[columns].fillna("").to_numpy().tolist(), strict=True)
+    )
 
 
 def _values(column: Column, frame: pd.DataFrame, default: Any) -> list[Any]:

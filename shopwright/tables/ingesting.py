@@ -12,6 +12,7 @@ from shopwright.model.notes import merged
 from shopwright.model.wording import listed
 from shopwright.tables.board import board_files, read_decisions
 from shopwright.tables.connectors import database
+from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
 from shopwright.tables.layout import PROMISED, Layout, locate
@@ -19,15 +20,17 @@ from shopwright.tables.mapping.breaks import without_breaks
 from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.discovery import discover, source_files, unread_later_files
 from shopwright.tables.mapping.gathering import Gatherer, matching_files
+from shopwright.tables.mapping.namesakes import namesakes
 from shopwright.tables.mapping.rules import apply_rules
-from shopwright.tables.mapping.sources import Source
+from shopwright.tables.mapping.sources import Mapping, Source
 from shopwright.tables.mapping.unread_columns import open_pieces_as_quantity, unread_columns
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.model_files import model_files, read_models
 from shopwright.tables.names import near_names, shared_steps
+from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.power import Power, Scan
-from shopwright.tables.schema import FILE, OUTCOMES, ROW, TABLES, Table
+from shopwright.tables.schema import FILE, OUTCOMES, ROW, SHOWN, TABLES, Table, key
 from shopwright.tables.settings import Settings
 from shopwright.tables.stored_notes import read_notes
 from shopwright.tables.writing import is_solved_model
@@ -40,6 +43,8 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
     tables, found = {}, discover(layout)
     for name, sources in found.items():
         frames = [frame for each in sources for frame in intake.read(TABLES[name], each)]
+        if TABLES[name].added and not frames:
+            continue
         frames = frames or [typed_frame(TABLES[name], {})]
         tables[name] = pd.concat(frames, ignore_index=True)
     decisions = read_decisions(layout.tables, settings.clock)
@@ -50,6 +55,7 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
     if "orders" in tables and "routings" in tables:
         through = intake.routed - set(tables["routings"]["for_order"])
         tables["orders"] = _with_finished(tables["orders"], through, intake.notes)
+        intake.notes += _not_shown(tables["orders"], settings)
     if "runs" in tables and (tables["runs"]["order"] != "").any():
         intake.notes += open_pieces_as_quantity(found.get("orders", ()))
     intake.notes += unread_later_files(layout, found)
@@ -82,6 +88,14 @@ def _with_finished(orders: pd.DataFrame, through: set[str], notes: list[Note]) -
     notes.append(Note("rows", text))
     done, left = orders["done"].mask(over, orders["quantity"]), orders["open_quantity"].mask(over)
     return orders.assign(done=done, open_quantity=left)
+
+
+def _not_shown(orders: pd.DataFrame, settings: Settings) -> Iterator[Note]:
+    for header in (
+        header for header in getattr(settings, "show", ()) if SHOWN + header not in orders
+    ):
+        text = f"plan.yaml, show: orders has no column {header!r}. Correct the name, or remove it."
+        yield Note("columns", text)
 
 
 def input_files(source: Path | str) -> list[Path]:
@@ -150,7 +164,10 @@ class _Intake:
             if not rest:
                 return
             source = source.model_copy(update={"files": rest})
-        yield self._frame(table, source, timeline)
+        try:
+            yield self._frame(table, source, timeline)
+        except _NotThatTable as other:
+            self.notes.append(Note("files", str(other)))
 
     def _scan(self, path: Path, source: Source, timeline: Timeline) -> bool:
         if path.suffix.lower() != ".parquet":
@@ -169,21 +186,52 @@ class _Intake:
 
     def _frame(self, table: Table, source: Source, timeline: Timeline) -> pd.DataFrame:
         root = self.layout.root
-        gatherer = Gatherer(table, source, root, timeline.clock, timeline.zone, self.fetched)
-        mapper = Mapper(table, source, gatherer.sheet(), timeline, is_solved_model(root))
+        show = getattr(self.settings, "show", ()) if table.name == "orders" else ()
+        wanted = (*show, *(SHOWN + header for header in show))
+        gatherer = Gatherer(
+            table, source, root, timeline.clock, timeline.zone, self.fetched, wanted
+        )
+        sheet = gatherer.sheet()
+        _require_table(table, source, sheet)
+        shown = {
+            name: at for name in show for at in (name, SHOWN + name) if key(at) in sheet.headers
+        }
+        foreign = dict(namesakes(table, source, sheet, timeline))
+        ours = {key(column.name) for column in table.columns}
+        own = (header for header in shown.values() if key(header) not in ours)
+        source = source.model_copy(update={"ignore": (*source.ignore, *foreign, *own)})
+        mapper = Mapper(table, source, sheet, timeline, is_solved_model(root))
         apply_rules(mapper)
         if not table.log:
             mapper.stop_at_faults()
         rejected = _rejected(mapper)
+        for name, header in shown.items():
+            mapper.values[SHOWN + name] = list(map(as_text, sheet.column(header)))
         frame = _typed(mapper).drop(index=list(mapper.dropped | mapper.faults.keys()))
         self.routed |= gatherer.routed
         self.rejected += rejected
         self.ledger += gatherer.ledger(frame, rejected)
-        self.notes += [*gatherer.notes, *mapper.notes]
-        self.notes += unread_columns(table, source, mapper.sheet, mapper.mappings)
+        self.notes += [*gatherer.notes, *mapper.notes, *foreign.values()]
+        read = mapper.mappings | {SHOWN + name: Mapping(column=at) for name, at in shown.items()}
+        self.notes += unread_columns(table, source, mapper.sheet, read)
         if timeline.dated and timeline.clock is None:
             self.needs_start.setdefault(table.name, mapper.sheet.name)
         return without_breaks(frame) if table.name == "shifts" else frame
+
+
+class _NotThatTable(Exception):
+    """A file of the user's own that is only named as a table."""
+
+
+def _require_table(table: Table, source: Source, sheet: Sheet) -> None:
+    if not table.added or source.columns or source.constants:
+        return
+    needed = (column.name for column in table.columns if column.required)
+    if lacking := [name for name in needed if key(name) not in sheet.headers]:
+        raise _NotThatTable(
+            f"{sheet.name} is left alone, since it has no column {' or '.join(lacking)}. "
+            f"To have it read as the table {table.name}, add that, or map it in sources.yaml."
+        )
 
 
 def _rejected(mapper: Mapper) -> list[Rejected]:

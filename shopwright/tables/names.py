@@ -124,6 +124,15 @@ def doubtful_rules(plant: Plant) -> Iterator[Note]:
         [r.operator for r in plant.operators if skills.isdisjoint(r.skills)], (), what
     )
 
+    ovens = {unit for unit, row in plant.units.items() if row.load_capacity is not None}
+    timed = (r for r in plant.routings if ovens and (r.minutes_fixed or r.load_each != 1))
+    ovens.difference_update(unit for row in timed for unit in plant.units_of[row.machine])
+    what = (
+        "These machines have a load_capacity, so lots share their loads and run at the same time, "
+        "though none of their routings has minutes_fixed or load_each"
+    )
+    yield from _unused(_unique(plant.units[unit].machine for unit in sorted(ovens)), (), what)
+
     yields = defaultdict(set)
     for row in (row for row in plant.routings if row.step_yield < 1):
         yields[f"step {row.step} of {row.for_order or row.product}"].add(row.step_yield)

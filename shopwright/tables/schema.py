@@ -10,6 +10,8 @@ from shopwright import model
 
 FILE, ROW = "_file", "_row"
 """The columns of a frame that say where each row came from."""
+SHOWN = "show:"
+"""A frame of orders has `show:customer` for the user's own column `customer`."""
 OUTCOMES = "@"
 """A frame's `due@` holds the distributions, such as `4@0.25 6@0.75`, whose means are in `due`."""
 
@@ -60,6 +62,8 @@ class Column:
     """A cell may hold a distribution."""
     day_end: bool = False
     """A date alone means the end of that day."""
+    open_ended: bool = False
+    """A date that is out of all range, such as 9999-12-31, means none."""
     added: bool = False
     """The first release did not read it, so a plant may have a column of its own by this name."""
 
@@ -105,8 +109,8 @@ def _added(name: str, kind: Kind = Kind.TEXT, **traits: bool) -> Column:
 _ORDERS = (
     _needed("order"),
     _needed("product"),
-    _needed("quantity", Kind.WHOLE),
-    Column("done", Kind.WHOLE),
+    Column("quantity", Kind.WHOLE, required=True, may_be_fraction=True),
+    Column("done", Kind.WHOLE, may_be_fraction=True),
     Column("release", Kind.TIME, uncertain=True),
     Column("due", Kind.TIME, uncertain=True, day_end=True),
     Column("deadline", Kind.TIME, day_end=True),
@@ -119,7 +123,7 @@ _ORDERS = (
     Column("full_until", Kind.TIME),
     Column("zero_at", Kind.TIME),
     Column("received", Kind.TIME),
-    Column("open_quantity", Kind.WHOLE),
+    Column("open_quantity", Kind.WHOLE, may_be_fraction=True),
     _added("feeds"),
     _added("feeds_step", Kind.WHOLE),
     _added("late_cost", Kind.NUMBER),
@@ -153,8 +157,8 @@ _ROUTINGS = (
     _added("transfer_pieces", Kind.NUMBER),
     _added("max_wait_minutes", Kind.MINUTES),
     _added("step_yield", Kind.NUMBER),
-    _added("valid_from", Kind.TIME),
-    _added("valid_until", Kind.TIME, day_end=True),
+    _added("valid_from", Kind.TIME, open_ended=True),
+    _added("valid_until", Kind.TIME, day_end=True, open_ended=True),
     _added("load_each", Kind.NUMBER),
     _added("operator_skill"),
     _added("operator_share", Kind.NUMBER),
@@ -181,7 +185,7 @@ _CHANGEOVERS = (
 )
 _OPERATORS = (
     _needed("operator"),
-    _needed("skills", Kind.LIST),
+    Column("skills", Kind.LIST, required=True, may_be_blank=True),
     Column("calendar"),
     Column("count", Kind.WHOLE),
 )
@@ -192,8 +196,8 @@ _SHIFTS = (
     _needed("start", Kind.TIME_OF_DAY),
     _needed("end", Kind.TIME_OF_DAY),
     Column("time_zone"),
-    _added("valid_from", Kind.DATE),
-    _added("valid_until", Kind.DATE),
+    _added("valid_from", Kind.DATE, open_ended=True),
+    _added("valid_until", Kind.DATE, open_ended=True),
     _added("every_weeks", Kind.WHOLE),
     _added("break_start", Kind.TIME_OF_DAY),
     _added("break_end", Kind.TIME_OF_DAY),
@@ -212,7 +216,7 @@ _CURVES = (_needed("order"), _needed("time", Kind.TIME), _needed("share", Kind.N
 _PROGRESS = (
     _needed("order"),
     _needed("step", Kind.WHOLE),
-    _needed("done", Kind.WHOLE),
+    Column("done", Kind.WHOLE, required=True, may_be_fraction=True),
     _added("machine"),
     _added("started", Kind.TIME),
     _added("ended", Kind.TIME),

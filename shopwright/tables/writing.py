@@ -6,14 +6,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from shopwright.model import UNLIMITED, Clock, Plant, Uncertain
+from shopwright.model import UNLIMITED, Clock, Order, Plant, Uncertain
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
 from shopwright.tables.board import write_decisions
 from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.formats.notations import dump_yaml
 from shopwright.tables.model_files import write_procedures
 from shopwright.tables.parsing.cells import spell_days
-from shopwright.tables.schema import TABLES, Column, Kind, Table
+from shopwright.tables.schema import SHOWN, TABLES, Column, Kind, Table
 
 
 def write_model(plant: Plant, folder: Path | str) -> None:
@@ -35,6 +35,8 @@ def write_model(plant: Plant, folder: Path | str) -> None:
         settings["within"] = float(plant.within)
     if plant.hedge:
         settings["hedge"] = True
+    if shown := _shown(plant.orders):
+        settings["show"] = list(shown)
     (folder / "plan.yaml").write_text(dump_yaml(settings), encoding="utf-8")
 
 
@@ -50,16 +52,33 @@ def spell_number(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
 
 
-def _write_table(table: Table, rows: Sequence[Any], clock: Clock | None, path: Path) -> None:
+def used_columns(table: Table, rows: Sequence[Any]) -> dict[str, Column]:
+    """By name, the required columns and those in which some row differs from the default."""
     assert table.row is not None
     defaults = {field.name: field.default for field in fields(table.row)}
-    cells = {}
+    used = {}
     for column in (column for column in table.columns if column.field in defaults):
         default = defaults[column.field]
-        values = [getattr(row, column.field) for row in rows]
+        values = (getattr(row, column.field) for row in rows)
         if default is MISSING or any(v != default or isinstance(v, Uncertain) for v in values):
-            cells[column.name] = [_spell(column, value, clock) for value in values]
+            used[column.name] = column
+    return used
+
+
+def _write_table(table: Table, rows: Sequence[Any], clock: Clock | None, path: Path) -> None:
+    cells = {
+        name: [_spell(column, getattr(row, column.field), clock) for row in rows]
+        for name, column in used_columns(table, rows).items()
+    }
+    if table.name == "orders":
+        cells |= {SHOWN + header: texts for header, texts in _shown(rows).items()}
     write_csv(path, cells, zip(*cells.values(), strict=True))
+
+
+def _shown(orders: Sequence[Order]) -> dict[str, list[str]]:
+    """The user's own columns, by header."""
+    headers = dict.fromkeys(header for order in orders for header, _ in order.shown)
+    return {header: [dict(order.shown).get(header, "") for order in orders] for header in headers}
 
 
 def _spell(column: Column, value: Any, clock: Clock | None) -> str:

@@ -10,6 +10,7 @@ from ruamel.yaml import YAML
 import shopwright
 from shopwright.tables import Settings
 from shopwright.tables.mapping.sources import read_sources
+from shopwright.tables.schema import TABLES
 from tests.docs.pages import CHECKOUT, COMMANDS, PAGES, blocks_of, flags_of, prose_of, text_of
 
 METHOD_TABLES = {
@@ -106,6 +107,12 @@ def test_the_methods_are_those_that_exist():
         command = next(iter(quoted(commands)), command)
         listed.setdefault(command, set()).update(quoted(methods))
     assert listed == {command: set(resolve_name(each)) for command, each in METHOD_TABLES.items()}
+
+
+def test_every_column_of_a_plant_is_described():
+    words = set(re.findall(r"\w+", text_of("docs/tables.md")))
+    names = [(table.name, column.name) for table in TABLES.values() for column in table.columns]
+    assert [pair for pair in names if pair[1] not in words] == []
 
 
 def test_the_settings_are_those_that_exist():

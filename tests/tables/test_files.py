@@ -45,7 +45,7 @@ def test_an_order_may_be_called_total_or_na(tmp_path):
     ("files", "message"),
     [
         ({"orders": "Title\n\n" + ORDERS + "\no2,A,many"}, "row 5, column quantity: 'many' is not"),
-        ({"orders": ORDERS + "\no2,A,1.5"}, "not a whole number"),
+        ({"orders": "order,product,quantity,min_lot\no2,A,3,1.5"}, "not a whole number"),
         ({"orders": ORDERS + "\no2,,1"}, "row 3, column product: the cell is empty"),
         ({"orders": ORDERS + "\no2,A,-1"}, "orders.csv, row 3, column quantity: -1"),
         ({"orders": ORDERS + "\no1,A,1"}, "row 3.*orders.csv, row 2 has the same"),

@@ -1,11 +1,11 @@
 """Holds `--seconds` to the wall time of the whole command, and not just to that of its search."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from shopwright.model import Plant
 from shopwright.model.budget import Budget, Listener, make_budget
+from shopwright.model.work import open_jobs
 
 if TYPE_CHECKING:
     from shopwright.tables import Settings
@@ -34,5 +34,4 @@ def search_seconds(limit: float, spent: float, lots: int) -> float:
 
 
 def lots_expected(plant: Plant) -> int:
-    steps = Counter(product for product, _ in {(row.product, row.step) for row in plant.routings})
-    return sum(steps[order.product] for order in plant.orders)
+    return sum(len(job.operations) for job in open_jobs(plant))

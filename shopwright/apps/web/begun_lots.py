@@ -20,7 +20,7 @@ class BegunLot(Schema):
     lot: str
     machine: str
     """Where it really ran, which need not be where it was planned."""
-    quantity: int
+    quantity: int | float
     """The good pieces that it is to make, with any from before the plan's start."""
     good: int
     scrap: int

@@ -17,6 +17,8 @@ class Columns(Schema):
 class OrderColumns(Columns):
     name: list[str]
     product: list[str]
+    shown: dict[str, list[str]]
+    """The user's own columns that `show` names, by header."""
     due: list[float | None]
     due_text: list[str | None]
     late: list[float]
@@ -28,9 +30,10 @@ class LotColumns(Columns):
     order: list[int]
     """Places in `orders`."""
     step: list[int]
+    operation: list[str]
     machine: list[str]
     mode: list[str]
-    quantity: list[int]
+    quantity: list[int | float]
     tools: list[list[str]]
     setup_tools: list[list[str]]
     setup_start: list[float]

@@ -35,7 +35,9 @@ class LotView(Schema):
 class OrderView(Schema):
     order: str
     product: str
-    pieces: int
+    pieces: int | float
+    shown: dict[str, str]
+    """The user's own columns that `show` names."""
     weight: float
     due: float | None
     start: float | None
@@ -126,6 +128,7 @@ def orders(subject: Shown) -> list[OrderView]:
         OrderView(
             **{name: getattr(each.order, name) for name in ("order", "product", "weight", "due")},
             **{name: getattr(each, name) for name in ("pieces", "start", "end", "status")},
+            shown=dict(each.order.shown),
             minutes_late=each.minutes_late,
             p90_end=safe.get(each.order.order),
         )
@@ -144,7 +147,7 @@ def names(subject: Shown) -> Names:
     """What a supposition may name."""
     plant = subject.draft.plant
     found = {
-        "products": {row.product for row in plant.routings},
+        "products": {row.product for row in plant.routings if not row.for_order},
         "machines": plant.units,
         "tools": {row.tool for row in plant.tools},
         "calendars": {row.calendar for row in plant.shifts},

@@ -4,6 +4,7 @@ import time
 from datetime import datetime
 from functools import lru_cache
 from itertools import islice
+from math import ceil
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -175,7 +176,7 @@ def _planned(followed: Followed, lot: Lot) -> PlannedLot:
         product=lot.product,
         step=lot.step,
         mode=lot.mode,
-        quantity=lot.quantity,
+        quantity=ceil(lot.quantity),
         most=most_pieces(lot.quantity),
         tools=routing.tools if routing else (),
         method=method_of(followed.plant, routing),

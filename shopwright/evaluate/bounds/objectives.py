@@ -82,7 +82,10 @@ def _least_kwh(stage: Stage) -> float:
 
 def _whole_objectives(plant: Plant) -> tuple[str, ...]:
     """With data in whole minutes, moving every lot as early as it can go makes all times whole."""
-    times = {t for r in plant.routings for t in (r.minutes_each, r.minutes_fixed, r.wait_minutes)}
+    operations = [each for job in open_jobs(plant) for each in job.operations]
+    routings = (option.routing for each in operations for option in each.options)
+    times = {t for r in routings for t in (r.minutes_each, r.minutes_fixed, r.wait_minutes)}
+    times |= {each.quantity for each in operations}
     times |= {order.release for order in plant.orders} | {row.minutes for row in plant.changeovers}
     times |= {time for row in plant.shifts for time in (row.start, row.end)}
     times |= {time for row in plant.downtime for time in (row.start, row.end)}

@@ -145,7 +145,7 @@ class PlantIndex:
             return None
         if self.plant.units[machine].unlimited:
             return None
-        for name in (self.plant.units[machine].machine, ""):
+        for name in self.plant.changeover_names[machine]:
             for source in (mounted, ANY_FAMILY):
                 for target in (family, ANY_FAMILY):
                     row = self._changeovers.get((name, source, target))

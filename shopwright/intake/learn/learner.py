@@ -44,7 +44,7 @@ def learn_from(ingested: Ingested, evidence: Evidence) -> Learned:
     ledger = recount_runs(ingested.ledger, filtered[FILE], refused[FILE])
     places = zip(refused[FILE], refused[ROW].fillna(0), refused["reason"], strict=True)
     rejected = [Rejected("runs", file, int(row), reason) for file, row, reason in places]
-    planned = _under_typed(capable(routings), evidence.typed)
+    planned = _under_typed(capable(routings), evidence.typed, ingested.table("machines"))
     return Learned(
         planned,
         with_totals(_made(evidence.log), evidence.log),
@@ -61,8 +61,13 @@ def _made(log: pd.DataFrame) -> pd.DataFrame:
     return done.reset_index(name="done")
 
 
-def _under_typed(learned: pd.DataFrame, typed: pd.DataFrame) -> pd.DataFrame:
-    """A typed routing replaces the learned ones of its step and machine, but for a blank `kw`."""
+def _under_typed(
+    learned: pd.DataFrame, typed: pd.DataFrame, machines: pd.DataFrame
+) -> pd.DataFrame:
+    """A typed routing replaces the learned ones of its step and machines, but for a blank `kw`.
+
+    One that is for a single order replaces none.
+    """
     # Sums made in parallel differ in their last digits, which must not change a plan.
     learned = learned.assign(**learned[_FIGURES].map(lambda figure: float(f"{figure:.9g}")))
     learned[FILE], learned[ROW] = "the learned routings", range(2, len(learned) + 2)
@@ -73,7 +78,12 @@ def _under_typed(learned: pd.DataFrame, typed: pd.DataFrame) -> pd.DataFrame:
         kw=typed["kw"].fillna(drawn["kw"]),
         kw_level=drawn["kw_level"].mask(typed["kw"].notna(), TYPED),
     )
-    replaced = learned.set_index(PAIR).index.isin(typed.set_index(PAIR).index)
+    general = typed[typed["for_order"] == ""].set_index(PAIR).index
+    centres = dict(zip(machines["machine"], machines["work_centre"], strict=True))
+    by_centre = learned.assign(machine=[centres.get(name, "") for name in learned["machine"]])
+    replaced = learned.set_index(PAIR).index.isin(general) | by_centre.set_index(PAIR).index.isin(
+        general
+    )
     columns = list(dict.fromkeys([*typed.columns.drop(_EVIDENCE, errors="ignore"), *_EVIDENCE]))
     kinds = learned[_EVIDENCE].dtypes.to_dict() | typed.dtypes.to_dict() | {"pieces": "Int64"}
     both = pd.concat([typed, learned[~replaced]], ignore_index=True)[columns].astype(kinds)

@@ -6,6 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from shopwright.intake.learn.learned import Learned
+from shopwright.intake.learn.learner import TYPED
+from shopwright.intake.learn.rates import MASTER
 from shopwright.model import Note
 from shopwright.model.notes import merged
 from shopwright.model.wording import listed
@@ -25,14 +27,17 @@ def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingest
     """
     tables = {name: frame for name, frame in ingested.tables.items() if name not in _EVIDENCE}
     if len(learned.routings):
-        tables["routings"] = learned.routings
+        tables["routings"] = _at_their_speed(learned.routings, ingested.table("machines"))
     notes = learned.notes
     if "orders" in tables:
         made = _made_for(tables["orders"], learned)
         notes = merged(notes, _overmade(tables["orders"], made[made["last"]]))
         tables["orders"] = _with_done(tables["orders"], made[made["last"]])
         quantity = made["order"].map(tables["orders"].groupby("order")["quantity"].max())
-        made, last = made.assign(done=made["done"].clip(upper=quantity)), made["last"]
+        made, last = (
+            made.assign(done=made["done"].clip(upper=quantity.mask(made["lossy"]))),
+            made["last"],
+        )
         if not last.all():
             tables["progress"] = _with_progress(ingested.table("progress"), made[~last])
     needs_start = {name: at for name, at in ingested.needs_start.items() if name not in _EVIDENCE}
@@ -48,11 +53,35 @@ def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingest
 
 
 def _made_for(orders: pd.DataFrame, learned: Learned) -> pd.DataFrame:
-    """The pieces of the book's orders at the steps of their routes, and which step is `last`."""
-    route = learned.routings[["product", "step"]].drop_duplicates()
-    route["last"] = route["step"] == route.groupby("product")["step"].transform("max")
-    made = learned.made.merge(orders[["order", "product", FILE, ROW]]).merge(route)
-    return made.assign(last=made["last"].astype(bool))
+    """The pieces of the book's orders at the steps of their routes.
+
+    A step is `last` if it alone ends the order, and `lossy` if its route has a yield.
+    """
+    book, rows = orders[["order", "product", FILE, ROW]], learned.routings
+    own = (
+        rows[rows["for_order"] != ""].drop(columns="product").rename(columns={"for_order": "order"})
+    )
+    others = book.loc[~book["order"].isin(own["order"]), ["order", "product"]]
+    steps = ["step", "follows", "step_yield"]
+    shared = rows.loc[rows["for_order"] == "", ["product", *steps]].drop_duplicates()
+    route = pd.concat([own, others.merge(shared)], ignore_index=True)[["order", *steps]]
+    route["step"] = route["step"].fillna(1)
+
+    def in_route(marks: pd.Series) -> pd.Series:
+        return route["order"].isin(route["order"][marks])
+
+    highest = route["step"] == route.groupby("order")["step"].transform("max")
+    route["last"] = highest & ~in_route(route["follows"] != "")
+    route["lossy"] = in_route(route["step_yield"] < 1)
+    made = learned.made.merge(book).merge(route.drop_duplicates(["order", "step"]))
+    return made.astype({"last": bool, "lossy": bool, "done": float})
+
+
+def _at_their_speed(routings: pd.DataFrame, machines: pd.DataFrame) -> pd.DataFrame:
+    """Marks the rates from logs that a machine's `speed_factor` must not change."""
+    paced = machines["machine"][machines["speed_factor"].fillna(1) != 1]
+    measured = routings["machine"].isin(paced) & ~routings["level"].isin((TYPED, MASTER))
+    return routings.assign(learned=routings["learned"].mask(measured, True))
 
 
 def _with_done(orders: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
@@ -64,7 +93,7 @@ def _with_done(orders: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
 
 
 def _logged(orders: pd.DataFrame, made: pd.DataFrame) -> pd.Series:
-    return orders["order"].map(made.groupby("order")["done"].max()).astype("Int64")
+    return orders["order"].map(made.groupby("order")["done"].max()).astype(float)
 
 
 def _overmade(orders: pd.DataFrame, made: pd.DataFrame) -> Iterator[Note]:

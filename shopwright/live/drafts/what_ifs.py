@@ -21,7 +21,8 @@ class Rush:
     kind: Literal["rush"] = "rush"
 
     def applied(self, plant: Plant) -> Plant:
-        _refuse_unknown("product", self.product, {row.product for row in plant.routings})
+        products = {row.product for row in plant.routings if not row.for_order}
+        _refuse_unknown("product", self.product, products)
         if any(order.order == self.order for order in plant.orders):
             raise BadInput(f"There is an order {self.order!r} already. Choose another name.")
         order = Order(self.order, self.product, self.quantity, release=self.release, due=self.due)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
+from math import ceil
 from pathlib import Path
 from typing import Self
 
@@ -128,9 +129,9 @@ class Standing:
         return max(0, stint.good - good), max(0, stint.scrap - scrap)
 
     def wanted(self, stint: Stint) -> int:
-        """The good pieces that the stint is to make in all."""
+        """The good pieces that the stint is to make in all. Terminals count a fraction as one."""
         lot = self.lot_of(stint)
-        return lot.quantity + self.counted(stint)[0] if lot else stint.work.quantity
+        return ceil(lot.quantity) + self.counted(stint)[0] if lot else stint.work.quantity
 
     def queue(self, machine: str) -> Iterator[Lot]:
         """The lots that a machine has yet to start."""

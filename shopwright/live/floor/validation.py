@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 from datetime import UTC, datetime
+from math import ceil
 
 from shopwright.evaluate.checker.hours import OpenHours
 from shopwright.live.floor.reports import COUNTS, Entry, Refused, Report, Stint, Work
 from shopwright.live.floor.standing import Standing
 from shopwright.model import Clock, Lot, Plant
+from shopwright.model.work import work_of
 
 EARLY_MINUTES = 60
 """A report this soon before a shift belongs to it. An earlier one shows overtime."""
@@ -62,9 +64,9 @@ def correction(standing: Standing, entry: Entry, slip: Entry, stint: Stint) -> E
     return replace(entry, time=slip.time, opener=slip.opener, breaks=slip.breaks)
 
 
-def most_pieces(quantity: int) -> int:
+def most_pieces(quantity: float) -> int:
     """The most good pieces, and the most scrap, that are believed of a lot of that size."""
-    return 2 * quantity + 10
+    return 2 * ceil(quantity) + 10
 
 
 def size_of(standing: Standing, stint: Stint) -> int:
@@ -85,9 +87,11 @@ def _work(standing: Standing, report: Report, run: str) -> Work:
     if routing is None:
         raise Refused(f"Lot {lot.lot} cannot be made on {report.machine}. Ask the planner.")
     left = followed.book.left[lot.order].get(lot.step, 0)
-    made = followed.book.orders[lot.order].quantity - left
+    order = followed.book.orders[lot.order]
+    made = max(0, round(work_of(followed.plant).routings.needs(order)[lot.step] - left, 6))
     tool = routing.mode if routing.mode in routing.tools else ""
-    return Work(followed.run, lot.lot, lot.order, lot.product, lot.step, tool, lot.quantity, made)
+    where = (followed.run, lot.lot, lot.order, lot.product, lot.step, tool)
+    return Work(*where, ceil(lot.quantity), int(made))
 
 
 def _lot_meant(standing: Standing, report: Report, run: str) -> Lot | None:

@@ -62,7 +62,8 @@ export class Gantt {
     const text = this.search.value.trim().toLowerCase();
     if (!text && !this.lateOnly.checked) return null;
     const mark = (test) => {
-      const ofOrder = orders.name.map((name, order) => test(name) || test(orders.product[order]));
+      const ofOrder = orders.name.map((name, order) => test(name) || test(orders.product[order])
+        || Object.values(orders.shown).some((texts) => test(texts[order])));
       const ofLot = (lot) => test(lots.name[lot]) || test(lots.machine[lot]) || lots.tools[lot].some(test)
         || lots.setupTools[lot].some(test);
       return lots.order.map((order, lot) => ofOrder[order] || ofLot(lot));
@@ -272,7 +273,9 @@ export class Gantt {
     return Object.entries({
       Order: orders.name[order],
       Product: orders.product[order],
+      ...Object.fromEntries(Object.entries(orders.shown).map(([header, texts]) => [`${header} `, texts[order]])),
       Lot: `${lots.name[lot]}, step ${lots.step[lot]}`,
+      Operation: lots.operation[lot],
       Pieces: figure(lots.quantity[lot]),
       Machine: lots.machine[lot],
       Mode: lots.mode[lot],

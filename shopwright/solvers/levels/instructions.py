@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from shopwright.model import Lot, Plan, Plant, Routing
 from shopwright.model.procedures import Program, Recipe
+from shopwright.model.ways import Ways
 
 
 class Stint(NamedTuple):
@@ -41,8 +42,8 @@ class Instructions:
 
 def modelled_lots(plant: Plant, plan: Plan) -> Iterator[tuple[Lot, Routing, Recipe | Program]]:
     """The lots of a valid plan whose routings came from a model."""
-    routings = {(r.product, r.step, r.machine, r.mode): r for r in plant.routings}
-    for lot in plan:
-        routing = routings[lot.product, lot.step, plant.units[lot.machine].machine, lot.mode]
+    ways = Ways(plant)
+    for lot in plan if plant.procedures else ():
+        routing = ways[lot].routing
         if plant.procedures and (procedure := plant.procedures.of(routing)):
             yield lot, routing, procedure

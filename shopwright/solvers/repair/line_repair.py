@@ -94,7 +94,7 @@ class LineRepair:
             order = Order(name, name, each.quantity, due=each.order.due, weight=each.order.weight)
             orders.append(replace(order, split=split, min_lot=least))
             routings += [
-                replace(o.routing, product=name, machine=o.machine, substitute=False)
+                replace(o.routing, product=name, for_order="", machine=o.machine, substitute=False)
                 for o in each.options
             ]
         machines = dict.fromkeys(row.machine for row in routings)

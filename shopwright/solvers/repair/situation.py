@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf, isfinite
 
-from shopwright.evaluate.checker.lots import is_whole, repeated_names
-from shopwright.model import BadInput, Lot, Order, Plan, Plant, Progress
+from shopwright.evaluate.checker.lots import MOST_PIECES, repeated_names
+from shopwright.model import BadInput, Lot, Order, Plan, Plant
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
+from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import precedence_among, work_of
 from shopwright.solvers.repair.past import PastWork
@@ -93,62 +94,45 @@ class Situation:
     @cached_property
     def rest(self) -> Plant:
         """The work that is left. Finished orders stay, as their weights decide on substitutes."""
-        orders, progress = [], []
         made, planned = _pieces(self.begun), _pieces(self.ahead)
-        for order in self.plant.orders:
-            follows = work_of(self.plant).routings.follows(order)
-            left = self._left(order, follows, made, planned)
-            quantity = max(left.values(), default=0)
-            firsts = [s for s in left if left[s] and not any(left[each] for each in follows[s])]
-            orders.append(self._remainder(order, quantity, firsts))
-            progress += [
-                Progress(order.order, s, quantity - n) for s, n in left.items() if n < quantity
-            ]
-        return replace(self.plant, orders=tuple(orders), progress=tuple(progress))
+        orders = (self._remainder(o, self._left(o, made, planned)) for o in self.plant.orders)
+        return replace(self.plant, orders=tuple(orders), progress=())
 
-    def _left(
-        self,
-        order: Order,
-        follows: dict[int, tuple[int, ...]],
-        made: Counter[Key],
-        planned: Counter[Key],
-    ) -> dict[int, int]:
+    def _left(self, order: Order, made: Counter[Key], planned: Counter[Key]) -> dict[int, float]:
         """Scrap is made again from the first step, and then goes through all the others."""
-        name, trails = order.order, self.history.trails
+        name, trails, routings = order.order, self.history.trails, work_of(self.plant).routings
         if name in self.history.cancelled:
             return {}
+        follows, needs = routings.follows(order), routings.needs(order)
         reported = [(lot, trails[lot.lot]) for lot in self.begun_of[name] if lot.lot in trails]
-        short = any(
-            t.lost(lot.quantity)
-            or (t.good is not None and lot.quantity < self._ordered[name, lot.step])
-            for lot, t in reported
-        )
-        through: dict[int, set[int]] = {step: {step} for step in follows}
+        short = any(t.scrap() or t.good is not None for _, t in reported)
+        again = dict.fromkeys(follows, 0.0)
         for step in reversed(follows) if short else ():
+            for lot, trail in (each for each in reported if each[0].step == step):
+                again[step] += trail.lost(lot.quantity, routings.intake(order, step, lot.quantity))
             for before in follows[step]:
-                through[before] |= through[step]
-        left: dict[int, int] = {}
+                again[before] = max(again[before], routings.intake(order, step, again[step]))
+        left: dict[int, float] = {}
         for step, earlier in follows.items():
-            lost = sum(t.lost(lot.quantity) for lot, t in reported if lot.step in through[step])
-            own = self._ordered[name, step] + lost - made[name, step]
-            trailing = min(planned[name, step], self._behind(name, step, earlier)) if short else 0
-            left[step] = max(own, trailing, *(left[before] for before in earlier))
-        return left
+            own = self._ordered[name, step] + again[step] - made[name, step]
+            trailing = planned[name, step] if short and made[name, step] else 0
+            coming = (
+                left[e] if needs[e] == needs[step] else left[e] * needs[step] // needs[e]
+                for e in earlier
+            )
+            left[step] = tidy(max(own, trailing, *coming))
+        return {step: pieces for step, pieces in left.items() if pieces}
 
-    def _behind(self, order: str, step: int, earlier: tuple[int, ...]) -> float:
-        """The pieces of begun lots that reach a step too late for the lots which have begun it."""
-        lots = self.begun_of[order]
-        last = max((lot.start for lot in lots if lot.step == step), default=inf)
-        late = [lot for lot in lots if lot.end > last + SAME_TIME]
-        return max((sum(o.quantity for o in late if o.step == s) for s in earlier), default=0)
-
-    def _remainder(self, order: Order, quantity: int, firsts: list[int]) -> Order:
+    def _remainder(self, order: Order, left: dict[int, float]) -> Order:
         """Terms that are left to chance count with their means."""
-        begun = bool(self.begun_of[order.order]) or order.order in self._under_way
+        begun, follows = (
+            bool(self.begun_of[order.order]),
+            work_of(self.plant).routings.follows(order),
+        )
+        firsts = [step for step in left if left.keys().isdisjoint(follows[step])]
         return replace(
             order,
-            quantity=quantity,
-            done=0,
+            left=tuple(left.items()),
             release=min((self.ready((order.order, step)) for step in firsts), default=self.now),
             due=None if order.due is None else float(order.due),
             weight=float(order.weight),
@@ -212,11 +196,11 @@ def _refuse_misfits(history: History, plan: Plan, now: float) -> None:
     for lot in plan:
         if not (
             lot.lot
-            and is_whole(lot.quantity)
+            and 0 < lot.quantity <= MOST_PIECES
             and lot.setup_start - SAME_TIME <= lot.start <= lot.end + SAME_TIME
         ):
             raise BadInput(
-                f"The plan cannot be repaired: lot {lot.lot!r} needs a name, whole pieces, and "
+                f"The plan cannot be repaired: lot {lot.lot!r} needs a name, a quantity, and "
                 "its times in order. `shopwright check` lists every fault."
             )
     for event in history.strays:

@@ -33,7 +33,12 @@ class Obstacles:
 
     @cached_property
     def _calendars(self) -> Calendars:
-        return Calendars(replace(self._plant, downtime=()), FULL_YEAR)
+        """Every shift is taken to hold in every week, which can only lengthen a window."""
+        shifts = tuple(
+            replace(shift, valid_from=None, valid_until=None, every_weeks=1)
+            for shift in self._plant.shifts
+        )
+        return Calendars(replace(self._plant, shifts=shifts, downtime=()), FULL_YEAR)
 
     def longest_window(self, machine: str, tools: tuple[str, ...]) -> float:
         if (machine, tools) not in self._longest:

@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from math import ceil
 
 import numpy as np
 
-from shopwright.model import Lot, Plant, Progress
+from shopwright.model import Lot, Plant
 from shopwright.model.events import SAME_TIME
 from shopwright.model.precedence import Key
 from shopwright.model.ways import Ways
@@ -189,19 +190,19 @@ class _FlatLots:
 def _with_room(plant: Plant, lots: Sequence[Lot]) -> Plant:
     """The plant with an operation for each step that has lots or work, and any number of lots."""
     work, counts = work_of(plant), Counter((lot.order, lot.step) for lot in lots)
-    orders, progress = [], []
+    orders = []
     for order in plant.orders:
         name, follows, wanted = order.order, work.routings.follows(order), set[int]()
         for step, earlier in follows.items():
             if counts[name, step] or (name, step) in work.operations or wanted & set(earlier):
                 wanted.add(step)
-        quantity = max([order.quantity, *(counts[name, step] for step in wanted)])
-        orders.append(replace(order, quantity=quantity, done=0, split=True, min_lot=1))
-        progress += [Progress(name, step, quantity) for step in follows if step not in wanted]
+        needs = work.routings.needs(order)
+        left = tuple((step, max(ceil(needs[step]), counts[name, step], 1)) for step in wanted)
+        orders.append(replace(order, left=left, split=True, min_lot=1))
     return replace(
         plant,
         orders=tuple(orders),
-        progress=tuple(progress),
+        progress=(),
         routings=tuple(replace(r, substitute=False) if r.substitute else r for r in plant.routings),
         objectives=("makespan",),
     )

@@ -73,6 +73,8 @@ class Gatherer:
     zone: str
     fetched: Path | None = None
     """A folder of saved query results, to read in place of the databases."""
+    shown: tuple[str, ...] = ()
+    """Headers that are wanted beside those of the table's columns."""
     notes: list[Note] = field(default_factory=list)
     routed: set[str] = field(default_factory=set)
     """The orders that the rows are for, before any is filtered out."""
@@ -83,7 +85,7 @@ class Gatherer:
     def sheet(self) -> Sheet:
         """The source's rows, filtered, split and joined."""
         wanted = {key(column.name) for column in self.table.columns}
-        wanted |= {key(header) for header in named_headers(self.source)}
+        wanted |= {key(header) for header in (*named_headers(self.source), *self.shown)}
         if self.source.select:
             sheet = self._select(self.source.select, wanted)
         else:

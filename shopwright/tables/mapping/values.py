@@ -28,7 +28,14 @@ from shopwright.tables.parsing.cells import (
 from shopwright.tables.parsing.days import settle_days
 from shopwright.tables.parsing.distributions import parse_outcomes
 from shopwright.tables.parsing.numbers import Numbers, decimal_marks, minutes_in, scale
-from shopwright.tables.parsing.times import DATE_UNITS, Timeline, Times, date_orders, time_of_day
+from shopwright.tables.parsing.times import (
+    DATE_UNITS,
+    OutOfYears,
+    Timeline,
+    Times,
+    date_orders,
+    time_of_day,
+)
 from shopwright.tables.schema import FILE, TABLES, Column, Kind, Table, key
 
 Parser = Callable[[Any], Any]
@@ -288,6 +295,12 @@ class Mapper:
             raise BadInput(f"{place}: {text!r} {error}") from None
 
     def _parser(self, column: Column, how: Mapping, skipped: dict[object, datetime]) -> Parser:
+        parse = self._parser_of_kind(column, how, skipped)
+        return partial(_open_ended, parse) if column.open_ended else parse
+
+    def _parser_of_kind(
+        self, column: Column, how: Mapping, skipped: dict[object, datetime]
+    ) -> Parser:
         if column.kind is Kind.TEXT:
             return as_text
         if column.of_steps:
@@ -329,6 +342,13 @@ class Mapper:
             elif numbers[index] is not None:
                 numbers[index] /= divisor
         return numbers
+
+
+def _open_ended(parse: Parser, cell: Any) -> Any:
+    try:
+        return parse(cell)
+    except OutOfYears:
+        return None
 
 
 def _parse_steps(separator: str, cell: Any) -> str:

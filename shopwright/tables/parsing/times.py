@@ -153,6 +153,10 @@ class Timeline:
         return self.minutes(moment.replace(fold=1)) - self.minutes(moment.replace(fold=0))
 
 
+class OutOfYears(ValueError):
+    """A date that is too early or too late to be meant."""
+
+
 @dataclass(frozen=True)
 class Times:
     """Reads the times of one column."""
@@ -190,7 +194,7 @@ class Times:
         """A date alone, a date with its time, or minutes after the start."""
         moment = cell if isinstance(cell, date) else self._spelt(cell) or self._counted(cell)
         if isinstance(moment, date) and not FIRST_YEAR <= moment.year <= LAST_YEAR:
-            raise ValueError(f"is not between {FIRST_YEAR} and {LAST_YEAR}. Correct the year.")
+            raise OutOfYears(f"is not between {FIRST_YEAR} and {LAST_YEAR}. Correct the year.")
         return moment
 
     def day(self, cell: object) -> datetime:

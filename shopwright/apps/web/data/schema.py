@@ -298,7 +298,7 @@ class Rate(Routing):
     override: float | None = None
     level: str = ""
     hours: float | None = None
-    pieces: int | None = None
+    pieces: int | float | None = None
     kw: float | None = None
     spread: float | None = None
     tools: str = ""

@@ -11,12 +11,13 @@ let orders, times, chosen = asked("order");
 
 function list() {
   const text = $("[type=search]").value.trim().toLowerCase(), lateOnly = $("[type=checkbox]").checked;
-  const found = orders.filter((each) => (!lateOnly || each.minutes_late) && `${each.order}\n${each.product}`.toLowerCase().includes(text));
+  const found = orders.filter((each) => (!lateOnly || each.minutes_late) && [each.order, each.product, ...Object.values(each.shown)].join("\n").toLowerCase().includes(text));
   const finished = found.filter((each) => each.status === "finished").length;
   $("output").value = counted(found.length - finished, "open order") + (finished ? ` and ${figure(finished)} finished` : "") + (found.length > MOST_ROWS ? `, of which ${MOST_ROWS} are listed` : "");
-  fill($("#orders"), table(["Order", "Product", "Pieces#", "Due", "Ends", "Status"], found.slice(0, MOST_ROWS).map((each) => [
+  const own = [...new Set(orders.flatMap((each) => Object.keys(each.shown)))];
+  fill($("#orders"), table(["Order", ...own.map((header) => `${header} `), "Product", "Pieces#", "Due", "Ends", "Status"], found.slice(0, MOST_ROWS).map((each) => [
     el("button.link", { onclick: () => explain(each.order) }, each.order),
-    each.product, figure(each.pieces), times.brief(times.due(each.due)), times.brief(times.moment(each.end)),
+    ...own.map((header) => each.shown[header] ?? ""), each.product, figure(each.pieces), times.brief(times.due(each.due)), times.brief(times.moment(each.end)),
     el(`span.tag.${TONES[each.status] ?? ""}`, each.minutes_late ? `${span(each.minutes_late)} late` : each.status),
   ])));
 }
