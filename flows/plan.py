@@ -9,6 +9,7 @@ from prefect.utilities.annotations import quote
 from shopwright.live.decisions import drop_done
 from shopwright.model import Result
 from shopwright.solvers.fronts.front import Front
+from shopwright.solvers.repair.night_moves import Moves
 from shopwright.tasks import intake, planning
 from shopwright.tasks.front import evaluate_front
 from shopwright.tasks.job import Listener, TrackedRun, open_job
@@ -34,6 +35,8 @@ def plan_stages(job: TrackedRun, request: Request) -> tuple[Result, Front | None
     optimised = planning.optimise(job, model, settings, request, last)
     result = planning.evaluate(job, model, optimised)
     front = evaluate_front(job, model, optimised) if settings.front else None
+    moves = planning.moves_of(job, optimised, settings, request, last)
     # Unquoted, Prefect would search every lot for futures.
-    planning.report(job, cast(Result, quote(result)), settings, last, cast(Front, quote(front)))
+    told = cast(Front, quote(front)), cast(Moves, quote(moves))
+    planning.report(job, cast(Result, quote(result)), settings, last, *told)
     return result, front

@@ -41,12 +41,18 @@ def locate_plant(folder: Path) -> Path:
 
 
 def has_own_settings(plant: Path) -> bool:
-    """Whether `plan.yaml` is anything but that of a new plant."""
+    """Whether `plan.yaml` is anything but that of a new plant, whose freeze does not count."""
     path, template = (
         plant / "params" / "plan.yaml",
         files("shopwright.tasks") / "templates/plan.yaml",
     )
-    return not path.is_file() or path.read_bytes() != template.read_bytes()
+    return not path.is_file() or _but_freeze(path.read_bytes()) != _but_freeze(
+        template.read_bytes()
+    )
+
+
+def _but_freeze(settings: bytes) -> list[bytes]:
+    return [line for line in settings.splitlines() if not line.startswith(b"freeze:")]
 
 
 def equip(plant: Path) -> None:

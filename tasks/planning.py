@@ -11,18 +11,26 @@ from shopwright.intake.reading import read
 from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
 from shopwright.model.budget import interruptible
 from shopwright.report import Context
+from shopwright.report.night_moves import afresh_section, moves_section, write_night_moves
 from shopwright.solvers.baselines import best_rule
 from shopwright.solvers.fronts.front import Front
+from shopwright.solvers.repair.night_moves import Moves
+from shopwright.solvers.repair.stability import Stability
 from shopwright.solvers.solve import conclude
-from shopwright.tables import Settings, read_plan
+from shopwright.tables import Settings, read_plan, write_plan
 from shopwright.tables.stints import plan_files
 from shopwright.tasks import stages
 from shopwright.tasks.changes import Side, as_entered, compare, minutes_between
+from shopwright.tasks.hashing import file_hash
 from shopwright.tasks.intake import previous_folder
 from shopwright.tasks.job import TrackedRun
+from shopwright.tasks.night_files import load_moves
 from shopwright.tasks.request import Request
 
 TWO_STEPS = "lp-knapsack"
+CALM_METHODS = ("auto", "search")
+"""They keep to the last plan. Any other method is known by the plans that it makes itself."""
+LAST_PLAN = "last_plan.csv"
 
 log = logging.getLogger(__name__)
 
@@ -44,34 +52,56 @@ def carry_over(last: Side, plant: Plant) -> Plan:
     return tuple(lot.shifted(shift) for lot in last.plan if lot.order in orders)
 
 
-def _warm_start(model: Path, request: Request, method: str, last: Side | None) -> Plan | None:
+def _builds_on(request: Request, method: str, last: Side | None) -> Side | None:
     """A named method is not handed another's plan, which would then pass for its own."""
-    if request.warm_start:
-        return read_plan(request.warm_start, read(model))
-    if last is None or request.cold or method == TWO_STEPS:
+    if last is None or request.cold or request.warm_start or method == TWO_STEPS:
         return None
-    return carry_over(last, read(model)) if method in ("auto", last.parameters["method"]) else None
+    return last if method in ("auto", last.parameters["method"]) else None
+
+
+def _is_calm(settings: Settings) -> bool:
+    return settings.method in CALM_METHODS and not settings.front
 
 
 @task(persist_result=False)
 def optimise(
     job: TrackedRun, model: Path, settings: Settings, request: Request, last: Side | None
 ) -> Path:
-    """The last plan is no part of the key: an unchanged plant keeps its plan."""
+    """An unchanged plant keeps its plan, unless another plan has been issued since."""
+    last = _builds_on(request, settings.method, last)
 
     def write(out: Path) -> None:
-        start = _warm_start(model, request, settings.method, last)
-        effort = replace(stages.budget(settings), listener=job.listener)
+        plant, effort = read(model), replace(stages.budget(settings), listener=job.listener)
+        start = read_plan(request.warm_start, plant) if request.warm_start else None
+        stability = None
+        if last:
+            start = carry_over(last, plant)
+            write_plan(start, plant, out / LAST_PLAN)
+            if _is_calm(settings):
+                stability = Stability(settings.move_price, settings.freeze)
         if settings.method == TWO_STEPS and start is None and not settings.front:
-            _optimise_in_two_steps(job, read(model), effort, out)
+            _optimise_in_two_steps(job, plant, effort, out)
         else:
-            stages.optimise(model, settings.method, effort, start, out, settings.front)
+            stages.optimise(model, settings.method, effort, start, out, settings.front, stability)
 
     asked = [stages.parameters(settings)[name] for name in stages.EFFORT]
-    optimised = job.stage("optimise", [model, asked, request.warm_start, request.cold], write)
+    key = [model, asked, request.warm_start, request.cold]
+    if (cached := job.cache.find("optimise", key)) and not _stands(cached, job, last):
+        job.cache.forget(cached)
+    optimised = job.stage("optimise", key, write)
+    if (optimised / LAST_PLAN).exists():
+        job.keep(*(files := plan_files(optimised / LAST_PLAN)))
+        job.snapshot("last_plan", {path.name: path for path in files})
     if stages.read_search(optimised)["interrupted"]:
         job.cache.forget(optimised)
     return optimised
+
+
+def _stands(cached: Path, job: TrackedRun, last: Side | None) -> bool:
+    """Whether a cached plan is the last plan itself or, where that plays no part, rests on none."""
+    if last and (folder := previous_folder(job)):
+        return file_hash(cached / stages.PLAN) == file_hash(folder / stages.PLAN)
+    return not (cached / LAST_PLAN).exists()
 
 
 def _optimise_in_two_steps(job: TrackedRun, plant: Plant, effort: Budget, out: Path) -> None:
@@ -111,6 +141,19 @@ def evaluate(job: TrackedRun, model: Path, optimised: Path) -> Result:
     return result
 
 
+def moves_of(
+    job: TrackedRun, optimised: Path, settings: Settings, request: Request, last: Side | None
+) -> Moves | None:
+    """What the run has moved, if it has kept to a last plan. The count goes in its record."""
+    if not (last and _builds_on(request, settings.method, last) and _is_calm(settings)):
+        return None
+    fresh = "optimise" not in job.record.reused
+    moves = load_moves(optimised) if fresh else Moves(len(last.plan))
+    job.record.details["moved"] = len(moves.moves)
+    job.tracked.log(metrics={"moved": len(moves.moves)})
+    return moves
+
+
 @task(persist_result=False)
 def report(
     job: TrackedRun,
@@ -118,9 +161,17 @@ def report(
     settings: Settings,
     last: Side | None,
     front: Front | None = None,
+    moves: Moves | None = None,
 ) -> None:
+    context = context_of(job, result, settings, last)
+    if moves:
+        write_night_moves(job.draft, moves)
+        changes = [(title, table) for title, table in context.changes if title != "Lots"]
+        context = replace(context, moves=moves_section(result, moves), changes=changes)
+    elif last and (settings.freeze or settings.move_price):
+        context = replace(context, moves=afresh_section())
     context = replace(
-        context_of(job, result, settings, last),
+        context,
         baselines=best_rule(result.plant, job.listener),
         listener=job.listener,
     )

@@ -102,14 +102,15 @@ def _may_differ(record: Record) -> str | None:
 
 
 def _search(audit: Audit, record: Record, model: Path) -> None:
-    given, start = record.parameters, stages.read_search(audit.run)["warm_start"]
+    given, search = record.parameters, stages.read_search(audit.run)
     effort = make_budget(given["seconds"], given["workers"], given["seed"], given["iterations"])
     asked = TradeOff.model_validate(given["front"]) if given.get("front") else None
     try:
         if record.flow == replan_stages.FLOW:
             replan_stages.repair(model, audit.run, given, effort, audit.scratch)
         else:
-            stages.optimise(model, given["method"], effort, start, audit.scratch, asked)
+            start, stability = search["warm_start"], search["stability"]
+            stages.optimise(model, given["method"], effort, start, audit.scratch, asked, stability)
     finally:
         if effort.interrupt.is_set():
             raise KeyboardInterrupt

@@ -35,9 +35,8 @@ def take_in(
     write_events(History(plant, plan, events).events, plant, kept[replan_stages.EVENTS])
     kept |= {path.name: path for path in plan_files(kept[replan_stages.OLD_PLAN])}
     job.snapshot("floor", kept)
-    stability = {"move_price": settings.move_price, "freeze": settings.freeze}
     now = read_time(repair_request.now, plant, "--now", settings)
-    job.log({"now": now, "repair": repair_request.method, **stability})
+    job.log({"now": now, "repair": repair_request.method})
     if origin := _issuer(job, repair_request.plan):
         job.record.details["repairs"] = origin.run
         job.tracked.log(tags={"repairs": origin.run, "repairs_run_id": origin.mlflow_run})

@@ -26,6 +26,7 @@ from shopwright.solvers.fronts.solve import front_method_named, run_front
 from shopwright.solvers.levels import building
 from shopwright.solvers.levels.linking import Builder
 from shopwright.solvers.methods import method_named
+from shopwright.solvers.repair.stability import Stability
 from shopwright.solvers.solve import run_method
 from shopwright.tables import Ingested, Rejected, Settings, Tally
 from shopwright.tables.formats.csv_files import read_frame, write_frame
@@ -33,15 +34,16 @@ from shopwright.tables.settings import TradeOff
 from shopwright.tables.stored_notes import write_notes
 from shopwright.tasks import backtest_stage
 from shopwright.tasks.front_files import save_front
+from shopwright.tasks.night_files import save_moves
 
 MODEL = "model"
 PLAN = "plan.csv"
 SUMMARY = "summary.json"
 SEARCH = "search.json"
 SEARCH_FORMAT = 1
-EFFORT = ("method", "seconds", "iterations", "workers", "seed", "front")
+EFFORT = ("method", "seconds", "iterations", "workers", "seed", "front", "move_price", "freeze")
 """The settings that matter to the search alone."""
-_NO_PARAMETERS = {"format", "name", "simulated", "notes", "guards", "move_price", "freeze"}
+_NO_PARAMETERS = {"format", "name", "simulated", "notes", "guards"}
 
 
 def settle(source: Path, overrides: Mapping[str, Any]) -> Settings:
@@ -130,18 +132,33 @@ def optimise(
     start: Plan | None,
     out: Path,
     asked: TradeOff | None = None,
+    stability: Stability | None = None,
 ) -> None:
-    """Where a front is asked for, it is written too, and the plan is the one picked from it."""
+    """Where a front is asked for, it is written too, and the plan is the one picked from it.
+
+    With `stability`, `start` is the plant's last plan, which the new one keeps to.
+    """
     if asked:
         front = run_front(read(model), method, effort, asked.options, start)
         save_front(front, out)
         result = front.plans[front.picked]
+    elif stability and start is not None:
+        from shopwright.solvers.repair.night import plan_night
+
+        result, moves = plan_night(read(model), method, effort, start, stability)
+        save_moves(moves, out)
     else:
         result = run_method(read(model), method, effort, start)
-    save_search(result, effort, start, out)
+    save_search(result, effort, start, out, stability)
 
 
-def save_search(result: Result, effort: Budget, start: Plan | None, out: Path) -> None:
+def save_search(
+    result: Result,
+    effort: Budget,
+    start: Plan | None,
+    out: Path,
+    stability: Stability | None = None,
+) -> None:
     """Writes the plan, and `search.json`: what the method said of it, and what it began from."""
     tables.write_plan(result.plan, result.plant, out / PLAN)
     interrupted = effort.interrupt.is_set()
@@ -154,6 +171,7 @@ def save_search(result: Result, effort: Budget, start: Plan | None, out: Path) -
         "repeatable": effort.iterations is not None and not effort.spent,
         "trace": result.trace,
         "warm_start": None if start is None else list(map(lot_to_json, start)),
+        "stability": stability and asdict(stability),
     }
     (out / SEARCH).write_text(json.dumps(search), encoding="utf-8")
 
@@ -162,6 +180,7 @@ def read_search(folder: Path) -> dict[str, Any]:
     search: dict[str, Any] = json.loads((folder / SEARCH).read_bytes())
     if search["warm_start"] is not None:
         search["warm_start"] = tuple(map(lot_from_json, search["warm_start"]))
+    search["stability"] = Stability(**search["stability"]) if search.get("stability") else None
     return search
 
 

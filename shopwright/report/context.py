@@ -32,6 +32,8 @@ class Context:
     """By the name of the best dispatching rule: the measures of its plan for the same plant."""
     changes: Sequence[tuple[str, DataFrame]] = ()
     """What changed since the last plan, as titled tables."""
+    moves: Section | None = None
+    """Which lots a night has moved, and why."""
     front: Section | None = None
     """Of the front from which the plan was picked."""
     backtest: Section | None = None

@@ -42,7 +42,7 @@ def plan_page(result: Result, context: Context) -> Page:
         _broken(result),
         _orders(result, outlook, context),
         chances_section(outlook),
-        *filter(None, [context.front]),
+        *filter(None, [context.moves, context.front]),
         Section("Schedule", "Schedule", [Gantt(chart_of(outlook))] if result.plan else []),
         *instructions_sections(result),
         measures_section(result, context.baselines),

@@ -24,7 +24,7 @@ from shopwright.model.validate import validate
 from shopwright.solvers import support
 from shopwright.solvers.horizon import refuse_too_long, too_long
 from shopwright.solvers.keeping import Terms, binds, keeping
-from shopwright.solvers.methods import method_named
+from shopwright.solvers.methods import Method, method_named
 
 FOR_THE_METHOD = 0.7
 """Its share of the time, where the repair search may have to go on from its plan."""
@@ -65,16 +65,25 @@ def solve(
     return run_method(plant, method, budget, warm_start)
 
 
-def run_method(plant: Plant, method: str, budget: Budget, warm_start: Plan | None = None) -> Result:
+def run_method(
+    plant: Plant,
+    method: str,
+    budget: Budget,
+    warm_start: Plan | None = None,
+    wrap: Callable[[Method], Method] | None = None,
+) -> Result:
     """Runs a method on a validated plant. Ctrl-C asks it for its best plan so far.
 
     Where the method's plan breaks a promise or a pin, the repair search goes on from it.
+    `wrap` makes another method of the named one, which keeps deadlines and pins by itself.
     """
     if not binds(plant):
-        return _run(plant, method, budget, warm_start)
+        return _run(plant, method, budget, warm_start, wrap)
     before = budget.elapsed
 
     def attempt(terms: Terms, part: Budget) -> Result:
+        if wrap and not terms.probe:
+            return _run(terms.plant, method, part, terms.hint or warm_start, wrap)
         return _on_terms(plant, terms, part, method, partial(_run, warm_start=warm_start))
 
     with interruptible(budget):
@@ -106,7 +115,13 @@ def _on_terms(
     return _judged(asked, method, Found(brought_in_line(asked, plan, budget, terms.hint)), budget)
 
 
-def _run(plant: Plant, method: str, budget: Budget, warm_start: Plan | None) -> Result:
+def _run(
+    plant: Plant,
+    method: str,
+    budget: Budget,
+    warm_start: Plan | None,
+    wrap: Callable[[Method], Method] | None = None,
+) -> Result:
     before = budget.elapsed
     trace: list[tuple[float, float]] = []
 
@@ -121,12 +136,12 @@ def _run(plant: Plant, method: str, budget: Budget, warm_start: Plan | None) -> 
         return max(timed.elapsed - before, trace[-1][0] if trace else 0.0)
 
     timed = replace(budget, listener=listen)
-    find = method_named(method)
+    find = wrap(method_named(method)) if wrap else method_named(method)
     support.require(plant, method)
     refuse_empty_objective(plant)
     refuse_unpriced(plant)
     refuse_too_long(plant)
-    held = None if warm_start is None else check(plant, warm_start)
+    held = None if warm_start is None or wrap else check(plant, warm_start)
     fallback = warm_start if held and held.ok else None
     with interruptible(budget):
         try:

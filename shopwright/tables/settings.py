@@ -84,9 +84,9 @@ class Settings(Document):
     seed: int = Field(default=0, ge=0)
     iterations: int | None = Field(default=None, ge=1)
     move_price: float = Field(default=0.0, ge=0, allow_inf_nan=False)
-    """In a repair: what each moved lot adds to the first objective."""
+    """In a repair or a night: what each moved lot adds to the first objective."""
     freeze: float = 0.0
-    """In a repair: lots planned within so many minutes keep their machine and their turn."""
+    """Lots planned within so many minutes keep their machine and their turn."""
     simulated: bool = False
     """The data is not a real plant's, and reports say so."""
     notes: tuple[str, ...] = ()

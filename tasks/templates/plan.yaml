@@ -4,5 +4,6 @@ start: now                     # now, today, or a moment such as 2026-01-05T06:0
 objective: tardiness,makespan  # the most important first
 method: auto
 seconds: 10
+freeze: 1d                     # lots planned within this keep their machine and their turn
 # within: 27h                  # a cap on the makespan
 # webhook: https://...         # is told when a run fails

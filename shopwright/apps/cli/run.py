@@ -8,8 +8,18 @@ from typer import Argument, Option
 from shopwright.apps.cli import options
 from shopwright.apps.cli.progress import progress
 from shopwright.apps.cli.results import show_broken, show_notes, show_result
+from shopwright.apps.cli.terminal import say
+from shopwright.report.units import counted
 
-ISSUED = ("plan.csv", "operators.csv", "plan.xlsx", "report.html", "front.csv", "instructions")
+ISSUED = (
+    "plan.csv",
+    "operators.csv",
+    "plan.xlsx",
+    "report.html",
+    "moves.csv",
+    "front.csv",
+    "instructions",
+)
 
 
 def run(
@@ -32,6 +42,7 @@ def run(
 ) -> None:
     """Ingest, learn, plan, check and report, tracked and versioned."""
     from shopwright.flows.launch import Request, run_plan
+    from shopwright.tasks.record import Record
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
     effort = {"method": method, "seconds": seconds, "iterations": iterations}
@@ -43,6 +54,8 @@ def run(
     show_notes(result.plant.notes)
     issued = (plant / "plans" / folder.name / name for name in ISSUED)
     show_result(result, filter(Path.exists, issued), json=json)
+    if not json and (moved := Record.read(folder).details.get("moved")) is not None:
+        say(f"{counted(moved, 'lot')} of the last plan changed machine or turn.")
 
 
 def stage(name: Literal["ingest", "learn", "optimise", "evaluate", "report"]) -> None:

@@ -31,7 +31,8 @@ SOFT, HARD = 3.0, 1000.0
 """The first price of passing a limit, in typical steps of the objective for each of the limit."""
 
 GUIDES = {
-    EXCESS: {LOAD: 0.5, DECLINED: 1.0, THAWED: 0.3},
+    EXCESS: {LOAD: 0.5, DECLINED: 1.0, THAWED: 0.3, MOVED: 0.1},
+    THAWED: {MOVED: 0.1},
     MAKESPAN: {LOAD: 1.0},
     TARDINESS: {LOAD: 2.0},
     LATE_ORDERS: {TARDINESS: 0.01},

@@ -41,16 +41,17 @@ def hedge(plant: Plant, budget: Budget, start: Plan | None, on_means: Method) ->
             bounds, prices = stronger(bounds, relaxed.bounds), relaxed.prices
             plans.append(relaxed.plan)
     with compiling(budget):
-        ranks = [_expected_rank(plant, plan, budget) for plan in plans]
+        ranks = [expected_rank(plant, plan, budget) for plan in plans]
     reached, best = min(zip(ranks, plans, strict=True), key=lambda pair: pair[0])
     if best and not budget.spent:
         found = search.improve(plant, in_steps_of(SAMPLED_MOVE, budget), best, 0.95)
-        if beats(_expected_rank(plant, found, budget), reached):
+        if beats(expected_rank(plant, found, budget), reached):
             best = found
     return Found(best, bounds, hedged=True, prices=prices)
 
 
-def _expected_rank(plant: Plant, plan: Plan, budget: Budget) -> Rank:
+def expected_rank(plant: Plant, plan: Plan, budget: Budget) -> Rank:
+    """A valid plan's standing, on the samples by which plans are chosen."""
     samples = ample_samples(len(plan), 400_000)
     simulation = simulate(plant, plan, samples, budget.seed + OTHER_SAMPLES)
     return rank(plant.objectives, simulation.mean, len(check(plant, plan).declined))

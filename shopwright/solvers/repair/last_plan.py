@@ -1,0 +1,131 @@
+"""The last plan as anchors on tonight's problem: each lot's machine and turn, and the pins."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from shopwright.model import Budget, Infeasible, Lot, Plan, Plant
+from shopwright.model.kept import pinned_lots
+from shopwright.model.precedence import Key
+from shopwright.model.work import work_of
+from shopwright.solvers.jit.compiled import compiling
+from shopwright.solvers.repair.freezing import frozen_lots, usable_lots, way_of
+from shopwright.solvers.shop.scheduler import (
+    ANCHOR,
+    ANY,
+    ATC,
+    NONE,
+    Problem,
+    Schedule,
+    first_schedule,
+    to_schedule,
+)
+
+FAR = 1e8
+"""Minutes. Lots that are dated back by so much come first in a schedule, in their own order."""
+
+Row = tuple[float, float, int, float, int, bool, int]
+"""The fields of an `ANCHOR`."""
+
+
+class LastPlan:
+    """`last` counts tonight's minutes. The problem has room for the lots of `fresh` too.
+
+    Raises `Infeasible` where a pin names a machine that cannot make its lot.
+    """
+
+    def __init__(
+        self, plant: Plant, last: Plan, fresh: Plan, freeze: float, budget: Budget
+    ) -> None:
+        self._plant, self._budget = plant, budget
+        last, self._pinned = _with_pins(plant, last)
+        self._bare, _ = first_schedule(plant, budget, ATC, (*last, *fresh))
+        self._lots, self._frozen = usable_lots(plant, last), frozen_lots(plant, last, freeze)
+        self.lots: Plan = tuple(lot for lots in self._lots.values() for lot in lots)
+        self._bare.shop.operations["known"] = [bool(lots) for lots in self._lots.values()]
+        rows = self._turns(self.schedule(self._bare, self.lots))
+        self._anchors = np.array([*rows, *self._pins()], ANCHOR)
+
+    def problem(self, move_price: float) -> Problem:
+        return self._bare.anchored(self._anchors, move_price)
+
+    def beginnings(self, problem: Problem, fresh: Plan) -> Iterator[Schedule]:
+        """The last plan's sequences, with new work in time for its date, as in `fresh`, or last."""
+        others = usable_lots(self._plant, fresh)
+        new = [lot for key, lots in others.items() if not self._lots[key] for lot in lots]
+        at_the_end = [replace(lot.shifted(FAR), not_before=None) for lot in new]
+        for lots in ([], new, at_the_end) if new else ([],):
+            for waits in (False, True):
+                yield self.schedule(problem, (*self.lots, *lots), waits)
+
+    def schedule(self, problem: Problem, plan: Plan, waits: bool = True) -> Schedule:
+        """The frozen and pinned lots where they were, and the plan's other work in its order.
+
+        Without `waits`, only pinned lots keep their `not_before`.
+        """
+        lots = []
+        for key, own in usable_lots(self._plant, plan).items():
+            fixed = any(lot in self._frozen or lot in self._pinned for lot in self._lots[key])
+            for lot in self._lots[key] if fixed else own:
+                hold = lot.not_before if waits or lot in self._pinned else None
+                lots.append(replace(lot.shifted(-FAR * (lot in self._frozen)), not_before=hold))
+        with compiling(self._budget):
+            return to_schedule(problem, tuple(lots))
+
+    def _options(self) -> Iterator[tuple[int, Lot]]:
+        """The last plan's lots, each with the number of its option."""
+        for row, operation in zip(self._bare.shop.operations, self._bare.operations, strict=True):
+            for lot in self._lots[operation.key]:
+                yield int(row["option_from"]) + (way_of(operation, lot) or 0), lot
+
+    def _turns(self, schedule: Schedule) -> Iterator[Row]:
+        """An anchor for each of the schedule's lots that the last plan has on the same option.
+
+        A frozen one counts for itself and those behind it, so the freeze breaks as late as it can.
+        """
+        behind = Counter[int]()
+        planned = Counter(option for option, _ in self._options())
+        frozen = Counter(option for option, lot in self._options() if lot in self._frozen)
+        lots, known = schedule.lots, self._bare.shop.operations["known"]
+        for lot in lots[schedule.sequence[::-1]]:  # Of a step's lots, the earliest get done.
+            option, before = int(lot["option"]), lot["before"]
+            if not (lot["quantity"] and planned[option]):
+                continue
+            is_frozen = planned[option] <= frozen[option]
+            planned[option] -= 1
+            while not (before == NONE or is_frozen or known[lots[before]["operation"]]):
+                before = lots[before]["before"]
+            follows = NONE if before == NONE else int(lots[before]["operation"])
+            if self._plant.units[self._bare.options[option].machine].unlimited:
+                follows = ANY
+            behind[lot["machine"]] += is_frozen
+            weight = behind[lot["machine"]] * is_frozen
+            yield lot["start"], inf, option, lot["quantity"], follows, False, weight
+
+    def _pins(self) -> Iterator[Row]:
+        for option, lot in self._options():
+            if lot in self._pinned:
+                leeway = inf if lot.not_before is None else 0.0
+                yield lot.start, leeway, option, lot.quantity, ANY, True, False
+
+
+def _with_pins(plant: Plant, last: Plan) -> tuple[Plan, set[Lot]]:
+    """The plan with a lot for each of the plant's pins, where the pin has it; and those lots."""
+    twins, pinned = pinned_lots(plant, last), set()
+    for pin in plant.decisions.pins:
+        key: Key = pin.order, pin.step
+        operation, twin = work_of(plant).operations[key], twins.get(pin)
+        options = [option for option in operation.options if option.machine == pin.machine]
+        if not options:
+            raise Infeasible(f"Order {pin.order} is pinned to {pin.machine}, which cannot make it.")
+        option = next((o for o in options if twin and o.routing.mode == twin.mode), options[0])
+        pieces = min(pin.quantity, operation.quantity) if operation.splits else operation.quantity
+        start = twin.start if twin and pin.start < 0 else pin.start
+        lot = operation.lot(option, pieces, start, start + option.minutes(pieces))
+        pinned.add(replace(lot, not_before=pin.start if pin.start >= 0 else None))
+    replaced = set(twins.values())
+    others = (lot for lot in last if lot not in replaced)
+    return (*others, *sorted(pinned, key=lambda lot: (lot.start, lot.machine))), pinned
