@@ -2,9 +2,9 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from math import inf, isfinite
+from math import inf
 
 from shopwright.evaluate.checker.lots import MOST_PIECES, repeated_names
 from shopwright.model import BadInput, Lot, Order, Plan, Plant
@@ -14,21 +14,8 @@ from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import precedence_among, work_of
 from shopwright.solvers.repair.past import PastWork
-
-
-@dataclass(frozen=True)
-class Stability:
-    """How much a repair may disturb. With neither set, fewer moves only break ties."""
-
-    move_price: float = 0.0
-    """What each moved lot adds to the first objective."""
-    freeze: float = 0.0
-    """Lots planned within so many minutes from now keep their machine and their turn."""
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if not (isfinite(value) and value >= 0):
-                raise BadInput(f"{name} is {value}. Give a number, 0 or more.")
+from shopwright.solvers.repair.stability import Stability as Stability
+from shopwright.solvers.repair.turns import new_name
 
 
 class Situation:
@@ -162,7 +149,7 @@ class Situation:
                     names[at] = twin.lot
         taken, plan = set(self.history.lots), list(self.begun)
         for at, lot in enumerate(lots):
-            plan.append(replace(lot, lot=names.get(at) or _new_name(lot, taken)))
+            plan.append(replace(lot, lot=names.get(at) or new_name(lot, taken)))
         return tuple(sorted(plan, key=lambda lot: (lot.start, lot.end)))
 
     def _likeness(self, old: Lot, new: Lot) -> int:
@@ -178,14 +165,6 @@ def _pieces(lots: Iterable[Lot]) -> Counter[Key]:
     for lot in lots:
         pieces[lot.order, lot.step] += lot.quantity
     return pieces
-
-
-def _new_name(lot: Lot, taken: set[str]) -> str:
-    number = 1
-    while (name := f"{lot.order}/{lot.step}/{number}") in taken:
-        number += 1
-    taken.add(name)
-    return name
 
 
 def _refuse_misfits(history: History, plan: Plan, now: float) -> None:
