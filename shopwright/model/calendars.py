@@ -49,6 +49,14 @@ class Calendars:
         row = self._plant.people[operator]
         return self._open({row.calendar}, {"", operator, row.operator})
 
+    def attended(self, windows: Windows, skill: str) -> Windows:
+        """The parts of the windows in which someone with the skill, if one is named, is at work."""
+        if not skill:
+            return windows
+        people = (name for name, row in self._plant.people.items() if skill in row.skills)
+        nobody = gaps_in([window for name in people for window in self.attendance(name)])
+        return gaps_in([*nobody, *gaps_in(list(windows))])
+
     def _open(self, calendars: set[str], names: set[str]) -> Windows:
         key = frozenset(calendars - {""}), frozenset(n for n in names if n in self._down)
         if key not in self._known:

@@ -206,3 +206,10 @@ JOB_SHOP = PARALLEL_MACHINES.plus(
 """A flexible job shop with changeovers, tools and calendars."""
 UNDER_WAY = ("progress.machine",)
 """Lots that are running at the plan's start."""
+FACTORY = JOB_SHOP.plus(
+    *UNDER_WAY,
+    *_table("routings", "transfer_pieces max_wait_minutes valid_from valid_until operator_skill"),
+    *("changeovers.operator_skill", "machines.load_capacity", "machines.unlimited"),
+    "orders.fraction",
+)
+"""A job shop with ovens, operators, subcontractors, overlapping steps and greatest waits."""

@@ -54,17 +54,24 @@ class OpenTimes(dict[tuple[str | None, tuple[str, ...]], OpenTime]):
     """The open time of each pair of machine and tools, worked out when first asked for."""
 
     def __init__(self, calendars: Calendars) -> None:
-        self._calendars = calendars
+        self.calendars = calendars
+        self._attended: dict[tuple[str, tuple[str, ...], str], OpenTime] = {}
 
     def __missing__(self, key: tuple[str | None, tuple[str, ...]]) -> OpenTime:
-        self[key] = OpenTime(self._calendars.windows(*key))
+        self[key] = OpenTime(self.calendars.windows(*key))
         return self[key]
 
     def of(self, option: Option) -> OpenTime:
-        """The time in which a lot works on that option."""
+        """The time in which a lot works on that option, if it never finds an operator busy."""
         if option.round_the_clock:
             return OpenTime(((0.0, inf),))
-        return self[option.machine, option.routing.tools]
+        machine, tools, skill = option.machine, option.routing.tools, option.routing.operator_skill
+        if not skill:
+            return self[machine, tools]
+        if (machine, tools, skill) not in self._attended:
+            windows = self.calendars.attended(self[machine, tools].windows, skill)
+            self._attended[machine, tools, skill] = OpenTime(windows)
+        return self._attended[machine, tools, skill]
 
 
 def shared_end(resources: Sequence[OpenTime], ready: float, minutes: float) -> float:

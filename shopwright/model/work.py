@@ -44,6 +44,8 @@ class Operation:
     """When the pieces that passed the step before, ahead of this plan, have waited long enough."""
     alias: int | None = None
     """A negative number for its key, if another operation of the step follows."""
+    may_split: bool = False
+    """The order allows it, though `min_lot` may leave no room for it."""
     key: Key = field(init=False)
     least_minutes: float = field(init=False)
     """Its work as one lot, on the quickest option."""
@@ -61,6 +63,28 @@ class Operation:
     @property
     def splits(self) -> bool:
         return self.quantity >= 2 * self.min_lot
+
+    @property
+    def overflows(self) -> bool:
+        """Whether it is too large for a load of one of its machines."""
+        return any(option.most(self.quantity) < self.quantity for option in self.options)
+
+    @property
+    def divides(self) -> bool:
+        """Whether it may run in several lots, for either reason."""
+        return self.splits or self.overflows
+
+    @property
+    def smallest_lot(self) -> float:
+        if self.overflows:
+            return tidy(self.quantity % 1) or 1
+        return self.min_lot if self.splits else self.quantity
+
+    @property
+    def most_lots(self) -> int:
+        if not self.overflows:
+            return int(self.quantity // self.min_lot)
+        return ceil(self.quantity) if self.may_split else max(map(self.loads, self.options))
 
     def loads(self, option: Option) -> int:
         """The fewest lots in which it fits the option's loads. So many need no `split`."""
@@ -170,6 +194,16 @@ class Work:
             lots.setdefault(keys.get(id(lot), (lot.order, lot.step)), []).append(lot)
         return lots
 
+    def begin_by(self, operation: Operation) -> float:
+        """When its work must begin, by the greatest waits of steps that ended before the plan."""
+        name, step, present = operation.order.order, operation.step, self.present
+        if not present.ended or (name, step) in present.running:
+            return inf
+        done = set(self.routings.follows(operation.order)[step]).difference(present.left[name])
+        ends = filter(None, (present.ended.get((name, before)) for before in done))
+        limits = [end + r.max_wait_minutes for r, end in ends if r.max_wait_minutes is not None]
+        return min((limit for limit in limits if limit >= 0), default=inf)
+
     def supply(self, arc: Arc) -> tuple[float, float]:
         """Of an arc within an order: how many pieces of `before` wait for `after` at the plan's
         start, and how many one piece of `after` takes. Transfer batches are counted by these."""
@@ -237,7 +271,9 @@ def _jobs(plant: Plant, routings: Routings, present: Present) -> tuple[Job, ...]
             split = len(steps) == 1 if order.split is None else order.split
             min_lot = min(max(order.min_lot, 1), pieces) if split else pieces
             arcs, ready = tuple(dict.fromkeys(arcs_into(key))), present.ready(order, step)
-            yield Operation(order, step, pieces, min_lot, options, arcs, ready=ready)
+            yield Operation(
+                order, step, pieces, min_lot, options, arcs, ready=ready, may_split=split
+            )
 
     def job(order: Order) -> Job:
         if order.order in begun:

@@ -3,7 +3,14 @@
 from collections.abc import Sequence
 
 from shopwright.model import Plant
-from shopwright.model.features import JOB_SHOP, PARALLEL_MACHINES, UNDER_WAY, Support, refuse
+from shopwright.model.features import (
+    FACTORY,
+    JOB_SHOP,
+    PARALLEL_MACHINES,
+    UNDER_WAY,
+    Support,
+    refuse,
+)
 
 _SHOP = JOB_SHOP.plus(*UNDER_WAY)
 RULES = _SHOP
@@ -20,7 +27,7 @@ FRONT_SEARCH = _SHOP
 SIMULATION = _SHOP
 REPAIR = _SHOP
 INDUCTION = _SHOP
-EXPECTATION_BOUNDS = _SHOP
+EXPECTATION_BOUNDS = FACTORY
 """Under these, `uncertainty.expectation` knows which bounds on the means hold under chance."""
 
 # `auto` supports what the search does, since it falls back on that.

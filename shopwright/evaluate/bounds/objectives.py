@@ -10,26 +10,31 @@ from shopwright.evaluate.bounds.changeovers import (
 )
 from shopwright.evaluate.bounds.lateness import due_date_bounds
 from shopwright.evaluate.bounds.money import least_cost, most_value
-from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, Stage, may_decline, paths
-from shopwright.evaluate.bounds.pools import machine_pools, pool_end, tool_pools
+from shopwright.evaluate.bounds.paths import (
+    PATHS_HOLD_UNDER,
+    Stage,
+    may_decline,
+    own_minutes,
+    paths,
+)
+from shopwright.evaluate.bounds.pools import machine_pools, operator_pools, pool_end, tool_pools
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model import Plant
-from shopwright.model.features import JOB_SHOP, UNDER_WAY
+from shopwright.model.features import FACTORY
 from shopwright.model.objectives import DATED, describe
 from shopwright.model.work import open_jobs, required
 
 BOUNDED = ("makespan", "energy", "changeover", *DATED)
 """Those that a report shows for every plan."""
-_SHOP = JOB_SHOP.plus(*UNDER_WAY)
 HOLDS_UNDER = {
     "makespan": PATHS_HOLD_UNDER,
-    "energy": _SHOP,
-    "energy_cost": _SHOP,
-    "tardiness": _SHOP,
-    "late_orders": _SHOP,
-    "penalty": _SHOP,
-    "changeover": _SHOP,
-    "value": _SHOP,
+    "energy": FACTORY,
+    "energy_cost": FACTORY.minus("machines.load_capacity", "machines.unlimited"),
+    "tardiness": FACTORY,
+    "late_orders": FACTORY,
+    "penalty": FACTORY,
+    "changeover": FACTORY,
+    "value": FACTORY,
 }
 """By objective: the features under which its bound is known to be true."""
 
@@ -52,6 +57,7 @@ def _worked_out(plant: Plant, objectives: Collection[str]) -> dict[str, float]:
     entries = cheapest_entries(plant, every)
     changeovers = machine_changeovers(plant, found, entries)
     pools = [*machine_pools(found, changeovers), *tool_pools(plant, found)]
+    pools += operator_pools(plant, found)
     figures = {}
     if "makespan" in objectives:
         behind = [-latest for latest in found.latest_ends([0.0] * len(found.jobs))]
@@ -77,15 +83,18 @@ def _worked_out(plant: Plant, objectives: Collection[str]) -> dict[str, float]:
 
 
 def _least_kwh(stage: Stage) -> float:
-    return min([option.kwh(stage.operation.quantity) for option in stage.operation.options])
+    operation = stage.operation
+    return min([(o.routing.kw or 0.0) * own_minutes(operation, o) / 60 for o in operation.options])
 
 
 def _whole_objectives(plant: Plant) -> tuple[str, ...]:
     """With data in whole minutes, moving every lot as early as it can go makes all times whole."""
     operations = [each for job in open_jobs(plant) for each in job.operations]
-    routings = (option.routing for each in operations for option in each.options)
+    routings = [option.routing for each in operations for option in each.options]
+    if any(row.transfer_pieces or row.max_wait_minutes is not None for row in routings):
+        return ()
     times = {t for r in routings for t in (r.minutes_each, r.minutes_fixed, r.wait_minutes)}
-    times |= {each.quantity for each in operations}
+    times |= {each.quantity for each in operations} | {row.valid_from or 0 for row in routings}
     times |= {order.release for order in plant.orders} | {row.minutes for row in plant.changeovers}
     times |= {time for row in plant.shifts for time in (row.start, row.end)}
     times |= {time for row in plant.downtime for time in (row.start, row.end)}

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, wraps
-from math import ceil, inf
+from math import ceil, floor, inf
 from typing import Concatenate, ParamSpec
 
 from shopwright.evaluate import TOLERANCE
 from shopwright.evaluate.bounds.objectives import bounds
-from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, paths
+from shopwright.evaluate.bounds.paths import PATHS_HOLD_UNDER, Paths, paths
 from shopwright.evaluate.checker.verdict import figure
-from shopwright.model import Found, Infeasible, Plant
+from shopwright.model import Changeover, Found, Infeasible, Plant, Routing
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.routings import Option
 from shopwright.model.wording import listed
@@ -29,7 +29,7 @@ class Obstacles:
     def __init__(self, plant: Plant) -> None:
         self._plant = plant
         self._tools = work_of(plant).resources.tools
-        self._longest: dict[tuple[str, tuple[str, ...]], float] = {}
+        self._longest: dict[tuple[str, tuple[str, ...], str], float] = {}
 
     @cached_property
     def _calendars(self) -> Calendars:
@@ -40,28 +40,29 @@ class Obstacles:
         )
         return Calendars(replace(self._plant, shifts=shifts, downtime=()), FULL_YEAR)
 
-    def longest_window(self, machine: str, tools: tuple[str, ...]) -> float:
-        if (machine, tools) not in self._longest:
-            windows = self._calendars.windows(machine, tools)
+    def longest_window(self, machine: str, tools: tuple[str, ...], skill: str = "") -> float:
+        if (machine, tools, skill) not in self._longest:
+            windows = self._calendars.attended(self._calendars.windows(machine, tools), skill)
             lengths = [end - start for start, end in windows if end < inf or start == 0]
-            self._longest[machine, tools] = max(lengths, default=0.0)
-        return self._longest[machine, tools]
+            self._longest[machine, tools, skill] = max(lengths, default=0.0)
+        return self._longest[machine, tools, skill]
 
-    def against(
-        self, machine: str, tools: tuple[str, ...], minutes: float, pausable: bool = True
-    ) -> str | None:
-        """Why that work can never be done, or None."""
+    def against(self, machine: str, row: Routing | Changeover, minutes: float) -> str | None:
+        """Why so much work by that row can never be done, or None."""
         if minutes <= 0:
             return None
+        tools, skill = row.tools, row.operator_skill
+        pausable = isinstance(row, Changeover) or row.pausable
         for tool in tools:
             if (needed := tools.count(tool)) > (count := self._tools[tool].count):
                 return f"on {machine} it needs {needed} of tool {tool}, and the plant has {count}"
-        if pausable and not any(self._tools[tool].calendar for tool in tools):
+        if pausable and not (skill or any(self._tools[tool].calendar for tool in tools)):
             return None
-        longest = self.longest_window(machine, tools)
-        together = " and ".join(dict.fromkeys([machine, *tools]))
+        longest = self.longest_window(machine, tools, skill)
+        people = [f"the operators with the skill {skill}"] if skill else []
+        together = " and ".join(dict.fromkeys([machine, *tools, *people]))
         if longest == 0:
-            return f"{together} are never open at the same time"
+            return f"{together} are never {'at work' if skill else 'open'} at the same time"
         if not pausable and minutes > longest + TOLERANCE:
             return (
                 f"it works {figure(minutes)} minutes without a pause, and the longest window of "
@@ -71,16 +72,18 @@ class Obstacles:
 
     def against_option(self, operation: Operation, option: Option) -> str | None:
         """Why not even the smallest lot of the operation can run that way, or None."""
-        least = operation.min_lot if operation.splits else operation.quantity
-        routing = option.routing
-        return self.against(option.machine, routing.tools, option.minutes(least), routing.pausable)
+        if option.round_the_clock:
+            return None
+        return self.against(option.machine, option.routing, option.minutes(operation.smallest_lot))
 
-    def largest_lot(self, operation: Operation, option: Option) -> int:
-        routing = option.routing
+    def largest_lot(self, operation: Operation, option: Option) -> float:
+        """The most pieces that fit a load and a window, as far as they must."""
+        routing, most = option.routing, option.most(operation.quantity)
         if routing.pausable or not routing.minutes_each:
-            return operation.quantity
-        room = self.longest_window(option.machine, routing.tools) - routing.minutes_fixed
-        return int(min(operation.quantity, (room + TOLERANCE) / routing.minutes_each))
+            return most
+        window = self.longest_window(option.machine, routing.tools, routing.operator_skill)
+        fitting = (window - routing.minutes_fixed + TOLERANCE) / routing.minutes_each
+        return most if most <= fitting else max(floor(fitting), operation.smallest_lot)
 
 
 def screened(
@@ -105,14 +108,18 @@ def refuse_impossible(plant: Plant) -> None:
     for job in jobs:
         for operation in job.operations:
             _refuse_operation(obstacles, operation)
-    if plant.within is not None or any(job.order.deadline is not None for job in jobs):
-        _refuse_limits(plant, jobs)
+    limits = [plant.within, *(job.order.deadline for job in jobs)]
+    limits += (t for row in plant.routings for t in (row.valid_until, row.max_wait_minutes))
+    if any(limit is not None for limit in limits):
+        found = paths(plant, jobs)
+        _refuse_late_starts(plant, found)
+        _refuse_limits(plant, jobs, found.ends)
 
 
 def _refuse_operation(obstacles: Obstacles, operation: Operation) -> None:
     order = operation.order
     reasons = [obstacles.against_option(operation, option) for option in operation.options]
-    if not all(reasons) and not operation.splits:
+    if not all(reasons) and (operation.overflows or not operation.splits):
         return
     where = f"Order {order.order} cannot pass step {operation.step} of product {order.product}"
     if all(reasons):
@@ -123,7 +130,7 @@ def _refuse_operation(obstacles: Obstacles, operation: Operation) -> None:
         )
     usable = [o for o, reason in zip(operation.options, reasons, strict=True) if not reason]
     largest = max(obstacles.largest_lot(operation, option) for option in usable)
-    if ceil(operation.quantity / largest) * operation.min_lot > operation.quantity:
+    if ceil(floor(operation.quantity) / largest) * operation.min_lot > operation.quantity:
         raise Infeasible(
             f"{where}: at most {largest} pieces fit one window without a pause, and "
             f"{operation.quantity} cannot be cut into such lots with a min_lot of "
@@ -131,8 +138,33 @@ def _refuse_operation(obstacles: Obstacles, operation: Operation) -> None:
         )
 
 
-def _refuse_limits(plant: Plant, jobs: tuple[Job, ...]) -> None:
-    ends = paths(plant, jobs).ends
+def _refuse_late_starts(plant: Plant, found: Paths) -> None:
+    """Refuses a step that cannot begin while it has a routing, or while its pieces keep."""
+    for stage in found.lapsed:
+        operation = stage.operation
+        last = max(option.period[1] for option in operation.options)
+        raise Infeasible(
+            f"Order {operation.order.order} cannot begin step {operation.step} while a routing "
+            f"for it is valid: it is ready at {moment(plant, stage.head)} at the earliest, and the "
+            f"last valid_until is {moment(plant, last)}. Add a routing for the time after that."
+        )
+    for stage in found.stages:
+        operation = stage.operation
+        if (limit := work_of(plant).begin_by(operation)) < inf:
+            hours = map(found.open_times.of, operation.options)
+            starts = (
+                each.place(stage.head, TOLERANCE * bool(operation.least_minutes)) for each in hours
+            )
+            if (start := min(starts)[0]) > limit + TOLERANCE:
+                raise Infeasible(
+                    f"Order {operation.order.order} must begin step {operation.step} by "
+                    f"{moment(plant, limit)}, because of the max_wait_minutes of the step before, "
+                    f"and cannot until {moment(plant, start)}. Add a shift, raise that limit, or "
+                    "report the pieces as scrap."
+                )
+
+
+def _refuse_limits(plant: Plant, jobs: tuple[Job, ...], ends: list[float]) -> None:
     for job, end in zip(jobs, ends, strict=True):
         deadline = job.order.deadline
         if deadline is not None and end > deadline + TOLERANCE:

@@ -40,13 +40,15 @@ def on_expectation(result: Result, found: Found, seed: int) -> Result:
 def convex_objectives(plant: Plant) -> set[str]:
     """Those on which no plan expects less than it has on the means, by Jensen's inequality.
 
-    Ends are convex in times and releases, unless a calendar or a choice among a tool's units
-    comes between. A bound on the means holds for the expectation of these objectives too.
+    Ends are convex in times and releases, unless a calendar, a greatest wait, or a choice among
+    operators or a tool's units comes between. A bound on the means holds for the expectation of
+    these objectives too.
     """
     if not support.EXPECTATION_BOUNDS.covers(plant):
         return set()
     calendars = plant.shifts or plant.downtime or "energy_cost" in plant.objectives
-    if calendars or any(tool.count > 1 for tool in plant.tools):
+    held = any(row.max_wait_minutes is not None for row in plant.routings)
+    if calendars or held or plant.operators or any(tool.count > 1 for tool in plant.tools):
         return {"changeover"}
     early = any(order.earliness_weight for order in plant.orders)
     return {"changeover", "makespan", "tardiness", *(() if early else ["penalty"])}
@@ -66,16 +68,22 @@ def expected_bound(plant: Plant, objective: str) -> float:
 
 
 def _made_convex(plant: Plant) -> Plant:
-    """The plant without calendars and tools of several units. No sample ends later in it."""
+    """The plant without calendars, operators and tools of several units.
+
+    No sample ends later in it.
+    """
     single = {tool.tool for tool in plant.tools if tool.count == 1}
     return replace(
         plant,
         routings=tuple(
-            replace(row, tools=tuple(t for t in row.tools if t in single)) if row.tools else row
+            replace(row, tools=tuple(t for t in row.tools if t in single), operator_skill="")
+            if row.tools or row.operator_skill
+            else row
             for row in plant.routings
         ),
         machines=tuple(replace(row, calendar="") for row in plant.machines),
         tools=tuple(replace(tool, calendar="") for tool in plant.tools),
+        operators=(),
         shifts=(),
         downtime=(),
         within=ENDLESS if may_decline(plant) else None,

@@ -60,7 +60,7 @@ def _successions(
             if after
             else None
         )
-        if not (row and facts.obstacles.against(machine, row.tools, row.minutes)):
+        if not (row and facts.obstacles.against(machine, row, row.minutes)):
             yield Succession(before, after, variables.flag(), row)
 
 
