@@ -1,11 +1,10 @@
 """Every column that is not read is listed, and none of the user's own stops a run."""
 
-from dataclasses import replace
-
 import pytest
 
 from shopwright.model import BadInput
-from shopwright.tables.schema import TABLES, Column
+from shopwright.tables.mapping.unread_columns import LIMITS
+from shopwright.tables.schema import TABLES
 from tests.tables.folders import MONDAY, plant
 
 ROWS = {
@@ -55,6 +54,8 @@ def test_a_plain_slip_for_a_column_of_ours_stops_the_run(tmp_path, header):
         ("routings", "Transfer batch", "20", "a transfer batch"),
         ("routings", "Setup", "30", "a setup time"),
         ("orders", "Priority", "high", "a priority"),
+        ("orders", "Parent WO", "W1", "the order that needs this one"),
+        ("routings", "Subcontract days", "5", "time at a subcontractor"),
     ],
 )
 def test_a_column_that_looks_like_a_limit_gets_a_warning(tmp_path, table, header, cell, what):
@@ -70,13 +71,11 @@ def test_but_not_if_it_cannot_be_one(tmp_path, table, header, cell):
     assert [note.warning for note in notes(tmp_path, table, header, cell)] == [False]
 
 
-@pytest.mark.parametrize("exists", [False, True])
-def test_the_warning_names_only_a_column_that_exists(tmp_path, monkeypatch, exists):
-    others = [column for column in TABLES["machines"].columns if column.name != "load_capacity"]
-    columns = (*others, *[Column("load_capacity")] * exists)
-    monkeypatch.setitem(TABLES, "machines", replace(TABLES["machines"], columns=columns))
-    warning, _ = notes(tmp_path, "routings", "batch_size")
-    assert ("`load_capacity` in machines" in warning.text) == exists
+def test_every_warning_names_a_column_that_exists():
+    for limit in LIMITS:
+        table, column = limit.home
+        assert column in [each.name for each in TABLES[table].columns]
+        assert f"`{column}` in {table}" in limit.advice
 
 
 def test_columns_that_a_select_leaves_out(tmp_path):

@@ -28,6 +28,7 @@ _COUNTS = {
     "unix_ms": (6e11, 4e12),
 }
 _NUMBERS = Numbers(Column("", Kind.NUMBER), lambda: ".")
+_UNITS = ("s", "h", "min", "%")
 _CLOCK = re.compile(r"\d{1,3}:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?|\d{1,2} ?[ap]m")
 
 
@@ -49,7 +50,7 @@ def number_of(cell: object) -> float | None:
         number, unit = _NUMBERS.split(cell)
     except ValueError:
         return None
-    return number if not unit or " " in str(cell).strip() or unit in ("s", "h", "min") else None
+    return number if not unit or " " in str(cell).strip() or unit in _UNITS else None
 
 
 @dataclass(frozen=True, eq=False)

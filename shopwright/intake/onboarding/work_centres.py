@@ -50,7 +50,7 @@ def _link_ovens(routings: Guess, machines: Guess) -> None:
     ovens = _names_where(machines, capacity) if capacity else []
     if not capacity or not (ovens := [n for n in ovens if n in routings.profile("machine").names]):
         return
-    case = _time_of_a_load(routings)
+    case = _time_of_a_load(routings, ovens)
     if capacity.heading.has("mass") and "load_each" not in routings.columns:
         if not (room := _mass_of_a_piece(routings)):
             return  # The capacity is left over, and named as such.
@@ -58,8 +58,9 @@ def _link_ovens(routings: Guess, machines: Guess) -> None:
     said = [f"{listed(ovens)} takes several orders in one load, up to its {capacity.header!r}."]
     if room := case.get("columns", {}).get("load_each"):
         said += [f"{room['column']!r} is {'an order' if 'per' in room else 'a piece'}'s."]
-    if "constants" in case:
-        said += [f"{routings.header(routings.time_column)!r} is the time of a load there."]
+    time = routings.header(routings.time_column)
+    fate = "is the time of a load" if "constants" in case else "still grows with a lot's pieces"
+    said += [f"There, {time!r} {fate}."]
     groups = (p for p in routings.spare if p.heading.has("group", "family") and p.is_name)
     if "family" not in routings.columns and (group := next(groups, None)):
         case.setdefault("columns", {})["family"] = {"column": group.header}
@@ -85,7 +86,7 @@ def _is_load_capacity(profile: Profile) -> bool:
     )
 
 
-def _time_of_a_load(routings: Guess) -> dict[str, Any]:
+def _time_of_a_load(routings: Guess, ovens: list[str]) -> dict[str, Any]:
     """The mapping of an oven's time as fixed, unless its header says that it is a piece's."""
     name = routings.time_column
     if routings.profile(name).heading.has("each") or "/" in routings.mapping(name).get("unit", ""):
@@ -93,9 +94,11 @@ def _time_of_a_load(routings: Guess) -> dict[str, Any]:
     time = {part: value for part, value in routings.mapping(name).items() if part != "per"}
     if "minutes_fixed" in routings.columns:
         setup = routings.mapping("minutes_fixed")
-        if any(time.get(part) != setup.get(part) for part in ("unit", "unit_from")):
+        rows = zip(*(routings.profile(c).cells for c in ("machine", "minutes_fixed")), strict=True)
+        if all(time.get(part) == setup.get(part) for part in ("unit", "unit_from")):
+            time["add"] = setup["column"]
+        elif any(number_of(cell) for machine, cell in rows if as_text(machine) in ovens):
             return {}
-        time["add"] = setup["column"]
     return {"columns": {"minutes_fixed": time}, "constants": {name: "0"}}
 
 

@@ -10,7 +10,7 @@ from shopwright.tables.mapping.columns import named_headers, question, unmatched
 from shopwright.tables.mapping.sources import Input, Mapping, Source
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.near_misses import misspelt, resembled
-from shopwright.tables.schema import TABLES, Table, key
+from shopwright.tables.schema import Table, key
 
 _ALIKE = 0.85
 _FIGURE = re.compile(r"[-+(]?[.,]?\d")
@@ -29,9 +29,9 @@ class Limit:
     words: str
     """A regular expression for the start of a word of the header."""
     home: tuple[str, str]
-    """The table and the column that honour it, if the schema has them."""
-    otherwise: str = ""
-    """What comes nearest, if the schema has not."""
+    """The table and the column that honour it."""
+    more: str = ""
+    """What else that takes."""
     figures: bool = True
     """Whether its cells are numbers."""
 
@@ -41,9 +41,7 @@ class Limit:
     @property
     def advice(self) -> str:
         table, column = self.home
-        if table in TABLES and any(each.name == column for each in TABLES[table].columns):
-            return f"To have it honoured, give it as `{column}` in {table}."
-        return f"No column honours such a limit. {self.otherwise}".strip()
+        return f"To have it honoured, give it as `{column}` in {table}{self.more}."
 
 
 LIMITS = (
@@ -64,21 +62,21 @@ LIMITS = (
         ("machines", *_RATES),
         r"batch|capacit|capacid|kapazit|charge|load|lot ?size|losgr|max\w* ?(lot|q|pieces|pcs)",
         ("machines", "load_capacity"),
-        "Enter an order for each batch.",
+        ", with `load_each` in routings if a piece does not count as 1",
     ),
     Limit(
         "a yield",
         _RATES,
         "yield|scrap|reject|waste|loss|ausbeute|ausschuss|rebut|merma",
         ("routings", "step_yield"),
-        "Raise the orders' quantities by it.",
+        ", as the share of good pieces",
     ),
     Limit(
         "an efficiency",
         ("machines", *_RATES),
         r"eff(i|\b)|efici|oee\b|utili[sz]|performance|speed|leistungsgrad|nutzungsgrad|rendement",
         ("machines", "speed_factor"),
-        "Work it into `minutes_each`.",
+        ", where 1 is the speed of the routings",
     ),
     *(
         Limit(
@@ -86,7 +84,7 @@ LIMITS = (
             tables,
             rf"valid|effectiv|expir|obsolete|gültig|vigen|(from|to|start|end) date|{more}",
             (tables[0], "valid_from"),
-            "Leave out the rows that do not hold, as with `where` in sources.yaml.",
+            ", or as `valid_until`",
             figures=False,
         )
         for tables, more in ((_RATES, "phase (in|out)"), (("shifts",), r"(from|until|date)\b"))
@@ -96,7 +94,6 @@ LIMITS = (
         _RATES,
         r"(work ?|production ?|shop ?)?order(?! q)|job\b|[wmp]o\b|\w*auftrag|ordre|orden\b",
         ("routings", "for_order"),
-        "All rows of a product serve all its orders, so give each such order a product of its own.",
         figures=False,
     ),
     Limit(
@@ -117,7 +114,6 @@ LIMITS = (
         _RATES,
         "predecessor|preced|depends|vorgänger",
         ("routings", "follows"),
-        "Steps run in the order of their numbers.",
         figures=False,
     ),
     Limit(
@@ -125,10 +121,46 @@ LIMITS = (
         _RATES,
         r"operator|skill|crew|workers?\b|manning|bediener",
         ("routings", "operator_skill"),
-        "A crew can be entered as a tool with a `count`.",
+        ", and list who has that skill in operators",
         figures=False,
     ),
-    Limit("a priority", ("orders",), "prio|urgen", ("orders", "weight"), figures=False),
+    Limit(
+        "a priority",
+        ("orders",),
+        "prio|urgen",
+        ("orders", "weight"),
+        ", where more is more urgent. `values` in sources.yaml turns letters into weights",
+        figures=False,
+    ),
+    Limit(
+        "the order that needs this one",
+        ("orders",),
+        "parent|übergeordnet|top level|next higher",
+        ("orders", "feeds"),
+        figures=False,
+    ),
+    Limit(
+        "time at a subcontractor",
+        _RATES,
+        "subcon|outside|outsourc|extern|fremd|lead ?(time|days)",
+        ("routings", "wait_minutes"),
+        ", or as `minutes_fixed` on a machine whose `count` is `unlimited`",
+    ),
+    Limit(
+        "a break",
+        ("shifts",),
+        "break|lunch|pause",
+        ("shifts", "break_start"),
+        ", with `break_end`",
+        figures=False,
+    ),
+    Limit(
+        "a rota",
+        ("shifts",),
+        "week|rota|woche",
+        ("shifts", "every_weeks"),
+        ", with `valid_from`",
+    ),
 )
 """The first that fits a header is taken."""
 
@@ -147,7 +179,7 @@ def unread_columns(
         meant = resembled(header, absent) or misspelt(header, absent, _ALIKE)
         if meant and header in strangers:
             yield Note("columns", f"{place}: {question(table, header, meant)}")
-        elif doubt := as_limit(table, sheet, header, {*read, *source.constants}):
+        elif doubt := as_limit(table, sheet, header, {*read, *source.given}):
             yield Note("columns", f"{place}: {doubt}", warning=header in strangers)
     yield from _listing(place, unread)
 
@@ -159,7 +191,7 @@ def unselected_columns(
     if not _ALL_COLUMNS.search(source.select or ""):
         unread = _besides(sheet, {*words, *_filters(how)})
         for header in unread:
-            if doubt := as_limit(table, sheet, header, {*source.columns, *source.constants}):
+            if doubt := as_limit(table, sheet, header, source.given):
                 known = key(header) in map(key, source.ignore)
                 yield Note("columns", f"{sheet.name}: {doubt}", warning=not known)
         yield from _listing(f"{sheet.name}, for {table.name}", unread)

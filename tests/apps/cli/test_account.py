@@ -69,6 +69,7 @@ def test_a_runs_model_keeps_the_notes_on_its_data(tmp_path):
         ("routing-typo-drops-step", "routings.csv", "Gear", "gear", 70),
         ("machine-typo-loses-calendar", "machines.csv", "Saw", "saw", 1860),
         ("master-conflict", "master.csv", "9", "2", 20),
+        ("order-column-in-routings", "routings.csv", "order,", "for_order,", 610),
     ],
 )
 def test_once_mended_it_plans_without_a_note(tmp_path, name, file, old, new, minutes):

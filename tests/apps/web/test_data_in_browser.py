@@ -147,6 +147,28 @@ def test_from_an_empty_plant_and_a_workbook_to_one_that_can_be_planned(page, tmp
     assert read(plant).clock.moment(0).isoformat() == "2026-02-27T22:00:00+01:00"
 
 
+@pytest.mark.usefixtures("reader_in_process")
+def test_a_machine_shops_export_needs_five_answers(page, tmp_path):
+    create_plant(plant := tmp_path / "plant")
+    with serving(plant) as address:
+        page.goto(f"{address}/data")
+        page.set_input_files("#upload", sorted((EXAMPLES / "machine_shop/data/raw").iterdir()))
+        expect(page.locator("#files tbody tr")).to_have_count(5, timeout=60_000)
+        expect(page.locator(".question")).to_have_count(3)
+        page.get_by_label("most urgent?").select_option("C")
+        page.get_by_role("button", name="Use all").click()
+        expect(page.locator(".question")).to_have_count(0, timeout=60_000)
+        page.get_by_label("Start", exact=True).fill("2026-03-23T06:00")
+        page.get_by_label("Time zone").fill("Europe/Berlin")
+        press(page, "Save settings")
+        expect(page.get_by_text("Saved the settings.")).to_be_visible(timeout=60_000)
+        expect(page.locator("#totals")).to_contain_text("563 operations", timeout=60_000)
+    ours, example = read(plant), read(EXAMPLES / "machine_shop")
+    assert [4 - order.weight for order in ours.orders] == [each.weight for each in example.orders]
+    for table in ("routings", "machines", "operators", "shifts", "downtime", "progress"):
+        assert getattr(ours, table) == getattr(example, table)
+
+
 def test_a_rate_that_a_model_gives_is_listed_without_minutes(page, tmp_path):
     with serving(shutil.copytree(EXAMPLES / "levels", tmp_path / "plant")) as address:
         page.goto(f"{address}/data")

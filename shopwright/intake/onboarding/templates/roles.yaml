@@ -100,7 +100,7 @@ kinds:
   setup: setup set-up s changeover change rusten rust umrusten r reglage changement preparacion cambio
   down: down downtime breakdown b stop stopped maintenance idle fault storung stillstand wartung panne arret averia parada paro
 open: >
-  open released active firm planned confirmed pending created new rel crtd
+  open released active firm planned confirmed pending started created new rel crtd
   offen freigegeben eroffnet ouvert lance abierto abierta liberado liberada aperto aperta nowe
 started: started progress process running wip begonnen angefangen arbeit lauft cours curso corso andamento gestart toku
 worked: overtime worked
