@@ -11,6 +11,7 @@ from shopwright.apps.cli.terminal import say, say_rows
 from shopwright.intake.onboarding.exports import Export, read_exports
 from shopwright.intake.onboarding.guess import Guess, grade
 from shopwright.intake.onboarding.guesser import guess_tables
+from shopwright.intake.onboarding.mapping_words import case_in_words, column_in_words
 from shopwright.intake.onboarding.plan_start import likely_start
 from shopwright.intake.onboarding.questions import Interview, Question, besides
 from shopwright.intake.onboarding.raw_folder import KINDS, copy_in, find_files, is_free, numbered
@@ -119,42 +120,18 @@ def _ask_for_the_start(folder: Path, interview: Interview) -> None:
 
 def _say_guess(guess: Guess) -> None:
     say(f"\n{guess.table} <- {guess.export.name} ({grade(guess.confidence)})")
-    rows = [(name, _described(each.value), each.grade) for name, each in guess.columns.items()]
+    rows = [(name, column_in_words(each.value), each.grade) for name, each in guess.columns.items()]
     if "shift" in guess.keys:
         shift = guess.keys["shift"]
         rows.append(("start, end", f"{shift.value['date']}, {shift.value['number']}", shift.grade))
     say_rows(rows + [(name, f"always {each.value}", "") for name, each in guess.constants.items()])
     for case in guess.cases:
-        given = [f"{name} is {_described(how)}" for name, how in case.get("columns", {}).items()]
-        given += [
-            f"{name} is {value or 'blank'}" for name, value in case.get("constants", {}).items()
-        ]
-        rows_of = " and ".join(f"{h} is {_condition(rule)}" for h, rule in case["where"].items())
-        say(_wrapped(f"where {rows_of}: {'; '.join(given)}", "  "))
+        say(_wrapped(case_in_words(case), "  "))
     for each in guess.source.get("join", ()):
         say(f"  joined to {each['files']}, on {', '.join(each['on'])}")
     joined = guess.export.sheet.joined if guess.order_quantity or guess.table == "progress" else ()
     if spare := [each.header for each in guess.spare if key(each.header) not in joined]:
         say(_wrapped(f"left over: {', '.join(spare)}", "  "))
-
-
-def _condition(rule: list[str] | dict[str, list[str]]) -> str:
-    if isinstance(rule, dict):
-        return f"not {' or '.join(each or 'empty' for each in rule['not'])}"
-    return " or ".join(rule)
-
-
-def _described(how: dict[str, str]) -> str:
-    words = {
-        "add": "plus",
-        "minus": "minus",
-        "per": "per",
-        "time": "at",
-        "unit": "in",
-        "plus": "plus",
-    }
-    words["unit_from"] = "in the"
-    return " ".join([how["column"], *(f"{w} {how[n]}" for n, w in words.items() if n in how)])
 
 
 def _unused(exports: list[Export], guesses: list[Guess]) -> Iterable[str]:

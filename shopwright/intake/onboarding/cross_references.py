@@ -35,10 +35,13 @@ def without_rivals(guesses: list[Guess], read: Sequence[Guess]) -> list[Guess]:
             continue
         if better:
             guess.repeats_a_source = True
-            guess.doubts.append(
-                f"{better.export.name} holds {guess.table} too, and is in use. If this file is to "
-                "take its place, match the columns, and remove that source."
-            )
+            if _is_made(better, made) and not _is_made(guess, made):
+                guess.contradict(f"It is not taken as orders: {why}.")
+            else:
+                guess.doubts.append(
+                    f"{better.export.name} holds {guess.table} too, and is in use. If this file is "
+                    "to take its place, match the columns, and remove that source."
+                )
         elif peers and guess.table == "orders":
             guess.doubts.append(
                 f"These orders are added to those of {peers[0].export.name}. If one file holds the "

@@ -9,7 +9,7 @@ from typing import Any
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.sheet_samples import MOST_ROWS
 from shopwright.intake.onboarding.survey import files_stamp
-from shopwright.model import Clock
+from shopwright.model import UNLIMITED, Clock
 from shopwright.tables import Rejected, Settings
 from shopwright.tables.formats.documents import parse
 from shopwright.tables.formats.sheets import Sheet
@@ -86,5 +86,5 @@ def _shown(column: Column, value: Any, timeline: Timeline) -> str:
         case Kind.FLAG:
             return "yes" if value else "no"
         case Kind.WHOLE:
-            return f"{value:,}"
+            return "unlimited" if value == UNLIMITED else f"{value:,}"
     return f"{value:,.6g}"

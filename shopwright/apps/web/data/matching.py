@@ -3,7 +3,6 @@
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from shopwright.apps.web.data import schema
 from shopwright.apps.web.data.changes import changing, revision
@@ -12,12 +11,12 @@ from shopwright.apps.web.data.readiness import rejections
 from shopwright.apps.web.redaction import redact_secrets
 from shopwright.intake.onboarding import cell_formats
 from shopwright.intake.onboarding.guess import missing_columns
+from shopwright.intake.onboarding.mapping_words import case_in_words
 from shopwright.intake.onboarding.preview import preview
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.sources_file import as_list, put_guesses, put_source
 from shopwright.intake.onboarding.survey import survey
 from shopwright.model import BadInput
-from shopwright.model.wording import listed
 from shopwright.tables import Settings, read_settings
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.numbers import scale
@@ -77,7 +76,7 @@ def _preview(
         ],
         headers=[_header(profile) for profile in basis.export.profiles.values()],
         hints=_hints(basis, chosen),
-        questions=[*(basis.guess.doubts if basis.guess else ()), *map(_told, cases)],
+        questions=[*(basis.guess.doubts if basis.guess else ()), *map(case_in_words, cases)],
     )
     if missing:
         seen.fault = f"Choose a column for {' and '.join(missing)}."
@@ -89,14 +88,6 @@ def _preview(
         return seen
     shown = {name: getattr(typed, name) for name in ("columns", "rows", "read", "used")}
     return seen.model_copy(update=shown | {"rejected": rejections(typed.rejected)})
-
-
-def _told(case: dict[str, Any]) -> str:
-    columns = listed([*case.get("columns", ()), *case.get("constants", ())])
-    return (
-        f"Some rows, chosen by {listed(list(case['where']))}, get {columns} in another way. The "
-        "preview shows it, and `cases` in sources.yaml sets it."
-    )
 
 
 def _units(column: Column) -> list[str]:

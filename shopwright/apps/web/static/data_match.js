@@ -5,13 +5,13 @@ import { $, api, el, fill, notify, table } from "./site.js";
 
 const CONSTANT = "\0", NUMERIC = ["whole", "number", "minutes"];
 const MEANINGS = {
-  orders: "what to make, how many and by when", routings: "rates that outrank the log", master: "standard rates, which the log corrects",
-  runs: "a log of what was made", power: "a log of meter readings", machines: "the machines and their calendars", tools: "moulds, fixtures or people",
+  orders: "what to make, how many and by when", routings: "rates or orders' own operations, which outrank the log", master: "standard rates, which the log corrects",
+  runs: "a log of what was made", power: "a log of meter readings", machines: "the machines and their calendars", tools: "moulds and fixtures", operators: "people, their skills and shifts",
   changeovers: "times between families", shifts: "working hours", downtime: "when work stops", tariff: "electricity prices",
-  curves: "an order's value over time", progress: "pieces past each step",
+  curves: "an order's value over time", progress: "pieces past each step, and work under way",
 };
 const OPERANDS = {
-  per: { label: "÷", none: "per piece", applies: ({ name }) => name === "minutes_each" },
+  per: { label: "÷", none: "per piece", applies: ({ name }) => ["minutes_each", "load_each"].includes(name) },
   minus: { label: "less", none: "nothing", applies: ({ name }) => ["good", "scrap", "done"].includes(name) },
   time: { label: "at", none: "its own time", applies: ({ kind }) => kind === "time" },
 };
