@@ -106,10 +106,15 @@ def folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def spaced(header: str) -> str:
+    """`JobClosed` as `job closed`."""
+    return folded(_CAMEL.sub(" ", header[:LONGEST]))
+
+
 @lru_cache(maxsize=4096)
 def read_heading(header: str) -> Heading:
-    spaced = folded(_CAMEL.sub(" ", header[:LONGEST])).replace("#", " no ")
-    text = " " + " ".join(re.findall(r"vgw0[12]|[^\W\d_]+|\d+|[/€$£]", spaced)) + " "
+    plain = spaced(header).replace("#", " no ")
+    text = " " + " ".join(re.findall(r"vgw0[12]|[^\W\d_]+|\d+|[/€$£]", plain)) + " "
     for old, new in _REWRITES:
         text = re.sub(f"(?<= )(?:{old}) ", f"{new} " if new else "", text)
     words, unit = [], ""

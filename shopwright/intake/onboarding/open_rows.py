@@ -7,7 +7,7 @@ from shopwright.intake.onboarding import vocabulary
 from shopwright.intake.onboarding.column_matches import Match
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import Choice
-from shopwright.intake.onboarding.headings import folded
+from shopwright.intake.onboarding.headings import folded, spaced
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.model.wording import listed
 from shopwright.tables.mapping.statuses import means_closed
@@ -16,6 +16,7 @@ from shopwright.tables.parsing.cells import parse_flag
 MOST_STATUSES = 200
 FEW_VALUES = 10
 """A column with no more values may be a status, whatever its header."""
+_OF_THE_ROW = ("order", "step", "work", "position")
 
 
 def open_rows(
@@ -37,10 +38,12 @@ def open_rows(
 
 
 def is_closing_tick(profile: Profile) -> bool:
-    """Whether it holds yes and no under a header such as `Complete` or `Cancelled`."""
-    heading = profile.heading
-    of_row = not heading.has("quantity", "setup", "product", "stock")
-    return profile.is_flag and of_row and (heading.has("done") or means_closed(profile.header))
+    """Whether it holds yes and no under a header such as `Cancelled` or `Job complete`.
+
+    One such as `Drawing complete` closes no row.
+    """
+    others = [word for word in profile.heading.words if word.isdisjoint(_OF_THE_ROW)]
+    return profile.is_flag and len(others) <= 1 and means_closed(spaced(profile.header))
 
 
 def is_status(profile: Profile) -> bool:

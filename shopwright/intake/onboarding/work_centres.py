@@ -1,13 +1,16 @@
 """Machines that are not one plain machine: work centres, ovens and subcontractors."""
 
 from collections.abc import Sequence
+from statistics import median
 from typing import Any
 
 from shopwright.intake.onboarding.column_matches import Known
 from shopwright.intake.onboarding.guess import Choice, Guess
+from shopwright.intake.onboarding.order_routings import SHORTEST_LOT
 from shopwright.intake.onboarding.profiles import Profile, number_of
 from shopwright.intake.onboarding.questions import Interview, Question
 from shopwright.intake.onboarding.table_choice import listed_in
+from shopwright.model.goal import MINUTES_IN
 from shopwright.model.wording import listed
 from shopwright.tables.parsing.cells import as_text
 
@@ -51,6 +54,9 @@ def _link_ovens(routings: Guess, machines: Guess) -> None:
     if not capacity or not (ovens := [n for n in ovens if n in routings.profile("machine").names]):
         return
     case = _time_of_a_load(routings, ovens)
+    is_long = case and _typical_minutes(routings, ovens) >= SHORTEST_LOT
+    if not (is_long or capacity.heading.has("mass", "load")):
+        return  # A press may have a greatest lot, but makes its pieces one by one.
     if capacity.heading.has("mass") and "load_each" not in routings.columns:
         if not (room := _mass_of_a_piece(routings)):
             return  # The capacity is left over, and named as such.
@@ -84,6 +90,13 @@ def _is_load_capacity(profile: Profile) -> bool:
     return is_amount and (
         heading.has("lot", "load") or (heading.unit == "kg" and profile.filled < 1)
     )
+
+
+def _typical_minutes(routings: Guess, machines: list[str]) -> float:
+    name = routings.time_column
+    rows = zip(routings.profile("machine").cells, routings.profile(name).cells, strict=True)
+    times = [number_of(time) or 0 for machine, time in rows if as_text(machine) in machines]
+    return median(times or [0]) * MINUTES_IN.get(routings.mapping(name).get("unit", ""), 1)
 
 
 def _time_of_a_load(routings: Guess, ovens: list[str]) -> dict[str, Any]:

@@ -84,6 +84,19 @@ def test_a_log_finishes_an_order_at_its_own_last_step(tmp_path):
     assert totals(plant).hours == pytest.approx({"saw": 1, "mill": 2})
 
 
+@pytest.mark.parametrize(("seconds", "capacity", "each"), [(30, None, 0.5), (3600, 500, 0)])
+def test_a_greatest_lot_makes_an_oven_only_of_what_takes_long(tmp_path, seconds, capacity, each):
+    files = {
+        "orders.csv": "Order,Item,Qty\nA1,gear,10",
+        "rates.csv": f"Item,Machine,Cycle time (s)\ngear,P1,{seconds}\npin,P2,20",
+        "machines.csv": "Machine,Max lot size\nP1,500\nP2,",
+    }
+    guesses = drafted(tmp_path, files)
+    plant = shopwright.read(tmp_path)
+    assert (plant.machines[0].load_capacity, plant.routings[0].minutes_each) == (capacity, each)
+    assert "'Max lot size'" in str([guess.questions for guess in guesses.values()])
+
+
 def test_a_number_that_is_new_next_week_is_no_weight(tmp_path):
     book = "Order,Item,Qty,Prio\nA1,gear,10,1\nA2,pin,20,2"
     drafted(tmp_path, {"book.csv": book, "rates.csv": RATES})

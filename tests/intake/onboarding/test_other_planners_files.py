@@ -191,6 +191,13 @@ def test_any_column_may_close_an_order(tmp_path, header, cells):
     assert [order.order for order in shopwright.read(tmp_path).orders] == ["A2"]
 
 
+@pytest.mark.parametrize("header", ["Drawing complete", "Confirmed"])
+def test_another_tick_closes_none_and_is_questioned(tmp_path, header):
+    book = f"Order,Item,Qty,{header}\nA1,gear,10,Y\nA2,pin,20,N"
+    guess = drafted(tmp_path, {"book.csv": book, "rates.csv": RATES})["orders"]
+    assert len(shopwright.read(tmp_path).orders) == 2 and "marks some" in guess.questions[0]
+
+
 @pytest.mark.parametrize(
     ("cells", "cause"),
     [
