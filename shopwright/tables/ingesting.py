@@ -35,12 +35,15 @@ from shopwright.tables.settings import Settings
 from shopwright.tables.stored_notes import read_notes
 from shopwright.tables.writing import is_solved_model
 
+OVERRIDES = "overrides.csv"
+"""The rates that planners set on the Data page, with a column that is that page's own."""
+
 
 def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) -> Ingested:
     """Reads a SOURCE. With `fetched`, a folder of `fetch_databases`, no database is asked."""
     layout = locate(source)
-    intake = _Intake(layout, settings, fetched)
     tables, found = {}, discover(layout)
+    intake = _Intake(layout, settings, fetched, [each for own in found.values() for each in own])
     for name, sources in found.items():
         frames = [frame for each in sources for frame in intake.read(TABLES[name], each)]
         if TABLES[name].added and not frames:
@@ -141,6 +144,7 @@ class _Intake:
     layout: Layout
     settings: Settings
     fetched: Path | None
+    sources: list[Source]
     scans: list[Scan] = field(default_factory=list)
     ledger: list[Tally] = field(default_factory=list)
     rejected: list[Rejected] = field(default_factory=list)
@@ -213,7 +217,8 @@ class _Intake:
         self.ledger += gatherer.ledger(frame, rejected)
         self.notes += [*gatherer.notes, *mapper.notes, *foreign.values()]
         read = mapper.mappings | {SHOWN + name: Mapping(column=at) for name, at in shown.items()}
-        self.notes += unread_columns(table, source, mapper.sheet, read)
+        if source.files != (self.layout.name(self.layout.tables / OVERRIDES),):
+            self.notes += unread_columns(table, source, mapper.sheet, read, self.sources)
         if timeline.dated and timeline.clock is None:
             self.needs_start.setdefault(table.name, mapper.sheet.name)
         return without_breaks(frame) if table.name == "shifts" else frame

@@ -2,6 +2,7 @@
 
 import pytest
 
+from shopwright import read
 from shopwright.model import BadInput
 from shopwright.tables.mapping.unread_columns import LIMITS
 from shopwright.tables.schema import TABLES
@@ -104,3 +105,13 @@ def test_ignored_and_shadowed_columns_are_listed_without_a_warning(tmp_path):
     limit, listing = plant(tmp_path, rates=rates, sources=sources).notes
     assert "'Batch' looks like" in limit.text and not limit.warning
     assert listing.text == "rates.csv: these columns are not read: 'kw', 'Batch'."
+
+
+def test_a_column_that_another_source_reads_is_not_unread(tmp_path):
+    (tmp_path / "orders.csv").write_text("order,product,quantity\no1,A,10")
+    (tmp_path / "rates.csv").write_text("product,machine,minutes_each,Start date\nA,M,1,60")
+    (tmp_path / "sources.yaml").write_text(
+        "routings: {files: rates.csv}\n"
+        "downtime: {files: rates.csv, columns: {end: Start date}, constants: {start: 0}}"
+    )
+    assert "Start date" not in str(read(tmp_path).notes)

@@ -18,6 +18,7 @@ from shopwright.model import BadInput
 from shopwright.tables import Ingested, Settings
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.csv_files import read_frame, write_frame
+from shopwright.tables.ingesting import OVERRIDES
 from shopwright.tables.layout import locate
 from shopwright.tables.schema import FILE
 
@@ -101,7 +102,7 @@ def _keys(frame: pd.DataFrame) -> list[Key]:
 
 def _name(plant: Path) -> str:
     layout = locate(plant)
-    return layout.name(layout.tables / "overrides.csv")
+    return layout.name(layout.tables / OVERRIDES)
 
 
 def _read(plant: Path) -> pd.DataFrame:

@@ -23,7 +23,7 @@ _RULE = "-=_*+|` "
 _LONGEST_LABEL = 100
 
 
-class Furniture:
+class NonDataRows:
     """`names` are the headers of the columns that hold names, and `read` of all that are read."""
 
     def __init__(self, sheet: Sheet, names: Collection[str], read: Collection[str]) -> None:

@@ -166,10 +166,17 @@ LIMITS = (
 
 
 def unread_columns(
-    table: Table, source: Source, sheet: Sheet, read: dict[str, Mapping]
+    table: Table,
+    source: Source,
+    sheet: Sheet,
+    read: dict[str, Mapping],
+    plant: Iterable[Source] = (),
 ) -> Iterator[Note]:
-    """Lists them all. A column under `ignore` is known to the user, and gets no warning."""
-    used = {*named_headers(source), *used_headers(read.values())}
+    """Lists those that none of the `plant`'s sources reads.
+
+    A column under `ignore` is known to the user, and gets no warning.
+    """
+    used = {*named_headers(source), *used_headers(read.values()), *_read_by_others(source, plant)}
     for join in source.join:
         used |= {*join.on.values(), *_filters(join)}
     strangers, absent = unmatched(table, source, sheet, read)
@@ -182,6 +189,15 @@ def unread_columns(
         elif doubt := as_limit(table, sheet, header, {*read, *source.given}):
             yield Note("columns", f"{place}: {doubt}", warning=header in strangers)
     yield from _listing(place, unread)
+
+
+def _read_by_others(source: Source, plant: Iterable[Source]) -> Iterator[str]:
+    """The columns that other sources map from the same sheets. An order's name that the book
+    reads may still be a limit beside a rate."""
+    sheets = {(each.files, each.sheet) for each in source.all_inputs if each.files}
+    for other in plant:
+        if (other.files, other.sheet) in sheets:
+            yield from used_headers(how for name, how in other.all_mappings if name != "order")
 
 
 def unselected_columns(

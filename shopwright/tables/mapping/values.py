@@ -12,7 +12,7 @@ from shopwright.model.goal import parse_minutes
 from shopwright.model.wording import suggest
 from shopwright.tables.formats.sheets import OVERFLOW, Sheet
 from shopwright.tables.mapping.columns import resolve
-from shopwright.tables.mapping.non_data_rows import Furniture
+from shopwright.tables.mapping.non_data_rows import NonDataRows
 from shopwright.tables.mapping.reshaping import rows_where
 from shopwright.tables.mapping.sources import Case, Mapping, Source
 from shopwright.tables.parsing.cells import (
@@ -55,7 +55,7 @@ class Mapper:
         self.table, self.source, self.sheet, self.timeline = table, source, sheet, timeline
         self.mappings = resolve(table, source, sheet)
         names, read = ([h for _, h in self._mapped(*kinds)] for kinds in ([Kind.TEXT], Kind))
-        self._furniture = Furniture(sheet, names, read)
+        self._non_data = NonDataRows(sheet, names, read)
         self.faults: dict[int, tuple[str, str]] = {}
         """By index of the row: the header at fault, and the reason."""
         self.dropped: set[int] = set()
@@ -93,9 +93,9 @@ class Mapper:
         """The faulty rows that hold data. Totals and the like are dropped."""
         figures = [self.values[column.name] for column, _ in self._mapped(*_NUMERIC)]
         if self.ours:
-            self.dropped.update(filter(self._furniture.is_non_data, self.faults))
+            self.dropped.update(filter(self._non_data.is_non_data, self.faults))
         else:
-            self.dropped |= self._furniture.rows(self.faults, figures)
+            self.dropped |= self._non_data.rows(self.faults, figures)
         return sorted(self.faults.keys() - self.dropped)
 
     def reason(self, index: int) -> str:
@@ -108,7 +108,7 @@ class Mapper:
             f"{self.sheet.place(index, self.faults[index][0])}: {self.faults[index][1]}"
             for index in rows[:shown]
         ]
-        if rows[:1] == [0] and self._furniture.continues_header():
+        if rows[:1] == [0] and self._non_data.continues_header():
             lines[0] += " If this row is a second line of the header, join the two in one row."
         if lines:
             more = [f"{len(rows) - shown:,} more rows have faults."] if len(rows) > shown else []
@@ -130,7 +130,7 @@ class Mapper:
             if cell in refused:
                 error = refused[cell]
                 reason = f"{as_text(cell)[:100]!r} {error}"
-                if isinstance(error, Unclear) and not self._furniture.is_non_data(index):
+                if isinstance(error, Unclear) and not self._non_data.is_non_data(index):
                     setting = f" {error.setting}" if self.table.name in TABLES else ""
                     raise BadInput(f"{self.sheet.place(index, header)}: {reason}{setting}")
                 self.faults.setdefault(index, (header, reason))
