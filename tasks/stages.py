@@ -43,7 +43,7 @@ SEARCH = "search.json"
 SEARCH_FORMAT = 1
 EFFORT = ("method", "seconds", "iterations", "workers", "seed", "front", "move_price", "freeze")
 """The settings that matter to the search alone."""
-_NO_PARAMETERS = {"format", "name", "simulated", "notes", "guards"}
+_NO_PARAMETERS = {"show", "format", "name", "simulated", "notes", "guards"}
 
 
 def settle(source: Path, overrides: Mapping[str, Any]) -> Settings:
@@ -71,7 +71,8 @@ def parameters(settings: Settings) -> dict[str, Any]:
 def reading(settings: Settings) -> dict[str, Any]:
     """The settings that can change what is ingested and learned."""
     later = {*EFFORT, "objective", "within", "hedge"}
-    return {name: value for name, value in parameters(settings).items() if name not in later}
+    own = {name: value for name, value in parameters(settings).items() if name not in later}
+    return own | {"show": settings.show}
 
 
 def budget(settings: Settings) -> Budget:

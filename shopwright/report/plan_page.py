@@ -133,14 +133,24 @@ def _order_tables(outlook: Outlook) -> Iterator[Table]:
     clock = outlook.plant.clock
     moment, due = partial(units.moment, clock), partial(units.due, clock)
     what = [Column("Product"), Column("Pieces", number), Column("Weight", number)]
+    own = outlook.shown
     if outlook.late:
         when = [Column("Due", due), Column("Ends", moment), Column("Late by", span)]
         rows = [
-            (order.order, order.product, d.pieces, order.weight, order.due, d.end, d.minutes_late)
+            (
+                order.order,
+                *(dict(order.shown).get(header) for header in own),
+                order.product,
+                d.pieces,
+                order.weight,
+                order.due,
+                d.end,
+                d.minutes_late,
+            )
             for d in outlook.late
             for order in [d.order]
         ]
-        columns = [Column("Order", finds=True), *what, *when]
+        columns = [Column("Order", finds=True), *map(Column, own), *what, *when]
         yield Table("Late orders, the worst first", columns, rows, rest="plan.xlsx")
 
 

@@ -94,9 +94,7 @@ def _with_finished(orders: pd.DataFrame, through: set[str], notes: list[Note]) -
 
 
 def _not_shown(orders: pd.DataFrame, settings: Settings) -> Iterator[Note]:
-    for header in (
-        header for header in getattr(settings, "show", ()) if SHOWN + header not in orders
-    ):
+    for header in (header for header in settings.show if SHOWN + header not in orders):
         text = f"plan.yaml, show: orders has no column {header!r}. Correct the name, or remove it."
         yield Note("columns", text)
 
@@ -190,7 +188,7 @@ class _Intake:
 
     def _frame(self, table: Table, source: Source, timeline: Timeline) -> pd.DataFrame:
         root = self.layout.root
-        show = getattr(self.settings, "show", ()) if table.name == "orders" else ()
+        show = self.settings.show if table.name == "orders" else ()
         wanted = (*show, *(SHOWN + header for header in show))
         gatherer = Gatherer(
             table, source, root, timeline.clock, timeline.zone, self.fetched, wanted

@@ -87,6 +87,8 @@ class Settings(Document):
     """In a repair or a night: what each moved lot adds to the first objective."""
     freeze: float = 0.0
     """Lots planned within so many minutes keep their machine and their turn."""
+    show: tuple[str, ...] = ()
+    """The user's own columns of orders that the board, the lists and the exports carry."""
     simulated: bool = False
     """The data is not a real plant's, and reports say so."""
     notes: tuple[str, ...] = ()
@@ -141,6 +143,15 @@ class Settings(Document):
         word = str(given).strip().lower()
         answers: dict[str, Any] = {"yes": {}, "true": {}, "no": None, "false": None}
         return answers.get(word, {"pick": word})
+
+    @field_validator("show", mode="before")
+    @classmethod
+    def _headers(cls, given: Any) -> Any:
+        """A list, or one text with commas."""
+        names = given.split(",") if isinstance(given, str) else given or ()
+        if not isinstance(names, list | tuple):
+            return given
+        return list(dict.fromkeys(filter(None, (str(name).strip() for name in names))))
 
     @field_validator("notes", mode="before")
     @classmethod
