@@ -132,8 +132,10 @@ class _FlatLots:
         return float(row["setup_start"]), float(row["start"]), float(row["end"])
 
     def ready(self, step: Key) -> float:
-        if step not in self._numbers:  # It was finished, and scrap is now to be made again.
-            return self._releases[step[0]]
+        if step not in self._numbers:
+            # It was finished, and scrap is now made again. It waits as the order's first step does.
+            first = next((key for key in self._numbers if key[0] == step[0]), None)
+            return self._releases[step[0]] if first is None else self.ready(first)
         return placing.ready_at(self._shop, self._schedule, self._numbers[step])
 
     def occupy(self, lot: Lot, before: Lot | None) -> None:
