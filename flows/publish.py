@@ -22,4 +22,5 @@ def publish_flow(publication: Publication, listener: Listener | None = None) -> 
         model = publish.take_over(job, publication)
         result = publish.evaluate(job, model, publication.now)
         publish.report(job, cast(Result, quote(result)), publication, read_settings(job.plant))
+        publish.put_on_record(job, publication, result.plant.clock)
         return job.issue(result.measures)

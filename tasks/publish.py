@@ -6,8 +6,9 @@ from pathlib import Path
 from prefect import task
 
 from shopwright.intake.reading import read
+from shopwright.live import decisions
 from shopwright.live.drafts.draft import Outdated
-from shopwright.model import Result, ShopwrightError
+from shopwright.model import Clock, Result, ShopwrightError
 from shopwright.model.event_history import History
 from shopwright.tables import Settings, read_events, read_plan
 from shopwright.tables.stored_notes import NOTES
@@ -33,7 +34,7 @@ def take_over(job: TrackedRun, publication: Publication) -> Path:
     if base is None or base.name != publication.base:
         raise Outdated(
             f"The live plan is no longer {publication.base}, which this draft began from. "
-            "Make the changes again in a new draft."
+            "Replay the draft on the new one."
         )
     old = Record.read(base)
     previous = old.run if old.source == "." else old.previous
@@ -41,6 +42,7 @@ def take_over(job: TrackedRun, publication: Publication) -> Path:
     job.record.overrides.update(old.overrides)
     job.record.details.update({k: v for k, v in old.details.items() if k in OF_THE_DATA})
     job.record.details.update(draft=publication.name, began_from=old.run)
+    job.record.details["model_code"] = old.details.get("model_code", old.code)
     job.record.data["inputs"] = old.data["inputs"]
     job.tracked.log(tags={version_tag("inputs"): old.data["inputs"], "began_from": old.run})
     job.log({name: value for name, value in old.parameters.items() if name not in OF_A_REPAIR})
@@ -88,3 +90,9 @@ def _evaluate_with_past(model: Path, run: Path, now: float) -> Result:
 def report(job: TrackedRun, result: Result, publication: Publication, settings: Settings) -> None:
     context = context_of(job, result, settings, Side.of(job.shelf.folder / publication.base))
     stages.report(result, job.draft, context, job.draft)
+
+
+@task(persist_result=False)
+def put_on_record(job: TrackedRun, publication: Publication, clock: Clock | None) -> None:
+    """Comes before the plan is issued, so that no decision of a live plan is off the record."""
+    decisions.change(job.plant, clock, add=publication.decided, drop=publication.released)

@@ -4,6 +4,7 @@ A published run has the inputs of the run that it began from. `suppositions.json
 drafts have since changed in the model.
 """
 
+from collections.abc import Iterator
 from math import isfinite
 from pathlib import Path
 from typing import Literal
@@ -13,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.intake.reading import read
 from shopwright.live.drafts.draft import Draft
-from shopwright.live.drafts.what_ifs import Supposition, supposed
+from shopwright.live.drafts.what_ifs import Decided, Supposition, supposed
 from shopwright.model import BadInput, Budget, Found, Result
 from shopwright.model.objectives import describe
 from shopwright.solvers.solve import conclude
@@ -28,10 +29,10 @@ SUPPOSITIONS = "suppositions.json"
 
 class Suppositions(BaseModel):
     format: Literal[1] = 1
-    suppositions: tuple[Supposition, ...]
+    suppositions: tuple[Supposition | Decided, ...]
 
 
-def read_suppositions(run: Path) -> tuple[Supposition, ...]:
+def read_suppositions(run: Path) -> tuple[Supposition | Decided, ...]:
     path = run / SUPPOSITIONS
     if not path.exists():
         return ()
@@ -41,7 +42,7 @@ def read_suppositions(run: Path) -> tuple[Supposition, ...]:
         raise BadInput(f"{path} is damaged, or needs a newer shopwright.") from None
 
 
-def suppose_in(model: Path, suppositions: tuple[Supposition, ...]) -> None:
+def suppose_in(model: Path, suppositions: tuple[Supposition | Decided, ...]) -> None:
     """Rewrites a model's folder."""
     if suppositions:
         write_model(supposed(read(model), suppositions), model)
@@ -50,12 +51,21 @@ def suppose_in(model: Path, suppositions: tuple[Supposition, ...]) -> None:
 def hand_over(draft: Draft, base: Path, out: Path) -> None:
     """Writes the files that a run takes from a valid draft."""
     stages.save_search(_result(draft), Budget(), None, out)
-    if every := (*read_suppositions(base), *draft.suppositions):
+    if every := (*read_suppositions(base), *_changes(draft)):
         text = Suppositions(suppositions=every).model_dump_json(indent=2)
         (out / SUPPOSITIONS).write_text(text + "\n", encoding="utf-8")
     if draft.has_past:
         write_plan(draft.live, draft.plant, out / OLD_PLAN)
         write_events(draft.events, draft.plant, out / EVENTS)
+
+
+def _changes(draft: Draft) -> Iterator[Supposition | Decided]:
+    """From the live plan's model to the draft's."""
+    if draft.inherited != draft.given.decisions:
+        yield Decided(draft.inherited)
+    yield from draft.suppositions
+    if draft.decisions != draft.plant.decisions:
+        yield Decided(draft.decisions)
 
 
 def _result(draft: Draft) -> Result:

@@ -29,7 +29,7 @@ def rebuild(audit: Audit, record: Record) -> None:
         other += [f"The inputs give another {name}." for name in model_differences(record, built)]
     except ShopwrightError as error:
         other = [f"The model cannot be rebuilt from the restored inputs. {error}"]
-    if other and record.code != code_version():
+    if other and {record.code, record.details.get("model_code", record.code)} != {code_version()}:
         audit.notes.append(
             "This version of shopwright reads or learns otherwise, so the model is held to its "
             f"stored copy, but not to the inputs. {' '.join(other[:MOST_FAULTS])}"

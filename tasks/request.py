@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from shopwright.model.decisions import Decisions
+
 
 @dataclass(frozen=True)
 class Request:
@@ -56,3 +58,6 @@ class Publication:
     """The folder that `publish_stages.hand_over` wrote."""
     now: float | None = None
     """Set where some of the plan had begun."""
+    decided: Decisions = field(default_factory=Decisions)
+    """What goes on record."""
+    released: Decisions = field(default_factory=Decisions)

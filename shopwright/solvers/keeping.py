@@ -62,7 +62,7 @@ def keeping(plant: Plant, budget: Budget, attempt: Attempt[Checked]) -> Checked:
         return attempt(Terms(plant), budget)
     pins = [pin for pin in plant.decisions.pins if is_open(plant, pin)]
     result = _first(attempt, budget, FOR_ALL, Terms(firm(plant, pins=pins)))
-    return _as_given(result or _eased(plant, pins, budget, attempt), plant)
+    return as_given(result or _eased(plant, pins, budget, attempt), plant)
 
 
 def firm(plant: Plant, ends: Mapping[str, float] = {}, pins: Sequence[Pin] = ()) -> Plant:
@@ -128,7 +128,7 @@ def _promises_alone(plant: Plant) -> Plant:
     )
 
 
-def _as_given(result: Checked, plant: Plant) -> Checked:
+def as_given(result: Checked, plant: Plant) -> Checked:
     """The result with the plant's decisions, and without the deadlines that stood for them."""
     given = {order.order: order for order in plant.orders}
 

@@ -10,9 +10,8 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
-from shopwright.apps.web import draft_jobs as trying
-from shopwright.apps.web import drafts as drafting
 from shopwright.apps.web import (
+    decisions,
     fronts,
     history,
     instructions,
@@ -23,6 +22,8 @@ from shopwright.apps.web import (
     stateless,
     terminals,
 )
+from shopwright.apps.web import draft_jobs as trying
+from shopwright.apps.web import drafts as drafting
 from shopwright.apps.web.access import Access
 from shopwright.apps.web.data import routes as data
 from shopwright.apps.web.errors import Failure
@@ -37,6 +38,7 @@ ROUTERS = [
     plans.router,
     drafting.router,
     trying.router,
+    decisions.router,
     promises.router,
     instructions.router,
     fronts.router,

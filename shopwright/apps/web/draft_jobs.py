@@ -1,4 +1,4 @@
-"""The routes that start a job on a draft: replan, what if, and publish."""
+"""The routes that start a job on a draft: replan, what if, replay, and publish."""
 
 from contextlib import suppress
 from typing import Annotated, Literal
@@ -7,6 +7,7 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from shopwright.apps.web import API, work
+from shopwright.apps.web.decided import begun
 from shopwright.apps.web.drafts import Edit, saved
 from shopwright.apps.web.errors import Conflict, Missing, Overtaken
 from shopwright.apps.web.guard import PLANNER
@@ -17,12 +18,12 @@ from shopwright.apps.web.schema import Name, NewName, Schema, Seconds, Time, min
 from shopwright.apps.web.shown import open_draft
 from shopwright.apps.web.site import Here, Live, Site
 from shopwright.apps.web.store import Store
-from shopwright.apps.web.views import PlanView
-from shopwright.live.drafts.catching_up import overtaken
+from shopwright.apps.web.views import PlanView, view_of
+from shopwright.live.drafts.catching_up import caught_up, overtaken
 from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Breakdown, ExtraShift, Rush, Supposition
 from shopwright.model import BadInput
-from shopwright.model.calendars import DAY
 from shopwright.report.units import moment
 from shopwright.tables import Settings, read_settings
 
@@ -67,59 +68,86 @@ def effort(site: Site, seconds: float | None) -> Settings:
     return settings.model_copy(update={"seconds": seconds}) if seconds else settings
 
 
-def _replanning(
-    site: Site, name: str, given: Replan, draft: Draft, change: Supposition | None, what: str
-) -> JobState:
-    return site.jobs.submit(
-        "what-if" if change else "replan",
-        work.replan,
-        *(draft, change, effort(site, given.seconds)),
-        then=lambda new: saved(site, name, given.version, new, what),
-    )
+def _current(site: Site, name: str, version: int) -> Draft:
+    """The draft with all that the floor has done by now, if its plan is still live."""
+    subject = open_draft(site, name, version)
+    if not site.is_live(subject.base):
+        return subject.draft
+    draft, floor = subject.draft, present(site, subject.base)
+    same = (floor.now, floor.events) == (draft.now, draft.events)
+    return draft if same else caught_up(draft, floor.now, floor.events)
 
 
 @router.post("/replan", status_code=202, response_model=JobState[PlanView])
 def replan(draft: str, given: Replan, site: Here) -> JobState:
-    """Replans all but the past and the pins. The job's result is the draft's `PlanView`."""
-    old = open_draft(site, draft, given.version).draft
-    what = "Replanned around the pins" if old.pins else "Replanned"
-    return _replanning(site, draft, given, old, None, what)
+    """Replans all but the past and the decisions. The job's result is the draft's `PlanView`."""
+    old = _current(site, draft, given.version)
+    step = Step("replan", "Replanned around the pins" if old.pinned else "Replanned")
+    return site.jobs.submit(
+        "replan",
+        work.replan,
+        *(old, None, effort(site, given.seconds)),
+        then=lambda new: saved(site, draft, given.version, new.after(step)),
+    )
 
 
 @router.post("/what-if", status_code=202, response_model=JobState[PlanView])
 def what_if(draft: str, given: WhatIf, site: Here) -> JobState:
-    """Adds a rush order, a breakdown or an extra shift, and replans.
+    """Takes in the floor's reports, adds a rush order, a breakdown or an extra shift, and replans.
 
-    The job's result is the draft's `PlanView`: `suppositions` has a rush order's earliest end, and
-    `effects` who pays.
+    The job's result is the draft's `PlanView`: `promises` has the date that a rush order keeps,
+    and `trials` who pays.
     """
-    old = open_draft(site, draft, given.version).draft
-    change, what = _supposition(given.change, old)
+    old = _current(site, draft, given.version)
+    change = _supposition(given.change, old)
     change.applied(old.plant)
-    return _replanning(site, draft, given, old, change, what)
+    return site.jobs.submit(
+        "what-if",
+        work.replan,
+        *(old, change, effort(site, given.seconds)),
+        then=lambda new: saved(site, draft, given.version, new),
+    )
 
 
-def _supposition(given: NewRush | NewBreakdown | NewShift, draft: Draft) -> tuple[Supposition, str]:
+def _supposition(given: NewRush | NewBreakdown | NewShift, draft: Draft) -> Supposition:
     plant = draft.plant
     if isinstance(given, NewRush):
         due = None if given.due is None else minutes_of(given.due, plant, "due", day_end=True)
-        rush = Rush(given.order, given.product, given.quantity, draft.now, due)
-        return rush, f"Added the rush order {given.order}"
+        return Rush(given.order, given.product, given.quantity, draft.now, due)
     start, end = minutes_of(given.start, plant, "start"), minutes_of(given.end, plant, "end")
     if start < draft.now:
         raise BadInput(
             f"That lies in the past. Start at {moment(plant.clock, draft.now)} or later."
         )
     if isinstance(given, NewBreakdown):
-        return Breakdown(given.machine, start, end), f"Stopped {given.machine or 'the plant'}"
-    reach = max((lot.end for lot in draft.plan), default=0.0)
-    horizon = 2 * reach + 28 * DAY
-    return ExtraShift(given.calendar, round(start), round(end), horizon), "Added an extra shift"
+        return Breakdown(given.machine, start, end)
+    return ExtraShift(given.calendar, round(start), round(end))
+
+
+@router.post("/replay", status_code=202, response_model=JobState[PlanView])
+def replay(draft: str, given: Replan, site: Here, live: Live) -> JobState:
+    """Takes the draft's steps again on the plan that has become live since it began.
+
+    The job's result is the draft's `PlanView`, whose `misfits` are the steps that no longer fit.
+    """
+    old = open_draft(site, draft, given.version)
+    if old.base.run == live.run:
+        raise BadInput("This draft began from the live plan, so there is nothing to replay.")
+
+    def finish(new: Draft) -> PlanView:
+        Store(site.plant).rebase(draft, given.version, live.run, new, "Replayed on the live plan")
+        return view_of(site, open_draft(site, draft))
+
+    arguments = (old.draft, begun(site, live), effort(site, given.seconds))
+    return site.jobs.submit("replay", work.replay, *arguments, then=finish)
 
 
 @router.post("/publish", status_code=202, response_model=JobState[NewRun])
 def publish(draft: str, given: Edit, site: Here, live: Live) -> JobState:
-    """Issues a valid draft as the live plan, and drops the draft. The job's result is `NewRun`."""
+    """Issues a valid draft as the live plan, and drops the draft. The job's result is `NewRun`.
+
+    Its pins, promises, rush orders, stops and extra shifts go on record.
+    """
     subject = open_draft(site, draft, given.version)
     assert subject.entry is not None
     live.refuse_other(subject.base.run)

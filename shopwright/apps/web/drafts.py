@@ -1,15 +1,13 @@
 """The routes that keep drafts, and change them by hand. Each answers with the checker's verdict."""
 
-from dataclasses import replace
-
 from fastapi import APIRouter
 
 from shopwright.apps.web import API
+from shopwright.apps.web.decided import begun
 from shopwright.apps.web.guard import PLANNER
-from shopwright.apps.web.live import Issued
 from shopwright.apps.web.present import present
 from shopwright.apps.web.schema import Name, NewName, Schema, Time, minutes_of
-from shopwright.apps.web.shown import issued_review, open_draft
+from shopwright.apps.web.shown import open_draft
 from shopwright.apps.web.site import Here, Live, Site
 from shopwright.apps.web.store import Entry, Store
 from shopwright.apps.web.views import PlanView, view_of
@@ -17,6 +15,7 @@ from shopwright.live.drafts import moving
 from shopwright.live.drafts.catching_up import caught_up
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.pushing import push_back
+from shopwright.live.drafts.steps import Step
 from shopwright.report.units import moment
 
 router = APIRouter(prefix=f"{API}/drafts", tags=["drafts"])
@@ -51,15 +50,9 @@ class Pin(Edit):
     pinned: bool = True
 
 
-def begun(site: Site, live: Issued) -> Draft:
-    """The live plan as a draft, pushed back where the floor has gone otherwise."""
-    draft, floor = issued_review(live).draft, present(site, live)
-    current = replace(draft, now=floor.now, events=floor.events)
-    return current if floor.events == draft.events else push_back(current)
-
-
-def saved(site: Site, name: str, version: int, draft: Draft, what: str) -> PlanView:
-    Store(site.plant).add_step(name, version, draft, what)
+def saved(site: Site, name: str, version: int, draft: Draft) -> PlanView:
+    """Stores the draft as its last step has left it."""
+    Store(site.plant).add_step(name, version, draft, draft.steps[-1].what)
     return view_of(site, open_draft(site, name))
 
 
@@ -95,21 +88,25 @@ def move(draft: str, given: Move, site: Here) -> PlanView:
         new = push_back(new, given.lot)
     start = next(lot.start for lot in new.plan if lot.lot == given.lot)
     what = f"Moved {given.lot} to {given.machine}, {moment(old.plant.clock, start)}"
-    return saved(site, draft, given.version, new, what)
+    step = Step("move", what, given.lot, given.machine, start, given.push)
+    return saved(site, draft, given.version, new.after(step))
 
 
 @router.post("/{draft}/push", dependencies=[PLANNER])
 def push(draft: str, given: Push, site: Here) -> PlanView:
     """Pushes lots back until none is in another's way. Pinned lots stay."""
     new = push_back(open_draft(site, draft, given.version).draft, given.first)
-    return saved(site, draft, given.version, new, "Pushed the following lots back")
+    step = Step("push", "Pushed the following lots back", given.first or "")
+    return saved(site, draft, given.version, new.after(step))
 
 
 @router.post("/{draft}/pin", dependencies=[PLANNER])
 def pin(draft: str, given: Pin, site: Here) -> PlanView:
     new = moving.pin(open_draft(site, draft, given.version).draft, given.lot, given.pinned)
     what = f"{'Pinned' if given.pinned else 'Unpinned'} {given.lot}"
-    return saved(site, draft, given.version, new, what)
+    lot = new.open_lot(given.lot)
+    step = Step("pin" if given.pinned else "unpin", what, lot.lot, lot.machine, lot.start)
+    return saved(site, draft, given.version, new.after(step))
 
 
 @router.post("/{draft}/catch-up", dependencies=[PLANNER])
@@ -118,7 +115,7 @@ def catch_up(draft: str, given: Edit, site: Here, live: Live) -> PlanView:
     old, floor = open_draft(site, draft, given.version), present(site, live)
     live.refuse_other(old.base.run)
     new = caught_up(old.draft, floor.now, floor.events)
-    return saved(site, draft, given.version, new, "Brought up to date")
+    return saved(site, draft, given.version, new.after(Step("catch-up", "Brought up to date")))
 
 
 @router.post("/{draft}/undo", dependencies=[PLANNER])

@@ -12,8 +12,8 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field, ValidationError
 
 from shopwright.apps.web import API, work
+from shopwright.apps.web.decided import begun
 from shopwright.apps.web.draft_jobs import effort
-from shopwright.apps.web.drafts import begun
 from shopwright.apps.web.errors import Conflict, Missing
 from shopwright.apps.web.guard import PLANNER
 from shopwright.apps.web.jobs import JobState
@@ -24,6 +24,7 @@ from shopwright.apps.web.site import Here, Live, Site
 from shopwright.apps.web.store import FOLDER, Content, Store
 from shopwright.apps.web.views import Measure, PlanView, measure_of, view_of
 from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.steps import Step
 from shopwright.model.front_options import FrontOptions
 from shopwright.model.goal import parse_objectives
 from shopwright.report.units import naturally
@@ -141,5 +142,6 @@ def choose(given: Pick, site: Here, live: Live) -> PlanView:
         raise Missing(f"The front has no plan {given.plan!r}.")
     draft = kept.contents[given.plan].upon(issued_review(live).draft)
     title = f"Front plan {given.plan}"
-    name = Store(site.plant).create(title, live.run, draft, "Chosen from the front")
+    step = Step("front", "Chosen from the front")
+    name = Store(site.plant).create(title, live.run, draft.after(step), step.what)
     return view_of(site, open_draft(site, name))

@@ -38,8 +38,8 @@ class Issued:
         """For the live plan, where a request rests on that run."""
         if run not in (None, self.run):
             raise Conflict(
-                f"The live plan is now {self.run}, and no longer {run}. Make the changes again, in "
-                "a new draft."
+                f"The live plan is now {self.run}, and no longer {run}. Look at it, and replay any "
+                "draft on it."
             )
 
 

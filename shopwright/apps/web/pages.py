@@ -15,6 +15,7 @@ NAVIGATION = {
     "Board": "/",
     "Orders": "/orders",
     "What if": "/what-if",
+    "Decisions": "/decisions",
     "Front": "/front",
     "History": "/history",
     "Data": "/data",

@@ -37,6 +37,11 @@ def what_if(request: Request, _: Shown) -> Response:
     return page(request, "what_if.html")
 
 
+@router.get("/decisions")
+def decisions(request: Request, _: Live) -> Response:
+    return page(request, "decisions.html")
+
+
 @router.get("/front")
 def front(request: Request, _: Live) -> Response:
     return page(request, "front.html")

@@ -1,6 +1,7 @@
 """The plan that a request is about: the live one, an earlier run's, or a draft."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Annotated
@@ -12,8 +13,10 @@ from shopwright.apps.web.live import Issued, read_issued
 from shopwright.apps.web.site import Here, Site, live_plan
 from shopwright.apps.web.store import Content, Entry, Store
 from shopwright.evaluate.explain import Explainer
+from shopwright.live.decisions import on_record
 from shopwright.live.drafts.draft import Draft
-from shopwright.model import Result
+from shopwright.model import BadInput, Result
+from shopwright.model.decisions import Decisions
 from shopwright.report.outlook import Outlook
 from shopwright.tables import read_events
 from shopwright.tasks.record import RECORD
@@ -53,8 +56,16 @@ class Subject:
 
 
 @lru_cache(maxsize=8)
-def _draft_review(run: Issued, content: str) -> Review:
-    return Review(Content.model_validate_json(content).upon(issued_review(run).draft))
+def _draft_review(run: Issued, content: str, record: Decisions | None) -> Review:
+    live = replace(issued_review(run).draft, on_record=record)
+    return Review(Content.model_validate_json(content).upon(live))
+
+
+def record_for(site: Site, run: Issued) -> Decisions | None:
+    """The decisions on record, if the run is live. "Needs attention" tells of damaged ones."""
+    with suppress(BadInput):
+        return on_record(site.plant, run.plant.clock) if site.is_live(run) else None
+    return None
 
 
 @lru_cache(maxsize=4)
@@ -76,7 +87,7 @@ def run_folder(site: Site, run: str) -> Path:
 def open_draft(site: Site, name: str, version: int | None = None) -> Subject:
     entry, content = Store(site.plant).read(name, version)
     base = read_issued(run_folder(site, entry.base))
-    return Subject(base, _draft_review(base, content), entry)
+    return Subject(base, _draft_review(base, content, record_for(site, base)), entry)
 
 
 def _subject(

@@ -38,6 +38,9 @@ class Site:
         with self._reading:  # Else every terminal would read a new plan for itself.
             return read_issued(folder) if folder else None
 
+    def is_live(self, run: Issued) -> bool:
+        return Shelf(self.plant).latest() == run.folder
+
 
 async def _site(request: Request) -> Site:
     return request.app.state.site

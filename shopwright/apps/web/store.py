@@ -6,6 +6,7 @@ A write names the version that it saw, and is refused if another came first.
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from secrets import token_hex
@@ -15,13 +16,16 @@ from pydantic import BaseModel
 from shopwright.apps.web.errors import Conflict, Missing
 from shopwright.apps.web.schema import Schema
 from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Supposition
 from shopwright.model import BadInput, Lot, ShopwrightError
+from shopwright.model.decisions import Pin
 from shopwright.model.events import Event
 
 FOLDER = "drafts"
 STORE_FORMAT = 1
 MOST_DRAFTS, MOST_STEPS = 100, 100
+_AS_THEY_ARE = ("now", "events", "pins", "suppositions", "unpinned", "steps", "misfits")
 _TABLES = f"""
 BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS drafts (id PRIMARY KEY, name, base, version, changed, step);
@@ -60,12 +64,15 @@ class Content(BaseModel):
     suppositions: tuple[Supposition, ...]
     lots: tuple[Lot, ...]
     dropped: frozenset[str]
+    unpinned: frozenset[Pin] = frozenset()
+    steps: tuple[Step, ...] = ()
+    misfits: tuple[str, ...] = ()
 
     @staticmethod
     def of(draft: Draft) -> "Content":
         live = set(draft.live)
         return Content(
-            **{name: getattr(draft, name) for name in ("now", "events", "pins", "suppositions")},
+            **{name: getattr(draft, name) for name in _AS_THEY_ARE},
             lots=tuple(lot for lot in draft.plan if lot not in live),
             dropped=frozenset({lot.lot for lot in live} - {lot.lot for lot in draft.plan}),
         )
@@ -73,8 +80,7 @@ class Content(BaseModel):
     def upon(self, live: Draft) -> Draft:
         lots = {lot.lot: lot for lot in (*live.plan, *self.lots) if lot.lot not in self.dropped}
         plan = tuple(sorted(lots.values(), key=lambda lot: (lot.start, lot.end)))
-        kept = (self.now, self.events, self.pins, self.suppositions)
-        return Draft(live.given, live.plan, plan, *kept)
+        return replace(live, plan=plan, **{name: getattr(self, name) for name in _AS_THEY_ARE})
 
 
 class Store:
@@ -115,6 +121,16 @@ class Store:
             db.execute(past, (name, step + 1 - MOST_STEPS, step))
             db.execute("INSERT INTO steps VALUES (?, ?, ?, ?)", (name, step + 1, what, content))
             _go(db, name, step + 1)
+
+    def rebase(self, name: str, version: int, base: str, draft: Draft, what: str) -> None:
+        """The draft begins anew from another run, so nothing before this can be undone."""
+        content = Content.of(draft).model_dump_json()
+        with self._open("IMMEDIATE") as db:
+            _found(db, name, version)
+            db.execute("DELETE FROM steps WHERE draft = ?", (name,))
+            db.execute("INSERT INTO steps VALUES (?, 0, ?, ?)", (name, what, content))
+            db.execute("UPDATE drafts SET base = ? WHERE id = ?", (base, name))
+            _go(db, name, 0)
 
     def turn(self, name: str, version: int, *, back: bool) -> None:
         """Undoes or redoes a step."""

@@ -1,22 +1,25 @@
 """A plan in brief, for the API: the checker's verdict, and what differs from the live plan."""
 
+from collections.abc import Iterator
 from datetime import datetime
 from math import isclose
 
+from shopwright.apps.web.decided import as_expected, as_planned
 from shopwright.apps.web.present import running_minutes
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.shown import Subject, issued_review
 from shopwright.apps.web.site import Site
 from shopwright.apps.web.store import Entry
 from shopwright.evaluate.checker.verdict import Fault
+from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.effects import Effect, effects
 from shopwright.live.drafts.what_ifs import Supposition
 from shopwright.model import Plant
+from shopwright.model.kept import ends_of
 from shopwright.model.objectives import Unit, describe
 from shopwright.model.ranking import signed
 from shopwright.report import units
 from shopwright.solvers.repair.moves import moves_between
-from shopwright.tasks.shelf import Shelf
 
 MOST_FAULTS, MOST_EFFECTS = 20, 200
 
@@ -32,6 +35,21 @@ class Measure(Schema):
     change_text: str | None
     better: bool | None
     """Unset where nothing has changed."""
+
+
+class PromiseView(Schema):
+    order: str
+    promised: float
+    end: float | None
+    """In this plan, once the floor's reports have pushed it back."""
+    kept: bool
+
+
+class Trial(Schema):
+    change: Supposition
+    effect_count: int
+    effects: list[Effect]
+    """Against the draft as it was just before, repaired for the floor's reports."""
 
 
 class PlanView(Schema):
@@ -63,6 +81,13 @@ class PlanView(Schema):
     effect_count: int
     effects: list[Effect]
     """The orders that end at another time, those that pay the most first."""
+    broken: list[str]
+    """The promises and pins that it does not keep, given the floor's reports."""
+    promises: list[PromiseView]
+    trials: list[Trial]
+    """Who pays for each supposition."""
+    misfits: tuple[str, ...]
+    """After a replay: the steps that no longer fit, each with the reason."""
 
 
 def view_of(site: Site, subject: Subject) -> PlanView:
@@ -73,7 +98,7 @@ def view_of(site: Site, subject: Subject) -> PlanView:
     ]
     before = live.measures if subject.entry else {}
     measures = (measure_of(name, verdict.measures[name], before.get(name)) for name in names)
-    is_latest = Shelf(site.plant).latest() == subject.base.folder
+    is_latest, expected = site.is_live(subject.base), as_expected(site, subject)
     affected = effects(live, verdict)
     return PlanView(
         run=subject.base.run,
@@ -93,11 +118,26 @@ def view_of(site: Site, subject: Subject) -> PlanView:
         late=sum(each.minutes_late > 0 for each in verdict.orders.values()),
         live_late=sum(each.minutes_late > 0 for each in live.orders.values()),
         moved=len(moves_between(draft.live, draft.plan)) if subject.entry else 0,
-        pins=sorted(draft.pins),
+        pins=sorted(as_planned(site, subject).pinned),
         suppositions=draft.suppositions,
         effect_count=len(affected),
         effects=affected[:MOST_EFFECTS],
+        broken=[each.text for each in expected.broken],
+        promises=list(_promises(expected)),
+        trials=[
+            Trial(change=s.change, effect_count=len(s.effects), effects=[*s.effects[:MOST_EFFECTS]])
+            for s in draft.steps
+            if s.change
+        ],
+        misfits=draft.misfits,
     )
+
+
+def _promises(draft: Draft) -> Iterator[PromiseView]:
+    ends, broken = ends_of(draft.plan), {each.decision for each in draft.broken}
+    for each in draft.plant.decisions.promises:
+        end = ends.get(each.order)
+        yield PromiseView(order=each.order, promised=each.end, end=end, kept=each not in broken)
 
 
 def measure_of(name: str, figure: float, live: float | None = None) -> Measure:

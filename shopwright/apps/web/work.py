@@ -9,6 +9,7 @@ from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.what_ifs import Supposition
 from shopwright.model import Budget
 from shopwright.model.budget import Listener, interruptible, make_budget
+from shopwright.model.decisions import Decisions
 from shopwright.solvers.repair.situation import Stability
 from shopwright.tables import Settings
 
@@ -35,7 +36,8 @@ def publish(plant: Path, base: Path, name: str, draft: Draft, listener: Listener
     with TemporaryDirectory(prefix="shopwright-draft-") as scratch:
         hand_over(draft, base, Path(scratch))
         now = draft.now if draft.has_past else None
-        publication = Publication(plant, base.name, name, Path(scratch), now)
+        changes = draft.decisions.minus(*draft.inherited), Decisions.of(draft.unpinned)
+        publication = Publication(plant, base.name, name, Path(scratch), now, *changes)
         return launch("shopwright.flows.publish:publish_flow", publication, listener=listener).name
 
 
@@ -50,6 +52,13 @@ def replan(
             lambda b: searching.suppose(draft, change, b, stability), settings, listener
         )
     return _searching(lambda budget: searching.replan(draft, budget, stability), settings, listener)
+
+
+def replay(old: Draft, onto: Draft, settings: Settings, listener: Listener) -> Draft:
+    from shopwright.live.drafts import replaying
+
+    stability = Stability(settings.move_price, settings.freeze)
+    return _searching(lambda b: replaying.replay(old, onto, b, stability), settings, listener)
 
 
 def front(

@@ -32,7 +32,7 @@ def caught_up(draft: Draft, now: float, events: tuple[Event, ...]) -> Draft:
     others = [_not_before(lot, now) for lot in draft.plan if lot.lot not in begun]
     pins = frozenset(lot.lot for lot in draft.plan if lot.start >= now) & draft.pins - set(begun)
     plan = (*begun.values(), *others)
-    return push_back(replace(draft, plan=plan, now=now, events=events, pins=pins))
+    return push_back(replace(draft, plan=plan, now=now, events=events, pins=pins), forced=True)
 
 
 def _not_before(lot: Lot, now: float) -> Lot:

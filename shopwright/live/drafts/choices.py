@@ -7,25 +7,32 @@ from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.pushing import push_back
 from shopwright.model import Budget, Downtime, NoPlanFound, Plant
 from shopwright.model.front_options import FrontOptions
-from shopwright.model.ranking import signed
+from shopwright.model.kept import ends_of
+from shopwright.model.ranking import beats, signed
 from shopwright.solvers.fronts.solve import run_front
+from shopwright.solvers.keeping import firm
 from shopwright.solvers.repair.situation import Situation
 
 
 def choices(draft: Draft, objectives: tuple[str, ...], points: int, budget: Budget) -> list[Draft]:
-    """Checked and undominated, from the best on the first objective to the worst."""
-    situation = Situation(draft.plant, draft.plan, draft.events, draft.now)
-    left = _behind_the_past(situation) if draft.has_past else draft.plant
+    """Checked and undominated, from the best on the first objective to the worst.
+
+    None keeps the promises worse than the draft does.
+    """
+    promised = firm(draft.plant, ends_of(draft.plan))
+    situation = Situation(promised, draft.plan, draft.events, draft.now)
+    left = _behind_the_past(situation) if draft.has_past else promised
     front = run_front(
         replace(left, objectives=objectives), "auto", budget, FrontOptions(points), situation.ahead
     )
     found = [replace(draft, plan=situation.completed(each.plan)) for each in front.plans.values()]
     if draft.has_past:
-        found = list(map(push_back, found))
+        found = [push_back(each, forced=True) for each in found]
     found.append(draft)  # So that none is offered which the draft beats.
     valid = [
         each for each in found if each.verdict.ok and {*objectives} <= {*each.verdict.measures}
     ]
+    valid = [each for each in valid if not beats(draft.breach[:2], each.breach[:2])]
     if not valid:
         faults = found[0].verdict.faults
         why = faults[0] if faults else "The tariff has no price for a part of them."

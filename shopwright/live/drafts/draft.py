@@ -1,14 +1,18 @@
 """A plan that is being worked on, beside the live plan that it began from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from shopwright.evaluate import Verdict, check
 from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Supposition, supposed
 from shopwright.model import BadInput, Lot, Plan, Plant, ShopwrightError
+from shopwright.model.deciding import decide
+from shopwright.model.decisions import Decisions, Pin
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Event
+from shopwright.model.kept import Broken, broken, holds, pin_of, pinned_lots
 from shopwright.model.wording import suggest
 
 
@@ -29,12 +33,50 @@ class Draft:
     events: tuple[Event, ...] = ()
     """All that the floor had reported by then."""
     pins: frozenset[str] = frozenset()
-    """The lots that keep their machine and start."""
+    """The lots that were pinned in this draft. They keep their machine and start."""
     suppositions: tuple[Supposition, ...] = ()
+    unpinned: frozenset[Pin] = frozenset()
+    """The pins on record that this draft releases."""
+    steps: tuple[Step, ...] = ()
+    misfits: tuple[str, ...] = ()
+    """The steps that were left out when it was replayed on this live plan, each with the reason."""
+    on_record: Decisions | None = None
+    """The plant's decisions as they are now. Unset means those of the live plan's model."""
+
+    @property
+    def inherited(self) -> Decisions:
+        """The decisions on record that hold for this draft."""
+        every = self.given.decisions if self.on_record is None else self.on_record
+        return every.minus(*self.unpinned) if self.unpinned else every
 
     @cached_property
     def plant(self) -> Plant:
-        return supposed(self.given, self.suppositions)
+        return supposed(decide(self.given, self.inherited), self.suppositions)
+
+    @property
+    def decisions(self) -> Decisions:
+        """Those that are on record once the draft is published."""
+        return self.plant.decisions.plus(*(pin_of(o) for o in self.plan if o.lot in self.pins))
+
+    @cached_property
+    def pinned(self) -> frozenset[str]:
+        """The draft's own pins, and the lots ahead that stand where a pin on record has them."""
+        held = pinned_lots(self.plant, self.plan).items()
+        return self.pins | {o.lot for pin, o in held if pin.start >= self.now and holds(pin, o)}
+
+    @cached_property
+    def broken(self) -> list[Broken]:
+        return broken(self.plant, self.plan, self.now)
+
+    @property
+    def breach(self) -> tuple[float, ...]:
+        """How badly it breaks promises, and then pins. Less is better."""
+        promises = [each for each in self.broken if each.kind == "promise"]
+        return len(promises), sum(each.minutes for each in promises), len(self.broken)
+
+    def after(self, step: Step) -> "Draft":
+        """The draft with a note of the step that has led to it."""
+        return replace(self, steps=(*self.steps, replace(step, valid=self.verdict.ok)))
 
     @cached_property
     def stopped(self) -> Plant:

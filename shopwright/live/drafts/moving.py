@@ -7,6 +7,7 @@ from shopwright.live.drafts.draft import Draft
 from shopwright.model import BadInput, Lot, Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.events import SAME_TIME
+from shopwright.model.kept import pinned_lots
 from shopwright.model.open_time import OpenTime, OpenTimes
 from shopwright.model.resources import Changeovers
 from shopwright.model.ways import Ways
@@ -21,6 +22,7 @@ def move(draft: Draft, name: str, machine: str, start: float) -> Draft:
 
     Changeovers are redone where the order of lots has changed. Rules may be broken.
     """
+    draft = pin(draft, name) if name in draft.pinned else draft  # Its pin goes with it.
     old, plant = draft.open_lot(name), draft.stopped
     end = max(lot.end for lot in draft.plan)
     if start > end + FURTHEST:
@@ -44,8 +46,11 @@ def move(draft: Draft, name: str, machine: str, start: float) -> Draft:
 
 
 def pin(draft: Draft, name: str, pinned: bool = True) -> Draft:
-    draft.open_lot(name)
-    return replace(draft, pins=draft.pins | {name} if pinned else draft.pins - {name})
+    """Either way, any pin that the lot has on record is released."""
+    lot = draft.open_lot(name)
+    earlier = {each for each, own in pinned_lots(draft.plant, draft.plan).items() if own == lot}
+    pins = draft.pins | {name} if pinned else draft.pins - {name}
+    return replace(draft, pins=pins, unpinned=draft.unpinned | earlier)
 
 
 def _with_room(lot: Lot, open_time: OpenTime, minutes: float, free: float) -> Lot:

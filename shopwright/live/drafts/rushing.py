@@ -7,6 +7,7 @@ from dataclasses import replace
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.pushing import push_back
 from shopwright.model import Infeasible, Lot
+from shopwright.model.ranking import beats
 from shopwright.model.work import open_jobs
 from shopwright.solvers.repair.situation import Situation
 
@@ -20,22 +21,26 @@ def insertions(draft: Draft, order: str, freeze: float) -> Iterator[Draft]:
     """The order goes first; or around the work that pinned lots wait for; or after all else."""
     end = max([draft.now, *(lot.end for lot in draft.plan)])
     situation = Situation(draft.plant, draft.plan, draft.events, draft.now, freeze)
-    pinned = [(lot.order, lot.step) for lot in draft.plan if lot.lot in draft.pins]
+    pinned = [(lot.order, lot.step) for lot in draft.plan if lot.lot in draft.pinned]
     arcs = (arc for step in pinned for arc in situation.past.precedence.upstream(step))
     awaited = {arc.before for arc in arcs}
-    supplies = draft.pins | {o.lot for o in draft.plan if (o.order, o.step) in awaited}
+    supplies = draft.pinned | {o.lot for o in draft.plan if (o.order, o.step) in awaited}
     frozen = {lot.lot for lot in situation.begun}
     for start, kept in dict.fromkeys(
-        [(draft.now, draft.pins), (draft.now, supplies), (end, supplies)]
+        [(draft.now, draft.pinned), (draft.now, supplies), (end, supplies)]
     ):
         yield from inserted(draft, _soonest(situation, order, start), kept | frozen)
 
 
 def inserted(draft: Draft, lots: Sequence[Lot], kept: frozenset[str]) -> Iterator[Draft]:
-    """The draft with more lots, if it is valid once all but `kept` have been pushed back."""
+    """The draft with more lots, if it is valid once all but `kept` have been pushed back.
+
+    It must not break a promise that the draft keeps.
+    """
     with suppress(Infeasible):
         pushed = push_back(replace(draft, plan=(*lots, *draft.plan), pins=kept))
-        if (tried := replace(pushed, pins=draft.pins)).verdict.ok:
+        tried = replace(pushed, pins=draft.pins)
+        if tried.verdict.ok and not beats(draft.breach, tried.breach):
             yield tried
 
 

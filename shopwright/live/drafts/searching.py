@@ -7,8 +7,10 @@ from math import ceil, inf
 from shopwright.evaluate import TOLERANCE
 from shopwright.evaluate.choice import standing
 from shopwright.live.drafts.draft import Draft
+from shopwright.live.drafts.effects import effects
 from shopwright.live.drafts.pushing import push_back
 from shopwright.live.drafts.rushing import inserted, insertions, squeezed_in
+from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Breakdown, Rush, Supposition
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Plant
 from shopwright.model.events import Event
@@ -18,17 +20,18 @@ from shopwright.model.validate import validate
 from shopwright.model.ways import Ways
 from shopwright.solvers import auto
 from shopwright.solvers.repair.line_repair import LineRepair
-from shopwright.solvers.repair.repair import repair
 from shopwright.solvers.repair.situation import Situation, Stability
+from shopwright.solvers.repair.solve import repair_as_decided
 from shopwright.solvers.shop.infeasibility import moment
 
+FOR_THE_FLOOR = 0.3
 FOR_LINES = 0.8
 """The line planner's share of the time. The rest is for the search, should that plan be invalid."""
 
 
 def replan(draft: Draft, budget: Budget, stability: Stability) -> Draft:
-    """The best valid plan found that keeps the past and the pins. It stays if none is better."""
-    if draft.pins and not draft.verdict.ok:
+    """The best valid plan found that keeps the past and the decisions, or else the draft's own."""
+    if draft.pinned and not draft.verdict.ok:
         with suppress(Infeasible):  # Left to itself, the search may never find its way to the pins.
             draft = push_back(draft)
     if not (planned := _by_line_planner(draft, budget, stability)):
@@ -37,13 +40,25 @@ def replan(draft: Draft, budget: Budget, stability: Stability) -> Draft:
 
 
 def suppose(draft: Draft, change: Supposition, budget: Budget, stability: Stability) -> Draft:
-    """The draft with the change, replanned."""
+    """The draft with the change, replanned. Its last step has what the change did to the orders.
+
+    The draft is first repaired for the floor's reports and for its own faults, so that the change
+    is not charged with them.
+    """
+    validate(change.applied(draft.plant))
+    if draft.events or not draft.verdict.ok:
+        budget.tell(note="repairing the plan without it")
+        unheard = replace(budget.part(FOR_THE_FLOOR), listener=budget.pass_note)
+        with suppress(Infeasible, NoPlanFound):  # An extra shift may be just what it lacks.
+            draft = replan(draft, unheard, stability)
     changed = replace(draft, suppositions=(*draft.suppositions, change))
-    validate(changed.plant)
     if isinstance(change, Rush):
-        return _promised(changed, change, budget, stability)
-    _refuse_interrupting(changed)
-    return replan(changed, budget, stability)
+        changed = _promised(changed, change, budget, stability)
+    else:
+        _refuse_interrupting(changed)
+        changed = replan(changed, budget, stability)
+    paid, made = tuple(effects(draft.verdict, changed.verdict)), changed.suppositions[-1]
+    return changed.after(Step("what-if", change.what, change=made, effects=paid))
 
 
 def _refuse_interrupting(draft: Draft) -> None:
@@ -79,7 +94,7 @@ def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) ->
 
     budget.tell(note="making the best of the other orders")
     lots = tuple(lot for lot in hurried.plan if lot.order == rush.order)
-    plain = [*inserted(draft, lots, draft.pins | {lot.lot for lot in lots})]
+    plain = [*inserted(draft, lots, draft.pinned | {lot.lot for lot in lots})]
     plain += insertions(draft, rush.order, stability.freeze)
     best = _best([*filter(in_time, plain), hurried])
     for shares in [(), lots] if due > earliest + 1 else [lots]:
@@ -102,7 +117,7 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
     if (line_repair := _line_repair(draft, stability)).applies:
         with suppress(NoPlanFound, Infeasible):
             lots = line_repair.soonest(rush.order, budget.part(FOR_LINES))
-            for tried in inserted(draft, lots, draft.pins | {lot.lot for lot in lots}):
+            for tried in inserted(draft, lots, draft.pinned | {lot.lot for lot in lots}):
                 return tried
     *others, order = draft.plant.orders
     alone = replace(
@@ -116,13 +131,13 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
 
 def _line_repair(draft: Draft, stability: Stability) -> LineRepair:
     situation = Situation(draft.plant, draft.plan, draft.events, draft.now, stability.freeze)
-    return LineRepair(situation, auto.on_means, draft.pins)
+    return LineRepair(situation, auto.on_means, draft.pinned)
 
 
 def _by_line_planner(
     draft: Draft, budget: Budget, stability: Stability, deadline: float = inf, shares: Plan = ()
 ) -> Draft | None:
-    """The line planner's, if it applies and is valid. A `deadline` is for the newest order.
+    """The line planner's, if it is valid and keeps the decisions. `deadline` is the last order's.
 
     That planner does not count moves, so it has no say where they have a price.
     """
@@ -133,7 +148,7 @@ def _by_line_planner(
         planned = replace(
             draft, plan=line_repair.plan(budget.part(FOR_LINES), urgent, deadline, shares)
         )
-        return planned if planned.verdict.ok else None
+        return planned if planned.verdict.ok and not planned.broken else None
     return None
 
 
@@ -141,12 +156,13 @@ def _best(drafts: list[Draft]) -> Draft:
     """Of valid drafts of one plant. The first wins ties."""
     best = drafts[0]
     for each in drafts[1:]:
-        if beats(standing(each.plant, each.verdict), standing(best.plant, best.verdict)):
+        if beats(*((*d.breach, *standing(d.plant, d.verdict)) for d in (each, best))):
             best = each
     return best
 
 
 def _searched(draft: Draft, plant: Plant, budget: Budget, stability: Stability) -> Draft:
     pins = [Event(draft.now, "pin", lot=name, place="the draft") for name in draft.pins]
-    situation = Situation(plant, draft.plan, (*draft.events, *pins), draft.now, stability.freeze)
-    return replace(draft, plan=repair(situation, "auto", budget, stability.move_price).plan)
+    events = (*draft.events, *pins)
+    found = repair_as_decided(plant, draft.plan, draft.now, events, "auto", stability, budget)
+    return replace(draft, plan=found.plan)

@@ -1,11 +1,14 @@
-"""What if: changes to a plant's tables, which hold for one draft and the plans made from it."""
+"""What if: changes to a plant's tables. They hold for a draft, and go on record with it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from math import ceil
 from typing import Literal
 
-from shopwright.model import BadInput, Downtime, Order, Plant, Shift
-from shopwright.model.calendars import DAY, Calendars, gaps_in
+from shopwright.model import BadInput, Downtime, Order, Plant
+from shopwright.model.calendars import DAY, Calendars
+from shopwright.model.deciding import decide, stoppable
+from shopwright.model.decisions import Closure, Decisions, Opening, Promise, RushOrder, stored
 from shopwright.model.wording import suggest
 
 
@@ -20,13 +23,32 @@ class Rush:
     """The earliest end that the search found for it."""
     kind: Literal["rush"] = "rush"
 
+    @property
+    def what(self) -> str:
+        return f"Added the rush order {self.order}"
+
+    @property
+    def promised(self) -> float | None:
+        """When it is wanted, or its earliest end if that is later. Unset until that is known."""
+        if self.earliest is None:
+            return None
+        return float(ceil(round(max(self.due or 0.0, self.earliest), 3)))
+
+    @property
+    def decisions(self) -> Decisions:
+        if (date := self.promised) is None:
+            return Decisions()
+        order = RushOrder(self.order, self.product, self.quantity, date)
+        return Decisions.of([order, Promise(self.order, date)])
+
     def applied(self, plant: Plant) -> Plant:
         products = {row.product for row in plant.routings if not row.for_order}
         _refuse_unknown("product", self.product, products)
         if any(order.order == self.order for order in plant.orders):
             raise BadInput(f"There is an order {self.order!r} already. Choose another name.")
         order = Order(self.order, self.product, self.quantity, release=self.release, due=self.due)
-        return replace(plant, orders=(*plant.orders, order))
+        decisions = plant.decisions.plus(*self.decisions)
+        return replace(plant, orders=(*plant.orders, order), decisions=decisions)
 
 
 @dataclass(frozen=True)
@@ -37,96 +59,82 @@ class Breakdown:
     end: float
     kind: Literal["breakdown"] = "breakdown"
 
+    @property
+    def what(self) -> str:
+        return f"Stopped {self.machine or 'the plant'}"
+
     def applied(self, plant: Plant) -> Plant:
-        rows = {row.machine for row in plant.units.values()}
-        _refuse_unknown("machine or tool", self.machine, {"", *rows, *_calendars(plant)})
+        _refuse_unknown("machine or tool", self.machine, stoppable(plant))
         if self.end <= self.start:
             raise BadInput("The breakdown ends before it starts. Give a later end.")
-        stop = Downtime(self.start, self.end, self.machine)
-        return replace(plant, downtime=(*plant.downtime, stop))
+        stop = Closure(self.machine, stored(self.start), stored(self.end))
+        return decide(plant, plant.decisions.plus(stop))
 
 
 @dataclass(frozen=True)
 class ExtraShift:
-    """Opens a calendar once, on a day off of the whole plant too.
-
-    A row of `shifts` comes back every week, so downtime closes its repeats as far as `horizon`.
-    """
+    """Opens a calendar once, on a day off of the whole plant too."""
 
     calendar: str
     """Blank means all machines and tools."""
     start: float
     end: float
-    horizon: float
+    horizon: float = 0.0
+    """Only in older runs, which have a weekly shift, and downtime on its repeats up to then."""
     kind: Literal["extra_shift"] = "extra_shift"
 
+    @property
+    def what(self) -> str:
+        return "Added an extra shift"
+
     def applied(self, plant: Plant) -> Plant:
-        names = sorted({shift.calendar for shift in plant.shifts})
-        _refuse_unknown("calendar", self.calendar, {"", *names})
+        _refuse_unknown("calendar", self.calendar, {"", *(row.calendar for row in plant.shifts)})
         if not 0 < self.end - self.start <= DAY:
             raise BadInput("An extra shift ends after it starts, and lasts at most 24 hours.")
-        calendars = _calendars(plant)
-        crew = [name for name, own in calendars.items() if self.calendar in ("", own)]
-        others = sorted(calendars.keys() - set(crew))
-        shifts = [self._shift(plant, name) for name in names if self.calendar in ("", name)]
-        downtime = [part for row in plant.downtime for part in self._lifted(row, others)]
-        opened = replace(plant, shifts=(*plant.shifts, *shifts), downtime=tuple(downtime))
-        gained = list(_gained(plant, opened, crew, self.horizon))
-        if not any(row.start < self.end and row.end > self.start for row in gained):
+        opening = Opening(self.calendar, stored(self.start), stored(self.end))
+        opened = decide(plant, plant.decisions.plus(opening))
+        if opened is not plant and _hours(opened, self.end) == _hours(plant, self.end):
             raise BadInput("That shift opens nothing that is closed. Choose another time.")
-        repeats = [part for row in gained for part in self._outside(row)]
-        return replace(opened, downtime=(*downtime, *repeats))
+        return opened
 
     def closes_a_repeat(self, row: Downtime) -> bool:
-        """Whether that is one of the rows of downtime which keep the shift to one week."""
+        """Whether that is one of an older run's rows of downtime on the shift's repeats."""
         weeks = round((row.start - self.start) / (7 * DAY))
         start, end = (time - weeks * 7 * DAY for time in (row.start, row.end))
         clock_change = 60
-        return weeks != 0 and self.start - clock_change <= start < end <= self.end + clock_change
+        inside = self.start - clock_change <= start < end <= self.end + clock_change
+        return self.horizon > 0 and weeks != 0 and inside
 
-    def _shift(self, plant: Plant, calendar: str) -> Shift:
-        assert plant.clock is not None, "a plant with shifts has a start date"
-        start, end = plant.clock.moment(self.start), plant.clock.moment(self.end)
-        opens, closes = (t.hour * 60.0 + t.minute for t in (start, end))
-        return Shift(calendar, (start.weekday(),), opens, closes)
 
-    def _lifted(self, row: Downtime, others: list[str]) -> list[Downtime]:
-        """Only the whole plant's downtime is a day off. A machine's own is a repair, and stays."""
-        start, end = max(row.start, self.start), min(row.end, self.end)
-        if row.machine or end <= start:
-            return [row]
-        return [*self._outside(row), *(Downtime(start, end, name) for name in others)]
+@dataclass(frozen=True)
+class Decided:
+    """The decisions that were in force at some point of a published draft."""
 
-    def _outside(self, row: Downtime) -> list[Downtime]:
-        before = replace(row, end=min(row.end, self.start))
-        after = replace(row, start=max(row.start, self.end))
-        return [part for part in (before, after) if part.start < part.end]
+    decisions: Decisions
+    kind: Literal["decided"] = "decided"
+
+    def applied(self, plant: Plant) -> Plant:
+        return decide(plant, self.decisions)
 
 
 Supposition = Rush | Breakdown | ExtraShift
 
 
-def supposed(plant: Plant, suppositions: Iterable[Supposition]) -> Plant:
+def supposed(plant: Plant, suppositions: Iterable[Supposition | Decided]) -> Plant:
     """Raises `BadInput`."""
     for each in suppositions:
         plant = each.applied(plant)
     return plant
 
 
-def _calendars(plant: Plant) -> dict[str, str]:
-    """Of each single machine and each tool."""
-    tools = {tool.tool: tool.calendar for tool in plant.tools}
-    return {unit: row.calendar for unit, row in plant.units.items()} | tools
-
-
-def _gained(old: Plant, new: Plant, names: list[str], horizon: float) -> Iterator[Downtime]:
-    """The stretches in which machines and tools are open in the new plant alone."""
-    both = Calendars(old, horizon), Calendars(new, horizon)
-    for name in names:
-        whose = (name, ()) if name in old.units else (None, (name,))
-        was, now = (calendars.windows(*whose) for calendars in both)
-        for start, end in gaps_in([*was, *gaps_in(list(now))]):
-            yield Downtime(start, end, name)
+def _hours(plant: Plant, until: float) -> list[object]:
+    """When each machine, tool and operator is open."""
+    calendars = Calendars(plant, until + DAY)
+    return [
+        *(calendars.windows(unit) for unit in plant.units),
+        *(calendars.windows(None, (row.tool,)) for row in plant.tools),
+        *(calendars.attendance(person) for person in plant.people),
+    ]
 
 
 def _refuse_unknown(what: str, name: str, known: set[str]) -> None:

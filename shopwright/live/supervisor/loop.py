@@ -10,9 +10,11 @@ from shopwright.live.supervisor.patterns import Pattern, pattern_of
 from shopwright.live.supervisor.trials import Risk, Trials
 from shopwright.model import Budget, Clock, Infeasible, NoPlanFound, Plan, Plant
 from shopwright.model.events import Event
+from shopwright.model.kept import ends_of, holds, pin_events, pinned_lots
 from shopwright.model.ranking import signed
 from shopwright.model.work import open_jobs
 from shopwright.solvers.jit.compiled import Array, compiling
+from shopwright.solvers.keeping import as_given, binds, firm
 from shopwright.solvers.repair.repair import METHODS, SEARCHES, Repaired, conclude, gaps, verdict_on
 from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import search
@@ -88,6 +90,8 @@ class Supervisor:
         if not open_jobs(situation.rest):
             risks = _overdue(situation, verdict_on(situation, situation.completed(())), [])
             return replace(review, risks=risks, remark="Every lot has begun.")
+        if binds(self.plant):
+            situation = self._as_decided(situation, budget)
         rest = RemainingWork(situation, budget, self.stability.move_price)
         with compiling(budget):
             trials = Trials(rest, budget.seed)
@@ -102,11 +106,22 @@ class Supervisor:
         proposal = conclude(
             situation, plan, method, pushed.measures, gaps(rest, schedule), budget.elapsed
         )
+        proposal = as_given(proposal, self.plant)
         if method != "pattern":
             self.patterns |= dict.fromkeys(kinds, pattern_of(situation, plan, _gain(trials, costs)))
         past = signed(first, proposal.measures[first]) - rest.objective(schedule)
         without, repaired = (signed(first, past + c[:, 0].mean()) for c in (trials.without, costs))
         return replace(review, without=float(without), repaired=float(repaired), proposal=proposal)
+
+    def _as_decided(self, situation: Situation, budget: Budget) -> Situation:
+        """A proposal keeps the promises and pins at least as well as carrying on does."""
+        rest, now = RemainingWork(situation, budget), situation.now
+        pushed = rest.plan(rest.pushed())
+        lots = pinned_lots(self.plant, pushed) if self.method in SEARCHES else {}
+        pins = [pin for pin, lot in lots.items() if pin.start >= now and holds(pin, lot)]
+        plant = firm(self.plant, ends_of(pushed), pins)
+        events = pin_events(plant, situation.old, now, situation.history.events)
+        return Situation(plant, situation.old, events, now, self.stability.freeze)
 
     def _candidate(
         self, rest: RemainingWork, trials: Trials, kinds: list[str], budget: Budget

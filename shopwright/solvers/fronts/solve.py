@@ -15,6 +15,7 @@ from shopwright.model import BadInput, Budget, Found, Plan, Plant, Result
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, parse_limits
 from shopwright.model.goal import parse_minutes, parse_objectives
+from shopwright.model.kept import ends_of
 from shopwright.model.validate import validate
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
@@ -22,15 +23,17 @@ from shopwright.solvers.fronts.archive import Archive, Pool
 from shopwright.solvers.fronts.front import Front, points_of
 from shopwright.solvers.fronts.picking import select
 from shopwright.solvers.horizon import refuse_too_long
+from shopwright.solvers.keeping import firm
 from shopwright.solvers.methods import FRONT_METHODS
 from shopwright.solvers.shop.infeasibility import refuse_impossible
-from shopwright.solvers.solve import passed, refuse_empty_objective, result_of
+from shopwright.solvers.solve import passed, refuse_empty_objective, result_of, run_method
 
 FrontMethod = Callable[[Plant, Budget, Pool], bool]
 """Fills the pool, and says whether it is proved to hold the whole front."""
 
 SECONDS_A_PLAN, SECONDS_A_LOT, SECONDS_A_ROW = 1e-3, 1.2e-4, 1e-6
 """To spell out, check and write a plan: itself, each lot, and each routing or price."""
+FOR_PROMISES = 0.2
 FOR_FINISHING = 0.12
 """The share of the time that goes into that, unless more plans are asked for by number."""
 GRACE = 0.4
@@ -81,7 +84,8 @@ def run_front(
 ) -> Front:
     """Runs a method on a validated plant. Ctrl-C asks it for the front so far.
 
-    A valid `warm_start` competes for a place on the front.
+    A valid `warm_start` competes for a place on the front. Every plan keeps the promises as well as
+    a first, plain search did.
     """
     before = budget.elapsed
     options.validate(plant.objectives)
@@ -92,6 +96,9 @@ def run_front(
     refuse_impossible(plant)
     refuse_unpriced(plant)
     refuse_too_long(plant)
+    if plant.decisions.promises:
+        warm_start = run_method(plant, "auto", budget.part(FOR_PROMISES), warm_start).plan
+        plant = firm(plant, ends_of(warm_start))
     known = bounds(plant, plant.objectives)
     lots = sum(len(job.operations) for job in open_jobs(plant))
     wanted, reserve = _quota(plant, lots, budget.seconds, options.points)

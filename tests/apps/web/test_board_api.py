@@ -106,13 +106,11 @@ def test_differences_have_words_and_units_and_no_generated_downtime(tmp_path):
     plant = plants.make_plant(tmp_path, plants.TABLES | shifts | machines)
     old, saturday = plants.issue(plant), ExtraShift("", 5 * 1440, 5 * 1440 + 240, 40 * 1440)
     model = saturday.applied(read(plant))
-    assert len(model.downtime) > 3
+    repeats = [Downtime(day * 1440, day * 1440 + 240, "saw") for day in (12, 19)]  # As once made.
     slower = [
         replace(row, minutes_each=2.5) if row.machine == "saw-2" else row for row in model.routings
     ]
-    model = replace(
-        model, routings=tuple(slower), downtime=(*model.downtime, Downtime(600, 660, "mill"))
-    )
+    model = replace(model, routings=tuple(slower), downtime=(*repeats, Downtime(600, 660, "mill")))
     later = (*plants.PLAN[:4], plants.lot("B", "gear", 2, "mill", 30, 300))
     new = plants.issue(plant, later, model)
     (new / SUPPOSITIONS).write_text(Suppositions(suppositions=(saturday,)).model_dump_json())

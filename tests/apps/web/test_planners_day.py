@@ -31,7 +31,8 @@ def test_a_kept_rush_order_is_planned_until_the_book_has_it(client, plant):
     assert ("rush", "R, 1") in concerns(client)
     for _ in range(2):
         assert client.post(PROMISES, json={"order": "R, 1"}).status_code == 201
-    assert {kind for kind, name in concerns(client) if name == "R, 1"} == {"kept"}
+    assert ("rush", "R, 1") not in concerns(client)
+    assert [each["due"] for each in client.get(PROMISES).json()] == ["2026-01-05T06:20:00+01:00"]
     assert ("stale", "Newer data") not in concerns(client)
     assert orders() == {"A": (60, 120), "B": (30, 130), "C": (40, 600), "R, 1": (10, 20)}
     assert plant / "data" / "board" / "orders.csv" in input_files(plant)

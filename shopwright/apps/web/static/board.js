@@ -2,7 +2,7 @@
 
 import { BoardGantt } from "./board_gantt.js";
 import { attentionPanel, floorPanel, lotPanel, verdictPanel } from "./board_panels.js";
-import { ask, asked, changeTag, edit, jobsUnderWay, lateCount, link, offerPlans, planNow, read, readView, switchTo, telling } from "./plan.js";
+import { ask, asked, changeTag, edit, firstWords, jobsUnderWay, lateCount, link, offerPlans, planNow, read, readView, replay, switchTo, telling } from "./plan.js";
 import { $, api, el, fill, follow, isPlanner, notify, query } from "./site.js";
 
 const LOOK_MS = 10000, MOST_CARDS = 5;
@@ -41,21 +41,21 @@ const steps = {
   redo: () => view.draft?.can_redo && step("redo"),
   replan: () => step("replan", {}, "Replanning"),
   keep: action(async (order) => void (await api("POST", "/promises", { order }))),
-  forget: action(async (order) => {
-    if (await ask(`Remove ${order}?`, "Later plans will have it only if the order book does.", "Remove")) await api("DELETE", `/promises${query({ order })}`);
-  }),
+  replay: action(() => replay(view)),
   find: (name) => (pick(null), gantt.lookFor(name)),
   pick,
 };
 
 const publish = action(async () => {
-  const lasting = "The rush orders, breakdowns and extra shifts of this draft are only in this plan. The next plan is made from the plant's tables, so add them there. The board will offer to keep a rush order.";
-  const text = ["It becomes the live plan, on the terminals too.", view.suppositions.length > 0 && lasting];
+  const lasting = "Its pins, promises, stops and extra shifts hold for later plans too, until they are done or you release them under Decisions.";
+  const text = [...view.broken.map((each) => `Not kept: ${each}`), "It becomes the live plan, on the terminals too.", view.suppositions.length + view.pins.length > 0 && lasting];
   if (!(await ask(`Publish ${view.draft.name}?`, text, "Publish"))) return;
   try {
     notify(`Published as run ${(await edit(view, "publish", {}, "Publishing")).run}.`);
     switchTo({});
   } catch (error) {
+    const now = error.error === "conflict" && (await readView());
+    if (now?.draft && !now.is_latest) return replay(now);
     if (error.error !== "overtaken") throw error;
     if (await ask("The floor has gone on", error.message, "Bring it up to date")) return edit(view, "catch-up");
   }
@@ -68,13 +68,14 @@ const discard = action(async () => {
 });
 
 const plan = action(async () => {
-  if (!(await ask("Plan now?", "A new live plan is made from the plant's data as it is now. Drafts of the present one can then no longer be published.", "Plan now"))) return;
+  if (!(await ask("Plan now?", "A new live plan is made from the plant's data as it is now. It keeps your decisions. Drafts of the present one can be replayed on it.", "Plan now"))) return;
   notify(`Planned as run ${(await planNow()).run}.`);
 });
 
 function showHeading() {
   const { draft, is_latest, ok } = view, button = (name, text, onclick, able = true) => el(`button.planner${name}`, { onclick, disabled: !able }, text);
   const made = new Date(view.created).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short", timeZone: view.zone ?? undefined });
+  fill($("#first"), firstWords(view));
   fill($("#standing"),
     el(`span.tag.${ok ? "good" : "bad"}`, ok ? "Checked" : "Breaks a rule"), " ",
     !is_latest && el("span.tag.warn", draft ? "The live plan has changed since" : "No longer live"),
@@ -84,7 +85,7 @@ function showHeading() {
     button("", "Redo", steps.redo, draft.can_redo),
     button("", view.pins.length ? "Replan around pins" : "Replan", steps.replan),
     button("", "Discard", discard),
-    button(".primary", "Publish", publish, ok && is_latest),
+    is_latest ? button(".primary", "Publish", publish, ok) : button(".primary", "Replay on the live plan", steps.replay),
   ] : [
     el("a.button", { href: link("/dispatch") }, "Dispatch lists"),
     is_latest && [button("", "Replan as a draft", steps.replan), button(".primary", "Plan now", plan)],
@@ -142,7 +143,7 @@ async function look() {
   if (busy || gantt.held || document.hidden) return;
   const before = view, now = await readView();
   if (busy || gantt.held || before !== view) return;
-  const same = now.run === view.run && now.is_latest === view.is_latest && now.draft?.version === view.draft?.version;
+  const same = now.run === view.run && now.is_latest === view.is_latest && now.draft?.version === view.draft?.version && `${now.broken}` === `${view.broken}`;
   if (!same) return show(now);
   gantt.mark((view = now));
   gantt.redraw();

@@ -2,7 +2,7 @@
 
 import { figure } from "/shared/gantt.js";
 import { reportedFacts } from "./board_gantt.js";
-import { changeTag, counted, link, telling, timesOf } from "./plan.js";
+import { baseName, changeTag, counted, link, telling, timesOf } from "./plan.js";
 import { $, el, fill } from "./site.js";
 
 const MOST_FAULTS = 3, FIRST_FEW = 5;
@@ -14,7 +14,6 @@ const GROUPS = {
   late: ["Late orders", "bad"],
   declined: ["Declined orders", "warn"],
   risk: ["At risk", "warn"],
-  kept: ["Kept rush orders", ""],
   bottleneck: ["Bottlenecks", ""],
   stale: ["Data", "warn"],
 };
@@ -37,7 +36,7 @@ export function verdictPanel(view, steps) {
         : el("p", "No measure has changed.")),
       !view.ok && el("button.primary.planner", { onclick: steps.push }, "Push the following lots back"),
       el("label.planner.soft", always, " Push back with every move"),
-      view.effect_count > 0 && el("a", { href: link("/what-if") }, "Compare with the live plan")));
+      view.effect_count > 0 && el("a", { href: link("/what-if") }, `Compare with the ${baseName(view)}`)));
 }
 
 /** The lots that run now, and how many are finished. */
@@ -83,8 +82,7 @@ export function attentionPanel(view, concerns, steps) {
   const row = ({ kind, name, text }) => el(`.line.${text.length > 24 ? "long" : ""}`,
     kind === "stale" ? el("a", { href: "/data" }, name) : el("button.link", { onclick: () => steps.find(name) }, name),
     el("small", text, kind === "late" && [" · ", el("a", { href: link("/orders", { order: name }), ariaLabel: `Why is ${name} late?` }, "why?")]),
-    kind === "rush" && el("button.planner.deed", { onclick: () => steps.keep(name) }, "Keep it for later plans"),
-    kind === "kept" && el("button.planner.deed", { onclick: () => steps.forget(name) }, "Remove"));
+    kind === "rush" && el("button.planner.deed", { onclick: () => steps.keep(name) }, "Keep it for later plans"));
   const group = ([kind, [title, tone]]) => {
     const own = concerns.filter((each) => each.kind === kind), folded = own.length > FIRST_FEW + 1 && !unfolded.has(kind);
     const unfold = () => (unfolded.add(kind), attentionPanel(view, concerns, steps));

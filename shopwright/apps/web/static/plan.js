@@ -1,7 +1,7 @@
 // What the planner's pages share: which plan is shown, its times, and the steps that change a draft.
 
 import { clockOf } from "/shared/gantt.js";
-import { $, api, el, fill, follow, query } from "./site.js";
+import { $, api, el, fill, follow, notify, query } from "./site.js";
 
 const MINUTE_MS = 60000;
 
@@ -59,6 +59,27 @@ export async function edit(view, step, body = {}, title = "") {
     throw error;
   }
 }
+
+/** Takes a draft's steps again on the plan that is live now. Gives the new view. */
+export async function replay(view) {
+  const replayed = await edit(view, "replay", {}, "Replaying your steps");
+  const left = replayed.misfits.length;
+  notify(`Another plan went live first, so your steps were replayed on it. ${left ? `${counted(left, "step")} no longer fit${left === 1 ? "s" : ""}.` : "All of them still fit."}`, left ? "warn" : "good");
+  return replayed;
+}
+
+/** What comes before all else: the promises and pins that a plan breaks, and the steps that a replay left out. */
+export function firstWords({ broken, misfits, draft, is_latest }) {
+  const listed = (tone, title, texts, ...more) => texts.length > 0 && el(`.callout.first.${tone}`, el("strong", title), " ", more, el("ul", texts.map((text) => el("li", text))));
+  return [
+    listed("bad", "Not kept.", broken, is_latest && ["A replan keeps what can be kept. ", el("a", { href: "/decisions" }, "Decisions")]),
+    listed("warn", "These steps no longer fit the live plan.", misfits),
+    draft && !is_latest && el("p.callout.warn", "Another plan has gone live since this draft began. Your steps can be replayed on it."),
+  ];
+}
+
+/** What to call the plan that a draft began from. */
+export const baseName = ({ is_latest }) => (is_latest ? "live plan" : "superseded plan");
 
 /** Runs the tracked plan flow. Where a guard distrusts the exports, the planner may overrule it. */
 export async function planNow(force = false) {

@@ -1,23 +1,28 @@
 // Tries a rush order, a breakdown or an extra shift on a draft, and sets it beside the live plan.
 
 import { figure, span } from "/shared/gantt.js";
-import { changeTag, counted, edit, lateCount, link, offerPlans, read, readView, telling, timesOf } from "./plan.js";
+import { baseName, changeTag, counted, edit, firstWords, lateCount, link, offerPlans, read, readView, replay, telling, timesOf } from "./plan.js";
 import { $, el, fill, table } from "./site.js";
 
-const SHIFT_MINUTES = 480;
+const SHIFT_MINUTES = 480, LOOK_MS = 10000;
 
-let view, times, safeEnds;
+let view, times, safeEnds, trying = false;
 
 function told(change) {
   const stretch = change.kind !== "rush" && `from ${times.moment(change.start)} to ${times.moment(change.end)}`;
   if (change.kind === "breakdown") return el("p.callout", `${change.machine || "The whole plant"} is down ${stretch}.`);
   if (change.kind === "extra_shift") return el("p.callout", `${change.calendar || "The whole plant"} works an extra shift ${stretch}.`);
-  const missed = change.earliest > change.due + 0.001, safe = safeEnds.get(change.order) ?? -Infinity;
-  return el(`p.callout.promise.${missed ? "warn" : "good"}`,
-    `Rush order ${change.order}, ${figure(change.quantity)} × ${change.product}. Earliest date to promise: `,
-    el("strong", times.moment(Math.ceil(change.earliest - 0.001))),
+  const { promised, end, kept } = view.promises.find(({ order }) => order === change.order);
+  const by = (minutes) => times.moment(Math.ceil(minutes - 0.001)), safe = safeEnds.get(change.order) ?? -Infinity;
+  const missed = change.earliest > change.due + 0.001, head = `Rush order ${change.order}, ${figure(change.quantity)} × ${change.product}.`;
+  if (end === null) return el("p.callout.promise.bad", `${head} This draft has no lots for it.`);
+  if (!kept) return el("p.callout.promise.bad", `${head} It now ends `, el("strong", by(end)), `, which is ${span(end - promised)} after the date that was quoted, ${by(promised)}.`);
+  return el(`p.callout.promise.${!view.ok || !view.is_latest || missed ? "warn" : "good"}`,
+    `${head} Date to promise: `, el("strong", by(promised)),
     missed && `, which is ${span(change.earliest - change.due)} after it is wanted`,
-    el("small", "That is at mean rates, with no margin.", safe > change.earliest && ` With the usual spread of times, this draft ends it by ${times.moment(Math.ceil(safe))} nine times in ten.`));
+    el("small", `This draft ends it ${by(end)}, at mean rates.`,
+      change.earliest < end - 1 && ` The earliest end that was found is ${by(change.earliest)}.`,
+      safe > end && ` With the usual spread of times, it ends by ${by(safe)} nine times in ten.`));
 }
 
 function effectRow({ order, live_end, end, live_minutes_late, minutes_late }) {
@@ -30,25 +35,37 @@ function effectRow({ order, live_end, end, live_minutes_late, minutes_late }) {
   return [el("a", { href: link("/orders", { order }) }, order), ...[live_end, end].map(times.moment).map(times.brief), el(`span.tag.${tone}`, outcome)];
 }
 
+const effectsTable = ({ effects, effect_count }, before, after) => [
+  effects.length ? el(".scroll", table(["Order", before, after, "Outcome"], effects.map(effectRow))) : el("p.soft", "Every order ends as it did."),
+  effect_count > effects.length && el(".bar.soft", `And ${counted(effect_count - effects.length, "order")} that pay less, or gain.`),
+];
+
+/** What one trial did to the orders. Breakdowns and other steps before or after it are not counted. */
+function whoPays(trial) {
+  const { change, effects, effect_count } = trial;
+  const payers = effects.filter((each) => each.live_end !== null && (each.end === null || each.minutes_late > each.live_minutes_late)).length;
+  const what = { rush: `rush order ${change.order}`, breakdown: `the stop of ${change.machine || "the plant"}`, extra_shift: "the extra shift" }[change.kind];
+  const count = counted(payers, "order") + (payers === effects.length && effect_count > payers ? " or more" : "");
+  return el("section.panel", el("h2", `Who pays for ${what} `, el(`span.tag.${payers ? "bad" : "good"}`, payers ? count : "no order becomes late")),
+    effectsTable(trial, "Ends without it", "Ends with it"));
+}
+
 function answer() {
   const measures = [lateCount(view), ...telling(view).filter((each) => each.name !== "late_orders" && (each.figure || each.live))];
-  const payers = view.effects.filter((each) => each.live_end !== null && (each.end === null || each.minutes_late > each.live_minutes_late));
   const aims = view.objectives.map((name) => view.measures.find((each) => each.name === name)?.title.toLowerCase() ?? name);
-  const more = view.effect_count - view.effects.length;
+  const base = baseName(view), onlyTrial = view.trials.length === 1 && JSON.stringify(view.trials[0].effects) === JSON.stringify(view.effects);
   return [
     view.suppositions.map(told),
     !view.ok && el("p.callout.bad", `This draft breaks a rule. ${view.faults[0].message}`),
     el(".beside.flipped",
       el("section.panel", el("h2", "Side by side"),
-        table(["Measure", "Live plan#", `${view.draft.name}#`, "Change#"], measures.map((each) => [each.title, each.live_text, each.text, changeTag(each)])),
-        el("p.soft.aims", `A replan aims for ${aims.join(", then ")}. It may also find gains that the live plan had missed.`),
+        table(["Measure", `${base[0].toUpperCase()}${base.slice(1)}#`, `${view.draft.name}#`, "Change#"], measures.map((each) => [each.title, each.live_text, each.text, changeTag(each)])),
+        el("p.soft.aims", `A replan aims for ${aims.join(", then ")}. It may also find gains that the ${base} had missed.`),
         el(".bar", el("a.button.primary", { href: link("/") }, "Open on the board"),
+          !view.is_latest && el("button.planner", { onclick: async () => show(await replay(view)) }, "Replay on the live plan"),
           view.draft.can_undo && el("button.planner", { onclick: async () => show(await edit(view, "undo")) }, "Undo the last step"))),
-      el("section.panel", el("h2", "Who pays ", el(`span.tag.${payers.length ? "bad" : "good"}`, payers.length ? counted(payers.length, "order") + (more && payers.length === view.effects.length ? " or more" : "") : "no order becomes late")),
-        view.effects.length
-          ? el(".scroll", table(["Order", "Ends in the live plan", "Ends in the draft", "Outcome"], view.effects.map(effectRow)))
-          : el("p.soft", "Every order ends as it did."),
-        more > 0 && el(".bar.soft", `And ${counted(more, "order")} that pay less, or gain.`))),
+      el("", view.trials.toReversed().map(whoPays),
+        !onlyTrial && el("section.panel", el("h2", `All that differs from the ${base}`), effectsTable(view, `Ends in the ${base}`, "Ends in the draft")))),
   ];
 }
 
@@ -57,8 +74,16 @@ async function show(known) {
   times = timesOf(view);
   const orders = view.suppositions.some(({ kind }) => kind === "rush") ? await read("/orders") : [];
   safeEnds = new Map(orders.map((each) => [each.order, each.p90_end]));
+  fill($("#first"), firstWords(view));
   fill($("#answer"), view.draft && answer());
   await offerPlans(show);
+}
+
+/** Takes in what other planners, the night and the floor have done. */
+async function look() {
+  if (trying || document.hidden) return;
+  const before = view, now = await readView(), gist = ({ run, is_latest, draft, promises }) => JSON.stringify([run, is_latest, draft, promises]);
+  if (!trying && before === view && gist(now) !== gist(view)) await show(now);
 }
 
 async function prepare() {
@@ -84,16 +109,21 @@ async function attempt(event) {
   event.preventDefault();
   const form = event.target, change = { kind: form.name }, button = $("button", form);
   for (const field of form.querySelectorAll("[name]")) change[field.name] = "time" in field.dataset ? times.of(field) : field.value.trim();
-  button.disabled = true;
+  button.disabled = trying = true;
   try {
-    await show(await edit(view, "what-if", { change }, "Trying it"));
+    const now = await readView();
+    if (now.draft && !now.is_latest) await show(await replay(now));
+    await show(await edit(view.draft && now.draft ? view : now, "what-if", { change }, "Trying it"));
   } catch (error) {
     if (error.error === "conflict") await show();
     throw error;
   } finally {
-    button.disabled = false;
+    button.disabled = trying = false;
   }
 }
 
 for (const form of document.forms) form.onsubmit = (event) => event.preventDefault();
-show().then(prepare);
+show().then(prepare).then(() => {
+  document.onvisibilitychange = () => look().catch(() => {});
+  setInterval(document.onvisibilitychange, LOOK_MS);
+});
