@@ -102,6 +102,14 @@ class Routings:
         """For each of the order's steps, those directly before it."""
         return self._route(order).follows
 
+    def precedes(self, order: Order, step: int, other: int) -> bool:
+        """Whether the other step must wait for that one, directly or through others."""
+        later = {step}
+        for each, earlier in self.follows(order).items():
+            if not later.isdisjoint(earlier):
+                later.add(each)
+        return other != step and other in later
+
     def intake(self, order: Order, step: int, pieces: float) -> float:
         """The pieces that must enter a step for so many to come out good."""
         return before_loss(pieces, self._route(order).yields.get(step, 1.0))
@@ -143,12 +151,12 @@ class Routings:
 
     def _options(self, rows: list[Routing]) -> Iterator[Option]:
         """A row that names a unit outranks one for its machine, and that one for its centre."""
-        named = {(row.machine, row.mode) for row in rows}
+        named = {(row.machine, row.mode) for row in rows} if len(rows) > 1 else ()
         for row in rows:
             adapted: dict[str, Routing] = {}
             for unit in self._resources.machines_named(row.machine):
                 machine = self._resources.machines[unit]
-                if row.machine != unit:
+                if named and row.machine != unit:
                     nearest = next(
                         n for n in (unit, machine.machine, row.machine) if (n, row.mode) in named
                     )
@@ -171,7 +179,9 @@ def follows_of(rows: Iterable[Routing]) -> Follows:
         step: tuple(sorted(set(stated[step]) - {0})) if stated[step] else tuple(steps[at - 1 : at])
         for at, step in enumerate(steps)
     }
-    if all(before < step for step, earlier in follows.items() for before in earlier):
+    if not any(stated.values()) or all(
+        before < step for step, earlier in follows.items() for before in earlier
+    ):
         return follows
     return {step: follows[step] for step in TopologicalSorter(follows).static_order()}
 

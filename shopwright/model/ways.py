@@ -23,6 +23,11 @@ class Ways:
         order = self._orders.get(lot.order)
         return self._routings.option(order, lot) if order else None
 
+    def precedes(self, lot: Lot, other: Lot) -> bool:
+        """Whether, of two lots of one order, the other's step must wait for this one's."""
+        order = self._orders.get(lot.order)
+        return order is not None and self._routings.precedes(order, lot.step, other.step)
+
     def __contains__(self, lot: Lot) -> bool:
         return self.get(lot) is not None
 

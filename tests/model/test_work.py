@@ -70,6 +70,15 @@ def test_a_lot_finds_its_option_on_one_of_several_machines():
     assert routings.option(plant.orders[0], replace(lot, machine="saw")) is None
 
 
+def test_a_step_precedes_only_those_that_wait_for_it():
+    routings = work_of(fork()[0]).routings
+    assert [routings.precedes(A, *pair) for pair in ((1, 3), (2, 3), (3, 1))] == [
+        True,
+        False,
+        False,
+    ]
+
+
 def fork():
     """Steps 2 and 3 of A follow step 1, so A ends at 10 + 5 + 30, and B after it at 65."""
     drill = replace(ROUTINGS[2], follows=(1,))

@@ -47,9 +47,11 @@ def _missing(order: Order, pieces: float) -> Fault:
 
 
 def _step_faults(book: PlantIndex, order: Order, step: int, lots: list[Lot]) -> Iterator[Fault]:
+    left = book.left[order.order].get(step, 0)
+    if len(lots) == 1 and lots[0].quantity == left:
+        return
     if not all(has_pieces(book, lot) for lot in lots):
         return
-    left = book.left[order.order].get(step, 0)
     made = sum(lot.quantity for lot in lots)
     if abs(made - left) > _ROUNDING:
         message = f"has lots for {_pieces(made)} pieces, but {_pieces(left)} are left to make"

@@ -74,7 +74,7 @@ def _wrong_end(book: PlantIndex, run: Run) -> Fault | None:
 
 
 def _forbidden_pause(book: PlantIndex, run: Run) -> Fault | None:
-    if all(routing.pausable for _, routing in run.load):
+    if len(run.working) < 2 or all(routing.pausable for _, routing in run.load):
         return None
     spells = [(start, end) for start, end in run.working if end - start > TOLERANCE]
     if len(spells) < 2:

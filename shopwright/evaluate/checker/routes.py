@@ -1,6 +1,5 @@
 """The steps of an order and the rows that hold on each machine, by the checker's own account."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import cached_property
@@ -19,22 +18,26 @@ class Route:
     def __init__(self, plant: Plant, rows: Iterable[Routing]) -> None:
         self._plant = plant
         self.rows: dict[int, list[Routing]] = {}
+        self._by_name: dict[tuple[int, str, str], list[Routing]] = {}
+        self._yields: dict[int, float] = {}
+        """Only those below 1."""
+        stated: dict[int, set[int]] = {}
         for row in sorted(rows, key=lambda row: row.step):
             self.rows.setdefault(row.step, []).append(row)
+            self._by_name.setdefault((row.step, row.machine, row.mode), []).append(row)
+            if row.step_yield < self._yields.get(row.step, 1):
+                self._yields[row.step] = row.step_yield
+            if row.follows:
+                stated[row.step] = set(row.follows) - {0}
         self.before: dict[int, set[int]] = {}
         """By step, those directly before it."""
         previous: set[int] = set()
-        for step, own in self.rows.items():
-            stated = next((set(row.follows) - {0} for row in own if row.follows), None)
-            self.before[step], previous = previous if stated is None else stated, {step}
-        self._yields = {step: min(r.step_yield for r in own) for step, own in self.rows.items()}
+        for step in self.rows:
+            self.before[step], previous = stated.get(step, previous), {step}
+        self.steps = list(TopologicalSorter(self.before).static_order() if stated else self.rows)
+        """Each stands after those that it follows."""
         self._known: dict[tuple[int, str, str], list[Routing]] = {}
         self._onward: dict[int, set[int]] = {}
-
-    @cached_property
-    def steps(self) -> list[int]:
-        """Each stands after those that it follows."""
-        return list(TopologicalSorter(self.before).static_order())
 
     @cached_property
     def after(self) -> dict[int, list[int]]:
@@ -66,7 +69,7 @@ class Route:
 
     def taken_in(self, step: int, good: float) -> float:
         """The pieces that a step must be given, to put out so many."""
-        share = self._yields[step]
+        share = self._yields.get(step, 1)
         return max(good, 0) if share == 1 or good <= 0 else ceil(good / share - 5e-8)
 
     def left(self, order: Order, rows: Rows) -> tuple[dict[int, float], list[UnderWay]]:
@@ -74,6 +77,9 @@ class Route:
         if order.left is not None:
             given = dict(order.left)
             return {step: given[step] for step in self.steps if given.get(step, 0) > 0}, []
+        if not (rows or self._yields):
+            pieces = round(order.quantity - order.done, 9)
+            return dict.fromkeys(self.steps if pieces > 0 else (), pieces), []
         whole: dict[int, float] = {}
         left: dict[int, float] = {}
         entered: dict[int, float] = {}
@@ -101,15 +107,16 @@ class Route:
 
     def on(self, step: int, unit: str, mode: str) -> list[Routing]:
         """The rows that hold on a single machine, at its speed, in the order of their periods."""
-        if (step, unit, mode) not in self._known:
+        key = step, unit, mode
+        if key not in self._known:
             machine, named = self._plant.units[unit], self._by_name
-            names = [unit, machine.machine]
-            if unit in self._plant.units_of.get(machine.work_centre, ()):
-                names.append(machine.work_centre)
-            found = (named.get((step, name, mode)) for name in names)
-            rows = [_at_speed(row, machine.speed_factor) for row in next(filter(None, found), ())]
-            self._known[step, unit, mode] = sorted(rows, key=_opening)
-        return self._known[step, unit, mode]
+            rows = named.get(key) or named.get((step, machine.machine, mode), [])
+            if not rows and unit in self._plant.units_of.get(machine.work_centre, ()):
+                rows = named.get((step, machine.work_centre, mode), [])
+            if machine.speed_factor != 1:
+                rows = [_at_speed(row, machine.speed_factor) for row in rows]
+            self._known[key] = sorted(rows, key=_opening) if len(rows) > 1 else rows
+        return self._known[key]
 
     def holding(self, step: int, unit: str, mode: str, start: float) -> Routing | None:
         """The row whose period began last by `start`, or else the first."""
@@ -124,13 +131,6 @@ class Route:
         places = ((unit, row.mode) for row in rows for unit in units[row.machine])
         return {place: self.on(step, *place) for place in places}
 
-    @cached_property
-    def _by_name(self) -> dict[tuple[int, str, str], list[Routing]]:
-        named = defaultdict(list)
-        for row in (row for own in self.rows.values() for row in own):
-            named[row.step, row.machine, row.mode].append(row)
-        return named
-
 
 def of_order(row: Routing, order: Order) -> Routing:
     """A row with `for_order`, as a row for that order's product would be."""
@@ -144,7 +144,7 @@ def _opening(row: Routing) -> float:
 
 
 def _at_speed(row: Routing, speed: float) -> Routing:
-    if speed == 1 or row.learned:
+    if row.learned:
         return row
     return replace(
         row, minutes_each=row.minutes_each / speed, minutes_fixed=row.minutes_fixed / speed

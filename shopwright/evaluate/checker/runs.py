@@ -104,9 +104,9 @@ def _sequence(book: PlantIndex, hours: OpenHours, machine: str, queue: Iterable[
             end = completion(windows, changeover.minutes, otherwise=first.start)
             setup = Setup(changeover, mounted, family, length(windows), end)
         working = hours.windows(machine, first.start, first.end, _tools(load))
-        if any(routing.operator_skill for _, routing in load):
+        if routing.operator_skill or (len(load) > 1 and any(r.operator_skill for _, r in load)):
             working = _attended(working, load)
-        if any(each.end for lot, _ in load if (each := book.resumes(lot))):
+        if book.resumed and any(each.end for lot, _ in load if (each := book.resumes(lot))):
             working = [(first.start, first.end)]
         minutes = book.load_minutes(load, working)
         for lot, routing in load:

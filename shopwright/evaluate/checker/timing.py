@@ -22,9 +22,10 @@ def timing_faults(book: PlantIndex, by_order: dict[str, list[Run]]) -> Iterator[
             if other in last
         ]
         for run in runs:
-            before = [other for other, steps in awaited if run.lot.step in steps]
+            before = [other for other, steps in awaited if run.lot.step in steps] if awaited else []
             yield from _too_early(book, order, run.lot, [] if run.resumes else before)
-            yield from () if run.resumes else _after_reported_end(book, order, run, runs)
+            if name in book.progress and not run.resumes:
+                yield from _after_reported_end(book, order, run, runs)
             if found := _out_of_period(book, run):
                 yield found
         if len(book.left[name]) > 1:

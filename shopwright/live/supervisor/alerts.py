@@ -93,7 +93,9 @@ class AlertFinder:
 
     def _went_on(self, lot: Lot) -> bool:
         """A lot that was under way at the plan's start had other pieces."""
-        later = (o.lot for o in self._seen.begun_of[lot.order] if o.step > lot.step)
+        later = (
+            o.lot for o in self._seen.begun_of[lot.order] if self._seen.past.ways.precedes(lot, o)
+        )
         return any(
             name in self._trails and name not in self._seen.past.ways.running for name in later
         )
