@@ -7,7 +7,7 @@ from prefect import flow
 from prefect.utilities.annotations import quote
 
 from shopwright.live.decisions import drop_done
-from shopwright.model import Result
+from shopwright.model import Infeasible, NoPlanFound, Result
 from shopwright.solvers.fronts.front import Front
 from shopwright.solvers.repair.night_moves import Moves
 from shopwright.tasks import intake, planning
@@ -32,7 +32,14 @@ def plan_stages(job: TrackedRun, request: Request) -> tuple[Result, Front | None
     settings = intake.begin(job, request)
     model = intake.model_of(job, request, settings)
     last = planning.last_plan(job)
-    optimised = planning.optimise(job, model, settings, request, last)
+    try:
+        optimised = planning.optimise(job, model, settings, request, last)
+    except (Infeasible, NoPlanFound):
+        if not job.record.details.get("running"):
+            raise
+        intake.without_running_lots(job, settings)
+        model = intake.model_of(job, request, settings)
+        optimised = planning.optimise(job, model, settings, request, last)
     result = planning.evaluate(job, model, optimised)
     front = evaluate_front(job, model, optimised) if settings.front else None
     moves = planning.moves_of(job, optimised, settings, request, last)

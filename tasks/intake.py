@@ -1,7 +1,10 @@
 """The tasks from a source to a model: snapshot and ingest, learn, and build."""
 
+import logging
 import os
+import shutil
 from dataclasses import dataclass
+from datetime import UTC, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +13,11 @@ from prefect import task
 
 from shopwright.intake import backtest as backtesting
 from shopwright.live.floor import export_runs, verify_journal
+from shopwright.live.floor.journal import has_journal
 from shopwright.model import BadInput
+from shopwright.model.features import JOB_SHOP, UNDER_WAY
+from shopwright.model.wording import listed
+from shopwright.solvers import support
 from shopwright.tables import Ingested, Settings, fetch_databases, input_files
 from shopwright.tables.ingesting import order_files
 from shopwright.tables.layout import locate
@@ -29,6 +36,8 @@ FETCHED = ".fetched"
 MOVING_STARTS = ("now", "today")
 FRESH_FLOWS = ("plan", "front", "learn")
 """They take in the terminals' reports as `runs`. A repair has them as events instead."""
+
+log = logging.getLogger(__name__)
 
 
 class DatabaseFailed(BadInput):
@@ -49,6 +58,10 @@ def begin(job: TrackedRun, request: Request) -> Settings:
     """Settles the run's settings, and notes them with its source and the run before it."""
     overrides = {name: value for name, value in request.overrides.items() if value is not None}
     settings = stages.settle(request.origin, overrides)
+    if settings.start and _start_word(request) == "now" and has_journal(job.plant):
+        # The reports of this very minute belong in the tables too.
+        overrides["start"] = (settings.start.astimezone(UTC) + timedelta(minutes=1)).isoformat()
+        settings = stages.settle(request.origin, overrides)
     if settings.start:
         overrides["start"] = settings.start.isoformat()
     job.record.overrides.update(overrides)
@@ -57,10 +70,33 @@ def begin(job: TrackedRun, request: Request) -> Settings:
     job.record = job.record.model_copy(update={"source": source, "previous": _last_own_run(job)})
     job.log(stages.parameters(settings))
     if source == "." and job.record.flow in FRESH_FLOWS:
-        export_runs(job.plant, settings.clock)
+        _take_in_reports(job, settings)
     elif source == ".":
         verify_journal(job.plant)
     return settings
+
+
+def _take_in_reports(job: TrackedRun, settings: Settings) -> None:
+    """A method that cannot honour running lots is not told of them, so that it still plans."""
+    declared = support.OF_FRONT_METHODS if settings.front else support.OF_METHODS
+    able = declared.get(settings.method, JOB_SHOP).known.issuperset(UNDER_WAY)
+    begun = export_runs(job.plant, settings.clock, running=able)
+    job.record.details["running"] = len(begun) * able
+    if begun and not able:
+        log.warning(
+            "Method %s cannot honour progress.machine, so the lots that run on %s may be moved.",
+            settings.method,
+            listed([row.machine for row in begun]),
+        )
+
+
+def without_running_lots(job: TrackedRun, settings: Settings) -> None:
+    """Empties the draft, for another try at a model in which running lots may be interrupted."""
+    log.warning("A hard limit cannot be kept while all running lots go on, so they may be moved.")
+    export_runs(job.plant, settings.clock, running=False)
+    job.record.details["running"] = 0
+    shutil.rmtree(job.draft)
+    job.draft.mkdir()
 
 
 def _last_own_run(job: TrackedRun) -> str | None:
@@ -148,7 +184,7 @@ def _snapshot(
     files = source_files(request)
     if request.guarded:
         guards.refuse_half_written(job.plant, files, _last_inputs(job))
-        moves = _start_moves(request)
+        moves = _start_word(request) in MOVING_STARTS
         guards.refuse_stale(now, settings.guards, by_default=moves and not rows)
         if moves:
             guards.refuse_stale_orders(now, order_files(request.origin), settings.guards)
@@ -167,9 +203,9 @@ def source_files(request: Request) -> dict[str, Path]:
     return {layout.name(path): path for path in input_files(request.origin)}
 
 
-def _start_moves(request: Request) -> bool:
+def _start_word(request: Request) -> str:
     start = request.overrides.get("start") or stated(request.origin).get("start")
-    return str(start).strip().lower() in MOVING_STARTS
+    return str(start).strip().lower()
 
 
 @task(persist_result=False)

@@ -41,6 +41,10 @@ class Trail:
     def scrap(self, until: float = float("inf")) -> int:
         return sum(event.quantity or 0 for event in self.of("scrap") if event.time <= until)
 
+    def surplus(self, quantity: float) -> float:
+        """The good pieces beyond a lot of that size with which it ended."""
+        return max(0, (self.good or 0) - quantity)
+
     def lost(self, quantity: float, intake: float = 0) -> float:
         """How many pieces of a lot of that size have to be made again.
 

@@ -36,6 +36,7 @@ class Present:
         """The rows that claim a lot under way where none can be, each with the reason."""
         self.left: dict[str, dict[int, float]] = {}
         """By order and step, where there are any: the pieces to make, running ones included."""
+        self._lost: dict[str, dict[int, float]] = {}
         claims = [claim for order in plant.orders for claim in self._count(order)]
         self.running: dict[Step, list[Running]] = {}
         for lot in self._housed(claims):
@@ -48,6 +49,11 @@ class Present:
         earlier = self._routings.follows(order)[step] if self.ended else ()
         ends = filter(None, (self.ended.get((order.order, before)) for before in earlier))
         return max((end + routing.wait_minutes for routing, end in ends), default=0.0)
+
+    def passed(self, order: Order, step: int) -> float:
+        """The good pieces that a step has put out, with those that later steps have scrapped."""
+        left = self.left[order.order].get(step, 0)
+        return self._routings.needs(order)[step] - left + self._lost[order.order][step]
 
     def ways(self, row: Progress) -> list[Option]:
         """The options that fit a row's machine and mode."""
@@ -88,6 +94,7 @@ class Present:
                 left[before] = min(left[before], needs[before] - (whole - unbegun))
                 lost[before] = max(lost[before], routings.intake(order, step, lost[step]) + scrap)
         self.left[order.order] = {s: tidy(left[s]) for s in needs if tidy(left.get(s, 0)) > 0}
+        self._lost[order.order] = lost
         return claims
 
     def _claims(

@@ -14,15 +14,6 @@ WORTH_STARTING = 0.5
 
 
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
-    """Lots that `start` has running at minute 0 are work under way, and stay on their machines."""
-    if not any(lot.start < 0 < lot.end for lot in start or ()):
-        return _afresh(plant, budget, start)
-    from shopwright.solvers.repair.underway import carry_on
-
-    return carry_on(plant, budget, start or (), _afresh)
-
-
-def _afresh(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     if not (plant.has_distributions or (plant.hedge and plant.varies)):
         return on_means(plant, budget, start)
     from shopwright.solvers.uncertainty.hedging import hedge

@@ -25,6 +25,7 @@ from shopwright.solvers import support
 from shopwright.solvers.horizon import refuse_too_long, too_long
 from shopwright.solvers.keeping import Terms, binds, keeping
 from shopwright.solvers.methods import Method, method_named
+from shopwright.solvers.presumed import going_on
 
 FOR_THE_METHOD = 0.7
 """Its share of the time, where the repair search may have to go on from its plan."""
@@ -137,6 +138,8 @@ def _run(
 
     timed = replace(budget, listener=listen)
     find = wrap(method_named(method)) if wrap else method_named(method)
+    if method == "auto" and warm_start:
+        find = partial(going_on, find)
     support.require(plant, method)
     refuse_empty_objective(plant)
     refuse_unpriced(plant)

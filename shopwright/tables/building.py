@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shopwright.model import BadInput, Order, Plant, Uncertain
+from shopwright.model import BadInput, Order, Plant, Progress, Uncertain
 from shopwright.model.deciding import decide
 from shopwright.model.notes import merged
 from shopwright.model.validate import validate
@@ -15,6 +15,7 @@ from shopwright.tables.idle_keys import idle_settings
 from shopwright.tables.ingested import Ingested
 from shopwright.tables.model_files import names_models, procedures_of
 from shopwright.tables.names import closed_orders, doubtful_rules, unused_names
+from shopwright.tables.reported_work import is_reported, with_reported_work
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, SHOWN, TABLES, Column, Kind, Table
 from shopwright.tables.settings import Settings
 from shopwright.tables.unit_names import with_unit_names
@@ -46,6 +47,10 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         frames["downtime"] = _by_machine(frames["downtime"], frames["machines"])
     if "tariff" in frames:
         frames["tariff"] = frames["tariff"].sort_values("start", kind="stable")
+    reported: tuple[Progress, ...] = ()
+    if "progress" in frames and (theirs := is_reported(frames["progress"])).any():
+        reported = _rows(TABLES["progress"], frames["progress"][theirs])
+        frames["progress"] = frames["progress"][~theirs]
     rows: dict[str, Any] = {name: _rows(TABLES[name], frame) for name, frame in frames.items()}
     rows["orders"] = _with_shown(rows["orders"], frames["orders"])
     plant = Plant(
@@ -65,6 +70,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         frames["downtime"] = frames["downtime"][stays]
     plant = with_unit_names(plant)
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
+    plant = with_reported_work(plant, reported) if reported else plant
     doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules))
     notes = merged(ingested.notes, unread, *doubts, idle_settings(settings, plant))
     return decide(replace(plant, notes=notes), ingested.decisions)

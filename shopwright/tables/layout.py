@@ -9,7 +9,7 @@ from shopwright.model import BadInput
 from shopwright.tables.formats.notations import read_yaml
 from shopwright.tables.parsing.near_misses import misspelt
 
-REPORTED = {name: f"floor/{name}.csv" for name in ("runs", "downtime")}
+REPORTED = {name: f"floor/{name}.csv" for name in ("runs", "downtime", "progress")}
 PROMISED = "board/orders.csv"
 """Rush orders that a planner has kept. Each gives way to an order of its name in the book."""
 

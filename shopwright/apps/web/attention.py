@@ -69,7 +69,10 @@ def _floor(site: Site, live: Issued, draft: Draft) -> Iterator[Concern]:
     clock, now = live.plant.clock, (clock_minutes(live) or 0.0) + 1 if live.is_past else floor.now
     for stop in stops_of(in_order(events)):
         if stop.end is None or stop.end > now:
-            until = "" if stop.end is None else f", expected until {_read_off(clock, stop.end)}"
+            end = stop.expected if stop.end is None else stop.end
+            when = "" if end is None else _read_off(clock, end)
+            told = "and was to run again at" if stop.is_open_ended(now) else "expected until"
+            until = when and f", {told} {when}"
             since = f"since {_read_off(clock, stop.down.time)}{until}"
             yield Concern(kind="down", name=stop.down.machine or "The whole plant", text=since)
     for alert in unheeded(floor, draft):

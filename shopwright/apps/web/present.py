@@ -10,7 +10,14 @@ from shopwright.apps.web.site import Site
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.floor import Followed, floor_events
 from shopwright.live.supervisor.alerts import Alert, AlertFinder, Patience
-from shopwright.model.events import Event
+from shopwright.model.events import Event, in_order, stops_of
+
+WITHDRAWABLE = {
+    "down": "a breakdown of",
+    "start": "the start of lot",
+    "scrap": "scrap in lot",
+    "done": "the end of lot",
+}
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,8 @@ class Present:
     events: tuple[Event, ...]
     """With what silence implies, such as that an overdue lot still runs."""
     alerts: tuple[Alert, ...] = ()
+    issued: tuple[Event, ...] = ()
+    """Those that the live plan was made for."""
 
 
 def clock_minutes(run: Issued) -> float | None:
@@ -43,10 +52,33 @@ def present(site: Site, live: Issued) -> Present:
     events = issued.events if live.is_past else all_events(site, live)
     news = set(events) - set(issued.events)
     now = max([running_minutes(live), *(event.time for event in news)])
-    if not news:
+    withdrawn = _withdrawn(issued.events, events)
+    goes_on = not live.is_past and any(stop.end is None for stop in stops_of(in_order(events)))
+    if not (news or withdrawn or goes_on):
         return Present(now, issued.events)
     finder = AlertFinder(live.plant, live.plan, events, now, Patience())
-    return Present(now, finder.events, tuple(finder.alerts()))
+    return Present(now, finder.events, (*withdrawn, *finder.alerts()), issued.events)
+
+
+def _withdrawn(issued: tuple[Event, ...], events: tuple[Event, ...]) -> list[Alert]:
+    """The reports that the live plan was made for, and that have since been undone."""
+
+    def subjects(told: tuple[Event, ...]) -> dict[tuple[str, str, str, int], Event]:
+        slips = (event for event in told if event.kind in WITHDRAWABLE)
+        return {(e.kind, e.machine, e.lot, round(e.time) * (e.kind == "down")): e for e in slips}
+
+    standing = subjects(events)
+    return [
+        Alert(
+            "undone",
+            event.machine,
+            f"{event.kind} {event.lot} {event.time:.3f}",
+            f"Undone: the plan still allows for {WITHDRAWABLE[event.kind]} "
+            f"{event.lot or event.machine}.",
+        )
+        for subject, event in subjects(issued).items()
+        if subject not in standing
+    ]
 
 
 def unheeded(floor: Present, draft: Draft) -> list[Alert]:
@@ -54,4 +86,5 @@ def unheeded(floor: Present, draft: Draft) -> list[Alert]:
     if not (floor.alerts and draft.events):
         return list(floor.alerts)
     known = AlertFinder(draft.given, draft.live, draft.events, draft.now, Patience()).alerts()
+    known += _withdrawn(floor.issued, draft.events)
     return [alert for alert in floor.alerts if alert not in known]

@@ -25,10 +25,11 @@ class Logbook(PlantIndex):
         for lot in history.lots.values():
             self._by_order[lot.order].append(lot)
             self._made[lot.order, lot.step] += lot.quantity
+        self._begun = {(row.order, row.step) for row in history.plant.progress if row.is_under_way}
+        self._begun_orders = {order for order, _ in self._begun}
         self.short = self._short_orders()
         """By order that lost pieces, or of which a lot ended early: since when."""
         self._ordered: dict[tuple[str, int], float] = {}
-        self._begun = {row.order for row in history.plant.progress if row.is_under_way}
         plant = history.stopped(self.known_until)
         super().__init__(replace(plant, orders=tuple(map(self._as_it_stands, plant.orders))))
         self.resumed = self._resumed()
@@ -59,7 +60,7 @@ class Logbook(PlantIndex):
 
         def is_overtaken(lot: Lot) -> bool:
             others = (o for o in plan if o.machine == lot.machine and o not in found)
-            in_turn = not self.plant.units[lot.machine].unlimited
+            in_turn = not (self.plant.units[lot.machine].unlimited or lot.lot in history.trails)
             return in_turn and any(other.start < lot.start - TOLERANCE for other in others)
 
         return {
@@ -74,9 +75,15 @@ class Logbook(PlantIndex):
         for name, trail in self.history.trails.items():
             lot = self.history.lots[name]
             in_part = trail.good is not None and lot.quantity < self._made[lot.order, lot.step]
-            for event in trail.of("scrap", "done" if in_part else ""):
+            uneven = in_part or self._surplus(lot)
+            for event in trail.of("scrap", "done" if uneven else ""):
                 short[lot.order] = min(event.time, short.get(lot.order, event.time))
         return short
+
+    def _surplus(self, lot: Lot) -> float:
+        """What a lot under way made beyond its size, which makes up for scrap in the tables."""
+        trail = self.history.trails.get(lot.lot)
+        return trail.surplus(lot.quantity) if trail and (lot.order, lot.step) in self._begun else 0
 
     def _witnessed(self) -> set[str]:
         names = set(self.history.trails)
@@ -97,7 +104,7 @@ class Logbook(PlantIndex):
 
     def _as_it_stands(self, order: Order) -> Order:
         broken = order.order in self.short or order.order in self.history.cancelled
-        broken = broken or (order.order in self._begun and bool(self.history.events))
+        broken = broken or (order.order in self._begun_orders and bool(self.history.events))
         return replace(order, split=True, min_lot=1) if broken else order
 
     def _left(self, order: Order) -> dict[int, float]:
@@ -128,7 +135,8 @@ class Logbook(PlantIndex):
                 for lot in own
                 if o.end > lot.start and self._precedes(o, lot)
             )
-            least = 0 if name in self.history.cancelled else need + again[step]
+            spared = sum(self._surplus(lot) for lot in lots if lot.step in route.onward(step))
+            least = 0 if name in self.history.cancelled else need + again[step] - spared
             most = need + spare[step] + behind
             left[step] = round(max(least, min(self._made[name, step], most)), 9)
         return {step: left[step] for step in route.steps if left[step]}

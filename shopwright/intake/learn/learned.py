@@ -24,7 +24,7 @@ class Learned:
     routings: pd.DataFrame
     """Typed and learned routings, with the evidence for the learned ones."""
     made: pd.DataFrame
-    """The pieces `done` of each `order` and `product` at each `step`."""
+    """By `order`, `product` and `step`: `done`, `scrap`, `started` and `ended`."""
     ledger: tuple[Tally, ...]
     """Every row of every source, with the learner's verdicts counted in."""
     rejected: tuple[Rejected, ...]

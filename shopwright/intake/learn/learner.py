@@ -17,6 +17,7 @@ from shopwright.tables import Ingested, Rejected, Settings
 from shopwright.tables.schema import FILE, ROW
 
 TYPED = "typed"
+STEP = ["order", "product", "step"]
 
 _FIGURES = ["minutes_each", "minutes_fixed", "kw", "spread", "hours", "metered_hours", "rate_error"]
 _EVIDENCE = ["hours", "pieces", "level", "metered_hours", "kw_level", "spread_level"]
@@ -57,8 +58,13 @@ def learn_from(ingested: Ingested, evidence: Evidence) -> Learned:
 
 def _made(log: pd.DataFrame) -> pd.DataFrame:
     booked = log[(log["order"] != "") & (log["kind"] != "down") & (log["step"] != OFF_ROUTE)]
-    done = booked.groupby(["order", "product", "step"])["made"].sum().astype("Int64")
-    return done.reset_index(name="done")
+    steps = booked.assign(ended=booked["end"].where(booked["good"] > 0)).groupby(STEP)
+    made = steps.agg(done=("made", "sum"), scrap=("scrap", "sum"), started=("start", "min"))
+    return (
+        made.assign(ended=steps["ended"].max())
+        .astype({"done": "Int64", "scrap": float})
+        .reset_index()
+    )
 
 
 def _under_typed(

@@ -13,6 +13,7 @@ from shopwright.model.notes import merged
 from shopwright.model.wording import listed
 from shopwright.tables import Ingested, Settings
 from shopwright.tables.ingested import typed_frame
+from shopwright.tables.reported_work import is_reported
 from shopwright.tables.schema import FILE, ROW, TABLES
 
 _EVIDENCE = ("runs", "power", "master")
@@ -33,13 +34,10 @@ def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingest
         made = _made_for(tables["orders"], learned)
         notes = merged(notes, _overmade(tables["orders"], made[made["last"]]))
         tables["orders"] = _with_done(tables["orders"], made[made["last"]])
-        quantity = made["order"].map(tables["orders"].groupby("order")["quantity"].max())
-        made, last = (
-            made.assign(done=made["done"].clip(upper=quantity.mask(made["lossy"]))),
-            made["last"],
-        )
-        if not last.all():
-            tables["progress"] = _with_progress(ingested.table("progress"), made[~last])
+        # An order's `done` has the count of its last step, but not the scrap there.
+        told = made[~made["last"] | (made["scrap"] > 0)]
+        if len(told):
+            tables["progress"] = _with_progress(ingested.table("progress"), told)
     needs_start = {name: at for name, at in ingested.needs_start.items() if name not in _EVIDENCE}
     return replace(
         ingested,
@@ -55,14 +53,14 @@ def complete(ingested: Ingested, learned: Learned, settings: Settings) -> Ingest
 def _made_for(orders: pd.DataFrame, learned: Learned) -> pd.DataFrame:
     """The pieces of the book's orders at the steps of their routes.
 
-    A step is `last` if it alone ends the order, and `lossy` if its route has a yield.
+    A step is `last` if it alone ends the order.
     """
     book, rows = orders[["order", "product", FILE, ROW]], learned.routings
     own = (
         rows[rows["for_order"] != ""].drop(columns="product").rename(columns={"for_order": "order"})
     )
     others = book.loc[~book["order"].isin(own["order"]), ["order", "product"]]
-    steps = ["step", "follows", "step_yield"]
+    steps = ["step", "follows"]
     shared = rows.loc[rows["for_order"] == "", ["product", *steps]].drop_duplicates()
     route = pd.concat([own, others.merge(shared)], ignore_index=True)[["order", *steps]]
     route["step"] = route["step"].fillna(1)
@@ -72,9 +70,8 @@ def _made_for(orders: pd.DataFrame, learned: Learned) -> pd.DataFrame:
 
     highest = route["step"] == route.groupby("order")["step"].transform("max")
     route["last"] = highest & ~in_route(route["follows"] != "")
-    route["lossy"] = in_route(route["step_yield"] < 1)
     made = learned.made.merge(book).merge(route.drop_duplicates(["order", "step"]))
-    return made.astype({"last": bool, "lossy": bool, "done": float})
+    return made.astype({"last": bool, "done": float})
 
 
 def _at_their_speed(routings: pd.DataFrame, machines: pd.DataFrame) -> pd.DataFrame:
@@ -110,13 +107,24 @@ def _overmade(orders: pd.DataFrame, made: pd.DataFrame) -> Iterator[Note]:
         yield Note("rows", text)
 
 
-def _with_progress(typed: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
-    keys = ["order", "step"]
-    logged = typed[keys].merge(made, how="left", on=keys)["done"].set_axis(typed.index)
+def _with_progress(progress: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
+    """The log's times stand where a row gives none, and the log is not behind that row."""
+    keys, reported = ["order", "step"], is_reported(progress)
+    typed = progress[~reported]
+    logged = typed[keys].merge(made, how="left", on=keys).set_axis(typed.index)
+    timeless = typed[["started", "ended", "expected_end"]].isna().all(axis=1)
+    current = (logged["done"] >= typed["done"]).fillna(False) & timeless
+    raised = typed.assign(
+        done=_larger(typed["done"], logged["done"]),
+        scrap=_larger(typed["scrap"], logged["scrap"]),
+        started=typed["started"].mask(current & (typed["machine"] == ""), logged["started"]),
+        ended=typed["ended"].mask(current, logged["ended"]),
+    )
     new = made[~made.set_index(keys).index.isin(typed.set_index(keys).index)]
-    raised = typed.assign(done=_larger(typed["done"], logged))
-    added = typed_frame(TABLES["progress"], new[[*keys, "done", FILE, ROW]].to_dict("list"))
-    return pd.concat([raised, added], ignore_index=True)
+    columns = [*keys, "done", "scrap", "started", "ended", FILE, ROW]
+    cells = new[columns].astype(object).where(new[columns].notna(), None)
+    added = typed_frame(TABLES["progress"], cells.to_dict("list"))
+    return pd.concat([raised, added, progress[reported]], ignore_index=True)
 
 
 def _larger(typed: pd.Series, logged: pd.Series) -> pd.Series:

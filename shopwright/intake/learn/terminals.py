@@ -35,4 +35,4 @@ def with_totals(made: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     keys = ["order", "product", "step"]
     stated = log[log["order"] != ""].dropna(subset=["done_so_far", "step"])
     both = pd.concat([made, stated[keys].assign(done=stated["done_so_far"])])
-    return both.groupby(keys)["done"].max().reset_index() if len(stated) else made
+    return both.groupby(keys).max().reset_index() if len(stated) else made

@@ -71,8 +71,8 @@ def _breakdown(standing: Standing, stop: Stint) -> Iterator[Event]:
     minutes, down, expected = standing.followed.minutes, stop.first.time, stop.first.report.minutes
     if stop.end is not None and not minutes(stop.end):
         return
-    until = None if expected is None else minutes(down + 60 * expected)
-    yield Event(minutes(down), "down", stop.machine, until=until or None)
+    guess = minutes(down + 60 * expected) if expected else None
+    yield Event(minutes(down), "down", stop.machine, expected=guess)
     if stop.end is not None:
         yield Event(minutes(stop.end), "up", stop.machine)
 
@@ -87,7 +87,8 @@ def _work(standing: Standing, stint: Stint, lot: Lot) -> Iterator[Event]:
     if scrap:
         yield event(last["scrap"], "scrap", quantity=scrap)
     if "done" in last:
-        yield event(last["done"], "done", quantity=good)
+        whole = standing.uncounted(stint)[0] if lot.lot in standing.followed.running else good
+        yield event(last["done"], "done", quantity=whole)
     elif good:
         yield event(last["pieces"], "progress", quantity=good)
 
@@ -98,7 +99,7 @@ def _waiting(standing: Standing) -> Iterator[Event]:
     But a lot whose pieces have gone on to a later step has been made, if unreported.
     """
     followed, begun = standing.followed, defaultdict(list)
-    for name in standing.taken:
+    for name in standing.taken.keys() - followed.running:
         begun[followed.lots[name].order].append(followed.lots[name])
     heard = {s.machine: s.entries[-1].time for s in standing.stints.values() if not s.is_stop}
     for machine in heard.keys() & followed.by_machine.keys():

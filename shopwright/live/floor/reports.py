@@ -43,7 +43,8 @@ class Work:
     tool: str
     quantity: int
     made_before: int
-    """The pieces that the plan's tables had as past this step."""
+    """The pieces that the plan's tables had as past this step, with any scrapped later."""
+    mode: str = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,4 @@
-"""Reports as rows of `runs` and `downtime`, in files that a run versions and ingests like any.
+"""Reports as rows of `runs`, `downtime` and `progress`, in files that a run versions and ingests.
 
 They are written when a run begins, and never by the server, so they cannot change under the run.
 """
@@ -6,6 +6,7 @@ They are written when a run begins, and never by the server, so they cannot chan
 import logging
 import time
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import UTC, datetime
@@ -16,7 +17,7 @@ from typing import NamedTuple
 from shopwright.live.floor.journal import Journal, has_journal, verify_journal
 from shopwright.live.floor.reports import Cut, Entry, Stint, stints_of
 from shopwright.model import Clock
-from shopwright.model.events import OPEN_STOP_MINUTES
+from shopwright.model.events import Event, Stop
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.layout import locate
@@ -45,10 +46,26 @@ class Outage(NamedTuple):
     provisional: str = "yes"
 
 
-def export_runs(plant: Path, clock: Clock | None) -> None:
-    """Hands every report so far to a plan with that clock. Later ones will be its events."""
+class Begun(NamedTuple):
+    """Its pieces are counted in `runs`."""
+
+    order: str
+    step: int
+    scrap: float
+    machine: str = ""
+    mode: str = ""
+    started: str = ""
+    pieces_left: float | None = None
+    done: int = 0
+
+
+def export_runs(plant: Path, clock: Clock | None, *, running: bool = True) -> list[Begun]:
+    """Hands every report so far to a plan with that clock. Later ones will be its events.
+
+    Gives the lots under way. Without `running`, the plan is not told where they run.
+    """
     if not has_journal(plant):
-        return
+        return []
     verify_journal(plant)
     start = clock.moment(0).timestamp() if clock else time.time()
     with closing(Journal(plant)) as journal:
@@ -58,13 +75,17 @@ def export_runs(plant: Path, clock: Clock | None) -> None:
         stints = stints_of(entries)
         rows = list(_rows(stints.values(), sorted({*starts, start}), min(start, time.time())))
         outages = list(_outages(stints.values(), clock)) if clock else []
+        begun = list(_begun(list(stints.values()), cut)) if clock else []
+        told = begun if running else [Begun(*row[:3]) for row in begun if row.scrap]
+        _save(told, locate(plant).reported("progress"))
         _save(rows, locate(plant).reported("runs"))
         _save(outages, locate(plant).reported("downtime"))
         with journal.transaction(writes=True):
             journal.note(cut)
+    return begun
 
 
-def _save(rows: Sequence[Row | Outage], path: Path) -> None:
+def _save(rows: Sequence[Row | Outage | Begun], path: Path) -> None:
     if not rows:
         path.unlink(missing_ok=True)
         return
@@ -78,14 +99,29 @@ def _outages(stints: Iterable[Stint], clock: Clock) -> Iterator[Outage]:
     start = clock.moment(0).timestamp()
     for stop in (stint for stint in stints if stint.is_stop and stint.end is None):
         down, expected = stop.first.time, stop.first.report.minutes
-        end = down + 60 * (expected or 0)
-        if not expected or end <= start:
-            end = max(down, start) + 60 * OPEN_STOP_MINUTES
-        until = f"{clock.moment((end - start) / 60):%Y-%m-%d %H:%M}"
+        since = (down - start) / 60
+        guess = Stop(Event(since, "down"), None, since + expected if expected else None)
+        minutes = guess.downtime(now=0.0).end
+        end, until = start + 60 * minutes, f"{clock.moment(minutes):%Y-%m-%d %H:%M}"
         log.warning(
             "%s is reported as broken down, so it gets no work until %s.", stop.machine, until
         )
         yield Outage(stop.machine, _spelt(down), _spelt(end))
+
+
+def _begun(stints: list[Stint], cut: Cut) -> Iterator[Begun]:
+    """The lots that were running at the cut, each with all the scrap of its step."""
+    scrap: dict[tuple[str, int], float] = defaultdict(int)
+    running = []
+    for stint in (stint for stint in stints if not stint.is_stop):
+        counted = list(filter(cut.counts, stint.entries))
+        scrap[stint.work.order, stint.work.step] += sum(entry.scrap for entry in counted)
+        if counted and counted[-1].report.kind != "done":
+            running.append((stint, sum(entry.good + entry.scrap for entry in counted)))
+    for stint, passed in running:
+        work, since = stint.work, _spelt(stint.first.time)
+        step, left = (work.order, work.step), max(0, work.quantity - passed)
+        yield Begun(*step, scrap[step], stint.machine, work.mode, since, left)
 
 
 def _rows(stints: Iterable[Stint], starts: list[float], now: float) -> Iterator[Row]:

@@ -17,6 +17,7 @@ from shopwright.live.floor.journal import Journal
 from shopwright.live.floor.reports import Entry, Stint, stints_of
 from shopwright.model import BadInput, Clock, Lot, Plan, Plant, Routing
 from shopwright.model.events import Event
+from shopwright.model.work import work_of
 from shopwright.tables import read_events
 
 
@@ -73,6 +74,12 @@ class Followed:
     def started(self) -> dict[str, tuple[str, float]]:
         """By lot: where and when the plan's own events have it begin."""
         return {e.lot: (e.machine, round(e.time, 6)) for e in self.events if e.kind == "start"}
+
+    @cached_property
+    def running(self) -> set[str]:
+        """The lots that the plan's tables have under way at its start."""
+        first = work_of(self.plant).running_lots(self.plan).values()
+        return {lot.lot for lot in first}
 
     def routing(self, lot: Lot, machine: str) -> Routing | None:
         """How the lot would run on that single machine, if it can."""
@@ -147,7 +154,8 @@ class Standing:
     def _needs_a_lot(self, stint: Stint) -> bool:
         if stint.is_stop or self.lot_of(stint):
             return False
-        return stint.end is None or any(self.uncounted(stint))
+        has_more = stint.end is None and sum(self.counted(stint)) < stint.work.quantity
+        return has_more or any(self.uncounted(stint))
 
     def _match(self, stint: Stint, only_if_sure: bool) -> None:
         work, followed = stint.work, self.followed
@@ -155,6 +163,7 @@ class Standing:
 
         def likeness(lot: Lot) -> tuple[bool, bool, bool]:
             known = followed.started.get(lot.lot) == (stint.machine, began)
+            known |= not began and lot.machine == stint.machine and lot.lot in followed.running
             there = lot.machine == stint.machine or work.run == followed.run
             return known, there, lot.lot == work.lot
 

@@ -86,12 +86,10 @@ def _work(standing: Standing, report: Report, run: str) -> Work:
     routing = followed.routing(lot, report.machine)
     if routing is None:
         raise Refused(f"Lot {lot.lot} cannot be made on {report.machine}. Ask the planner.")
-    left = followed.book.left[lot.order].get(lot.step, 0)
-    order = followed.book.orders[lot.order]
-    made = max(0, round(work_of(followed.plant).routings.needs(order)[lot.step] - left, 6))
+    made = work_of(followed.plant).present.passed(followed.book.orders[lot.order], lot.step)
     tool = routing.mode if routing.mode in routing.tools else ""
     where = (followed.run, lot.lot, lot.order, lot.product, lot.step, tool)
-    return Work(*where, ceil(lot.quantity), int(made))
+    return Work(*where, ceil(lot.quantity), int(round(made, 6)), routing.mode)
 
 
 def _lot_meant(standing: Standing, report: Report, run: str) -> Lot | None:

@@ -118,7 +118,8 @@ class PastWork:
         trail, seen = self.history.trails.get(lot.lot), self._seen(lot)
         if option := self.ways.running.get(lot.lot):
             told = [event.time for event in trail.of(*REPORTS[1:])] if trail else []
-            start = min([self.open.of(option).place(0.0, option.minutes(lot.quantity))[0], *told])
+            opens = self.open.of(option).place(0.0, option.minutes(lot.quantity))[0]
+            start = min(opens, self._ended_by.get(lot.lot, inf), *told)
         elif trail and trail.start is not None:
             start = trail.start
         elif seen < lot.start or seen == lot.start < lot.end:
@@ -161,6 +162,9 @@ class PastWork:
         queues: dict[str, deque[Lot]] = defaultdict(deque)
         for lot in sorted(self._fixed.values(), key=self._turn):
             queue = queues[lot.machine]
+            if queue and queue[-1].start > lot.start:  # Only a lot under way is sorted out of turn.
+                first = queue[-1]
+                queue[-1] = self._fixed[first.lot] = self._begun_at(first, 0.0)
             if queue and queue[-1].end > lot.start + SAME_TIME:
                 queue[-1] = self._fixed[queue[-1].lot] = self._displaced(queue[-1], lot)
             queue.append(lot)

@@ -132,7 +132,7 @@ def _still_best(situation: Situation, plan: Plan) -> bool:
     if any(situation.history.lots[lot.lot] != lot for lot in situation.begun):
         return False
     if sum(lot.quantity for lot in situation.old) > sum(lot.quantity for lot in plan) and any(
-        trail.scrap() for trail in situation.history.trails.values()
+        trail.scrap() or trail.good for trail in situation.history.trails.values()
     ):
         return False  # It may make scrap again that has since been made up for.
     old, new = verdict_on(situation, situation.old), verdict_on(situation, plan)

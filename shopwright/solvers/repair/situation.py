@@ -92,17 +92,22 @@ class Situation:
             return {}
         follows, needs = routings.follows(order), routings.needs(order)
         reported = [(lot, trails[lot.lot]) for lot in self.begun_of[name] if lot.lot in trails]
-        short = any(t.scrap() or t.good is not None for _, t in reported)
-        again = dict.fromkeys(follows, 0.0)
-        for step in reversed(follows) if short else ():
+        again, spared = dict.fromkeys(follows, 0.0), dict.fromkeys(follows, 0.0)
+        for step in reversed(follows) if reported else ():
             for lot, trail in (each for each in reported if each[0].step == step):
                 again[step] += trail.lost(lot.quantity, routings.intake(order, step, lot.quantity))
+                spared[step] += trail.surplus(lot.quantity) * (lot.lot in self.past.ways.running)
             for before in follows[step]:
+                spared[before] = max(spared[before], spared[step])
                 again[before] = max(again[before], routings.intake(order, step, again[step]))
+        short = any(again.values()) or any(
+            trail.good is not None and lot.quantity < self._ordered[name, lot.step]
+            for lot, trail in reported
+        )
         left: dict[int, float] = {}
         for step, earlier in follows.items():
-            own = self._ordered[name, step] + again[step] - made[name, step]
-            trailing = planned[name, step] if short and made[name, step] else 0
+            own = self._ordered[name, step] + again[step] - spared[step] - made[name, step]
+            trailing = min(planned[name, step], self._behind(name, step, earlier)) if short else 0
             coming = (
                 left[e] if needs[e] == needs[step] else left[e] * needs[step] // needs[e]
                 for e in earlier
@@ -110,12 +115,17 @@ class Situation:
             left[step] = tidy(max(own, trailing, *coming))
         return {step: pieces for step, pieces in left.items() if pieces}
 
+    def _behind(self, order: str, step: int, earlier: tuple[int, ...]) -> float:
+        """The pieces of begun lots that reach a step too late for the lots which have begun it."""
+        lots = self.begun_of[order]
+        last = max((lot.start for lot in lots if lot.step == step), default=inf)
+        late = [lot for lot in lots if lot.end > last + SAME_TIME]
+        return max((sum(o.quantity for o in late if o.step == s) for s in earlier), default=0)
+
     def _remainder(self, order: Order, left: dict[int, float]) -> Order:
         """Terms that are left to chance count with their means."""
-        begun, follows = (
-            bool(self.begun_of[order.order]),
-            work_of(self.plant).routings.follows(order),
-        )
+        begun = bool(self.begun_of[order.order]) or order.order in self._under_way
+        follows = work_of(self.plant).routings.follows(order)
         firsts = [step for step in left if left.keys().isdisjoint(follows[step])]
         return replace(
             order,

@@ -14,7 +14,7 @@ from datetime import UTC, datetime
 from shopwright.intake.reading import read
 from shopwright.model import Budget, Found, Lot
 from shopwright.solvers.solve import conclude
-from shopwright.tables import write_model
+from shopwright.tables import write_events, write_model
 from shopwright.tasks import stages
 from shopwright.tasks.hashing import file_hashes
 from shopwright.tasks.record import Record
@@ -51,11 +51,13 @@ def make_plant(folder, tables=TABLES, **settings):
     return folder
 
 
-def issue(folder, plan=PLAN, model=None):
+def issue(folder, plan=PLAN, model=None, events=()):
     """Makes a valid plan the plant's latest, and gives its folder. It has no report or snapshot."""
     model, draft, now = model or read(folder), folder / "draft", datetime.now(UTC)
     write_model(model, draft / stages.MODEL)
     stages.save_search(conclude(model, "auto", Found(plan)), Budget(), None, draft)
+    if events:
+        write_events(events, model, draft / "events.csv")
     record = Record(
         run=f"{now:%Y%m%d-%H%M%S}-{now.microsecond:05x}",
         flow="plan",
