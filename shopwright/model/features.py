@@ -12,7 +12,7 @@ from operator import attrgetter, countOf
 from typing import Any, Self
 
 from shopwright.model.errors import BadInput
-from shopwright.model.objectives import describe
+from shopwright.model.objectives import WEIGHTED_SUM, describe
 from shopwright.model.plant import Plant
 from shopwright.model.resources import Changeovers
 from shopwright.model.routings import Option
@@ -27,7 +27,8 @@ def features(plant: Plant) -> frozenset[str]:
 
     A field that is declared with `compare=False` is no part of the problem, and so no feature.
     """
-    return _columns(plant).union(plant.objectives)
+    sums = [WEIGHTED_SUM for level in plant.objectives if describe(level).terms]
+    return _columns(plant).union(plant.aims, sums)
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,9 @@ class Support:
 
 def refuse(plant: Plant, who: str, lacking: Sequence[str], other_way: str = "") -> None:
     """Raises `BadInput`, with their names, if any features are lacking."""
-    columns = [name for name in lacking if name not in plant.objectives]
-    aims = [_with_columns(name) for name in plant.objectives if name in lacking]
+    columns = [name for name in lacking if name not in (*plant.aims, WEIGHTED_SUM)]
+    aims = [_with_columns(name) for name in lacking if name in plant.aims]
+    aims += ["a weighted sum"] * (WEIGHTED_SUM in lacking)
     faults, fixes = [], [other_way] if other_way else []
     if columns:
         faults.append(f"honour {', '.join(columns)}")
@@ -136,7 +138,7 @@ def _without_effect(
         "routings.follows": lambda: not all(job.is_chain for job in jobs),
         "routings.transfer_pieces": lambda: any(o.routing.transfer_pieces for o in options),
         "orders.earliness_weight": lambda: (
-            "penalty" in plant.objectives
+            "penalty" in plant.aims
             and any(order.earliness_weight and order.due is not None for order in orders)
         ),
         "changeovers.minutes": lambda: _needs_changeovers(plant, options),
@@ -179,7 +181,7 @@ PARALLEL_MACHINES = Support().plus(
     *_table("routings", "spread substitute"),
     *_table("machines", "machine count family idle_kw"),
     *_table("progress", "order started expected_end mode pieces_left scrap"),
-    *("within", "hedge", "clock", "procedures"),
+    *("within", "buffer", "hedge", "clock", "procedures"),
     *("makespan", "energy", "tardiness", "late_orders", "penalty", "changeover"),
     # The problem model works these into its operations, options and calendars.
     *_table("orders", "left feeds_step"),
@@ -204,6 +206,8 @@ JOB_SHOP = PARALLEL_MACHINES.plus(
     *("energy_cost", "value"),
 )
 """A flexible job shop with changeovers, tools and calendars."""
+MORE_AIMS = ("flow_time", "max_tardiness", "cost", "lots", WEIGHTED_SUM)
+"""The objectives that those lists lack."""
 UNDER_WAY = ("progress.machine",)
 """Lots that are running at the plan's start."""
 FACTORY = JOB_SHOP.plus(

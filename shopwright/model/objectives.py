@@ -1,11 +1,17 @@
 """The one table of objectives. Whatever names, shows or ranks a measure asks here."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
 
 from shopwright.model.rows import Order
+
+MOST_SUMS = 3
+"""In one list of objectives."""
+WEIGHTED_SUM = "weighted_sum"
+"""The feature of a plant that has one among its objectives."""
 
 
 class Unit(StrEnum):
@@ -34,11 +40,13 @@ class Objective:
     weighs_declines: bool = False
     """It says what a declined order costs."""
     columns: tuple[str, ...] = ()
-    """Those that it is worked out from, beyond times. With the first blank, it counts nothing."""
+    """Those that it is worked out from, beyond times. `Plant.blank_for` tells if they are blank."""
     only_if_asked: bool = False
     """It means little to a planner who does not aim for it, so the board then leaves it out."""
     trade_off: bool = False
     """It is commonly traded against time, so the board offers it as a front's second axis."""
+    terms: tuple[tuple[str, float], ...] = ()
+    """Of a weighted sum: each objective with its factor."""
 
     def is_weighted(self, orders: Iterable[Order]) -> bool:
         """Whether weights make its figure something other than a plain count or sum."""
@@ -115,6 +123,26 @@ _ROWS = (
         columns=("routings.value",),
         trade_off=True,
     ),
+    Objective(
+        "flow_time",
+        "Flow time",
+        "From each order's first start to its end, added up",
+        Unit.MINUTES,
+        regular=False,
+        trade_off=True,
+    ),
+    Objective("max_tardiness", "Longest delay", "How late the latest order is", Unit.MINUTES),
+    Objective(
+        "cost",
+        "Cost",
+        "Machine hours, days late, days held, and energy",
+        Unit.MONEY,
+        regular=False,
+        may_be_negative=True,
+        columns=("machines.hourly_cost", "orders.late_cost", "orders.holding_cost"),
+        trade_off=True,
+    ),
+    Objective("lots", "Lots", "How many lots the plan has", only_if_asked=True),
 )
 BY_NAME = {row.name: row for row in _ROWS}
 OBJECTIVES = tuple(BY_NAME)
@@ -122,13 +150,45 @@ DATED = tuple(row.name for row in _ROWS if row.dated)
 
 
 def describe(name: str) -> Objective:
-    """The row of an objective. Any other figure, such as `seconds`, is a plain cost."""
-    return BY_NAME.get(name) or Objective(name, name.replace("_", " ").capitalize(), "")
+    """The row of an objective, or one made for a weighted sum as `parse_objectives` spells it.
+
+    Any other figure, such as `seconds`, is a plain cost.
+    """
+    if name in BY_NAME:
+        return BY_NAME[name]
+    parts = [part.rpartition("*") for part in name.split("+")]
+    if not all(each in BY_NAME and re.fullmatch(r"(\d+(\.\d+)?)?", by) for by, _, each in parts):
+        return Objective(name, name.replace("_", " ").capitalize(), "")
+    terms = tuple((each, float(by or 1)) for by, _, each in parts)
+    rows = [BY_NAME[each] for each, _ in terms]
+    return Objective(
+        name,
+        "Weighted sum",
+        name.replace("+", " + ").replace("*", " \N{MULTIPLICATION SIGN} "),
+        regular=all(row.regular for row in rows),
+        may_be_negative=any(row.may_be_negative for row in rows),
+        limiting=any(row.limiting for row in rows),
+        terms=terms,
+    )
+
+
+def terms_of(name: str) -> tuple[tuple[str, float], ...]:
+    """The objectives that one level adds up, each with its factor. A plain one is its only term."""
+    return describe(name).terms or ((name, 1.0),)
+
+
+def summed(levels: Iterable[str], figures: Mapping[str, float]) -> dict[str, float]:
+    """The weighted sums among the levels, from the measures of their terms or from bounds."""
+    return {
+        level: sum(by * figures.get(name, 0.0) for name, by in terms)
+        for level in levels
+        if (terms := describe(level).terms)
+    }
 
 
 def limiting(objectives: Iterable[str]) -> tuple[str, ...]:
     """Those of the objectives that bear on which plans are valid."""
-    return tuple(name for name in objectives if describe(name).limiting)
+    return tuple(name for name in sorted(objectives) if describe(name).limiting)
 
 
 def weighs_declines(objectives: Iterable[str]) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 from shopwright.model.clock import Clock
 from shopwright.model.decisions import Decisions
 from shopwright.model.notes import Note
-from shopwright.model.objectives import describe
+from shopwright.model.objectives import describe, terms_of
 from shopwright.model.procedures import Procedures
 from shopwright.model.rows import (
     Changeover,
@@ -54,17 +54,38 @@ class Plant:
     operators: tuple[Operator, ...] = ()
     decisions: Decisions = field(default_factory=Decisions, compare=False)
     """Solvers meet them only as rows of the other tables, or through `solvers.keeping`."""
+    buffer: float | None = None
+    """Minutes. Where set, work starts as late as still ends each order so long before it is due."""
+
+    @cached_property
+    def aims(self) -> frozenset[str]:
+        """The plain objectives that count: also the terms of a sum, and the energy in `cost`."""
+        names = {name for level in self.objectives for name, _ in terms_of(level)}
+        return frozenset(names | {"energy_cost"} if "cost" in names and self.pays_energy else names)
+
+    @property
+    def pays_energy(self) -> bool:
+        """Whether something draws power, and there is a tariff for it."""
+        return bool(self.tariff) and not self.blank_for("energy_cost")
 
     def blank_for(self, objective: str) -> str | None:
         """Names the column that the objective counts, if no row has a value in it."""
+        if terms := describe(objective).terms:
+            return next(filter(None, (self.blank_for(name) for name, _ in terms)), None)
         columns = describe(objective).columns
         if not (columns and self.routings):
             return None
+        if objective == "cost":
+            counts = self.pays_energy or any(map(self.fills, columns))
+            return None if counts else f"one of the columns {', '.join(columns)}"
         table, column = columns[0].split(".")
         idles = column == "kw" and any(machine.idle_kw for machine in self.machines)
-        if idles or any(getattr(row, column) is not None for row in getattr(self, table)):
-            return None
-        return f"the column {column} of {table}"
+        return None if idles or self.fills(columns[0]) else f"the column {column} of {table}"
+
+    def fills(self, column: str) -> bool:
+        """Whether any row has a value in a column such as `orders.late_cost`."""
+        table, name = column.split(".")
+        return any(getattr(row, name) is not None for row in getattr(self, table))
 
     @cached_property
     def has_distributions(self) -> bool:

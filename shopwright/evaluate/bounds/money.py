@@ -48,7 +48,7 @@ def least_cost(plant: Plant, jobs: Sequence[Job], least_kwh: float) -> float:
 
 def refuse_unpriced(plant: Plant) -> None:
     """Raises `Infeasible` where energy cost is an objective, and an order outlasts the prices."""
-    if "energy_cost" not in plant.objectives:
+    if "energy_cost" not in plant.aims:
         return
     if not plant.tariff:
         raise BadInput(

@@ -66,7 +66,7 @@ def may_decline(plant: Plant) -> bool:
     """Whether the plant gives any ground for declining an optional order."""
     has_windows = bool(plant.shifts or plant.downtime)
     return (
-        bool(limiting(plant.objectives))
+        bool(limiting(plant.aims))
         or plant.within is not None
         or any(order.deadline is not None for order in plant.orders)
         or any((r.valid_until, r.max_wait_minutes) != (None, None) for r in plant.routings)

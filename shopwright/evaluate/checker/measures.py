@@ -10,7 +10,7 @@ from math import fsum
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.runs import Run
 from shopwright.evaluate.checker.verdict import TOLERANCE, Load, Outcome
-from shopwright.model.objectives import BY_NAME
+from shopwright.model.objectives import BY_NAME, summed
 from shopwright.model.rows import Machine, Order
 
 
@@ -51,13 +51,20 @@ class Tally:
         return (
             any(routing.kw is not None for routing in plant.routings)
             or any(machine.idle_kw for machine in plant.machines)
-            or not {"energy", "energy_cost"}.isdisjoint(plant.objectives)
+            or not {"energy", "energy_cost"}.isdisjoint(plant.aims)
         )
 
     @property
     def counts_value(self) -> bool:
         plant = self.book.plant
         return "value" in plant.objectives or any(r.value is not None for r in plant.routings)
+
+    @property
+    def counts_cost(self) -> bool:
+        """Unless it is asked for, not where the tariff leaves a part of it unknown."""
+        plant = self.book.plant
+        known = self.energy_cost is not None or not plant.pays_energy
+        return "cost" in plant.aims or (known and any(map(plant.fills, BY_NAME["cost"].columns)))
 
 
 MEASURES: dict[str, Callable[[Tally], float | None]] = {
@@ -69,14 +76,34 @@ MEASURES: dict[str, Callable[[Tally], float | None]] = {
     "penalty": lambda t: fsum(_penalty(t.book, order, fate) for order, fate in t.fates),
     "changeover": lambda t: fsum(each.changeover_minutes for each in t.loads.values()),
     "value": lambda t: _value(t.book, t.runs, t.outcomes) if t.counts_value else None,
+    "flow_time": lambda t: fsum(fate.end - fate.start for fate in t.outcomes.values()),
+    "max_tardiness": lambda t: max((fate.minutes_late for _, fate in t.fates), default=0.0),
+    "cost": lambda t: _cost(t) if t.counts_cost else None,
+    "lots": lambda t: float(len(t.runs)) if "lots" in t.book.plant.aims else None,
 }
 """How each objective is measured. None where it does not apply to the plant."""
 
 
 def measures(tally: Tally) -> dict[str, float]:
-    """Every objective that applies, in the order of their table."""
+    """Every objective that applies, in the order of their table, and the plant's weighted sums."""
     figures = {name: MEASURES[name](tally) for name in BY_NAME}
-    return {name: figure for name, figure in figures.items() if figure is not None}
+    known = {name: figure for name, figure in figures.items() if figure is not None}
+    return known | summed(tally.book.plant.objectives, known)
+
+
+def _cost(tally: Tally) -> float:
+    machines = tally.book.plant.units
+    hours = fsum(
+        (machines[name].hourly_cost or 0.0) * (each.work_minutes + each.changeover_minutes) / 60
+        for name, each in tally.loads.items()
+    )
+    return hours + fsum(_order_cost(*each) for each in tally.fates) + (tally.energy_cost or 0.0)
+
+
+def _order_cost(order: Order, fate: Outcome) -> float:
+    leaves = fate.end if order.due is None else max(fate.end, order.due)
+    held = (order.holding_cost or 0.0) * (leaves - fate.start)
+    return ((order.late_cost or 0.0) * fate.minutes_late + held) / (24 * 60)
 
 
 def _penalty(book: PlantIndex, order: Order, fate: Outcome) -> float:

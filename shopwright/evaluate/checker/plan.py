@@ -61,10 +61,10 @@ def judge(book: PlantIndex, plan: Plan) -> Verdict:
         *operator_faults(book, runs),
     ]
     energy_cost = None
-    if plant.tariff or "energy_cost" in plant.objectives:
+    if plant.tariff or "energy_cost" in plant.aims:
         priced = bill(book, by_machine)
         energy_cost = None if priced.unpriced else priced.cost
-        if "energy_cost" in plant.objectives:
+        if "energy_cost" in plant.aims:
             faults += priced.unpriced
     outcomes = {
         name: outcome(order, by_order[name])

@@ -9,7 +9,7 @@ from shopwright.model.objectives import weighs_declines
 from shopwright.model.ranking import beats
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.repair.rest import RemainingWork
-from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, MEASURES, MOVED, Schedule
+from shopwright.solvers.shop.scheduler import DECLINED, EXCESS, MOVED, Schedule
 from shopwright.solvers.uncertainty.simulation import Played, ample_samples, batches, play_out
 
 DRAWS = 100_000
@@ -35,7 +35,7 @@ class Trials:
         self._rest, self._seed = rest, seed
         plant = rest.situation.rest
         self._samples = ample_samples(len(rest.steady.operations), DRAWS) if plant.varies else 1
-        self._columns = [MEASURES.index(name) for name in plant.objectives]
+        self._columns = [rest.steady.column(name) for name in plant.objectives]
         self._pushed = rest.pushed().measures
         self._unrepaired = self._play(rest.schedule(rest.steady, rest.situation.ahead))
         self.without = self._unrepaired.measures[:, self._columns]

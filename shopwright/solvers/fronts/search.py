@@ -25,7 +25,6 @@ from shopwright.solvers.shop.kernels import highest_heat
 from shopwright.solvers.shop.scheduler import (
     DECLINED,
     EXCESS,
-    MEASURES,
     Incumbent,
     Problem,
     Schedule,
@@ -90,7 +89,7 @@ class FrontSchedules:
     def __init__(self, problem: Problem, pool: Pool) -> None:
         objectives = problem.plant.objectives
         self.problem, self._pool = problem, pool
-        self.columns = np.array([MEASURES.index(name) for name in objectives])
+        self.columns = np.array([problem.column(name) for name in objectives])
         self.archive = Archive[Schedule](len(objectives), pool.capacity)
         self.turns = [
             replace(problem, plant=replace(problem.plant, objectives=turned))

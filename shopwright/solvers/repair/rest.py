@@ -15,7 +15,6 @@ from shopwright.solvers.shop.scheduler import (
     ANCHOR,
     ANY,
     ATC,
-    MEASURES,
     MOVED,
     Problem,
     Schedule,
@@ -61,21 +60,25 @@ class RemainingWork:
 
     def objective(self, schedule: Schedule, place: int = 0) -> float:
         """The part of an objective that the schedule counts, less the price of its moves."""
-        shop, name = self.steady.shop, MEASURES.index(self.steady.plant.objectives[place])
+        shop, name = self.steady.shop, self.steady.column(self.steady.plant.objectives[place])
         price = shop.move_price * schedule.measures[MOVED] * (name == shop.priced)
         return float(schedule.measures[name] - price)
 
     def _with(self, anchors: Array, move_price: float) -> Problem:
         settled = float(max((lot.end for lot in self.situation.begun), default=0.0))
-        problem = replace(self._bare, shop=replace(self._bare.shop, settled=settled))
+        dues = {o.order: o.due for o in self.situation.plant.orders if o.due is not None}
+        overdue = max([0.0, *(lot.end - dues.get(lot.order, inf) for lot in self.situation.begun)])
+        shop = replace(self._bare.shop, settled=settled, overdue=float(overdue))
+        problem = replace(self._bare, shop=shop)
         return problem.anchored(anchors, move_price)
 
     def _mark_begun_work(self) -> None:
         situation, problem, shop = self.situation, self._bare, self._bare.shop
         shop.operations["release"] = [situation.ready(o.key) for o in problem.operations]
-        for job in shop.jobs:
+        for number, job in enumerate(shop.jobs):
             lots = situation.begun_of[problem.operations[job["operation_from"]].order.order]
             job["settled"] = max((lot.end for lot in lots), default=0.0)
+            shop.charges["started"][number : number + 1] = min([inf, *(o.start for o in lots)])
             job["earned"] = sum(
                 o.quantity * (situation.past.ways[o].routing.value or 0) for o in lots
             )

@@ -60,6 +60,8 @@ def bounds_of(rest: RemainingWork) -> dict[str, float]:
     known = bounds(plant, plant.objectives)
     if "makespan" in known:
         known["makespan"] = max(known["makespan"], shop.settled)
+    if "max_tardiness" in known:
+        known["max_tardiness"] = max(known["max_tardiness"], shop.overdue)
     if "value" in known:
         for job in shop.jobs:
             shares = shop.points["share"][job["point_from"] : job["point_to"]]

@@ -28,6 +28,8 @@ class CostWeights(Bundle):
     """Minutes of a typical operation."""
     screens: bool
     """Whether a later end never lowers the cost, so that a bad move can be given up early."""
+    sums: Array
+    """The shop's: the weight of a sum bears on its terms."""
 
 
 # What is known of a lot in the kept schedule. `delay_cost` is the cost of a minute's delay through

@@ -5,6 +5,7 @@ A pair of fields `x_from` and `x_to` is a range of places in another array. NONE
 
 from dataclasses import dataclass
 
+from shopwright.model.objectives import MOST_SUMS
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.jit.records import record
@@ -28,6 +29,11 @@ MEASURES = (
     "load",  # Mean minutes of work and changeovers on a machine. It only guides the search.
     "moved",  # Lots of an earlier plan that have lost their place.
     "thawed",  # Frozen lots that have, which only a hard limit excuses.
+    "max_tardiness",
+    "flow_time",  # This and the next two are 0 where the shop has no `charges`.
+    "cost",
+    "lots",
+    *(f"sum {number}" for number in range(MOST_SUMS)),
 )
 EXCESS = MEASURES.index("excess")
 DECLINED = MEASURES.index("declined")
@@ -42,6 +48,11 @@ VALUE = MEASURES.index("value")
 LOAD = MEASURES.index("load")
 MOVED = MEASURES.index("moved")
 THAWED = MEASURES.index("thawed")
+MAX_TARDINESS = MEASURES.index("max_tardiness")
+FLOW_TIME = MEASURES.index("flow_time")
+COST = MEASURES.index("cost")
+LOTS = MEASURES.index("lots")
+SUMS = MEASURES.index("sum 0")
 
 # `ideal_start` is the due date less the lead time. `limit` is the earliest of all hard limits.
 # Lots that have begun, and are no part of the schedule, end at `settled` and are worth `earned`.
@@ -78,6 +89,10 @@ WINDOW = record("opens closes", "")
 # `paid` is the cost of one kW from the plan's start, and `unpriced` the minutes of blank periods.
 PERIOD = record("start price blank paid unpriced", "")
 POINT = record("time share", "")
+# What a minute `late` costs a job, and one of `holding` it. Lots that have begun `started` it.
+CHARGE = record("started late holding", "")
+# A weighted sum, which is the measure `into`, has so much of another `measure`.
+TERM = record("weight", "measure into")
 # Where an earlier plan has a lot, give or take `leeway` minutes. If `pinned`, it has to be there.
 # Its turn is behind a lot of the operation `before`, which is NONE for a machine's first, or ANY.
 # New work may come in between, unless it is `frozen`.
@@ -104,6 +119,12 @@ class Shop(Bundle):
     """Empty unless energy_cost is an objective."""
     points: Array
     """Of the value curves. Empty unless value is an objective."""
+    charges: Array
+    """For each job. Empty unless flow_time, cost or lots is an objective."""
+    minute_costs: Array
+    """For each machine."""
+    sums: Array
+    """The terms of the weighted sums among the objectives."""
     held: Array
     """Until when each unit of a tool is in use at the outset."""
     running: Array
@@ -112,6 +133,8 @@ class Shop(Bundle):
     """Empty unless an earlier plan is to be kept, to which the fields below belong too."""
     settled: float = 0.0
     """The makespan of the lots that have begun."""
+    overdue: float = 0.0
+    """The most minutes by which one of them is late."""
     move_price: float = 0.0
     priced: int = MOVED
     """The measure to which the price of each moved lot is added."""

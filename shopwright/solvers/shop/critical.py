@@ -5,9 +5,12 @@ from math import inf
 from shopwright.solvers.jit.compiled import Record, inline, inner
 from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights
 from shopwright.solvers.shop.arrays import (
+    COST,
     EXCESS,
+    FLOW_TIME,
     LATE_ORDERS,
     MAKESPAN,
+    MAX_TARDINESS,
     NONE,
     PENALTY,
     TARDINESS,
@@ -18,7 +21,17 @@ from shopwright.solvers.shop.measures import ON_TIME, last_lot
 
 @inline
 def marginal_cost(costs: CostWeights, state: AnnealState, name: int) -> float:
-    """What one more unit of a measure costs in the kept schedule."""
+    """What one more unit of a measure costs in the kept schedule, by itself and in sums."""
+    cost = _own_cost(costs, state, name)
+    for at in range(len(costs.sums)):
+        term = costs.sums[at]
+        if term.measure == name:
+            cost += term.weight * _own_cost(costs, state, term.into)
+    return cost
+
+
+@inline
+def _own_cost(costs: CostWeights, state: AnnealState, name: int) -> float:
     return costs.weights[name] if state.kept.measures[name] >= costs.levels[name] else 0.0
 
 
@@ -36,6 +49,8 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
         last = last_lot(shop, state.kept, shop.jobs[number])
         if last != NONE:
             notes[last].delay_cost = _delay_cost(costs, state, shop.jobs[number], lots[last].end)
+            if len(shop.charges):
+                notes[last].delay_cost += _charged(shop, costs, state, number, lots[last].end)
             notes[last].critical = notes[last].delay_cost > 0 or lots[last].end >= longest
     critical = blocked = 0
     for position in range(len(lots) - 1, -1, -1):
@@ -82,7 +97,17 @@ def _delay_cost(costs: CostWeights, state: AnnealState, job: Record, end: float)
             marginal_cost(costs, state, TARDINESS) + marginal_cost(costs, state, PENALTY) * 2 * late
         )
         delay_cost += job.weight * (slope + marginal_cost(costs, state, LATE_ORDERS) / late)
+        if late >= state.kept.measures[MAX_TARDINESS]:
+            delay_cost += marginal_cost(costs, state, MAX_TARDINESS)
     return delay_cost
+
+
+@inline
+def _charged(shop: Shop, costs: CostWeights, state: AnnealState, number: int, end: float) -> float:
+    """What a minute's delay of a job's end adds through flow time and cost."""
+    charge, due = shop.charges[number], shop.jobs[number].due
+    money = charge.late + charge.holding if end > due + ON_TIME else charge.holding * (due == inf)
+    return marginal_cost(costs, state, FLOW_TIME) + money * marginal_cost(costs, state, COST)
 
 
 @inline

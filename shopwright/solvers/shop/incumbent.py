@@ -37,7 +37,10 @@ class Incumbent:
     @property
     def floors(self) -> Array:
         known = {name: describe(name).ideal for name in MEASURES} | self.bounds
-        return np.array([signed(name, known[name]) for name in MEASURES])
+        floors = np.array([signed(name, known[name]) for name in MEASURES])
+        for name in self.problem.plant.objectives:
+            floors[self.problem.column(name)] = signed(name, known.get(name, describe(name).ideal))
+        return floors
 
     @property
     def unbeatable(self) -> bool:
@@ -60,7 +63,7 @@ class Incumbent:
     def announce(self, measures: Array) -> None:
         """Tells the user of a valid schedule that is better. Any thread may call this."""
         objective = self.problem.plant.objectives[0]
-        figure = float(measures[MEASURES.index(objective)])
+        figure = float(measures[self.problem.column(objective)])
         with self._lock:
             if not measures[EXCESS] and (self._told is None or figure < self._told):
                 self._told = figure

@@ -1,13 +1,17 @@
 """Moves that change what the lots are: split and merge, wait, decline and accept, restore."""
 
+from math import inf
+
 from shopwright.solvers.jit.compiled import Record, below, inline, inner, uniform
 from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights, touch
 from shopwright.solvers.shop.arrays import NONE, Shop
 from shopwright.solvers.shop.evaluator import assign
+from shopwright.solvers.shop.measures import last_lot
 from shopwright.solvers.shop.money import period_at
 from shopwright.solvers.shop.moves import any_lot, any_option, relocate, somewhere
 from shopwright.solvers.shop.plan_distance import nearest
 from shopwright.solvers.shop.sequence import shift
+from shopwright.solvers.shop.sums import first_lot
 
 
 @inner
@@ -62,15 +66,18 @@ def _pieces(shop: Shop, state: AnnealState, source: Record, target: Record) -> i
 
 @inner
 def wait(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
-    """Holds a lot back or lets it go: against earliness or idling, for a price or a value."""
+    """Holds a lot back or lets it go: against earliness, queues or idling, or for money."""
     rng, index = state.rng, any_lot(state, costs)
     lot, draw = state.kept.lots[index], uniform(rng)
     job = shop.jobs[shop.operations[lot.operation].job]
     if not lot.quantity:
         return
+    if len(shop.charges) and uniform(rng) < 0.7:
+        _restart(shop, state, costs, job)
+        return
     hold = 0.0
     if draw < 0.25 and job.earliness_weight:
-        index, hold = _first_lot(shop, state, job), job.ideal_start
+        index, hold = first_lot(shop, state.kept, job), job.ideal_start
     elif draw < 0.5 and len(shop.tariff) + len(shop.points):
         hold = _landmark(shop, state, job, lot)
     elif draw < 0.6:
@@ -83,17 +90,51 @@ def wait(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
         shift(shop, state, index, _position_at(state, hold), False)
 
 
+@inner
+def _restart(shop: Shop, state: AnnealState, costs: CostWeights, job: Record) -> None:
+    """Gives a job another start, and half the time the turns in which it could run straight on."""
+    kept, rng = state.kept.lots, state.rng
+    first, last = first_lot(shop, state.kept, job), last_lot(shop, state.kept, job)
+    busy, draw = 0.0, uniform(rng)
+    for number in range(job.operation_from, job.operation_to):
+        busy += _length(state, shop.operations[number])
+    time = 0.0
+    if draw < 0.35:
+        time = kept[last].end - busy
+    elif draw < 0.5 and job.due < inf:
+        time = job.due - busy
+    elif draw < 0.7:  # So that one of its lots would start as another ends.
+        own = kept[job.lot_from + below(rng, job.lot_to - job.lot_from)]
+        time = kept[below(rng, len(kept))].end - max(0.0, own.start - kept[first].start)
+    elif draw < 0.9:
+        time = kept[first].start + round(8 * costs.scale * 0.01 ** uniform(rng) * (draw - 0.8) * 10)
+    turns = uniform(rng) < 0.5
+    for number in range(job.operation_from, job.operation_to):
+        operation = shop.operations[number]
+        for index in range(operation.lot_from, operation.lot_to):
+            if kept[index].quantity:
+                touch(state, index).hold = max(0.0, time) if _begins(shop, job, index) else 0.0
+                if turns:
+                    shift(shop, state, index, _position_at(state, time), False)
+        time += _length(state, operation) * turns
+
+
 @inline
-def _first_lot(shop: Shop, state: AnnealState, job: Record) -> int:
-    """The lot with which a job starts."""
-    lots, first = state.kept.lots, shop.links[job.first_from]
+def _length(state: AnnealState, operation: Record) -> float:
+    """The minutes from a start to the handover, in the operation's longest lot."""
+    longest = 0.0
+    for index in range(operation.lot_from, operation.lot_to):
+        lot = state.kept.lots[index]
+        longest = max(longest, lot.handover - lot.start)
+    return longest
+
+
+@inline
+def _begins(shop: Shop, job: Record, index: int) -> bool:
+    found = False
     for link in range(job.first_from, job.first_to):
-        index = shop.links[link]
-        if lots[index].quantity and (
-            not lots[first].quantity or lots[index].start < lots[first].start
-        ):
-            first = index
-    return first
+        found |= shop.links[link] == index
+    return found
 
 
 @inline

@@ -12,6 +12,7 @@ from shopwright.solvers.shop.arrays import (
     LATE_ORDERS,
     LOAD,
     MAKESPAN,
+    MAX_TARDINESS,
     MOVED,
     NONE,
     PENALTY,
@@ -23,6 +24,7 @@ from shopwright.solvers.shop.arrays import (
 from shopwright.solvers.shop.evaluator import clear_floor, place
 from shopwright.solvers.shop.money import bill, worth
 from shopwright.solvers.shop.plan_distance import count_moved
+from shopwright.solvers.shop.sums import add_up, charge_job, charge_machines
 
 ON_TIME = 1e-6
 """Minutes late that are only a rounding error."""
@@ -57,6 +59,7 @@ def measure(shop: Shop, schedule: Schedule) -> None:
     for name in range(len(measures)):
         measures[name] = 0.0
     measures[MAKESPAN] = shop.settled
+    measures[MAX_TARDINESS] = shop.overdue
     if len(shop.anchors):
         count_moved(shop, schedule)
     for machine in range(len(shop.machines)):
@@ -82,11 +85,17 @@ def measure(shop: Shop, schedule: Schedule) -> None:
         if end > job.due + ON_TIME:
             measures[TARDINESS] += job.weight * (end - job.due)
             measures[LATE_ORDERS] += job.weight
+            measures[MAX_TARDINESS] = max(measures[MAX_TARDINESS], end - job.due)
             measures[PENALTY] += job.weight * (end - job.due) ** 2
         if job.earliness_weight:
             measures[PENALTY] += job.earliness_weight * _earliness(shop, schedule, job) ** 2
         if len(shop.points):
             measures[VALUE] -= worth(shop, schedule, job, end)
+        if len(shop.charges):
+            charge_job(shop, schedule, number, end)
+    if len(shop.charges):
+        charge_machines(shop, schedule)
+    add_up(shop, measures)
     measures[shop.priced] += shop.move_price * measures[MOVED]
 
 

@@ -11,7 +11,7 @@ from shopwright.solvers.shop.arrays import EPSILON, NONE, PERIOD, Schedule, Shop
 
 def periods(plant: Plant) -> Array:
     """The tariff from the plan's start on, if an objective needs it."""
-    if "energy_cost" not in plant.objectives:
+    if "energy_cost" not in plant.aims:
         return np.zeros(0, PERIOD)
     rows = sorted((row.start, np.nan if row.price is None else row.price) for row in plant.tariff)
     if len(rows) > 1:

@@ -33,6 +33,7 @@ from shopwright.solvers.shop.arrays import (
 )
 from shopwright.solvers.shop.money import periods, priced_until
 from shopwright.solvers.shop.resources import EMPTY, FlatResources, Floor
+from shopwright.solvers.shop.sums import charge_rows, column, minute_costs, sum_rows
 
 ENDLESS = 1e9
 """The horizon, in minutes, of a plant without shifts."""
@@ -63,7 +64,11 @@ class Problem:
         frozen = ("thawed",) if self.shop.anchors["frozen"].any() else ()
         first = () if "value" in objectives else ("declined",)
         last = ("moved",) if len(self.shop.anchors) else ()
-        return [MEASURES.index(name) for name in ("excess", *frozen, *first, *objectives, *last)]
+        return [self.column(name) for name in ("excess", *frozen, *first, *objectives, *last)]
+
+    def column(self, name: str) -> int:
+        """The place of a measure or a weighted sum in a schedule's `measures`."""
+        return column(self.plant, name)
 
     @cached_property
     def mean_work(self) -> float:
@@ -79,7 +84,7 @@ class Problem:
 
     def anchored(self, anchors: Array, move_price: float) -> "Problem":
         """The problem in which each lot that leaves its anchor adds to the first objective."""
-        priced = MEASURES.index(self.plant.objectives[0])
+        priced = self.column(self.plant.objectives[0])
         shop = replace(self.shop, anchors=anchors, move_price=float(move_price), priced=priced)
         return replace(self, shop=shop)
 
@@ -131,6 +136,9 @@ def flatten(
         **resources.arrays(),
         tariff=tariff,
         points=points,
+        charges=charge_rows(plant, work.jobs),
+        minute_costs=minute_costs(plant, resources.machines),
+        sums=sum_rows(plant),
         running=np.array([links.lots[each.key][0] for each in work.running], np.int32),
         anchors=np.zeros(0, ANCHOR),
     )

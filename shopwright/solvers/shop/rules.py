@@ -80,8 +80,9 @@ def _first_horizon(plant: Plant, start: Plan) -> float:
     )
     events = [order.release for order in plant.orders] + [lot.end for lot in start]
     events += [point.time for point in plant.curves if "value" in plant.objectives]
-    events += [row.start for row in plant.tariff if "energy_cost" in plant.objectives]
+    events += [row.start for row in plant.tariff if "energy_cost" in plant.aims]
     events += [order.due for order in plant.orders if order.due and order.earliness_weight]
+    events += [o.due for o in plant.orders if o.due and o.holding_cost and "cost" in plant.aims]
     return min(LONGEST_HORIZON, 2 * max(events) + 8 * work / len(machines) + 56 * DAY)
 
 

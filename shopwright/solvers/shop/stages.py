@@ -8,16 +8,21 @@ from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.anneal_state import MOVES, CostWeights
 from shopwright.solvers.shop.arrays import (
     CHANGEOVER,
+    COST,
     DECLINED,
     ENERGY,
     ENERGY_COST,
     EXCESS,
+    FLOW_TIME,
     LATE_ORDERS,
     LOAD,
+    LOTS,
     MAKESPAN,
+    MAX_TARDINESS,
     MEASURES,
     MOVED,
     PENALTY,
+    SUMS,
     TARDINESS,
     THAWED,
     VALUE,
@@ -25,6 +30,7 @@ from shopwright.solvers.shop.arrays import (
 from shopwright.solvers.shop.problem import Problem
 
 HEAT = {MAKESPAN: 0.5, EXCESS: 1.0, TARDINESS: 2.2, PENALTY: 2.2, LATE_ORDERS: 0.4, CHANGEOVER: 0.4}
+HEAT |= {MAX_TARDINESS: 0.5, **dict.fromkeys((FLOW_TIME, COST, *range(SUMS, len(MEASURES))), 1.0)}
 """The highest first temperature, in typical steps. Other measures take COOL."""
 COOL = 0.1
 SOFT, HARD = 3.0, 1000.0
@@ -36,9 +42,12 @@ GUIDES = {
     MAKESPAN: {LOAD: 1.0},
     TARDINESS: {LOAD: 2.0},
     LATE_ORDERS: {TARDINESS: 0.01},
+    MAX_TARDINESS: {TARDINESS: 0.05, LOAD: 1.0},
 }
 """Where many moves leave an objective alone, a little of another measure shows the way."""
 FOCUS = 0.85
+UNSCREENED = [LATE_ORDERS, VALUE, MAX_TARDINESS, COST, LOTS]
+"""The annealer's estimate of a move's cost does not know what these can gain."""
 
 
 def highest_heat(goal: int) -> float:
@@ -62,8 +71,17 @@ def cost_weights(problem: Problem, goal: int, reached: Array, floors: Array) -> 
         price = SOFT if reached[name] <= floors[name] and name not in (DECLINED, THAWED) else HARD
         weights[name], levels[name] = price / steps[name], reached[name]
     erratic = _waiting_pays(problem, weights) or _declining_pays(problem, levels)
-    screens = not (erratic or len(problem.shop.anchors) or weights[LATE_ORDERS] or weights[VALUE])
-    return CostWeights(weights, levels, np.array(problem.order), FOCUS, problem.mean_work, screens)
+    erratic |= bool(_with_terms(problem, weights)[UNSCREENED].any())
+    screens = not (erratic or len(problem.shop.anchors))
+    order, sums = np.array(problem.order), problem.shop.sums
+    return CostWeights(weights, levels, order, FOCUS, problem.mean_work, screens, sums)
+
+
+def _with_terms(problem: Problem, weights: Array) -> Array:
+    """The weights, with those of the sums passed on to their terms."""
+    sums, spread = problem.shop.sums, weights.copy()
+    np.add.at(spread, sums["measure"], sums["weight"] * weights[sums["into"]])
+    return spread
 
 
 def typical_steps(problem: Problem, reached: Array) -> Array:
@@ -71,7 +89,7 @@ def typical_steps(problem: Problem, reached: Array) -> Array:
     shop, minutes = problem.shop, problem.mean_work
     weight = shop.jobs["weight"].mean() or 1.0
     steps = np.full(len(MEASURES), minutes)
-    steps[[DECLINED, MOVED, THAWED]] = 1.0
+    steps[[DECLINED, MOVED, THAWED, LOTS]] = 1.0
     steps[ENERGY] = minutes / 60 * (shop.options["kw"].mean() + shop.machines["idle_kw"].mean())
     steps[[TARDINESS, LATE_ORDERS]] = weight * minutes, weight
     lateness = reached[TARDINESS] / reached[LATE_ORDERS] if reached[LATE_ORDERS] else 0.0
@@ -81,6 +99,10 @@ def typical_steps(problem: Problem, reached: Array) -> Array:
     values = shop.options["value"] * shop.operations["quantity"][shop.options["operation"]]
     steps[VALUE] = np.abs(values).mean()
     steps[CHANGEOVER] = shop.changes["minutes"].mean() if len(shop.changes) else 0.0
+    by_order = (shop.charges["late"] + shop.charges["holding"]).sum() / len(shop.jobs)
+    steps[COST] = minutes * (shop.minute_costs.mean() + by_order) + steps[ENERGY_COST]
+    steps[SUMS:] = 0.0
+    np.maximum.at(steps, shop.sums["into"], shop.sums["weight"] * steps[shop.sums["measure"]])
     return np.where(steps > 0, steps, 1.0)
 
 
@@ -105,12 +127,14 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
 
 
 def _waiting_pays(problem: Problem, weights: Array) -> bool:
-    shop = problem.shop
+    shop, weights = problem.shop, _with_terms(problem, weights)
     rises = np.diff(shop.points["share"]) > 0
     rises[shop.jobs["point_from"][1 : len(shop.points)] - 1] = False
     return bool(
         len(shop.tariff)
         or (weights[VALUE] and rises.any())
+        or weights[FLOW_TIME]
+        or (weights[COST] and shop.charges["holding"].any())
         or (weights[ENERGY] and shop.machines["idle_kw"].any())
         or (weights[PENALTY] and shop.jobs["earliness_weight"].any())
     )

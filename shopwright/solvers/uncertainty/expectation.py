@@ -46,7 +46,7 @@ def convex_objectives(plant: Plant) -> set[str]:
     """
     if not support.EXPECTATION_BOUNDS.covers(plant):
         return set()
-    calendars = plant.shifts or plant.downtime or "energy_cost" in plant.objectives
+    calendars = plant.shifts or plant.downtime or "energy_cost" in plant.aims
     held = any(row.max_wait_minutes is not None for row in plant.routings)
     if calendars or held or plant.operators or any(tool.count > 1 for tool in plant.tools):
         return {"changeover"}

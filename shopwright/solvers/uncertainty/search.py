@@ -76,7 +76,7 @@ class Search:
         self.sampler = Sampler(problem)
         self.common_samples = CommonSamples(problem, (budget.seed, "tryout"), 2000, 120_000)
         self.best, self.rank = start, self.common_samples.rank(start)
-        self.goal = MEASURES.index(problem.plant.objectives[0])
+        self.goal = problem.column(problem.plant.objectives[0])
         self.costs, self.hotter = self._costs(start), HOTTER
         self.ample_seconds = 0.3 + (self.lots / 15) ** 3
 
@@ -85,7 +85,7 @@ class Search:
         problem, reached = self.problem, start.measures
         costs = cost_weights(problem, self.goal, reached, np.zeros(len(MEASURES)))
         steps = typical_steps(problem, reached)
-        for place, name in enumerate(map(MEASURES.index, problem.plant.objectives[1:]), 1):
+        for place, name in enumerate(map(problem.column, problem.plant.objectives[1:]), 1):
             costs.weights[name] += TIE_BREAK**place / steps[name]
             costs.levels[name] = -inf
         costs.weights[EXCESS] *= len(problem.shop.tariff) > 0

@@ -162,7 +162,7 @@ def _account(plant: Plant, problem: Problem, played: Played, seed: int) -> Simul
         chances = (on_time / samples, float(in_time.mean()))
         promises[order.order] = Promise(*chances, float(ends.mean()), p50, p90)
     measures = {
-        name: signed(name, 1.0) * played.measures[:, MEASURES.index(name)] + 0.0
+        name: signed(name, 1.0) * played.measures[:, problem.column(name)] + 0.0
         for name in problem.plant.objectives
     }
     unpriced = float((priced_excess > 1e-3).mean()) if "energy_cost" in measures else 0.0

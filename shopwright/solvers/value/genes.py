@@ -24,7 +24,7 @@ class Chromosomes(Task):
         ways = operations["option_to"] - operations["option_from"]
         highest = np.column_stack([ways, np.full(len(ways), len(ways))]).ravel() - 1
         super().__init__(n_var=len(highest), n_obj=len(objectives), xl=0, xu=highest, vtype=int)
-        self.flat, self.columns = problem, [MEASURES.index(name) for name in objectives]
+        self.flat, self.columns = problem, [problem.column(name) for name in objectives]
         self._schedule = problem.blank()
         self._steps = typical_steps(problem, self._schedule.measures)
         owners = self._schedule.lots["operation"][problem.shop.links]
