@@ -6,19 +6,20 @@ from shopwright.model import Plant
 from shopwright.model.features import (
     FACTORY,
     JOB_SHOP,
+    MORE_AIMS,
     PARALLEL_MACHINES,
     UNDER_WAY,
     Support,
     refuse,
 )
 
-_SHOP = JOB_SHOP.plus(*UNDER_WAY)
+_SHOP = JOB_SHOP.plus(*UNDER_WAY, *MORE_AIMS)
 RULES = _SHOP
 SEARCH = _SHOP
-CP_SAT = _SHOP.minus("value", "energy_cost")
+CP_SAT = _SHOP.minus("value", "energy_cost", *MORE_AIMS)
 LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value", "routings.follows")
-MOEAD = JOB_SHOP
+MOEAD = JOB_SHOP.plus(*MORE_AIMS)
 TABU = PARALLEL_MACHINES.plus("routings.step", "orders.release", "orders.earliness_weight")
 SUBSETS = PARALLEL_MACHINES.plus(
     "orders.release", "orders.deadline", "changeovers.minutes", "value"
@@ -27,7 +28,7 @@ FRONT_SEARCH = _SHOP
 SIMULATION = _SHOP
 REPAIR = _SHOP
 INDUCTION = _SHOP
-EXPECTATION_BOUNDS = FACTORY
+EXPECTATION_BOUNDS = FACTORY.plus(*MORE_AIMS)
 """Under these, `uncertainty.expectation` knows which bounds on the means hold under chance."""
 
 # `auto` supports what the search does, since it falls back on that.

@@ -8,6 +8,7 @@ from shopwright.evaluate.bounds.changeovers import (
     family_changeovers,
     machine_changeovers,
 )
+from shopwright.evaluate.bounds.flow import least_charges, least_delay, least_flows
 from shopwright.evaluate.bounds.lateness import due_date_bounds
 from shopwright.evaluate.bounds.money import least_cost, most_value
 from shopwright.evaluate.bounds.paths import (
@@ -21,7 +22,7 @@ from shopwright.evaluate.bounds.pools import machine_pools, operator_pools, pool
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model import Plant
 from shopwright.model.features import FACTORY
-from shopwright.model.objectives import DATED, describe
+from shopwright.model.objectives import DATED, describe, summed, terms_of
 from shopwright.model.work import open_jobs, required
 
 BOUNDED = ("makespan", "energy", "changeover", *DATED)
@@ -35,6 +36,10 @@ HOLDS_UNDER = {
     "penalty": FACTORY,
     "changeover": FACTORY,
     "value": FACTORY,
+    "flow_time": PATHS_HOLD_UNDER,
+    "max_tardiness": PATHS_HOLD_UNDER,
+    "cost": PATHS_HOLD_UNDER,
+    "lots": FACTORY,
 }
 """By objective: the features under which its bound is known to be true."""
 
@@ -45,9 +50,11 @@ def bounds(plant: Plant, objectives: Collection[str] = BOUNDED) -> dict[str, flo
     Where no bound is known to hold for the plant, nothing is claimed but the objective's `ideal`.
     """
     holding = {each for each in set(HOLDS_UNDER.values()) if each.covers_tables(plant)}
-    claimed = [name for name in objectives if HOLDS_UNDER.get(name) in holding]
-    ideals = {name: describe(name).ideal for name in objectives}
-    return ideals | _worked_out(plant, claimed) if claimed else ideals
+    known = {name: describe(name).ideal for level in objectives for name, _ in terms_of(level)}
+    if claimed := [name for name in known if HOLDS_UNDER.get(name) in holding]:
+        known |= _worked_out(plant, claimed)
+    known |= summed(objectives, known)
+    return {name: known[name] for name in objectives}
 
 
 def _worked_out(plant: Plant, objectives: Collection[str]) -> dict[str, float]:
@@ -74,6 +81,16 @@ def _worked_out(plant: Plant, objectives: Collection[str]) -> dict[str, float]:
         figures["changeover"] = max(fsum(changeovers.values()), by_family)
     if any(name in objectives for name in DATED):
         figures |= due_date_bounds(found, pools)
+    if "flow_time" in objectives:
+        figures["flow_time"] = fsum(least_flows(found))
+    if "max_tardiness" in objectives:
+        figures["max_tardiness"] = least_delay(found, pools)
+    if "cost" in objectives:
+        energy = bounds(plant, ["energy_cost"])["energy_cost"] if plant.pays_energy else 0.0
+        if all((row.price or 0.0) >= 0 for row in plant.tariff):
+            energy = max(energy, 0.0)
+        figures["cost"] = least_charges(plant, found) + energy
+    figures["lots"] = float(len(found.stages))
     whole = _whole_objectives(plant)
     return {
         name: float(ceil(figure - TOLERANCE)) if name in whole and figure < inf else figure

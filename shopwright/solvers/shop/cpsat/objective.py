@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from math import floor
+from math import ceil, floor
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
 
+from shopwright.model.calendars import DAY
+from shopwright.model.objectives import terms_of
 from shopwright.solvers.shop.cpsat.grid import FINEST, common_denominator
-from shopwright.solvers.shop.cpsat.variables import Booking, Variables
+from shopwright.solvers.shop.cpsat.variables import Booking, Run, Variables
 
 DECLINED = "declined"
 LARGEST = 2**60
@@ -31,18 +33,24 @@ class Cost:
 
 
 def cost(variables: Variables, objective: str) -> Cost:
-    build, power, divisor = _OBJECTIVES[objective]
-    terms = [term for term in build(variables) if term[0]]
+    """Of an objective or a weighted sum, whose terms all take the unit of its first."""
+    per_minute, parts = variables.frame.grid.per_minute, terms_of(objective)
+    _, power, divisor = _OBJECTIVES[parts[0][0]]
+    terms, error = [], 0.0
+    for name, times in parts:
+        build, own_power, own_divisor = _OBJECTIVES[name]
+        own = [term for term in build(variables) if term[0]]
+        rate = times * per_minute ** (power - own_power) * divisor / own_divisor
+        terms += [(weight * rate, term, most) for weight, term, most in own]
+        if name == "penalty" and variables.frame.facts.late_starts:
+            # Rounding all times alike, at random, adds at most a quarter to each square's mean.
+            error = times * sum(weight for weight, _, _ in own) / per_minute**2 / 4
     room = LARGEST / max(1.0, sum(weight * most for weight, _, most in terms))
     factor = common_denominator((weight for weight, _, _ in terms), min(room, FINEST))
     scale = factor or min(room, 1e9)
     weights = [(round if factor else floor)(weight * scale) for weight, _, _ in terms]
     expression = LinearExpr.weighted_sum([term for _, term, _ in terms], weights)
-    tick = 1 / variables.frame.grid.per_minute
-    # Rounding all times of a plan alike, at random, adds at most a quarter to each square's mean.
-    between_ticks = objective == "penalty" and variables.frame.facts.late_starts
-    error = sum(weight for weight, _, _ in terms) * tick**2 / 4 if between_ticks else 0.0
-    return Cost(expression, tick**power / divisor / scale, error)
+    return Cost(expression, (1 / per_minute) ** power / divisor / scale, error)
 
 
 def _declined(variables: Variables) -> Iterator[Term]:
@@ -89,6 +97,26 @@ def _tardiness(variables: Variables) -> Iterator[Term]:
         yield booking.job.order.weight, _excess(variables, booking, booking.end - due, most), most
 
 
+def _max_tardiness(variables: Variables) -> Iterator[Term]:
+    most = max([0, *(variables.frame.horizon - due for _, due in _dated(variables))])
+    latest = variables.model.new_int_var(0, most, "")
+    for booking, due in _dated(variables):
+        variables.model.add(latest >= booking.end - due).only_enforce_if(booking.taken)
+    yield 1.0, latest, most
+
+
+def _flow(variables: Variables, booking: Booking) -> IntVar:
+    return _excess(variables, booking, booking.end - booking.start, variables.frame.horizon)
+
+
+def _flow_time(variables: Variables) -> Iterator[Term]:
+    return ((1.0, _flow(variables, each), variables.frame.horizon) for each in variables.bookings)
+
+
+def _lots(variables: Variables) -> Iterator[Term]:
+    return ((1.0, run.present, 1) for runs in variables.queues.values() for run in runs)
+
+
 def _late_orders(variables: Variables) -> Iterator[Term]:
     for booking, due in _dated(variables):
         late = variables.flag()
@@ -116,8 +144,7 @@ def _energy(variables: Variables) -> Iterator[Term]:
     model, frame = variables.model, variables.frame
     for machine, runs in variables.queues.items():
         for run in runs:
-            most = 2 * frame.grid.up(run.slot.most_minutes) + run.slot.operation.quantity
-            yield run.slot.option.routing.kw or 0.0, run.work, most
+            yield run.slot.option.routing.kw or 0.0, run.work, _most_work(variables, run)
         if idle_kw := frame.facts.resources.machines[machine].idle_kw:
             first, last, idle = variables.time(), variables.time(), variables.time()
             for run in runs:
@@ -125,6 +152,30 @@ def _energy(variables: Variables) -> Iterator[Term]:
                 model.add(last >= run.span.end).only_enforce_if(run.present)
             model.add(idle == last - first - LinearExpr.sum([run.work for run in runs]))
             yield idle_kw, idle, frame.horizon
+
+
+def _cost(variables: Variables) -> Iterator[Term]:
+    """By the day. A plant with a tariff is not modelled."""
+    frame = variables.frame
+    for machine, runs in variables.queues.items():
+        daily = 24 * (frame.facts.resources.machines[machine].hourly_cost or 0.0)
+        yield from ((daily, run.work, _most_work(variables, run)) for run in runs)
+        yield from ((daily * ticks, chosen, 1) for ticks, chosen in _changes(variables, machine))
+    for booking in variables.bookings:
+        order = booking.job.order
+        due = None if order.due is None else frame.down(order.due)
+        if order.late_cost and due is not None:
+            most = max(0, frame.horizon - due)
+            yield order.late_cost, _excess(variables, booking, booking.end - due, most), most
+        if order.holding_cost:
+            held = _flow(variables, booking)
+            if due is not None:
+                variables.model.add(held >= due - booking.start).only_enforce_if(booking.taken)
+            yield order.holding_cost, held, frame.horizon
+
+
+def _most_work(variables: Variables, run: Run) -> int:
+    return 2 * variables.frame.grid.up(run.slot.most_minutes) + ceil(run.slot.operation.quantity)
 
 
 _OBJECTIVES: dict[str, tuple[Callable[[Variables], Iterator[Term]], int, int]] = {
@@ -136,4 +187,8 @@ _OBJECTIVES: dict[str, tuple[Callable[[Variables], Iterator[Term]], int, int]] =
     "late_orders": (_late_orders, 0, 1),
     "penalty": (_penalty, 2, 1),
     "changeover": (_changeover, 1, 1),
+    "flow_time": (_flow_time, 1, 1),
+    "max_tardiness": (_max_tardiness, 1, 1),
+    "cost": (_cost, 1, int(DAY)),
+    "lots": (_lots, 0, 1),
 }
