@@ -12,7 +12,7 @@ from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant, Result
 from shopwright.model.kept import broken
-from shopwright.model.objectives import describe
+from shopwright.model.objectives import describe, terms_of
 from shopwright.model.ranking import Rank, beats, signed
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.methods import Method
@@ -24,7 +24,6 @@ from shopwright.solvers.repair.turns import named_as_before, turns
 from shopwright.solvers.shop.merging import merged
 from shopwright.solvers.shop.scheduler import (
     EXCESS,
-    MEASURES,
     MOVED,
     THAWED,
     Incumbent,
@@ -70,7 +69,8 @@ def default_price(problem: Problem, figure: float, step: float) -> float:
     """
     lots = len(problem.shop.anchors)
     price = WORTH_MOVING * abs(figure) / max(1, min(lots, FEW_LOTS), lots / 5)
-    dated = lots > FEW_LOTS and describe(problem.plant.objectives[0]).dated
+    first = terms_of(problem.plant.objectives[0])
+    dated = lots > FEW_LOTS and any(describe(name).dated for name, _ in first)
     return max(price, step * (LATENESS_PRICE if dated else 1e-4))
 
 
@@ -119,7 +119,8 @@ class _Night:
 
     def _calm(self, plant: Plant, whole: Budget, fresh: Found) -> Plan:
         old = LastPlan(plant, self.last, fresh.plan, self.stability.freeze, whole)
-        free, goal = old.problem(0.0), MEASURES.index(plant.objectives[0])
+        free = old.problem(0.0)
+        goal = free.column(plant.objectives[0])
         budget = whole.part(1.0, at_most=0.5 + 2 * ample_seconds(free))
         known = bounds(plant, plant.objectives) | ({} if fresh.hedged else fresh.bounds)
         measures = old.schedule(free, old.lots).measures
