@@ -136,8 +136,15 @@ class Present:
                 self.passed_over[lot.row] = f"other lots under way have tool {next(iter(short))}"
             else:
                 spare -= Counter(housed.option.routing.tools)
-                taken[housed.option.machine].append(housed)
-                yield replace(housed, option=_going_on(housed.option, lot.row))
+                going_on = replace(housed, option=_going_on(housed.option, lot.row))
+                taken[housed.option.machine].append(going_on)
+        for lots in filter(None, taken.values()):
+            # In a load, one lot that works round the clock takes the others with it.
+            timed = not lots[0].option.unlimited and any(o.option.round_the_clock for o in lots)
+            for lot in lots:
+                yield (
+                    replace(lot, option=replace(lot.option, round_the_clock=True)) if timed else lot
+                )
 
     def _ends(self) -> Iterator[tuple[Step, tuple[Routing, float]]]:
         """Without a machine, the routing is taken to be the one with the longest wait."""

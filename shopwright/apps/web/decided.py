@@ -20,7 +20,7 @@ def begun(site: Site, live: Issued) -> Draft:
     draft, floor = _under(live, record_for(site, live)), present(site, live)
     current = replace(draft, now=floor.now, events=floor.events)
     hours = {(plant.shifts, plant.downtime) for plant in (draft.plant, live.plant)}
-    same = len(hours) == 1 and floor.events == draft.events
+    same = len(hours) == 1 and floor.events == draft.events and not floor.is_down
     return current if same else push_back(current, forced=True)
 
 

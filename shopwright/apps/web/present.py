@@ -29,6 +29,11 @@ class Present:
     issued: tuple[Event, ...] = ()
     """Those that the live plan was made for."""
 
+    @property
+    def is_down(self) -> bool:
+        """Whether a breakdown goes on. Its end then moves with the time, without any report."""
+        return any(stop.end is None for stop in stops_of(in_order(self.events)))
+
 
 def clock_minutes(run: Issued) -> float | None:
     """The time of day, in the plan's minutes."""
@@ -53,9 +58,9 @@ def present(site: Site, live: Issued) -> Present:
     news = set(events) - set(issued.events)
     now = max([running_minutes(live), *(event.time for event in news)])
     withdrawn = _withdrawn(issued.events, events)
-    goes_on = not live.is_past and any(stop.end is None for stop in stops_of(in_order(events)))
-    if not (news or withdrawn or goes_on):
-        return Present(now, issued.events)
+    quiet = Present(now, issued.events)
+    if not (news or withdrawn or (quiet.is_down and not live.is_past)):
+        return quiet
     finder = AlertFinder(live.plant, live.plan, events, now, Patience())
     return Present(now, finder.events, (*withdrawn, *finder.alerts()), issued.events)
 
@@ -83,8 +88,7 @@ def _withdrawn(issued: tuple[Event, ...], events: tuple[Event, ...]) -> list[Ale
 
 def unheeded(floor: Present, draft: Draft) -> list[Alert]:
     """The exceptions that have come since a draft, or the live plan itself, was made."""
-    if not (floor.alerts and draft.events):
-        return list(floor.alerts)
-    known = AlertFinder(draft.given, draft.live, draft.events, draft.now, Patience()).alerts()
-    known += _withdrawn(floor.issued, draft.events)
+    known = _withdrawn(floor.issued, draft.events)
+    if floor.alerts and draft.events:
+        known += AlertFinder(draft.given, draft.live, draft.events, draft.now, Patience()).alerts()
     return [alert for alert in floor.alerts if alert not in known]

@@ -14,6 +14,7 @@ from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Event
 from shopwright.model.kept import Broken, broken, holds, pin_of, pinned_lots
 from shopwright.model.wording import suggest
+from shopwright.model.work import work_of
 
 
 class Outdated(ShopwrightError):
@@ -102,6 +103,7 @@ class Draft:
             near = suggest(name, (lot.lot for lot in self.plan))
             raise BadInput(f"The draft has no lot {name!r}.{near}")
         reported = any(event.lot == name and event.kind in REPORTS for event in self.events)
-        if reported or lot.start < self.now - SAME_TIME:
+        running = lot in work_of(self.plant).running_lots(self.plan).values()
+        if reported or running or lot.start < self.now - SAME_TIME:
             raise BadInput(f"Lot {name} has begun, so it stays where it is.")
         return lot

@@ -149,7 +149,7 @@ def _gain(trials: Trials, costs: Array) -> float:
 
 def _overdue(situation: Situation, verdict: Verdict, simulated: list[Risk]) -> tuple[Risk, ...]:
     """Adds the late orders whose last lot is running, and puts the latest first."""
-    waiting = {order.order for order in situation.rest.orders if order.quantity}
+    waiting = {order.order for order in situation.rest.orders if order.left}
     running = [
         Risk(name, fate.end - fate.minutes_late, fate.end, 0.0)
         for name, fate in verdict.orders.items()

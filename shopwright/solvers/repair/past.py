@@ -131,7 +131,11 @@ class PastWork:
 
     def _begun_at(self, lot: Lot, start: float) -> Lot:
         option = self.ways[lot]
-        end = self.open.of(option).place(start, option.minutes(lot.quantity))[1]
+        minutes = option.minutes(lot.quantity)
+        if lot.load and lot.lot in self.ways.running:
+            others = (self.history.lots[name] for name in self.ways.running)
+            minutes = max(self.ways[o].minutes(o.quantity) for o in others if o.load == lot.load)
+        end = self.open.of(option).place(start, minutes)[1]
         setup = lot.setup_start if abs(start - lot.start) <= SAME_TIME else start
         return self._as_it_ended(replace(lot, setup_start=min(setup, start), start=start, end=end))
 
@@ -162,6 +166,9 @@ class PastWork:
         queues: dict[str, deque[Lot]] = defaultdict(deque)
         for lot in sorted(self._fixed.values(), key=self._turn):
             queue = queues[lot.machine]
+            if self.ways[lot].unlimited or (queue and lot.load and queue[-1].load == lot.load):
+                queue.append(lot)
+                continue
             if queue and queue[-1].start > lot.start:  # Only a lot under way is sorted out of turn.
                 first = queue[-1]
                 queue[-1] = self._fixed[first.lot] = self._begun_at(first, 0.0)
