@@ -28,7 +28,7 @@ class Event:
     step: int | None = None
     lot: str = ""
     until: float | None = None
-    quantity: int | None = None
+    quantity: int | float | None = None
     place: str = field(default="", compare=False)
     """File and row, for messages."""
     expected: float | None = None

@@ -35,10 +35,10 @@ class Trail:
         return None if last is None else last.time if last.kind == "done" else last.until
 
     @property
-    def good(self) -> int | None:
+    def good(self) -> float | None:
         return next((e.quantity for e in self.of("done") if e.quantity is not None), None)
 
-    def scrap(self, until: float = float("inf")) -> int:
+    def scrap(self, until: float = float("inf")) -> float:
         return sum(event.quantity or 0 for event in self.of("scrap") if event.time <= until)
 
     def surplus(self, quantity: float) -> float:

@@ -62,7 +62,7 @@ def lot_to_json(lot: Lot) -> dict[str, Any]:
 
 def lot_from_json(entry: dict[str, Any]) -> Lot:
     stints = tuple(Stint(**each) for each in entry.get("operators", ()))
-    return Lot(**entry | {"operators": stints})
+    return replace(Lot(**entry), operators=stints)
 
 
 def named(lots: Iterable[Lot]) -> Plan:

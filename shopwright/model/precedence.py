@@ -59,7 +59,7 @@ class Precedence:
             feeders[order.feeds].append(order)
         self._into: dict[Key, tuple[Arc, ...]] = {}
         for order in present:
-            name, awaited = order.order, defaultdict(list)
+            name, awaited = order.order, defaultdict[int, list[Key]](list)
             links = [(other.order, other.feeds_step) for other in feeders.get(name, ())]
             for other, needed_at in [*((other, None) for other in order.after), *links]:
                 for step in _firsts_from(routings.follows(order), follows[name], needed_at):

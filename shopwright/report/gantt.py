@@ -39,7 +39,7 @@ def chart_of(outlook: Outlook) -> dict[str, Any]:
     }
 
 
-def _orders(outlook: Outlook) -> dict[str, list[Any]]:
+def _orders(outlook: Outlook) -> dict[str, Any]:
     deliveries = outlook.deliveries.values()
     dues = [delivery.order.due for delivery in deliveries]
     return {

@@ -1,6 +1,6 @@
 """The part of a report that tells how lots are made where a recipe or a cell gave their times."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 from itertools import groupby
@@ -58,7 +58,7 @@ def _stints(result: Result, given: Instructions) -> Table:
 
 
 def _modes(result: Result, procedures: Procedures) -> Table:
-    pieces: Counter[object] = Counter()
+    pieces: dict[object, float] = defaultdict(int)
     for lot, routing, _ in modelled_lots(result.plant, result.plan):
         pieces[routing] += lot.quantity
     recipes = dict(procedures.recipes)

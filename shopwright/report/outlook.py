@@ -66,6 +66,8 @@ class Usage:
     setup_minutes: float
     open_minutes: float
     kwh: float
+    unlimited: bool
+    """It has no queue, so it is never busy."""
 
     @property
     def free_minutes(self) -> float:
@@ -73,6 +75,8 @@ class Usage:
 
     @property
     def busy_share(self) -> float:
+        if self.unlimited:
+            return 0.0
         return 1 - self.free_minutes / self.open_minutes if self.open_minutes else 0.0
 
 
@@ -164,5 +168,11 @@ class Outlook:
         windows = self.calendars.windows(machine)
         minutes = sum(max(0.0, min(end, self.end) - start) for start, end in windows)
         return Usage(
-            machine, load.lots, load.work_minutes, load.changeover_minutes, minutes, load.kwh
+            machine,
+            load.lots,
+            load.work_minutes,
+            load.changeover_minutes,
+            minutes,
+            load.kwh,
+            self.plant.units[machine].unlimited,
         )

@@ -18,7 +18,7 @@ def number(figure: float) -> str:
     return f"{round(figure, 6) + 0:.3g}"
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: float, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 

@@ -101,7 +101,7 @@ def _by_machine(downtime: pd.DataFrame, machines: pd.DataFrame) -> pd.DataFrame:
     members = machines[~machines["work_centre"].isin(["", *machines["machine"]])]
     centres = members.groupby("work_centre")["machine"].agg(list).to_dict()
     names = [centres.get(name, [name]) for name in downtime["machine"]]
-    return downtime.assign(machine=names).explode("machine") if centres and names else downtime
+    return downtime.assign(machine=pd.Series(names, downtime.index, object)).explode("machine")
 
 
 def _with_shown(orders: tuple[Order, ...], frame: pd.DataFrame) -> tuple[Order, ...]:

@@ -31,7 +31,7 @@ _EVENTS = Table(
         Column("step", Kind.WHOLE),
         Column("lot"),
         Column("until", Kind.TIME),
-        Column("quantity", Kind.WHOLE),
+        Column("quantity", Kind.WHOLE, may_be_fraction=True),
         Column("expected", Kind.TIME, added=True),
     ),
 )

@@ -22,8 +22,8 @@ class BegunLot(Schema):
     """Where it really ran, which need not be where it was planned."""
     quantity: int | float
     """The good pieces that it is to make, with any from before the plan's start."""
-    good: int
-    scrap: int
+    good: int | float
+    scrap: int | float
     start: float | None
     """Below 0 if it began before the plan's start. Unset if no event says when it began."""
     end: float | None

@@ -34,6 +34,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@_collector_paused()
 def check(plant: Plant, plan: Plan) -> Verdict:
     """Verifies any plan, whoever made it, and works out its measures afresh."""
     return judge(PlantIndex(plant), plan)

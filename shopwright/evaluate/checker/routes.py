@@ -75,8 +75,8 @@ class Route:
     def left(self, order: Order, rows: Rows) -> tuple[dict[int, float], list[UnderWay]]:
         """The pieces to make at each step that has any, and the lots that rows have under way."""
         if order.left is not None:
-            given = dict(order.left)
-            return {step: given[step] for step in self.steps if given.get(step, 0) > 0}, []
+            stated = dict(order.left)
+            return {step: stated[step] for step in self.steps if stated.get(step, 0) > 0}, []
         if not (rows or self._yields):
             pieces = round(order.quantity - order.done, 9)
             return dict.fromkeys(self.steps if pieces > 0 else (), pieces), []

@@ -15,6 +15,7 @@ from shopwright.live.floor.standing import Followed, Standing
 from shopwright.model import Lot, ShopwrightError
 from shopwright.model.event_history import History
 from shopwright.model.events import SAME_TIME, Contradiction, Event, in_order
+from shopwright.model.ways import Ways
 from shopwright.tables import read_plan, write_events
 from shopwright.tables.atomic import replacing
 
@@ -101,11 +102,12 @@ def _waiting(standing: Standing) -> Iterator[Event]:
     followed, begun = standing.followed, defaultdict(list)
     for name in standing.taken.keys() - followed.running:
         begun[followed.lots[name].order].append(followed.lots[name])
+    ways = Ways(followed.plant)
     heard = {s.machine: s.entries[-1].time for s in standing.stints.values() if not s.is_stop}
     for machine in heard.keys() & followed.by_machine.keys():
         time = followed.minutes(heard[machine])
         for lot in standing.queue(machine):
-            went_on = (o.step > lot.step and o.start >= lot.start for o in begun[lot.order])
+            went_on = (o.start >= lot.start and ways.precedes(lot, o) for o in begun[lot.order])
             if lot.start < time - SAME_TIME and not any(went_on):
                 yield Event(time, "waiting", machine, lot.order, lot.step, lot.lot)
 

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
+from math import ceil
 
 from shopwright.evaluate import TOLERANCE
 from shopwright.evaluate.checker.hours import OpenHours, Stretch
@@ -109,7 +110,7 @@ def _of_cell(
     unit = SECONDS[str(model.time_unit)]
     commands = [Command(each.seconds / unit, each.event, each.part) for each in given]
     try:
-        cell_replay.replay(model, {program.product: lot.quantity}, commands)
+        cell_replay.replay(model, {program.product: ceil(lot.quantity)}, commands)
     except cell_replay.Refused as refusal:
         yield f"has commands that {program.model} refuses. {str(refusal).rstrip('.')}"
     if working is None:

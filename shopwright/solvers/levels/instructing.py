@@ -85,7 +85,7 @@ def _commands(
 ) -> Iterator[LotCommand]:
     lead = round(60 * max(0.0, routing.minutes_fixed - line_of(model, program)[0]), 6)
     unit, place = SECONDS[str(model.time_unit)], 0
-    for time, event, part in commands_for(model, program, lot.quantity):
+    for time, event, part in commands_for(model, program, ceil(lot.quantity)):
         while (lead + time * unit) / 60 >= spells[place][0] - SLIVER:
             place += 1
         seconds = round(lead + time * unit + round(60 * spells[place][1], 3), DECIMALS)

@@ -3,7 +3,7 @@
 A machine is unavailable to it while it is down, or taken by begun work or a pinned lot.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import floor, inf
@@ -51,7 +51,7 @@ class LineRepair:
 
         With `shares`, it is split as in those lots.
         """
-        situation, pinned = self._situation, Counter[str]()
+        situation, pinned = self._situation, defaultdict[str, float](int)
         for lot in self._pinned:
             pinned[lot.order] += lot.quantity
         work = [replace(o, quantity=o.quantity - pinned[name]) for name, o in self._left.items()]
@@ -92,7 +92,7 @@ class LineRepair:
             name, least = str(place), min(each.min_lot, each.quantity)
             split = each.splits and each.quantity >= 2 * least
             order = Order(name, name, each.quantity, due=each.order.due, weight=each.order.weight)
-            orders.append(replace(order, split=split, min_lot=least))
+            orders.append(replace(order, split=split, min_lot=int(least)))
             routings += [
                 replace(o.routing, product=name, for_order="", machine=o.machine, substitute=False)
                 for o in each.options

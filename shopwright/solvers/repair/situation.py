@@ -1,6 +1,6 @@
 """A running plan at one moment: what has begun, and the work that is left as a plant of its own."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -16,6 +16,8 @@ from shopwright.model.work import precedence_among, work_of
 from shopwright.solvers.repair.past import PastWork
 from shopwright.solvers.repair.stability import Stability as Stability
 from shopwright.solvers.repair.turns import new_name
+
+Pieces = defaultdict[Key, float]
 
 
 class Situation:
@@ -39,12 +41,13 @@ class Situation:
         self.plant = self.history.stopped(now)
         """With the breakdowns as downtime."""
         work = work_of(self.plant)
-        self._ordered = Counter(
+        self._ordered: Pieces = defaultdict(
+            int,
             {
                 (name, step): n
                 for name, left in work.present.left.items()
                 for step, n in left.items()
-            }
+            },
         )
         self._under_way = {each.order.order for each in work.running}
         freezable = self._undisturbed() if freeze else set()
@@ -60,12 +63,12 @@ class Situation:
     def _undisturbed(self) -> set[str]:
         """The orders whose lots still add up to what is needed, as do those that they follow."""
         planned = _pieces(self.old)
-        changed = {order for order, _ in (planned - self._ordered) + (self._ordered - planned)}
+        steps = planned.keys() | {key for key, pieces in self._ordered.items() if pieces}
+        changed = {key[0] for key in steps if planned[key] != self._ordered[key]}
         for name, trail in self.history.trails.items():
             lot = self.history.lots[name]
             if trail.scrap() or (trail.good is not None and trail.good < lot.quantity):
                 changed.add(lot.order)
-        steps = planned.keys() | self._ordered.keys()
         precedence = precedence_among(self.plant, steps)
         arcs = (arc for step in steps for arc in precedence.into(step))
         followers = {arc.after[0] for arc in arcs if arc.before[0] in changed}
@@ -85,7 +88,7 @@ class Situation:
         orders = (self._remainder(o, self._left(o, made, planned)) for o in self.plant.orders)
         return replace(self.plant, orders=tuple(orders), progress=())
 
-    def _left(self, order: Order, made: Counter[Key], planned: Counter[Key]) -> dict[int, float]:
+    def _left(self, order: Order, made: Pieces, planned: Pieces) -> dict[int, float]:
         """Scrap is made again from the first step, and then goes through all the others."""
         name, trails, routings = order.order, self.history.trails, work_of(self.plant).routings
         if name in self.history.cancelled:
@@ -170,10 +173,10 @@ class Situation:
         return 2 if old.lot in self.history.pins else 1
 
 
-def _pieces(lots: Iterable[Lot]) -> Counter[Key]:
-    pieces: Counter[Key] = Counter()
+def _pieces(lots: Iterable[Lot]) -> Pieces:
+    pieces: Pieces = defaultdict(int)
     for lot in lots:
-        pieces[lot.order, lot.step] += lot.quantity
+        pieces[lot.order, lot.step] = tidy(pieces[lot.order, lot.step] + lot.quantity)
     return pieces
 
 

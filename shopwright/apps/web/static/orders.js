@@ -15,10 +15,11 @@ function list() {
   const finished = found.filter((each) => each.status === "finished").length;
   $("output").value = counted(found.length - finished, "open order") + (finished ? ` and ${figure(finished)} finished` : "") + (found.length > MOST_ROWS ? `, of which ${MOST_ROWS} are listed` : "");
   const own = [...new Set(orders.flatMap((each) => Object.keys(each.shown)))];
-  fill($("#orders"), table(["Order", ...own.map((header) => `${header} `), "Product", "Pieces#", "Due", "Ends", "Status"], found.slice(0, MOST_ROWS).map((each) => [
+  fill($("#orders"), table(["Order", "Product", "Pieces#", "Due", "Ends", "Status", ...own.map((header) => `${header} `)], found.slice(0, MOST_ROWS).map((each) => [
     el("button.link", { onclick: () => explain(each.order) }, each.order),
-    ...own.map((header) => each.shown[header] ?? ""), each.product, figure(each.pieces), times.brief(times.due(each.due)), times.brief(times.moment(each.end)),
+    each.product, figure(each.pieces), times.brief(times.due(each.due)), times.brief(times.moment(each.end)),
     el(`span.tag.${TONES[each.status] ?? ""}`, each.minutes_late ? `${span(each.minutes_late)} late` : each.status),
+    ...own.map((header) => each.shown[header] ?? ""),
   ])));
 }
 
