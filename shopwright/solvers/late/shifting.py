@@ -1,0 +1,140 @@
+"""Puts off the blocks of a plan one by one, the last first. Each move leaves the others valid."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from math import inf
+
+import numpy as np
+
+from shopwright.model import Lot, Plan, Plant
+from shopwright.model.calendars import DAY
+from shopwright.model.open_time import SLIVER
+from shopwright.model.precedence import Arc, Key
+from shopwright.model.routings import Option
+from shopwright.model.ways import Ways
+from shopwright.model.work import precedence_among, work_of
+from shopwright.solvers.late.blocks import Block, blocks_of
+from shopwright.solvers.late.floor import Floor
+from shopwright.solvers.late.placing import LEAD, ROUNDING, Milestones, latest
+from shopwright.solvers.late.transfers import Part, batches_due
+
+STAYS = -inf
+"""The latest start of a lot that may not move at all."""
+PASSES = 4
+"""A tool or an operator that an earlier block gives up may let a later one move again."""
+HOPEFUL_ROUNDS = 12
+"""So often a step may count on the one before it to follow it within its greatest wait."""
+
+
+def put_off(
+    plant: Plant, plan: Plan, ways: Ways, ends: Mapping[str, float], starts: Mapping[str, float]
+) -> Plan:
+    """`ends` has the latest end of each order, and `starts` the latest start of some lots."""
+    shifter = _Shifter(plant, plan, ways, ends, starts)
+    for _ in range(HOPEFUL_ROUNDS):
+        shifter.shift_all()
+        if not shifter.cap_waits(only_passed=True):
+            break
+    else:
+        shifter.put_back()
+        shifter.cap_waits(only_passed=False)
+        shifter.shift_all()
+    lots = [lot for block in shifter.blocks for lot in block.timed_lots()]
+    return tuple(sorted(lots, key=lambda lot: (round(lot.start, 6), round(lot.end, 6))))
+
+
+class _Shifter:
+    def __init__(
+        self,
+        plant: Plant,
+        plan: Plan,
+        ways: Ways,
+        ends: Mapping[str, float],
+        starts: Mapping[str, float],
+    ) -> None:
+        self._work, self._ends, self._running = work_of(plant), ends, ways.running
+        self._orders = {order.order: order for order in plant.orders}
+        self._shares = bool(plant.tools or plant.operators)
+        self.blocks = blocks_of(plant, plan, ways)
+        self._floor = Floor(plant, max(ends.values()) + DAY)
+        self._steps: dict[Key, list[Part]] = defaultdict(list)
+        self._begin_by: dict[Block, float] = {}
+        for block in self.blocks:
+            self._floor.take(block)
+            for lot, option in block.parts:
+                self._steps[lot.order, lot.step].append((block, lot, option))
+                self._cap(block, min(starts.get(lot.lot, inf), option.period[1] - LEAD))
+        self._leaving: dict[Key, list[Arc]] = defaultdict(list)
+        precedence = precedence_among(plant, self._steps)
+        for key, parts in self._steps.items():
+            for arc in precedence.into(key):
+                self._leaving[arc.before].append(arc)
+            if operation := self._work.operations.get(key):
+                self._cap(parts[0][0], self._work.begin_by(operation))
+
+    def shift_all(self) -> None:
+        self.put_back()
+        movable = [block for block in self.blocks if self._begin_by[block] > STAYS]
+        for _ in range(PASSES if self._shares else 1):
+            if not sum(map(self._shift, reversed(movable))):
+                return
+
+    def put_back(self) -> None:
+        for block in (each for each in self.blocks if each.times != each.given):
+            self._floor.take(block, -1)
+            block.times = block.given
+            self._floor.take(block)
+
+    def cap_waits(self, only_passed: bool) -> bool:
+        """Holds steps to the greatest waits of those before, as they stand. Tells if any was."""
+        capped = False
+        for arc in (arc for arcs in self._leaving.values() for arc in arcs):
+            limit = min(b.times.end + arc.max_wait(o.routing) for b, _, o in self._steps[arc.before])
+            if limit < inf and (later := [block for block, _, _ in self._later(arc)]):
+                if not only_passed or min(map(self._begins, later)) > limit + 10 * ROUNDING:
+                    self._cap(min(later, key=self._begins), limit)
+                    capped = True
+        return capped
+
+    def _begins(self, block: Block) -> float:
+        return next((spell.start for spell in self._floor.worked(block)), block.times.start)
+
+    def _cap(self, block: Block, begin: float) -> None:
+        self._begin_by[block] = min(begin, self._begin_by.get(block, inf))
+
+    def _later(self, arc: Arc) -> list[Part]:
+        """A lot under way has its order's pieces already."""
+        parts = self._steps[arc.after]
+        return [part for part in parts if not (arc.within_order and part[1].lot in self._running)]
+
+    def _shift(self, block: Block) -> bool:
+        """Tells whether the block has moved."""
+        end = block.follower.times.setup_start if block.follower else inf
+        limits = [Milestones(np.zeros(1), np.array([self._begin_by[block]]))]
+        for lot, option in block.parts:
+            end = min(end, self._ends[lot.order])
+            for limit in self._needed(lot, option):
+                if isinstance(limit, Milestones):
+                    limits.append(limit)
+                else:
+                    end = min(end, limit)
+        minutes, by = np.concatenate([(each.minutes, each.by) for each in limits], axis=1)
+        self._floor.take(block, -1)
+        old, new = block.times, latest(self._floor, block, end, Milestones(minutes, by))
+        if new and max(new.setup_start - old.setup_start, new.start - old.start) > 100 * SLIVER:
+            block.times = new
+        self._floor.take(block)
+        return block.times is not old
+
+    def _needed(self, lot: Lot, option: Option) -> Iterator[float | Milestones]:
+        """For each step that follows: by when the lot must end, or else each of its batches."""
+        earlier = self._steps[lot.order, lot.step]
+        for arc in self._leaving[lot.order, lot.step]:
+            if not (later := self._later(arc)):
+                continue
+            if any(arc.transfer(each.routing) for _, _, each in earlier):
+                pieces = sum(each.quantity for _, each, _ in later)
+                intake = self._work.routings.intake(self._orders[lot.order], arc.after[1], pieces)
+                yield batches_due(self._floor, lot, earlier, later, intake)
+            else:
+                yield min(block.times.start for block, _, _ in later) - arc.lag(option.routing)
