@@ -70,7 +70,7 @@ def parameters(settings: Settings) -> dict[str, Any]:
 
 def reading(settings: Settings) -> dict[str, Any]:
     """The settings that can change what is ingested and learned."""
-    later = {*EFFORT, "objective", "within", "hedge"}
+    later = {*EFFORT, "objective", "within", "buffer", "hedge"}
     own = {name: value for name, value in parameters(settings).items() if name not in later}
     return own | {"show": settings.show}
 
@@ -115,7 +115,9 @@ def build(
 
 def convert(source: Path, format: str, overrides: Mapping[str, Any], out: Path) -> None:
     """What `build` writes, for a benchmark file."""
-    goal = {name: overrides.get(name) for name in ("start", "zone", "objective", "within")}
+    goal = {
+        name: overrides.get(name) for name in ("start", "zone", "objective", "within", "buffer")
+    }
     tables.write_model(read(source, format=format, **goal), out / MODEL)
     _write_account((), (), out)
 

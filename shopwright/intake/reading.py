@@ -31,6 +31,7 @@ def read(
     zone: str | None = None,
     objective: str | Sequence[str] | None = None,
     within: str | float | None = None,
+    buffer: str | float | None = None,
 ) -> Plant:
     """Reads a plant folder, a folder of tables, a workbook, or a `jsp` or `fjsp` benchmark file.
 
@@ -40,7 +41,9 @@ def read(
 
     The plant's `notes` say what was left unread or looks like a slip. The warnings are also logged.
     """
-    settings = read_settings(source, start=start, zone=zone, objective=objective, within=within)
+    settings = read_settings(
+        source, start=start, zone=zone, objective=objective, within=within, buffer=buffer
+    )
     if format is None:
         ingested = ingest(source, settings)
         learned = learned_from(ingested, settings)
@@ -51,7 +54,13 @@ def read(
         return plant
     plant = read_benchmark(Path(source), format)
     objectives = plant.objectives if objective is None else settings.objectives
-    return replace(plant, clock=settings.clock, objectives=objectives, within=settings.within)
+    return replace(
+        plant,
+        clock=settings.clock,
+        objectives=objectives,
+        within=settings.within,
+        buffer=settings.buffer,
+    )
 
 
 def learned_from(ingested: Ingested, settings: Settings) -> Learned | None:

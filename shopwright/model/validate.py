@@ -181,8 +181,9 @@ def _stages(plant: Plant, place: Place) -> Iterator[Iterator[Fault]]:
 def _check_goal(plant: Plant) -> None:
     if parse_objectives(plant.objectives) != tuple(plant.objectives):
         raise BadInput(f"Write the objectives as {parse_objectives(plant.objectives)}.")
-    if not Range(blank=True).holds(plant.within):
-        raise BadInput(f"within: {plant.within!r} is not a number of minutes, 0 or more.")
+    for name, minutes in ("within", plant.within), ("buffer", plant.buffer):
+        if not Range(blank=True).holds(minutes):
+            raise BadInput(f"{name}: {minutes!r} is not a number of minutes, 0 or more.")
 
 
 def _column(plant: Plant, table: str, *names: str) -> Iterator[tuple[int, Any]]:

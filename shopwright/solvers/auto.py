@@ -68,6 +68,6 @@ def _sequence_matters(plant: Plant) -> bool:
 
 def _schedule(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     from shopwright.solvers.shop import portfolio as shop_scheduler
-    from shopwright.solvers.shop.merging import merged
+    from shopwright.solvers.shop.ties import tidied
 
-    return merged(plant, shop_scheduler.solve(plant, budget, start))
+    return tidied(shop_scheduler.solve, plant, budget, start)

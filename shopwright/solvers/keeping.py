@@ -122,7 +122,7 @@ def _promises_alone(plant: Plant) -> Plant:
     return replace(
         plant,
         orders=tuple(replace(o, due=dates.get(o.order), weight=1.0) for o in plant.orders),
-        objectives=("late_orders", "tardiness", *limiting(plant.objectives)),
+        objectives=("late_orders", "tardiness", *limiting(plant.aims)),
         hedge=False,
         decisions=replace(plant.decisions, promises=(), pins=()),
     )

@@ -22,6 +22,7 @@ from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, rank
 from shopwright.model.validate import validate
 from shopwright.solvers import support
+from shopwright.solvers.eager import from_eager_start
 from shopwright.solvers.horizon import refuse_too_long, too_long
 from shopwright.solvers.keeping import Terms, binds, keeping
 from shopwright.solvers.methods import Method, method_named
@@ -44,13 +45,14 @@ def solve(
     iterations: int | None = None,
     warm_start: Plan | None = None,
     listener: Listener | None = None,
+    buffer: str | float | None = None,
 ) -> Result:
     """Plans the plant and checks the plan.
 
-    `objective`, `within` and `hedge` replace the plant's own. With `hedge`, or where the plant has
-    distributions, the aim is the expected objective. `seconds` is 10 unless `iterations` is given,
-    which makes a run repeat exactly. A valid `warm_start` is never made worse; any other is a hint.
-    `listener` hears of each better objective and bound.
+    `objective`, `within`, `buffer` and `hedge` replace the plant's own. With `hedge`, or where the
+    plant has distributions, the aim is the expected objective. `seconds` is 10 unless `iterations`
+    is given, which makes a run repeat exactly. A valid `warm_start` is never made worse, but by a
+    buffer; any other is a hint. `listener` hears of each better objective and bound.
 
     Raises `BadInput`, `Infeasible` where it is proved that no plan exists, or `NoPlanFound`.
     """
@@ -59,6 +61,8 @@ def solve(
         plant = replace(plant, objectives=parse_objectives(names))
     if within is not None:
         plant = replace(plant, within=parse_minutes(str(within)))
+    if buffer is not None:
+        plant = replace(plant, buffer=parse_minutes(str(buffer)))
     if hedge is not None:
         plant = replace(plant, hedge=hedge)
     budget = make_budget(seconds, workers, seed, iterations, listener)
@@ -78,6 +82,9 @@ def run_method(
     Where the method's plan breaks a promise or a pin, the repair search goes on from it.
     `wrap` makes another method of the named one, which keeps deadlines and pins by itself.
     """
+    if plant.buffer is not None:
+        early = run_method(replace(plant, buffer=None), method, budget, warm_start, wrap)
+        return with_buffer(replace(early, plant=plant), budget)
     if not binds(plant):
         return _run(plant, method, budget, warm_start, wrap)
     before = budget.elapsed
@@ -89,6 +96,18 @@ def run_method(
 
     with interruptible(budget):
         return replace(keeping(plant, budget, attempt), seconds=budget.elapsed - before)
+
+
+def with_buffer(result: Result, budget: Budget, starts: dict[str, float] | None = None) -> Result:
+    """The result as its plant's `buffer` has it. `starts` has the latest start of some lots."""
+    from shopwright.solvers.late.starts import buffered
+
+    late = buffered(result, starts)
+    if not result.expected or late.plan == result.plan:
+        return late
+    found = Found(late.plan, {late.plant.objectives[0]: late.bound}, hedged=True)
+    judged = _judged(late.plant, late.method, found, budget)
+    return replace(late, measures=judged.measures, expected=judged.expected)
 
 
 def _on_terms(
@@ -137,7 +156,8 @@ def _run(
         return max(timed.elapsed - before, trace[-1][0] if trace else 0.0)
 
     timed = replace(budget, listener=listen)
-    find = wrap(method_named(method)) if wrap else method_named(method)
+    find: Method = partial(from_eager_start, method_named(method))
+    find = wrap(find) if wrap else find
     if method == "auto" and warm_start:
         find = partial(going_on, find)
     support.require(plant, method)

@@ -75,6 +75,8 @@ class Settings(Document):
     objective: str = ",".join(DEFAULT_OBJECTIVES)
     within: float | None = None
     """A cap on the makespan, in minutes."""
+    buffer: float | None = None
+    """Work starts as late as still ends each order so many minutes before it is due."""
     front: TradeOff | None = None
     hedge: bool = False
     """Plan for the expected objective under the routings' `spread`."""
@@ -124,7 +126,7 @@ class Settings(Document):
             raise ValueError(f"{start!r} is not a start. Write 2026-01-05T06:00, today or now.")
         return moment if isinstance(moment, datetime) else datetime.combine(moment, time())
 
-    @field_validator("objective", "within", "freeze", mode="before")
+    @field_validator("objective", "within", "buffer", "freeze", mode="before")
     @classmethod
     def _goal(cls, given: Any, info: ValidationInfo) -> str | float:
         try:

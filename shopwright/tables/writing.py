@@ -31,6 +31,8 @@ def write_model(plant: Plant, folder: Path | str) -> None:
     settings: dict[str, Any] = {"format": 1, "objective": ",".join(plant.objectives)}
     if plant.clock:
         settings |= {"start": plant.clock.start.isoformat(), "zone": plant.clock.zone}
+    if plant.buffer is not None:
+        settings["buffer"] = float(plant.buffer)
     if plant.within is not None:
         settings["within"] = float(plant.within)
     if plant.hedge:

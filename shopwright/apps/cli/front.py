@@ -77,6 +77,7 @@ def front(
     pick: Pick = None,
     limit: Limits = None,
     within: options.Within = None,
+    buffer: options.Buffer = None,
     method: options.Method = None,
     seconds: options.Seconds = None,
     iterations: options.Iterations = None,
@@ -92,6 +93,7 @@ def front(
     began = monotonic()
     options.one_destination(out, plant, report)
     goal = {"start": start, "zone": zone, "objective": objectives, "within": within}
+    goal["buffer"] = buffer
     effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed}
     chosen = {"points": points, "pick": pick, "limits": limit and _limits(limit)}
     given = goal | effort | {"method": method, "front": _asked(source, objectives, chosen)}

@@ -52,7 +52,8 @@ Objective = Annotated[
     Option(
         "--objective",
         metavar="A[,B]",
-        help=f"Most important first, of: {', '.join(OBJECTIVES)}.  [default: tardiness,makespan]",
+        help=f"Most important first, of: {', '.join(OBJECTIVES)}. Each may be a weighted sum, "
+        "such as tardiness+30*changeover.  [default: tardiness,makespan]",
     ),
 ]
 Within = Annotated[
@@ -61,6 +62,14 @@ Within = Annotated[
         "--within",
         metavar="SPAN",
         help="A cap on the makespan, such as 27h. A bare number is minutes.",
+    ),
+]
+Buffer = Annotated[
+    str | None,
+    Option(
+        "--buffer",
+        metavar="SPAN",
+        help="Start work as late as still ends each order so long before it is due, such as 2d.",
     ),
 ]
 Hedge = Annotated[

@@ -40,6 +40,7 @@ def replan(
     freeze: running.Freeze = None,
     objective: options.Objective = None,
     within: options.Within = None,
+    buffer: options.Buffer = None,
     method: running.Method = None,
     seconds: options.Seconds = None,
     iterations: options.Iterations = None,
@@ -54,6 +55,7 @@ def replan(
     """Repair a running plan. What has begun keeps its machine and start."""
     options.one_destination(out, plant, report)
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    goal["buffer"] = buffer
     effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed}
     given = goal | effort | {"move_price": move_price, "freeze": freeze}
     method = method or "auto"

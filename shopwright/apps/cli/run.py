@@ -26,6 +26,7 @@ def run(
     plant: Annotated[Path, Argument(metavar="[PLANT]", help="A plant folder.")] = Path(),
     objective: options.Objective = None,
     within: options.Within = None,
+    buffer: options.Buffer = None,
     hedge: options.Hedge = None,
     method: options.Method = None,
     seconds: options.Seconds = None,
@@ -45,6 +46,7 @@ def run(
     from shopwright.tasks.record import Record
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    goal["buffer"] = buffer
     effort = {"method": method, "seconds": seconds, "iterations": iterations}
     overrides = goal | effort | {"workers": workers, "seed": seed, "hedge": hedge}
     request = Request(plant, overrides=overrides, cold=cold, force=force)

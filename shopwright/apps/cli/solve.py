@@ -32,6 +32,7 @@ def solve(
     plant: options.TrackedPlant = None,
     objective: options.Objective = None,
     within: options.Within = None,
+    buffer: options.Buffer = None,
     hedge: options.Hedge = None,
     method: options.Method = None,
     seconds: options.Seconds = None,
@@ -48,6 +49,7 @@ def solve(
     """Make one plan. Ctrl-C gives the best so far."""
     options.one_destination(out, plant, report)
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    goal["buffer"] = buffer
     effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed}
     given = goal | effort | {"method": method, "hedge": hedge}
 

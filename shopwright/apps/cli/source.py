@@ -20,7 +20,9 @@ def read_source(
 
     settings = read_settings(source, **flags)
     if format:
-        goal = {name: flags.get(name) for name in ("start", "zone", "objective", "within")}
+        goal = {
+            name: flags.get(name) for name in ("start", "zone", "objective", "within", "buffer")
+        }
         return read(source, format=format, **goal), Context(settings=settings)
 
     tables = ingest(source, settings)

@@ -64,6 +64,7 @@ def watch(
     freeze: running.Freeze = None,
     objective: options.Objective = None,
     within: options.Within = None,
+    buffer: options.Buffer = None,
     method: running.Method = None,
     seconds: options.Seconds = None,
     iterations: options.Iterations = None,
@@ -79,6 +80,7 @@ def watch(
     from shopwright.live.supervisor.watch import Brief, Watch
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    goal["buffer"] = buffer
     effort = {"seconds": seconds, "iterations": iterations, "workers": workers, "seed": seed}
     given = goal | effort | {"move_price": move_price, "freeze": freeze}
     run = running.read_running(source, plan, format, given)

@@ -49,6 +49,7 @@ class PlanSettings(Schema):
     zone: Name = "UTC"
     objective: Name = ",".join(DEFAULT_OBJECTIVES)
     within: float | Name | None = None
+    buffer: float | Name | None = None
     front: WantedFront | None = None
     """Asks for a front over the two or three objectives."""
     hedge: bool = False

@@ -123,7 +123,7 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
     alone = replace(
         draft.plant,
         orders=(*(replace(each, due=None) for each in others), replace(order, due=rush.release)),
-        objectives=("tardiness", *limiting(draft.plant.objectives)),
+        objectives=("tardiness", *limiting(draft.plant.aims)),
     )
     start = squeezed_in(draft, rush.order, stability.freeze)
     return _searched(start, alone, budget, replace(stability, move_price=0.0))

@@ -24,6 +24,7 @@ from shopwright.solvers.fronts.front import Front, points_of
 from shopwright.solvers.fronts.picking import select
 from shopwright.solvers.horizon import refuse_too_long
 from shopwright.solvers.keeping import firm
+from shopwright.solvers.late.starts import buffered
 from shopwright.solvers.methods import FRONT_METHODS
 from shopwright.solvers.shop.infeasibility import refuse_impossible
 from shopwright.solvers.solve import passed, refuse_empty_objective, result_of, run_method
@@ -116,6 +117,7 @@ def run_front(
         checked = zip((Found(plan, known) for plan in plans), verdicts, strict=True)
         results = _undominated([result_of(plant, method, *each) for each in checked])
         chosen = pool.points[picked]
+    results = [_with_buffer(each) for each in results]
     points = points_of(results)
     names = [f"p{place + 1:0{len(str(len(results)))}}" for place in range(len(results))]
     seconds = effort.elapsed - before
@@ -129,6 +131,12 @@ def run_front(
         len(pool.items) - len(plans) + len(results),
         (*pool.history, (max(seconds, effort.elapsed), points)),
     )
+
+
+def _with_buffer(result: Result) -> Result:
+    """A plan gets the plant's buffer only if that leaves it at its point of the front."""
+    late = buffered(result)
+    return late if np.allclose(*points_of([result, late]), rtol=1e-9, atol=1e-6) else result
 
 
 def _quota(plant: Plant, lots: int, seconds: float, points: int | None) -> tuple[int, float]:

@@ -89,11 +89,14 @@ class _Shifter:
         """Holds steps to the greatest waits of those before, as they stand. Tells if any was."""
         capped = False
         for arc in (arc for arcs in self._leaving.values() for arc in arcs):
-            limit = min(b.times.end + arc.max_wait(o.routing) for b, _, o in self._steps[arc.before])
-            if limit < inf and (later := [block for block, _, _ in self._later(arc)]):
-                if not only_passed or min(map(self._begins, later)) > limit + 10 * ROUNDING:
-                    self._cap(min(later, key=self._begins), limit)
-                    capped = True
+            earlier, later = self._steps[arc.before], [part[0] for part in self._later(arc)]
+            limit = min(block.times.end + arc.max_wait(way.routing) for block, _, way in earlier)
+            if limit == inf or not later:
+                continue
+            first = min(later, key=self._begins)
+            if not only_passed or self._begins(first) > limit + 10 * ROUNDING:
+                self._cap(first, limit)
+                capped = True
         return capped
 
     def _begins(self, block: Block) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from math import inf
+from typing import TypeVar
 
 from shopwright.evaluate import Verdict, check
 from shopwright.evaluate.choice import best_of, standing
@@ -22,11 +23,12 @@ PRICED = ("energy", "energy_cost", "value")
 """A plan's times were chosen for these, so a buffer does not make them worse."""
 MOST_ROUNDS = 5
 
+R = TypeVar("R", bound=Result)
 Judge = Callable[[Plan], Verdict]
 log = logging.getLogger(__name__)
 
 
-def buffered[R: Result](
+def buffered(
     result: R,
     starts: Mapping[str, float] | None = None,
     judge: Judge | None = None,

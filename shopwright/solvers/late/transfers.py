@@ -68,4 +68,6 @@ def _used(floor: Floor, block: Block, lot: Lot, option: Option) -> tuple[Floats,
     edges, worked = progress(work)
     fixed = option.routing.minutes_fixed
     times = np.union1d(edges, np.interp([fixed], worked, edges))
-    return times, np.maximum(np.interp(times, edges, worked) - fixed, 0) / option.routing.minutes_each
+    return times, np.maximum(
+        np.interp(times, edges, worked) - fixed, 0
+    ) / option.routing.minutes_each

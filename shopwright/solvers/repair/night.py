@@ -15,12 +15,13 @@ from shopwright.model.kept import broken
 from shopwright.model.objectives import describe, terms_of
 from shopwright.model.ranking import Rank, beats, signed
 from shopwright.solvers.jit.compiled import compiling
+from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
 from shopwright.solvers.repair.freezing import usable_lots
 from shopwright.solvers.repair.last_plan import LastPlan
 from shopwright.solvers.repair.night_moves import Moves, moves_since
 from shopwright.solvers.repair.stability import Stability
-from shopwright.solvers.repair.turns import named_as_before, turns
+from shopwright.solvers.repair.turns import named_as_before, turns, twins
 from shopwright.solvers.shop.merging import merged
 from shopwright.solvers.shop.scheduler import (
     EXCESS,
@@ -35,7 +36,7 @@ from shopwright.solvers.shop.scheduler import (
     to_schedule,
     typical_steps,
 )
-from shopwright.solvers.solve import run_method
+from shopwright.solvers.solve import run_method, with_buffer
 
 WORTH_MOVING = 0.02
 """Without a `move_price`: the least gain on the first objective for which sequences change."""
@@ -55,8 +56,13 @@ def plan_night(
     """For a validated plant. `last` is the last plan in tonight's minutes."""
     night, wanted = _Night(last, stability), any(usable_lots(plant, last).values())
     wrap = (lambda find: partial(night.find, find)) if wanted else None
-    result = run_method(plant, method, budget, last, wrap)
-    result = replace(result, plan=named_as_before(last, result.plan))
+    eager = plant if plant.buffer is None else replace(plant, buffer=None)
+    result = run_method(eager, method, budget, last, wrap)
+    result = replace(result, plant=plant, plan=named_as_before(last, result.plan))
+    if plant.buffer is not None:
+        olds = {result.plan[new].lot: last[old] for new, old in twins(last, result.plan).items()}
+        soon = {name: old.start for name, old in olds.items() if old.start < stability.freeze}
+        result = with_buffer(result, budget, soon if stability.freeze else None)
     return result, moves_since(result, last, stability.freeze, night.in_turn)
 
 
@@ -184,7 +190,7 @@ def _candidate(problem: Problem, plan: Plan, hedged: bool, budget: Budget) -> _C
 
 def _with_claims(plant: Plant, plan: Plan, fresh: Found) -> Found:
     """The plan with what the free search has shown of all plans, which holds for it too."""
-    found = replace(fresh, plan=merged(plant, Found(plan)).plan, proved=False)
+    found = replace(fresh, plan=closed_up(plant, merged(plant, Found(plan))).plan, proved=False)
     if not fresh.proved:
         return found
     first = plant.objectives[0]

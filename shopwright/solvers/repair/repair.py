@@ -1,7 +1,7 @@
 """From a situation to a checked, repaired plan, by any method."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from time import monotonic
 from typing import Any
@@ -16,6 +16,7 @@ from shopwright.model.objectives import weighs_declines
 from shopwright.model.ranking import beats, rank, signed
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
+from shopwright.solvers.late.starts import STAYS, buffered
 from shopwright.solvers.repair.induction import induce
 from shopwright.solvers.repair.moves import MOVED, Move, moves_between
 from shopwright.solvers.repair.rest import RemainingWork
@@ -102,9 +103,21 @@ def repair(
     plan = rest.plan(schedule)
     if method in SEARCHES and _still_best(situation, plan):
         plan = situation.old
-    return conclude(
+    result = conclude(
         situation, plan, method, pushed.measures, gaps(rest, schedule), monotonic() - began
     )
+    return result if method == "push" else _with_buffer(situation, result)
+
+
+def _with_buffer(situation: Situation, result: Repaired) -> Repaired:
+    """What has begun, is being set up, or is frozen or pinned stays where it is."""
+    if result.plant.buffer is None:
+        return result
+    begun = (lot for lot in result.plan if lot.setup_start < situation.now)
+    fixed = [*(lot.lot for lot in (*situation.begun, *begun)), *situation.history.pins]
+    judge = partial(verdict_on, situation)
+    late = buffered(result, dict.fromkeys(fixed, STAYS), judge, situation.past.ways)
+    return replace(late, moves=moves_between(situation.old, late.plan))
 
 
 def verdict_on(situation: Situation, plan: Plan) -> Verdict:

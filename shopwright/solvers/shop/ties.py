@@ -16,17 +16,17 @@ from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
 from shopwright.solvers.shop import cpsat as exact
 from shopwright.solvers.shop.merging import merged
+from shopwright.solvers.shop.portfolio import TINY
 
 FOR_TIES = 0.08
 """The share of the time that is kept back. Time that the method leaves may be used too."""
-TINY = 150
-"""The size of a CP-SAT model that is solved at once."""
 
 
 def tidied(method: Method, plant: Plant, budget: Budget, start: Plan | None) -> Found:
     """The method's plan, with its ties broken. Its bounds and its proof stand."""
     ties = _tie_breaks(plant)
-    found = method(plant, budget.part(1 - FOR_TIES) if ties else budget, start)
+    timed = ties and budget.iterations is None
+    found = method(plant, budget.part(1 - FOR_TIES) if timed else budget, start)
     found = closed_up(plant, merged(plant, found))
     if not (ties and found.plan) or budget.spent:
         return found
@@ -40,6 +40,16 @@ def tidied(method: Method, plant: Plant, budget: Budget, start: Plan | None) -> 
         plan = _improved(finer, ties, quiet, plan, floors)
     plan = best_of(finer, Found(found.plan), closed_up(finer, merged(finer, Found(plan)))).plan
     return best_of(plant, Found(plan), found)
+
+
+def by_search(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    from shopwright.solvers.shop.search import solve
+
+    return tidied(solve, plant, budget, start)
+
+
+def by_cp_sat(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
+    return tidied(exact.solve, plant, budget, start)
 
 
 def _tie_breaks(plant: Plant) -> list[str]:
