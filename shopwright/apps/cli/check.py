@@ -30,6 +30,7 @@ def check(
     now: running.Now = None,
     objective: options.Objective = None,
     within: options.Within = None,
+    buffer: options.Buffer = None,
     start: options.Start = None,
     zone: options.Zone = None,
     format: options.Format = None,
@@ -43,6 +44,7 @@ def check(
     if from_ and now is None:
         raise BadInput("--from needs --now, the time at which that plan was repaired.")
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    goal["buffer"] = buffer
     if events or now is not None:
         run = running.read_running(source, plan, format, goal)
         plant, lots = run.plant, run.plan

@@ -41,6 +41,7 @@ def simulate(
     seed: Seed = 0,
     objective: options.Objective = None,
     within: options.Within = None,
+    buffer: options.Buffer = None,
     start: options.Start = None,
     zone: options.Zone = None,
     format: options.Format = None,
@@ -51,6 +52,7 @@ def simulate(
     from shopwright.solvers.uncertainty.outcomes import tabulated
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
+    goal["buffer"] = buffer
     plant, _ = read_source(source, format, goal)
     if out:
         prepare(out)
