@@ -30,8 +30,6 @@ def idle_source_keys(table: Table, source: Source, root: Path) -> Iterator[Note]
 def idle_settings(settings: Settings, plant: Plant) -> Iterator[Note]:
     if settings.hedge and not plant.varies:
         yield _note("plan.yaml", "hedge", "no routing has a `spread` or a distribution")
-    if plant.buffer is not None and plant.orders and all(o.due is None for o in plant.orders):
-        yield _note("plan.yaml", "buffer", "no order has a due date")
     for name in plant.objectives[1:]:
         if blank := plant.blank_for(name):
             yield _note("The objective", name, f"{blank} is blank")
