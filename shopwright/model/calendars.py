@@ -54,8 +54,7 @@ class Calendars:
         if not skill:
             return windows
         people = (name for name, row in self._plant.people.items() if skill in row.skills)
-        nobody = gaps_in([window for name in people for window in self.attendance(name)])
-        return gaps_in([*nobody, *gaps_in(list(windows))])
+        return common(windows, [window for name in people for window in self.attendance(name)])
 
     def _open(self, calendars: set[str], names: set[str]) -> Windows:
         key = frozenset(calendars - {""}), frozenset(n for n in names if n in self._down)
@@ -86,6 +85,11 @@ def _begins_on(shift: Shift, day: date) -> bool:
     if day.weekday() not in shift.days or not first <= day <= last:
         return False
     return ((day - first).days + first.weekday()) // 7 % shift.every_weeks == 0
+
+
+def common(*stretches: Iterable[tuple[float, float]]) -> Windows:
+    """The time that each of the collections covers."""
+    return gaps_in([gap for own in stretches for gap in gaps_in(list(own))])
 
 
 def gaps_in(stretches: list[tuple[float, float]]) -> Windows:

@@ -7,6 +7,8 @@ from itertools import pairwise, permutations, product
 
 from ortools.sat.python.cp_model import IntervalVar, IntVar
 
+from shopwright.solvers.shop.cpsat.frame import Facts
+from shopwright.solvers.shop.cpsat.operators import attend_changeover
 from shopwright.solvers.shop.cpsat.pauses import fit_fixed
 from shopwright.solvers.shop.cpsat.variables import Run, Succession, Variables
 
@@ -35,12 +37,12 @@ def add_changeovers(
         (nodes[succession.before], nodes[succession.after], succession.chosen)
         for succession in successions
     ]
-    variables.model.add_circuit(circuit + [(nodes[r], nodes[r], ~r.present) for r in runs])
+    variables.model.add_circuit(circuit + [(nodes[r], nodes[r], ~r.leads) for r in runs])
     entries = defaultdict(list)
     for succession in successions:
         entries[succession.after].append(succession)
     for run in runs:
-        variables.model.add_implication(run.present, ~successions[0].chosen)
+        variables.model.add_implication(run.leads, ~successions[0].chosen)
     return [hold for run in runs for hold in _enter(variables, run, entries[run])]
 
 
@@ -52,7 +54,7 @@ def _successions(
     mounted = facts.resources.machines[machine].family
     for before, after in _neighbours(variables, runs, kept):
         variables.mind_the_time()
-        if before and after and _out_of_order(before, after):
+        if before and after and _out_of_order(facts, before, after):
             continue
         family = before.slot.option.family if before else mounted
         row = (
@@ -82,11 +84,11 @@ def _neighbours(
             yield from ((chain[gap], run), (run, chain[gap + 1]))
 
 
-def _out_of_order(before: Run, after: Run) -> bool:
+def _out_of_order(facts: Facts, before: Run, after: Run) -> bool:
     first, second = before.slot.operation, after.slot.operation
     if first.running or second.running:
         return not first.running
-    backward = first.order is second.order and first.step > second.step and before.ticks != 0
+    backward = second.key in facts.upstream[first.key] and before.ticks != 0
     return backward or before.span is after.span
 
 
@@ -95,7 +97,8 @@ def _enter(variables: Variables, run: Run, successions: list[Succession]) -> lis
     variables.mind_the_time()
     model, frame, option = variables.model, variables.frame, run.slot.option
     rows = [succession.changeover for succession in successions if succession.changeover]
-    plain = not (option.routing.tools or any(row.tools for row in rows))
+    tools = any(each.slot.option.routing.tools for each in run.load)
+    plain = not (tools or any(row.tools or row.operator_skill for row in rows))
     plain = plain and frame.windows(option.machine, ()) == [(0, frame.horizon)]
     for succession in successions:
         free = succession.before.span.end if succession.before else 0
@@ -108,21 +111,21 @@ def _timed_changeover(variables: Variables, run: Run, successions: list[Successi
     model, frame, option = variables.model, variables.frame, run.slot.option
     setup = run.setup = variables.span()
     model.add(setup.end <= run.span.start)
-    kinds: dict[tuple[float, tuple[str, ...]], list[IntVar]] = defaultdict(list)
+    kinds: dict[tuple[float, tuple[str, ...], str], list[IntVar]] = defaultdict(list)
     for succession in successions:
         if succession.before:
             model.add(setup.start >= succession.before.span.end).only_enforce_if(succession.chosen)
-        if succession.changeover:
-            kinds[succession.changeover.minutes, succession.changeover.tools].append(
-                succession.chosen
-            )
+        if row := succession.changeover:
+            kinds[row.minutes, row.tools, row.operator_skill].append(succession.chosen)
     holds = []
     needed = {kind: variables.flag() for kind in kinds}
-    for (minutes, tools), active in needed.items():
-        model.add_exactly_one([~active, *kinds[minutes, tools]])
-        fit_fixed(
-            model, setup, frame.up(minutes), frame.windows(option.machine, tools), True, active
-        )
+    for (minutes, tools, skill), active in needed.items():
+        model.add_exactly_one([~active, *kinds[minutes, tools, skill]])
+        ticks = frame.up(minutes)
+        if skill:
+            attend_changeover(variables, run, ticks, tools, skill, active)
+        else:
+            fit_fixed(model, setup, ticks, frame.windows(option.machine, tools), True, active)
         if extra := Counter(tools) - Counter(option.routing.tools):
             interval = model.new_optional_interval_var(
                 setup.start, setup.size, setup.end, active, ""

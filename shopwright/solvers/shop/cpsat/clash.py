@@ -13,7 +13,7 @@ from shopwright.model.wording import listed
 from shopwright.model.work import open_jobs, required
 from shopwright.solvers.shop.cpsat import engine
 from shopwright.solvers.shop.cpsat.frame import Facts, Frame
-from shopwright.solvers.shop.cpsat.loads import overloaded
+from shopwright.solvers.shop.cpsat.overload import overloaded
 from shopwright.solvers.shop.cpsat.slots import holds_every_split
 from shopwright.solvers.shop.cpsat.variables import OutOfTime
 from shopwright.solvers.shop.infeasibility import moment, refuse_impossible
@@ -26,15 +26,18 @@ Item = TypeVar("Item")
 def disproved(frame: Frame, budget: Budget) -> bool:
     """Whether a model that lets every true plan through has no solution.
 
-    Without changeovers, which an order in between can shorten, leaving orders out only helps the
-    rest. So the model then leaves out optional orders, and those whose splits it cannot all hold.
+    An order in between can shorten a changeover, and one in the same load can shorten a wait.
+    Otherwise leaving orders out only helps the rest. So the model then leaves out optional orders,
+    and those whose splits it cannot all hold.
     """
     plant = frame.facts.plant
-    if not plant.changeovers:
+    in_loads = {"machines.load_capacity", "routings.max_wait_minutes"}
+    others_help = in_loads <= frame.facts.exactness.rules or bool(plant.changeovers)
+    if not others_help:
         cut = {key[0] for key, slots in frame.slots.items() if not holds_every_split(slots)}
         plant = _excusing(plant, () if frame.facts.merges else cut)
     jobs = open_jobs(plant)
-    facts = Facts(plant, jobs if plant.changeovers else required(jobs))
+    facts = Facts(plant, jobs if others_help else required(jobs))
     facts.declines = True
     frame = Frame(facts, frame.reach, frame.copies, hopeful=True)
     with suppress(OutOfTime):
@@ -100,7 +103,14 @@ def describe(clash: Plant, shortest: float | None) -> str:
         text += f" within {figure(clash.within)} minutes (--within)"
         fixes.append("allow more time")
     text += f": {listed(names)}."
+    steps = (each for job in required(open_jobs(clash)) for each in job.operations)
+    rows = [option.routing for each in steps for option in each.options]
+    for column, verb in (("max_wait_minutes", "raise"), ("valid_until", "move")):
+        if any(getattr(row, column) is not None for row in rows):
+            fixes.append(f"{verb} a {column}")
     if shortest is not None:
         text += f" The shortest plan of all orders takes {figure(shortest)} minutes."
-    advice = ", ".join([*fixes, "add machines, tools or shifts"])
+    advice = ", ".join(
+        [*fixes, f"add machines, tools{', operators' * bool(clash.operators)} or shifts"]
+    )
     return f"{text} {advice.capitalize()}, or make an order optional."

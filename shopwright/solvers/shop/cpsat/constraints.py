@@ -2,11 +2,14 @@
 
 from collections import Counter, defaultdict
 from itertools import pairwise
+from math import ceil, floor, inf
 
-from ortools.sat.python.cp_model import IntervalVar, LinearExpr
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 
-from shopwright.model.precedence import Arc
+from shopwright.solvers.shop.cpsat.arcs import add_arcs
 from shopwright.solvers.shop.cpsat.changeovers import Hold, add_changeovers
+from shopwright.solvers.shop.cpsat.loads import add_loads
+from shopwright.solvers.shop.cpsat.operators import attend_work, share_operators
 from shopwright.solvers.shop.cpsat.pauses import fit_fixed, fit_variable
 from shopwright.solvers.shop.cpsat.variables import Booking, Run, Step, Variables
 
@@ -17,20 +20,32 @@ def add_constraints(variables: Variables) -> None:
         _order_dates(variables, booking)
         for step in booking.steps:
             (_one_lot if step.shared else _several_lots)(variables, booking, step)
-        for arc in booking.job.arcs:
-            _precede(variables, arc)
-    holds: list[Hold] = []
-    for machine, runs in variables.queues.items():
-        intervals = [_work_interval(variables, run) for run in runs]
-        _go_on(variables, runs)
-        kept = _keep_turns(variables, runs)
-        holds += add_changeovers(variables, machine, runs, kept)
-        if not (kept and machine in variables.successions):
-            variables.model.add_no_overlap(intervals)
-        for run, interval in zip(runs, intervals, strict=True):
-            if tools := run.slot.option.routing.tools:
-                holds.append((_held(variables, run, interval), Counter(tools)))
+            add_arcs(variables, booking, step)
+    holds = [hold for queue in variables.queues.items() for hold in _machine(variables, *queue)]
     _tool_counts(variables, holds)
+    share_operators(variables)
+
+
+def _machine(variables: Variables, machine: str, runs: list[Run]) -> list[Hold]:
+    """Puts a machine's runs into its open time, one after another. Gives their holds on tools."""
+    row = variables.frame.facts.resources.machines[machine]
+    leaders = runs if row.load_capacity is None else add_loads(variables, runs)
+    intervals = {run: _work_interval(variables, run) for run in leaders}
+    _go_on(variables, leaders)
+    kept = _keep_turns(variables, leaders)
+    holds = add_changeovers(variables, machine, leaders, kept)
+    if not (row.unlimited or (kept and machine in variables.successions)):
+        variables.model.add_no_overlap(intervals.values())
+    for run in runs:
+        _keep_period(variables, run)
+    for leader, interval in intervals.items():
+        for run, flag in leader.load.items():
+            if tools := run.slot.option.routing.tools:
+                alike = run is leader and run.setup is None
+                holds.append(
+                    (interval if alike else _held(variables, leader, flag), Counter(tools))
+                )
+    return holds
 
 
 def _order_dates(variables: Variables, booking: Booking) -> None:
@@ -41,10 +56,6 @@ def _order_dates(variables: Variables, booking: Booking) -> None:
     for limit in (order.deadline, frame.facts.plant.within):
         if limit is not None:
             model.add(booking.end <= frame.down(limit)).only_enforce_if(taken)
-    for arc in (arc for each in booking.job.operations for arc in each.arcs):
-        if not arc.within_order:
-            model.add_implication(taken, variables.steps[arc.before][0].taken)
-            _precede(variables, arc)
 
 
 def _one_lot(variables: Variables, booking: Booking, step: Step) -> None:
@@ -52,67 +63,106 @@ def _one_lot(variables: Variables, booking: Booking, step: Step) -> None:
     model.add_exactly_one([~booking.taken, *(run.present for run in step.runs)])
     work = LinearExpr.sum([run.work for run in step.runs])
     plant = variables.frame.facts.plant
-    model.add(step.span.size >= work if plant.shifts or plant.downtime else step.span.size == work)
+    longer = plant.shifts or plant.downtime or any(run.slot.option.capacity for run in step.runs)
+    model.add(step.span.size >= work if longer else step.span.size == work)
     least = min((run.ticks or 0 for run in step.runs), default=0)
     model.add(step.span.size >= least).only_enforce_if(booking.taken)
 
 
 def _several_lots(variables: Variables, booking: Booking, step: Step) -> None:
     model, operation = variables.model, step.operation
-    pieces = []
+    whole = floor(operation.quantity)
+    pieces, fractions = [], []
     for run in step.runs:
         model.add(step.span.start <= run.span.start).only_enforce_if(run.present)
         model.add(step.span.end >= run.span.end).only_enforce_if(run.present)
+        model.add(run.span.size == 0).only_enforce_if(~run.present)
         if run.quantity is None:
-            pieces.append((run.slot.quantity or 0) * run.present)
+            pieces.append(floor(run.slot.quantity or 0) * run.present)
+            fractions.append(int((run.slot.quantity or 0) % 1 > 0) * run.present)
             continue
         pieces.append(run.quantity)
-        model.add(run.quantity >= operation.min_lot * run.present)
-        model.add(run.quantity <= operation.quantity * run.present)
-    model.add(LinearExpr.sum(pieces) == operation.quantity * booking.taken)
+        fractions.append(run.fraction)
+        model.add(run.quantity <= whole * run.present)
+        if operation.overflows:
+            model.add(run.quantity + run.fraction >= run.present)
+        else:
+            model.add(run.quantity >= ceil(operation.min_lot) * run.present)
+        if operation.quantity % 1:
+            model.add(run.fraction <= run.present)
+    model.add(LinearExpr.sum(pieces) == whole * booking.taken)
+    if operation.quantity % 1:
+        model.add(LinearExpr.sum(fractions) == booking.taken)
+    if operation.overflows:
+        _cut_for_loads(variables, step)
     for first, second in pairwise(step.runs):
         if first.slot == second.slot:
+            option = first.slot.option
+            turn = first.span.start if option.unlimited or option.capacity else first.span.end
             model.add_implication(second.present, first.present)
-            model.add(second.span.start >= first.span.end).only_enforce_if(second.present)
+            model.add(second.span.start >= turn).only_enforce_if(second.present)
 
 
-def _precede(variables: Variables, arc: Arc) -> None:
-    (_, before), (booking, after) = variables.steps[arc.before], variables.steps[arc.after]
-    model, start = variables.model, after.span.start
-    waits = [variables.frame.up(arc.lag(run.slot.option.routing)) for run in before.runs]
-    least = min(waits, default=0)
-    model.add(start >= before.span.end + least).only_enforce_if(booking.taken)
-    for run, wait in zip(before.runs, waits, strict=True):
-        if wait > least:
-            model.add(start >= run.span.end + wait).only_enforce_if(run.present)
+def _cut_for_loads(variables: Variables, step: Step) -> None:
+    """Only a lot on a machine that is too small for its step eases `split` and `min_lot`."""
+    model, operation = variables.model, step.operation
+    loads = {run: operation.loads(run.slot.option) for run in step.runs}
+    lots = LinearExpr.sum([run.present for run in step.runs])
+    for most in {1} if operation.may_split else set(loads.values()):
+        none_smaller = [~run.present for run in step.runs if loads[run] > most]
+        if not operation.splits:
+            model.add(lots <= most).only_enforce_if(none_smaller)
+            continue
+        for run in (run for run in step.runs if run.quantity is not None):
+            least = ceil(operation.min_lot) * run.present
+            model.add(run.quantity >= least).only_enforce_if(none_smaller)
+
+
+def _keep_period(variables: Variables, run: Run) -> None:
+    model, up = variables.model, variables.frame.up
+    opens, closes = run.slot.option.period
+    if opens > 0:
+        model.add(run.span.start >= up(opens)).only_enforce_if(run.present)
+    if closes < inf:
+        model.add(run.span.start < up(max(0.0, closes))).only_enforce_if(run.present)
 
 
 def _work_interval(variables: Variables, run: Run) -> IntervalVar:
     variables.mind_the_time()
     model, span, routing = variables.model, run.span, run.slot.option.routing
-    windows = variables.frame.windows_of(run.slot.option)
-    if run.ticks is None:
-        fit_variable(model, span, run.work, windows, routing.pausable, run.present)
-    elif not fit_fixed(model, span, run.ticks, windows, routing.pausable, run.present):
-        return model.new_optional_interval_var(span.start, run.ticks, span.end, run.present, "")
-    return model.new_optional_interval_var(span.start, span.size, span.end, run.present, "")
+    windows, attended = variables.frame.windows_of(run.slot.option), attend_work(variables, run)
+    active = run.leads
+    if attended is not None and attended is not active:
+        model.add_exactly_one([~run.leads, attended, active := variables.flag()])
+    if attended is not active:
+        if run.ticks is None:
+            fit_variable(model, span, run.work, windows, routing.pausable, active)
+        elif not fit_fixed(model, span, run.ticks, windows, routing.pausable, active):
+            size = run.ticks if attended is None else span.size
+            return model.new_optional_interval_var(span.start, size, span.end, run.leads, "")
+    return model.new_optional_interval_var(span.start, span.size, span.end, run.leads, "")
 
 
 def _go_on(variables: Variables, runs: list[Run]) -> None:
-    """A machine's running lot starts with the first open minute, and its other lots follow."""
+    """A running lot starts with the first open minute, unless it needs an operator.
+
+    The machine's other lots follow it.
+    """
     model = variables.model
     for run in (run for run in runs if run.slot.operation.running):
         windows = variables.frame.windows_of(run.slot.option)
-        model.add(run.span.start == (windows[0][0] if windows and run.ticks else 0))
-        for other in (other for other in runs if not other.slot.operation.running):
-            model.add(other.span.start >= run.span.end).only_enforce_if(other.present)
+        if not run.stints:
+            model.add(run.span.start == (windows[0][0] if windows and run.ticks else 0))
+        for other in () if run.slot.option.unlimited else runs:
+            if not other.slot.operation.running:
+                model.add(other.span.start >= run.span.end).only_enforce_if(other.present)
 
 
 def _keep_turns(variables: Variables, runs: list[Run]) -> list[Run]:
     """Holds a machine's kept runs to their old sequence, near their old times, and gives it."""
     turns = {(lot.start, lot.end, i): run for i, run in enumerate(runs) if (lot := run.slot.kept)}
     kept = [turns[turn] for turn in sorted(turns)]
-    for before, after in pairwise(kept):
+    for before, after in pairwise(run for run in kept if not run.slot.option.unlimited):
         variables.model.add(after.span.start >= before.span.end)
     frame = variables.frame
     for (start, _, _), run in turns.items():
@@ -121,14 +171,11 @@ def _keep_turns(variables: Variables, runs: list[Run]) -> list[Run]:
     return kept
 
 
-def _held(variables: Variables, run: Run, work: IntervalVar) -> IntervalVar:
-    """The time for which a run holds its routing's tools."""
-    if run.setup is None:
-        return work
-    size = variables.model.new_int_var(run.ticks or 0, 2 * variables.frame.horizon + 2, "")
-    return variables.model.new_optional_interval_var(
-        run.setup.start, size, run.span.end, run.present, ""
-    )
+def _held(variables: Variables, leader: Run, present: IntVar) -> IntervalVar:
+    """The time for which a lot of that run's load holds its routing's tools."""
+    model, start = variables.model, (leader.setup or leader.span).start
+    size = model.new_int_var(leader.ticks or 0, 2 * variables.frame.horizon + 2, "")
+    return model.new_optional_interval_var(start, size, leader.span.end, present, "")
 
 
 def _tool_counts(variables: Variables, holds: list[Hold]) -> None:

@@ -15,7 +15,7 @@ from shopwright.solvers.shop.cpsat import engine
 from shopwright.solvers.shop.cpsat.frame import Facts, Frame
 from shopwright.solvers.shop.cpsat.objective import DECLINED, Cost, cost
 from shopwright.solvers.shop.cpsat.solution import hint, placements
-from shopwright.solvers.shop.cpsat.timing import timed_plan
+from shopwright.solvers.shop.cpsat.timing import timed_plans
 from shopwright.solvers.shop.cpsat.variables import OutOfTime, Variables
 
 LEADING_SHARE = 0.75
@@ -135,7 +135,8 @@ def _minimise(
             record.raise_floor(place, min(ceiling, bound * goal.unit - goal.error))
 
     def solved(solution: CpSolverSolutionCallback) -> None:
-        if place == 1 and frame.free is None and not _overruns(variables, solution):
+        sound = frame.free is None and not frame.hopeful
+        if place == 1 and sound and not _overruns(variables, solution):
             record.tell(solution.objective_value * goal.unit)
 
     solver = engine.new_solver(variables, budget)
@@ -147,9 +148,8 @@ def _minimise(
         return None
     bounded(solver.best_objective_bound)
     outcome.overran |= _overruns(variables, solver)
-    queues = placements(variables, solver)
-    for waiting in (True, False) if frame.facts.waits else (False,):
-        record.offer(timed_plan(frame.facts, queues, waiting))
+    for plan in timed_plans(frame.facts, placements(variables, solver)):
+        record.offer(plan)
     return solver
 
 

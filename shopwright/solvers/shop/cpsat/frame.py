@@ -3,15 +3,19 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from math import ceil, floor, inf
 
 from shopwright.evaluate.bounds.paths import FURTHEST, may_decline
 from shopwright.model import Lot, Plan, Plant
-from shopwright.model.calendars import DAY, Calendars, Windows
+from shopwright.model.calendars import DAY, Calendars, Windows, common
 from shopwright.model.objectives import DATED
+from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.routings import Option
 from shopwright.model.work import Job, work_of
+from shopwright.solvers.shop.cpsat.batches import batches, flows
+from shopwright.solvers.shop.cpsat.exactness import Exactness
 from shopwright.solvers.shop.cpsat.grid import Grid, choose_grid
 from shopwright.solvers.shop.cpsat.slots import (
     Slot,
@@ -25,6 +29,8 @@ from shopwright.solvers.shop.infeasibility import Obstacles
 
 MOST_TICKS = 2**40
 MOST_SQUARED_TICKS = 2**24
+NEARBY_DAYS = 4
+"""How far a freed lot that needs operators may move. A kept one may move by a day."""
 EARLINESS_STEPS = 60
 """The best balance of squared earliness and lateness may lie between the data's own ticks."""
 
@@ -35,15 +41,26 @@ class Facts:
     def __init__(self, plant: Plant, jobs: tuple[Job, ...]) -> None:
         self.plant, self.jobs = plant, jobs
         self.obstacles = Obstacles(plant)
-        self.resources = work_of(plant).resources
+        self.work = work_of(plant)
+        self.resources = self.work.resources
         self.arcs = [arc for job in jobs for each in job.operations for arc in each.arcs]
         self.declines = may_decline(plant)
         self.late_starts = rewards_late_starts(plant, jobs)
         self.idles = "energy" in plant.objectives and any(row.idle_kw for row in plant.machines)
         self.waits = self.late_starts or self.idles
         """Whether a wait made on purpose can pay."""
-        self.merges = one_lot_an_option_is_enough(plant, jobs)
+        self.exactness = Exactness(plant, jobs, self.waits)
+        self.merges = not self.exactness.rules and one_lot_an_option_is_enough(plant, jobs)
         self._calendars = Calendars(plant, 0.0)
+
+    @cached_property
+    def upstream(self) -> dict[Key, set[Key]]:
+        """For each operation, those of its order that end before it starts."""
+        found: dict[Key, set[Key]] = {key: set() for key in self.work.operations}
+        for arc in self.arcs:
+            if arc.within_order and not flows(self.work, arc):
+                found[arc.after] |= {arc.before, *found[arc.before]}
+        return found
 
     def calendars(self, until: float) -> Calendars:
         """Calendars that are exact at least that far."""
@@ -66,12 +83,13 @@ class Frame:
     end_by: float = inf
     """Plans that end later are of no interest."""
     hopeful: bool = False
+    """Lets every true plan through, even if some that are not valid pass with them."""
     confined: bool = False
     """Ends the horizon at `reach`, where the open time past it would lure the solver."""
 
     @cached_property
     def lots(self) -> dict[Key, list[Lot]]:
-        return work_of(self.facts.plant).lots_by_operation(self.start)
+        return self.facts.work.lots_by_operation(self.start)
 
     @cached_property
     def drift(self) -> float:
@@ -109,7 +127,12 @@ class Frame:
     @property
     def proves(self) -> bool:
         """Whether the model's bounds, and its infeasibility, hold for the plant itself."""
-        return self.complete and not self.confined and (self.grid.exact or self.grid.hopeful)
+        exactness = self.facts.exactness
+        if self.confined or exactness.misses or not self.complete:
+            return False
+        if self.hopeful:
+            return self.grid.exact or not exactness.rules
+        return self.grid.exact and not exactness.narrow
 
     @cached_property
     def minutes(self) -> float:
@@ -117,6 +140,7 @@ class Frame:
         plant, jobs = self.facts.plant, self.facts.jobs
         dates = [0.0, *(each.release for job in jobs for each in job.operations)]
         dates += [job.order.due or 0.0 for job in jobs if self.facts.late_starts]
+        dates += [slot.option.period[0] for slots in self.slots.values() for slot in slots]
         dates += [self.reach] if plant.shifts else []
         dates += [min(self.reach, row.end) for row in plant.downtime]
         change = max((row.minutes for row in plant.changeovers), default=0.0)
@@ -133,7 +157,7 @@ class Frame:
         last = max(self.minutes, max(dues) if self.facts.late_starts else 0.0)
         most = MOST_SQUARED_TICKS if "penalty" in plant.objectives else MOST_TICKS
         finer = EARLINESS_STEPS if self.facts.late_starts else 1
-        times = {time for time in self._times() if time <= last}
+        times = {time for time in self._times() if -inf < time <= last}
         return choose_grid(times, last - min(dues), most, finer, self.hopeful)
 
     @cached_property
@@ -150,11 +174,20 @@ class Frame:
     def minute(self, ticks: int) -> float:
         return round(ticks / self.grid.per_minute, 9)
 
-    def windows(self, machine: str, tools: tuple[str, ...]) -> list[tuple[int, int]]:
-        if (machine, tools) not in self._windows:
-            ticks = self.grid.windows(self._open(machine, tools), self.horizon)
-            self._windows[machine, tools] = ticks
-        return self._windows[machine, tools]
+    def vicinity(self, slot: Slot) -> tuple[int, int]:
+        """The ticks between which a slot's operators are looked for."""
+        lots = [slot.kept] if slot.kept else self.lots.get(slot.key)
+        if self.free is None or not lots:
+            return 0, self.horizon
+        margin = DAY if slot.kept else NEARBY_DAYS * DAY
+        return self.down(lots[0].setup_start - margin), self.up(lots[-1].end + margin)
+
+    def windows(
+        self, machine: str, tools: tuple[str, ...], operator: str = ""
+    ) -> list[tuple[int, int]]:
+        if (key := (machine, tools, operator)) not in self._windows:
+            self._windows[key] = self.grid.windows(self._open(*key), self.horizon)
+        return self._windows[key]
 
     def windows_of(self, option: Option) -> list[tuple[int, int]]:
         if option.round_the_clock:
@@ -162,12 +195,15 @@ class Frame:
         return self.windows(option.machine, option.routing.tools)
 
     @cached_property
-    def _windows(self) -> dict[tuple[str, tuple[str, ...]], list[tuple[int, int]]]:
+    def _windows(self) -> dict[tuple[str, tuple[str, ...], str], list[tuple[int, int]]]:
         return {}
 
-    def _open(self, machine: str | None, tools: tuple[str, ...]) -> Windows:
+    def _open(self, machine: str | None, tools: tuple[str, ...], operator: str = "") -> Windows:
         reach = float(ceil(min(self.reach, self.minutes + 1)))
-        windows = self.facts.calendars(reach).windows(machine, tools)
+        calendars = self.facts.calendars(reach)
+        windows = calendars.windows(machine, tools)
+        if operator:
+            windows = common(windows, calendars.attendance(operator))
         closing = [(start, end) for start, end in windows if end < reach]
         return (*closing, (min(reach, windows[len(closing)][0]), inf))
 
@@ -176,6 +212,7 @@ class Frame:
         dated = not set(DATED).isdisjoint(plant.objectives)
         for job in self.facts.jobs:
             yield from (*(each.release for each in job.operations), job.order.deadline or 0.0)
+            yield from map(self.facts.work.begin_by, job.operations)
             yield dated * (job.order.due or 0.0)
             if self.facts.late_starts:
                 yield (job.order.due or 0.0) - job.lead
@@ -184,13 +221,20 @@ class Frame:
                 routing = slot.option.routing
                 if slot.quantity is None:
                     yield from (routing.minutes_fixed, routing.minutes_each)
+                    yield routing.minutes_each * tidy(slot.operation.quantity % 1)
                 else:
                     yield slot.most_minutes
+                yield from (*slot.option.period, routing.max_wait_minutes or 0.0)
+        work = self.facts.work
+        for arc in (arc for arc in self.facts.arcs if flows(work, arc)):
+            for before, after in product(*(work.operations[key].options for key in arc)):
+                yield from (time for batch in batches(work, arc, before, after) for time in batch)
         yield from (lag for lags in self.lags.values() for lag in lags)
         yield plant.within or 0.0
         yield from (row.minutes for row in plant.changeovers)
         alone = [self._open(name, ()) for name in self.facts.resources.machines]
         alone += [self._open(None, (tool,)) for tool in self.facts.resources.tools]
+        alone += [self._open(None, (), name) for name in self.facts.resources.operators]
         yield from (time for windows in alone for window in windows for time in window)
 
 
@@ -204,7 +248,7 @@ def first_reach(plant: Plant, end: float) -> float:
 def _longest(slots: list[Slot], change: float) -> float:
     """The most minutes that one step takes when its lots follow each other without a pause."""
     operation, routings = slots[0].operation, [slot.option.routing for slot in slots]
-    lots = min(len(slots), operation.quantity // operation.min_lot)
+    lots = min(len(slots), operation.most_lots)
     extra = (lots - 1) * max(row.minutes_fixed for row in routings) + lots * change
     work = max(slot.option.minutes(operation.quantity) for slot in slots)
     return work + extra

@@ -6,6 +6,7 @@ from random import Random
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import BadInput, Budget, Found, Plan, Plant
+from shopwright.model.loads import by_load
 from shopwright.model.precedence import Key
 from shopwright.model.work import open_jobs
 from shopwright.solvers.shop.cpsat.descent import Record, descend
@@ -34,7 +35,7 @@ def search(plant: Plant, budget: Budget, start: Plan) -> Found:
             break
         choose = random.choice(list(sizes))
         plan = record.plan
-        free = set(choose(facts, plan, random)[: round(sizes[choose])])
+        free = _with_their_loads(plan, set(choose(facts, plan, random)[: round(sizes[choose])]))
         reach = first_reach(plant, record.end)
         frame = Frame(facts, reach, 2, plan, free if len(free) < steps else None, record.end_by)
         frame = replace(frame, confined=facts.idles)
@@ -44,6 +45,14 @@ def search(plant: Plant, budget: Budget, start: Plan) -> Found:
         sizes[choose] = max(3.0, sizes[choose] * GROWTH if finished else sizes[choose] / GROWTH)
     found = record.found()
     return replace(found, bounds=known | found.bounds)
+
+
+def _with_their_loads(plan: Plan, free: set[Key]) -> set[Key]:
+    """A load is kept or freed whole."""
+    loads = [{(lot.order, lot.step) for lot in load} for load in by_load(plan) if load[1:]]
+    while more := [load for load in loads if load & free and load - free]:
+        free = free.union(*more)
+    return free
 
 
 def _part(budget: Budget, plan: Plan, random: Random) -> Budget:

@@ -50,16 +50,16 @@ def starts_by_pause(windows: Windows, ticks: int, pausable: bool) -> dict[int, l
 def fit_variable(
     model: CpModel, span: Span, work: LinearExprT, windows: Windows, pausable: bool, active: IntVar
 ) -> None:
-    """As `fit_fixed`, for work whose length the solver chooses. It is 0 unless `active`."""
+    """As `fit_fixed`, for work whose length the solver chooses."""
     if len(windows) == 1 or not pausable:
-        model.add(span.size == work)
+        model.add(span.size == work).only_enforce_if(active)
         for (opens, closes), chosen in _choose(model, windows, active):
             model.add(span.start >= opens).only_enforce_if(chosen)
             model.add(span.end <= closes).only_enforce_if(chosen)
         return
     before_start = _closed_before(model, span.start, windows, active)
     before_end = _closed_before(model, span.end - 1, windows, active)
-    model.add(span.size - before_end + before_start == work)
+    model.add(span.size - before_end + before_start == work).only_enforce_if(active)
     model.add(span.size >= work)
 
 

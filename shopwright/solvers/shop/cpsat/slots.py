@@ -3,9 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 from math import ceil
 
+from shopwright.evaluate import TOLERANCE
 from shopwright.model import Lot, Plant
 from shopwright.model.precedence import Key
 from shopwright.model.routings import Option
@@ -15,6 +17,8 @@ from shopwright.solvers.shop.infeasibility import Obstacles
 MOST_BOOLEANS = 400_000
 FEW_LOTS = 4
 """A step that cannot have more lots than this may have them all, on any of its options."""
+MINUTES_A_WINDOW = 120
+"""Roughly the work of the busiest machine for each window that a model follows."""
 MOST_FAMILIES = 20
 """The most for which changeovers are searched for shortcuts."""
 
@@ -25,7 +29,7 @@ class Slot:
 
     operation: Operation
     option: Option
-    quantity: int | None
+    quantity: float | None
     """None where the solver chooses it."""
     kept: Lot | None = None
     """The lot of an earlier plan whose option, size and turn on the machine stay."""
@@ -35,49 +39,48 @@ class Slot:
         return self.operation.key
 
     @property
-    def place(self) -> tuple[str, str]:
-        return self.option.machine, self.option.routing.mode
-
-    @property
     def most_minutes(self) -> float:
         return self.option.minutes(self.quantity or self.operation.quantity)
 
 
+def option_of(operation: Operation, lot: Lot) -> Option | None:
+    """Of the options with the lot's machine and mode, the last whose period has begun."""
+    place = lot.machine, lot.mode
+    fitting = (o for o in operation.options if (o.machine, o.routing.mode) == place)
+    begun = (option for option in fitting if option.period[0] <= lot.start + TOLERANCE)
+    return max(begun, key=lambda option: option.period, default=None)
+
+
 def kept_slots(operation: Operation, lots: Sequence[Lot]) -> list[Slot]:
-    options = {(option.machine, option.routing.mode): option for option in operation.options}
-    return [Slot(operation, options[lot.machine, lot.mode], lot.quantity, lot) for lot in lots]
+    options = ((option_of(operation, lot), lot) for lot in lots)
+    return [Slot(operation, option, lot.quantity, lot) for option, lot in options if option]
 
 
 def free_slots(
     operation: Operation, lots: Sequence[Lot], copies: int, obstacles: Obstacles
 ) -> Iterator[Slot]:
-    """`copies` slots for each option of a step that splits; more if `lots` or windows need it."""
-    used = Counter((lot.machine, lot.mode) for lot in lots)
-    most = operation.quantity // operation.min_lot
+    """`copies` slots for each option of a step that divides; more for `lots`, windows or loads."""
+    used = Counter(id(option_of(operation, lot)) for lot in lots)
     for option in operation.options:
         if obstacles.against_option(operation, option):
             continue
-        if not operation.splits:
+        if not (operation.divides and (operation.may_split or option.capacity)):
             yield Slot(operation, option, operation.quantity)
             continue
-        windows = ceil(operation.quantity / obstacles.largest_lot(operation, option))
-        wanted = max(
-            _copies(operation, copies) + windows - 1, used[option.machine, option.routing.mode]
-        )
-        yield from [Slot(operation, option, None)] * min(most, wanted)
+        needed = ceil(operation.quantity / obstacles.largest_lot(operation, option))
+        wanted = max(_copies(operation, copies) + needed - 1, used[id(option)])
+        yield from [Slot(operation, option, None)] * min(operation.most_lots, wanted)
 
 
 def _copies(operation: Operation, copies: int) -> int:
-    most = operation.quantity // operation.min_lot
+    most = operation.most_lots
     return most if copies > 1 and most <= FEW_LOTS else min(most, copies)
 
 
 def holds_every_split(slots: Sequence[Slot]) -> bool:
     """Whether the free slots of one operation can express every way to cut it into lots."""
-    counts = Counter(slot.place for slot in slots if slot.quantity is None)
-    return all(
-        n >= slots[0].operation.quantity // slots[0].operation.min_lot for n in counts.values()
-    )
+    counts = Counter(id(slot.option) for slot in slots if slot.quantity is None)
+    return all(count >= slots[0].operation.most_lots for count in counts.values())
 
 
 def one_lot_an_option_is_enough(plant: Plant, jobs: Sequence[Job]) -> bool:
@@ -124,17 +127,24 @@ def _has_shortcut(plant: Plant, jobs: Sequence[Job]) -> bool:
 
 
 def booleans(plant: Plant, jobs: Sequence[Job], copies: int = 2) -> int:
-    """One for each slot, some for its pauses, and one for each pair that may need a changeover."""
-    has_windows = bool(plant.shifts or plant.downtime)
+    """One for each slot, some for its pauses and stints, and one for each pair of slots that may
+    need a changeover or share a load."""
+    has_windows, resources = bool(plant.shifts or plant.downtime), work_of(plant).resources
+    skilled = cache(resources.skilled)
     slots: Counter[str] = Counter()
-    pauses = 0
-    for job in jobs:
-        for operation in job.operations:
-            count = _copies(operation, copies)
-            pauses += count * len(operation.options) * (40 if operation.splits else 3)
-            for option in operation.options:
-                slots[option.machine] += count
-    machines = work_of(plant).resources.machines
-    changing = {row.machine for row in plant.changeovers}
+    busy: dict[str, float] = defaultdict(float)
+    pauses = people = 0
+    for operation in (operation for job in jobs for operation in job.operations):
+        lots, divides = _copies(operation, copies), operation.divides
+        for option in operation.options:
+            count = min(operation.most_lots, lots + operation.loads(option) - 1) if divides else 1
+            slots[option.machine] += count
+            pauses += count * (40 if divides else 3)
+            if skill := option.routing.operator_skill:
+                people += count * len(skilled(skill))
+                busy[option.machine] += operation.least_minutes / len(operation.options)
+    windows = 1 + bool(plant.shifts) * (3 + int(max(busy.values(), default=0) / MINUTES_A_WINDOW))
+    changing, machines = {row.machine for row in plant.changeovers}, resources.machines
     pairs = sum(n * n for name, n in slots.items() if {"", machines[name].machine} & changing)
-    return slots.total() + has_windows * pauses + pairs
+    pairs += sum(n * n // 2 for name, n in slots.items() if machines[name].load_capacity)
+    return slots.total() + has_windows * pauses + 3 * people * windows + pairs

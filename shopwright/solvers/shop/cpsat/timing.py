@@ -1,97 +1,38 @@
 """Gives a solver's sequence its true times: exact, and as early as the sequence allows."""
 
-from collections import Counter, defaultdict
-from dataclasses import dataclass, field, replace
-from heapq import heapreplace
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from math import inf
 
 from shopwright.evaluate.bounds.paths import FURTHEST
-from shopwright.model import Changeover, Lot, Plan, named
-from shopwright.model.open_time import SLIVER, OpenTimes
-from shopwright.model.routings import Option
+from shopwright.model import Lot, Plan, named
+from shopwright.model.calendars import common
+from shopwright.model.loads import with_shared_energy
+from shopwright.model.open_time import SLIVER, OpenTime, OpenTimes
+from shopwright.solvers.shop.cpsat.events import Event, Placed, Supply, Task, Times, linked_tasks
 from shopwright.solvers.shop.cpsat.frame import Facts
-from shopwright.solvers.shop.cpsat.slots import Slot
+from shopwright.solvers.shop.cpsat.roster import Roster
 
 MOST_PASSES = 10
-"""One pass settles the times, unless lots of no length share an instant."""
+"""One pass settles the times, unless lots overlap, or have no length and share an instant."""
+MOST_ROUNDS = 8
+"""How often lots are held back further for their greatest waits. Then they stay where they were."""
 
 
-@dataclass(eq=False)
-class Event:
-    """A changeover or a lot's work."""
-
-    machine: str
-    tools: tuple[str, ...]
-    minutes: float
-    pausable: bool
-    start: float
-    end: float
-    release: float = 0.0
-    after: list[tuple["Event", float]] = field(default_factory=list)
-    """What must end first, each with the wait that follows it."""
-    not_before: float = 0.0
-    waits_on_purpose: bool = False
-    option: Option | None = None
-    """None for a changeover."""
+def timed_plans(facts: Facts, queues: list[list[Placed]]) -> Iterator[Plan]:
+    """Plans with the machines' sequences, of which the checker must choose. The tidiest is last."""
+    if facts.exactness.rules:
+        yield _plan(linked_tasks(facts, queues))
+    for waiting in (True, False) if facts.waits else (False,):
+        tasks = linked_tasks(facts, queues)
+        if waiting:
+            _keep_waits(facts, tasks)
+        _settle(facts, [event for task in tasks for event in task.events])
+        yield _plan(tasks)
 
 
-@dataclass(frozen=True)
-class Placed:
-    """A filled slot at the solver's times."""
-
-    slot: Slot
-    quantity: int
-    changeover: Changeover | None
-    setup: tuple[float, float]
-    work: tuple[float, float]
-
-
-def timed_plan(facts: Facts, queues: list[list[Placed]], waiting: bool) -> Plan:
-    """`queues` are the machines' sequences. With `waiting`, lots keep waits that may pay."""
-    placed = [each for queue in queues for each in queue]
-    works = [_work(each) for each in placed]
-    setups = [_setup(each) for each in placed]
-    events = [event for pair in zip(setups, works, strict=True) for event in pair if event]
-    latest: dict[str, Event] = {}
-    for event in events:
-        if event.machine in latest:
-            event.after.append((latest[event.machine], 0.0))
-        latest[event.machine] = event
-    _follow_arcs(facts, placed, works)
-    if waiting:
-        _keep_waits(facts, placed, works)
-    _pass_tools_on(facts, placed, setups, works)
-    _settle(facts, sorted(events, key=lambda event: (event.start, event.end)))
-    return named(_lot(*each) for each in zip(placed, setups, works, strict=True))
-
-
-def _work(placed: Placed) -> Event:
-    option = placed.slot.option
-    minutes, routing = option.minutes(placed.quantity), option.routing
-    release = placed.slot.operation.release
-    needs = option.machine, routing.tools
-    return Event(*needs, minutes, routing.pausable, *placed.work, release, option=option)
-
-
-def _setup(placed: Placed) -> Event | None:
-    row = placed.changeover
-    return (
-        Event(placed.slot.option.machine, row.tools, row.minutes, True, *placed.setup)
-        if row
-        else None
-    )
-
-
-def _follow_arcs(facts: Facts, placed: list[Placed], works: list[Event]) -> None:
-    steps = defaultdict(list)
-    for each, work in zip(placed, works, strict=True):
-        steps[each.slot.key].append((work, each.slot.option.routing))
-    for arc in facts.arcs:
-        before = [(work, arc.lag(routing)) for work, routing in steps[arc.before]]
-        for work, _ in steps[arc.after]:
-            work.after += before
-
-
-def _keep_waits(facts: Facts, placed: list[Placed], works: list[Event]) -> None:
+def _keep_waits(facts: Facts, tasks: list[Task]) -> None:
     """Starting sooner could cost only earliness, or idle time after a machine's first lot."""
     targets = {
         job.order.order: job.order.due - job.lead
@@ -99,62 +40,116 @@ def _keep_waits(facts: Facts, placed: list[Placed], works: list[Event]) -> None:
         if facts.late_starts and job.order.earliness_weight and job.order.due is not None
     }
     begun = set()
-    for each, work in zip(placed, works, strict=True):
-        work.not_before = min(work.start, targets.get(each.slot.operation.order.order, 0.0))
-        idles = (
-            "energy" in facts.plant.objectives and facts.resources.machines[work.machine].idle_kw
-        )
-        if idles and work.machine not in begun and not each.slot.operation.running:
-            work.not_before = work.start
-        begun.add(work.machine)
-
-
-def _pass_tools_on(
-    facts: Facts, placed: list[Placed], setups: list[Event | None], works: list[Event]
-) -> None:
-    """Each use of a tool takes the copy that has been free the longest, and follows its user."""
-    holds = defaultdict(list)
-    for each, setup, work in zip(placed, setups, works, strict=True):
-        for tool in each.slot.option.routing.tools if setup or work.minutes else ():
-            holds[tool].append((setup or work, work))
-        if setup:
-            for tool in (Counter(setup.tools) - Counter(work.tools)).elements():
-                holds[tool].append((setup, setup))
-    for row in facts.resources.tools.values():
-        uses = sorted(holds[row.tool], key=lambda hold: hold[0].start)
-        copies = [(-1.0, -1)] * min(row.count, len(uses))
-        for number, (first, last) in enumerate(uses):
-            _, previous = heapreplace(copies, (last.end, number))
-            if previous >= 0:
-                first.after.append((uses[previous][1], 0.0))
+    for task in tasks:
+        work, machine = task.work, task.work.option.machine
+        operations = [slot.operation for slot, _ in task.parts]
+        target = max(targets.get(each.order.order, 0.0) for each in operations)
+        work.not_before = min(work.solved.start, target)
+        idles = facts.idles and facts.resources.machines[machine].idle_kw
+        if idles and machine not in begun and (work.skills or not operations[0].running):
+            work.not_before = work.solved.start
+        begun.add(machine)
 
 
 def _settle(facts: Facts, events: list[Event]) -> None:
-    for _ in range(MOST_PASSES):
-        end = min(FURTHEST * 10, max((event.end for event in events), default=0.0))
-        calendars = facts.calendars(end)
-        open_times = OpenTimes(calendars)
-        moved = [_move(event, open_times) for event in events]
-        if not any(moved):
+    """Moves all early, holds back the lots whose pieces would then wait too long, and repeats."""
+    events.sort(key=lambda event: event.solved[:2])
+    perishable = [event for event in events if event.keeps]
+    for _ in range(MOST_ROUNDS):
+        _Mover(facts, events).settle()
+        excess = {event: wait for event in perishable if (wait := _excess_wait(event)) > SLIVER}
+        if not excess:
             return
+        for event, wait in excess.items():
+            event.not_before = min(event.solved.start, event.times.start + wait)
+    for event in perishable:
+        event.not_before = event.solved.start
+    _Mover(facts, events).settle()
 
 
-def _move(event: Event, open_times: OpenTimes) -> bool:
-    option = event.option
-    open_time = open_times.of(option) if option else open_times[event.machine, event.tools]
-    ready = max([event.release, *(before.end + wait for before, wait in event.after)])
-    times = open_time.place(ready, event.minutes, event.pausable)
-    event.waits_on_purpose = event.not_before > times[0] + SLIVER
-    if event.waits_on_purpose:
-        times = open_time.place(event.not_before, event.minutes, event.pausable)
-    moved = times != (event.start, event.end)
-    event.start, event.end = times
-    return moved
+def _excess_wait(event: Event) -> float:
+    begins = ((min(each.times.start for each in later), limit) for limit, later in event.keeps)
+    return max(start - event.times.end - limit for start, limit in begins)
 
 
-def _lot(placed: Placed, setup: Event | None, work: Event) -> Lot:
-    slot = placed.slot
-    lot = slot.operation.lot(
-        slot.option, placed.quantity, work.start, work.end, (setup or work).start
-    )
-    return replace(lot, not_before=work.start) if work.waits_on_purpose else lot
+class _Mover:
+    """Moves one event at a time from the solver's times, so that it never takes another's place."""
+
+    def __init__(self, facts: Facts, events: list[Event]) -> None:
+        self._facts, self._events, self._roster = facts, events, Roster()
+        self._common = cache(common)
+        for event in events:
+            event.times = event.solved
+            self._roster.book(event.times.stints, event.share)
+
+    def settle(self) -> None:
+        for _ in range(MOST_PASSES):
+            end = min(FURTHEST * 10, max((event.times.end for event in self._events), default=0.0))
+            self._open_times = OpenTimes(self._facts.calendars(end))
+            moved = [self._move(event) for event in self._events]
+            if not any(moved):
+                return
+
+    def _move(self, event: Event) -> bool:
+        before = event.times
+        self._roster.cancel(before.stints, event.share)
+        ready = max([event.release, *(other.times.end + wait for other, wait in event.after)])
+        ready = max([ready, *(self._supplied(event, supply) for supply in event.supplies)])
+        event.times = self._place(event, ready)
+        event.waits_on_purpose = event.not_before > event.times.start + SLIVER
+        if event.waits_on_purpose:
+            event.times = self._place(event, event.not_before)
+        self._roster.book(event.times.stints, event.share)
+        return event.times != before
+
+    def _hours(self, event: Event) -> OpenTime:
+        if event.option.round_the_clock:
+            return self._open_times.of(event.option)
+        return self._open_times[event.option.machine, event.tools]
+
+    def _place(self, event: Event, ready: float) -> Times:
+        hours = self._hours(event)
+        if not event.skills or ready == inf:
+            return Times(*hours.place(ready, event.minutes, event.pausable))
+        attendance = self._open_times.calendars.attendance
+        names = [stint.operator for stint in event.solved.stints]
+        names += self._facts.resources.skilled(*event.skills)
+        people = {name: self._common(hours.windows, attendance(name)) for name in names}
+        work = people, ready, event.minutes, event.share
+        if event.pausable:
+            stints = self._roster.earliest(*work)
+        else:
+            stints = self._roster.unbroken(*work, event.solved.start)
+        return Times(stints[0].start, stints[-1].end, stints) if stints else Times(ready, ready)
+
+    def _supplied(self, event: Event, supply: Supply) -> float:
+        """The first start from which the event never runs out of the source's pieces."""
+        source, (start, end, stints) = supply.source, supply.source.times
+        if not supply.complete or end == inf:
+            return end + supply.wait - min(batch.to_go + batch.ahead for batch in supply.batches)
+        attended = tuple((stint.start, stint.end) for stint in stints)
+        worked, starts = OpenTime(attended) if attended else self._hours(source), []
+        for to_go, ahead in supply.batches:
+            arrives = min(end, worked.place(start, source.minutes - to_go)[1]) + supply.wait
+            starts.append(self._hours(event).latest(arrives, ahead) if ahead else arrives)
+        return max(starts)
+
+
+def _plan(tasks: list[Task]) -> Plan:
+    return named(lot for number, task in enumerate(tasks) for lot in _lots(task, str(number)))
+
+
+def _lots(task: Task, load: str) -> list[Lot]:
+    start, end, _ = task.work.times
+    stints = tuple(stint for event in task.events for stint in event.times.stints)
+    not_before = start if task.work.waits_on_purpose else None
+    lots = [
+        slot.operation.lot(slot.option, pieces, start, end, task.events[0].times.start)
+        for slot, pieces in task.parts
+    ]
+    if stints or not_before is not None:
+        lots = [replace(lot, not_before=not_before, operators=stints) for lot in lots]
+    if task.work.option.capacity is None:
+        return lots
+    lots = with_shared_energy(lots, [slot.option for slot, _ in task.parts])
+    return [replace(lot, load=load) for lot in lots]

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import floor
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExprT
 
 from shopwright.model import Budget, Changeover
+from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import Job, Operation
 from shopwright.solvers.shop.cpsat.frame import Frame
@@ -26,21 +28,48 @@ class Span:
     end: IntVar
 
 
+@dataclass(frozen=True)
+class Attendance:
+    """A stint that an operator might have in one window."""
+
+    operator: str
+    window: tuple[int, int]
+    present: IntVar
+    span: Span
+    interval: IntervalVar
+    share: LinearExprT
+
+
 @dataclass(eq=False)
 class Run:
     """A slot's variables. The options of a step that does not split share one span."""
 
     slot: Slot
     present: IntVar
+    leads: IntVar
+    """It takes the machine. That is `present`, unless it might join another's load."""
     span: Span
     quantity: IntVar | None
-    """None where the slot fixes it."""
+    """Whole pieces. None where the slot fixes the quantity."""
+    fraction: IntVar | int
+    """Whether it has the step's fraction of a piece besides."""
     ticks: int | None
     """The work, where it does not depend on the solver's choice of quantity."""
+    length: LinearExprT
+    """Ticks of its own work, if it is present."""
     work: LinearExprT
-    """Ticks of work; 0 if absent."""
+    """Ticks that the machine works for it; 0 unless it leads."""
     setup: Span | None = None
-    """Only where tools or calendars make the changeover's own time matter."""
+    """Only where tools, operators or calendars make the changeover's own time matter."""
+    joiners: dict["Run", IntVar] = field(default_factory=dict)
+    """The runs that might join its load, each with the flag for that."""
+    stints: list[Attendance] = field(default_factory=list)
+    setup_stints: list[Attendance] = field(default_factory=list)
+
+    @property
+    def load(self) -> dict["Run", IntVar]:
+        """As `joiners`, after the run itself."""
+        return {self: self.leads} | self.joiners
 
 
 @dataclass(frozen=True)
@@ -136,12 +165,22 @@ class Variables:
     def _run(self, slot: Slot, span: Span) -> Run:
         self.mind_the_time()
         present = self.model.new_int_var(1 if slot.kept else 0, 1, "")
-        routing, up = slot.option.routing, self.frame.up
-        quantity = None
+        model, routing, up = self.model, slot.option.routing, self.frame.up
+        leads = present if slot.option.capacity is None else self.flag()
+        quantity, part = None, 0.0
         if slot.quantity is None:
-            quantity = self.model.new_int_var(0, slot.operation.quantity, "")
+            quantity = model.new_int_var(0, floor(slot.option.most(slot.operation.quantity)), "")
+            part = tidy(slot.operation.quantity % 1)
+        fraction = self.flag() if part else 0
+        lot = slot, present, leads, span, quantity, fraction
         if quantity is None or not routing.minutes_each:
             ticks = up(slot.most_minutes)
-            return Run(slot, present, span, quantity, ticks, ticks * present)
-        work = up(routing.minutes_fixed) * present + up(routing.minutes_each) * quantity
-        return Run(slot, present, span, quantity, None, work)
+            return Run(*lot, ticks, ticks, ticks * leads)
+        length = up(routing.minutes_fixed) * present + up(routing.minutes_each) * quantity
+        length += up(routing.minutes_each * part) * fraction
+        if leads is present:
+            return Run(*lot, None, length, length)
+        work = self.time()
+        model.add(work == length).only_enforce_if(leads)
+        model.add(work == 0).only_enforce_if(~leads)
+        return Run(*lot, None, length, work)

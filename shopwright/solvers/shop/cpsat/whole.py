@@ -5,16 +5,19 @@ from dataclasses import replace
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Found, Infeasible, NoPlanFound, Plan, Plant
+from shopwright.model.calendars import DAY
 from shopwright.model.work import open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.shop.cpsat.clash import describe, disproved, smallest_clash
 from shopwright.solvers.shop.cpsat.descent import Record, descend
 from shopwright.solvers.shop.cpsat.frame import Facts, Frame, first_reach
-from shopwright.solvers.shop.cpsat.loads import overloaded
+from shopwright.solvers.shop.cpsat.overload import overloaded
 from shopwright.solvers.shop.cpsat.slots import MOST_BOOLEANS, booleans
 from shopwright.solvers.shop.infeasibility import refuse_impossible
 
 MOST_ROUNDS = 6
 MOST_COPIES = 16
+PATIENCE = 30 * DAY
 UNAIDED_STEPS = 30
 """In a larger model CP-SAT may take long to find any plan, so a dispatching rule gives it one."""
 
@@ -26,7 +29,8 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
         record.offer(start if start and facts.jobs else ())
     if record.plan is None:
         refuse_impossible(plant)
-    if record.plan is None and sum(len(job.operations) for job in facts.jobs) > UNAIDED_STEPS:
+    large = sum(len(job.operations) for job in facts.jobs) > UNAIDED_STEPS
+    if record.plan is None and large and support.RULES.covers(plant):
         _dispatch(plant, record, budget)
     frame = Frame(facts, first_reach(plant, max(record.end, known["makespan"])), 2, start or ())
     if record.plan is None and overloaded(facts, budget):
@@ -36,7 +40,7 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     if record.plan is None:
         raise NoPlanFound(
             "CP-SAT found neither a valid plan nor a proof that there is none. Give it more "
-            "--seconds, try --method auto, or loosen the deadlines or --within."
+            "--seconds, try --method auto, or loosen the deadlines, the greatest waits or --within."
         )
     found = record.found()
     return replace(found, bounds=known | found.bounds)
@@ -51,6 +55,9 @@ def _dispatch(plant: Plant, record: Record, budget: Budget) -> None:
 
 def _widen(frame: Frame, record: Record, budget: Budget) -> None:
     has_idle_cost_and_shifts = frame.facts.idles and bool(frame.facts.plant.shifts)
+    # A greatest wait that the shifts never allow is always kept past the reach, where all is open.
+    perishes = "routings.max_wait_minutes" in frame.facts.exactness.rules
+    furthest = frame.reach + PATIENCE
     for _ in range(MOST_ROUNDS):
         if record.settled():
             return
@@ -58,14 +65,20 @@ def _widen(frame: Frame, record: Record, budget: Budget) -> None:
         if has_idle_cost_and_shifts:
             descend(replace(frame, confined=True), record, budget.part(0.7))
         outcome = descend(frame, record, budget)
+        hopeful = replace(frame, start=record.plan or (), end_by=record.end_by, hopeful=True)
+        if frame.facts.exactness.narrow and outcome.finished and hopeful.proves:
+            descend(hopeful, record, budget.part(0.5))
         if has_idle_cost_and_shifts and outcome.overran and record.plan is not None:
             return
-        if outcome.infeasible and (frame.proves or disproved(frame, budget.part(0.5))):
+        lost = outcome.infeasible and record.plan is None
+        if lost and (frame.proves or disproved(frame, budget.part(0.5))):
             raise _infeasible(frame, budget)
         copies = frame.copies if frame.complete else min(MOST_COPIES, 2 * frame.copies)
         if booleans(frame.facts.plant, frame.facts.jobs, copies) > MOST_BOOLEANS:
             copies = frame.copies
         reach = max(3 * frame.reach, record.end) if outcome.overran else frame.reach
+        if perishes and reach > max(furthest, record.end):
+            reach = frame.reach
         lacks_plan = outcome.overran and record.plan is None
         if (copies, reach) == (frame.copies, frame.reach) or not (outcome.finished or lacks_plan):
             return
