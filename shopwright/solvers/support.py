@@ -16,7 +16,7 @@ from shopwright.model.features import (
 _SHOP = JOB_SHOP.plus(*UNDER_WAY, *MORE_AIMS)
 RULES = _SHOP
 SEARCH = _SHOP
-CP_SAT = _SHOP.minus("value", "energy_cost", *MORE_AIMS)
+CP_SAT = FACTORY.plus(*MORE_AIMS).minus("value", "energy_cost")
 LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value", "routings.follows")
 MOEAD = JOB_SHOP.plus(*MORE_AIMS)

@@ -30,7 +30,7 @@ def disproved(frame: Frame, budget: Budget) -> bool:
     Otherwise leaving orders out only helps the rest. So the model then leaves out optional orders,
     and those whose splits it cannot all hold.
     """
-    plant = frame.facts.plant
+    plant = replace(frame.facts.plant, objectives=("makespan",))
     in_loads = {"machines.load_capacity", "routings.max_wait_minutes"}
     others_help = in_loads <= frame.facts.exactness.rules or bool(plant.changeovers)
     if not others_help:

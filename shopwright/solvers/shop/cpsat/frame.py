@@ -9,7 +9,7 @@ from math import ceil, floor, inf
 from shopwright.evaluate.bounds.paths import FURTHEST, may_decline
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.calendars import DAY, Calendars, Windows, common
-from shopwright.model.objectives import DATED
+from shopwright.model.objectives import DATED, describe
 from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.routings import Option
@@ -46,11 +46,21 @@ class Facts:
         self.arcs = [arc for job in jobs for each in job.operations for arc in each.arcs]
         self.declines = may_decline(plant)
         self.late_starts = rewards_late_starts(plant, jobs)
-        self.idles = "energy" in plant.objectives and any(row.idle_kw for row in plant.machines)
-        self.waits = self.late_starts or self.idles
+        self.idles = "energy" in plant.aims and any(row.idle_kw for row in plant.machines)
+        holds = "cost" in plant.aims and any(job.order.holding_cost for job in jobs)
+        self.spans = holds or "flow_time" in plant.aims
+        """Whether the time from an order's first start counts."""
+        self.waits = self.late_starts or self.idles or self.spans
         """Whether a wait made on purpose can pay."""
+        self.targets = [job.order.due or 0.0 for job in jobs if self.late_starts or holds]
+        """The due dates for which that may be."""
+        sums = (dict(describe(level).terms) for level in plant.objectives)
+        self.between_ticks = self.late_starts or (self.waits and any("penalty" in s for s in sums))
+        """Whether squares are balanced against waits, so that a best start may be at any time."""
         self.exactness = Exactness(plant, jobs, self.waits)
-        self.merges = not self.exactness.rules and one_lot_an_option_is_enough(plant, jobs)
+        self.merges = not (self.exactness.rules or self.spans) and one_lot_an_option_is_enough(
+            plant, jobs
+        )
         self._calendars = Calendars(plant, 0.0)
 
     @cached_property
@@ -139,7 +149,7 @@ class Frame:
         """The horizon: after the last date of note there is time to run the slots one by one."""
         plant, jobs = self.facts.plant, self.facts.jobs
         dates = [0.0, *(each.release for job in jobs for each in job.operations)]
-        dates += [job.order.due or 0.0 for job in jobs if self.facts.late_starts]
+        dates += self.facts.targets
         dates += [slot.option.period[0] for slots in self.slots.values() for slot in slots]
         dates += [self.reach] if plant.shifts else []
         dates += [min(self.reach, row.end) for row in plant.downtime]
@@ -154,9 +164,9 @@ class Frame:
     def grid(self) -> Grid:
         plant = self.facts.plant
         dues = [0.0, *(job.order.due or 0.0 for job in self.facts.jobs)]
-        last = max(self.minutes, max(dues) if self.facts.late_starts else 0.0)
-        most = MOST_SQUARED_TICKS if "penalty" in plant.objectives else MOST_TICKS
-        finer = EARLINESS_STEPS if self.facts.late_starts else 1
+        last = max([self.minutes, *self.facts.targets])
+        most = MOST_SQUARED_TICKS if "penalty" in plant.aims else MOST_TICKS
+        finer = EARLINESS_STEPS if self.facts.between_ticks else 1
         times = {time for time in self._times() if -inf < time <= last}
         return choose_grid(times, last - min(dues), most, finer, self.hopeful)
 
@@ -209,7 +219,7 @@ class Frame:
 
     def _times(self) -> Iterator[float]:
         plant = self.facts.plant
-        dated = not set(DATED).isdisjoint(plant.objectives)
+        dated = not plant.aims.isdisjoint((*DATED, "max_tardiness", "cost"))
         for job in self.facts.jobs:
             yield from (*(each.release for each in job.operations), job.order.deadline or 0.0)
             yield from map(self.facts.work.begin_by, job.operations)
@@ -238,10 +248,9 @@ class Frame:
         yield from (time for windows in alone for window in windows for time in window)
 
 
-def first_reach(plant: Plant, end: float) -> float:
+def first_reach(facts: Facts, end: float) -> float:
     """How far to follow the calendars at first, for a plan that ends no sooner than `end`."""
-    dues = [order.due or 0.0 for order in plant.orders if order.earliness_weight]
-    end = max([end, *dues]) if "penalty" in plant.objectives else end
+    end = max([end, *facts.targets])
     return DAY * ceil(min(FURTHEST, 2 * end) / DAY + 0.5)
 
 

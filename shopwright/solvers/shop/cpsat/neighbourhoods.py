@@ -36,9 +36,9 @@ def search(plant: Plant, budget: Budget, start: Plan) -> Found:
         choose = random.choice(list(sizes))
         plan = record.plan
         free = _with_their_loads(plan, set(choose(facts, plan, random)[: round(sizes[choose])]))
-        reach = first_reach(plant, record.end)
+        reach = first_reach(facts, record.end)
         frame = Frame(facts, reach, 2, plan, free if len(free) < steps else None, record.end_by)
-        frame = replace(frame, confined=facts.idles)
+        frame = replace(frame, confined=facts.idles or facts.spans)
         finished = descend(frame, record, _part(budget, plan, random)).finished
         if finished and frame.free is None:
             break

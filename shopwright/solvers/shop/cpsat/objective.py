@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from math import ceil, floor
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT
@@ -42,7 +43,7 @@ def cost(variables: Variables, objective: str) -> Cost:
         own = [term for term in build(variables) if term[0]]
         rate = times * per_minute ** (power - own_power) * divisor / own_divisor
         terms += [(weight * rate, term, most) for weight, term, most in own]
-        if name == "penalty" and variables.frame.facts.late_starts:
+        if name == "penalty" and variables.frame.facts.between_ticks:
             # Rounding all times alike, at random, adds at most a quarter to each square's mean.
             error = times * sum(weight for weight, _, _ in own) / per_minute**2 / 4
     room = LARGEST / max(1.0, sum(weight * most for weight, _, most in terms))
@@ -63,7 +64,8 @@ def _makespan(variables: Variables) -> Iterator[Term]:
         model.add(makespan >= booking.end).only_enforce_if(booking.taken)
     for machine, runs in variables.queues.items():
         changes = [ticks * chosen for ticks, chosen in _changes(variables, machine)]
-        model.add(makespan >= LinearExpr.sum([*(run.work for run in runs), *changes]))
+        if not runs[0].slot.option.unlimited:
+            model.add(makespan >= LinearExpr.sum([*(run.work for run in runs), *changes]))
     yield 1.0, makespan, variables.frame.horizon
 
 
@@ -145,13 +147,26 @@ def _energy(variables: Variables) -> Iterator[Term]:
     for machine, runs in variables.queues.items():
         for run in runs:
             yield run.slot.option.routing.kw or 0.0, run.work, _most_work(variables, run)
-        if idle_kw := frame.facts.resources.machines[machine].idle_kw:
+            yield from _further_power(variables, run)
+        row = frame.facts.resources.machines[machine]
+        if idle_kw := row.idle_kw * (not row.unlimited):
             first, last, idle = variables.time(), variables.time(), variables.time()
             for run in runs:
                 model.add(first <= run.span.start).only_enforce_if(run.present)
                 model.add(last >= run.span.end).only_enforce_if(run.present)
             model.add(idle == last - first - LinearExpr.sum([run.work for run in runs]))
             yield idle_kw, idle, frame.horizon
+
+
+def _further_power(variables: Variables, leader: Run) -> Iterator[Term]:
+    """A load draws its highest power, which is reached step by step from its leader's."""
+    kws = {run: run.slot.option.routing.kw or 0.0 for run in leader.load}
+    for lower, higher in pairwise(sorted({kw for kw in kws.values() if kw >= kws[leader]})):
+        ticks = variables.time()
+        for run, joins in leader.joiners.items():
+            if kws[run] >= higher:
+                variables.model.add(ticks >= leader.work).only_enforce_if(joins)
+        yield round(higher - lower, 9), ticks, variables.frame.horizon
 
 
 def _cost(variables: Variables) -> Iterator[Term]:
@@ -175,7 +190,8 @@ def _cost(variables: Variables) -> Iterator[Term]:
 
 
 def _most_work(variables: Variables, run: Run) -> int:
-    return 2 * variables.frame.grid.up(run.slot.most_minutes) + ceil(run.slot.operation.quantity)
+    own = 2 * variables.frame.grid.up(run.slot.most_minutes) + ceil(run.slot.operation.quantity)
+    return own if run.leads is run.present else max(own, variables.frame.horizon)
 
 
 _OBJECTIVES: dict[str, tuple[Callable[[Variables], Iterator[Term]], int, int]] = {

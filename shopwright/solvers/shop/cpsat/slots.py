@@ -101,7 +101,7 @@ def one_lot_an_option_is_enough(plant: Plant, jobs: Sequence[Job]) -> bool:
 
 
 def rewards_late_starts(plant: Plant, jobs: Sequence[Job]) -> bool:
-    return "penalty" in plant.objectives and any(
+    return "penalty" in plant.aims and any(
         job.order.earliness_weight and job.order.due is not None for job in jobs
     )
 

@@ -33,21 +33,25 @@ def timed_plans(facts: Facts, queues: list[list[Placed]]) -> Iterator[Plan]:
 
 
 def _keep_waits(facts: Facts, tasks: list[Task]) -> None:
-    """Starting sooner could cost only earliness, or idle time after a machine's first lot."""
+    """Starting sooner could cost only earliness, a longer time in the shop, or idle time after a
+    machine's first lot."""
     targets = {
         job.order.order: job.order.due - job.lead
         for job in facts.jobs
         if facts.late_starts and job.order.earliness_weight and job.order.due is not None
     }
+    starts: dict[str, float] = {}
+    for task in tasks if facts.spans else ():
+        for name in (slot.operation.order.order for slot, _ in task.parts):
+            starts[name] = min(starts.get(name, inf), task.work.solved.start)
     begun = set()
     for task in tasks:
         work, machine = task.work, task.work.option.machine
         operations = [slot.operation for slot, _ in task.parts]
-        target = max(targets.get(each.order.order, 0.0) for each in operations)
-        work.not_before = min(work.solved.start, target)
-        idles = facts.idles and facts.resources.machines[machine].idle_kw
-        if idles and machine not in begun and (work.skills or not operations[0].running):
-            work.not_before = work.solved.start
+        target = max(own.get(o.order.order, 0.0) for o in operations for own in (targets, starts))
+        idles = facts.idles and facts.resources.machines[machine].idle_kw and machine not in begun
+        if work.skills or not operations[0].running:
+            work.not_before = min(work.solved.start, inf if idles else target)
         begun.add(machine)
 
 

@@ -32,7 +32,7 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     large = sum(len(job.operations) for job in facts.jobs) > UNAIDED_STEPS
     if record.plan is None and large and support.RULES.covers(plant):
         _dispatch(plant, record, budget)
-    frame = Frame(facts, first_reach(plant, max(record.end, known["makespan"])), 2, start or ())
+    frame = Frame(facts, first_reach(facts, max(record.end, known["makespan"])), 2, start or ())
     if record.plan is None and overloaded(facts, budget):
         raise _infeasible(frame, budget)
     budget.tell(bound=record.floors[1])
@@ -54,7 +54,7 @@ def _dispatch(plant: Plant, record: Record, budget: Budget) -> None:
 
 
 def _widen(frame: Frame, record: Record, budget: Budget) -> None:
-    has_idle_cost_and_shifts = frame.facts.idles and bool(frame.facts.plant.shifts)
+    shuns_pauses = (frame.facts.idles or frame.facts.spans) and bool(frame.facts.plant.shifts)
     # A greatest wait that the shifts never allow is always kept past the reach, where all is open.
     perishes = "routings.max_wait_minutes" in frame.facts.exactness.rules
     furthest = frame.reach + PATIENCE
@@ -62,13 +62,13 @@ def _widen(frame: Frame, record: Record, budget: Budget) -> None:
         if record.settled():
             return
         frame = replace(frame, start=record.plan or frame.start, end_by=record.end_by)
-        if has_idle_cost_and_shifts:
+        if shuns_pauses:
             descend(replace(frame, confined=True), record, budget.part(0.7))
         outcome = descend(frame, record, budget)
         hopeful = replace(frame, start=record.plan or (), end_by=record.end_by, hopeful=True)
         if frame.facts.exactness.narrow and outcome.finished and hopeful.proves:
             descend(hopeful, record, budget.part(0.5))
-        if has_idle_cost_and_shifts and outcome.overran and record.plan is not None:
+        if shuns_pauses and outcome.overran and record.plan is not None:
             return
         lost = outcome.infeasible and record.plan is None
         if lost and (frame.proves or disproved(frame, budget.part(0.5))):
