@@ -57,6 +57,7 @@ def test_five_answers_give_the_example(tmp_path, plant):
     assert "Questions." not in init(tmp_path, **ANSWERS, **OF_THE_PLAN).stdout
     assert (tmp_path / "data/former/sources.yaml").read_text() == first
     assert written_sources(tmp_path) == written_sources(EXAMPLE)
+    assert read(tmp_path).orders[0].shown == (("Description", "final"), ("Sales Order", "SO-900"))
     assert read(tmp_path).orders == plant.orders and read(tmp_path).clock == plant.clock
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from shopwright import read
 from shopwright.model import BadInput
-from shopwright.tables.mapping.unread_columns import LIMITS
+from shopwright.tables.mapping.limit_columns import LIMITS
 from shopwright.tables.schema import TABLES
 from tests.tables.folders import MONDAY, plant
 

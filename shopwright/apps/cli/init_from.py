@@ -15,7 +15,12 @@ from shopwright.intake.onboarding.mapping_words import case_in_words, column_in_
 from shopwright.intake.onboarding.plan_start import likely_start
 from shopwright.intake.onboarding.questions import Interview, Question, besides
 from shopwright.intake.onboarding.raw_folder import KINDS, copy_in, find_files, is_free, numbered
-from shopwright.intake.onboarding.sources_file import document, put_guesses, put_settings
+from shopwright.intake.onboarding.sources_file import (
+    document,
+    put_guessed_settings,
+    put_guesses,
+    put_settings,
+)
 from shopwright.intake.onboarding.trial import Trial, missing_tables, trial_read
 from shopwright.model import BadInput
 from shopwright.model.totals import Totals
@@ -55,8 +60,10 @@ def draft_plant(
     if usable:
         _keep_former_draft(folder)
         put_guesses(folder, usable)
-        put_settings(folder, stated, "as answered")
+        if stated:
+            put_settings(folder, stated, "as answered")
         if is_new:
+            put_guessed_settings(folder, usable)
             _ask_for_the_start(folder, interview)
         say("Drafted params/sources.yaml:")
     for guess in usable:

@@ -9,8 +9,8 @@ from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.open_rows import FEW_VALUES
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.row_patterns import is_part_of, varies_within
+from shopwright.tables.mapping.limit_columns import as_limit
 from shopwright.tables.mapping.statuses import means_closed
-from shopwright.tables.mapping.unread_columns import as_limit
 from shopwright.tables.schema import TABLES, key
 
 MOST_MACHINES = 20

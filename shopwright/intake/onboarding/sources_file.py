@@ -17,7 +17,7 @@ from shopwright.intake.onboarding.yaml_edits import (
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.notations import read_yaml, yaml_file_text
 from shopwright.tables.layout import locate
-from shopwright.tables.settings import Settings, stated
+from shopwright.tables.settings import stated
 
 PREAMBLE = """\
 # How this plant's own files map onto the tables. It was drafted from their headers and cells.
@@ -55,20 +55,19 @@ def edit_source(
 
 
 def put_guesses(plant: Path, guesses: list[Guess]) -> None:
-    """Adds a source for each guess, with its reasons and doubts as comments, and its settings."""
+    """Adds a source for each guess, with its reasons and doubts as comments."""
     path = document(plant, "sources")
     text = _read(path) or PREAMBLE
     for table in dict.fromkeys(guess.table for guess in guesses):
         entries = ["\n".join(_commented_lines(each)) for each in guesses if each.table == table]
         text = with_entries(text, table, None, entries)
     _write(path, text)
+
+
+def put_guessed_settings(plant: Path, guesses: list[Guess]) -> None:
+    """Adds to `plan.yaml` the keys that the guesses suggest, and that it lacks."""
     written = stated(plant)
-    settings = {
-        n: v
-        for guess in guesses
-        for n, v in guess.settings.items()
-        if n not in written and n in Settings.model_fields
-    }
+    settings = {n: v for guess in guesses for n, v in guess.settings.items() if n not in written}
     if settings:
         put_settings(plant, settings, "guess: columns of the order book, for the board and lists")
 

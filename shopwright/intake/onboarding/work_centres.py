@@ -166,7 +166,7 @@ def _link_subcontractors(
     options = {"working": "working days, Monday to Friday", "calendar": "calendar days"}
     text = f"Are the {days.header!r} of {listed(names)} working days or calendar days?"
     answer, doubt = interview.ask(Question("outside_days", text, "working", options))
-    time = {"columns": {"minutes_fixed": {"column": days.header, "unit": "d"}}}
+    time: dict[str, Any] = {"columns": {"minutes_fixed": {"column": days.header, "unit": "d"}}}
     time |= {"constants": {routings.time_column: "0"}}
     routings.add_case({routings.header("machine"): names}, time, "subcontractors")
     where, own = {holder.header("machine"): names}, {"column": holder.header("machine")}

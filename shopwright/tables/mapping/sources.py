@@ -249,14 +249,18 @@ class Source(Input):
         return (self, *self.inputs.values(), *self.join)
 
     @property
+    def _parts(self) -> tuple["Source | Case", ...]:
+        return (self, *self.cases)
+
+    @property
     def all_mappings(self) -> list[tuple[str, Mapping]]:
         """Each mapped column of the table with its mapping, those of the cases included."""
-        return [pair for part in (self, *self.cases) for pair in part.columns.items()]
+        return [pair for part in self._parts for pair in part.columns.items()]
 
     @property
     def given(self) -> set[str]:
         """The columns of the table that it maps or sets, for any of its rows."""
-        return {name for part in (self, *self.cases) for name in (*part.columns, *part.constants)}
+        return {name for part in self._parts for name in (*part.columns, *part.constants)}
 
     def spelt_as(self, settings: Settings) -> Self:
         """With the plant's `dates` and `decimal`, where it has none of its own."""

@@ -10,7 +10,7 @@ from shopwright.apps.web.errors import Missing
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import Guess, grade
 from shopwright.intake.onboarding.questions import besides
-from shopwright.intake.onboarding.sources_file import put_guesses
+from shopwright.intake.onboarding.sources_file import put_guessed_settings, put_guesses
 from shopwright.intake.onboarding.succession import use_successor
 from shopwright.intake.onboarding.successors import Successor, successors
 from shopwright.intake.onboarding.survey import Survey, survey
@@ -58,6 +58,7 @@ def accept_all(plant: Path, asked: schema.Acceptance) -> schema.Changed:
                 sentences.append(_use(plant, entry, successor, keep_both=False))
         if guesses:
             put_guesses(plant, guesses)
+            put_guessed_settings(plant, guesses)
             tables = ", ".join(dict.fromkeys(guess.table for guess in guesses))
             sentences.append(f"Saved the suggested mapping of {tables}.")
         if not sentences:
