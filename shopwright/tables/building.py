@@ -58,6 +58,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         clock=settings.clock,
         objectives=settings.objectives,
         within=settings.within,
+        buffer=settings.buffer,
         hedge=settings.hedge,
         procedures=procedures_of(ingested.models),
     )
