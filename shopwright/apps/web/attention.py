@@ -7,12 +7,14 @@ from datetime import datetime
 from itertools import islice
 from typing import Literal
 
+from shopwright.apps.web.decided import as_expected
 from shopwright.apps.web.live import Issued
 from shopwright.apps.web.present import all_events, clock_minutes, present, unheeded
-from shopwright.apps.web.promises import promises, rush_orders
+from shopwright.apps.web.promises import rush_orders
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.shown import Subject
 from shopwright.apps.web.site import Site
+from shopwright.live.decisions import on_record
 from shopwright.live.drafts.draft import Draft
 from shopwright.model import BadInput, Clock, ShopwrightError
 from shopwright.model.calendars import DAY
@@ -22,9 +24,9 @@ from shopwright.report import units
 from shopwright.report.chances import SAFE
 from shopwright.report.outlook import Outlook
 from shopwright.tables import input_files
-from shopwright.tables.layout import PROMISED, REPORTED
+from shopwright.tables.board import FOLDER as BOARD
+from shopwright.tables.layout import REPORTED
 from shopwright.tasks.record import Record
-from shopwright.tasks.shelf import Shelf
 
 MOST_OF_A_KIND, MOST_BOTTLENECKS = 50, 3
 LITTLE_SLACK = 0.1
@@ -33,7 +35,7 @@ NEARLY = 0.9
 """Beside the busiest machine, those count as bottlenecks that are this much as busy."""
 
 Kind = Literal[
-    "lost", "down", "floor", "rush", "kept", "late", "declined", "risk", "bottleneck", "stale"
+    "broken", "lost", "down", "floor", "rush", "late", "declined", "risk", "bottleneck", "stale"
 ]
 
 
@@ -47,12 +49,11 @@ class Concern(Schema):
 def concerns(site: Site, subject: Subject) -> Iterator[Concern]:
     """At most 50 of a kind. The floor and the data concern only the live plan and its drafts."""
     outlook, base = subject.review.outlook, subject.base
-    is_live = Shelf(site.plant).latest() == base.folder
     kinds = [_late(outlook), _at_risk(outlook, subject.draft.now), _bottlenecks(outlook)]
-    if is_live:
+    if site.is_live(base):
         first = [_floor(site, base, subject.draft), _rush_orders(site, base)]
         kinds = [*first, *kinds, _stale(site, base, outlook.end)]
-    for each in kinds:
+    for each in (_broken(as_expected(site, subject)), *kinds):
         yield from islice(each, MOST_OF_A_KIND)
 
 
@@ -85,17 +86,20 @@ def _read_off(clock: Clock | None, minutes: float) -> str:
 
 
 def _rush_orders(site: Site, live: Issued) -> Iterator[Concern]:
+    """Those of the live plan that are not on record: an older version's, or released ones."""
     try:
-        kept = [each.order for each in promises(site)]
+        kept = [each.order for each in on_record(site.plant, live.plant.clock).orders]
     except BadInput as error:
-        yield Concern(kind="stale", name="Kept rush orders", text=str(error))
+        yield Concern(kind="stale", name="The decisions cannot be read", text=str(error))
         return
     for name in (name for name in rush_orders(live) if name not in kept):
         text = "The next plan will drop it, unless you keep it or the order book has it."
         yield Concern(kind="rush", name=name, text=text)
-    for name in kept:
-        text = "Every plan takes it in. Remove it once it is made, or in the order book."
-        yield Concern(kind="kept", name=name, text=text)
+
+
+def _broken(draft: Draft) -> Iterator[Concern]:
+    for each in draft.broken:
+        yield Concern(kind="broken", name=each.decision.order, text=each.text)
 
 
 def _late(outlook: Outlook) -> Iterator[Concern]:
@@ -134,7 +138,7 @@ def _stale(site: Site, live: Issued, end: float) -> Iterator[Concern]:
         return Concern(kind="stale", name=name, text=text)
 
     try:
-        own = (PROMISED, *REPORTED.values())  # A run writes the reported tables as it begins.
+        own = (f"{BOARD}/*", *REPORTED.values())  # The board and the runs write these.
         files = (path for path in input_files(site.plant) if not any(map(path.match, own)))
         written = {path.name: path.stat().st_mtime for path in files}
     except (BadInput, OSError) as error:
