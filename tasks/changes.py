@@ -17,6 +17,7 @@ from shopwright.evaluate import TOLERANCE
 from shopwright.intake.reading import read
 from shopwright.live.drafts.what_ifs import ExtraShift
 from shopwright.model import Clock, Lot, Plan, Plant, Uncertain
+from shopwright.model.objectives import shown
 from shopwright.tables import read_plan
 from shopwright.tasks.publish_stages import read_suppositions
 from shopwright.tasks.record import Record
@@ -76,12 +77,17 @@ def compare(old: Side, new: Side) -> dict[str, pd.DataFrame]:
     lot_columns = [f"{name} {when}" for name in PLACE for when in ("before", "after")]
     return {
         "parameters": _values("parameter", old.parameters, new.parameters),
-        "measures": _values("measure", old.measures, new.measures),
+        "measures": _values("measure", *(_shown(each, old, new) for each in (old, new))),
         "orders": _table(old.plant, new.plant, "orders"),
         "rates": _table(old.plant, new.plant, "routings"),
         "other tables": _frame(others, ["table", "row", *CHANGE]),
         "lots": _frame(list(_moved_lots(old, new)), ["lot", "order", "change", *lot_columns]),
     }
+
+
+def _shown(side: Side, old: Side, new: Side) -> dict[str, float]:
+    names = shown([*new.plant.objectives, *old.plant.objectives], side.measures)
+    return {name: side.measures[name] for name in names}
 
 
 def _frame(rows: list[Any], columns: list[str]) -> pd.DataFrame:

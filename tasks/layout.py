@@ -41,18 +41,18 @@ def locate_plant(folder: Path) -> Path:
 
 
 def has_own_settings(plant: Path) -> bool:
-    """Whether `plan.yaml` is anything but that of a new plant, whose freeze does not count."""
+    """Whether `plan.yaml` is anything but that of a new plant, of this release or another."""
     path, template = (
         plant / "params" / "plan.yaml",
         files("shopwright.tasks") / "templates/plan.yaml",
     )
-    return not path.is_file() or _but_freeze(path.read_bytes()) != _but_freeze(
-        template.read_bytes()
-    )
+    return not path.is_file() or _own_lines(path.read_bytes()) != _own_lines(template.read_bytes())
 
 
-def _but_freeze(settings: bytes) -> list[bytes]:
-    return [line for line in settings.splitlines() if not line.startswith(b"freeze:")]
+def _own_lines(settings: bytes) -> list[bytes]:
+    """Without those in which the releases' templates differ."""
+    differing = (b"freeze:", b"objective:", b"buffer:")
+    return [line for line in settings.splitlines() if not line.startswith(differing)]
 
 
 def equip(plant: Path) -> None:

@@ -42,9 +42,11 @@ class Objective:
     columns: tuple[str, ...] = ()
     """Those that it is worked out from, beyond times. `Plant.blank_for` tells if they are blank."""
     only_if_asked: bool = False
-    """It means little to a planner who does not aim for it, so the board then leaves it out."""
+    """It means little to a planner who does not aim for it, so it is then not shown."""
     trade_off: bool = False
     """It is commonly traded against time, so the board offers it as a front's second axis."""
+    scale: float = 1.0
+    """The minutes in a day or an hour, where its label counts those."""
     terms: tuple[tuple[str, float], ...] = ()
     """Of a weighted sum: each objective with its factor."""
 
@@ -87,15 +89,16 @@ _ROWS = (
     ),
     Objective(
         "tardiness",
-        "Tardiness",
+        "Days late",
         "Time late, times each order's weight",
         Unit.MINUTES,
+        scale=24 * 60,
         dated=True,
         weighted=True,
     ),
     Objective(
         "late_orders",
-        "Late orders",
+        "Orders late",
         "Late orders, each counted by its weight",
         dated=True,
         weighted=True,
@@ -109,7 +112,14 @@ _ROWS = (
         weighted=True,
         only_if_asked=True,
     ),
-    Objective("changeover", "Changeover", "Time spent changing over", Unit.MINUTES, trade_off=True),
+    Objective(
+        "changeover",
+        "Hours of changeovers",
+        "Time spent changing over",
+        Unit.MINUTES,
+        trade_off=True,
+        scale=60,
+    ),
     Objective(
         "value",
         "Value",
@@ -125,7 +135,7 @@ _ROWS = (
     ),
     Objective(
         "flow_time",
-        "Flow time",
+        "Time in the shop",
         "From each order's first start to its end, added up",
         Unit.MINUTES,
         regular=False,
@@ -175,6 +185,14 @@ def describe(name: str) -> Objective:
 def terms_of(name: str) -> tuple[tuple[str, float], ...]:
     """The objectives that one level adds up, each with its factor. A plain one is its only term."""
     return describe(name).terms or ((name, 1.0),)
+
+
+def shown(objectives: Iterable[str], measured: Iterable[str]) -> list[str]:
+    """The measures that a planner sees: each objective, with its terms, and then the others."""
+    asked = [name for level in objectives for name in (level, *dict(terms_of(level)))]
+    names = dict.fromkeys(measured)
+    others = (name for name in names if not describe(name).only_if_asked)
+    return [name for name in dict.fromkeys([*asked, *others]) if name in names]
 
 
 def summed(levels: Iterable[str], figures: Mapping[str, float]) -> dict[str, float]:

@@ -87,7 +87,9 @@ def _scatter(front: Front, shown: list[int]) -> Plot:
 
     def trace(rows: list[int], **marker: Any) -> dict[str, Any]:
         measures = [front.plans[names[row]].measures for row in rows]
-        x, y, *third = ([each[name] for each in measures] for name in objectives)
+        x, y, *third = (
+            [each[name] / describe(name).scale for each in measures] for name in objectives
+        )
         if third and "color" not in marker:
             bar = {"title": {"text": _axis(objectives[2])}}
             marker |= {"color": third[0], "colorscale": "Viridis", "colorbar": bar}
@@ -108,5 +110,6 @@ def _scatter(front: Front, shown: list[int]) -> Plot:
 
 
 def _axis(name: str) -> str:
-    label, unit = describe(name).label, describe(name).unit
-    return label if unit in (Unit.MONEY, Unit.NONE) else f"{label}, {unit}"
+    row = describe(name)
+    plain = row.unit in (Unit.MONEY, Unit.NONE) or row.scale != 1
+    return row.meaning if row.terms else row.label if plain else f"{row.label}, {row.unit}"

@@ -5,7 +5,7 @@ from functools import partial
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Result
-from shopwright.model.objectives import describe
+from shopwright.model.objectives import describe, shown
 from shopwright.report.parts import Column, Section, Table
 from shopwright.report.units import gap, measure, percent
 
@@ -21,7 +21,7 @@ def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]
     columns = [Column(name) for name in ("Measure", "Meaning", "Aim")]
     figures = ["This plan", "Bound", "Gap", *(f"With {method}" for method in baselines)]
     rows = []
-    for name in dict.fromkeys([*objectives, *result.measures]):
+    for name in shown(objectives, result.measures):
         aim = f"objective {objectives.index(name) + 1}" if name in objectives else None
         figure, bound = result.measures[name], known.get(name)
         share = None if bound is None or not aim else gap(figure, bound)

@@ -100,9 +100,12 @@ def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
 def _cards(result: Result, outlook: Outlook, context: Context) -> Iterator[Card]:
     if late := outlook.late:
         worst = f"by up to {span(late[0].minutes_late)}"
-        yield Card("Late orders", f"{len(late):,}", worst, "bad")
+        yield Card("Orders late", f"{len(late):,}", worst, "bad")
+        yield Card(
+            "Days late", span(sum(each.minutes_late for each in late)), "all orders together"
+        )
     else:
-        yield Card("Late orders", "0", tone="good")
+        yield Card("Orders late", "0", tone="good")
     yield from _late_by_rule(result, context)
     if result.declined:
         yield Card("Declined orders", f"{len(result.declined):,}", "left out of the plan", "warn")
@@ -116,6 +119,10 @@ def _cards(result: Result, outlook: Outlook, context: Context) -> Iterator[Card]
         busiest = max(outlook.loads, key=lambda load: load.busy_share)
         share = f"busy for {percent(busiest.busy_share)} of its open time"
         yield Card("Busiest machine", busiest.machine, share)
+    if minutes := result.measures.get("changeover"):
+        yield Card("Hours of changeovers", units.length("changeover", minutes))
+    if "cost" in result.measures:
+        yield Card("Cost", units.measure("cost", result.measures["cost"]))
     if "energy" in result.measures:
         yield Card("Energy", units.measure("energy", result.measures["energy"]))
 

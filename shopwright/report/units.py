@@ -61,9 +61,9 @@ def due(clock: Clock | None, minutes: float) -> str:
     return f"{day:%a %d %b %Y}, 24:00" if day else moment(clock, minutes)
 
 
-def _minutes(minutes: float) -> str:
+def _minutes(minutes: float, spelt: str) -> str:
     exact = f"{number(minutes)} min"
-    return exact if exact == span(minutes) else f"{span(minutes)} ({exact})"
+    return exact if exact == spelt else f"{spelt} ({exact})"
 
 
 def _money(amount: float) -> str:
@@ -71,7 +71,6 @@ def _money(amount: float) -> str:
 
 
 _UNITS: dict[Unit, Callable[[float], str]] = {
-    Unit.MINUTES: _minutes,
     Unit.KWH: lambda kwh: f"{number(kwh)} kWh",
     Unit.MONEY: _money,
     Unit.NONE: number,
@@ -80,7 +79,26 @@ _UNITS: dict[Unit, Callable[[float], str]] = {
 
 def measure(name: str, figure: float) -> str:
     """A measure or its bound, with its unit."""
-    return _UNITS[describe(name).unit](figure) if isfinite(figure) else "unknown"
+    row = describe(name)
+    if not isfinite(figure):
+        return "unknown"
+    return (
+        _minutes(figure, length(name, figure))
+        if row.unit is Unit.MINUTES
+        else _UNITS[row.unit](figure)
+    )
+
+
+def length(name: str, minutes: float) -> str:
+    """A measure's minutes as a `span`, but in hours throughout where its label counts those."""
+    in_hours = describe(name).scale == HOUR and minutes >= 2 * DAY
+    return f"{number(minutes / HOUR)} h" if in_hours else span(minutes)
+
+
+def words(name: str) -> str:
+    """What a planner calls a measure, within a sentence. A weighted sum keeps its text."""
+    row = describe(name)
+    return f"weighted sum {name}" if row.terms else row.label.lower()
 
 
 def gap(figure: float, bound: float) -> float | None:

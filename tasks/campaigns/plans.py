@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 from shopwright.model import OBJECTIVES, BadInput, Infeasible
 from shopwright.model.budget import DEFAULT_SECONDS, MOST_WORKERS
 from shopwright.model.goal import parse_minutes, parse_objectives
+from shopwright.model.objectives import describe
 from shopwright.model.wording import offer
 from shopwright.solvers.methods import METHODS
 from shopwright.solvers.solve import solve
@@ -58,6 +59,7 @@ class Parameters(Document):
 
     objective: Many[Annotated[str, AfterValidator(_objective)]] = ()
     within: Many[Minutes] = ()
+    buffer: Many[Minutes] = ()
     seconds: Many[Seconds] = ()
     iterations: Many[Iterations] = ()
     workers: Many[Workers] = ()
@@ -116,7 +118,7 @@ class Plans(Campaign):
             *((each.method, self.known_methods, "method") for each in self.methods),
             *([(self.measure, self.known_measures, "measure")] if self.measure else []),
         ]:
-            if name not in known:
+            if name not in known and not (what == "measure" and describe(name).terms):
                 raise ValueError(f"{name!r} is not a {what}.{offer(name, known)}")
         if len({each.label for each in self.methods}) < len(set(self.methods)):
             raise ValueError("two methods have the same name. Give each a name of its own.")

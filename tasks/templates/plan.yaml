@@ -1,7 +1,8 @@
 # When the plan starts and what it is to achieve. Flags of `shopwright run` override these.
 zone: UTC                      # the plant's time zone, such as Europe/Berlin
 start: now                     # now, today, or a moment such as 2026-01-05T06:00
-objective: tardiness,makespan  # the most important first
+objective: tardiness,changeover,makespan  # the most important first
+buffer: 2d                     # start work as late as ends each order so long before it is due
 method: auto
 seconds: 10
 freeze: 1d                     # lots planned within this keep their machine and their turn

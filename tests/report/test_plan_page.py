@@ -45,7 +45,7 @@ def test_late_orders_stand_beside_the_best_rules_unless_they_are_weighted():
         return {card.label: card.figure for card in first.parts[0].cards}
 
     even = replace(PLANT, orders=tuple(replace(order, weight=1) for order in PLANT.orders))
-    assert (cards(even)["Late orders"], cards(even)["Late with edd"]) == ("1", "2")
+    assert (cards(even)["Orders late"], cards(even)["Late with edd"]) == ("1", "2")
     assert "Late with edd" not in cards(PLANT)
 
 

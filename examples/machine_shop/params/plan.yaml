@@ -2,6 +2,7 @@ name: Machine shop (made up)
 zone: Europe/Berlin
 start: 2026-03-23T06:00
 objective: tardiness,changeover
+buffer: 2d
 show: [Description, Sales Order]
 notes:
   - The data is made up.

@@ -22,7 +22,7 @@ from shopwright.model.budget import Listener
 from shopwright.model.front_options import MOST_POINTS
 from shopwright.model.objectives import describe
 from shopwright.report import Context, write_instructions
-from shopwright.report.units import counted, measure
+from shopwright.report.units import counted, measure, words
 from shopwright.tables.atomic import replacing
 
 if TYPE_CHECKING:
@@ -178,7 +178,7 @@ def _show(found: Front, written: Iterable[Path]) -> None:
     size = counted(len(names), "plan")
     say(f"Front of {size}{among}{proof}, by {found.method} in {found.seconds:.1f} s.")
     weighted = {name for name in objectives if describe(name).is_weighted(found.plant.orders)}
-    rows = [["plan", *(name + ", weighted" * (name in weighted) for name in objectives), ""]]
+    rows = [["plan", *(words(name) + ", weighted" * (name in weighted) for name in objectives), ""]]
     for row in sorted(shortlist(found.points, MOST_SHOWN, names.index(found.picked))):
         name, result = names[row], found.plans[names[row]]
         remarks = ["picked"] * (name == found.picked)

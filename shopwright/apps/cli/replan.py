@@ -17,7 +17,7 @@ from shopwright.apps.cli.timing import budget_for
 from shopwright.model import Clock, Lot
 from shopwright.model.budget import Listener
 from shopwright.report import Context
-from shopwright.report.units import counted, measure, moment
+from shopwright.report.units import counted, measure, moment, words
 
 if TYPE_CHECKING:
     from shopwright.solvers.repair.moves import Move
@@ -116,7 +116,7 @@ def write_repair(out: Path | None, result: Repaired, report: Context | None = No
 def show_moves(result: Repaired) -> None:
     first = result.plant.objectives[0]
     pushed = measure(first, result.pushed_back.get(first, 0.0))
-    say(f"Pushing the old plan back would give {first} {pushed}.")
+    say(f"Pushing the old plan back would give {words(first)} {pushed}.")
     lines = [_told(move, result.plant.clock) for move in result.moves]
     show_list(f"{counted(result.moved, 'lot')} moved. What changed:", lines)
     if not lines:

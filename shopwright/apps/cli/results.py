@@ -5,10 +5,10 @@ from pathlib import Path
 
 from shopwright.apps.cli.terminal import say, say_json, say_rows, warn
 from shopwright.model import Note, Plan, Plant, Result
-from shopwright.model.objectives import describe
+from shopwright.model.objectives import describe, shown
 from shopwright.model.totals import totals
 from shopwright.model.wording import listed
-from shopwright.report.units import counted, gap, measure, number, percent, stretch
+from shopwright.report.units import counted, gap, measure, number, percent, span, stretch, words
 
 MOST_LISTED = 20
 MOST_PRICES = 5
@@ -72,25 +72,27 @@ def show_omissions(result: Result, heading: str = "Declined orders:") -> None:
 def show_measures(
     plant: Plant, plan: Plan, measures: Mapping[str, float], remarks: Mapping[str, str] = {}
 ) -> None:
-    """Prints the measures, with the objectives first."""
+    """Prints the measures in a planner's words. The objectives come first, with their names."""
     rows = []
-    for name in (
-        name for name in dict.fromkeys([*plant.objectives, *measures]) if name in measures
-    ):
-        figure, remark = measure(name, measures[name]), remarks.get(name, "")
+    for name in shown(plant.objectives, measures):
+        figure, remark, label = measure(name, measures[name]), remarks.get(name, ""), words(name)
         if measures[name] and describe(name).is_weighted(plant.orders):
             figure += ", weighted"
-            if name == "late_orders":
-                remark = "; ".join(filter(None, [_late_count(plant, plan), remark]))
-        rows.append((name, figure, remark))
+            remark = "; ".join(filter(None, [_unweighted(name, plant, plan), remark]))
+        named = name in plant.aims and label != name.replace("_", " ")
+        rows.append((f"{label} ({name})" if named else label, figure, remark))
     say_rows(rows)
 
 
-def _late_count(plant: Plant, plan: Plan) -> str:
+def _unweighted(name: str, plant: Plant, plan: Plan) -> str:
     from shopwright.evaluate import check
 
-    late = sum(each.minutes_late > 0 for each in check(plant, plan).orders.values())
-    return f"{counted(late, 'order')} late"
+    delays = [each.minutes_late for each in check(plant, plan).orders.values() if each.minutes_late]
+    plain = {
+        "late_orders": f"{counted(len(delays), 'order')} late",
+        "tardiness": f"{span(sum(delays))} without weights",
+    }
+    return plain.get(name, "")
 
 
 def show_list(heading: str, entries: Sequence[object]) -> None:

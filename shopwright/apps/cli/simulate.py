@@ -16,7 +16,8 @@ from shopwright.apps.cli.results import show_list
 from shopwright.apps.cli.source import read_source
 from shopwright.apps.cli.terminal import as_json, say, say_json, say_rows, warn
 from shopwright.model import BadInput, Budget, Plant
-from shopwright.report.units import chance, counted, measure, moment, percent
+from shopwright.model.objectives import shown
+from shopwright.report.units import chance, counted, measure, moment, percent, words
 from shopwright.tables.atomic import replacing
 
 if TYPE_CHECKING:
@@ -139,7 +140,7 @@ def _show(plant: Plant, simulation: Simulation) -> None:
     from shopwright.solvers.uncertainty import Estimate
 
     say(f"Simulated {counted(simulation.samples, 'time')}.")
-    names = dict.fromkeys([*plant.objectives, *simulation.measures])
+    names = shown(plant.objectives, simulation.measures)
     _show_estimates({name: Estimate.of(simulation.measures[name]) for name in names})
     if simulation.keeps_limits < 1:
         say(f"Every hard limit holds in {chance(simulation.keeps_limits)} of samples.")
@@ -155,7 +156,7 @@ def _show(plant: Plant, simulation: Simulation) -> None:
 def _show_estimates(estimates: Mapping[str, Estimate]) -> None:
     def cells(name: str, each: Estimate) -> list[str]:
         figures = (each.mean, each.high - each.mean, each.quantiles["p50"], each.quantiles["p90"])
-        return [name, *(measure(name, figure) for figure in figures)]
+        return [words(name), *(measure(name, figure) for figure in figures)]
 
     header = ["", "mean", "+/- (95%)", "P50", "P90"]
     say_rows([header, *(cells(name, each) for name, each in estimates.items())])

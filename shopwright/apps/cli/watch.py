@@ -17,7 +17,7 @@ from shopwright.apps.cli.results import show_list
 from shopwright.apps.cli.terminal import say, warn
 from shopwright.model import BadInput, Clock, ShopwrightError
 from shopwright.model.goal import parse_minutes
-from shopwright.report.units import counted, due, measure, moment, percent
+from shopwright.report.units import counted, due, measure, moment, percent, words
 
 if TYPE_CHECKING:
     from shopwright.live.supervisor.loop import Review
@@ -126,7 +126,7 @@ def _show(review: Review, watcher: Watch) -> None:
         return
     before, after = (measure(first, figure) for figure in (review.without, review.repaired))
     method, moved = review.proposal.method, counted(review.proposal.moved, "lot")
-    say(f"Proposed, by {method}: {first} {after} instead of {before}, moving {moved}.")
+    say(f"Proposed, by {method}: {words(first)} {after} instead of {before}, moving {moved}.")
     say(f"Wrote {watcher.brief.out / 'plan.csv'}")
 
 

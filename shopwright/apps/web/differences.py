@@ -80,7 +80,7 @@ def _spelt(name: str, value: Any) -> str:
     match value:
         case bool():
             return "yes" if value else "no"
-        case int() | float() if name == "freeze":
+        case int() | float() if name in ("freeze", "buffer"):
             return units.span(value)
         case int() | float():
             return f"{value:,.4f}".rstrip("0").rstrip(".") + _unit(name)

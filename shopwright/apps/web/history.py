@@ -15,6 +15,7 @@ from shopwright.apps.web.schema import Schema, Seconds
 from shopwright.apps.web.shown import RUN_NAME, run_folder
 from shopwright.apps.web.site import Here
 from shopwright.apps.web.views import Measure, measure_of
+from shopwright.model.objectives import shown
 from shopwright.tasks.changes import Side, compare
 from shopwright.tasks.record import Record
 from shopwright.tasks.shelf import Shelf
@@ -77,7 +78,9 @@ def runs(
             facts |= record.model_dump(include={"flow", "created", "previous"})
             facts["draft"] = record.details.get("draft")
             facts["data_version"] = record.data.get("inputs")
-            facts["measures"] = [measure_of(*each) for each in record.measures.items()]
+            levels = str(record.parameters.get("objective", "")).split(",")
+            names = dict.fromkeys([*shown(levels, record.measures), *record.measures])
+            facts["measures"] = [measure_of(name, record.measures[name]) for name in names]
         views.append(RunView(**facts))
     return views
 

@@ -16,7 +16,7 @@ from shopwright.live.drafts.effects import Effect, effects
 from shopwright.live.drafts.what_ifs import Supposition
 from shopwright.model import Plant
 from shopwright.model.kept import ends_of
-from shopwright.model.objectives import Unit, describe
+from shopwright.model.objectives import Unit, describe, shown
 from shopwright.model.ranking import signed
 from shopwright.report import units
 from shopwright.solvers.repair.moves import moves_between
@@ -93,9 +93,7 @@ class PlanView(Schema):
 def view_of(site: Site, subject: Subject) -> PlanView:
     draft, live = subject.draft, issued_review(subject.base).draft.verdict
     verdict, clock, objectives = draft.verdict, draft.plant.clock, draft.plant.objectives
-    names = [
-        name for name in dict.fromkeys([*objectives, *verdict.measures]) if name in verdict.measures
-    ]
+    names = dict.fromkeys([*shown(objectives, verdict.measures), *verdict.measures])
     before = live.measures if subject.entry else {}
     measures = (measure_of(name, verdict.measures[name], before.get(name)) for name in names)
     is_latest, expected = site.is_live(subject.base), as_expected(site, subject)
@@ -112,7 +110,7 @@ def view_of(site: Site, subject: Subject) -> PlanView:
         ok=verdict.ok,
         fault_count=len(verdict.faults),
         faults=verdict.faults[:MOST_FAULTS],
-        measures=[_told_from_count(each, draft.plant) for each in measures],
+        measures=[_labelled(each, draft.plant) for each in measures],
         lots=len(draft.plan),
         orders=len(verdict.orders),
         late=sum(each.minutes_late > 0 for each in verdict.orders.values()),
@@ -156,14 +154,13 @@ def measure_of(name: str, figure: float, live: float | None = None) -> Measure:
     )
 
 
-def _told_from_count(measure: Measure, plant: Plant) -> Measure:
-    """The board also counts the late orders, and two figures must not share a title."""
-    if measure.name != "late_orders" or all(order.weight == 1 for order in plant.orders):
-        return measure
-    return measure.model_copy(update={"title": f"{measure.title} by weight"})
+def _labelled(measure: Measure, plant: Plant) -> Measure:
+    return measure.model_copy(update={"title": describe(measure.name).label_for(plant.orders)})
 
 
 def _spelt(name: str, figure: float) -> str:
     return (
-        units.span(figure) if describe(name).unit is Unit.MINUTES else units.measure(name, figure)
+        units.length(name, figure)
+        if describe(name).unit is Unit.MINUTES
+        else units.measure(name, figure)
     )

@@ -51,7 +51,7 @@ def test_from_no_plan_to_a_published_rush_order(page, tmp_path):
         button(page, "Plan now").click()
         expect(page.locator(".notice.job")).to_contain_text("Planning")
         page.reload()
-        expect(page.locator(".card", has_text="Tardiness")).to_contain_text("20 min")
+        expect(page.locator(".card", has_text="Days late")).to_contain_text("20 min")
         page.get_by_role("link", name="What if").click()
         expect(page.locator("#kinds [aria-pressed=true]")).to_have_text("Rush order")
         expect(page.get_by_role("button", name="Extra shift")).to_be_hidden()
@@ -59,8 +59,8 @@ def test_from_no_plan_to_a_published_rush_order(page, tmp_path):
             page.get_by_label(label, exact=True).fill(text)
         button(page, "Find the earliest date").click()
         expect(page.locator(".promise strong")).to_have_text("Mon 05 Jan 2026, 06:20")
-        expect(page.locator("tr", has_text="Tardiness")).to_have_text(
-            "Tardiness20 min40 min+20 min"
+        expect(page.locator("tr", has_text="Days late")).to_have_text(
+            "Days late20 min40 min+20 min"
         )
         page.get_by_role("link", name="Open on the board").click()
         button(page, "Publish").click()
@@ -92,19 +92,19 @@ def test_drag_push_pin_undo_and_replan(page, server):
     expect(page.locator("#verdict")).to_contain_text("overlap")
     expect(button(page, "Publish")).to_be_disabled()
     button(page, "Push the following lots back").click()
-    expect(page.locator("#verdict .line").first).to_have_text("Tardiness+80 min")
+    expect(page.locator("#verdict .line").first).to_have_text("Days late+80 min")
     button(page, "Pin").click()
     button(page, "Replan around pins").click()
-    expect(page.locator("#verdict .line").first).to_have_text("Tardiness+50 min")
+    expect(page.locator("#verdict .line").first).to_have_text("Days late+50 min")
     button(page, "Undo").click()
-    expect(page.locator("#verdict .line").first).to_have_text("Tardiness+80 min")
+    expect(page.locator("#verdict .line").first).to_have_text("Days late+80 min")
 
     draft = page.url.partition("draft=")[2]
     page.request.post(f"{server}/api/v1/drafts/{draft}/redo", data={"version": 6})
     page.get_by_label("Start").fill("2026-01-05T12:00")
     button(page, "Move").click()
     expect(page.get_by_role("alert")).to_contain_text("Someone else has changed Draft 1")
-    expect(page.locator("#verdict .line").first).to_have_text("Tardiness+50 min")
+    expect(page.locator("#verdict .line").first).to_have_text("Days late+50 min")
     button(page, "Undo").click()
     expect(page.get_by_role("alert")).to_have_count(0)
 

@@ -71,7 +71,7 @@ def test_the_weight_of_late_orders_is_told_from_their_count(tmp_path):
     with client_of(plant) as client:
         view = client.get("/api/v1/plan").json()
     figures = {each["title"]: each["figure"] for each in view["measures"]}
-    assert (view["late"], figures["Late orders by weight"]) == (1, 3)
+    assert (view["late"], figures["Orders late, weighted"]) == (1, 3)
 
 
 def test_a_breakdown_has_the_terminals_time_on_the_board(tmp_path):

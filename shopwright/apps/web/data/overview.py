@@ -13,6 +13,7 @@ from shopwright.intake.onboarding.file_uses import Use
 from shopwright.intake.onboarding.rate_overrides import is_overrides
 from shopwright.intake.onboarding.survey import Survey, survey
 from shopwright.model import BadInput
+from shopwright.report.units import span
 from shopwright.tables import read_settings
 from shopwright.tables.settings import stated
 
@@ -34,6 +35,7 @@ def overview(plant: Path) -> schema.Overview:
         settings = read_settings(plant)
         seen.settings = schema.Basics.model_construct(
             start=written.get("start") or "",
+            buffer="" if settings.buffer is None else span(settings.buffer),
             **settings.model_dump(include={"zone", "objective", "seconds"}),
         )
     except BadInput as error:

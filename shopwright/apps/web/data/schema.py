@@ -146,6 +146,8 @@ class Basics(Schema):
     start: Text = ""
     zone: Text = "UTC"
     objective: Text = ""
+    buffer: Text = ""
+    """A span such as `2d`. Blank starts all work as early as it can."""
     seconds: float | None = Field(default=None, gt=0, le=86_400)
 
 

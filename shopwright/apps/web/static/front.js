@@ -13,9 +13,10 @@ const choose = singly(async (front, plan) => {
 
 async function draw(front) {
   if (!window.Plotly) await new Promise((onload) => document.head.append(el("script", { src: "/shared/plotly.js", onload })));
-  const [first] = front.plans, unit = (place) => (OBJECTIVES[first.measures[place].name].unit === "min" ? 60 : 1);
+  const [first] = front.plans, row = (place) => OBJECTIVES[first.measures[place].name] ?? {};
+  const inHours = (place) => row(place).unit === "min" && row(place).scale === 1, unit = (place) => (inHours(place) ? 60 : row(place).scale ?? 1);
   const along = (place) => front.plans.map(({ measures }) => measures[place].figure / unit(place));
-  const axis = (place) => ({ title: { text: first.measures[place].title + (unit(place) > 1 ? ", hours" : "") }, gridcolor: "#edf0f3", zeroline: false, automargin: true });
+  const axis = (place) => ({ title: { text: first.measures[place].title + (inHours(place) ? ", hours" : "") }, gridcolor: "#edf0f3", zeroline: false, automargin: true });
   const live = (place) => [first.measures[place].live === null ? null : first.measures[place].live / unit(place)];
   const traces = [
     { name: "Front", x: along(0), y: along(1), text: front.plans.map(({ plan }) => plan), mode: "markers+text", textposition: "top right", cliponaxis: false, marker: { size: 12, color: colour("--work") } },
@@ -48,7 +49,7 @@ $("form").onsubmit = async (event) => {
 };
 
 Promise.all([api("GET", "/plan"), api("GET", "/front")]).then(([{ measures }, front]) => {
-  const rival = measures.slice(1).find(({ name, figure }) => figure && OBJECTIVES[name].trade_off) ?? measures[1];
+  const rival = measures.slice(1).find(({ name, figure }) => figure && OBJECTIVES[name]?.trade_off) ?? measures[1];
   const chosen = front.plans.length ? front.objectives : [measures[0].name, rival.name];
   [$("[name=first]"), $("[name=second]")].forEach((select, place) =>
     fill(select, measures.map(({ name, title }) => el("option", { value: name, selected: name === chosen[place] }, title))));

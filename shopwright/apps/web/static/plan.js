@@ -128,7 +128,7 @@ export function timesOf({ start, zone }) {
 export const changeTag = ({ change_text, better }) => change_text && el(`span.tag.${better ? "good" : "bad"}`, change_text);
 /** By name: the label, unit and traits of each objective, from the one table of them. */
 export const OBJECTIVES = JSON.parse($("#objective-table").textContent);
-export const telling = (view) => view.measures.filter(({ name }) => !OBJECTIVES[name].only_if_asked || view.objectives.includes(name));
+export const telling = (view) => view.measures.filter(({ name }) => !OBJECTIVES[name]?.only_if_asked || view.objectives.some((level) => level.split(/[+*]/).includes(name)));
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 /** The count of late orders, in the form of a measure. */
