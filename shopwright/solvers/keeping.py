@@ -1,7 +1,8 @@
 """Makes any way of planning keep a plant's promises and pins, as far as they can be kept.
 
-A promise becomes a deadline. Where no plan is found under all decisions, the plant's own hard
-limits come first, then the promises, then the pins, and then the freeze.
+Short probes first find out what can be kept. That is then asked of the real search, in which a
+promise is a deadline. Where no plan is found under all decisions, the plant's own limits come
+first, then the promises, then the pins, and then the freeze.
 """
 
 from __future__ import annotations
@@ -15,14 +16,15 @@ from typing import TYPE_CHECKING, TypeVar
 from shopwright.model import Budget, Infeasible, NoPlanFound, Order, Plan, Plant, Result
 from shopwright.model.deciding import is_open
 from shopwright.model.decisions import Pin
-from shopwright.model.kept import ends_of
+from shopwright.model.kept import broken, ends_of
 from shopwright.model.objectives import limiting
+from shopwright.model.ranking import beats
 
 if TYPE_CHECKING:
     from shopwright.solvers.repair.situation import Stability
 
-FOR_ALL, FOR_EACH = 0.7, 0.4
-"""The shares of the time that is left: for the try with all decisions, and for each later one."""
+FOR_A_PROBE = 0.2
+"""Its share of the time that is left. It ends sooner if it has kept all that it was asked to."""
 
 Checked = TypeVar("Checked", bound=Result)
 
@@ -34,7 +36,7 @@ class Terms:
     plant: Plant
     """Its promises are deadlines, and all its pins must hold."""
     hint: Plan | None = None
-    """The plan of an earlier try."""
+    """A plan that meets these terms, or nearly."""
     thaw: bool = False
     """Frozen lots may move."""
     probe: bool = False
@@ -60,14 +62,23 @@ def keeping(plant: Plant, budget: Budget, attempt: Attempt[Checked]) -> Checked:
     """
     if not binds(plant):
         return attempt(Terms(plant), budget)
-    pins = [pin for pin in plant.decisions.pins if is_open(plant, pin)]
-    result = _first(attempt, budget, FOR_ALL, Terms(firm(plant, pins=pins)))
-    return as_given(result or _eased(plant, pins, budget, attempt), plant)
+    terms = _Probes(plant, budget, attempt).terms()
+    for each in [terms] if terms.thaw else [terms, replace(terms, thaw=True)]:
+        with suppress(Infeasible, NoPlanFound):
+            return as_given(attempt(each, budget.part(1.0)), plant)
+    bare = replace(plant, decisions=replace(plant.decisions, promises=(), pins=()))
+    return as_given(attempt(Terms(bare, terms.hint), budget), plant)
 
 
-def firm(plant: Plant, ends: Mapping[str, float] = {}, pins: Sequence[Pin] = ()) -> Plant:
-    """The plant with only those pins. Each promise is a deadline, or its end in `ends` if later."""
-    dates = {p.order: max(p.end, ends.get(p.order, -inf)) for p in plant.decisions.promises}
+def firm(
+    plant: Plant, ends: Mapping[str, float], pins: Sequence[Pin] = (), *, only_made: bool = False
+) -> Plant:
+    """The plant with only those pins. Each promise is a deadline, or its end in `ends` if later.
+
+    With `only_made`, an order that is not in `ends` is free.
+    """
+    unmade = inf if only_made else -inf
+    dates = {p.order: max(p.end, ends.get(p.order, unmade)) for p in plant.decisions.promises}
 
     def bound(order: Order) -> Order:
         if (date := dates.get(order.order, inf)) == inf:
@@ -79,52 +90,61 @@ def firm(plant: Plant, ends: Mapping[str, float] = {}, pins: Sequence[Pin] = ())
     return replace(plant, orders=tuple(map(bound, plant.orders)), decisions=decisions)
 
 
-def _eased(plant: Plant, pins: list[Pin], budget: Budget, attempt: Attempt[Checked]) -> Checked:
-    """Finds how early the promised orders can end, and then keeps the pins that allow it."""
-    budget.tell(note="not every promise and pin can be kept at once")
-    ends, hint = {}, None
-    if plant.decisions.promises:
-        unheard = replace(budget.part(FOR_EACH), listener=budget.pass_note)
-        hint = attempt(Terms(_promises_alone(plant), thaw=True, probe=True), unheard).plan
-        ends = {each.order: inf for each in plant.decisions.promises} | ends_of(hint)
+@dataclass(frozen=True)
+class _Probes:
+    plant: Plant
+    budget: Budget
+    attempt: Attempt[Result]
 
-    def under(held: list[Pin], start: Plan | None, share: float = FOR_EACH) -> Checked | None:
-        terms = Terms(firm(plant, ends, held), start)
-        return _first(attempt, budget, share, terms, replace(terms, thaw=True))
+    def terms(self) -> Terms:
+        """The most that a plan was found to keep, with that plan."""
+        plant = self.plant
+        pins = [pin for pin in plant.decisions.pins if is_open(plant, pin)]
+        whole = self._probe(None, pins, thaw=False)
+        if whole and not any(self._breach(whole)):
+            return whole
+        self.budget.tell(note="not every promise and pin can be kept at once")
+        hint = whole.hint if whole else None
+        free = self._probe(None, [], thaw=True, hint=hint)
+        if whole and not (free and beats(self._breach(free), self._breach(whole))):
+            return whole
+        if free is None:  # The plant's own limits are hard to meet, and need all the time.
+            return Terms(firm(plant, {}, pins))
+        best, groups = free, [pins] if pins else []
+        while groups:
+            group = groups.pop()
+            held = [*best.plant.decisions.pins, *group]
+            if found := self._probe(free.hint, held, thaw=True, hint=best.hint):
+                best = found
+            elif half := len(group) // 2:
+                groups += [group[half:], group[:half]]
+        return self._probe(free.hint, best.plant.decisions.pins, False, best.hint) or best
 
-    best = under([], hint, FOR_EACH if pins else FOR_ALL)
-    if best is None:
-        bare = replace(plant.decisions, promises=(), pins=())
-        return attempt(Terms(replace(plant, decisions=bare), hint), budget)
-    held: list[Pin] = []
-    groups = [pins] if pins else []
-    while groups:
-        group = groups.pop()
-        if found := under([*held, *group], best.plan):
-            best, held = found, [*held, *group]
-        elif half := len(group) // 2:
-            groups += [group[half:], group[:half]]
-    return best
-
-
-def _first(
-    attempt: Attempt[Checked], budget: Budget, share: float, *choices: Terms
-) -> Checked | None:
-    for terms in choices:
+    def _probe(
+        self, rival: Plan | None, pins: Sequence[Pin], thaw: bool, hint: Plan | None = None
+    ) -> Terms | None:
+        """The terms of a plan that holds the pins, and keeps promises as well as any `rival`."""
+        dated = firm(self.plant, ends_of(rival or ()), pins, only_made=True)
+        asked = Terms(_promises_alone(dated, self.plant), hint, thaw, probe=True)
+        unheard = replace(self.budget.part(FOR_A_PROBE), listener=self.budget.pass_note)
         with suppress(Infeasible, NoPlanFound):
-            return attempt(terms, budget.part(share))
-    return None
+            plan = self.attempt(asked, unheard).plan
+            return Terms(firm(self.plant, ends_of(plan), pins, only_made=True), plan, thaw)
+        return None
+
+    def _breach(self, terms: Terms) -> tuple[float, float]:
+        late = [each for each in broken(self.plant, terms.hint or ()) if each.kind == "promise"]
+        return len(late), sum(each.minutes for each in late)
 
 
-def _promises_alone(plant: Plant) -> Plant:
+def _promises_alone(plant: Plant, given: Plant) -> Plant:
     """The aim is to break the fewest promises, and those by the least."""
-    dates = {each.order: each.end for each in plant.decisions.promises}
+    dates = {each.order: each.end for each in given.decisions.promises}
     return replace(
         plant,
         orders=tuple(replace(o, due=dates.get(o.order), weight=1.0) for o in plant.orders),
         objectives=("late_orders", "tardiness", *limiting(plant.aims)),
         hedge=False,
-        decisions=replace(plant.decisions, promises=(), pins=()),
     )
 
 

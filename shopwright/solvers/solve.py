@@ -1,6 +1,7 @@
 """From a plant to a checked result, by any method."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -91,8 +92,10 @@ def run_method(
 
     def attempt(terms: Terms, part: Budget) -> Result:
         if wrap and not terms.probe:
-            return _run(terms.plant, method, part, terms.hint or warm_start, wrap)
-        return _on_terms(plant, terms, part, method, partial(_run, warm_start=warm_start))
+            with suppress(NoPlanFound):  # The probe's plan is then still there to go on from.
+                return _run(terms.plant, method, part, warm_start, wrap)
+        by = "auto" if terms.probe else method
+        return _on_terms(plant, terms, part, by, partial(_run, warm_start=warm_start))
 
     with interruptible(budget):
         return replace(keeping(plant, budget, attempt), seconds=budget.elapsed - before)
@@ -119,8 +122,8 @@ def _on_terms(
 
     asked = told = terms.plant
     on_lines = method == "auto" and not lines.obstacles(plant)
-    if on_lines or support.OF_METHODS.get(method, JOB_SHOP).lacks(asked):
-        told = asked if terms.probe else replace(plant, decisions=asked.decisions)
+    if not terms.probe and (on_lines or support.OF_METHODS.get(method, JOB_SHOP).lacks(asked)):
+        told = replace(plant, decisions=asked.decisions)
     alone = told is asked and not asked.decisions.pins and terms.hint is None
     try:
         result = run(told, method, budget if alone else budget.part(FOR_THE_METHOD))

@@ -13,6 +13,7 @@ from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.pushing import push_back
 from shopwright.model import ShopwrightError
 from shopwright.model.decisions import Decisions
+from shopwright.model.kept import Broken
 
 
 def begun(site: Site, live: Issued) -> Draft:
@@ -38,6 +39,12 @@ def as_expected(site: Site, subject: Subject) -> Draft:
             if floor.events != draft.events:
                 return caught_up(replace(draft, pins=frozenset()), floor.now, floor.events)
     return draft
+
+
+def not_kept(planned: Draft, expected: Draft) -> list[Broken]:
+    """What the expected plan breaks. Where the chart shows otherwise, the text says why."""
+    why = " That is with the floor's reports, before any repair."
+    return [e if e in planned.broken else replace(e, text=e.text + why) for e in expected.broken]
 
 
 @lru_cache(maxsize=4)

@@ -6,7 +6,7 @@ from typing import Literal
 from fastapi import APIRouter
 
 from shopwright.apps.web import API
-from shopwright.apps.web.decided import as_expected
+from shopwright.apps.web.decided import as_expected, as_planned, not_kept
 from shopwright.apps.web.errors import Missing
 from shopwright.apps.web.guard import PLANNER
 from shopwright.apps.web.present import running_minutes
@@ -50,9 +50,12 @@ class NewPromise(Schema):
 def decisions(site: Here, live: Live) -> list[DecisionView]:
     """All that is on record. Those that the live plan breaks come first."""
     clock, kept = live.plant.clock, record.on_record(site.plant, live.plant.clock)
-    draft = as_expected(site, Subject(live, issued_review(live)))
+    subject = Subject(live, issued_review(live))
+    draft = as_expected(site, subject)
     now = max(draft.now, running_minutes(live))
-    faults: dict[Decision, str] = {each.decision: each.text for each in draft.broken}
+    faults: dict[Decision, str] = {
+        each.decision: each.text for each in not_kept(as_planned(site, subject), draft)
+    }
     views = []
     for each in kept:
         kind, name, text = _described(each, clock)

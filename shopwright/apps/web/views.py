@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from math import isclose
 
-from shopwright.apps.web.decided import as_expected, as_planned
+from shopwright.apps.web.decided import as_expected, as_planned, not_kept
 from shopwright.apps.web.present import running_minutes
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.shown import Subject, issued_review
@@ -96,7 +96,8 @@ def view_of(site: Site, subject: Subject) -> PlanView:
     names = dict.fromkeys([*shown(objectives, verdict.measures), *verdict.measures])
     before = live.measures if subject.entry else {}
     measures = (measure_of(name, verdict.measures[name], before.get(name)) for name in names)
-    is_latest, expected = site.is_live(subject.base), as_expected(site, subject)
+    is_latest = site.is_live(subject.base)
+    planned, expected = as_planned(site, subject), as_expected(site, subject)
     affected = effects(live, verdict)
     return PlanView(
         run=subject.base.run,
@@ -116,11 +117,11 @@ def view_of(site: Site, subject: Subject) -> PlanView:
         late=sum(each.minutes_late > 0 for each in verdict.orders.values()),
         live_late=sum(each.minutes_late > 0 for each in live.orders.values()),
         moved=len(moves_between(draft.live, draft.plan)) if subject.entry else 0,
-        pins=sorted(as_planned(site, subject).pinned),
+        pins=sorted(planned.pinned),
         suppositions=draft.suppositions,
         effect_count=len(affected),
         effects=affected[:MOST_EFFECTS],
-        broken=[each.text for each in expected.broken],
+        broken=[each.text for each in not_kept(planned, expected)],
         promises=list(_promises(expected)),
         trials=[
             Trial(change=s.change, effect_count=len(s.effects), effects=[*s.effects[:MOST_EFFECTS]])

@@ -18,13 +18,15 @@ def squeezed_in(draft: Draft, order: str, freeze: float = 0.0) -> Draft:
 
 
 def insertions(draft: Draft, order: str, freeze: float) -> Iterator[Draft]:
-    """The order goes first; or around the work that pinned lots wait for; or after all else."""
+    """The order goes first; or around the work that pins and promises need; or after all else."""
     end = max([draft.now, *(lot.end for lot in draft.plan)])
     situation = Situation(draft.plant, draft.plan, draft.events, draft.now, freeze)
     pinned = [(lot.order, lot.step) for lot in draft.plan if lot.lot in draft.pinned]
     arcs = (arc for step in pinned for arc in situation.past.precedence.upstream(step))
     awaited = {arc.before for arc in arcs}
     supplies = draft.pinned | {o.lot for o in draft.plan if (o.order, o.step) in awaited}
+    promised = {each.order for each in draft.plant.decisions.promises}
+    supplies |= {lot.lot for lot in draft.plan if lot.order in promised}
     frozen = {lot.lot for lot in situation.begun}
     for start, kept in dict.fromkeys(
         [(draft.now, draft.pinned), (draft.now, supplies), (end, supplies)]
