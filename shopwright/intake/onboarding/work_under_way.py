@@ -96,7 +96,7 @@ def _with_fixed_times(routings: Guess) -> list[str]:
 
 
 def _is_expected_end(profile: Profile) -> bool:
-    return profile.is_dated and profile.heading.has("return")
+    return bool(profile.is_dated or profile.numeric_dates) and profile.heading.has("return")
 
 
 def _without_an_end(
