@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,6 +13,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 SHARED = CHECKOUT.parent / "shared"
 METHODS = ("edd", "spt", "atc", "auto")
 SECONDS = 10
+OBJECTIVES = {"moulding": "late_orders,tardiness,makespan"}
 
 
 @contextmanager
@@ -26,7 +28,7 @@ def plant_folder(name: str) -> Iterator[Path]:
 
 def compare(name: str) -> None:
     with plant_folder(name) as folder:
-        plant = shopwright.read(folder)
+        plant = replace(shopwright.read(folder, objective=OBJECTIVES.get(name)), buffer=None)
     for method in METHODS:
         result = shopwright.solve(plant, method=method, seconds=SECONDS)
         measures = result.measures

@@ -143,6 +143,7 @@ def _promises_alone(plant: Plant, given: Plant) -> Plant:
     return replace(
         plant,
         orders=tuple(replace(o, due=dates.get(o.order), weight=1.0) for o in plant.orders),
+        buffer=None,
         objectives=("late_orders", "tardiness", *limiting(plant.aims)),
         hedge=False,
     )

@@ -1,7 +1,8 @@
 name: Injection moulding plant
 start: 2019-01-02T00:00
 zone: UTC
-objective: late_orders,tardiness,makespan
+objective: tardiness+10*changeover  # a mould change of 2 h has to save 20 h of lateness
+buffer: 2d
 method: auto
 seconds: 10
 notes:

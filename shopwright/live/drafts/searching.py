@@ -123,6 +123,7 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
     alone = replace(
         draft.plant,
         orders=(*(replace(each, due=None) for each in others), replace(order, due=rush.release)),
+        buffer=None,
         objectives=("tardiness", *limiting(draft.plant.aims)),
     )
     start = squeezed_in(draft, rush.order, stability.freeze)
