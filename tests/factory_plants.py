@@ -68,6 +68,24 @@ def factory_plant(
     return plant
 
 
+def with_costs(plant: Plant, seed: int) -> Plant:
+    """The plant with money in it, and first among its objectives one that `random_plant` lacks."""
+    rng = Random(f"costs {seed}")
+    first = rng.choice(
+        ("flow_time", "cost", "lots", "tardiness+2*changeover", "makespan+flow_time")
+    )
+
+    def money():
+        return rng.choice((None, 24.0, 48.0, 240.0))
+
+    return replace(
+        plant,
+        orders=tuple(replace(o, late_cost=money(), holding_cost=money()) for o in plant.orders),
+        machines=tuple(replace(m, hourly_cost=float(rng.randint(1, 5))) for m in plant.machines),
+        objectives=(first, *plant.objectives[:1]),
+    )
+
+
 def _short_work_alone_is_unpausable(plant):
     """Work must still fit the window that all calendars share, once the rules have added to it."""
     pieces = max(order.quantity for order in plant.orders) + 1
@@ -219,7 +237,8 @@ class _Rules:
     def under_way(self):
         """Some untouched orders have a lot running, or a first step that ended a while ago."""
         rng, rows = self.rng, list(self.plant.progress)
-        free = [m.machine for m in self.plant.machines]
+        free = {m.machine for m in self.plant.machines}
+        shared = {m.machine for m in self.plant.machines if m.unlimited or m.load_capacity}
         for order in self.plant.orders:
             if order.done or any(row.order == order.order for row in rows) or rng.random() < 0.4:
                 continue
@@ -229,7 +248,7 @@ class _Rules:
             if later and rng.random() < 0.3:
                 rows.append(Progress(order.order, step, 2 * order.quantity, ended=-self.time(0, 1)))
             elif way.machine in free and not way.substitute:
-                free.remove(way.machine)
+                free -= {way.machine} - shared
                 end = self.time(1, 3) if rng.random() < 0.3 or not way.minutes_each else None
                 done = rng.randint(0, max(0, int(order.quantity) - 1))
                 rows.append(

@@ -4,10 +4,11 @@ It is Dijkstra's search over the states of the shop floor, so it also holds lots
 and hands work from one operator to the next. It reads the tables through the checker's index and
 shares no logic with the solvers. The checker judges the plan that it finds.
 
-`exact` is false where a better plan might start a lot between two slots.
+`exact` is false where a better plan might start a lot between two slots. The objectives
+`value`, `energy_cost` and `max_tardiness` are not covered.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import cache
 from heapq import heappop, heappush
@@ -19,6 +20,7 @@ from shopwright.evaluate import check
 from shopwright.evaluate.checker.hours import OpenHours
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.model import Changeover, Lot, Plant, named
+from shopwright.model.objectives import summed
 from shopwright.model.plan import Stint
 from tests.brute_force import Optimum
 
@@ -73,7 +75,7 @@ def optimum(plant: Plant, most_tries: float = inf) -> Optimum | None:
     """The best plan, or None if none lies on the grid."""
     search = _Search(plant, most_tries)
     book = search.book
-    optional = [o.order for o in plant.orders if o.optional and book.left[o.order]]
+    optional = [o.order for o in book.orders.values() if o.optional and book.left[o.order]]
     for size in range(len(optional) * book.may_decline() + 1):
         finds = [search.without(names) for names in combinations(optional, size)]
         if finds := [found for found in finds if found]:
@@ -83,12 +85,13 @@ def optimum(plant: Plant, most_tries: float = inf) -> Optimum | None:
 
 def is_exact(plant: Plant) -> bool:
     rows, closes = plant.routings, bool(plant.shifts or plant.downtime)
-    idles = "energy" in plant.objectives and any(m.idle_kw for m in plant.machines)
-    early = "penalty" in plant.objectives and any(o.earliness_weight for o in plant.orders)
+    waits = "energy" in plant.aims and any(m.idle_kw for m in plant.machines)
+    waits = waits or not plant.aims.isdisjoint(("flow_time", "cost"))
+    early = "penalty" in plant.aims and any(o.earliness_weight for o in plant.orders)
     uneven = any(o.split is not False for o in plant.orders) or any(r.step_yield < 1 for r in rows)
     return not (
         early
-        or (idles and any(row.valid_until for row in rows))
+        or (waits and any(row.valid_until or (closes and row.operator_skill) for row in rows))
         or (closes and any(row.max_wait_minutes is not None for row in rows))
         or (uneven and any(row.transfer_pieces for row in rows))
     )
@@ -106,10 +109,21 @@ class _Search:
             for step, earlier in self.route(name).nearest_before(own).items()
             if step in own
         }
-        self.cuts = [frozenset(self.ways_to_cut(*key)) for key in self.left]
+        self.resumed, self.unbegun = {}, dict(self.left)
+        for lot in self.book.under_way:
+            key = lot.row.order, lot.row.step
+            self.resumed[Part(*key, lot.pieces, lot.machine, len(self.rows))] = lot
+            self.rows.append(lot.routing)
+            self.unbegun[key] -= lot.pieces
+        self.ends = {
+            (name, step): list(self.book.ended_before(self.book.orders[name], step))
+            for name, step in self.left
+        }
+        self.cuts = [frozenset(self.ways_to_cut(*key)) or DONE for key in self.left]
         self.slot = self.grid()
         dates = [t for o in plant.orders for t in (o.release, o.due, o.deadline)]
         dates += [t for r in self.rows for t in (r.valid_from, r.valid_until)]
+        dates += [end + row.wait_minutes for own in self.ends.values() for _, row, end in own]
         dates += [plant.within, 3 * DAY * bool(plant.shifts), *(d.end for d in plant.downtime)]
         self.settled = max(date or 0 for date in dates) + self.slot
         self.period = max((7 * DAY * s.every_weeks for s in plant.shifts), default=self.slot)
@@ -121,7 +135,7 @@ class _Search:
         return self.book.route(self.book.orders[name])
 
     def ways_to_cut(self, name, step):
-        order, left = self.book.orders[name], self.left[name, step]
+        order, left = self.book.orders[name], self.unbegun[name, step]
         sizes = sorted({s for n in range(floor(left) + 1) for s in (n, n + left % 1)} - {0})
         parts, loads = [], {}
         for unit, row in self.book.alternatives(order, step):
@@ -143,6 +157,8 @@ class _Search:
     def grid(self):
         plant = self.plant
         times = [self.minutes((part,)) for cuts in self.cuts for cut in cuts for part in cut]
+        times += [self.minutes((part,)) for part in self.resumed]
+        times += [row.ended for row in plant.progress]
         times += [t for o in plant.orders for t in (o.release, o.due, o.deadline)]
         for r in self.rows:
             times += [r.wait_minutes, r.max_wait_minutes, r.valid_from, r.valid_until]
@@ -163,13 +179,15 @@ class _Search:
 
     def without(self, declined):
         book = self.book
-        taken = [book.orders[name] for name, _ in self.left if name not in declined]
+        waiting = (name for (name, _), pieces in self.unbegun.items() if pieces)
+        taken = [book.orders[name] for name in waiting if name not in declined]
         if any(other in declined for order in taken for other, _ in book.awaited(order)):
             return None
         cuts = tuple(
             DONE if key[0] in declined else self.cuts[at] for key, at in self.places.items()
         )
-        floor = Floor(cuts, mounted=tuple(row.family for row in self.plant.units.values()))
+        mounted = tuple(row.family for row in self.plant.units.values())
+        floor = Floor(cuts, self.first_runs(), mounted, fresh=self.first_limits(declined))
         serial, seen = count(0, -1), {}
         heap = [((0.0,) * len(self.plant.objectives), 0, 0, floor, ())]
         while heap:
@@ -187,6 +205,22 @@ class _Search:
                 rounded = tuple(round(cost, 7) for cost in total)
                 heappush(heap, (rounded, next(serial), now + self.slot, after, (story, now, deeds)))
         return None
+
+    def first_runs(self):
+        loads = defaultdict(tuple)
+        for part in self.resumed:
+            loads[part if self.plant.units[part.unit].unlimited else part.unit] += (part,)
+        return frozenset((Run(parts), 0) for parts in loads.values())
+
+    def first_limits(self, declined):
+        """The greatest waits of the steps that ended before the plan's start."""
+        return frozenset(
+            (name, step, end + row.max_wait_minutes)
+            for (name, step), own in self.ends.items()
+            for before, row, end in own
+            if row.max_wait_minutes is not None and end + row.max_wait_minutes >= 0
+            if name not in declined and (name, before) not in self.left
+        )
 
     def open_orders(self, cuts, runs):
         names = {name for (name, _), at in self.places.items() if cuts[at] != DONE}
@@ -265,7 +299,9 @@ class _Search:
         """Who might work on a run in this slot: an operator, "" if it needs none, or None."""
         rows = [run.changeover] if run.changeover else [self.rows[p.row] for p in run.parts]
         tools = tuple(tool for row in rows for tool in row.tools)
-        starts = not (run.changeover or run.worked)
+        if any(self.resumed[part].end for part in run.parts if part in self.resumed):
+            return [""]
+        starts = not (run.changeover or run.worked or run.parts[0] in self.resumed)
         may_rest = not is_new and (starts or run.changeover or all(r.pausable for r in rows))
         rest = [None] if may_rest else []
         if not self.is_open(run.parts[0].unit, tools, now):
@@ -283,6 +319,8 @@ class _Search:
         order, row = self.book.orders[part.order], self.rows[part.row]
         if not max(order.release, row.valid_from or 0) <= now < (row.valid_until or inf):
             return False
+        if any(now < end + way.wait_minutes for _, way, end in self.ends[part[:2]]):
+            return False
         going, route = self.open_orders(floor.cuts, floor.runs), self.route(part.order)
         for other, step in self.book.awaited(order):
             if other in going and (step is None or part.step in route.onward(step)):
@@ -295,7 +333,7 @@ class _Search:
         return True
 
     def supply(self, part, step):
-        wanted = self.route(part.order).taken_in(part.step, self.left[part.order, part.step])
+        wanted = self.route(part.order).taken_in(part.step, self.unbegun[part[:2]])
         return max(wanted, self.left[part.order, step])
 
     def owed(self, cuts, runs, coming, *key):
@@ -335,18 +373,20 @@ class _Search:
     def has_pieces(self, floor, cuts, deeds):
         """Whether no step comes, in this slot, to a piece that has not arrived."""
         working = {p for run, _, hand in deeds if hand is not None for p in run.parts}
-        for part, step in ((p, step) for p in working for step in self.before[p[:2]]):
+        for part, step in (
+            (p, step) for p in working - self.resumed.keys() for step in self.before[p[:2]]
+        ):
             owed = self.owed(floor.cuts, floor.runs, floor.coming, part.order, step)
             unused = sum(p.quantity for p in next(iter(cuts[self.places[part[:2]]])))
             for run, _, hand in deeds if owed else ():
                 more = self.slot * (hand is not None)
-                for own in (p for p in run.parts if p[:2] == part[:2]):
+                for own in (p for p in run.parts if p[:2] == part[:2] and p not in self.resumed):
                     made, begun = (
                         self.made(own, run, more),
                         not run.changeover and run.worked + more,
                     )
                     unused += own.quantity - (own.quantity * bool(begun) if made is None else made)
-            if owed and unused * self.supply(part, step) / self.left[part[:2]] < owed - 1e-9:
+            if owed and unused * self.supply(part, step) / self.unbegun[part[:2]] < owed - 1e-9:
                 return False
         return True
 
@@ -363,6 +403,7 @@ class _Search:
             if hand is None:
                 runs.add((run._replace(operator=""), twin))
                 continue
+            costs["cost"] += (machine.hourly_cost or 0) * slot / 60
             going = run._replace(worked=run.worked + slot, operator=hand)
             if run.changeover:
                 costs["changeover"] += slot
@@ -370,16 +411,18 @@ class _Search:
                 continue
             kw = max(self.rows[part.row].kw or 0 for part in run.parts)
             costs["energy"] += (kw - (unit in floor.idling) * machine.idle_kw) * slot / 60
-            if machine.idle_kw and "energy" in self.plant.objectives and not machine.unlimited:
+            if machine.idle_kw and "energy" in self.plant.aims and not machine.unlimited:
                 idling.add(unit)
             ends = going.worked >= self.minutes(run.parts)
             (ended if ends else runs).add(unit if ends else (going, twin))
             for part in run.parts:
                 row, order = self.rows[part.row], self.book.orders[part.order]
                 if order.due is not None and all(name != part.order for name, _ in begun):
+                    costs["cost"] += (order.holding_cost or 0) * max(0, order.due - now) / DAY
                     early = max(0, order.due - self.book.lead_minutes(order) - now)
                     costs["penalty"] += order.earliness_weight * early**2
-                begun.add(part[:2])
+                begun.add((part.order, None if part in self.resumed else part.step))
+                costs["lots"] += ends
                 later = [
                     k for k, own in self.before.items() if k[0] == part[0] and part.step in own
                 ]
@@ -393,6 +436,11 @@ class _Search:
         fresh = {each for each in fresh if each[:2] not in begun}
         if any(minutes < 0 for _, _, minutes in fresh):
             return
+        for name in self.open_orders(floor.cuts, floor.runs) & {name for name, _ in begun}:
+            order = self.book.orders[name]
+            costs["flow_time"] += slot
+            costs["cost"] += (order.holding_cost or 0) * (now >= (order.due or 0)) * slot / DAY
+        costs.update(summed(self.plant.objectives, costs))
         after = Floor(cuts, frozenset(runs), tuple(mounted), tuple(sorted(coming)))
         after = after._replace(fresh=frozenset(fresh), begun=frozenset(begun))
         for size in range(len(ended & idling) + 1):
@@ -410,6 +458,7 @@ class _Search:
         for order in map(self.book.orders.get, self.open_orders(floor.cuts, floor.runs)):
             if order.due is not None and (late := now - order.due) >= 0:
                 costs["tardiness"] += order.weight * self.slot
+                costs["cost"] += (order.late_cost or 0) * self.slot / DAY
                 costs["late_orders"] += order.weight * (late == 0)
                 costs["penalty"] += order.weight * ((late + self.slot) ** 2 - late**2)
         return costs
