@@ -77,7 +77,7 @@ def compare(old: Side, new: Side) -> dict[str, pd.DataFrame]:
     lot_columns = [f"{name} {when}" for name in PLACE for when in ("before", "after")]
     return {
         "parameters": _values("parameter", old.parameters, new.parameters),
-        "measures": _values("measure", *(_shown(each, old, new) for each in (old, new))),
+        "measures": _values("measure", *(_measures(each, old, new) for each in (old, new))),
         "orders": _table(old.plant, new.plant, "orders"),
         "rates": _table(old.plant, new.plant, "routings"),
         "other tables": _frame(others, ["table", "row", *CHANGE]),
@@ -85,7 +85,7 @@ def compare(old: Side, new: Side) -> dict[str, pd.DataFrame]:
     }
 
 
-def _shown(side: Side, old: Side, new: Side) -> dict[str, float]:
+def _measures(side: Side, old: Side, new: Side) -> dict[str, float]:
     names = shown([*new.plant.objectives, *old.plant.objectives], side.measures)
     return {name: side.measures[name] for name in names}
 
