@@ -15,7 +15,15 @@ from shopwright.model.ranking import signed
 from shopwright.model.work import open_jobs
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.keeping import as_given, binds, firm
-from shopwright.solvers.repair.repair import METHODS, SEARCHES, Repaired, conclude, gaps, verdict_on
+from shopwright.solvers.repair.repair import (
+    METHODS,
+    SEARCHES,
+    Repaired,
+    buffered_repair,
+    conclude,
+    gaps,
+    verdict_on,
+)
 from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import search
 from shopwright.solvers.repair.situation import Situation, Stability
@@ -111,6 +119,7 @@ class Supervisor:
             self.patterns |= dict.fromkeys(kinds, pattern_of(situation, plan, _gain(trials, costs)))
         past = signed(first, proposal.measures[first]) - rest.objective(schedule)
         without, repaired = (signed(first, past + c[:, 0].mean()) for c in (trials.without, costs))
+        proposal = buffered_repair(situation, proposal)
         return replace(review, without=float(without), repaired=float(repaired), proposal=proposal)
 
     def _as_decided(self, situation: Situation, budget: Budget) -> Situation:

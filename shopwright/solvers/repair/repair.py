@@ -106,10 +106,10 @@ def repair(
     result = conclude(
         situation, plan, method, pushed.measures, gaps(rest, schedule), monotonic() - began
     )
-    return result if method == "push" else _with_buffer(situation, result)
+    return result if method == "push" else buffered_repair(situation, result)
 
 
-def _with_buffer(situation: Situation, result: Repaired) -> Repaired:
+def buffered_repair(situation: Situation, result: Repaired) -> Repaired:
     """What has begun, is being set up, or is frozen or pinned stays where it is."""
     if result.plant.buffer is None:
         return result
