@@ -44,7 +44,8 @@ def test_there_is_an_archive_of_each_release():
 def test_its_plans_pass_check_with_their_measures_and_can_be_compared(released):
     for folder in runs_of(released):
         verdict = command("check", folder / "model", folder / "plan.csv", "--json")
-        assert json.loads(verdict.stdout)["measures"] == pytest.approx(record(folder)["measures"])
+        measures, stored = json.loads(verdict.stdout)["measures"], record(folder)["measures"]
+        assert {name: measures[name] for name in stored} == pytest.approx(stored)
     found = json.loads(command("diff", "previous", "latest", "--plant", released, "--json").stdout)
     assert [(row["order"], row["change"]) for row in found["orders"]] == [("D", "added")]
 

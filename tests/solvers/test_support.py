@@ -98,7 +98,7 @@ def test_the_solvers_that_auto_picks_among_stand_back():
 def test_no_bound_is_claimed_under_an_unknown_column():
     assert HOLDS_UNDER.keys() == set(OBJECTIVES)
     assert bounds(PLAIN, ["makespan", "value"]) == {"makespan": 10, "value": 3}
-    nothing = dict.fromkeys(OBJECTIVES, 0.0) | {"value": inf, "energy_cost": -inf}
+    nothing = dict.fromkeys(OBJECTIVES, 0.0) | {"value": inf, "energy_cost": -inf, "cost": -inf}
     assert bounds(PAINTED, OBJECTIVES) == nothing
     assert {name: expected_bound(PAINTED, name) for name in OBJECTIVES} == nothing
     assert convex_objectives(PLAIN) and not convex_objectives(PAINTED)

@@ -58,10 +58,10 @@ def expected_bound(plant: Plant, objective: str) -> float:
     """Late orders have none but 0: an order that is late on the means may often be on time."""
     if terms := describe(objective).terms:
         return fsum(factor * expected_bound(plant, name) for name, factor in terms)
-    if objective == "cost":
-        return expected_bound(plant, "energy_cost") if plant.pays_energy else 0.0
     if objective == "late_orders" or not support.EXPECTATION_BOUNDS.covers(plant):
         return describe(objective).ideal
+    if objective == "cost":
+        return expected_bound(plant, "energy_cost") if plant.pays_energy else 0.0
     jobs = open_jobs(plant)
     if objective == "energy_cost":
         return least_cost(replace(plant, within=None), jobs, 0.0)

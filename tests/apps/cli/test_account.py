@@ -126,8 +126,9 @@ def test_also_where_only_a_plan_shows_it(tmp_path, name, pieces, years):
 
 def test_a_weighted_count_is_labelled_and_the_plain_count_given():
     ran = shopwright("solve", FAULTS / "weighted-late-count", *QUICK)
-    [line] = [line for line in ran.stdout.splitlines() if "late_orders" in line]
-    assert line.split() == ["late_orders", "5,", "weighted", "1", "order", "late"]
+    [line] = [line for line in ran.stdout.splitlines() if "orders late" in line]
+    assert line.split() == ["orders", "late", "5,", "weighted", "1", "order", "late"]
+    assert "penalty" not in ran.stdout
     assert (
         summary_of("solve", FAULTS / "weighted-late-count", *QUICK)["measures"]["late_orders"] == 5
     )

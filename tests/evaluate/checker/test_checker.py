@@ -73,6 +73,8 @@ def test_a_valid_plan_has_its_measures():
             "energy": 2.5 + 6 + 30 + 1 + 0.5,  # saw, mill, presses, mill, five idle minutes
             "tardiness": 2 * 20 + 25,
             "late_orders": 3,
+            "max_tardiness": 25,
+            "flow_time": 65 + 30 + 20,
             "penalty": 2 * 20**2 + 25**2 + 0.5 * 170**2,  # B could start at 200 - 30
             "changeover": 20,
         }

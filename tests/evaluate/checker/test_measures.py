@@ -5,7 +5,17 @@ from dataclasses import replace
 import pytest
 
 from shopwright.evaluate import check
-from shopwright.model import CurvePoint, Downtime, Lot, Machine, Order, Plant, Price, Routing
+from shopwright.model import (
+    OBJECTIVES,
+    CurvePoint,
+    Downtime,
+    Lot,
+    Machine,
+    Order,
+    Plant,
+    Price,
+    Routing,
+)
 from tests.brute_force import optimum
 from tests.plants import HOUR, random_plant
 
@@ -61,7 +71,7 @@ def test_an_unknown_price_is_never_read_as_zero(start):
 
 def test_measures_that_do_not_apply_are_left_out():
     measures = check(replace(PLANT, routings=(Routing("p", "M", 30),)), plan((0, 60))).measures
-    assert set(measures) == {"makespan", "tardiness", "late_orders", "penalty", "changeover"}
+    assert set(OBJECTIVES) - set(measures) == {"energy", "energy_cost", "value", "cost", "lots"}
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -70,7 +80,7 @@ def test_checker_and_brute_force_agree(seed):
     best = optimum(plant)
     verdict = check(plant, best.plan)
     assert verdict.faults == ()
-    assert verdict.measures == pytest.approx(best.measures)
+    assert {name: verdict.measures[name] for name in best.measures} == pytest.approx(best.measures)
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -38,6 +38,7 @@ def with_money(plant, random):
 def test_a_random_walk_stays_valid_and_keeps_true_measures(seed):
     plant = random_plant(seed, without=HARD_LIMITS)
     plant = with_money(plant, Random(seed)) if seed % 2 else plant
+    plant = replace(plant, objectives=("flow_time",) * (seed % 3 == 0) + plant.objectives)
     incumbent = begin(plant, Budget(iterations=1, workers=1), None)
     problem, start = incumbent.problem, incumbent.schedule
     costs = cost_weights(problem, problem.order[-1], start.measures, incumbent.floors)
@@ -46,5 +47,6 @@ def test_a_random_walk_stays_valid_and_keeps_true_measures(seed):
     verdict = check(plant, to_plan(problem, walk.state.kept))
     assert verdict.ok, verdict.faults
     for name, figure in verdict.measures.items():
-        kept = walk.state.kept.measures[MEASURES.index(name)]
-        assert signed(name, kept) == pytest.approx(figure, abs=1e-3), name
+        if name in plant.aims or name not in ("flow_time", "cost"):
+            kept = walk.state.kept.measures[MEASURES.index(name)]
+            assert signed(name, kept) == pytest.approx(figure, abs=1e-3), name
