@@ -11,7 +11,8 @@ from shopwright.model import Budget, Lot, Machine, Order, Plant, Progress, Routi
 from shopwright.model.precedence import Arc, Precedence
 from shopwright.model.work import open_jobs, required, work_of
 from shopwright.solvers.shop.cpsat import engine
-from shopwright.solvers.shop.cpsat.frame import Facts, Frame
+from shopwright.solvers.shop.cpsat.facts import Facts
+from shopwright.solvers.shop.cpsat.frame import Frame
 from shopwright.solvers.shop.cpsat.objective import cost
 from shopwright.solvers.shop.scheduler import EDD, MEASURES, dispatched, flatten, to_plan
 

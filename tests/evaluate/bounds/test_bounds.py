@@ -9,6 +9,7 @@ from shopwright.model import (
     Clock,
     CurvePoint,
     Machine,
+    Operator,
     Order,
     Plant,
     Price,
@@ -16,6 +17,7 @@ from shopwright.model import (
     Shift,
     Tool,
 )
+from shopwright.model.rows import UNLIMITED
 from tests.brute_force import optimum
 from tests.plants import OBJECTIVES, random_plant
 
@@ -121,3 +123,33 @@ def test_energy_costs_at_least_the_cheapest_priced_hours(minutes, idle_kw, withi
     routings, machines = (Routing("A", "M", minutes, kw=10),), (Machine("M", idle_kw=idle_kw),)
     plant = Plant((Order("o", "A", 1),), routings, machines, tariff=tariff, within=within)
     assert bounds(plant, ["energy_cost"]) == {"energy_cost": pytest.approx(cost)}
+
+
+def test_an_unlimited_machine_is_no_bottleneck():
+    plant = replace(one_machine(30, 10, 20), machines=(Machine("M", UNLIMITED),))
+    assert bounds(plant)["makespan"] == 30
+
+
+def test_an_oven_counts_by_whole_loads_the_longest_lots_first():
+    plant = one_machine(90, 80, 70, 60, 50)
+    routings = tuple(replace(row, family="hot") for row in plant.routings)
+    plant = replace(plant, routings=routings, machines=(Machine("M", load_capacity=2),))
+    assert bounds(plant)["makespan"] == 90 + 70 + 50
+
+
+def test_a_skill_is_a_bottleneck_of_its_own():
+    routing = Routing("A", "lathe", 60, operator_skill="turn", operator_share=0.5)
+    people = (Operator("turner", ("turn",)), Operator("miller", ("mill",)))
+    orders = tuple(Order(name, "A", 1) for name in "abcd")
+    plant = Plant(orders, (routing,), (Machine("lathe", 4),), operators=people)
+    assert bounds(plant)["makespan"] == 4 * 30
+
+
+def test_the_last_transfer_batch_follows_the_first_step():
+    routings = (Routing("A", "M", 1, transfer_pieces=10), Routing("A", "N", 0.5, 2))
+    assert bounds(Plant((Order("o", "A", 64),), routings))["makespan"] == 64 + 4 * 0.5
+
+
+def test_a_routing_counts_only_in_its_period():
+    routings = (Routing("A", "M", 10, valid_until=5), Routing("A", "M", 20, valid_from=50))
+    assert bounds(Plant((Order("o", "A", 1, release=5),), routings))["makespan"] == 70

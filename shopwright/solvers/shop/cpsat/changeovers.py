@@ -7,7 +7,7 @@ from itertools import pairwise, permutations, product
 
 from ortools.sat.python.cp_model import IntervalVar, IntVar
 
-from shopwright.solvers.shop.cpsat.frame import Facts
+from shopwright.solvers.shop.cpsat.facts import Facts
 from shopwright.solvers.shop.cpsat.operators import attend_changeover
 from shopwright.solvers.shop.cpsat.pauses import fit_fixed
 from shopwright.solvers.shop.cpsat.variables import Run, Succession, Variables

@@ -12,7 +12,8 @@ from shopwright.model import Budget, Infeasible, Plant
 from shopwright.model.wording import listed
 from shopwright.model.work import open_jobs, required
 from shopwright.solvers.shop.cpsat import engine
-from shopwright.solvers.shop.cpsat.frame import Facts, Frame
+from shopwright.solvers.shop.cpsat.facts import Facts
+from shopwright.solvers.shop.cpsat.frame import Frame
 from shopwright.solvers.shop.cpsat.overload import overloaded
 from shopwright.solvers.shop.cpsat.slots import holds_every_split
 from shopwright.solvers.shop.cpsat.variables import OutOfTime

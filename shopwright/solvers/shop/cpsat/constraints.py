@@ -35,7 +35,7 @@ def _machine(variables: Variables, machine: str, runs: list[Run]) -> list[Hold]:
     kept = _keep_turns(variables, leaders)
     holds = add_changeovers(variables, machine, leaders, kept)
     if not (row.unlimited or (kept and machine in variables.successions)):
-        variables.model.add_no_overlap(intervals.values())
+        variables.one_at_a_time(intervals.values())
     for run in runs:
         _keep_period(variables, run)
     for leader, interval in intervals.items():
@@ -185,5 +185,4 @@ def _tool_counts(variables: Variables, holds: list[Hold]) -> None:
             uses[tool].append((interval, needed))
     for row in variables.frame.facts.resources.tools.values():
         if row.tool in uses:
-            intervals, demands = zip(*uses[row.tool], strict=True)
-            variables.model.add_cumulative(intervals, demands, row.count)
+            variables.share(uses[row.tool], row.count)

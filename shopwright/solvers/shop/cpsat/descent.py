@@ -12,7 +12,8 @@ from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, Found, Plan
 from shopwright.model.ranking import Rank, beats, rank
 from shopwright.solvers.shop.cpsat import engine
-from shopwright.solvers.shop.cpsat.frame import Facts, Frame
+from shopwright.solvers.shop.cpsat.facts import Facts
+from shopwright.solvers.shop.cpsat.frame import Frame
 from shopwright.solvers.shop.cpsat.objective import DECLINED, Cost, cost
 from shopwright.solvers.shop.cpsat.solution import hint, placements
 from shopwright.solvers.shop.cpsat.timing import timed_plans

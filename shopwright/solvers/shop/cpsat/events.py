@@ -19,7 +19,7 @@ from shopwright.solvers.shop.cpsat.batches import (
     flows,
     is_whole_step,
 )
-from shopwright.solvers.shop.cpsat.frame import Facts
+from shopwright.solvers.shop.cpsat.facts import Facts
 from shopwright.solvers.shop.cpsat.slots import Slot
 
 

@@ -10,7 +10,8 @@ from shopwright.model.loads import by_load
 from shopwright.model.precedence import Key
 from shopwright.model.work import open_jobs
 from shopwright.solvers.shop.cpsat.descent import Record, descend
-from shopwright.solvers.shop.cpsat.frame import Facts, Frame, first_reach
+from shopwright.solvers.shop.cpsat.facts import Facts
+from shopwright.solvers.shop.cpsat.frame import Frame, first_reach
 
 FIRST_SIZE = 12
 GROWTH = 1.2

@@ -65,7 +65,7 @@ def share_operators(variables: Variables) -> None:
         for stint in (*run.setup_stints, *run.stints):
             stints[stint.operator].append(stint)
     for own in stints.values():
-        variables.model.add_cumulative([s.interval for s in own], [s.share for s in own], WHOLE)
+        variables.share([(stint.interval, stint.share) for stint in own], WHOLE)
 
 
 def _chances(
@@ -133,4 +133,4 @@ def _chain(variables: Variables, span: Span, stints: list[Attendance], active: I
     model.add_exactly_one([~active, *firsts])
     model.add_exactly_one([~active, *lasts])
     if len({stint.operator for stint in stints}) > 1:
-        model.add_no_overlap([stint.interval for stint in stints])
+        variables.one_at_a_time(stint.interval for stint in stints)

@@ -14,7 +14,7 @@ from shopwright.evaluate import TOLERANCE
 from shopwright.evaluate.bounds.paths import Stage, machine_minutes, paths
 from shopwright.model import Budget, Plant
 from shopwright.model.work import Job, required
-from shopwright.solvers.shop.cpsat.frame import Facts
+from shopwright.solvers.shop.cpsat.facts import Facts
 
 MOST_SHARES = 20_000
 """Fewer cuts are made where the programme would grow past this."""

@@ -11,7 +11,7 @@ from shopwright.model.calendars import common
 from shopwright.model.loads import with_shared_energy
 from shopwright.model.open_time import SLIVER, OpenTime, OpenTimes
 from shopwright.solvers.shop.cpsat.events import Event, Placed, Supply, Task, Times, linked_tasks
-from shopwright.solvers.shop.cpsat.frame import Facts
+from shopwright.solvers.shop.cpsat.facts import Facts
 from shopwright.solvers.shop.cpsat.roster import Roster
 
 MOST_PASSES = 10

@@ -1,7 +1,7 @@
 """The variables of the CP-SAT model."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from math import floor
 
@@ -144,6 +144,26 @@ class Variables:
         span = Span(self.time(), self.time(), self.time())
         self.model.new_interval_var(span.start, span.size, span.end, "")
         return span
+
+    def one_at_a_time(self, intervals: Iterable[IntervalVar]) -> None:
+        self.model.add_no_overlap([*intervals, *self._spacer()])
+
+    def share(self, uses: Sequence[tuple[IntervalVar, LinearExprT]], capacity: int) -> None:
+        """Keeps the demands of the intervals within the capacity at every moment."""
+        every = [*uses, *((interval, capacity) for interval in self._spacer())]
+        self.model.add_cumulative(*zip(*every, strict=True), capacity)
+
+    def _spacer(self) -> list[IntervalVar]:
+        """An interval that always finds room, before or after all others.
+
+        CP-SAT 9.15 takes an interval with a fixed end that is its resource's last for a makespan,
+        and bounds its start by those of the others even if they are absent. That cuts off best
+        plans, above all where a stint ends with its shift. With a spacer no interval is last.
+        """
+        if not self.frame.facts.exactness.rules:
+            return []
+        start = self.model.new_int_var(-1, self.frame.horizon + 1, "")
+        return [self.model.new_fixed_size_interval_var(start, 1, "")]
 
     def _extreme(self, equate: Callable[..., object], times: list[IntVar]) -> IntVar:
         """The least or the greatest of some times, as `equate` has it."""

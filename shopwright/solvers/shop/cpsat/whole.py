@@ -10,7 +10,8 @@ from shopwright.model.work import open_jobs
 from shopwright.solvers import support
 from shopwright.solvers.shop.cpsat.clash import describe, disproved, smallest_clash
 from shopwright.solvers.shop.cpsat.descent import Record, descend
-from shopwright.solvers.shop.cpsat.frame import Facts, Frame, first_reach
+from shopwright.solvers.shop.cpsat.facts import Facts
+from shopwright.solvers.shop.cpsat.frame import Frame, first_reach
 from shopwright.solvers.shop.cpsat.overload import overloaded
 from shopwright.solvers.shop.cpsat.slots import MOST_BOOLEANS, booleans
 from shopwright.solvers.shop.infeasibility import refuse_impossible
@@ -18,8 +19,11 @@ from shopwright.solvers.shop.infeasibility import refuse_impossible
 MOST_ROUNDS = 6
 MOST_COPIES = 16
 PATIENCE = 30 * DAY
+"""How much further than at first the shifts are searched for a way to keep greatest waits."""
 UNAIDED_STEPS = 30
 """In a larger model CP-SAT may take long to find any plan, so a dispatching rule gives it one."""
+UNAIDED_BOOLEANS = 400
+"""The same for a model with loads, stints or the like."""
 
 
 def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
@@ -30,6 +34,9 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     if record.plan is None:
         refuse_impossible(plant)
     large = sum(len(job.operations) for job in facts.jobs) > UNAIDED_STEPS
+    large = large or (
+        bool(facts.exactness.rules) and booleans(plant, facts.jobs) > UNAIDED_BOOLEANS
+    )
     if record.plan is None and large and support.RULES.covers(plant):
         _dispatch(plant, record, budget)
     frame = Frame(facts, first_reach(facts, max(record.end, known["makespan"])), 2, start or ())
