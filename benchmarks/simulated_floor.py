@@ -77,6 +77,8 @@ class Floor:
     taken: Counter[Step] = field(default_factory=Counter)
     running: dict[str, Running] = field(default_factory=dict)
     mounted: dict[str, str] = field(default_factory=dict)
+    done_today: set[str] = field(default_factory=set)
+    """The lots that the last shift ended."""
     stops: dict[str, tuple[int, int]] = field(default_factory=dict)
     """By machine, the start and end of a breakdown that is not over."""
 
@@ -93,6 +95,7 @@ class Floor:
         return +left
 
     def work_shift(self, plan: Plan, midnight: int, scrap_chance: float) -> None:
+        self.done_today.clear()
         queues: dict[str, list[Lot]] = defaultdict(list)
         for lot in sorted(plan, key=lambda lot: lot.start):
             queues[lot.machine].append(lot)
@@ -165,6 +168,7 @@ class Floor:
         self.good[step] += pieces
         self.report(now + 1, machine, "done", lot.lot, pieces)
         del self.running[machine]
+        self.done_today.add(lot.lot)
         order = self.orders[lot.order]
         if self.good[lot.order, self.steps(order)[-1]] >= order.quantity:
             self.ended.append((self.orders.pop(lot.order), now + 1))
