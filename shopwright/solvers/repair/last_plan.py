@@ -13,6 +13,7 @@ from shopwright.model.precedence import Key
 from shopwright.model.work import work_of
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.repair.freezing import frozen_lots, usable_lots, way_of
+from shopwright.solvers.repair.turns import twins
 from shopwright.solvers.shop.scheduler import (
     ANCHOR,
     ANY,
@@ -51,6 +52,12 @@ class LastPlan:
 
     def problem(self, move_price: float) -> Problem:
         return self._bare.anchored(self._anchors, move_price)
+
+    def frozen_in(self, plan: Plan) -> set[str]:
+        """The names of the plan's lots that are frozen or under way."""
+        same = twins(self.lots, plan).items()
+        frozen = (plan[new] for new, old in same if self.lots[old] in self._frozen)
+        return {lot.lot for lot in (*frozen, *work_of(self._plant).running_lots(plan).values())}
 
     def beginnings(self, problem: Problem, fresh: Plan) -> Iterator[Schedule]:
         """The last plan's sequences, with new work in time for its date, as in `fresh`, or last."""

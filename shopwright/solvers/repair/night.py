@@ -4,27 +4,33 @@ The method plans freely first, which gives the bounds. If that moves lots, the r
 hold the search to the last plan: once with no move allowed, and once with a price on each.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 from shopwright.evaluate import check
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.evaluate.choice import standing
-from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant, Result
-from shopwright.model.kept import broken
-from shopwright.model.objectives import describe, terms_of
+from shopwright.model import Budget, Found, Infeasible, NoPlanFound, Plan, Plant, Result
+from shopwright.model.kept import broken, pin_events
+from shopwright.model.objectives import describe
 from shopwright.model.ranking import Rank, beats, signed
+from shopwright.model.work import open_jobs
+from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import compiling
-from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
-from shopwright.solvers.repair.freezing import usable_lots
+from shopwright.solvers.repair.freezing import frozen_lots, usable_lots
 from shopwright.solvers.repair.last_plan import LastPlan
 from shopwright.solvers.repair.night_moves import Moves, moves_since
+from shopwright.solvers.repair.rest import RemainingWork
+from shopwright.solvers.repair.search import for_objectives
+from shopwright.solvers.repair.situation import Situation
 from shopwright.solvers.repair.stability import Stability
-from shopwright.solvers.repair.turns import named_as_before, turns, twins
+from shopwright.solvers.repair.turns import named_as_before, turns
 from shopwright.solvers.shop.merging import merged
 from shopwright.solvers.shop.scheduler import (
     EXCESS,
+    MEASURES,
     MOVED,
     THAWED,
     Incumbent,
@@ -36,15 +42,16 @@ from shopwright.solvers.shop.scheduler import (
     to_schedule,
     typical_steps,
 )
-from shopwright.solvers.solve import run_method, with_buffer
+from shopwright.solvers.solve import run_method
 
 WORTH_MOVING = 0.02
 """Without a `move_price`: the least gain on the first objective for which sequences change."""
 FEW_LOTS = 50
 LATENESS_PRICE = 0.3
 """Of a move in a plan of more than a few lots, in delays of a typical order by a typical lot."""
-AFRESH, IN_TURN = 0.2, 0.15
-"""Shares of what is left of the budget: for planning freely, and for fitting in new work."""
+FOR_BOUNDS, IN_TURN, FREELY = 0.1, 0.1, 0.5
+"""Shares of the budget: the method's if lots are frozen, for fitting in new work, and for a search
+in which moves are free."""
 HEAT = 1.5
 """The highest temperature, in prices of a move. A hotter walk forgets the last plan."""
 MENDING_HEAT = 0.05
@@ -56,13 +63,8 @@ def plan_night(
     """For a validated plant. `last` is the last plan in tonight's minutes."""
     night, wanted = _Night(last, stability), any(usable_lots(plant, last).values())
     wrap = (lambda find: partial(night.find, find)) if wanted else None
-    eager = plant if plant.buffer is None else replace(plant, buffer=None)
-    result = run_method(eager, method, budget, last, wrap)
-    result = replace(result, plant=plant, plan=named_as_before(last, result.plan))
-    if plant.buffer is not None:
-        olds = {result.plan[new].lot: last[old] for new, old in twins(last, result.plan).items()}
-        soon = {name: old.start for name, old in olds.items() if old.start < stability.freeze}
-        result = with_buffer(result, budget, soon if stability.freeze else None)
+    result = run_method(plant, method, budget, last, wrap)
+    result = replace(result, plan=named_as_before(last, result.plan))
     return result, moves_since(result, last, stability.freeze, night.in_turn)
 
 
@@ -75,8 +77,7 @@ def default_price(problem: Problem, figure: float, step: float) -> float:
     """
     lots = len(problem.shop.anchors)
     price = WORTH_MOVING * abs(figure) / max(1, min(lots, FEW_LOTS), lots / 5)
-    first = terms_of(problem.plant.objectives[0])
-    dated = lots > FEW_LOTS and any(describe(name).dated for name, _ in first)
+    dated = lots > FEW_LOTS and describe(problem.plant.objectives[0]).dated
     return max(price, step * (LATENESS_PRICE if dated else 1e-4))
 
 
@@ -111,8 +112,9 @@ class _Night:
     def find(self, method: Method, plant: Plant, budget: Budget, start: Plan | None) -> Found:
         self.in_turn = None
         budget = replace(budget, listener=budget.pass_note, whole=budget)
+        frozen = frozen_lots(plant, self.last, self.stability.freeze)
         try:
-            fresh = method(plant, budget.part(AFRESH), start)
+            fresh = method(plant, budget.part(FOR_BOUNDS if frozen else FREELY), start)
         except NoPlanFound:
             valid = start and check(plant, start).ok
             fresh = Found(start) if start and valid else method(plant, budget.part(0.9), start)
@@ -121,12 +123,11 @@ class _Night:
         changes = any(turn.moved or turn.old.quantity != turn.new.quantity for turn in same)
         if fresh.proved and not (may_overtake or changes or broken(plant, fresh.plan)):
             return fresh
-        return _with_claims(plant, self._calm(plant, budget, fresh), fresh)
+        return _with_claims(plant, self._calm(plant, budget, fresh, bool(frozen)), fresh)
 
-    def _calm(self, plant: Plant, whole: Budget, fresh: Found) -> Plan:
+    def _calm(self, plant: Plant, whole: Budget, fresh: Found, frozen: bool) -> Plan:
         old = LastPlan(plant, self.last, fresh.plan, self.stability.freeze, whole)
-        free = old.problem(0.0)
-        goal = free.column(plant.objectives[0])
+        free, goal = old.problem(0.0), MEASURES.index(plant.objectives[0])
         budget = whole.part(1.0, at_most=0.5 + 2 * ample_seconds(free))
         known = bounds(plant, plant.objectives) | ({} if fresh.hedged else fresh.bounds)
         measures = old.schedule(free, old.lots).measures
@@ -139,11 +140,13 @@ class _Night:
 
         price = self.stability.move_price or default_price(free, figure, step)
         problem = old.problem(price)
-        starts = [to_schedule(problem, plan) for plan in (in_turn, fresh.plan)]
-        starts.append(old.schedule(problem, fresh.plan))
-        best = _searched(problem, starts, budget, known, HEAT * price / step)
-        plans = [in_turn, to_plan(problem, best), fresh.plan, to_plan(problem, starts[-1])]
-        plans.append(self.last)
+        plans = [in_turn, fresh.plan, to_plan(problem, old.schedule(problem, fresh.plan))]
+        if frozen:
+            plans += _around(plant, in_turn, old.frozen_in(in_turn), budget.part(FREELY))
+        starts = [to_schedule(problem, plan) for plan in plans]
+        best = _searched(problem, starts, budget.part(1.0 if budget.iterations is None else 1 - FREELY - IN_TURN), known, HEAT * price / step)
+        if DEBUG: print("    ", round(price/60,1), [(round((s.measures[goal]-price*s.measures[MOVED])/60), int(s.measures[MOVED]), *["X"]*bool(s.measures[EXCESS]), *["T"]*bool(s.measures[THAWED])) for s in (*starts,best)])
+        plans += [to_plan(problem, best), self.last]
         return self._chosen([_candidate(free, p, fresh.hedged, whole) for p in plans], price)
 
     def _chosen(self, candidates: list[_Candidate | None], price: float) -> Plan:
@@ -159,6 +162,17 @@ class _Night:
         for each in valid:
             best = each if beats(each.priced(price), best.priced(price)) else best
         return best.plan
+
+
+DEBUG = False
+def _around(plant: Plant, plan: Plan, frozen: set[str], budget: Budget) -> list[Plan]:
+    """The repair search's plan around the frozen lots, where there is one."""
+    with suppress(Infeasible):
+        situation = Situation(plant, plan, pin_events(plant, plan), 0.0, kept=frozen)
+        if support.REPAIR.covers(plant) and open_jobs(situation.rest):
+            rest = RemainingWork(situation, budget)
+            return [rest.plan(for_objectives(rest, budget).schedule)]
+    return []
 
 
 def _searched(
@@ -190,7 +204,7 @@ def _candidate(problem: Problem, plan: Plan, hedged: bool, budget: Budget) -> _C
 
 def _with_claims(plant: Plant, plan: Plan, fresh: Found) -> Found:
     """The plan with what the free search has shown of all plans, which holds for it too."""
-    found = replace(fresh, plan=closed_up(plant, merged(plant, Found(plan))).plan, proved=False)
+    found = replace(fresh, plan=merged(plant, Found(plan)).plan, proved=False)
     if not fresh.proved:
         return found
     first = plant.objectives[0]
