@@ -6,7 +6,7 @@ It keeps its own count of every piece, and takes nothing from a plan but each ma
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import permutations
+from itertools import chain, permutations
 from random import Random
 
 from shopwright.model import Changeover, Lot, Machine, Order, Plan, Routing, Shift
@@ -28,6 +28,8 @@ CHANGEOVERS = tuple(
     for machine in (*CENTRES["turn"], *CENTRES["mill"])
     for pair in permutations(FAMILIES, 2)
 )
+PATIENCE = 30
+"""Minutes for which an idle machine waits for the lot whose turn it is."""
 SPREAD = 0.15
 """Of the logarithm of a lot's working time."""
 
@@ -81,6 +83,7 @@ class Floor:
     """The lots that the last shift ended."""
     stops: dict[str, tuple[int, int]] = field(default_factory=dict)
     """By machine, the start and end of a breakdown that is not over."""
+    _waited: Counter[str] = field(default_factory=Counter)
 
     def steps(self, order: Order) -> range:
         return range(1, 1 + max(row.step for row in self.routings if row.product == order.product))
@@ -106,7 +109,7 @@ class Floor:
         for now in range(midnight + OPENS, midnight + CLOSES):
             up = [row.machine for row in MACHINES if self._is_up(row.machine, now)]
             for machine in up:
-                self._take_next(machine, queues)
+                self._take_next(machine, queues, now - midnight)
             for machine in (each for each in up if each in self.running):
                 self._work_a_minute(machine, now, scrap_chance)
         for machine in list(self.running):
@@ -121,19 +124,27 @@ class Floor:
             del self.stops[machine]
         return not start <= now < end
 
-    def _take_next(self, machine: str, queues: dict[str, list[Lot]]) -> None:
-        """A machine waits for its next lot's pieces. After scrap it makes do with what has come."""
-        while machine not in self.running and queues[machine]:
-            lot = queues[machine][0]
-            step, before = (lot.order, lot.step), (lot.order, lot.step - 1)
-            there = self.good[before] - self.taken[step] if lot.step > 1 else lot.quantity
-            coming = [each.lot for each in self.running.values()]
-            coming += (each for queue in queues.values() for each in queue if there < lot.quantity)
-            if there < lot.quantity and any((o.order, o.step) == before for o in coming):
-                return
-            queues[machine].pop(0)
-            if pieces := min(there, int(lot.quantity)):
+    def _take_next(self, machine: str, queues: dict[str, list[Lot]], minute: int) -> None:
+        """A machine waits a while for its next lot, and then takes the first that can start."""
+        if machine in self.running:
+            return
+        self._waited[machine] += 1
+        queue = queues[machine]
+        for lot in queue[: len(queue) if self._waited[machine] > PATIENCE else 1]:
+            if minute + 0.5 >= (lot.not_before or 0) and (pieces := self._at_hand(lot, queues)):
+                queue.remove(lot)
+                self._waited[machine] = 0
                 self._set_up(machine, lot, pieces)
+                return
+
+    def _at_hand(self, lot: Lot, queues: dict[str, list[Lot]]) -> int:
+        """After scrap, a lot makes do with what has come, unless more is planned to."""
+        step, before = (lot.order, lot.step), (lot.order, lot.step - 1)
+        there = self.good[before] - self.taken[step] if lot.step > 1 else lot.quantity
+        if 0 < there < lot.quantity:
+            coming = chain((each.lot for each in self.running.values()), *queues.values())
+            there *= all((each.order, each.step) != before for each in coming)
+        return int(min(there, lot.quantity))
 
     def _set_up(self, machine: str, lot: Lot, pieces: int) -> None:
         way = lot.product, lot.step, machine

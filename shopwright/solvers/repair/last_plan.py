@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from shopwright.model import Budget, Infeasible, Lot, Plan, Plant
+from shopwright.model.events import SAME_TIME
 from shopwright.model.kept import pinned_lots
 from shopwright.model.precedence import Key
 from shopwright.model.work import work_of
@@ -47,6 +48,9 @@ class LastPlan:
         self._lots, self._frozen = usable_lots(plant, last), frozen_lots(plant, last, freeze)
         self.lots: Plan = tuple(lot for lots in self._lots.values() for lot in lots)
         self._bare.shop.operations["known"] = [bool(lots) for lots in self._lots.values()]
+        self._ahead: dict[Lot, float] = {}
+        """By pinned lot that goes before late work: the minutes by which it is dated back."""
+        self._let_pins_go_first()
         rows = self._turns(self.schedule(self._bare, self.lots))
         self._anchors = np.array([*rows, *self._pins()], ANCHOR)
 
@@ -78,9 +82,32 @@ class LastPlan:
             fixed = any(lot in self._frozen or lot in self._pinned for lot in self._lots[key])
             for lot in self._lots[key] if fixed else own:
                 hold = lot.not_before if waits or lot in self._pinned else None
-                lots.append(replace(lot.shifted(-FAR * (lot in self._frozen)), not_before=hold))
+                lots.append(replace(lot.shifted(-self._dated_back(lot)), not_before=hold))
         with compiling(self._budget):
             return to_schedule(problem, tuple(lots))
+
+    def _dated_back(self, lot: Lot) -> float:
+        return self._ahead.get(lot, FAR * (lot in self._frozen))
+
+    def _let_pins_go_first(self) -> None:
+        """Lots that would run into a pinned one go behind it."""
+        for pin in sorted((o for o in self._pinned if o.not_before), key=lambda lot: lot.start):
+            while blocker := self._blocker(pin):
+                turn = blocker.setup_start - self._dated_back(blocker) - SAME_TIME
+                if pin.setup_start - self._dated_back(pin) <= turn:
+                    break
+                self._ahead[pin] = pin.setup_start - turn
+
+    def _blocker(self, pin: Lot) -> Lot | None:
+        """The lot of its machine for which a pinned lot starts late."""
+        option = next(number for number, lot in self._options() if lot == pin)
+        lots = self.schedule(self._bare, self.lots, waits=False).lots
+        own = lots[(lots["option"] == option) & (lots["hold"] == pin.start)]
+        for row in own[(own["start"] > pin.start + SAME_TIME) & (own["cause"] == own["before"])]:
+            if row["before"] != NONE:
+                before = lots[row["before"]]["option"]
+                return next((lot for number, lot in self._options() if number == before), None)
+        return None
 
     def _options(self) -> Iterator[tuple[int, Lot]]:
         """The last plan's lots, each with the number of its option."""

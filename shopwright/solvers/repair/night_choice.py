@@ -1,0 +1,82 @@
+"""What a move must gain at night, and which of a night's plans is taken."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from shopwright.evaluate import check
+from shopwright.evaluate.choice import standing
+from shopwright.model import Budget, NoPlanFound, Plan
+from shopwright.model.kept import broken
+from shopwright.model.objectives import describe
+from shopwright.model.ranking import Rank, beats
+from shopwright.solvers.jit.compiled import compiling
+from shopwright.solvers.shop.scheduler import MOVED, THAWED, Problem, to_schedule
+
+WORTH_MOVING = 0.02
+"""Without a `move_price`: the least gain on the first objective for which sequences change."""
+FEW_LOTS = 50
+LATENESS_PRICE = 1.5
+"""Of a move in a plan of more than a few lots, in delays of a typical order by a typical lot."""
+
+
+def default_price(problem: Problem, figure: float, step: float) -> float:
+    """What a moved lot must gain where the plant names no price, from the objective's `figure`.
+
+    In a short plan any change that gains `WORTH_MOVING` pays. In a long one, each fifth of the
+    lots must gain that. Lateness is a small sum that a search can always cut by reordering
+    everything, so there a move must also gain a part of the objective's typical `step`.
+    """
+    lots = len(problem.shop.anchors)
+    price = WORTH_MOVING * abs(figure) / max(1, min(lots, FEW_LOTS), lots / 5)
+    dated = lots > FEW_LOTS and describe(problem.plant.objectives[0]).dated
+    return max(price, step * (LATENESS_PRICE if dated else 1e-4))
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A valid plan. Under chance, its `rank` is on the expectation."""
+
+    plan: Plan
+    rank: Rank
+    thawed: float
+    moved: float
+
+    def priced(self, price: float) -> Rank:
+        declined, first, *others = self.rank
+        return self.thawed, declined, first + price * self.moved, *others, self.moved
+
+    def outweighs(self, kept: "Candidate") -> bool:
+        """Whether it gains enough to give up the sequences of `kept`."""
+        declined, first, *_ = kept.rank
+        enough = kept.thawed, declined, first - WORTH_MOVING * abs(first)
+        mine = self.priced(0.0)[:3]
+        return beats(mine, kept.priced(0.0)[:3]) and not beats(enough, mine)
+
+
+def candidate(problem: Problem, plan: Plan, hedged: bool, budget: Budget) -> Candidate | None:
+    """None unless the plan is valid, and keeps the pins."""
+    plant = problem.plant
+    if not (verdict := check(plant, plan)).ok or broken(plant, plan):
+        return None
+    rank, measures = standing(plant, verdict), to_schedule(problem, plan).measures
+    if hedged:
+        from shopwright.solvers.uncertainty.hedging import expected_rank
+
+        with compiling(budget):
+            rank = expected_rank(plant, plan, budget)
+    return Candidate(plan, rank, float(measures[THAWED]), float(measures[MOVED]))
+
+
+def chosen(
+    kept: Candidate | None, others: Sequence[Candidate | None], price: float, *, by_default: bool
+) -> Candidate:
+    """`kept` has the last plan's sequences, which `by_default` only `WORTH_MOVING` outweighs."""
+    valid = [each for each in (kept, *others) if each]
+    if not valid:
+        raise NoPlanFound("No plan was found that keeps every pin. Allow more --seconds.")
+    if kept and by_default:
+        valid = [each for each in valid if each.moved <= kept.moved or each.outweighs(kept)]
+    best = valid[0]
+    for each in valid:
+        best = each if beats(each.priced(price), best.priced(price)) else best
+    return best
