@@ -1,7 +1,7 @@
 """Holds a night's plan to the simulated floor and to the last plan, with no help from the night."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from benchmarks.simulated_floor import OPENS, Floor, Step
@@ -22,6 +22,7 @@ class Change:
     """Of those: moved or overtaken for a stopped machine, pieces made again, a pin or a promise."""
     needless: int
     renamed: int
+    """The last plan's unfinished lots whose names are gone."""
 
 
 def faults_of(
@@ -61,49 +62,37 @@ def _kept(decision: Pin | Promise, plan: Plan, floor: Floor, now: int) -> bool:
 
 
 def changes(last: Plan, result: Result, floor: Floor) -> Change:
-    """`last` counts the new plan's minutes. A step's first lot stands for it."""
-    old, new = _by_step(last), _by_step(result.plan)
-    undone = {step for step in old if step in new and old[step].lot not in floor.done_today}
-    was = _predecessors([lot for step, lot in old.items() if step in undone])
-    follows = _predecessors(result.plan)
-    moved = sum(was[step] != follows[step] for step in undone)
-    frozen = {step for step in undone if old[step].start < DAY}
-    frozen -= {(each.lot.order, each.lot.step) for each in floor.running.values()}
-    excused = _excused(old, new, frozen, undone, floor)
-    under_way = {each.lot.lot for each in floor.running.values()}
-    expected = _predecessors([old[step] for step in frozen - excused])
-    found = _predecessors(
-        [o for o in result.plan if o.lot not in under_way and (o.order, o.step) not in excused]
-    )
-    astray = [step for step in frozen - excused if expected[step] != found[step]]
-    decided = _decided_machines(result)
-    needless = sum(old[step].machine not in decided for step in astray)
-    forced = len(astray) - needless + sum(was[step] != follows[step] for step in excused)
-    renamed = sum(old[step].lot != new[step].lot for step in undone)
-    return Change(moved / max(1, len(undone)), len(frozen), forced, needless, renamed)
-
-
-def _by_step(plan: Plan) -> dict[Step, Lot]:
-    return {(lot.order, lot.step): lot for lot in sorted(plan, key=lambda lot: -lot.start)}
-
-
-def _predecessors(lots: Sequence[Lot]) -> dict[Step, tuple[str, Step | None]]:
-    latest: dict[str, Step] = {}
-    before: dict[Step, tuple[str, Step | None]] = {}
-    for lot in sorted(lots, key=lambda lot: lot.start):
-        before.setdefault((lot.order, lot.step), (lot.machine, latest.get(lot.machine)))
-        latest[lot.machine] = lot.order, lot.step
-    return before
-
-
-def _excused(
-    old: dict[Step, Lot], new: dict[Step, Lot], frozen: set[Step], undone: set[Step], floor: Floor
-) -> set[Step]:
-    """Frozen lots whose machine is down, or which wait for such a lot or for pieces made again."""
-    late = {step for step in new if step not in undone or old[step].machine in floor.stops}
-    return {
-        (order, step) for order, step in frozen if any((order, s) in late for s in range(step + 1))
+    """`last` counts the new plan's minutes. Lots are known by their names."""
+    new = {lot.lot: lot for lot in result.plan}
+    ended = floor.done_today - new.keys()  # What is left of a lot that ended short keeps its name.
+    undone = {lot.lot: lot for lot in last if lot.lot not in ended and lot.order in floor.orders}
+    old = {name: lot for name, lot in undone.items() if name in new}
+    was, follows = _places(old.values()), _places(new.values())
+    moved = {name for name in old if was[name] != follows[name]}
+    running = {each.lot.lot for each in floor.running.values()}
+    frozen = {name for name, lot in old.items() if lot.start < DAY} - running
+    late = [o for name, o in new.items() if name not in old or old[name].machine in floor.stops]
+    held_up = {
+        name
+        for name in frozen
+        if any(lot.order == old[name].order and lot.step <= old[name].step for lot in late)
     }
+    expected = _places(old[name] for name in frozen - held_up)
+    found = _places(o for name, o in new.items() if name not in running | held_up)
+    astray = [name for name in expected if expected[name] != found[name]]
+    needless = sum(old[name].machine not in _decided_machines(result) for name in astray)
+    forced = len(astray) - needless + len(held_up & moved)
+    share = len(moved) / max(1, len(old))
+    return Change(share, len(frozen), forced, needless, len(undone) - len(old))
+
+
+def _places(lots: Iterable[Lot]) -> dict[str, tuple[str, str | None]]:
+    """By lot, its machine and its predecessor."""
+    latest: dict[str, str] = {}
+    places = {}
+    for lot in sorted(lots, key=lambda lot: lot.start):
+        places[lot.lot], latest[lot.machine] = (lot.machine, latest.get(lot.machine)), lot.lot
+    return places
 
 
 def _decided_machines(result: Result) -> set[str]:

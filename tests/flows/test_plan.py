@@ -11,6 +11,7 @@ from urllib.parse import unquote, urlparse
 import pytest
 
 from shopwright.flows.launch import Request, run_learn, run_plan
+from shopwright.tables.formats.csv_files import read_rows
 from shopwright.tasks.hashing import file_hashes
 from tests.flows import servers
 from tests.flows.plants import (
@@ -56,6 +57,25 @@ def test_only_the_stages_whose_inputs_changed_are_redone(plant):
     write(plant, EXPORT, ORDERS + "E,bolt,30\n")
     third = record(run(plant))
     assert (third["reused"], third["measures"]["makespan"]) == ([], 150)
+
+
+def test_a_night_keeps_the_freeze_stores_the_last_plan_and_says_what_moved(plant):
+    """M1 makes 100 bolts of A and 20 of C. Whichever comes second is now due at once."""
+    first, second = (row for row in read_rows(latest(plant) / "plan.csv") if row["machine"] == "M1")
+    rows = (f"{row},{0 if row[0] == second['order'] else ''}" for row in ORDERS.splitlines()[1:])
+    write(plant, EXPORT, "\n".join(["order,product,quantity,due", *rows, ""]))
+    set_up(plant, objective="tardiness", freeze="1d")
+    frozen = run(plant, "--iterations", 500)
+    assert read_rows(frozen / "moves.csv") == []
+    set_up(plant, objective="tardiness")
+    night = run(plant, "--iterations", 500)
+    assert [row["lot"] for row in read_rows(night / "moves.csv")] == [second["lot"], first["lot"]]
+    assert "Its order would have been later." in (night / "report.html").read_text()
+    assert read_rows(night / "last_plan.csv") == read_rows(frozen / "plan.csv")
+    assert "last_plan" in record(night)["data"] and audit(plant)["solved_again"]
+    set_up(plant, objective="tardiness", freeze="1d")
+    again = run(plant, "--iterations", 500)  # The cache has a plan for this, but from another.
+    assert (again / "plan.csv").read_text() == (night / "plan.csv").read_text()
 
 
 def test_a_copy_with_flattened_links_and_an_odd_name_works_apart_from_its_original(

@@ -17,6 +17,7 @@ from shopwright.model.kept import broken, pin_events
 from shopwright.model.ranking import beats, signed
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
+from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
 from shopwright.solvers.repair.freezing import frozen_lots, usable_lots
 from shopwright.solvers.repair.last_plan import LastPlan
@@ -26,11 +27,10 @@ from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import for_objectives
 from shopwright.solvers.repair.situation import Situation
 from shopwright.solvers.repair.stability import Stability
-from shopwright.solvers.repair.turns import named_as_before, turns
+from shopwright.solvers.repair.turns import named_as_before, turns, twins, unfinished
 from shopwright.solvers.shop.merging import merged
 from shopwright.solvers.shop.scheduler import (
     EXCESS,
-    MEASURES,
     MOVED,
     THAWED,
     Incumbent,
@@ -42,7 +42,7 @@ from shopwright.solvers.shop.scheduler import (
     to_schedule,
     typical_steps,
 )
-from shopwright.solvers.solve import run_method
+from shopwright.solvers.solve import run_method, with_buffer
 
 FOR_BOUNDS, IN_TURN, FREELY = 0.1, 0.1, 0.5
 """Shares of the budget: the method's if lots are frozen, for fitting in new work, and for a search
@@ -56,10 +56,16 @@ def plan_night(
     plant: Plant, method: str, budget: Budget, last: Plan, stability: Stability
 ) -> tuple[Result, Moves]:
     """For a validated plant. `last` is the last plan in tonight's minutes."""
+    taken, last = {lot.lot for lot in last}, unfinished(plant, last)
     night, wanted = _Night(last, stability), any(usable_lots(plant, last).values())
     wrap = (lambda find: partial(night.find, find)) if wanted else None
-    result = run_method(plant, method, budget, last, wrap)
-    result = replace(result, plan=named_as_before(last, result.plan))
+    eager = plant if plant.buffer is None else replace(plant, buffer=None)
+    result = run_method(eager, method, budget, last, wrap)
+    result = replace(result, plant=plant, plan=named_as_before(last, result.plan, taken))
+    if plant.buffer is not None:
+        olds = {result.plan[new].lot: last[old] for new, old in twins(last, result.plan).items()}
+        soon = {name: old.start for name, old in olds.items() if old.start < stability.freeze}
+        result = with_buffer(result, budget, soon if stability.freeze else None)
     return result, moves_since(result, last, stability.freeze, night.in_turn)
 
 
@@ -90,7 +96,7 @@ class _Night:
         """`fixed` tells that some lots are frozen or pinned, which `fresh` knows nothing of."""
         old = LastPlan(plant, self.last, fresh.plan, self.stability.freeze, whole)
         free = old.problem(0.0)
-        goal = MEASURES.index(plant.objectives[0])
+        goal = free.column(plant.objectives[0])
         budget = whole.part(1.0, at_most=0.5 + 2 * ample_seconds(free))
         known = bounds(plant, plant.objectives) | ({} if fresh.hedged else fresh.bounds)
         measures = old.schedule(free, old.lots).measures
@@ -109,14 +115,10 @@ class _Night:
         starts = [to_schedule(problem, plan) for plan in plans]
         rest = budget if budget.iterations is None else budget.part(1 - IN_TURN - FREELY)
         best = _searched(problem, starts, rest, known, HEAT * price / step)
-        if DEBUG: print("    ", round(price/60,1), [(round((s.measures[goal]-price*s.measures[MOVED])/60), int(s.measures[MOVED]), *["X"]*bool(s.measures[EXCESS]), *["T"]*bool(s.measures[THAWED])) for s in (*starts,best)])
         plans += [to_plan(problem, best), self.last]
         kept, *others = (candidate(free, plan, fresh.hedged, whole) for plan in plans)
         self.in_turn = kept.plan if kept else None
         return chosen(kept, others, price, by_default=not self.stability.move_price).plan
-
-
-DEBUG = False
 
 
 def _freely(plant: Plant, plan: Plan, frozen: set[str], budget: Budget) -> list[Plan]:
@@ -149,7 +151,7 @@ def _searched(
 
 def _with_claims(plant: Plant, plan: Plan, fresh: Found) -> Found:
     """The plan with what the free search has shown of all plans, which holds for it too."""
-    found = replace(fresh, plan=merged(plant, Found(plan)).plan, proved=False)
+    found = replace(fresh, plan=closed_up(plant, merged(plant, Found(plan))).plan, proved=False)
     if not fresh.proved:
         return found
     first = plant.objectives[0]

@@ -7,7 +7,7 @@ from shopwright.evaluate import check
 from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, NoPlanFound, Plan
 from shopwright.model.kept import broken
-from shopwright.model.objectives import describe
+from shopwright.model.objectives import describe, terms_of
 from shopwright.model.ranking import Rank, beats
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.shop.scheduler import MOVED, THAWED, Problem, to_schedule
@@ -28,7 +28,8 @@ def default_price(problem: Problem, figure: float, step: float) -> float:
     """
     lots = len(problem.shop.anchors)
     price = WORTH_MOVING * abs(figure) / max(1, min(lots, FEW_LOTS), lots / 5)
-    dated = lots > FEW_LOTS and describe(problem.plant.objectives[0]).dated
+    first = terms_of(problem.plant.objectives[0])
+    dated = lots > FEW_LOTS and any(describe(name).dated for name, _ in first)
     return max(price, step * (LATENESS_PRICE if dated else 1e-4))
 
 

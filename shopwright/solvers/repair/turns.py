@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.precedence import Key
+from shopwright.model.work import work_of
 
 LIKENESSES: tuple[Callable[[Lot, Lot], bool], ...] = (
     lambda old, new: old.machine == new.machine and old.end > 0,
@@ -28,6 +29,18 @@ class Turn:
     @property
     def moved(self) -> bool:
         return self.old.machine != self.new.machine or self.followed != self.follows
+
+
+def unfinished(plant: Plant, last: Plan) -> Plan:
+    """Without the lots of steps that had made all their pieces, and now make scrap again."""
+    ordered, left = {o.order: o.quantity for o in plant.orders}, work_of(plant).present.left
+    whole = {(row.order, row.step) for row in plant.progress if row.done >= ordered.get(row.order, 0)}
+    whole -= {(each.order.order, each.step) for each in work_of(plant).running}
+
+    def is_open(lot: Lot) -> bool:
+        return (lot.order, lot.step) not in whole or lot.quantity <= left.get(lot.order, {}).get(lot.step, 0)
+
+    return tuple(filter(is_open, last))
 
 
 def twins(last: Plan, plan: Plan) -> dict[int, int]:
@@ -68,9 +81,9 @@ def turns(plant: Plant, last: Plan, plan: Plan) -> list[Turn]:
     ]
 
 
-def named_as_before(last: Plan, plan: Plan) -> Plan:
-    """Each lot keeps its twin's name. The others get names that the last plan does not have."""
-    olds, taken = twins(last, plan), {lot.lot for lot in last}
+def named_as_before(last: Plan, plan: Plan, names_used: Iterable[str]) -> Plan:
+    """Each lot keeps its twin's name. The others get names that are not among those used."""
+    olds, taken = twins(last, plan), set(names_used)
     names = {at: last[old].lot for at, old in olds.items()}
     return tuple(
         replace(lot, lot=names.get(at) or new_name(lot, taken)) for at, lot in enumerate(plan)

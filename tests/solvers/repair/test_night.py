@@ -110,6 +110,15 @@ def test_a_frozen_lot_whose_pieces_are_made_again_holds_up_nobody():
     assert queue(result) == "BA"
 
 
+def test_scrap_is_made_again_by_a_new_lot_which_is_not_frozen():
+    routings = (*ONE, Routing("a", "M2", 10, step=2))
+    progress = (Progress("A", 1, 10), Progress("A", 2, 8, scrap=2))
+    plant = Plant((order("A", due=0), order("B")), routings, progress=progress)
+    last = (lot("A", -200), lot("A", -100, "M2", 2), lot("B", 0), lot("B", 100, "M2", 2))
+    result, _ = night(plant, last, freeze=50)
+    assert [each.lot for each in result.plan if each.machine == "M1"] == ["B/1/1", "A/1/2"]
+
+
 def test_a_lot_under_way_goes_first_and_keeps_its_name():
     under_way = Progress("B", 1, 4, machine="M1")
     plant = Plant((order("A", due=0), order("B")), ONE, progress=(under_way,))
