@@ -11,7 +11,7 @@ from collections import Counter
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from itertools import count
+from itertools import count, pairwise
 from pathlib import Path
 from random import Random
 from shutil import copytree, ignore_patterns
@@ -78,7 +78,7 @@ class Month:
     def run(self) -> Outcome:
         midnights = [int(DAY) * (day // 5 * 7 + day % 5) for day in range(self.terms.days + 1)]
         result = self._night(0)
-        for day, (today, tomorrow) in enumerate(zip(midnights, midnights[1:], strict=False)):
+        for day, (today, tomorrow) in enumerate(pairwise(midnights)):
             kind, random = KINDS[day % len(KINDS)], Random(f"{self.terms.seed} {day}")
             self._work(result, today, random if kind == TROUBLE else None)
             if kind == NEW_ORDERS:
@@ -163,7 +163,12 @@ class Month:
         )
         with TemporaryDirectory() as scratch:
             write_model(tables, scratch)
-            copytree(scratch, self.folder / "data", ignore=ignore_patterns("plan.yaml"), dirs_exist_ok=True)
+            copytree(
+                scratch,
+                self.folder / "data",
+                ignore=ignore_patterns("plan.yaml"),
+                dirs_exist_ok=True,
+            )
         settings = {"simulated": True, "iterations": self.terms.iterations, "workers": 1}
         settings |= {"freeze": "1d", "guards": {"orders_kept": 0}}
         (self.folder / "params").mkdir(exist_ok=True)

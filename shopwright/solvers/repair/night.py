@@ -31,7 +31,6 @@ from shopwright.solvers.repair.turns import named_as_before, turns, twins, unfin
 from shopwright.solvers.shop.merging import merged
 from shopwright.solvers.shop.scheduler import (
     EXCESS,
-    MOVED,
     THAWED,
     Incumbent,
     Problem,

@@ -34,11 +34,15 @@ class Turn:
 def unfinished(plant: Plant, last: Plan) -> Plan:
     """Without the lots of steps that had made all their pieces, and now make scrap again."""
     ordered, left = {o.order: o.quantity for o in plant.orders}, work_of(plant).present.left
-    whole = {(row.order, row.step) for row in plant.progress if row.done >= ordered.get(row.order, 0)}
+    whole = {
+        (row.order, row.step) for row in plant.progress if row.done >= ordered.get(row.order, 0)
+    }
     whole -= {(each.order.order, each.step) for each in work_of(plant).running}
 
     def is_open(lot: Lot) -> bool:
-        return (lot.order, lot.step) not in whole or lot.quantity <= left.get(lot.order, {}).get(lot.step, 0)
+        return (lot.order, lot.step) not in whole or lot.quantity <= left.get(lot.order, {}).get(
+            lot.step, 0
+        )
 
     return tuple(filter(is_open, last))
 
