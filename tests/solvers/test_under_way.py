@@ -8,6 +8,7 @@ import pytest
 
 from shopwright.evaluate import check
 from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.evaluate.explain import explain
 from shopwright.model import (
     BadInput,
     Changeover,
@@ -176,6 +177,18 @@ def test_a_repair_lets_it_go_on_as_soon_as_its_machine_is_mended():
 def test_a_repair_plans_it_afresh_if_events_say_that_it_was_not_running():
     result = repaired(HOT, solved(HOT).plan, 5, Event(2, "start", "M", lot="H/1/1"))
     assert places(result) == {"H/1/1": ("M", 2, 12), "A/1/1": ("N", 5, 10)}
+
+
+def test_an_explanation_counts_running_work_and_a_reported_wait_as_work():
+    saw, lathe = SAW_AND_LATHE.routings
+    due = (Order("A", "a", 60, due=0),)
+    waits = replace(SAW_AND_LATHE, orders=due, routings=(replace(saw, wait_minutes=50), lathe))
+    for plant, minutes in (
+        (replace(waits, progress=(Progress("A", 1, 60, ended=-20),)), 30 + 120),
+        (replace(HOT, orders=(replace(HOT.orders[0], due=0), HOT.orders[1])), 50),
+    ):
+        causes = explain(plant, solved(plant, "edd").plan, "A").causes
+        assert [(each.kind, each.minutes) for each in causes] == [("work", minutes)]
 
 
 def with_work_under_way(seed, **options):

@@ -74,7 +74,14 @@ def _floor(site: Site, live: Issued, draft: Draft) -> Iterator[Concern]:
             when = "" if end is None else _read_off(clock, end)
             told = "and was to run again at" if stop.is_open_ended(now) else "expected until"
             until = when and f", {told} {when}"
-            since = f"since {_read_off(clock, stop.down.time)}{until}"
+            # An event from before the plan's start is put at 0, but its table has the true time.
+            known = (
+                r.start
+                for r in live.plant.downtime
+                if r.provisional and r.machine == stop.down.machine
+            )
+            began = stop.down.time or min([0.0, *known])
+            since = f"since {_read_off(clock, began)}{until}"
             yield Concern(kind="down", name=stop.down.machine or "The whole plant", text=since)
     for alert in unheeded(floor, draft):
         yield Concern(kind="floor", name=alert.machine, text=alert.message)

@@ -45,7 +45,6 @@ def judge(book: PlantIndex, plan: Plan) -> Verdict:
     plant = book.plant
     objections = [malformed_lot_fault(book, lot) for lot in plan]
     sound = [lot for lot, no in zip(plan, objections, strict=True) if not no]
-    book.take_up(tuple(sound))
     by_machine = sequences(book, sound)
     runs = [run for sequence in by_machine.values() for run in sequence]
     by_order = _by_order(runs)

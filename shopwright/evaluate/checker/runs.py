@@ -80,6 +80,7 @@ Sequences = dict[str, list[Run]]
 
 
 def sequences(book: PlantIndex, lots: list[Lot]) -> Sequences:
+    book.take_up(tuple(lots))
     hours = OpenHours(book.plant, max([0.0, *(lot.end for lot in lots)]))
     queues: dict[str, list[Lot]] = {machine: [] for machine in book.plant.units}
     # By the middle: a rounding error in a start must not put a lot before one of no length.

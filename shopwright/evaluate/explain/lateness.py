@@ -70,19 +70,25 @@ class Explainer:
         while True:
             yield from self._obstacles.while_working(run, until)
             key, start = (order.order, run.lot.step), max(0.0, run.lot.start)
-            upstream = self._precedence.upstream(key)
+            upstream = [] if run.resumes else self._precedence.upstream(key)
             there, supplier = _last_supply(run, upstream, runs) or (float(order.release), None)
-            there = max(0.0, min(start, there))
+            waited = 0.0 if run.resumes or supplier else self._waited(order, run.lot.step)
+            there = max(0.0, min(start, max(there, waited)))
             arcs = self._precedence.into(key) if supplier else upstream
             end, other = max(self._other_orders(arcs), default=(0.0, ""))
             ready = min(start, max(there, end))
             yield from self._obstacles.while_waiting(run, ready)
             yield Spell(there, ready, "order", other)
             if supplier is None:
-                yield Spell(0.0, there, "release")
+                yield Spell(0.0, there, "work" if waited > order.release else "release")
                 return
             run, until = supplier, min(there, supplier.lot.end)
             yield Spell(max(0.0, until), there, "work")
+
+    def _waited(self, order: Order, step: int) -> float:
+        """When the wait after a step that ended before the plan is over."""
+        ends = self._book.ended_before(order, step)
+        return max((end + routing.wait_minutes for _, routing, end in ends), default=0.0)
 
     def _other_orders(self, arcs: Iterable[Arc]) -> Iterator[tuple[float, str]]:
         """The end and the name of each other order from which one of the arcs comes."""

@@ -119,6 +119,8 @@ class AlertFinder:
         for stop in (stop for stop in history.stops if not self._is_planned_for(stop)):
             name, since = stop.down.machine, self._when(stop.down.time)
             message = f"Breakdown: {name or 'the plant'} is down from {since}{self._outlook(stop)}."
+            if self._is_over_sooner(stop):
+                message = f"Breakdown over: {name} runs again, but the plan still has it down."
             subject = f"{stop.down.time:.3f} {stop.end}"
             if stop.end is None and (guesses := stop.guesses_outlived(self._now)):
                 subject += f" {guesses}"
@@ -140,6 +142,13 @@ class AlertFinder:
         if stop.is_open_ended(self._now):
             return f", and is still down, though it was to run again at {self._when(stop.expected)}"
         return f", and is expected to run again at {self._when(stop.expected)}"
+
+    def _is_over_sooner(self, stop: Stop) -> bool:
+        return any(
+            stop.end is not None and stop.end <= self._now < row.end
+            for row in self._seen.given.downtime
+            if row.provisional and row.machine == stop.down.machine
+        )
 
     def _is_planned_for(self, stop: Stop) -> bool:
         """Whether the plan was made during this breakdown, and its guess of the end still holds."""
