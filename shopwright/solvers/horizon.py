@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from shopwright.evaluate.bounds.paths import machine_minutes
 from shopwright.model import BadInput, Plant
 from shopwright.model.calendars import DAY
 from shopwright.model.limits import LATEST, LATEST_WITH_SHIFTS
@@ -22,8 +23,15 @@ def refuse_too_long(plant: Plant) -> None:
     shares = _open_shares(plant)
     for machines, operations in pools.items():
         pace = sum(shares.get(plant.units[machine].calendar, 1.0) for machine in machines)
-        if pace and sum(each.least_minutes for each in operations) / pace > _limit(plant) + WEEK:
+        if pace and _busy_minutes(operations) / pace > _limit(plant) + WEEK:
             raise too_long(plant, max(operations, key=lambda each: each.least_minutes).order.order)
+
+
+def _busy_minutes(operations: list[Operation]) -> float:
+    """Lots in an oven or at a subcontractor run side by side, but each takes its own time."""
+    taken = sum(min(machine_minutes(each, o) for o in each.options) for each in operations)
+    lots = (min(o.minutes(each.smallest_lot) for o in each.options) for each in operations)
+    return max(taken, *lots)
 
 
 def too_long(plant: Plant, order: str) -> BadInput:

@@ -4,7 +4,7 @@ from functools import cache, partial
 from itertools import product
 from math import inf
 
-from ortools.sat.python.cp_model import IntVar, LinearExprT
+from ortools.sat.python.cp_model import IntVar, LinearExprT, LiteralT
 
 from shopwright.model.precedence import Arc
 from shopwright.solvers.shop.cpsat.batches import batches, flows, is_whole_step
@@ -36,7 +36,7 @@ def _ends(variables: Variables, arc: Arc) -> tuple[Step, Step]:
     return variables.steps[arc.before][1], variables.steps[arc.after][1]
 
 
-def _follow(variables: Variables, arc: Arc, conditions: list[IntVar]) -> None:
+def _follow(variables: Variables, arc: Arc, conditions: list[LiteralT]) -> None:
     before, after = _ends(variables, arc)
     model, start = variables.model, after.span.start
     waits = [variables.frame.up(arc.lag(run.slot.option.routing)) for run in before.runs]

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from math import ceil, floor, inf
 
-from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LinearExprT
 
 from shopwright.solvers.shop.cpsat.arcs import add_arcs
 from shopwright.solvers.shop.cpsat.changeovers import Hold, add_changeovers
@@ -72,7 +72,8 @@ def _one_lot(variables: Variables, booking: Booking, step: Step) -> None:
 def _several_lots(variables: Variables, booking: Booking, step: Step) -> None:
     model, operation = variables.model, step.operation
     whole = floor(operation.quantity)
-    pieces, fractions = [], []
+    pieces: list[LinearExprT] = []
+    fractions: list[LinearExprT] = []
     for run in step.runs:
         model.add(step.span.start <= run.span.start).only_enforce_if(run.present)
         model.add(step.span.end >= run.span.end).only_enforce_if(run.present)

@@ -151,7 +151,8 @@ class Variables:
     def share(self, uses: Sequence[tuple[IntervalVar, LinearExprT]], capacity: int) -> None:
         """Keeps the demands of the intervals within the capacity at every moment."""
         every = [*uses, *((interval, capacity) for interval in self._spacer())]
-        self.model.add_cumulative(*zip(*every, strict=True), capacity)
+        intervals, demands = zip(*every, strict=True)
+        self.model.add_cumulative(intervals, demands, capacity)
 
     def _spacer(self) -> list[IntervalVar]:
         """An interval that always finds room, before or after all others.
