@@ -134,15 +134,6 @@ _ROWS = (
         trade_off=True,
     ),
     Objective(
-        "flow_time",
-        "Time in the shop",
-        "From each order's first start to its end, added up",
-        Unit.MINUTES,
-        regular=False,
-        trade_off=True,
-    ),
-    Objective("max_tardiness", "Longest delay", "How late the latest order is", Unit.MINUTES),
-    Objective(
         "cost",
         "Cost",
         "Machine hours, days late, days held, and energy",
@@ -152,6 +143,15 @@ _ROWS = (
         columns=("machines.hourly_cost", "orders.late_cost", "orders.holding_cost"),
         trade_off=True,
     ),
+    Objective(
+        "flow_time",
+        "Time in the shop",
+        "From each order's first start to its end, added up",
+        Unit.MINUTES,
+        regular=False,
+        trade_off=True,
+    ),
+    Objective("max_tardiness", "Longest delay", "How late the latest order is", Unit.MINUTES),
     Objective("lots", "Lots", "How many lots the plan has", only_if_asked=True),
 )
 BY_NAME = {row.name: row for row in _ROWS}

@@ -5,7 +5,7 @@ import { attentionPanel, floorPanel, lotPanel, verdictPanel } from "./board_pane
 import { ask, asked, changeTag, edit, firstWords, jobsUnderWay, lateCount, link, offerPlans, planNow, read, readView, replay, switchTo, telling } from "./plan.js";
 import { $, api, el, fill, follow, isPlanner, notify, query } from "./site.js";
 
-const LOOK_MS = 10000, MOST_CARDS = 5;
+const LOOK_MS = 10000, MOST_CARDS = 6;
 
 let view, lastMoved = null, busy = false;
 const hands = {
