@@ -123,7 +123,7 @@ def _with_progress(progress: pd.DataFrame, made: pd.DataFrame) -> pd.DataFrame:
     new = made[~made.set_index(keys).index.isin(typed.set_index(keys).index)]
     columns = [*keys, "done", "scrap", "started", "ended", FILE, ROW]
     cells = new[columns].astype(object).where(new[columns].notna(), None)
-    added = typed_frame(TABLES["progress"], cells.to_dict("list"))
+    added = typed_frame(TABLES["progress"], {name: list(cells[name]) for name in columns})
     return pd.concat([raised, added, progress[reported]], ignore_index=True)
 
 
