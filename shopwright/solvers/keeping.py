@@ -41,6 +41,8 @@ class Terms:
     """Frozen lots may move."""
     probe: bool = False
     """Only the promised orders count, so moves have no price."""
+    promised: frozenset[str] = frozenset()
+    """The promised orders."""
 
     def stability(self, given: Stability) -> Stability:
         price = 0.0 if self.probe else given.move_price
@@ -124,12 +126,14 @@ class _Probes:
         self, rival: Plan | None, pins: Sequence[Pin], thaw: bool, hint: Plan | None = None
     ) -> Terms | None:
         """The terms of a plan that holds the pins, and keeps promises as well as any `rival`."""
+        promised = frozenset(each.order for each in self.plant.decisions.promises)
         dated = firm(self.plant, ends_of(rival or ()), pins, only_made=True)
-        asked = Terms(_promises_alone(dated, self.plant), hint, thaw, probe=True)
+        asked = Terms(_promises_alone(dated, self.plant), hint, thaw, True, promised)
         unheard = replace(self.budget.part(FOR_A_PROBE), listener=self.budget.pass_note)
         with suppress(Infeasible, NoPlanFound):
             plan = self.attempt(asked, unheard).plan
-            return Terms(firm(self.plant, ends_of(plan), pins, only_made=True), plan, thaw)
+            kept = firm(self.plant, ends_of(plan), pins, only_made=True)
+            return Terms(kept, plan, thaw, promised=promised)
         return None
 
     def _breach(self, terms: Terms) -> tuple[float, float]:

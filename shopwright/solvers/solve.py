@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from math import inf
 from typing import Literal
 
@@ -25,12 +25,12 @@ from shopwright.model.validate import validate
 from shopwright.solvers import support
 from shopwright.solvers.eager import from_eager_start
 from shopwright.solvers.horizon import refuse_too_long, too_long
-from shopwright.solvers.keeping import Terms, binds, keeping
+from shopwright.solvers.keeping import FOR_A_PROBE, Terms, binds, keeping
 from shopwright.solvers.methods import Method, method_named
 from shopwright.solvers.presumed import going_on
 
-FOR_THE_METHOD = 0.7
-"""Its share of the time, where the repair search may have to go on from its plan."""
+FOR_THE_METHOD, FOR_THE_WRAP = 0.7, 0.9
+"""Their shares of the time, where the repair search may have to go on from their plan."""
 
 
 def solve(
@@ -90,12 +90,25 @@ def run_method(
         return _run(plant, method, budget, warm_start, wrap)
     before = budget.elapsed
 
+    from shopwright.solvers.repair.pinning import brought_in_line
+
+    @cache
+    def plain() -> Plan:
+        """A quick plan that knows no decisions, from which the probes start."""
+        unheard = replace(budget.part(FOR_A_PROBE), listener=budget.pass_note)
+        return _run(replace(plant, hedge=False), "auto", unheard, warm_start).plan
+
     def attempt(terms: Terms, part: Budget) -> Result:
-        if wrap and not terms.probe:
+        if terms.probe:
+            start = plain()
+            plan = brought_in_line(terms, start, budget.part(FOR_A_PROBE))
+            return conclude(terms.plant, method, Found(plan))
+        if wrap:
             with suppress(NoPlanFound):  # The probe's plan is then still there to go on from.
-                return _run(terms.plant, method, part, warm_start, wrap)
-        by = "auto" if terms.probe else method
-        return _on_terms(plant, terms, part, by, partial(_run, warm_start=warm_start))
+                return _run(
+                    terms.plant, method, part.part(FOR_THE_WRAP), terms.hint or warm_start, wrap
+                )
+        return _on_terms(plant, terms, part, method, partial(_run, warm_start=warm_start))
 
     with interruptible(budget):
         return replace(keeping(plant, budget, attempt), seconds=budget.elapsed - before)
@@ -122,9 +135,9 @@ def _on_terms(
 
     asked = told = terms.plant
     on_lines = method == "auto" and not lines.obstacles(plant)
-    if not terms.probe and (on_lines or support.OF_METHODS.get(method, JOB_SHOP).lacks(asked)):
+    if on_lines or support.OF_METHODS.get(method, JOB_SHOP).lacks(asked):
         told = replace(plant, decisions=asked.decisions)
-    alone = told is asked and not asked.decisions.pins and terms.hint is None
+    alone = told is asked and not asked.decisions.pins
     try:
         result = run(told, method, budget if alone else budget.part(FOR_THE_METHOD))
     except NoPlanFound:
@@ -135,7 +148,7 @@ def _on_terms(
         plan = result.plan
         if not broken(asked, plan) and (told is asked or check(asked, plan).ok):
             return result
-    return _judged(asked, method, Found(brought_in_line(asked, plan, budget, terms.hint)), budget)
+    return _judged(asked, method, Found(brought_in_line(terms, plan, budget)), budget)
 
 
 def _run(

@@ -35,6 +35,8 @@ def admit(standing: Standing, entry: Entry, run: str) -> Entry:
         case "start":
             return replace(entry, opener=entry.number, work=_work(standing, report, run))
     if not running:
+        if (finished := standing.taken.get(report.lot)) and finished.end is not None:
+            raise Refused(f"Lot {report.lot} is reported as done already.")
         raise Refused(f"No lot runs on {machine}. Press Start first.")
     _refuse_count(standing, running, report, run)
     breaks = _breaks(standing, running, entry.time)

@@ -1,23 +1,56 @@
-"""Brings a new plan in line with limits and pins that its method did not know."""
+"""Brings a plan in line with the promises and pins that it was not made for."""
 
+from collections.abc import Set
 from dataclasses import replace
 
+from shopwright.evaluate import check
 from shopwright.model import Budget, Infeasible, Plan, Plant, named
 from shopwright.model.deciding import is_open
+from shopwright.model.events import Event
 from shopwright.model.kept import broken, pin_events, pinned_lots
 from shopwright.model.work import work_of
+from shopwright.solvers.jit.compiled import compiling
+from shopwright.solvers.keeping import Terms
+from shopwright.solvers.repair.pushing import pushed_back
 from shopwright.solvers.repair.repair import repair
 from shopwright.solvers.repair.situation import Situation
 
 
-def brought_in_line(plant: Plant, plan: Plan, budget: Budget, hint: Plan | None = None) -> Plan:
-    """Raises `Infeasible` or `NoPlanFound` unless all the plant's pins and deadlines then hold."""
+def brought_in_line(terms: Terms, plan: Plan, budget: Budget) -> Plan:
+    """Raises `Infeasible` or `NoPlanFound` unless the terms' pins and deadlines then hold."""
+    plant, hint = terms.plant, terms.hint
     plan = _with_pinned_lots(plant, plan)
     situation = Situation(plant, plan, pin_events(plant, plan), 0.0)
-    plan = named(repair(situation, "auto", budget, hint=hint).plan)
+    with compiling(budget):
+        start = decided_first(plant, plan, urgent=terms.promised)
+        if hint and (broken(plant, start) or not check(plant, start).ok):
+            start = decided_first(plant, _with_pinned_lots(plant, hint))
+    plan = named(repair(situation, "auto", budget, hint=start).plan)
     for each in broken(plant, plan):
         raise Infeasible(each.text)
     return plan
+
+
+def decided_first(
+    plant: Plant,
+    plan: Plan,
+    now: float = 0.0,
+    events: tuple[Event, ...] = (),
+    freeze: float = 0.0,
+    *,
+    urgent: Set[str] = frozenset(),
+) -> Plan:
+    """A start for a search: the work that pins wait for goes first, and the rest around them.
+
+    So does all the work of the `urgent` orders.
+    """
+    situation = Situation(plant, plan, pin_events(plant, plan, now, events), now, freeze)
+    pins, planned = situation.history.pins.keys(), situation.history.lots
+    moved = {o.lot for o in situation.ahead if o.lot in pins and o != planned[o.lot]}
+    steps = {(o.order, o.step) for o in situation.ahead if o.order in urgent or o.lot in moved}
+    steps |= {arc.before for step in steps for arc in situation.past.precedence.upstream(step)}
+    hurried = {o.lot for o in situation.ahead if (o.order, o.step) in steps} - pins
+    return (*situation.begun, *pushed_back(situation, pins, hurried=hurried))
 
 
 def _with_pinned_lots(plant: Plant, plan: Plan) -> Plan:

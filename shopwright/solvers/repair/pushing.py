@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Set
+from dataclasses import replace
 from heapq import heapify, heappop, heappush
 from math import inf, nextafter
 
@@ -11,13 +12,20 @@ from shopwright.model.precedence import Key
 from shopwright.solvers.repair.situation import Situation
 
 
-def pushed_back(situation: Situation, pins: Set[str], first: str | None = None) -> Plan:
+def pushed_back(
+    situation: Situation, pins: Set[str], first: str | None = None, hurried: Set[str] = frozenset()
+) -> Plan:
     """The lots that are ahead, in order of time. This books them in the situation's timetable.
 
     They go round the `pins`, and one whose pieces are late lets others go first. The lot `first`
-    goes before any other of which it covers more than the end.
+    goes before any other of which it covers more than the end. The `hurried` lots go as soon as
+    their pieces are there.
     """
-    ahead, past = situation.ahead, situation.past
+    now, past = situation.now, situation.past
+    ahead = tuple(
+        replace(lot, setup_start=now, start=now, not_before=None) if lot.lot in hurried else lot
+        for lot in situation.ahead
+    )
     unbooked = Counter[Key]((lot.order, lot.step) for lot in ahead)
     pinned: dict[str, deque[Lot]] = defaultdict(deque)
     for lot in sorted((lot for lot in ahead if lot.lot in pins), key=lambda lot: lot.start):

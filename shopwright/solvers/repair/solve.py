@@ -1,6 +1,7 @@
 """From a running plan and its events to a checked, repaired plan."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from shopwright.model import Budget, Plan, Plant
 from shopwright.model.budget import Listener, interruptible, make_budget
@@ -9,6 +10,7 @@ from shopwright.model.kept import pin_events
 from shopwright.model.validate import validate
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.keeping import Terms, keeping
+from shopwright.solvers.repair.pinning import decided_first
 from shopwright.solvers.repair.repair import SEARCHES, Repaired, refuse_method, repair
 from shopwright.solvers.repair.situation import Situation, Stability
 
@@ -71,6 +73,14 @@ def repair_as_decided(
         return repair(situation, method, part, steady.move_price, terms.hint)
 
     def attempt(terms: Terms, part: Budget) -> Repaired:
+        if terms.probe:
+            freeze = 0.0 if terms.hint else terms.stability(stability).freeze
+            urgent = frozenset() if terms.hint else terms.promised
+            with compiling(part):
+                start = decided_first(
+                    terms.plant, terms.hint or plan, now, events, freeze, urgent=urgent
+                )
+            terms = replace(terms, hint=start)
         return by_method(terms.plant, pin_events(terms.plant, plan, now, events), terms, part)
 
     if method not in SEARCHES:

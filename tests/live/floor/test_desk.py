@@ -22,6 +22,7 @@ def test_a_repeat_counts_once_after_a_restart_too_and_other_content_is_refused(s
     ("report", "message"),
     [
         (("mill", "done"), "No lot runs on mill. Press Start first."),
+        (("mill", "pieces", "A/1/1", 5), "Lot A/1/1 is reported as done already."),
         (("saw", "start", "B/1/1"), "saw still runs order C. Press Done first."),
         (("saw", "pieces", "B/1/1", 1), "saw runs lot C/1/1, and not B/1/1."),
         (("saw", "pieces", "", 400), "400 pieces in a lot of 40. Check the number."),

@@ -24,6 +24,7 @@ const about = (time) => when(Date.parse(time) + 30000);
 function report(kind, more = {}) {
   outbox.post({ machine, kind, run: known.run, ...more });
   chosen = null;
+  if (!more.undoes) $("#recent").scrollTop = 0; // A new report stands at the top.
   $("#terminal").classList.add("settling"); // A double tap must not hit the button that comes next.
   setTimeout(() => $("#terminal").classList.remove("settling"), SETTLE_MS);
   send();
