@@ -1,10 +1,10 @@
 """Constraints between steps: waits, greatest waits and transfer batches."""
 
 from functools import cache, partial
-from itertools import product
+from itertools import pairwise, product
 from math import inf
 
-from ortools.sat.python.cp_model import IntVar, LinearExprT, LiteralT
+from ortools.sat.python.cp_model import IntVar, LinearExpr, LinearExprT, LiteralT
 
 from shopwright.model.precedence import Arc
 from shopwright.solvers.shop.cpsat.batches import batches, flows, is_whole_step
@@ -117,9 +117,8 @@ def _keep_fresh(variables: Variables, booking: Booking, step: Step) -> None:
         limits.append((frame.down(limit), booking.taken))
     for arc in step.operation.arcs:
         for run in variables.steps[arc.before][1].runs:
-            limit = arc.max_wait(run.slot.option.routing)
-            if limit < inf and not (frame.hopeful and facts.exactness.pauses(run.slot.option)):
-                limits.append((run.span.end + frame.down(limit), run.present))
+            if (limit := arc.max_wait(run.slot.option.routing)) < inf:
+                limits.append((_latest_end(variables, run) + frame.down(limit), run.present))
     for latest, condition in limits:
         model.add(step.span.start <= latest).only_enforce_if(condition)
     if limits and not step.shared:
@@ -128,3 +127,19 @@ def _keep_fresh(variables: Variables, booking: Booking, step: Step) -> None:
         for first, run in zip(firsts, step.runs, strict=True):
             model.add_implication(first, run.present)
             model.add(run.span.start == step.span.start).only_enforce_if(first)
+
+
+def _latest_end(variables: Variables, run: Run) -> LinearExprT:
+    """The run's end. In a hopeful model, one that ends with a window may also end just after the
+    pause, since it could start an instant later. Of operators and far shifts nothing is assumed."""
+    model, frame, option = variables.model, variables.frame, run.slot.option
+    if not (frame.hopeful and frame.facts.exactness.pauses(option)):
+        return run.span.end
+    if option.routing.operator_skill or (option.capacity and frame.facts.resources.operators):
+        return frame.horizon
+    model.add(run.span.end >= frame.down(frame.reach)).only_enforce_if(far := variables.flag())
+    pauses = [frame.horizon * far]
+    for (_, closes), (opens, _) in pairwise(frame.windows_of(option)):
+        model.add(run.span.end == closes).only_enforce_if(spills := variables.flag())
+        pauses.append((opens - closes) * spills)
+    return run.span.end + LinearExpr.sum(pauses)

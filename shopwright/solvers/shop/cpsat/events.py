@@ -71,6 +71,8 @@ class Event:
         """Each greatest wait that follows it, with the lots of which one must begin by then."""
         self.not_before = 0.0
         self.waits_on_purpose = False
+        self.stays = False
+        """A greatest wait holds it at the solver's times."""
 
 
 class Task:

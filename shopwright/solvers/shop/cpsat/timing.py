@@ -66,8 +66,9 @@ def _settle(facts: Facts, events: list[Event]) -> None:
             return
         for event, wait in excess.items():
             event.not_before = min(event.solved.start, event.times.start + wait)
+            event.stays = event.not_before == event.solved.start
     for event in perishable:
-        event.not_before = event.solved.start
+        event.not_before, event.stays = event.solved.start, True
     _Mover(facts, events).settle()
 
 
@@ -103,6 +104,8 @@ class _Mover:
         event.waits_on_purpose = event.not_before > event.times.start + SLIVER
         if event.waits_on_purpose:
             event.times = self._place(event, event.not_before)
+        if event.stays and event.skills:
+            event.times = event.solved  # Other operators might end it too soon.
         self._roster.book(event.times.stints, event.share)
         return event.times != before
 
