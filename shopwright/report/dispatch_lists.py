@@ -1,4 +1,4 @@
-"""The sheets of `plan.xlsx`: the whole plan, the orders, and a dispatch list for each machine."""
+"""The sheets of `plan.xlsx`: the whole plan, the orders, and a list for each machine and operator."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields
@@ -6,8 +6,10 @@ from functools import partial
 from typing import Any
 
 from shopwright.model import Clock, Lot, Order, Result
+from shopwright.model.pieces import tidy
 from shopwright.report.context import Context
-from shopwright.report.outlook import Outlook
+from shopwright.report.outlook import Booking, Outlook, in_loads
+from shopwright.report.rosters import Assignment, rosters
 from shopwright.report.units import moment
 from shopwright.report.workbook import Cell, Sheet
 from shopwright.tables.schema import key
@@ -27,6 +29,7 @@ ONLY_IF_FILLED = frozenset(
         "Not before",
     }
 )
+ONCE_A_LOAD = ("Load", "Operators", "Changeover from", "Changeover, min", "Start", "End")
 ROOM_TO_WRITE = 24
 
 
@@ -49,12 +52,26 @@ def plan_sheets(result: Result, context: Context) -> Iterator[Sheet]:
     orders = _order_columns(clock) | _chance_columns(outlook)
     orders |= _own_columns(outlook, orders, lambda d: d.order)
     yield sheet("Orders", "Orders", orders, list(outlook.deliveries.values()))
-    for_operators = {name: value for name, value in lots.items() if name not in ("Machine", "kWh")}
+    leads = {id(load[0]) for load in in_loads(outlook.bookings)}
+
+    def once(value: Callable[[Booking], Cell], booking: Booking) -> Cell:
+        return value(booking) if id(booking) in leads else None
+
+    for_operators = {
+        name: partial(once, value) if name in ONCE_A_LOAD else value
+        for name, value in lots.items()
+        if name not in ("Machine", "kWh")
+    }
     by_hand: Columns = dict.fromkeys(("Good", "Scrap", "Signed"), lambda _: None)
     for machine, queue in outlook.queues.items():
         left = [booking for booking in queue if not has_ended(booking.lot, result.now)]
         title = f"Dispatch list: {machine}{'' if left else ' (no work planned)'}"
         yield sheet(machine, title, for_operators | by_hand, left, row_height=ROOM_TO_WRITE)
+    duties = _roster_columns(clock, [name for name in lots if name in ("Operation", "Load")])
+    for operator, roster in rosters(outlook).items():
+        ahead = [each for each in roster if each.end > result.now]
+        title = f"Work list: {operator}{'' if ahead else ' (no work planned)'}"
+        yield sheet(operator, title, duties, ahead, row_height=ROOM_TO_WRITE)
 
 
 def has_ended(lot: Lot, now: float) -> bool:
@@ -109,6 +126,24 @@ def _lot_columns(outlook: Outlook) -> Columns:
         "kWh": lambda b: b.lot.kwh,
         "Not before": lambda b: _when(clock, b.lot.not_before),
     }
+
+
+def _roster_columns(clock: Clock | None, filled: list[str]) -> Columns:
+    def of_all(value: Callable[[Booking], str], assignment: Assignment) -> str:
+        return ", ".join(dict.fromkeys(map(value, assignment.load)))
+
+    columns: Columns = {
+        "From": lambda a: _when(clock, a.start),
+        "Until": lambda a: _when(clock, a.end),
+        "Machine": lambda a: a.machine,
+        "Task": lambda a: a.task,
+        "Load": lambda a: a.load[0].lot.load,
+        "Lot": partial(of_all, lambda b: b.lot.lot),
+        "Product": partial(of_all, lambda b: b.lot.product),
+        "Operation": partial(of_all, lambda b: b.operation),
+        "Pieces": lambda a: tidy(sum(each.lot.quantity for each in a.load)),
+    }
+    return {n: value for n, value in columns.items() if n in filled or n not in ONLY_IF_FILLED}
 
 
 def _order_columns(clock: Clock | None) -> Columns:

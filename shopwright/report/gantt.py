@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from shopwright.evaluate import TOLERANCE
 from shopwright.model.calendars import Windows
-from shopwright.report.outlook import Outlook
+from shopwright.report.outlook import Outlook, in_loads
+from shopwright.report.rosters import rosters
 from shopwright.report.units import due, naturally
 
 CHART_FORMAT = 1
@@ -67,6 +68,8 @@ def _lots(outlook: Outlook) -> dict[str, list[Any]]:
         "machine": [lot.machine for lot in lots],
         "mode": [lot.mode for lot in lots],
         "quantity": [lot.quantity for lot in lots],
+        "load": [lot.load for lot in lots],
+        "operators": [list(dict.fromkeys(s.operator for s in lot.operators)) for lot in lots],
         "tools": [booking.tools for booking in bookings],
         "setupTools": [booking.setup_tools for booking in bookings],
         "setupStart": [round(lot.setup_start, 3) for lot in lots],
@@ -85,9 +88,22 @@ def _views(outlook: Outlook) -> dict[str, Any]:
         closed = None if windows is None else calendars.setdefault(windows, len(calendars))
         return [{"name": name, "closed": closed, "lots": lane} for lane in lanes(bars)]
 
+    def stints(name: str, bars: list[Bar]) -> list[dict[str, Any]]:
+        """An operator's bars have times of their own."""
+        numbered = [bar._replace(lot=number) for number, bar in enumerate(bars)]
+        return [
+            row
+            | {
+                "lots": [bars[number].lot for number in row["lots"]],
+                "spans": [[round(time, 3) for time in bars[number][:2]] for number in row["lots"]],
+            }
+            for row in rows(name, numbered, outlook.calendars.attendance(name))
+        ]
+
     open_time = outlook.calendars.windows
     views = {
         "Machines": [rows(name, machines[name], open_time(name)) for name in outlook.queues],
+        "Operators": [stints(name, bars) for name, bars in _attendance(outlook).items()],
         "Tools": [
             rows(name, tools[name], open_time(None, [name]))
             for name in sorted(tools, key=naturally)
@@ -103,13 +119,16 @@ def _views(outlook: Outlook) -> dict[str, Any]:
 
 
 def _bars(outlook: Outlook) -> tuple[Bars, Bars, Bars]:
+    """On its machine, the first lot of a load stands for all."""
+    leads = {id(load[0]) for load in in_loads(outlook.bookings)}
     machines: Bars = defaultdict(list)
     tools: Bars = defaultdict(list)
     orders: Bars = defaultdict(list)
     for place, booking in enumerate(outlook.bookings):
         lot = booking.lot
         bar = Bar(lot.setup_start, lot.end, place)
-        machines[lot.machine].append(bar)
+        if id(booking) in leads:
+            machines[lot.machine].append(bar)
         orders[lot.order].append(bar)
         for tool in booking.tools:
             tools[tool].append(bar)
@@ -117,6 +136,18 @@ def _bars(outlook: Outlook) -> tuple[Bars, Bars, Bars]:
             for tool in (Counter(booking.setup_tools) - Counter(booking.tools)).elements():
                 tools[tool].append(Bar(lot.setup_start, booking.setup_end, ~place))
     return machines, tools, orders
+
+
+def _attendance(outlook: Outlook) -> Bars:
+    places = {id(booking): place for place, booking in enumerate(outlook.bookings)}
+    return {
+        name: [
+            Bar(each.start, each.end, ~place if each.changeover else place)
+            for each in roster
+            for place in [places[id(each.load[0])]]
+        ]
+        for name, roster in rosters(outlook).items()
+    }
 
 
 def lanes(bars: Iterable[Bar]) -> list[list[int]]:

@@ -10,6 +10,7 @@ from shopwright.evaluate import Verdict, check
 from shopwright.model import BadInput, Lot, Order, Result
 from shopwright.model.budget import Budget, Listener
 from shopwright.model.calendars import Calendars
+from shopwright.model.loads import by_load
 from shopwright.model.pieces import tidy
 from shopwright.model.resources import Changeovers
 from shopwright.model.ways import Ways
@@ -31,6 +32,14 @@ class Booking:
     setup_tools: tuple[str, ...]
     operation: str
     """The step's name, if it has one."""
+    operator_share: float
+    """0 if its work needs no operator."""
+
+
+def in_loads(bookings: Iterable[Booking]) -> list[list[Booking]]:
+    """The bookings in their order, with those of one load together. Any other stands alone."""
+    own = {id(booking.lot): booking for booking in bookings}
+    return [[own[id(lot)] for lot in load] for load in by_load(b.lot for b in own.values())]
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,11 +159,12 @@ class Outlook:
         for lot in lots:
             option = self._ways[lot]
             tools, name = option.routing.tools, option.routing.operation
+            share = option.routing.operator_share if option.routing.operator_skill else 0.0
             change = self._changeovers.between(machine, family, option.family)
             if change and (ready := self._ready(lot, lots)) is not None:
-                yield Booking(lot, tools, change.minutes, ready, change.tools, name)
+                yield Booking(lot, tools, change.minutes, ready, change.tools, name, share)
             else:
-                yield Booking(lot, tools, 0.0, lot.setup_start, (), name)
+                yield Booking(lot, tools, 0.0, lot.setup_start, (), name, share)
             family = option.family
 
     def _ready(self, lot: Lot, queue: list[Lot]) -> float | None:

@@ -24,6 +24,7 @@ from shopwright.report.parts import (
     Section,
     Table,
 )
+from shopwright.report.rosters import busy_share, rosters
 from shopwright.report.units import counted, number, percent, span
 
 SIMULATED = "Simulated data. This report describes no real plant."
@@ -47,6 +48,7 @@ def plan_page(result: Result, context: Context) -> Page:
         *instructions_sections(result),
         measures_section(result, context.baselines),
         _machines(result, outlook),
+        _operators(outlook),
         Section("Prices", "Power and prices", [*power_plot(result), *unpriced_notes(result)]),
         *filter(None, [context.backtest]),
         *background(result.plant, context),
@@ -115,8 +117,8 @@ def _cards(result: Result, outlook: Outlook, context: Context) -> Iterator[Card]
     clock = result.plant.clock
     ends = f"on {units.moment(clock, outlook.end)}" if clock else ""
     yield Card("All done in", span(outlook.end), ends)
-    if result.plan:
-        busiest = max(outlook.loads, key=lambda load: load.busy_share)
+    if queued := [load for load in outlook.loads if load.lots and not load.unlimited]:
+        busiest = max(queued, key=lambda load: load.busy_share)
         share = f"busy for {percent(busiest.busy_share)} of its open time"
         yield Card("Busiest machine", busiest.machine, share)
     if minutes := result.measures.get("changeover"):
@@ -162,7 +164,7 @@ def _order_tables(outlook: Outlook) -> Iterator[Table]:
 
 
 def _machines(result: Result, outlook: Outlook) -> Section:
-    loads = outlook.loads
+    loads = [load for load in outlook.loads if not load.unlimited]
     names = [load.machine for load in loads]
     hours = {
         "Work": [load.work_minutes / 60 for load in loads],
@@ -180,6 +182,35 @@ def _machines(result: Result, outlook: Outlook) -> Section:
         (load.machine, load.busy_share, load.lots, *rest)
         for load, *rest in zip(loads, *figures.values(), strict=True)
     ]
-    parts += [Table("Machines", columns, rows), *price_table(result)]
+    parts = [*parts, Table("Machines", columns, rows)] if loads else []
+    parts += [*_unlimited(outlook), *price_table(result)]
     lead = "From the plan's start to the end of its last lot."
     return Section("Machines", "Machines", parts if outlook.end else [], lead)
+
+
+def _unlimited(outlook: Outlook) -> Iterator[Table]:
+    if loads := [load for load in outlook.loads if load.unlimited]:
+        columns = [Column("Machine", finds=True), Column("Lots", number)]
+        columns += [Column(name, "{:,.1f}".format) for name in ("Work of all lots, h", "kWh")]
+        rows = [(load.machine, load.lots, load.work_minutes / 60, load.kwh) for load in loads]
+        width = len(columns) if any(load.kwh for load in loads) else -1
+        title = "Machines without a queue, which are never a bottleneck"
+        yield Table(title, columns[:width], [row[:width] for row in rows])
+
+
+def _operators(outlook: Outlook) -> Section:
+    columns = [Column("Operator", finds=True), Column("Skills"), Column("Busy", percent)]
+    columns += [Column(name, "{:,.1f}".format) for name in ("Work, h", "Changeover, h")]
+    rows = [
+        (
+            name,
+            ", ".join(outlook.plant.people[name].skills),
+            busy_share(outlook, name, roster),
+            sum(a.share * (a.end - a.start) for a in roster if not a.changeover) / 60,
+            sum(a.end - a.start for a in roster if a.changeover) / 60,
+        )
+        for name, roster in rosters(outlook).items()
+    ]
+    lead = "Work counts by the share of the operator that it takes. plan.xlsx has a list for each."
+    parts: list[Part] = [Table("Operators", columns, rows)] if rows and outlook.end else []
+    return Section("Operators", "Operators", parts, lead)

@@ -34,6 +34,9 @@ class LotColumns(Columns):
     machine: list[str]
     mode: list[str]
     quantity: list[int | float]
+    load: list[str]
+    """Lots with the same name here share a load. Blank for a lot that runs alone."""
+    operators: list[list[str]]
     tools: list[list[str]]
     setup_tools: list[list[str]]
     setup_start: list[float]
@@ -47,7 +50,12 @@ class ChartRow(Schema):
     closed: int | None
     """A place in the chart's `closed`."""
     lots: list[int]
-    """Places in the chart's `lots`. One below 0 is the changeover alone of lot -1 - place."""
+    """Places in the chart's `lots`. One below 0 is the changeover alone of lot -1 - place.
+
+    In the rows of machines and operators, the first lot of a load stands for all of it.
+    """
+    spans: list[Gap] | None = None
+    """In an operator's row: from when to when they attend each of those lots."""
 
 
 class Chart(Schema):
@@ -61,6 +69,6 @@ class Chart(Schema):
     orders: OrderColumns
     lots: LotColumns
     views: dict[str, list[ChartRow]]
-    """`Machines`, `Tools` and `Orders`, as far as they have rows."""
+    """`Machines`, `Operators`, `Tools` and `Orders`, as far as they have rows."""
     closed: list[list[Gap]]
     """For each calendar, the starts and ends of its closed time."""

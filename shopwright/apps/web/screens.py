@@ -15,6 +15,8 @@ from shopwright.apps.web.site import Here, Live
 from shopwright.model import BadInput, Lot
 from shopwright.report import units
 from shopwright.report.dispatch_lists import has_ended
+from shopwright.report.outlook import in_loads
+from shopwright.report.rosters import rosters
 from shopwright.tasks.shelf import Shelf
 
 router = APIRouter(include_in_schema=False)
@@ -55,9 +57,14 @@ def history(request: Request, site: Here) -> Response:
 
 @router.get("/dispatch")
 def dispatch(
-    request: Request, subject: Shown, site: Here, floor: Floor, machine: str = ""
+    request: Request,
+    subject: Shown,
+    site: Here,
+    floor: Floor,
+    machine: str = "",
+    operator: str = "",
 ) -> Response:
-    """A sheet of paper for each machine that has work left."""
+    """A sheet of paper for each machine and each operator that has work left."""
     if faults := subject.draft.verdict.faults:
         raise BadInput(f"This plan breaks a rule, so it has no dispatch lists. {faults[0]}")
     outlook, begun = subject.review.outlook, begun_lots(site, floor, subject)
@@ -71,6 +78,12 @@ def dispatch(
         for name, queue in outlook.queues.items()
         if (left := [booking for booking in queue if not is_finished(booking.lot)])
     }
+    staffed = {
+        name: ahead
+        for name, roster in rosters(outlook).items()
+        if (ahead := [a for a in roster if not all(is_finished(b.lot) for b in a.load)])
+    }
+    everything = not (machine or operator)
     latest = Shelf(site.plant).latest()
     return page(
         request,
@@ -80,7 +93,11 @@ def dispatch(
         begun=begun,
         machines=list(busy),
         machine=machine,
-        queues={name: queue for name, queue in busy.items() if machine in ("", name)},
+        queues={name: queue for name, queue in busy.items() if everything or name == machine},
+        in_loads=in_loads,
+        operators=list(staffed),
+        operator=operator,
+        rosters={name: own for name, own in staffed.items() if everything or name == operator},
         deliveries=outlook.deliveries,
         methods=methods(outlook.plant, subject.draft.plan),
         clock=outlook.plant.clock,

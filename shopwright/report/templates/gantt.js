@@ -31,6 +31,8 @@ export class Gantt {
       const shades = this.orders.late[order] ? LATE : WORK;
       return shades[places.get(product) % shades.length];
     });
+    this.loads = new Map();
+    this.lots.load.forEach((name, lot) => name && this.loads.set(name, [...(this.loads.get(name) ?? []), lot]));
     const views = Object.keys(this.views);
     const button = (view) => Object.assign(document.createElement("button"), { textContent: view, onclick: () => this.choose(view) });
     this.find(".views").replaceChildren(...views.map(button));
@@ -46,6 +48,11 @@ export class Gantt {
   }
 
   // What is shown
+
+  /** The lots that a bar stands for: all of its load, in the rows of machines and operators. */
+  matesOf(lot) {
+    return (["Machines", "Operators"].includes(this.view) && this.loads.get(this.lots.load[lot])) || [lot];
+  }
 
   choose(view) {
     for (const button of this.find(".views").children) button.ariaPressed = button.textContent === view;
@@ -65,7 +72,7 @@ export class Gantt {
       const ofOrder = orders.name.map((name, order) => test(name) || test(orders.product[order])
         || Object.values(orders.shown).some((texts) => test(texts[order])));
       const ofLot = (lot) => test(lots.name[lot]) || test(lots.machine[lot]) || lots.tools[lot].some(test)
-        || lots.setupTools[lot].some(test);
+        || lots.setupTools[lot].some(test) || lots.operators[lot].some(test) || test(lots.load[lot]);
       return lots.order.map((order, lot) => ofOrder[order] || ofLot(lot));
     };
     const whole = mark((name) => name.toLowerCase() === text);
@@ -75,7 +82,8 @@ export class Gantt {
 
   filter() {
     const marks = (this.marks = this.matches());
-    this.rows = this.views[this.view].filter((row) => !marks || row.lots.some((bar) => marks[lotOf(bar)]));
+    const isMarked = (bar) => this.matesOf(lotOf(bar)).some((lot) => marks[lot]);
+    this.rows = this.views[this.view].filter((row) => !marks || row.lots.some(isMarked));
     const all = figure(this.lots.name.length);
     this.find("output").value = `${marks ? `${figure(marks.filter(Boolean).length)} of ` : ""}${all} lots`;
     this.scroller.scrollTop = 0;
@@ -133,8 +141,16 @@ export class Gantt {
     return bar < 0 ? this.lots.setupEnd[~bar] : this.lots.end[bar];
   }
 
+  /** Each with its `lot`, and its `times`: the start and end of its changeover, and of its work. */
   barsBetween(row, from, to) {
-    return row.lots.filter((bar) => this.endOf(bar) >= from && this.lots.setupStart[lotOf(bar)] <= to);
+    const { setupStart, setupEnd, start, end } = this.lots, bars = [];
+    row.lots.forEach((bar, place) => {
+      const lot = lotOf(bar), span = row.spans?.[place];
+      if ((span?.[1] ?? this.endOf(bar)) < from || (span?.[0] ?? setupStart[lot]) > to) return;
+      const times = !span ? [setupStart[lot], setupEnd[lot], start[lot], end[lot]] : bar < 0 ? span : [span[0], span[0], ...span];
+      bars.push({ lot, works: bar >= 0, times });
+    });
+    return bars;
   }
 
   rowAt(y) {
@@ -146,7 +162,7 @@ export class Gantt {
     if (!row || offsetY < AXIS || offsetX < this.left) return null;
     const time = this.timeAt(offsetX), near = 2 / this.scale;
     const bar = this.barsBetween(row, time, time)[0] ?? this.barsBetween(row, time - near, time + near)[0];
-    return bar === undefined ? null : lotOf(bar);
+    return bar?.lot ?? null;
   }
 
   // Drawing
@@ -187,12 +203,15 @@ export class Gantt {
   }
 
   colourOf(lot) {
-    return this.colours[this.lots.order[lot]];
+    const orders = this.matesOf(lot).map((mate) => this.lots.order[mate]);
+    return this.colours[orders.find((order) => this.orders.late[order]) ?? orders[0]];
   }
 
   /** The first of these that fits is written on the lot's bar. */
   labelsOf(lot) {
-    return [this.view === "Orders" ? this.lots.machine[lot] : this.orders.name[this.lots.order[lot]]];
+    const machine = this.lots.machine[lot], names = this.matesOf(lot).map((mate) => this.orders.name[this.lots.order[mate]]);
+    const orders = names.length > 1 ? [names.join(" + "), `${names.length} lots`, `×${names.length}`] : names;
+    return { Orders: [machine], Operators: [`${machine}: ${orders[0]}`, machine] }[this.view] ?? orders;
   }
 
   drawRow(row, y) {
@@ -203,17 +222,16 @@ export class Gantt {
       for (const [start, end] of closed) this.box(colour, x(start), top, x(end) - x(start), height);
     };
     const labels = [];
-    for (const bar of this.barsBetween(row, this.from, to)) {
-      const lot = lotOf(bar), order = lots.order[lot];
-      const wanted = (this.marks?.[lot] ?? true) && this.isFollowed(order);
-      const [held, ready, start, end] = [lots.setupStart, lots.setupEnd, lots.start, lots.end].map((t) => x(t[lot]));
+    const isWanted = (lot) => (this.marks?.[lot] ?? true) && this.isFollowed(lots.order[lot]);
+    for (const { lot, works, times } of this.barsBetween(row, this.from, to)) {
+      const wanted = this.matesOf(lot).some(isWanted), [held, ready, start, end] = times.map(x);
       pen.globalAlpha = wanted ? 1 : 0.16;
       if (ready > held) this.box(setup, held, top, ready - held, thick);
-      if (bar < 0) continue;
+      if (!works) continue;
       if (start > ready) this.box(setup, ready, y + pitch / 2 - 1, start - ready, 2);
       const least = wanted && (this.marks || this.followed !== null) ? 2 : 0.6;
       this.box(this.colourOf(lot), start, top, end - start > 5 ? end - start - 1 : Math.max(end - start, least), thick);
-      if (wanted && end - start > 26) labels.push([lot, start, end]);
+      if (wanted && end - start > 20) labels.push([lot, start, end]);
     }
     pen.globalAlpha = 0.55;
     shade(this.colour("--closed"), y, pitch);
@@ -269,7 +287,21 @@ export class Gantt {
 
   describe(lot) {
     const { lots, orders, clock } = this;
-    const order = lots.order[lot];
+    const order = lots.order[lot], mates = this.matesOf(lot);
+    const where = {
+      Machine: lots.machine[lot],
+      Load: lots.load[lot] && `${lots.load[lot]}, of ${this.loads.get(lots.load[lot]).length} ${this.loads.get(lots.load[lot]).length > 1 ? "lots" : "lot"}`,
+      Mode: lots.mode[lot],
+      Tools: mates.flatMap((mate) => lots.tools[mate]).join(" + "),
+      Operators: [...new Set(mates.flatMap((mate) => lots.operators[mate]))].join(", "),
+      Changeover: lots.setupEnd[lot] > lots.setupStart[lot]
+        && [`from ${clock.moment(lots.setupStart[lot])}`, ...lots.setupTools[lot]].join(", with "),
+      Start: clock.moment(lots.start[lot]),
+      End: clock.moment(lots.end[lot]),
+    };
+    const part = (mate, late = orders.late[lots.order[mate]]) =>
+      [`${lots.name[mate]} `, `${figure(lots.quantity[mate])} × ${orders.product[lots.order[mate]]}${late ? `, late by ${span(late)}` : ""}`];
+    if (mates.length > 1) return [...Object.entries(where).filter(([, text]) => text), ...mates.map((mate) => part(mate))];
     return Object.entries({
       Order: orders.name[order],
       Product: orders.product[order],
@@ -277,13 +309,7 @@ export class Gantt {
       Lot: `${lots.name[lot]}, step ${lots.step[lot]}`,
       Operation: lots.operation[lot],
       Pieces: figure(lots.quantity[lot]),
-      Machine: lots.machine[lot],
-      Mode: lots.mode[lot],
-      Tools: lots.tools[lot].join(" + "),
-      Changeover: lots.setupEnd[lot] > lots.setupStart[lot]
-        && [`from ${clock.moment(lots.setupStart[lot])}`, ...lots.setupTools[lot]].join(", with "),
-      Start: clock.moment(lots.start[lot]),
-      End: clock.moment(lots.end[lot]),
+      ...where,
       Due: orders.dueText[order],
       "Order late by": orders.late[order] && span(orders.late[order]),
     }).filter(([, text]) => text);

@@ -70,15 +70,18 @@ export class BoardGantt extends Gantt {
   }
 
   labelsOf(lot) {
-    const begun = this.begun.get(this.lots.name[lot]), [plain] = super.labelsOf(lot);
-    if (!begun) return [plain];
-    const mark = begun.end === null ? "▶" : "✓", count = `${figure(begun.good)}/${figure(begun.quantity)}`, named = `${mark} ${plain} · ${count}`;
+    const begun = this.begun.get(this.lots.name[lot]), plain = super.labelsOf(lot);
+    if (!begun) return plain;
+    const mark = begun.end === null ? "▶" : "✓", count = `${figure(begun.good)}/${figure(begun.quantity)}`, named = `${mark} ${plain[0]} · ${count}`;
+    if (this.matesOf(lot).length > 1) return [...plain.map((label) => `${mark} ${label}`), mark];
     return [begun.scrap ? `${named} · ${figure(begun.scrap)} scrap` : named, named, `${mark} ${count}`, count, mark];
   }
 
   /** A line at the foot of the row for each lot, from its real start to its real end or the present. */
   drawRealTimes(row, y) {
-    const names = this.view === "Machines" ? null : new Set(row.lots.map((bar) => this.lots.name[bar]));
+    if (row.spans) return;
+    const isOnlyLane = this.view === "Machines" && this.views.Machines.filter(({ name }) => name === row.name).length === 1;
+    const names = isOnlyLane ? null : new Set(row.lots.map((bar) => this.lots.name[bar]));
     for (const { lot, machine, start, end } of this.begun.values()) {
       const until = end ?? this.now;
       if (start === null || Math.max(start, until) < this.from || !(names ? names.has(lot) : machine === row.name)) continue;
@@ -90,11 +93,12 @@ export class BoardGantt extends Gantt {
     super.drawRow(row, y);
     this.drawRealTimes(row, y);
     const { lots, pen, x, pitch, held } = this, top = y + pitch / 10, thick = 0.8 * pitch;
-    for (const lot of this.barsBetween(row, this.from, this.from + this.length).filter((bar) => bar >= 0)) {
-      const name = lots.name[lot], [start, end] = [x(lots.start[lot]), x(lots.end[lot])];
-      if (this.faulty.has(name)) this.outline("#ff1f8f", start, top, end - start, thick, 3);
-      else if (lots.order[lot] === this.followed) this.outline("#10181f", start, top, end - start, thick, name === this.chosen ? 3 : 1.5);
-      if (this.pins.has(name)) this.drawPin(Math.max(start, end - 8), top + 2);
+    for (const { lot, times } of this.barsBetween(row, this.from, this.from + this.length).filter(({ works }) => works)) {
+      const mates = this.matesOf(lot), names = mates.map((mate) => lots.name[mate]), [start, end] = times.slice(2).map(x);
+      const isFollowed = mates.some((mate) => lots.order[mate] === this.followed);
+      if (names.some((name) => this.faulty.has(name))) this.outline("#ff1f8f", start, top, end - start, thick, 3);
+      else if (isFollowed) this.outline("#10181f", start, top, end - start, thick, names.includes(this.chosen) ? 3 : 1.5);
+      if (names.some((name) => this.pins.has(name))) this.drawPin(Math.max(start, end - 8), top + 2);
     }
     if (held?.moved && held.machines && !held.machines.includes(row.name)) this.box("#ffffffc8", 0, y, this.scroller.clientWidth, pitch);
     if (held?.moved && held.row === row) {
@@ -169,10 +173,11 @@ export class BoardGantt extends Gantt {
     this.redraw();
   }
 
-  /** To the lot's old start or the end of another lot if one is near, and else to the minute. */
+  /** To the lot's old start, the end of another lot or the start of a load if one is near, and else to the minute. */
   snapped(time) {
     const { held, lots } = this, off = (edge) => Math.abs(edge - time);
-    const edges = [lots.start[held.lot], this.now, ...held.row.lots.filter((bar) => bar !== held.lot).map((bar) => this.endOf(bar))];
+    const others = held.row.lots.filter((bar) => bar !== held.lot), loads = others.filter((bar) => lots.load[bar]);
+    const edges = [lots.start[held.lot], this.now, ...others.map((bar) => this.endOf(bar)), ...loads.map((bar) => lots.start[bar])];
     const nearest = edges.reduce((a, b) => (off(b) < off(a) ? b : a));
     return off(nearest) * this.scale < MAGNET ? nearest : Math.round(time);
   }
