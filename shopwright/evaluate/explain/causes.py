@@ -8,10 +8,19 @@ FEW = 3
 SENTENCES = {
     "machine": "It waits for machine {name}, which has {orders} first.",
     "tool": "It waits for tool {name}, which is taken by {orders}.",
+    "operator": "It waits for an operator with the skill {name}, busy with {orders}.",
+    "absence": "It waits until an operator with the skill {name} is at work.",
+    "closed": "It is sent to {name}, where some hours or days are no working time.",
     "shift": "It waits for the next shift of {name}.",
     "downtime": "It waits for the end of a stop of {name}.",
     "changeover": "It waits while {name} is changed over for it.",
     "order": "It waits for order {name}, which must end first.",
+    "part": "It waits for order {name}, which makes a part for it.",
+    "load": "It waits for a load of {name} to fill, with the pieces of {orders}.",
+    "longer": "It stays in {name} until the longer work of {orders} in its load is done.",
+    "max_wait": "It starts later on {name}, or its pieces would wait too long for the next step.",
+    "transfer": "It starts later on {name}, or it would run out of pieces between two batches.",
+    "period": "It waits until its routing on {name} is valid.",
     "purpose": "The plan holds it back on purpose on {name}: see the lot's not_before.",
     "idle": "It could go on sooner on {name}: the plan leaves a gap.",
     "overdue": "It was overdue when the plan began.",
@@ -19,7 +28,7 @@ SENTENCES = {
     "work": "Its own work, with the waits between its steps, is longer than the time allowed.",
     "slack": "The time allowed beyond its own work makes up for this much of the waiting.",
 }
-"""By kind of cause. The first eight are waits."""
+"""By kind of cause. All but the last four are waits."""
 
 
 @dataclass(frozen=True)
@@ -27,11 +36,11 @@ class Cause:
     kind: str
     """A key of `SENTENCES`."""
     name: str
-    """The machine, tool or order. Blank for the whole plant, and for what is no wait."""
+    """The machine, tool, skill or order. Blank for the whole plant, and for what is no wait."""
     minutes: float
     """Above 0, but for `slack`, which is below."""
     orders: tuple[str, ...] = ()
-    """Those that held the machine or tool, the longest first."""
+    """Those that held the machine, tool or operators, or shared the load, the longest first."""
 
     @property
     def sentence(self) -> str:
@@ -52,6 +61,8 @@ class Explanation:
 
 def _few(orders: tuple[str, ...]) -> str:
     named = list(orders[:FEW])
+    if not named:
+        return "other work"
     if len(orders) > FEW:
         named.append(f"{len(orders) - FEW:,} more")
     if len(named) < 2:

@@ -5,14 +5,17 @@ Lateness is the order's waits plus its own work, less the time from its release 
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from shopwright.evaluate.checker.lots import malformed_lot_fault
 from shopwright.evaluate.checker.plant_index import PlantIndex
 from shopwright.evaluate.checker.quantities import declined_orders
 from shopwright.evaluate.checker.runs import Run, sequences
+from shopwright.evaluate.checker.transfers import arrivals
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.evaluate.explain.causes import Cause, Explanation
-from shopwright.evaluate.explain.obstacles import Obstacles, Spell
+from shopwright.evaluate.explain.obstacles import Obstacles
+from shopwright.evaluate.explain.spells import Spell
 from shopwright.model import BadInput, Order, Plan, Plant
 from shopwright.model.precedence import Arc, Precedence
 from shopwright.model.wording import suggest
@@ -20,6 +23,25 @@ from shopwright.model.work import work_of
 
 GRAIN = 2.0**-24
 """Minutes are whole multiples of this, so that floats add them without rounding, in any order."""
+
+
+class Supply(NamedTuple):
+    """The pieces that one step hands to a lot."""
+
+    first: float
+    """When the lot may start: with its first transfer batch, or else with all its pieces."""
+    last: float
+    source: Run
+    """The lot that brings them at `first`."""
+
+
+class Readiness(NamedTuple):
+    own: float
+    """When its order's own pieces are there."""
+    ready: float
+    """When other orders have ended too, of which `other` is the last."""
+    other: str
+    supply: Supply | None
 
 
 def explain(plant: Plant, plan: Plan, order: str) -> Explanation:
@@ -38,6 +60,7 @@ class Explainer:
         self._runs: dict[str, list[Run]] = defaultdict(list)
         for run in (run for sequence in by_machine.values() for run in sequence):
             self._runs[run.lot.order].append(run)
+        self._by_lot = {run.lot: run for runs in self._runs.values() for run in runs}
         self._ends = {name: max(r.lot.end for r in runs) for name, runs in self._runs.items()}
         steps = {name: {run.lot.step for run in runs} for name, runs in self._runs.items()}
         self._precedence = Precedence(plant.orders, work_of(plant).routings, steps)
@@ -64,26 +87,63 @@ class Explainer:
 
     def _spells(self, order: Order) -> Iterator[Spell]:
         """They cover the time from the plan's start to the order's end, once."""
-        runs = self._runs[order.order]
-        run = max(runs, key=lambda run: (run.lot.end, run.lot.step))
-        until = run.lot.end
+        run = max(self._runs[order.order], key=lambda run: (run.lot.end, run.lot.step))
+        until, follower = run.lot.end, None
         while True:
             yield from self._obstacles.while_working(run, until)
-            key, start = (order.order, run.lot.step), max(0.0, run.lot.start)
-            upstream = [] if run.resumes else self._precedence.upstream(key)
-            there, supplier = _last_supply(run, upstream, runs) or (float(order.release), None)
-            waited = 0.0 if run.resumes or supplier else self._waited(order, run.lot.step)
-            there = max(0.0, min(start, max(there, waited)))
-            arcs = self._precedence.into(key) if supplier else upstream
-            end, other = max(self._other_orders(arcs), default=(0.0, ""))
-            ready = min(start, max(there, end))
-            yield from self._obstacles.while_waiting(run, ready)
-            yield Spell(there, ready, "order", other)
-            if supplier is None:
-                yield Spell(0.0, there, "work" if waited > order.release else "release")
+            own, ready, other, supply = found = self._readiness(run)
+            yield from self._obstacles.while_waiting(run, ready, self._holds(run, found, follower))
+            feeds = other and self._book.orders[other].feeds == order.order
+            yield Spell(own, ready, "part" if feeds else "order", other)
+            if supply is None:
+                waited = not run.resumes and self._waited(order, run.lot.step) > order.release
+                yield Spell(0.0, own, "work" if waited else "release")
                 return
-            run, until = supplier, min(there, supplier.lot.end)
-            yield Spell(max(0.0, until), there, "work")
+            run, follower = supply.source, run
+            left = max(run.lot.start, supply.first - run.routing.wait_minutes)
+            until = min(own, run.lot.end, left)
+            yield Spell(max(0.0, until), own, "work")
+
+    def _readiness(self, run: Run) -> Readiness:
+        order, lot = self._book.orders[run.lot.order], run.lot
+        key, start = (lot.order, lot.step), max(0.0, lot.start)
+        upstream = [] if run.resumes else self._precedence.upstream(key)
+        supply = self._last_supply(run, upstream)
+        waited = 0.0 if run.resumes or supply else self._waited(order, lot.step)
+        own = max(0.0, min(start, supply.first if supply else max(float(order.release), waited)))
+        arcs = self._precedence.into(key) if supply else upstream
+        end, other = max(self._other_orders(arcs), default=(0.0, ""))
+        return Readiness(own, min(start, max(own, end)), other, supply)
+
+    def _holds(self, run: Run, found: Readiness, follower: Run | None) -> Iterator[Spell]:
+        """How a lot's load, its transfer batches and its greatest wait keep it from starting."""
+        lot, ready, limit = run.lot, found.ready, run.routing.max_wait_minutes
+        mates = (self._by_lot[each] for each, _ in run.load if each is not lot)
+        arriving = sorted(((self._readiness(m).ready, m.lot.order) for m in mates), reverse=True)
+        for time, order in arriving:
+            yield Spell(ready, time, "load", lot.machine, (order,))
+        if found.supply:
+            yield Spell(ready, found.supply.last, "transfer", lot.machine)
+        if follower and limit is not None and follower.begins > ready + run.minutes + limit:
+            yield Spell(ready, follower.begins - limit, "max_wait", lot.machine)
+
+    def _last_supply(self, run: Run, arcs: list[Arc]) -> Supply | None:
+        """Of the earlier steps of a lot's order, the one that lets it start last.
+
+        A lot that makes up for scrap may begin later, and does not count.
+        """
+        steps, sources = {arc.before for arc in arcs}, defaultdict(list)
+        for other in self._runs[run.lot.order]:
+            if (other.lot.order, other.lot.step) in steps and other.lot.start <= run.lot.start:
+                times = arrivals(self._book, other)[0]
+                sources[other.lot.step].append(Supply(float(times[0]), float(times[-1]), other))
+        supplies = []
+        for own in sources.values():
+            choose = min if any(each.source.routing.transfer_pieces for each in own) else max
+            supply = choose(own, key=lambda each: each.first)
+            supplies.append(supply._replace(last=max(each.last for each in own)))
+        latest = max(supplies, key=lambda each: (each.first, each.source.lot.step), default=None)
+        return latest and latest._replace(last=max(each.last for each in supplies))
 
     def _waited(self, order: Order, step: int) -> float:
         """When the wait after a step that ended before the plan is over."""
@@ -94,21 +154,6 @@ class Explainer:
         """The end and the name of each other order from which one of the arcs comes."""
         names = {arc.before[0] for arc in arcs if not arc.within_order}
         return ((self._ends[name], name) for name in names)
-
-
-def _last_supply(run: Run, arcs: list[Arc], runs: list[Run]) -> tuple[float, Run] | None:
-    """When the order's own pieces were there for a lot, and the lot that brought the last.
-
-    A lot that makes up for scrap may begin later, and does not count.
-    """
-    arc_from = {arc.before: arc for arc in arcs}
-    supplies = (
-        (arc.ready(other.routing, other.lot.end), other)
-        for other in runs
-        if (arc := arc_from.get((other.lot.order, other.lot.step)))
-        and other.lot.start <= run.lot.start
-    )
-    return max(supplies, key=lambda supply: (supply[0], supply[1].lot.step), default=None)
 
 
 def _grained(minutes: float) -> float:

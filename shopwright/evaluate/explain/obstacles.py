@@ -1,26 +1,17 @@
 """What stands in a lot's way at each moment, by the checker's account of the plan."""
 
-from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
-from typing import NamedTuple
 
 from shopwright.evaluate.checker.hours import OpenHours
 from shopwright.evaluate.checker.resources import held
-from shopwright.evaluate.checker.runs import Run, Sequences
+from shopwright.evaluate.checker.runs import Run, Sequences, completion
+from shopwright.evaluate.checker.verdict import TOLERANCE
+from shopwright.evaluate.explain.spells import Spell, between, gaps, shared_out
+from shopwright.evaluate.explain.staff import Staff
 from shopwright.model import Plant
 from shopwright.model.work import work_of
-
-
-class Spell(NamedTuple):
-    """A stretch of an order's time, and what it went on."""
-
-    start: float
-    end: float
-    kind: str
-    name: str = ""
-    orders: tuple[str, ...] = ()
 
 
 class Obstacles:
@@ -32,34 +23,59 @@ class Obstacles:
         self._hours = OpenHours(plant, max([0.0, *(run.lot.end for run in runs)]))
         self._machines = {
             name: [
-                Spell(r.lot.setup_start, r.lot.end, "machine", name, (r.lot.order,)) for r in own
+                Spell(run.lot.setup_start, run.lot.end, "machine", name, _orders(run))
+                for run in own
+                if run.leads and not plant.units[name].unlimited
             ]
             for name, own in sequences.items()
         }
+        self._setups = {run.lot: run.setup for run in runs if run.setup}
         self._tools = _tools_in_use(plant, runs)
+        self._staff = Staff(plant, self._hours, runs)
 
     def while_working(self, run: Run, until: float) -> list[Spell]:
-        start, end = max(0.0, run.lot.start), min(run.lot.end, until)
-        pauses = self._closed(run.lot.machine, run.routing.tools, start, end)
-        return _shared_out(Spell(start, end, "work"), pauses)
+        lot, routing = run.lot, run.routing
+        start, end = max(0.0, lot.start), min(lot.end, until)
+        claims: list[Spell] = []
+        for low, high in gaps(run.working, start, end):
+            claims += self._closed(lot.machine, run.tools, low, high)
+            claims += self._staff.lacking(run.skills, _share(run), low, high)
+            if run.skills:
+                claims.append(Spell(low, high, "operator", " and ".join(sorted(run.skills))))
+        own = routing.minutes_fixed + lot.quantity * routing.minutes_each
+        if len(run.load) > 1 and own < run.minutes - TOLERANCE:
+            done = completion(run.working, own, otherwise=end)
+            claims.append(Spell(done, end, "longer", lot.machine, _orders(run)))
+        return [_unless_own(s, lot.order) for s in shared_out(Spell(start, end, "work"), claims)]
 
-    def while_waiting(self, run: Run, ready: float) -> list[Spell]:
-        lot, setup = run.lot, run.setup
-        claims = list(self._closed(lot.machine, (), ready, lot.start))
+    def while_waiting(self, run: Run, ready: float, holds: Iterable[Spell] = ()) -> list[Spell]:
+        """`holds` are those that other lots put on it. They count where nothing is in its way."""
+        lot, setup = run.lot, self._setups.get(run.load[0][0])
+        claims = []
+        if (opens := run.routing.valid_from) is not None:
+            claims.append(Spell(ready, opens, "period", lot.machine))
+        claims += self._closed(lot.machine, (), ready, lot.start)
         crew = setup.row.tools if setup else ()
+        setters = {setup.row.operator_skill} - {""} if setup else set()
         if setup:
             claims += self._closed(lot.machine, crew, lot.setup_start, setup.end)
+            stints = ((stint.start, stint.end) for each, _ in run.load for stint in each.operators)
+            for low, high in gaps(stints, lot.setup_start, setup.end) if setters else ():
+                claims += self._staff.lacking(setters, 1.0, low, high)
             claims.append(Spell(lot.setup_start, setup.end, "changeover", lot.machine))
-        claims += _between(self._machines[lot.machine], ready, lot.setup_start)
-        claims += self._closed(lot.machine, run.routing.tools, ready, lot.start)
+        claims += between(self._machines[lot.machine], ready, lot.setup_start)
+        claims += self._closed(lot.machine, run.tools, ready, lot.start)
         needs = Counter(run.routing.tools) | Counter(crew)
         for tool, count in needs.items():
-            taken = _between(self._tools[tool], ready, lot.setup_start)
+            taken = between(self._tools[tool], ready, lot.setup_start)
             claims += (spell for spell in taken if self._too_few_left(spell, count))
         claims += self._closed(lot.machine, crew, ready, lot.setup_start)
+        claims += self._staff.lacking(setters, 1.0, ready, lot.setup_start)
+        claims += self._staff.lacking(run.skills, _share(run), ready, lot.start)
+        claims += holds
         if lot.not_before is not None:
             claims.append(Spell(ready, lot.not_before, "purpose", lot.machine))
-        spells = _shared_out(Spell(ready, lot.start, "idle", lot.machine), claims)
+        spells = shared_out(Spell(ready, lot.start, "idle", lot.machine), claims)
         return [_unless_own(spell, lot.order) for spell in _gaps_blamed(spells, run)]
 
     def _too_few_left(self, taken: Spell, needed: int) -> bool:
@@ -76,9 +92,9 @@ class Obstacles:
                 if row.machine in names and row.start < end and row.end > start:
                     yield Spell(max(row.start, start), min(row.end, end), "downtime", row.machine)
             windows = self._hours.windows(machine, start, end, {name} - {machine})
-            edges = [start, *(edge for window in windows for edge in window), end]
-            for closes, opens in zip(edges[::2], edges[1::2], strict=True):
-                yield Spell(closes, opens, "shift", name)
+            away = name == machine and self._resources.machines[name].unlimited
+            for closes, opens in gaps(windows, start, end):
+                yield Spell(closes, opens, "closed" if away else "shift", name)
 
 
 def _tools_in_use(plant: Plant, runs: list[Run]) -> dict[str, list[Spell]]:
@@ -99,30 +115,18 @@ def _tools_in_use(plant: Plant, runs: list[Run]) -> dict[str, list[Spell]]:
     return spells
 
 
-def _between(spells: list[Spell], start: float, end: float) -> list[Spell]:
-    first = bisect_right(spells, start, key=lambda spell: spell.end)
-    last = bisect_left(spells, end, key=lambda spell: spell.start)
-    return [spell._replace(end=min(spell.end, end)) for spell in spells[first:last]]
+def _orders(run: Run) -> tuple[str, ...]:
+    return tuple(lot.order for lot, _ in run.load)
 
 
-def _shared_out(whole: Spell, claims: Iterable[Spell]) -> list[Spell]:
-    """Cuts a spell up. Each moment goes to the first claim on it, or else stays as it was."""
-    if whole.end <= whole.start:
-        return []
-    cut = [(max(c.start, whole.start), min(c.end, whole.end), c) for c in (*claims, whole)]
-    cut = [(start, end, claim) for start, end, claim in cut if start < end]
-    edges = sorted({edge for start, end, _ in cut for edge in (start, end)})
-    owners = [whole] * (len(edges) - 1)
-    for start, end, claim in reversed(cut):
-        first, last = bisect_left(edges, start), bisect_left(edges, end)
-        owners[first:last] = [claim] * (last - first)
-    spans = zip(owners, pairwise(edges), strict=True)
-    return [owner._replace(start=start, end=end) for owner, (start, end) in spans]
+def _share(run: Run) -> float:
+    return max((row.operator_share for _, row in run.load if row.operator_skill), default=1.0)
 
 
 def _gaps_blamed(spells: list[Spell], run: Run) -> Iterator[Spell]:
     """A gap is put down to what follows it: a lot that goes first, or a window that closes."""
-    blocking = {"machine", "tool"} | (set() if run.routing.pausable else {"shift", "downtime"})
+    closings = () if run.routing.pausable else ("shift", "closed", "absence", "downtime")
+    blocking = {"machine", "tool", "operator", *closings}
     ahead = None
     for spell in reversed(spells):
         if spell.kind in blocking:
