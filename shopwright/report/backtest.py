@@ -19,6 +19,7 @@ FORECASTS = {"learned": "Learned rates", "plain": "Plain averages", "master": "M
 FAIR_COVERAGE = (0.7, 0.9)
 MOST_POINTS = 1500
 _LEFT_OUT = {
+    "in_loads_or_attended": "Rows left out, as they go by the load or need an operator",
     "across_a_date": "Rows left out, as they run across a date or a horizon's end",
     "rejected": "Rows left out as typos or repeats",
 }

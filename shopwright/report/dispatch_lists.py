@@ -1,4 +1,4 @@
-"""The sheets of `plan.xlsx`: the whole plan, the orders, and a list for each machine and operator."""
+"""The sheets of `plan.xlsx`: the plan, the orders, and a list for each machine and operator."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields

@@ -240,8 +240,8 @@ _RUNS = (
     _needed("product"),
     _needed("start", Kind.TIME),
     _needed("end", Kind.TIME),
-    _needed("good", Kind.WHOLE),
-    Column("scrap", Kind.WHOLE),
+    Column("good", Kind.WHOLE, required=True, may_be_fraction=True),
+    Column("scrap", Kind.WHOLE, may_be_fraction=True),
     Column("order"),
     Column("step", Kind.WHOLE),
     Column("operation"),
@@ -249,7 +249,7 @@ _RUNS = (
     Column("kwh", Kind.NUMBER),
     Column("kind"),
     Column("shared", Kind.FLAG),
-    Column("done_so_far", Kind.WHOLE),
+    Column("done_so_far", Kind.WHOLE, may_be_fraction=True),
 )
 _POWER = (_needed("machine"), _needed("time", Kind.TIME), _needed("kw", Kind.NUMBER))
 

@@ -17,6 +17,7 @@ from shopwright.intake.backtest.scores import scores
 from shopwright.intake.learn.evidence import OFF_ROUTE, Evidence, gather
 from shopwright.intake.learn.learner import learn_from
 from shopwright.intake.learn.log import PAIR
+from shopwright.intake.learn.pace import shows_pace
 from shopwright.model import BadInput, Clock
 from shopwright.tables import Ingested, Settings
 from shopwright.tables.parsing.times import EPOCH
@@ -81,8 +82,10 @@ def _rows_between(whole: Evidence, date: float, end: float) -> tuple[pd.DataFram
     after, sound = work[work["end"] > date], whole.sound
     inside = after.index[(after["start"] >= date) & (after["end"] <= end)]
     rows = sound[sound.index.isin(inside)]
+    paced = rows[shows_pace(rows)]
     touching = (after["start"] < end) | (after["end"] <= end)
-    return rows, {
+    unpaced = {"in_loads_or_attended": len(rows) - len(paced)} if len(paced) < len(rows) else {}
+    return paced, unpaced | {
         "across_a_date": int(touching.sum()) - len(inside),
         "rejected": len(inside) - len(rows),
     }

@@ -9,6 +9,7 @@ from shopwright.intake.learn.capability import implied_tools, master_routings
 from shopwright.intake.learn.log import PAIR, judge, repeats
 from shopwright.intake.learn.machines import identify
 from shopwright.intake.learn.meters import Metered, meter
+from shopwright.intake.learn.pace import with_pace
 from shopwright.intake.learn.terminals import without_echoes
 from shopwright.tables import Ingested
 
@@ -50,13 +51,13 @@ def gather(ingested: Ingested, until: float) -> Evidence:
     past = read[read["end"] <= until]
     master = master_routings(ingested.table("master"), set(past["tool"]) - {""})
     past = identify(past, ingested.table("machines"), {*typed["machine"], *master["machine"]})
-    log, faults = _screen(without_echoes(past), typed, master)
+    log, faults = _screen(without_echoes(past), typed, master, ingested.table("machines"))
     metered = meter(log[log["fault"] == ""], ingested.power)
     return Evidence(read, typed, master, log, faults, metered)
 
 
 def _screen(
-    log: pd.DataFrame, typed: pd.DataFrame, master: pd.DataFrame
+    log: pd.DataFrame, typed: pd.DataFrame, master: pd.DataFrame, machines: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.Series]:
     """The judged log, each row of it once, and the reason against every row that has one."""
     repeated = repeats(log)
@@ -64,6 +65,7 @@ def _screen(
     log = _with_steps(log, pd.concat([typed[PAIR], master[PAIR]]))
     stepless = log.index[log["step"].isna()]
     log = log.drop(stepless)
+    log = with_pace(log, typed, machines)
     log = judge(log.assign(tool=implied_tools(log, log, master)))
     typos = log.loc[log["fault"] != "", "fault"]
     return log, pd.concat([repeated, pd.Series(_NO_STEP, index=stepless), typos])

@@ -62,7 +62,7 @@ def _made(log: pd.DataFrame) -> pd.DataFrame:
     made = steps.agg(done=("made", "sum"), scrap=("scrap", "sum"), started=("start", "min"))
     return (
         made.assign(ended=steps["ended"].max())
-        .astype({"done": "Int64", "scrap": float})
+        .astype({"done": float, "scrap": float})
         .reset_index()
     )
 

@@ -55,11 +55,13 @@ def judge(log: pd.DataFrame) -> pd.DataFrame:
     runs = log[log["kind"] == "run"].sort_values(["start", "end"])
     work = runs.groupby([*ROUTING, "order"]).ngroup()
     closes = runs["good"] > 0
+    by_piece = ~runs["by_lot"]
     booking = runs.groupby([work, closes.groupby(work).cumsum() - closes.astype(int)]).ngroup()
     booked = runs["length"].groupby(booking).transform("sum")
-    pace = (booked / runs["good"]).where(closes & (booked > 0))
+    pace = (booked / runs["good"]).where(closes & by_piece & (booked > 0))
     normal = usual(pace, [[runs[key] for key in keys] for keys in (ROUTING, ["product", "step"])])
-    slowness = (runs["length"] / runs["good"] / normal).where(closes & (runs["length"] > 0))
+    timed = closes & by_piece & (runs["length"] > 0)
+    slowness = (runs["length"] / runs["good"] / normal).where(timed)
     too_many, too_few = _too_many(runs, normal / pace), _too_few(runs, slowness)
     fault = too_many.combine_first(too_few)
     miscounted = _miscounted(runs, too_many.index)

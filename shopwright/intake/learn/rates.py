@@ -17,6 +17,7 @@ from shopwright.intake.learn.lots import (
     setup_minutes,
     start_up_minutes,
 )
+from shopwright.intake.learn.pace import lot_times, shows_pace
 from shopwright.intake.learn.pooling import (
     LEVELS,
     OWN,
@@ -41,10 +42,14 @@ def with_figures(routings: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     """Adds `minutes_each`, `minutes_fixed`, `kw` and `spread`, and the evidence for them."""
     label = routings.reset_index(names="routing").set_index(ROUTING)["routing"]
     runs = log[log["kind"] == "run"].join(label, on=ROUTING)
-    lots = lots_of(runs)
-    seen = lots.groupby("routing")[TOTALS].sum().reindex(routings.index, fill_value=0.0)
-    pace, start_up = _paces(routings, runs, lots, seen)
-    noise = noise_of(lots["kwh"], lots["metered_hours"], lots["routing"])
+    every, paced = lots_of(runs), runs[shows_pace(runs)]
+    lots = every if len(paced) == len(runs) else lots_of(paced)
+    seen, timed = (
+        each.groupby("routing")[TOTALS].sum().reindex(routings.index, fill_value=0.0)
+        for each in (every, lots)
+    )
+    pace, start_up = _paces(routings, paced, lots, timed)
+    noise = noise_of(every["kwh"], every["metered_hours"], every["routing"])
     metered = seen[["kwh", "metered_hours"]]
     draw = _per_hour(routings, metered, noise, 1 / routings["nominal_kw"], LEVELS)
     # Slow hours draw little. A pace of its own with the pool's kW would misstate a piece's energy.
@@ -52,7 +57,7 @@ def with_figures(routings: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     measured = (of_a_piece | (seen["metered_hours"] >= HOURS_FOR_A_KW)) & (seen["kwh"] > 0)
     spread = _spreads(routings, lots)
     instant = (routings["nominal_minutes"] == 0) & pace["value"].isna()
-    return routings.assign(
+    by_piece = routings.assign(
         minutes_each=(60 / pace["value"]).mask(instant, 0.0),
         level=pace["level"].mask(instant, MASTER),
         rate_error=_rate_errors(pace, spread["value"], lots),
@@ -62,11 +67,27 @@ def with_figures(routings: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
         spread=spread["value"],
         spread_level=spread["level"],
         spread_lots=spread["lots"],
-        hours=seen["hours"],
-        pieces=seen["good"].astype(int),
+        hours=timed["hours"],
+        pieces=timed["good"].astype(int),
         metered_hours=seen["metered_hours"],
         shown=routings.index.isin(runs.loc[(runs["good"] > 0) & ~reported(runs), "routing"]),
     )
+    times = lot_times(log, label) if runs["by_lot"].any() else None
+    return by_piece if times is None else _by_lot(by_piece, times)
+
+
+def _by_lot(routings: pd.DataFrame, times: pd.DataFrame) -> pd.DataFrame:
+    """Gives the routings that `times` has a time for each lot, in the place of a rate."""
+    own = times.assign(
+        minutes_each=0.0,
+        minutes_fixed=times["minutes_fixed"] + routings.loc[times.index, "minutes_fixed"],
+        level=OWN,
+        spread_level=OWN,
+    )
+    routings = routings.copy()
+    routings.loc[own.index, own.columns] = own
+    routings.loc[own.index, ["nominal_minutes", "rate_error"]] = np.nan
+    return routings
 
 
 def efficiency(routings: pd.DataFrame) -> float | None:

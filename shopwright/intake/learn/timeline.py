@@ -19,6 +19,19 @@ def shared_minutes(log: pd.DataFrame, claim: pd.Series) -> pd.Series:
     return pd.Series(minutes, index=log.index)
 
 
+def own_minutes(log: pd.DataFrame) -> pd.Series:
+    """Each run's length less its machine's stops and setups, whatever runs beside it."""
+    spans, running = log[["start", "end"]].to_numpy(float), (log["kind"] == "run").to_numpy()
+    minutes = np.zeros(len(log))
+    for rows in log.groupby("unit").indices.values():
+        edges, stops = np.unique(spans[rows]), rows[~running[rows]]
+        first, last = edges.searchsorted(spans[stops].T)
+        free = _covering(first, last, np.ones(len(stops)), len(edges) - 1) < 0.5
+        so_far = np.concatenate([[0.0], (free * np.diff(edges)).cumsum()])
+        minutes[rows] = np.diff(so_far[edges.searchsorted(spans[rows])]).ravel()
+    return pd.Series(minutes, index=log.index)
+
+
 def edges_inside(log: pd.DataFrame) -> pd.Series:
     """For each row, the number of moments inside it at which others of its machine begin or end."""
     spans = log[["start", "end"]].to_numpy(float)
