@@ -47,3 +47,9 @@ def with_shared_energy(lots: Sequence[Lot], options: Sequence[Option]) -> list[L
     kwh = Load([(option, lot.quantity) for option, lot in zip(options, lots, strict=True)]).kwh
     pieces = sum(lot.quantity for lot in lots)
     return [replace(lot, kwh=kwh * lot.quantity / pieces) for lot in lots]
+
+
+def alongside(lot: Lot, first: Lot) -> Lot:
+    """The lot with the times and the operators of another of its load."""
+    setup, start, end = first.setup_start, first.start, first.end
+    return replace(lot, setup_start=setup, start=start, end=end, operators=first.operators)

@@ -124,17 +124,8 @@ class Routings:
         return needs
 
     def option(self, order: Order, lot: Lot) -> Option | None:
-        """The way in which a lot of the order runs, or None if no routing allows it.
-
-        Of rows that differ only in their periods, it is the last to have begun at the lot's start.
-        """
-        options = self.steps(order).get(lot.step, ())
-        fitting = [o for o in options if (o.machine, o.routing.mode) == (lot.machine, lot.mode)]
-        if len(fitting) > 1:
-            fitting.sort(key=lambda option: option.period)
-            begun = [option for option in fitting if option.period[0] <= lot.start + _SAME_START]
-            fitting = begun[-1:] or fitting
-        return fitting[0] if fitting else None
+        """The way in which a lot of the order runs, or None if no routing allows it."""
+        return option_for(self.steps(order).get(lot.step, ()), lot)
 
     def _route(self, order: Order) -> _Route:
         key = order.product, order.order if order.order in self._of_order else ""
@@ -167,6 +158,19 @@ class Routings:
                 capacity = machine.load_capacity
                 if capacity is None or row.load_each <= capacity + CRUMB:
                     yield Option(unit, adapted[machine.machine], capacity, machine.unlimited)
+
+
+def option_for(options: Iterable[Option], lot: Lot) -> Option | None:
+    """Of a step's options, the one that a lot follows.
+
+    Of rows that differ only in their periods, it is the last to have begun at the lot's start.
+    """
+    fitting = [o for o in options if (o.machine, o.routing.mode) == (lot.machine, lot.mode)]
+    if len(fitting) > 1:
+        fitting.sort(key=lambda option: option.period)
+        begun = [option for option in fitting if option.period[0] <= lot.start + _SAME_START]
+        fitting = begun[-1:] or fitting
+    return fitting[0] if fitting else None
 
 
 def follows_of(rows: Iterable[Routing]) -> Follows:

@@ -13,10 +13,10 @@ from shopwright.model.features import (
     refuse,
 )
 
-_SHOP = JOB_SHOP.plus(*UNDER_WAY, *MORE_AIMS)
+_SHOP = FACTORY.plus(*MORE_AIMS)
 RULES = _SHOP
 SEARCH = _SHOP
-CP_SAT = FACTORY.plus(*MORE_AIMS).minus("value", "energy_cost")
+CP_SAT = _SHOP.minus("value", "energy_cost")
 LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value", "routings.follows")
 MOEAD = JOB_SHOP.plus(*MORE_AIMS)
@@ -27,7 +27,7 @@ SUBSETS = PARALLEL_MACHINES.plus(
 FRONT_SEARCH = _SHOP
 SIMULATION = _SHOP
 REPAIR = _SHOP
-INDUCTION = _SHOP
+INDUCTION = JOB_SHOP.plus(*UNDER_WAY, *MORE_AIMS)
 EXPECTATION_BOUNDS = FACTORY.plus(*MORE_AIMS)
 """Under these, `uncertainty.expectation` knows which bounds on the means hold under chance."""
 

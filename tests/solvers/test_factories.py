@@ -65,6 +65,14 @@ def test_auto_finds_the_optimum(seed):
         assert not beats((len(best.declined), *best.values), reached)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_search_finds_the_optimum(seed):
+    plant, best = tiny_factory(seed)
+    if best is not None:
+        reached = ranked(plant, solve(plant, method="search", iterations=5000, workers=1).plan)
+        assert not beats((len(best.declined), best.values[0]), reached[:2])
+
+
 @pytest.mark.parametrize("method", sorted(support.OF_METHODS))
 @pytest.mark.parametrize("seed", range(4))
 def test_a_method_passes_the_checker_or_refuses_by_name(seed, method):

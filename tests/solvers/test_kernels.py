@@ -13,6 +13,7 @@ from benchmarks.shops import generated_shop
 from shopwright import Infeasible, NoPlanFound, front, solve
 from shopwright.model import CurvePoint, Price
 from shopwright.solvers.repair.solve import replan
+from tests.factory_plants import LIMITS, RULES, factory_plant
 from tests.plants import FEATURES, HARD_LIMITS, random_plant
 
 pytestmark = pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="needs NUMBA_BOUNDSCHECK=1")
@@ -66,5 +67,15 @@ def test_no_kernel_strays_outside_its_arrays():
             front(with_money(plant, ("makespan", "value")), method=method, iterations=iterations)
         classic = generated_shop(60, seed, changeovers=False, tools=False, downtime=False)
         solve(classic, method="search", iterations=20_000)
+    for seed in range(20):
+        plant = factory_plant(seed, tiny=seed % 4 == 0, rules=RULES if seed % 2 else None)
+        for each in (plant, with_money(plant, ("energy_cost",))):
+            with suppress(Infeasible, NoPlanFound):
+                plan_and_repair(each)
+    for seed in range(4):
+        plant = factory_plant(seed, rules=RULES, without=LIMITS)
+        plan_and_repair(plant)
+        under_chance(plant)
+        front(replace(plant, objectives=("makespan", "tardiness")), method="search", iterations=500)
     assert [each.__name__ for each in kernels() if not each.signatures] == []
     assert len(set(kernels())) > 10

@@ -47,7 +47,8 @@ def _rewritten_past(book: Logbook, before: History, now: float) -> Iterator[Faul
         if old.start >= now - TOLERANCE:
             return
         new = book.history.lots.get(old.lot)
-        if not _stays(old, new) and not _has_cause(book, before, old, upset):
+        load = (o for o in before.lots.values() if o.load == old.load) if old.load else (old,)
+        if not _stays(old, new) and not any(_has_cause(book, before, o, upset) for o in load):
             yield fault("begun", old, f"began on {_where(book, old)}, and must stay there")
         if new is None or not _stays(old, new) or abs(new.end - old.end) > TOLERANCE:
             note(old)

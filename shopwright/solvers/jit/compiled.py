@@ -13,6 +13,7 @@ import numpy as np
 from filelock import FileLock
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import overload
 from numpy.typing import NDArray
 
 from shopwright.model import Budget
@@ -46,6 +47,33 @@ def inline(function: Function) -> Function:
     """As `inner`, for a function so hot that a call would cost more than its work."""
     compile_ = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
     return cast(Function, _widening(compile_(function)))
+
+
+def spliced(function: Function) -> Function:
+    """As `inner`, for a thin function that calls a large one. It is compiled as part of its caller.
+
+    numba compiles every function anew with all that it calls, so each layer adds to the time.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def only_for(kind: type) -> Callable[[Function], Function]:
+    """As `inner`, where the first argument is a bundle of that class, and there is no result.
+
+    With any other bundle the call does nothing, and so costs no time to run or to compile.
+    """
+
+    def nothing(*_: Any) -> None:
+        pass
+
+    def declare(function: Function) -> Function:
+        @overload(function, jit_options=_OPTIONS, strict=False)
+        def chosen(first: Any, *_: Any) -> Any:
+            return function if first.name == kind.__name__ else nothing
+
+        return function
+
+    return declare
 
 
 def _cached(dispatcher: Any) -> Any:

@@ -29,7 +29,7 @@ from shopwright.solvers.shop.scheduler import (
 FAR = 1e8
 """Minutes. Lots that are dated back by so much come first in a schedule, in their own order."""
 
-Row = tuple[float, float, int, float, int, bool, int]
+Row = tuple[float, float, float, int, int, bool, int]
 """The fields of an `ANCHOR`."""
 
 
@@ -137,13 +137,13 @@ class LastPlan:
                 follows = ANY
             behind[lot["machine"]] += is_frozen
             weight = behind[lot["machine"]] * is_frozen
-            yield lot["start"], inf, option, lot["quantity"], follows, False, weight
+            yield lot["start"], inf, lot["quantity"], option, follows, False, weight
 
     def _pins(self) -> Iterator[Row]:
         for option, lot in self._options():
             if lot in self._pinned:
                 leeway = inf if lot.not_before is None else 0.0
-                yield lot.start, leeway, option, lot.quantity, ANY, True, False
+                yield lot.start, leeway, lot.quantity, option, ANY, True, False
 
 
 def _with_pins(plant: Plant, last: Plan) -> tuple[Plan, set[Lot]]:

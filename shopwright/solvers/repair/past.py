@@ -14,12 +14,14 @@ from shopwright.model import BadInput, Lot, Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
+from shopwright.model.loads import alongside, by_load
 from shopwright.model.lot_reports import Trail
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.precedence import Key
 from shopwright.model.routings import Option
 from shopwright.model.ways import Ways
 from shopwright.model.work import precedence_among, work_of
+from shopwright.solvers.repair.attending import Attendance, within
 from shopwright.solvers.shop.scheduler import Timetable
 
 QUICKEST = 0.5
@@ -46,9 +48,15 @@ class PastWork:
         self.precedence = precedence_among(plant, ((lot.order, lot.step) for lot in planned))
         self.timetable = Timetable(plant, self.ways, planned, now, horizon)
         """With the lots that have begun."""
+        self._attendance = Attendance(plant, self.open.calendars)
+        self._loads = {lot.lot: load for load in by_load(planned) for lot in load}
         self._ended_by = self._implied_ends(planned)
         self._fixed = {lot.lot: fixed for lot in planned if (fixed := self._reported(lot))}
+        for load in by_load(lot for lot in planned if lot.load):
+            self._share_reports(load)
         self._queues = self._reported_queues()
+        self._decided: dict[str, Lot | None] = {}
+        """By name, the lots that began or stayed behind with the first of their load."""
         self._stalled_machines: set[str] = set()
         self._stalled_steps: set[Key] = set()
         for queue in self._queues.values():
@@ -85,7 +93,9 @@ class PastWork:
             return lot
         later = pin.until - lot.start
         setup = max(min(pin.time, pin.until), lot.setup_start + later)
-        return replace(lot, setup_start=setup, start=pin.until, end=lot.end + later)
+        return replace(
+            lot.shifted(later), setup_start=setup, start=pin.until, not_before=lot.not_before
+        )
 
     def _on_machine(self, lot: Lot, event: Event | None) -> Lot:
         if event is None or event.machine in ("", *self.history.names(lot.machine)):
@@ -101,7 +111,7 @@ class PastWork:
         ends = {}
         for lot in reversed(planned):
             step = lot.order, lot.step
-            if step in ended:
+            if step in ended and not self.ways[lot].routing.transfer_pieces:
                 ends[lot.lot] = ended[step]
             if (trail := self.history.trails.get(lot.lot)) and lot.lot not in self.ways.running:
                 for arc in (arc for arc in self.precedence.upstream(step) if arc.within_order):
@@ -119,6 +129,7 @@ class PastWork:
         if option := self.ways.running.get(lot.lot):
             told = [event.time for event in trail.of(*REPORTS[1:])] if trail else []
             opens = self.open.of(option).place(0.0, option.minutes(lot.quantity))[0]
+            opens = lot.start if self._is_attended_as_planned(lot) else opens
             start = min(opens, self._ended_by.get(lot.lot, inf), *told)
         elif trail and trail.start is not None:
             start = trail.start
@@ -131,15 +142,68 @@ class PastWork:
 
     def _begun_at(self, lot: Lot, start: float) -> Lot:
         option = self.ways[lot]
-        minutes = option.minutes(lot.quantity)
-        if lot.load and lot.lot in self.ways.running:
-            others = (self.history.lots[name] for name in self.ways.running)
-            minutes = max(self.ways[o].minutes(o.quantity) for o in others if o.load == lot.load)
-        end = self.open.of(option).place(start, minutes)[1]
-        setup = lot.setup_start if abs(start - lot.start) <= SAME_TIME else start
-        return self._as_it_ended(replace(lot, setup_start=min(setup, start), start=start, end=end))
+        minutes = max(self.ways[each].minutes(each.quantity) for each in self._loads[lot.lot])
+        end, on_time = (
+            self.open.of(option).place(start, minutes)[1],
+            abs(start - lot.start) <= SAME_TIME,
+        )
+        if on_time and self._is_attended_as_planned(lot):
+            return self._as_it_ended(
+                replace(lot, setup_start=min(lot.setup_start, start), start=start)
+            )
+        setup = min(lot.setup_start, start) if on_time else start
+        return self._as_it_ended(
+            self._attended(replace(lot, setup_start=setup, start=start, end=end))
+        )
+
+    def _is_attended_as_planned(self, lot: Lot) -> bool:
+        """Whether a lot has operators, for whom it may wait, and nothing has stopped meanwhile."""
+        stops = (stop for stop in self.history.stops if stop.down.time < lot.end)
+        undisturbed = all(stop.end is not None and stop.end <= lot.start for stop in stops)
+        return bool(lot.operators) and undisturbed and lot == self.history.lots[lot.lot]
+
+    def _attended(self, lot: Lot) -> Lot:
+        ways = [self.ways[each] for each in self._loads[lot.lot]]
+        return self._attendance.at_work(
+            lot, [way.routing for way in ways if not way.round_the_clock]
+        )
+
+    def _share_reports(self, load: list[Lot]) -> None:
+        """A report on one lot tells of its whole load, but for lots that were left out of it."""
+        told = sorted(filter(None, (self._fixed.get(o.lot) for o in load)), key=lambda o: o.start)
+        if not told:
+            return
+        done = [
+            o for o in told if (trail := self.history.trails.get(o.lot)) and trail.end is not None
+        ]
+        first = told[0]
+        if done and done[0].start < first.end and first not in done:
+            first = self._attended(replace(first, end=done[0].end))
+        for lot in load:
+            own = self._fixed.get(lot.lot)
+            if own and own is not told[0] and own.start >= first.end > first.start:
+                self._fixed[lot.lot] = replace(own, load="")
+            elif own and own not in done:
+                self._fixed[lot.lot] = replace(
+                    own, end=max(own.start, first.end), operators=first.operators
+                )
+            elif own:
+                self._fixed[lot.lot] = replace(own, operators=first.operators)
+            elif self._goes_in(lot, first.start):
+                self._fixed[lot.lot] = alongside(lot, first)
+
+    def _goes_in(self, lot: Lot, start: float) -> bool:
+        """Whether no event keeps a lot out of a load that starts then."""
+        history = self.history
+        wanted = start < history.cancelled.get(lot.order, inf) - SAME_TIME
+        return wanted and history.waiting.get(lot.lot, -inf) <= start + SAME_TIME
 
     def _as_it_ended(self, lot: Lot) -> Lot:
+        ended, trail = self._with_end(lot), self.history.trails.get(lot.lot)
+        counted = trail and trail.outlook and abs(ended.end - lot.end) > SAME_TIME
+        return self._attended(ended) if counted else _until(ended, ended.end)
+
+    def _with_end(self, lot: Lot) -> Lot:
         trail = self.history.trails.get(lot.lot)
         if trail and trail.good is not None:
             lot = replace(lot, quantity=min(lot.quantity, trail.good + trail.scrap()))
@@ -155,7 +219,7 @@ class PastWork:
             return lot.end
         passed = (count.quantity or 0) + trail.scrap(count.time)
         left = max(0, lot.quantity - passed) * routing.minutes_each
-        open_time = self.open[lot.machine, routing.tools]
+        open_time = self.open.of(self.ways[lot])
         if passed and not left:  # A last count in closed time tells of work that ended before.
             worked = open_time.until(count.time) - open_time.until(lot.start)
             return open_time.place(lot.start, worked)[1]
@@ -173,7 +237,10 @@ class PastWork:
                 first = queue[-1]
                 queue[-1] = self._fixed[first.lot] = self._begun_at(first, 0.0)
             if queue and queue[-1].end > lot.start + SAME_TIME:
-                queue[-1] = self._fixed[queue[-1].lot] = self._displaced(queue[-1], lot)
+                last, end = queue[-1], self._displaced(queue[-1], lot).end
+                for at, each in enumerate(list(queue)):
+                    if each is last or (last.load and each.load == last.load):
+                        queue[at] = self._fixed[each.lot] = _until(each, end)
             queue.append(lot)
         for lot in self._fixed.values():
             self.timetable.reserve(lot)
@@ -211,33 +278,44 @@ class PastWork:
 
     def _in_turn(self, lot: Lot, cancelled: float) -> Lot | None:
         """Books a lot whose start was not reported, if it has begun."""
+        if lot.lot in self._decided:
+            return self._decided[lot.lot]
         seen, latest = self._seen(lot), min(self.now - SAME_TIME, cancelled)
-        if seen == inf and cancelled == inf and self._is_frozen(lot):
+        others = (o for o in self._loads[lot.lot] if o is not lot and o.lot not in self._fixed)
+        mates = [o for o in others if o.lot not in self._decided and self._goes_in(o, lot.start)]
+        mates = mates if self._goes_in(lot, lot.start) else []
+        seen = min([seen, *map(self._seen, mates)])
+        if seen == inf and cancelled == inf and all(map(self._is_frozen, (lot, *mates))):
             latest = inf
-        timed = self._fitted(lot, seen + SAME_TIME if seen < inf else latest)
+        timed = self._fitted(lot, mates, seen + SAME_TIME if seen < inf else latest)
         if timed is None and seen < inf:
             timed = self._begun_at(lot, lot.start)
-        if timed:
-            self.timetable.book(timed)
-            self.begun.append(timed)
+        self._decided[lot.lot] = timed
+        self._decided |= {mate.lot: alongside(mate, timed) if timed else None for mate in mates}
+        for each in filter(None, (self._decided[o.lot] for o in (lot, *mates))):
+            self.timetable.book(each)
+            self.begun.append(each)
         return timed
 
     def _is_frozen(self, lot: Lot) -> bool:
         free = lot.lot in self.history.pins and self.pinned(lot) != self.history.lots[lot.lot]
         return lot.lot in self._frozen and not free
 
-    def _fitted(self, lot: Lot, latest: float) -> Lot | None:
+    def _fitted(self, lot: Lot, mates: list[Lot], latest: float) -> Lot | None:
         """The lot between the reported ones, unless it then starts at `latest` or after."""
-        step, queue = (lot.order, lot.step), self._queues[lot.machine]
+        queue = deque() if self.ways[lot].unlimited else self._queues[lot.machine]
         if self.history.waiting.get(lot.lot, -inf) > lot.start + SAME_TIME:
             wanted = replace(lot, start=max(self.now, lot.start))
         else:
             wanted = lot
-        if wanted.start >= latest or self._is_stalled(lot) or self.timetable.ready(step) >= latest:
+        if wanted.start >= latest or any(
+            self._is_stalled(each) or self.timetable.ready((each.order, each.step)) >= latest
+            for each in (lot, *mates)
+        ):
             return None
         while queue and queue[0].start < lot.start - SAME_TIME:  # They decide its changeover.
             self._book_reported(queue.popleft())
-        while (timed := self._timed(wanted)).start < latest:
+        while (timed := self._timed(wanted, mates)).start < latest:
             timed = self._as_it_ended(timed) if timed.start <= self._seen(lot) else timed
             if not queue or timed.end <= queue[0].start + SAME_TIME:
                 return timed if timed.start <= self._seen(lot) else None
@@ -254,17 +332,24 @@ class PastWork:
             arc.before in self._stalled_steps for arc in arcs
         )
 
-    def _timed(self, lot: Lot) -> Lot:
+    def _timed(self, lot: Lot, mates: list[Lot]) -> Lot:
         """A breakdown is not foreseen, so it makes even work that may not pause resume later."""
         option = self.ways[lot]
-        unbroken = self._unbroken[lot.machine, option.routing.tools]
+        unbroken = self._unbroken.of(option)
         while not option.routing.pausable and lot.start < self.now - SAME_TIME:
-            paused = self.timetable.timed(lot, may_pause=True)
+            paused = self.timetable.timed(lot, may_pause=True, mates=mates)
             hoped = unbroken.place(paused.start, option.minutes(lot.quantity), pausable=False)[0]
             if hoped <= paused.start < self.now - SAME_TIME:
+                if paused.operators and not self._breaks_down(paused):
+                    break
                 return paused
             lot = replace(lot, start=hoped)
-        return self.timetable.timed(lot)
+        return self.timetable.timed(lot, mates=mates)
+
+    def _breaks_down(self, lot: Lot) -> bool:
+        names = {"", *self.history.names(lot.machine), *self.ways[lot].routing.tools}
+        downs = (stop.down for stop in self.history.stops)
+        return any(down.machine in names and lot.start <= down.time < lot.end for down in downs)
 
     def _book_reported(self, lot: Lot) -> None:
         """Its changeover, of which nobody tells, lies just before it."""
@@ -275,10 +360,16 @@ class PastWork:
         lot = replace(
             lot, setup_start=min(max(setup, self.timetable.free.get(lot.machine, 0)), lot.start)
         )
+        lot = self._attendance.at_changeover(lot, change)
+        mates = (each for each in self.begun if each.load == lot.load) if lot.load else iter(())
+        if (first := next(mates, None)) and first.start == lot.start:
+            lot = replace(lot, setup_start=first.setup_start, operators=first.operators)
         self.timetable.book(lot)
         self.begun.append(lot)
 
     def _stall(self, lot: Lot) -> None:
+        if self.ways[lot].unlimited:
+            return
         if lot.machine not in self._stalled_machines and lot.setup_start < min(lot.start, self.now):
             self.changing[lot.machine] = (self.ways[lot].family, lot.setup_start)
         self._stalled_machines.add(lot.machine)
@@ -313,4 +404,8 @@ def _horizon(plant: Plant, lots: list[Lot], now: float) -> float:
 
 def _cut_short(lot: Lot, by: Lot) -> Lot | None:
     fits = by.start - lot.start >= QUICKEST * (lot.end - lot.start)
-    return replace(lot, end=by.start) if fits else None
+    return _until(lot, by.start) if fits else None
+
+
+def _until(lot: Lot, end: float) -> Lot:
+    return replace(lot, end=end, operators=within(lot, lot.setup_start, end))

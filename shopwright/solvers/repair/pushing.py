@@ -8,6 +8,7 @@ from math import inf, nextafter
 
 from shopwright.model import Lot, Plan
 from shopwright.model.events import SAME_TIME
+from shopwright.model.loads import alongside, by_load
 from shopwright.model.precedence import Key
 from shopwright.solvers.repair.situation import Situation
 
@@ -30,29 +31,43 @@ def pushed_back(
     pinned: dict[str, deque[Lot]] = defaultdict(deque)
     for lot in sorted((lot for lot in ahead if lot.lot in pins), key=lambda lot: lot.start):
         pinned[lot.machine].append(lot)
-    turns = [(_turn(lot, ahead, first), place) for place, lot in enumerate(ahead)]
+    loads = _loads(ahead)
+    turns = [(min(_turn(o, ahead, first) for o in load), at) for at, load in enumerate(loads)]
     heapify(turns)
     booked, waiting = [], defaultdict(list)
     while turns:
         turn, place = heappop(turns)
-        lot = ahead[place]
-        step = lot.order, lot.step
-        supplies = (arc.before for arc in past.precedence.into(step))
+        lot, *mates = load = loads[place]
+        supplies = (arc.before for o in load for arc in past.precedence.into((o.order, o.step)))
         if supply := next((each for each in supplies if unbooked[each]), None):
             waiting[supply].append((turn, place))
             continue
-        timed = past.timetable.timed(lot)
-        if (later := _later_turn(situation, lot, timed, pinned[lot.machine])) > turn:
+        timed = past.timetable.timed(lot, mates=mates)
+        if (later := _later_turn(situation, load, timed, pinned[lot.machine])) > turn:
             heappush(turns, (later, place))
             continue
-        past.timetable.book(timed)
-        booked.append(timed)
-        if lot in pinned[lot.machine]:
-            pinned[lot.machine].remove(lot)
-        unbooked[step] -= 1
-        for each in () if unbooked[step] else waiting.pop(step, ()):
-            heappush(turns, each)
+        pinned[lot.machine] = deque(o for o in pinned[lot.machine] if not _is_in(o, load))
+        for member in (alongside(each, timed) for each in load):
+            past.timetable.book(member)
+            booked.append(member)
+            unbooked[step := (member.order, member.step)] -= 1
+            for each in () if unbooked[step] else waiting.pop(step, ()):
+                heappush(turns, each)
     return tuple(booked)
+
+
+def _loads(ahead: Plan) -> list[list[Lot]]:
+    """A lot that has been given another start than most of its load runs by itself."""
+    loads = []
+    for load in by_load(ahead):
+        start = Counter(lot.start for lot in load).most_common(1)[0][0]
+        loads.append([lot for lot in load if lot.start == start])
+        loads += ([replace(lot, load="")] for lot in load if lot.start != start)
+    return loads
+
+
+def _is_in(lot: Lot, load: list[Lot]) -> bool:
+    return any(lot.lot == each.lot for each in load)
 
 
 def _turn(lot: Lot, ahead: Plan, first: str | None) -> float:
@@ -63,11 +78,12 @@ def _turn(lot: Lot, ahead: Plan, first: str | None) -> float:
     return nextafter(min(covered, default=lot.start), -inf)
 
 
-def _later_turn(situation: Situation, lot: Lot, timed: Lot, pinned: deque[Lot]) -> float:
+def _later_turn(situation: Situation, load: list[Lot], timed: Lot, pinned: deque[Lot]) -> float:
     """The turn of a lot whose pieces are late, or which would run into a pinned one."""
-    if pinned and lot not in pinned:
+    lot = load[0]
+    if pinned and not (situation.past.ways[lot].unlimited or any(_is_in(o, load) for o in pinned)):
         behind = situation.past.timetable.timed(pinned[0], after=timed)
         if behind.start > pinned[0].start + SAME_TIME:
             return nextafter(pinned[0].start, inf)
-    ready = situation.ready((lot.order, lot.step))
+    ready = max(situation.ready((each.order, each.step)) for each in load)
     return ready if ready > lot.start + SAME_TIME else -inf

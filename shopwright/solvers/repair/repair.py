@@ -24,7 +24,7 @@ from shopwright.solvers.repair.search import bounds_of, search
 from shopwright.solvers.repair.situation import Situation
 from shopwright.solvers.shop.scheduler import ATC, DECLINED, EDD, SPT, Rule, Schedule, dispatched
 
-LIMITS = frozenset({"deadline", "within", "tariff", "pin"})
+LIMITS = frozenset({"deadline", "within", "tariff", "pin", "max_wait", "valid"})
 """The checker's rules that pushing a plan back may break."""
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from shopwright.model import BadInput, Budget, Infeasible, Lot, Plan
 from shopwright.model.events import SAME_TIME
+from shopwright.model.work import work_of
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.repair.situation import Situation
 from shopwright.solvers.shop.infeasibility import moment, refuse_impossible
@@ -16,8 +17,10 @@ from shopwright.solvers.shop.scheduler import (
     ANY,
     ATC,
     MOVED,
+    Floor,
     Problem,
     Schedule,
+    dispatched,
     first_schedule,
     to_plan,
     to_schedule,
@@ -30,10 +33,11 @@ class RemainingWork:
     def __init__(self, situation: Situation, budget: Budget, move_price: float = 0.0) -> None:
         self.situation, self._budget = situation, budget
         refuse_impossible(situation.rest)
-        floor = situation.past.timetable.floor()
+        floor = _floor_of(situation)
         self._bare, _ = first_schedule(situation.rest, budget, ATC, situation.ahead, floor)
         self._numbers = {o.key: n for n, o in enumerate(self._bare.operations)}
         self._mark_begun_work()
+        self._excuse_lost_waits()
         self.pins = {lot.lot: self._leeway(lot) for lot in situation.ahead if self._is_pinned(lot)}
         """By lot: how far its start may stray."""
         self._refuse_pins()
@@ -74,7 +78,7 @@ class RemainingWork:
 
     def _mark_begun_work(self) -> None:
         situation, problem, shop = self.situation, self._bare, self._bare.shop
-        shop.operations["release"] = [situation.ready(o.key) for o in problem.operations]
+        shop.operations["release"] = [situation.ready(o.key, o.divides) for o in problem.operations]
         for number, job in enumerate(shop.jobs):
             lots = situation.begun_of[problem.operations[job["operation_from"]].order.order]
             job["settled"] = max((lot.end for lot in lots), default=0.0)
@@ -89,6 +93,19 @@ class RemainingWork:
             changing.get((option.machine, option.family), situation.now)
             for option in problem.options
         ]
+
+    def _excuse_lost_waits(self) -> None:
+        """Where events have made a greatest wait impossible, the step begins as soon as it can."""
+        steps = self._bare.shop.couplings.steps
+        if not (self.situation.history.events and np.isfinite(steps["begin_by"]).any()):
+            return
+        with compiling(self._budget):
+            if not to_schedule(self._bare, self.situation.ahead).ledger.totals["excess"][0]:
+                return
+            lots = dispatched(self._bare, ATC).lots
+        lots, starts = lots[lots["quantity"] > 0], np.full(len(steps), inf)
+        np.minimum.at(starts, lots["operation"], lots["start"])
+        steps["begin_by"] = np.maximum(steps["begin_by"], starts)
 
     def _option(self, lot: Lot) -> int | None:
         number = self._numbers.get((lot.order, lot.step))
@@ -114,11 +131,11 @@ class RemainingWork:
                 operation = self._bare.operations[self._numbers[lot.order, lot.step]]
                 quantity = (
                     min(lot.quantity, operation.quantity)
-                    if operation.splits
+                    if operation.divides
                     else operation.quantity
                 )
                 leeway, pinned = self.pins.get(lot.lot, 0.0), lot.lot in self.pins
-                rows.append((lot.start, leeway, option, quantity, ANY, pinned, False))
+                rows.append((lot.start, leeway, quantity, option, ANY, pinned, False))
         return np.array(rows, ANCHOR)
 
     @cached_property
@@ -150,7 +167,8 @@ class RemainingWork:
         job = operations["job"][number]
         first = self._bare.shop.jobs["operation_from"][job]
         splits = any(each.splits for each in self._bare.operations[first:number])
-        whole = self._bare.jobs[job].is_chain and not splits
+        overlaps = any(o.routing.transfer_pieces for o in self._bare.options)
+        whole = self._bare.jobs[job].is_chain and not (splits or overlaps)
         lead = (operations["remaining"][first] - operations["remaining"][number]) * whole
         if (
             open_time.place(lot.start, option.minutes(lot.quantity), option.routing.pausable)[0]
@@ -164,10 +182,32 @@ class RemainingWork:
         if (
             before
             and before.machine == lot.machine
+            and not (option.unlimited or (option.capacity and before.start == lot.start))
             and before.start + past.ways[before].minutes(before.quantity) > start
         ):
             return f"the pinned lot {before.lot} has the machine then"
         return None
+
+
+def _floor_of(situation: Situation) -> Floor:
+    """What the lots that have begun leave to the rest, and ask of it."""
+    timetable, whole = situation.past.timetable, work_of(situation.plant)
+    begin_by, fed_from = {}, {}
+    for key, operation in work_of(situation.rest).operations.items():
+        own, steps = (
+            situation.begun_of[key[0]],
+            {a.before for a in situation.past.precedence.into(key)},
+        )
+        givers = [(o, situation.past.ways[o].routing) for o in own if (o.order, o.step) in steps]
+        limits = [o.end + r.max_wait_minutes for o, r in givers if r.max_wait_minutes is not None]
+        limits += [whole.begin_by(whole.operations[key])] if key in whole.operations else []
+        if min(limits, default=inf) < inf and not any(lot.step == key[1] for lot in own):
+            begin_by[key] = min(limits)
+        for option in operation.options if any(r.transfer_pieces for _, r in givers) else ():
+            begins = max(situation.now, option.period[0])
+            lot = operation.lot(option, operation.quantity, begins, begins)
+            fed_from[key, option] = timetable.fed_from(lot)
+    return replace(timetable.floor(), begin_by=begin_by, fed_from=fed_from)
 
 
 def _place(lot: Lot) -> tuple[str, float, float]:

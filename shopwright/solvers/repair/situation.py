@@ -1,15 +1,17 @@
 """A running plan at one moment: what has begun, and the work that is left as a plant of its own."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain, count
 from math import inf
 
 from shopwright.evaluate.checker.lots import MOST_PIECES, repeated_names
 from shopwright.model import BadInput, Lot, Order, Plan, Plant
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
+from shopwright.model.loads import by_load
 from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import precedence_among, work_of
@@ -79,6 +81,7 @@ class Situation:
         if lot == was:
             return lot
         kwh = None if option.routing.kw is None else option.kwh(lot.quantity)
+        kwh = was.kwh if lot.load else kwh
         return replace(lot, kwh=kwh, not_before=was.not_before if lot.start == was.start else None)
 
     @cached_property
@@ -144,9 +147,9 @@ class Situation:
     def _pinned_orders(self) -> set[str]:
         return {self.history.lots[name].order for name in self.history.pins}
 
-    def ready(self, step: Key) -> float:
-        """When the lots that have begun allow a step to start."""
-        return max(self.now, self.past.timetable.ready(step))
+    def ready(self, step: Key, in_full: bool = False) -> float:
+        """When the lots that have begun allow a step to start, or are there `in_full`."""
+        return max(self.now, self.past.timetable.ready(step, in_full))
 
     def completed(self, lots: Sequence[Lot]) -> Plan:
         """The whole plan, given the lots of the rest. Each takes the name of its likeliest twin."""
@@ -161,9 +164,22 @@ class Situation:
                     unused[lot.order, lot.step].remove(twin)
                     names[at] = twin.lot
         taken, plan = set(self.history.lots), list(self.begun)
-        for at, lot in enumerate(lots):
-            plan.append(replace(lot, lot=names.get(at) or new_name(lot, taken)))
+        lots = [replace(o, lot=names.get(at) or new_name(o, taken)) for at, o in enumerate(lots)]
+        plan += self._with_load_names(lots)
         return tuple(sorted(plan, key=lambda lot: (lot.start, lot.end)))
+
+    def _with_load_names(self, lots: list[Lot]) -> Iterator[Lot]:
+        """A load keeps the name that one of its lots had, unless another load has taken it."""
+        olds = self.history.lots
+        taken, known = {lot.load for lot in self.begun}, {lot.load for lot in olds.values()}
+        for load in by_load(lots):
+            name, machine = load[0].load, load[0].machine
+            if name:
+                had = (olds[o.lot] for o in load if o.lot in olds)
+                own = (lot.load for lot in had if lot.load and lot.machine == machine)
+                fresh = (each for n in count(1) if (each := f"{machine}/{n}") not in known)
+                taken.add(name := next(each for each in chain(own, fresh) if each not in taken))
+            yield from (replace(lot, load=name) for lot in load)
 
     def _likeness(self, old: Lot, new: Lot) -> int:
         if old.machine != new.machine:

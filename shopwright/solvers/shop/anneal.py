@@ -2,14 +2,17 @@
 
 from math import inf, log, sqrt
 
-from shopwright.solvers.jit.compiled import Array, inline, inner, kernel, uniform
+from shopwright.solvers.jit.compiled import Array, inline, inner, kernel, spliced, uniform
 from shopwright.solvers.shop.anneal_state import (
     BATCH,
+    CHAIN,
     MOVES,
     REASSIGN,
     RECONSIDER,
+    RELOAD,
     REORDER,
     RESIZE,
+    RESTAFF,
     RESTORE,
     SLIDE,
     TRADE,
@@ -20,7 +23,18 @@ from shopwright.solvers.shop.anneal_state import (
     copy_lots,
     cost_of,
 )
-from shopwright.solvers.shop.arrays import CHANGEOVER, ENERGY, LOAD, MAKESPAN, NONE, Schedule, Shop
+from shopwright.solvers.shop.arrays import (
+    CHANGEOVER,
+    ENERGY,
+    EXCESS,
+    LOAD,
+    MAKESPAN,
+    NONE,
+    Schedule,
+    Shop,
+)
+from shopwright.solvers.shop.coupled.moves import move_chain, reload, restaff
+from shopwright.solvers.shop.coupled.timing import time_sequence
 from shopwright.solvers.shop.critical import marginal_cost, survey
 from shopwright.solvers.shop.evaluator import change_for, change_minutes, clear_floor, place
 from shopwright.solvers.shop.lot_moves import reconsider, resize, restore, wait
@@ -41,18 +55,18 @@ def anneal(
     If `rises` has a place for each move, it gets what each would have added to the cost.
     """
     tally, count = state.tally[0], len(state.notes)
-    _start_afresh(shop, state, costs)
+    _start_afresh(shop, state, costs, inf)
     for move in range(moves):
         if tally.accepted > 20 + count // 4:
             sort_by_time(shop, state)
-            _start_afresh(shop, state, costs)
+            _start_afresh(shop, state, costs, tally.cost if shop.coupled else inf)
         tally.low, tally.high, tally.reach = count, NONE, NONE
         record = state.yields[propose(shop, state, costs)]
         record.effort += SETTING_OUT
         if tally.high == NONE:
             continue
         allowed = -temperature * log(1 - uniform(state.rng))
-        reached = _retime(shop, state, costs, inf if len(rises) else allowed)
+        reached = _time_trial(shop, state, costs, inf if len(rises) else allowed)
         record.effort += reached - tally.low
         rise = cost_of(costs, state.trial.measures) - tally.cost if reached > count else inf
         if move < len(rises):
@@ -66,13 +80,20 @@ def anneal(
 
 
 @inner
-def _start_afresh(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
+def _start_afresh(shop: Shop, state: AnnealState, costs: CostWeights, most: float) -> None:
+    """Keeps the trial, unless it costs more than `most`.
+
+    Sorting may do that in a coupled shop, where the sequence also says who has operators first.
+    """
     tally = state.tally[0]
     clear_floor(shop, state.trial)
     _save(state.trial, state.kept_floors, 0)
     tally.low, tally.high, tally.accepted = 0, len(state.notes) - 1, 0
-    _retime(shop, state, costs, inf)
-    _keep(shop, state, costs)
+    _time_trial(shop, state, costs, inf)
+    if cost_of(costs, state.trial.measures) > most + 1e-9:
+        copy_lots(state.kept, state.trial, 0, len(state.notes))
+    else:
+        _keep(shop, state, costs)
 
 
 @inline
@@ -97,7 +118,30 @@ def propose(shop: Shop, state: AnnealState, costs: CostWeights) -> int:
         reconsider(shop, state, costs)
     elif kind == RESTORE:
         restore(shop, state, costs)
+    elif kind == RELOAD:
+        reload(shop, state, costs)
+    elif kind == RESTAFF:
+        restaff(shop, state, costs)
+    elif kind == CHAIN:
+        move_chain(shop, state, costs)
     return kind
+
+
+@spliced
+def _time_trial(shop: Shop, state: AnnealState, costs: CostWeights, allowed: float) -> int:
+    """As `_retime`. In a coupled shop a move may put off earlier lots too, so all are timed.
+
+    There a walk that keeps the coupling rules goes on keeping them: a broken wait is slow to time.
+    """
+    if not shop.coupled:
+        return _retime(shop, state, costs, allowed)
+    state.tally[0].low = 0
+    strict = allowed < inf and not state.kept.measures[EXCESS]
+    time_sequence(shop, state.trial, True, 0.0 if strict else inf)
+    if state.trial.ledger.totals[0].excess == inf:
+        return len(state.notes)
+    measure(shop, state.trial)
+    return len(state.notes) + 1
 
 
 @inner

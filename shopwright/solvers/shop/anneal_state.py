@@ -49,8 +49,12 @@ MOVES = (
     "wait",
     "reconsider",
     "restore",
+    "reload",
+    "restaff",
+    "chain",
 )
-REORDER, REASSIGN, TRADE, SLIDE, BATCH, RESIZE, WAIT, RECONSIDER, RESTORE = range(len(MOVES))
+REORDER, REASSIGN, TRADE, SLIDE, BATCH, RESIZE, WAIT, RECONSIDER, RESTORE = range(9)
+RELOAD, RESTAFF, CHAIN = range(RESTORE + 1, len(MOVES))
 # What a kind of move has gained, for how many lots timed, and its cumulated chance of being tried.
 YIELD = record("gain effort odds", "")
 

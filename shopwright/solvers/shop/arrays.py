@@ -9,6 +9,7 @@ from shopwright.model.objectives import MOST_SUMS
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.jit.records import record
+from shopwright.solvers.shop.coupled.arrays import Couplings, Ledger
 
 NONE = -1
 ANY = -2
@@ -66,22 +67,22 @@ JOB = record(
 # `later` are ranges of `links`: the lots that come directly before it and after it. It is `known`
 # if it has an anchor, and a later lot's turn counts from it.
 OPERATION = record(
-    "release remaining",
-    "job running quantity min_lot known option_from option_to lot_from lot_to"
+    "release remaining quantity min_lot",
+    "job running known option_from option_to lot_from lot_to"
     " earlier_from earlier_to later_from later_to",
 )
-# `most` is the largest lot that fits a window. No changeover for it begins before `setup_from`.
-# `wait` is the lag of the arcs that leave its operation.
+# `most` is the largest lot that fits a window and a load. No changeover for it begins before
+# `setup_from`. `wait` is the lag of the arcs that leave its operation.
 OPTION = record(
-    "each fixed wait kw value setup_from",
-    "operation machine family calendar pausable most need_from need_to",
+    "each fixed wait kw value setup_from most",
+    "operation machine family calendar pausable unlimited need_from need_to",
 )
 # Families are numbered apart for each table of changeovers. Those from `named` on share its last
 # row and column. `table` is where the machine's table begins in `change_of`. It is `free` from
 # then on, and idles from `first`, which is infinite unless it has worked already.
 MACHINE = record("idle_kw free first", "mounted named table")
-# `kit` numbers the distinct lists of tools.
-CHANGE = record("minutes", "kit need_from need_to")
+# `kit` numbers the distinct lists of tools. `crew` is as for an option's terms in `Couplings`.
+CHANGE = record("minutes", "kit need_from need_to crew_from crew_to")
 # One piece of a tool, whose units are `unit_from` to `unit_to`. The nth of a list that needs
 # several is free when unit `unit_from + nth` is.
 NEED = record("", "unit_from unit_to nth")
@@ -96,7 +97,7 @@ TERM = record("weight", "measure into")
 # Where an earlier plan has a lot, give or take `leeway` minutes. If `pinned`, it has to be there.
 # Its turn is behind a lot of the operation `before`, which is NONE for a machine's first, or ANY.
 # New work may come in between, unless it is `frozen`.
-ANCHOR = record("start leeway", "option quantity before pinned frozen")
+ANCHOR = record("start leeway quantity", "option before pinned frozen")
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +130,9 @@ class Shop(Bundle):
     """Until when each unit of a tool is in use at the outset."""
     running: Array
     """The lots under way. They are on the floor before any other, wherever a sequence has them."""
+    coupled: bool
+    """Whether it has loads, operators, greatest waits, transfer batches or routings' periods."""
+    couplings: Couplings
     anchors: Array
     """Empty unless an earlier plan is to be kept, to which the fields below belong too."""
     settled: float = 0.0
@@ -140,16 +144,22 @@ class Shop(Bundle):
     """The measure to which the price of each moved lot is added."""
 
 
+class CoupledShop(Shop):
+    """A shop that is `coupled`. Kernels are compiled apart for it, so that others pay nothing."""
+
+
 # The search chooses `option`, `quantity`, `hold` (a wait on purpose) and `position`. `work` and
 # `machine` follow from the option. The timetable fills in the rest: `handover` is the end plus the
 # wait, `before` the machine's previous lot, and `cause` the lot that kept this one from starting
-# sooner.
+# sooner. In a coupled shop the search also chooses whether a lot `joins` the load before it, and
+# may name the `operator` who begins its work and the `setter` who begins its changeover.
 LOT = record(
-    "work hold setup_start setup_end start end handover",
-    "operation option machine quantity position change before cause",
+    "quantity work hold setup_start setup_end start end handover",
+    "operation option machine position change before cause joins operator setter",
 )
-# What a machine, or a unit of a tool, has done so far.
-STATION = record("free first worked changing kwh paid unpriced", "lot family")
+# What a machine, or a unit of a tool, has done so far. An unlimited machine stays free, and only
+# notes its `last` end.
+STATION = record("free last first worked changing kwh paid unpriced", "lot family")
 UNIT = record("free", "lot")
 
 
@@ -164,3 +174,4 @@ class Schedule(Bundle):
     cursors: Array
     """For each calendar, the window last used."""
     measures: Array
+    ledger: Ledger

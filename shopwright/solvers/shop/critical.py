@@ -52,6 +52,9 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
             if len(shop.charges):
                 notes[last].delay_cost += _charged(shop, costs, state, number, lots[last].end)
             notes[last].critical = notes[last].delay_cost > 0 or lots[last].end >= longest
+    if shop.coupled and state.kept.measures[EXCESS]:
+        for index in range(len(lots)):
+            notes[index].critical |= state.trial.ledger.ties[index].excess > 0
     critical = blocked = 0
     for position in range(len(lots) - 1, -1, -1):
         index = state.kept.sequence[position]

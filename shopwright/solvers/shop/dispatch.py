@@ -99,13 +99,13 @@ def dispatch(shop: Shop, schedule: Schedule, queues: Queues, rule: Rule, scale: 
         operation = shop.operations[number]
         queues.missing[number] = operation.earlier_to - operation.earlier_from
         if queues.missing[number] == 0:
-            _enqueue(shop, schedule, queues, rule, scale, number)
+            enqueue(shop, queues, rule, scale, number, operation.release)
     position = 0
     while position < len(schedule.sequence):
         if position < len(shop.running):
             number = schedule.lots[shop.running[position]].operation
         else:
-            number = _choose(shop, schedule, queues, rule, scale, _first_to_wake(queues.wake))
+            number = choose(shop, schedule, queues, rule, scale, first_to_wake(queues.wake))
         if number == NONE:
             continue
         operation = shop.operations[number]
@@ -121,12 +121,13 @@ def dispatch(shop: Shop, schedule: Schedule, queues: Queues, rule: Rule, scale: 
             if shop.links[link] == shop.operations[later].lot_from:
                 queues.missing[later] -= operation.lot_to - operation.lot_from
                 if queues.missing[later] == 0:
-                    _enqueue(shop, schedule, queues, rule, scale, later)
+                    ready, _ = pieces_ready(shop, schedule, shop.operations[later])
+                    enqueue(shop, queues, rule, scale, later, ready)
     measure(shop, schedule)
 
 
 @inline
-def _first_to_wake(wake: Array) -> int:
+def first_to_wake(wake: Array) -> int:
     first, soonest = 0, inf
     for machine in range(len(wake)):
         if wake[machine] < soonest:
@@ -135,12 +136,12 @@ def _first_to_wake(wake: Array) -> int:
 
 
 @inner
-def _enqueue(
-    shop: Shop, schedule: Schedule, queues: Queues, rule: Rule, scale: float, number: int
+def enqueue(
+    shop: Shop, queues: Queues, rule: Rule, scale: float, number: int, ready: float
 ) -> None:
+    """Has an operation whose pieces are `ready` then wait at each of its machines."""
     operation = shop.operations[number]
     job = shop.jobs[operation.job]
-    ready, _ = pieces_ready(shop, schedule, operation)
     due = min(job.due, job.limit)
     least = inf
     for way in range(operation.option_from, operation.option_to):
@@ -152,6 +153,8 @@ def _enqueue(
         queues.length[option.machine] += 1
         queues.wake[option.machine] = min(queues.wake[option.machine], ready)
         entry.operation, entry.option, entry.ready = number, way, ready
+        if shop.coupled:
+            entry.ready = max(ready, shop.couplings.terms[way].opens)
         entry.latest = due - rule.lead * operation.remaining
         entry.merit = (
             rule.weight * log(job.weight + EPSILON)
@@ -162,7 +165,7 @@ def _enqueue(
 
 
 @inline
-def _choose(
+def choose(
     shop: Shop, schedule: Schedule, queues: Queues, rule: Rule, scale: float, machine: int
 ) -> int:
     """The operation that the machine takes now. If there is none, it sleeps until there may be."""
@@ -193,7 +196,7 @@ def _choose(
 
 
 @inline
-def _launch(shop: Shop, schedule: Schedule, rule: Rule, index: int, left: int) -> int:
+def _launch(shop: Shop, schedule: Schedule, rule: Rule, index: int, left: float) -> float:
     """Places one lot of an operation that has `left` pieces to go, and says how many it took."""
     lot = schedule.lots[index]
     operation = shop.operations[lot.operation]
@@ -203,28 +206,34 @@ def _launch(shop: Shop, schedule: Schedule, rule: Rule, index: int, left: int) -
     if left == 0:
         assign(shop, lot, operation.option_from, left)
         place(shop, schedule, index)
-        return 0
+        return 0.0
     best, least = operation.option_from, inf
     last = index + 1 == operation.lot_to
     for way in range(operation.option_from, operation.option_to):
         option = shop.options[way]
-        assign(shop, lot, way, left if last else _share(operation, option, left))
+        assign(shop, lot, way, left if last else share_of(operation.min_lot, option, left))
         fit(shop, schedule, lot)
-        busy = lot.work + lot.setup_end - lot.setup_start
-        cost = lot.end + (left - lot.quantity) * option.each + rule.thrift * busy
-        cost += rule.green * option.kw * (option.fixed + left * option.each) / 60
+        cost = launch_cost(rule, lot, option, left)
         if cost < least:
             best, least = way, cost
-    assign(shop, lot, best, left if last else _share(operation, shop.options[best], left))
+    assign(shop, lot, best, left if last else share_of(operation.min_lot, shop.options[best], left))
     fit(shop, schedule, lot)
     occupy(shop, schedule, index)
     return lot.quantity
 
 
 @inline
-def _share(operation: Record, option: Record, left: int) -> int:
+def launch_cost(rule: Rule, lot: Record, option: Record, left: float) -> float:
+    """What speaks against a fitted lot's option, for an operation with so many pieces to go."""
+    busy = lot.work + lot.setup_end - lot.setup_start
+    cost = lot.end + (left - lot.quantity) * option.each + rule.thrift * busy
+    return cost + rule.green * option.kw * (option.fixed + left * option.each) / 60
+
+
+@inline
+def share_of(min_lot: float, option: Record, left: float) -> float:
     """All that is left, unless it cannot pause and has to be cut to fit the windows."""
     if left <= option.most:
         return left
-    share = min(option.most, left - operation.min_lot)
-    return share if share >= operation.min_lot else left
+    share = min(option.most, left - min_lot)
+    return share if share >= min_lot else left

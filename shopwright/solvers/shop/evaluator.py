@@ -1,8 +1,11 @@
 """The evaluator: each lot in turn starts as soon as its machine, tools and pieces allow.
 
 Every method shares `fit` and `occupy`. A lot's `work` and `hold` are inputs, so sampled durations
-and waits on purpose need no other evaluator.
+and waits on purpose need no other evaluator. `coupled` builds on this for the rules that tie lots
+together.
 """
+
+from math import inf
 
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner
 from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule, Shop
@@ -10,7 +13,7 @@ from shopwright.solvers.shop.money import charge
 
 
 @inline
-def assign(shop: Shop, lot: Record, option: int, quantity: int) -> None:
+def assign(shop: Shop, lot: Record, option: int, quantity: float) -> None:
     """Sets how a lot runs. With no pieces it becomes spare."""
     way = shop.options[option]
     lot.option = option
@@ -22,21 +25,26 @@ def assign(shop: Shop, lot: Record, option: int, quantity: int) -> None:
 @inner
 def clear_floor(shop: Shop, schedule: Schedule) -> None:
     """Puts machines and tools as they are before the first lot, with the running lots on them."""
-    for machine in range(len(shop.machines)):
-        station = schedule.stations[machine]
-        station.worked = station.changing = station.kwh = 0.0
-        station.paid = station.unpriced = 0.0
-        station.free, station.first = shop.machines[machine].free, shop.machines[machine].first
-        station.lot = NONE
-        station.family = shop.machines[machine].mounted
-    for place in range(len(schedule.units)):
-        schedule.units[place].free = shop.held[place]
-        schedule.units[place].lot = NONE
+    empty_floor(shop, schedule)
     for at in range(len(shop.running)):
         lot = schedule.lots[shop.running[at]]
         lot.hold = 0.0
         fit(shop, schedule, lot)
         occupy(shop, schedule, shop.running[at])
+
+
+@inline
+def empty_floor(shop: Shop, schedule: Schedule) -> None:
+    for machine in range(len(shop.machines)):
+        station = schedule.stations[machine]
+        station.worked = station.changing = station.kwh = 0.0
+        station.paid = station.unpriced = 0.0
+        station.free, station.first = shop.machines[machine].free, shop.machines[machine].first
+        station.lot, station.last = NONE, -inf
+        station.family = shop.machines[machine].mounted
+    for place in range(len(schedule.units)):
+        schedule.units[place].free = shop.held[place]
+        schedule.units[place].lot = NONE
 
 
 @inline
@@ -49,8 +57,13 @@ def place(shop: Shop, schedule: Schedule, index: int) -> None:
         fit(shop, schedule, lot)
         occupy(shop, schedule, index)
     else:
-        lot.setup_start = lot.setup_end = lot.start = lot.end = lot.handover = 0.0
-        lot.change = lot.before = lot.cause = NONE
+        leave_spare(lot)
+
+
+@inline
+def leave_spare(lot: Record) -> None:
+    lot.setup_start = lot.setup_end = lot.start = lot.end = lot.handover = 0.0
+    lot.change = lot.before = lot.cause = NONE
 
 
 @inline
@@ -91,22 +104,28 @@ def occupy(shop: Shop, schedule: Schedule, index: int) -> None:
     lot = schedule.lots[index]
     option = shop.options[lot.option]
     station = schedule.stations[lot.machine]
-    station.free = lot.end
-    station.lot = index
-    station.family = option.family
+    take_machine(station, option, index, lot.end)
     station.first = min(station.first, lot.start)
     station.worked += lot.work
     station.kwh += lot.work * option.kw * (1 / 60)
     if len(shop.tariff):
         charge(shop, schedule, lot)
     for need in range(option.need_from, option.need_to):
-        _take(schedule.units, shop.needs[need], lot.setup_start, lot.end, index)
+        take_unit(schedule.units, shop.needs[need], lot.setup_start, lot.end, index)
     if lot.change != NONE:
         change = shop.changes[lot.change]
         station.changing += change.minutes
         for need in range(change.need_from, change.need_to):
-            if not _among(shop.needs, need, option):
-                _take(schedule.units, shop.needs[need], lot.setup_start, lot.setup_end, index)
+            if not among(shop.needs, need, option):
+                take_unit(schedule.units, shop.needs[need], lot.setup_start, lot.setup_end, index)
+
+
+@inline
+def take_machine(station: Record, option: Record, index: int, end: float) -> None:
+    if option.unlimited:
+        station.last = max(station.last, end)
+    else:
+        station.free, station.lot, station.family = end, index, option.family
 
 
 @inline
@@ -170,7 +189,7 @@ def run(
 
 
 @inline
-def _take(units: Array, need: Record, start: float, end: float, lot: int) -> None:
+def take_unit(units: Array, need: Record, start: float, end: float, lot: int) -> None:
     """Takes the unit that has stood idle for the shortest time, and keeps the units sorted."""
     at = need.unit_from
     while at + 1 < need.unit_to and units[at + 1].free <= start:
@@ -183,7 +202,7 @@ def _take(units: Array, need: Record, start: float, end: float, lot: int) -> Non
 
 
 @inline
-def _among(needs: Array, need: int, option: Record) -> bool:
+def among(needs: Array, need: int, option: Record) -> bool:
     for own in range(option.need_from, option.need_to):
         if needs[own].unit_from == needs[need].unit_from and needs[own].nth == needs[need].nth:
             return True

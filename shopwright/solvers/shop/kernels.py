@@ -1,9 +1,10 @@
 """The shop scheduler's interface for code that compiles against it. Python code uses `scheduler`.
 
 To time lots: `clear_floor`, then `assign` and `place` each in turn, then `measure`. `place` is
-`fit` and then `occupy`, for a caller that needs to step in between. To search: `anneal` walks an
-`AnnealState` under some `CostWeights`, and `propose` makes one of its moves. The fields of `Shop`
-and `Schedule` are described in `arrays`.
+`fit` and then `occupy`, for a caller that needs to step in between. A shop that is `coupled` can
+only be timed as a whole, by `time_sequence`. To search: `anneal` walks an `AnnealState` under some
+`CostWeights`, and `propose` makes one of its moves. The fields of `Shop` and `Schedule` are
+described in `arrays`.
 """
 
 from shopwright.solvers.shop.anneal import anneal, propose
@@ -16,6 +17,7 @@ from shopwright.solvers.shop.anneal_state import (
     state_at,
 )
 from shopwright.solvers.shop.arrays import DECLINED, EPSILON, EXCESS, MEASURES, NONE, Schedule, Shop
+from shopwright.solvers.shop.coupled.timing import time_sequence
 from shopwright.solvers.shop.critical import survey
 from shopwright.solvers.shop.evaluator import (
     assign,
@@ -69,6 +71,7 @@ __all__ = [
     "sort_by_time",
     "state_at",
     "survey",
+    "time_sequence",
     "tools_free",
     "typical_steps",
     "worth",

@@ -45,7 +45,7 @@ def resize(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
 
 
 @inline
-def _pieces(shop: Shop, state: AnnealState, source: Record, target: Record) -> int:
+def _pieces(shop: Shop, state: AnnealState, source: Record, target: Record) -> float:
     """How many pieces to pass: so that two ends meet, all of them, or any number on any scale."""
     draw = uniform(state.rng)
     here, there = shop.options[source.option], shop.options[target.option]
@@ -60,7 +60,7 @@ def _pieces(shop: Shop, state: AnnealState, source: Record, target: Record) -> i
     if draw < 0.55:
         return source.quantity
     if draw < 0.7:
-        return 1 + below(state.rng, source.quantity)
+        return 1 + below(state.rng, int(source.quantity))
     return int(source.quantity ** uniform(state.rng))
 
 
@@ -219,7 +219,7 @@ def reconsider(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
             if not _is_needed(shop, state, job):
                 for index in range(job.lot_from, job.lot_to):
                     lot = touch(state, index)
-                    assign(shop, lot, lot.option, 0)
+                    assign(shop, lot, lot.option, 0.0)
         elif _is_supplied(shop, state, job):
             _take_on(shop, state, job)
 
@@ -263,8 +263,14 @@ def _take_on(shop: Shop, state: AnnealState, job: Record) -> None:
     for number in range(job.operation_from, job.operation_to):
         operation = shop.operations[number]
         option = any_option(state, operation)
-        lot = touch(state, operation.lot_from)
-        lot.hold = 0.0
-        assign(shop, lot, option, operation.quantity)
-        shift(shop, state, operation.lot_from, position, False)
+        left, fill = operation.quantity, operation.quantity
+        if shop.coupled and shop.couplings.terms[option].loads > 1:
+            fill = max(1.0, shop.options[option].most)
+        for index in range(operation.lot_from, operation.lot_to):
+            if left:
+                lot = touch(state, index)
+                lot.hold = 0.0
+                assign(shop, lot, option, min(left, fill) if index + 1 < operation.lot_to else left)
+                shift(shop, state, index, position, False)
+                left -= lot.quantity
         position = min(count - 1, position + 1 + below(state.rng, 2 * len(shop.machines)))

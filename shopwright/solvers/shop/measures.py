@@ -21,6 +21,7 @@ from shopwright.solvers.shop.arrays import (
     Schedule,
     Shop,
 )
+from shopwright.solvers.shop.coupled.timing import time_sequence
 from shopwright.solvers.shop.evaluator import clear_floor, place
 from shopwright.solvers.shop.money import bill, worth
 from shopwright.solvers.shop.plan_distance import count_moved
@@ -60,13 +61,15 @@ def measure(shop: Shop, schedule: Schedule) -> None:
         measures[name] = 0.0
     measures[MAKESPAN] = shop.settled
     measures[MAX_TARDINESS] = shop.overdue
+    if shop.coupled:
+        measures[EXCESS] = schedule.ledger.totals[0].excess
     if len(shop.anchors):
         count_moved(shop, schedule)
     for machine in range(len(shop.machines)):
         station = schedule.stations[machine]
-        if station.lot != NONE:
+        if station.lot != NONE or station.last > -inf:
             idle = station.free - station.first - station.worked
-            measures[MAKESPAN] = max(measures[MAKESPAN], station.free)
+            measures[MAKESPAN] = max(measures[MAKESPAN], station.free, station.last)
             measures[ENERGY] += station.kwh + idle * shop.machines[machine].idle_kw / 60
             measures[CHANGEOVER] += station.changing
             measures[LOAD] += station.worked + station.changing
@@ -111,9 +114,12 @@ def _settle(shop: Shop, schedule: Schedule, machine: int) -> None:
 @kernel
 def evaluate(shop: Shop, schedule: Schedule) -> None:
     """Times and measures a schedule from scratch."""
-    clear_floor(shop, schedule)
     for position in range(len(schedule.sequence)):
-        index = schedule.sequence[position]
-        schedule.lots[index].position = position
-        place(shop, schedule, index)
+        schedule.lots[schedule.sequence[position]].position = position
+    if shop.coupled:
+        time_sequence(shop, schedule, True, inf)
+    else:
+        clear_floor(shop, schedule)
+        for position in range(len(schedule.sequence)):
+            place(shop, schedule, schedule.sequence[position])
     measure(shop, schedule)

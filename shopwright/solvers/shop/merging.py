@@ -8,6 +8,8 @@ from shopwright.evaluate.choice import best_of
 from shopwright.model import Found, Lot, Plant, named
 from shopwright.model.calendars import Calendars
 from shopwright.model.open_time import OpenTimes
+from shopwright.model.pieces import tidy
+from shopwright.model.routings import option_for
 from shopwright.model.work import Operation, work_of
 
 
@@ -23,7 +25,8 @@ def merged(plant: Plant, found: Found) -> Found:
         first, *others = group
         lots.append(first)
         for before, lot in pairwise([first, *others]):
-            both = _joined(split[lot.order, lot.step], lots[-1], before.end, lot, open_times)
+            operation = split.get((lot.order, lot.step))
+            both = operation and _joined(operation, lots[-1], before.end, lot, open_times)
             lots[-1:] = [both] if both else [lots[-1], lot]
     if len(lots) == len(found.plan):
         return found
@@ -37,9 +40,13 @@ def _work(lot: Lot) -> tuple[str, str, int, str]:
 def _joined(
     operation: Operation, first: Lot, free: float, second: Lot, open_times: OpenTimes
 ) -> Lot | None:
-    """None if the second waits after the machine is `free`, or both would not fit the window."""
-    ways = {(option.machine, option.routing.mode): option for option in operation.options}
-    option, pieces = ways[first.machine, first.mode], first.quantity + second.quantity
+    """None if the second waits after the machine is `free`, or both would not fit the window.
+
+    Lots with a load or an operator are left to the search, and so are those that run side by side.
+    """
+    option, pieces = option_for(operation.options, first), tidy(first.quantity + second.quantity)
+    if not option or option.unlimited or first.load or first.operators or second.operators:
+        return None
     open_time = open_times[first.machine, option.routing.tools]
     start, end = open_time.place(first.start, option.minutes(pieces), option.routing.pausable)
     waits = open_time.until(second.start) - open_time.until(free)

@@ -2,15 +2,20 @@
 
 The evaluator only appends. To find room in a gap, the booked lots that run at the moment in
 question are put on an empty floor, the lot is fitted, and the later ones must then still fit.
+Operators need none of that, since the booked stints stay in their diaries.
 """
 
 from dataclasses import dataclass
 
 from shopwright.model.events import SAME_TIME
 from shopwright.solvers.jit.bundle import Bundle
-from shopwright.solvers.jit.compiled import Array, Record, inner, kernel
+from shopwright.solvers.jit.compiled import Array, Record, inner, kernel, only_for
 from shopwright.solvers.jit.records import record
-from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule, Shop
+from shopwright.solvers.shop.arrays import EPSILON, NONE, CoupledShop, Schedule, Shop
+from shopwright.solvers.shop.coupled.duties import take_up_work
+from shopwright.solvers.shop.coupled.fitting import fit_load
+from shopwright.solvers.shop.coupled.operators import book_noted
+from shopwright.solvers.shop.coupled.transfers import fed_from, first_pieces, in_batches
 from shopwright.solvers.shop.evaluator import (
     change_for,
     clear_floor,
@@ -54,6 +59,7 @@ def fit_between(
     while True:
         _occupy_at(shop, schedule, bookings, since)
         _fit_after(shop, schedule, lot, mounted, since)
+        _fit_coupled(shop, schedule, index)
         if lot.setup_start > since + SAME_TIME:
             since = lot.setup_start
             continue
@@ -90,8 +96,36 @@ def add_booking(schedule: Schedule, bookings: Bookings, index: int, mounted: int
 
 @kernel
 def ready_at(shop: Shop, schedule: Schedule, operation: int) -> float:
-    """When an operation's pieces are there."""
+    """When all an operation's pieces are there."""
     return pieces_ready(shop, schedule, shop.operations[operation])[0]
+
+
+@kernel
+def first_pieces_at(shop: Shop, schedule: Schedule, operation: int) -> float:
+    """In a coupled shop: when an operation has something to begin with."""
+    return first_pieces(shop, schedule, operation)
+
+
+@kernel
+def fed_at(shop: Shop, schedule: Schedule, index: int) -> float:
+    """In a coupled shop: from when on a lot would never run out of transfer batches."""
+    operation, start = shop.operations[schedule.lots[index].operation], 0.0
+    take_up_work(shop, schedule, index)
+    for link in range(operation.earlier_from, operation.earlier_to):
+        if schedule.lots[shop.links[link]].quantity and in_batches(shop, schedule, link):
+            start = fed_from(shop, schedule, index, link, start)
+    return start
+
+
+@kernel
+def book_stretches(schedule: Schedule) -> None:
+    """Books the stretches that the caller has noted in the ledger."""
+    book_noted(schedule)
+
+
+@only_for(CoupledShop)
+def _fit_coupled(shop: Shop, schedule: Schedule, index: int) -> None:
+    fit_load(shop, schedule, index)
 
 
 @kernel
@@ -166,8 +200,10 @@ def _first_delayed(
     end, probe = schedule.lots[index].end, schedule.lots[bookings.probe]
     for with_it in range(2):
         at = _occupy_at(shop, schedule, bookings, since)
-        if with_it:
-            occupy(shop, schedule, index)
+        mate = index if with_it else NONE
+        while mate != NONE:
+            occupy(shop, schedule, mate)
+            mate = schedule.ledger.ties[mate].mate if shop.coupled else NONE
         while at < bookings.count[0] and bookings.rows[at].begin < end - SAME_TIME:
             row = bookings.rows[at]
             schedule.lots[bookings.probe] = schedule.lots[row.lot]

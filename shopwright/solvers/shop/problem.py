@@ -28,9 +28,11 @@ from shopwright.solvers.shop.arrays import (
     POINT,
     STATION,
     UNIT,
+    CoupledShop,
     Schedule,
     Shop,
 )
+from shopwright.solvers.shop.coupled.flat import blank_ledger, couplings_of, is_coupled
 from shopwright.solvers.shop.money import periods, priced_until
 from shopwright.solvers.shop.resources import EMPTY, FlatResources, Floor
 from shopwright.solvers.shop.sums import charge_rows, column, minute_costs, sum_rows
@@ -96,6 +98,7 @@ class Problem:
         lots["operation"] = np.repeat(np.arange(len(operations)), counts)
         lots["option"] = np.repeat(operations["option_from"], counts)
         lots["machine"] = self.shop.options["machine"][lots["option"]]
+        lots["operator"] = lots["setter"] = NONE
         return Schedule(
             lots,
             np.arange(len(lots), dtype=np.int32),
@@ -103,6 +106,7 @@ class Problem:
             np.zeros(len(self.shop.held), UNIT),
             np.flatnonzero(self.shop.windows["opens"] == -inf) + 1,
             np.zeros(len(MEASURES)),
+            blank_ledger(self.shop, len(lots)),
         )
 
 
@@ -128,7 +132,9 @@ def flatten(
     tariff = periods(plant)
     cap = min(horizon, priced_until(tariff), inf if plant.within is None else plant.within)
     job_rows, points = _job_rows(plant, work.jobs, cap, links)
-    shop = Shop(
+    coupled = is_coupled(plant, options) or bool(floor.begin_by or floor.fed_from)
+    couplings = couplings_of(work, operations * coupled, links.arcs, resources, start or ())
+    shop = (CoupledShop if coupled else Shop)(
         jobs=job_rows,
         operations=operation_rows,
         options=option_rows,
@@ -140,6 +146,8 @@ def flatten(
         minute_costs=minute_costs(plant, resources.machines),
         sums=sum_rows(plant),
         running=np.array([links.lots[each.key][0] for each in work.running], np.int32),
+        coupled=coupled,
+        couplings=couplings,
         anchors=np.zeros(0, ANCHOR),
     )
     return Problem(plant, horizon, shop, work.jobs, operations, options, resources.tools)
@@ -153,12 +161,21 @@ class _Links:
         self.lots = {each.key: edge for each, edge in zip(operations, edges, strict=True)}
         """By operation, the range of its lots."""
         self.listed: list[int] = []
+        self.arcs: dict[int, Arc] = {}
+        """By their place in the list, the arcs of the links to earlier lots."""
 
     def add(self, keys: Iterable[Key]) -> tuple[int, int]:
         """Lists the lots of those operations, and gives the range in which they stand."""
         first = len(self.listed)
         for key in keys:
             self.listed.extend(range(*self.lots[key]))
+        return first, len(self.listed)
+
+    def add_earlier(self, arcs: Iterable[Arc]) -> tuple[int, int]:
+        """As `add`, for the operations from which those arcs come."""
+        first = len(self.listed)
+        for arc in arcs:
+            self.arcs |= dict.fromkeys(range(*self.add([arc.before])), arc)
         return first, len(self.listed)
 
 
@@ -173,7 +190,7 @@ def _option_row(
             "Count it in larger units."
         )
     calendar, longest = resources.calendar(option.machine, routing.tools)
-    most = operation.quantity
+    most = option.most(operation.quantity)
     if not routing.pausable and routing.minutes_each and option.minutes(most) > longest:
         most = max(0, int((longest + EPSILON - routing.minutes_fixed) / routing.minutes_each))
     need_from, need_to = resources.needs(routing.tools)
@@ -189,6 +206,7 @@ def _option_row(
         "family": resources.families[option.machine][option.family],
         "calendar": NONE if option.round_the_clock else calendar,
         "pausable": routing.pausable,
+        "unlimited": option.unlimited,
         "most": most,
         "need_from": need_from,
         "need_to": need_to,
@@ -205,7 +223,11 @@ def _lot_counts(operations: list[Operation], options: Array, start: Plan) -> lis
             fitting = [n for n in options["most"][first : first + ways] if n >= operation.min_lot]
             forced = ceil(operation.quantity / min(fitting, default=operation.quantity))
             count = max(min(ways, SPLIT_WAYS) + forced, given[operation.key])
-        counts.append(min(count, operation.quantity // operation.min_lot))
+        count = min(count, int(operation.quantity // operation.min_lot))
+        if operation.overflows:
+            fills = map(operation.loads, operation.options)
+            count = max(count, given[operation.key] * operation.splits, *fills)
+        counts.append(count)
         first += ways
     if sum(counts) > MOST_LOTS:
         raise BadInput(
@@ -263,11 +285,11 @@ def _operation_rows(jobs: tuple[Job, ...], leaving: dict[Key, list[Arc]], links:
                     "job": place,
                     "running": each.running,
                     "quantity": each.quantity,
-                    "min_lot": each.min_lot,
+                    "min_lot": min(each.min_lot, 1) if each.overflows else each.min_lot,
                     "known": False,
                     **span("option", option, option + len(each.options)),
                     **span("lot", *links.lots[key]),
-                    **span("earlier", *links.add([arc.before for arc in each.arcs])),
+                    **span("earlier", *links.add_earlier(each.arcs)),
                     **span("later", *links.add([arc.after for arc in leaving[key]])),
                 }
             )

@@ -2,6 +2,8 @@
 
 from math import inf
 
+import numpy as np
+
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.calendars import DAY
 from shopwright.model.limits import LATEST_WITH_SHIFTS
@@ -9,10 +11,11 @@ from shopwright.model.wording import listed
 from shopwright.model.work import work_of
 from shopwright.solvers.horizon import too_long
 from shopwright.solvers.jit.compiled import compiling
-from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, Schedule
+from shopwright.solvers.shop.arrays import EXCESS, MAKESPAN, NONE, Schedule
+from shopwright.solvers.shop.coupled.dispatch import dispatch_coupled
 from shopwright.solvers.shop.dispatch import Rule, dispatch, empty_queues
 from shopwright.solvers.shop.infeasibility import screened
-from shopwright.solvers.shop.measures import ON_TIME
+from shopwright.solvers.shop.measures import ON_TIME, evaluate
 from shopwright.solvers.shop.plans import to_plan
 from shopwright.solvers.shop.problem import ENDLESS, Problem, flatten
 from shopwright.solvers.shop.resources import EMPTY, Floor
@@ -49,8 +52,13 @@ def _by_rule(plant: Plant, budget: Budget, rule: Rule) -> Found:
 
 
 def dispatched(problem: Problem, rule: Rule) -> Schedule:
-    schedule = problem.blank()
-    dispatch(problem.shop, schedule, empty_queues(problem.shop), rule, problem.mean_work)
+    shop, schedule, scale = problem.shop, problem.blank(), problem.mean_work
+    if shop.coupled:
+        tried = np.full(len(shop.options), NONE)
+        dispatch_coupled(shop, schedule, empty_queues(shop), rule, scale, tried)
+        evaluate(shop, schedule)
+    else:
+        dispatch(shop, schedule, empty_queues(shop), rule, scale)
     return schedule
 
 
@@ -92,6 +100,18 @@ def failing(problem: Problem, schedule: Schedule) -> str:
     limits = problem.shop.jobs["limit"][operations["job"][lots["operation"]]]
     late = lots["operation"][(lots["end"] > limits + ON_TIME) & (lots["quantity"] > 0)]
     names = list(dict.fromkeys(problem.operations[number].order.order for number in late))
+    if not names and (names := _tied_up(problem, schedule)):
+        limits = "a max_wait_minutes, a valid_until or the capacity of a load"
+        return f"passes {limits} with {listed(names, 5)}"
     if not names:
         return "draws power while the tariff has no price"
     return f"passes a deadline or time limit with {listed(names, 5)}"
+
+
+def _tied_up(problem: Problem, schedule: Schedule) -> list[str]:
+    """The orders that break one of the rules which couple lots."""
+    if not problem.shop.coupled:
+        return []
+    evaluate(problem.shop, schedule)
+    lots = schedule.lots[(schedule.ledger.ties["excess"] > 0) & (schedule.lots["quantity"] > 0)]
+    return list(dict.fromkeys(problem.operations[each].order.order for each in lots["operation"]))

@@ -112,6 +112,8 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
     operations = shop.operations
     flexible = np.mean(operations["option_to"] - operations["option_from"] > 1) ** 0.5
     splits = np.mean(operations["lot_to"] - operations["lot_from"] > 1) ** 0.5
+    terms, steps = shop.couplings.terms, shop.couplings.steps
+    crews = np.append(*(each["crew_to"] - each["crew_from"] for each in (terms, shop.changes)))
     odds = {
         "reorder": 4,
         "reassign": 3 * flexible,
@@ -122,8 +124,15 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
         "wait": 4 * _waiting_pays(problem, costs.weights),
         "reconsider": 2 * _declining_pays(problem, costs.levels),
         "restore": 4 * bool(len(shop.anchors)),
+        "reload": 6 * _share(terms["capacity"] > 0) ** 0.3,
+        "restaff": 2 * _share(crews > 1) ** 0.5,
+        "chain": 6 * _share(steps["chain_to"] - steps["chain_from"] > 1) ** 0.5,
     }
     return np.array([odds[move] for move in MOVES], float)
+
+
+def _share(marks: Array) -> float:
+    return float(marks.mean()) if len(marks) else 0.0
 
 
 def _waiting_pays(problem: Problem, weights: Array) -> bool:

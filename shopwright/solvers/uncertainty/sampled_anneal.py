@@ -50,7 +50,8 @@ def anneal_on_samples(
     """Tries so many moves from the state's trial schedule, and leaves it timed on the means."""
     tally, count, samples = state.tally[0], len(state.notes), race.scenarios.count
     _cost(shop, state, costs, race, MEANS)
-    sort_by_time(shop, state)
+    if not shop.coupled:
+        sort_by_time(shop, state)
     for sample in range(samples):
         race.kept[sample] = _cost(shop, state, costs, race, sample)
     for move in range(moves):
@@ -63,7 +64,8 @@ def anneal_on_samples(
         if _wins(shop, state, costs, race, -temperature * log(1 - uniform(state.rng))):
             for sample in range(samples):
                 race.kept[sample] = race.trial[sample]
-            sort_by_time(shop, state)
+            if not shop.coupled:
+                sort_by_time(shop, state)
             _keep(shop, state, costs, race)
         else:
             copy_lots(state.kept, state.trial, 0, count)
@@ -79,6 +81,8 @@ def _cost(shop: Shop, state: AnnealState, costs: CostWeights, race: Race, sample
 @inner
 def _keep(shop: Shop, state: AnnealState, costs: CostWeights, race: Race) -> None:
     """Keeps the trial as it is timed in a random scenario, with notes on what is critical there."""
+    if shop.coupled:
+        _cost(shop, state, costs, race, MEANS)
     _cost(shop, state, costs, race, below(state.rng, race.scenarios.count))
     copy_lots(state.trial, state.kept, 0, len(state.notes))
     for machine in range(len(shop.machines)):
@@ -93,6 +97,8 @@ def _wins(shop: Shop, state: AnnealState, costs: CostWeights, race: Race, allowe
     Scenarios are played one by one, and most moves are seen to be bad after two or three.
     """
     samples = race.scenarios.count
+    if shop.coupled:
+        _cost(shop, state, costs, race, MEANS)
     first, total, squares = below(state.rng, samples), 0.0, 0.0
     for played in range(1, samples + 1):
         sample = (first + played) % samples
@@ -116,6 +122,6 @@ def _unchanged(state: AnnealState) -> bool:
         new, old = state.trial.lots[index], state.kept.lots[index]
         if (new.before, new.option, new.quantity) != (old.before, old.option, old.quantity):
             return False
-        if new.hold != old.hold:
+        if (new.hold, new.joins, new.operator) != (old.hold, old.joins, old.operator):
             return False
     return True

@@ -4,9 +4,9 @@ These kernels write a sample's releases, due dates and weights into the shop, so
 brings a copy of its own.
 """
 
-from math import exp
+from math import exp, inf
 
-from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel
+from shopwright.solvers.jit.compiled import Array, Record, inline, inner, kernel, spliced
 from shopwright.solvers.shop.kernels import (
     NONE,
     ON_TIME,
@@ -20,6 +20,7 @@ from shopwright.solvers.shop.kernels import (
     occupy,
     place,
     run,
+    time_sequence,
 )
 from shopwright.solvers.uncertainty.scenarios import MEANS, Scenarios
 
@@ -33,10 +34,15 @@ def play_all(
     measures: Array,
     ends: Array,
     on_time: Array,
+    lapses: Array,
 ) -> None:
-    """Fills a row of `measures` and of the jobs' `ends` for each sample, and counts `on_time`."""
+    """Fills a row of `measures` and of the jobs' `ends` for each sample, and counts `on_time`.
+
+    `lapses` gets the part of each sample's excess that is past greatest waits and periods.
+    """
     for sample in range(scenarios.count):
         play(shop, schedule, scenarios, sample, in_turn)
+        lapses[sample] = schedule.ledger.totals[0].excess if shop.coupled else 0.0
         for name in range(len(schedule.measures)):
             measures[sample, name] = schedule.measures[name]
         for number in range(len(shop.jobs)):
@@ -50,6 +56,9 @@ def play_all(
 def play(shop: Shop, schedule: Schedule, scenarios: Scenarios, sample: int, in_turn: Array) -> None:
     """`in_turn` marks the lots that no later lot may overtake at a tool. It may be empty."""
     set_terms(shop, scenarios, sample)
+    if shop.coupled:
+        _play_coupled(shop, schedule, scenarios, sample)
+        return
     for at in range(len(shop.running)):
         lot = schedule.lots[shop.running[at]]
         lot.work = _work(shop, schedule, scenarios, sample, shop.running[at])
@@ -59,6 +68,16 @@ def play(shop: Shop, schedule: Schedule, scenarios: Scenarios, sample: int, in_t
         place_drawn(shop, schedule, scenarios, sample, index)
         if len(in_turn) and in_turn[index]:
             _bar_overtaking(shop, schedule, schedule.lots[index])
+    measure(shop, schedule)
+
+
+@spliced
+def _play_coupled(shop: Shop, schedule: Schedule, scenarios: Scenarios, sample: int) -> None:
+    """A sample keeps the loads, and the delays for greatest waits, that the means last gave."""
+    for index in range(len(schedule.lots)):
+        if schedule.lots[index].quantity:
+            schedule.lots[index].work = _work(shop, schedule, scenarios, sample, index)
+    time_sequence(shop, schedule, sample == MEANS, inf)
     measure(shop, schedule)
 
 

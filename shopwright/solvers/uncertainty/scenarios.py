@@ -22,7 +22,7 @@ VARIATION = record("sigma", "each_from each_to fixed_from fixed_to")
 OUTCOME = record("value cumulated", "")
 # A lot's luck: a standard normal and two uniform numbers. `work` is what came of them when the lot
 # last had this `option` and `quantity`.
-LUCK = record("normal each fixed work", "option quantity")
+LUCK = record("normal each fixed work quantity", "option")
 TERMS = record("release due weight ideal_start", "job")
 UNCERTAIN_TERMS = ("release", "due", "weight")
 

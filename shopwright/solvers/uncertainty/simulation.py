@@ -24,6 +24,7 @@ from shopwright.solvers.shop.scheduler import (
     ON_TIME,
     Problem,
     Schedule,
+    evaluate,
     flatten,
     to_schedule,
 )
@@ -113,6 +114,8 @@ class Played:
     """A row for each sample, and a column for each job. A declined one has NaN."""
     on_time: Array
     """For each job, the number of samples."""
+    lapses: Array
+    """For each sample, the minutes past greatest waits and the periods of routings."""
 
 
 def play_out(
@@ -121,11 +124,15 @@ def play_out(
     """`schedule` has been timed on the means, and is left so."""
     shop, trial, in_turn = deepcopy(problem.shop), deepcopy(schedule), _in_turn(problem, schedule)
     measures, ends = np.zeros((samples, len(MEASURES))), np.full((samples, len(shop.jobs)), np.nan)
-    on_time, first = np.zeros(len(shop.jobs), np.int64), 0
+    on_time, lapses, first = np.zeros(len(shop.jobs), np.int64), np.zeros(samples), 0
+    if shop.coupled:
+        evaluate(shop, trial)
     for batch in scenarios:
-        play_all(shop, trial, batch, in_turn, measures[first:], ends[first:], on_time)
+        play_all(
+            shop, trial, batch, in_turn, measures[first:], ends[first:], on_time, lapses[first:]
+        )
         first += batch.count
-    return Played(measures, ends, on_time)
+    return Played(measures, ends, on_time, lapses)
 
 
 def _in_turn(problem: Problem, schedule: Schedule) -> Array:
@@ -148,7 +155,8 @@ def _in_turn(problem: Problem, schedule: Schedule) -> Array:
 def _account(plant: Plant, problem: Problem, played: Played, seed: int) -> Simulation:
     limits, samples = problem.shop.jobs["limit"], len(played.measures)
     cap = inf if plant.within is None else plant.within
-    keeps, priced_excess, promises = np.ones(samples, bool), played.measures[:, EXCESS].copy(), {}
+    keeps, promises = played.lapses <= ON_TIME, {}
+    priced_excess = played.measures[:, EXCESS] - played.lapses
     columns = zip(problem.jobs, limits, played.ends.T, played.on_time.tolist(), strict=True)
     for job, limit, ends, on_time in columns:
         if np.isnan(ends[0]):
