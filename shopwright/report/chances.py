@@ -31,7 +31,7 @@ def chances_section(outlook: Outlook) -> Section:
     mean, remark = simulation.mean, f"less than {percent(SAFE)} likely to be on time"
     cards = [Card("Orders at risk", f"{at_risk:,}", remark, "warn" if at_risk else "good")]
     cards += [
-        Card(f"Expected {units.words(name)}", units.measure(name, mean[name]))
+        Card(f"Expected {units.words(name, outlook.plant.orders)}", units.measure(name, mean[name]))
         for name in outlook.plant.objectives
     ]
     if simulation.keeps_limits < 1:

@@ -1,10 +1,10 @@
 """Figures, spans and moments as a planner reads them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import isclose, isfinite
 
-from shopwright.model import Clock
+from shopwright.model import Clock, Order
 from shopwright.model.objectives import Unit, describe
 
 HOUR = 60
@@ -95,10 +95,10 @@ def length(name: str, minutes: float) -> str:
     return f"{number(minutes / HOUR)} h" if in_hours else span(minutes)
 
 
-def words(name: str) -> str:
+def words(name: str, orders: Iterable[Order] = ()) -> str:
     """What a planner calls a measure, within a sentence. A weighted sum keeps its text."""
     row = describe(name)
-    return f"weighted sum {name}" if row.terms else row.label.lower()
+    return f"weighted sum {name}" if row.terms else row.label_for(orders).lower()
 
 
 def gap(figure: float, bound: float) -> float | None:

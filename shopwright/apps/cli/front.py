@@ -20,7 +20,6 @@ from shopwright.apps.cli.timing import budget_for
 from shopwright.model import OBJECTIVES, BadInput
 from shopwright.model.budget import Listener
 from shopwright.model.front_options import MOST_POINTS
-from shopwright.model.objectives import describe
 from shopwright.report import Context, write_instructions
 from shopwright.report.units import counted, measure, words
 from shopwright.tables.atomic import replacing
@@ -177,8 +176,7 @@ def _show(found: Front, written: Iterable[Path]) -> None:
     among = f", of {found.found:,} found" if found.found > len(names) else ""
     size = counted(len(names), "plan")
     say(f"Front of {size}{among}{proof}, by {found.method} in {found.seconds:.1f} s.")
-    weighted = {name for name in objectives if describe(name).is_weighted(found.plant.orders)}
-    rows = [["plan", *(words(name) + ", weighted" * (name in weighted) for name in objectives), ""]]
+    rows = [["plan", *(words(name, found.plant.orders) for name in objectives), ""]]
     for row in sorted(shortlist(found.points, MOST_SHOWN, names.index(found.picked))):
         name, result = names[row], found.plans[names[row]]
         remarks = ["picked"] * (name == found.picked)

@@ -78,7 +78,7 @@ def simulate(
     _show(plant, simulation)
     if against:
         say(f"This plan minus {against}:")
-        _show_estimates(differences)
+        _show_estimates(plant, {n: differences[n] for n in shown(plant.objectives, differences)})
     for name in ("summary.json", "orders.csv") if out else ():
         say(f"Wrote {Path(out or '', name)}")
 
@@ -141,7 +141,7 @@ def _show(plant: Plant, simulation: Simulation) -> None:
 
     say(f"Simulated {counted(simulation.samples, 'time')}.")
     names = shown(plant.objectives, simulation.measures)
-    _show_estimates({name: Estimate.of(simulation.measures[name]) for name in names})
+    _show_estimates(plant, {name: Estimate.of(simulation.measures[name]) for name in names})
     if simulation.keeps_limits < 1:
         say(f"Every hard limit holds in {chance(simulation.keeps_limits)} of samples.")
     ranked = sorted(simulation.orders.items(), key=lambda pair: pair[1].on_time)
@@ -153,10 +153,10 @@ def _show(plant: Plant, simulation: Simulation) -> None:
     show_list("Orders most at risk:", at_risk)
 
 
-def _show_estimates(estimates: Mapping[str, Estimate]) -> None:
+def _show_estimates(plant: Plant, estimates: Mapping[str, Estimate]) -> None:
     def cells(name: str, each: Estimate) -> list[str]:
         figures = (each.mean, each.high - each.mean, each.quantiles["p50"], each.quantiles["p90"])
-        return [words(name), *(measure(name, figure) for figure in figures)]
+        return [words(name, plant.orders), *(measure(name, figure) for figure in figures)]
 
     header = ["", "mean", "+/- (95%)", "P50", "P90"]
     say_rows([header, *(cells(name, each) for name, each in estimates.items())])

@@ -126,7 +126,8 @@ def _show(review: Review, watcher: Watch) -> None:
         return
     before, after = (measure(first, figure) for figure in (review.without, review.repaired))
     method, moved = review.proposal.method, counted(review.proposal.moved, "lot")
-    say(f"Proposed, by {method}: {words(first)} {after} instead of {before}, moving {moved}.")
+    label = words(first, watcher.plant.orders)
+    say(f"Proposed, by {method}: {label} {after} instead of {before}, moving {moved}.")
     say(f"Wrote {watcher.brief.out / 'plan.csv'}")
 
 

@@ -22,7 +22,7 @@ from shopwright.apps.web.schema import Name, Schema, Seconds
 from shopwright.apps.web.shown import issued_review, open_draft
 from shopwright.apps.web.site import Here, Live, Site
 from shopwright.apps.web.store import FOLDER, Content, Store
-from shopwright.apps.web.views import Measure, PlanView, measure_of, view_of
+from shopwright.apps.web.views import Measure, PlanView, labelled, measure_of, view_of
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.steps import Step
 from shopwright.model.front_options import FrontOptions
@@ -99,7 +99,10 @@ def _keep(live: Issued, name: str, objectives: tuple[str, ...], drafts: dict[str
     plans = [
         Choice(
             plan=plan,
-            measures=[measure_of(n, verdict.measures.get(n, 0), before.get(n)) for n in objectives],
+            measures=[
+                labelled(measure_of(n, verdict.measures.get(n, 0), before.get(n)), live.plant)
+                for n in objectives
+            ],
             late=sum(each.minutes_late > 0 for each in verdict.orders.values()),
         )
         for plan, draft in drafts.items()

@@ -111,7 +111,7 @@ def view_of(site: Site, subject: Subject) -> PlanView:
         ok=verdict.ok,
         fault_count=len(verdict.faults),
         faults=verdict.faults[:MOST_FAULTS],
-        measures=[_labelled(each, draft.plant) for each in measures],
+        measures=[labelled(each, draft.plant) for each in measures],
         lots=len(draft.plan),
         orders=len(verdict.orders),
         late=sum(each.minutes_late > 0 for each in verdict.orders.values()),
@@ -155,7 +155,8 @@ def measure_of(name: str, figure: float, live: float | None = None) -> Measure:
     )
 
 
-def _labelled(measure: Measure, plant: Plant) -> Measure:
+def labelled(measure: Measure, plant: Plant) -> Measure:
+    """With a title that says so where the orders' weights are in its figure."""
     return measure.model_copy(update={"title": describe(measure.name).label_for(plant.orders)})
 
 

@@ -14,6 +14,8 @@ from shopwright.solvers.late.floor import Duty, Floor
 
 Floats = NDArray[np.float64]
 MOST_TRIES = 2000
+MOST_ENDS = 8
+"""The spells in which work that may pause is tried to end. One may have nobody to hand over."""
 ROUNDING = 1e-5
 """Minutes by which a limit may be passed."""
 LEAD = 1.0
@@ -101,15 +103,13 @@ def _backwards(floor: Floor, duty: Duty, earliest: float, end: float) -> list[Sp
 def _filled(duty: Duty, free: list[tuple[Spell, bool]]) -> list[Spell] | None:
     """The last spell may be anybody's. One before it ends where its operator may leave."""
     free = sorted(free, key=lambda each: (-each[0].end, each[0].start))
-    for last, _ in free:
+    for last, _ in free[:MOST_ENDS] if duty.pausable else free:
         chosen, left = [last], duty.minutes - (last.end - last.start)
         while left > SLIVER and (before := _before(chosen[0], free, duty.pausable)):
             left -= min(before.end, chosen[0].start) - before.start
             chosen[:1] = before, chosen[0]._replace(start=max(chosen[0].start, before.end))
         if left <= SLIVER:
             return [chosen[0]._replace(start=chosen[0].start - min(left, 0.0)), *chosen[1:]]
-        if duty.pausable:
-            break
     return None
 
 

@@ -33,12 +33,10 @@ def put_off(
     shifter = _Shifter(plant, plan, ways, ends, starts)
     for _ in range(HOPEFUL_ROUNDS):
         shifter.shift_all()
-        if not shifter.cap_waits(only_passed=True):
+        if not shifter.cap_passed_waits():
             break
-    else:
         shifter.put_back()
-        shifter.cap_waits(only_passed=False)
-        shifter.shift_all()
+    shifter.shift_within_waits()
     lots = [lot for block in shifter.blocks for lot in block.timed_lots()]
     return tuple(sorted(lots, key=lambda lot: (round(lot.start, 6), round(lot.end, 6))))
 
@@ -59,6 +57,8 @@ class _Shifter:
         self._floor = Floor(plant, max(ends.values()) + DAY)
         self._steps: dict[Key, list[Part]] = defaultdict(list)
         self._begin_by: dict[Block, float] = {}
+        self._wait_caps: dict[Block, float] = {}
+        """Further limits on the beginning of work, from the greatest waits of the steps before."""
         for block in self.blocks:
             self._floor.take(block)
             for lot, option in block.parts:
@@ -72,12 +72,27 @@ class _Shifter:
             if operation := self._work.operations.get(key):
                 self._cap(parts[0][0], self._work.begin_by(operation))
 
-    def shift_all(self) -> None:
-        self.put_back()
+    def shift_all(self) -> bool:
+        """Tells whether any block has moved."""
         movable = [block for block in self.blocks if self._begin_by[block] > STAYS]
-        for _ in range(PASSES if self._shares else 1):
+        for passed in range(PASSES if self._shares else 1):
             if not sum(map(self._shift, reversed(movable))):
+                return passed > 0
+        return True
+
+    def shift_within_waits(self) -> None:
+        """Uses what the greatest waits still allow, after the steps before as they stand."""
+        for _ in range(PASSES):
+            self._wait_caps = self._waits()
+            if not (self._wait_caps and self.shift_all()):
                 return
+
+    def cap_passed_waits(self) -> bool:
+        """Holds each step that has left the one before it too far behind. Tells if any has."""
+        waits = self._waits().items()
+        passed = {each: by for each, by in waits if self._begins(each) > by + 10 * ROUNDING}
+        self._wait_caps |= passed
+        return bool(passed)
 
     def put_back(self) -> None:
         for block in (each for each in self.blocks if each.times != each.given):
@@ -85,19 +100,16 @@ class _Shifter:
             block.times = block.given
             self._floor.take(block)
 
-    def cap_waits(self, only_passed: bool) -> bool:
-        """Holds steps to the greatest waits of those before, as they stand. Tells if any was."""
-        capped = False
+    def _waits(self) -> dict[Block, float]:
+        """For the first block of each step that a greatest wait binds: by when it must begin."""
+        caps: dict[Block, float] = {}
         for arc in (arc for arcs in self._leaving.values() for arc in arcs):
-            earlier, later = self._steps[arc.before], [part[0] for part in self._later(arc)]
+            earlier = self._steps[arc.before]
             limit = min(block.times.end + arc.max_wait(way.routing) for block, _, way in earlier)
-            if limit == inf or not later:
-                continue
-            first = min(later, key=self._begins)
-            if not only_passed or self._begins(first) > limit + 10 * ROUNDING:
-                self._cap(first, limit)
-                capped = True
-        return capped
+            if limit < inf and (later := [block for block, _, _ in self._later(arc)]):
+                first = min(later, key=self._begins)
+                caps[first] = min(limit, caps.get(first, inf))
+        return caps
 
     def _begins(self, block: Block) -> float:
         return next((spell.start for spell in self._floor.worked(block)), block.times.start)
@@ -106,14 +118,18 @@ class _Shifter:
         self._begin_by[block] = min(begin, self._begin_by.get(block, inf))
 
     def _later(self, arc: Arc) -> list[Part]:
-        """A lot under way has its order's pieces already."""
-        parts = self._steps[arc.after]
-        return [part for part in parts if not (arc.within_order and part[1].lot in self._running)]
+        """A lot under way waits for nothing. For another order, the next steps wait instead."""
+        parts = [part for part in self._steps[arc.after] if part[1].lot not in self._running]
+        if parts or arc.within_order:
+            return parts
+        onward = (each.after for each in self._leaving.get(arc.after, ()) if each.within_order)
+        return [part for step in onward for part in self._later(Arc(arc.before, step))]
 
     def _shift(self, block: Block) -> bool:
         """Tells whether the block has moved."""
         end = block.follower.times.setup_start if block.follower else inf
-        limits = [Milestones(np.zeros(1), np.array([self._begin_by[block]]))]
+        begin_by = min(self._begin_by[block], self._wait_caps.get(block, inf))
+        limits = [Milestones(np.zeros(1), np.array([begin_by]))]
         for lot, option in block.parts:
             end = min(end, self._ends[lot.order])
             for limit in self._needed(lot, option):
