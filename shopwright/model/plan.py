@@ -25,7 +25,8 @@ class Lot:
     step: int
     machine: str
     mode: str
-    quantity: float
+    quantity: int | float
+    """An `int` where it is whole, so that JSON has no decimal point there."""
     setup_start: float
     """Equal to `start` where there is no changeover."""
     start: float

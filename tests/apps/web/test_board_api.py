@@ -41,6 +41,10 @@ def test_the_chart_is_as_its_schema_says(client):
     assert [chart.lots.setup_start[place] for place in saw.lots] == [0, 60, 90]
 
 
+def test_whole_quantities_are_integers_in_json(client):
+    assert {type(lot["quantity"]) for lot in client.get("/api/v1/plan/lots").json()} == {int}
+
+
 def test_the_board_opens_on_what_needs_attention(client, plant):
     later = time.time() + 60
     os.utime(plant / "data" / "orders.csv", (later, later))
