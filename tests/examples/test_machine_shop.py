@@ -1,12 +1,13 @@
 """The made-up machine shop, from its exports. What is expected is worked out from the files."""
 
 import csv
-from collections import Counter
+from collections import Counter, defaultdict
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 import pytest
 
-from shopwright import read
+from shopwright import read, solve
 from shopwright.intake.onboarding.sources_file import written_sources
 from shopwright.model.totals import totals
 from tests.apps.cli.commands import shopwright
@@ -81,3 +82,66 @@ def test_the_open_work_is_that_of_the_files(plant):
         name: (row["Part No"], row["Parent WO"], "CBA".index(row["Priority"]) + 1)
         for name, row in ORDERS.items()
     }
+
+
+HOLIDAYS = {date(2026, 4, 3), date(2026, 4, 6), date(2026, 5, 1)}
+EARLY, LATE, DAY = ((6, 10), (10.5, 14)), ((14, 18), (18.5, 22)), ((7, 12), (12.5, 15.5))
+HOURS = dict.fromkeys(("SAW", "TURN", "MILL", "GRIND"), EARLY + LATE)
+HOURS |= dict.fromkeys(("DRILL", "ASSY", "QC"), DAY) | dict.fromkeys(("HT", "PLATE"), ((0, 24),))
+SKILLS = ["TURN", "TURN MILL", "MILL GRIND", "MILL", "TURN GRIND", "MILL", "TURN MILL"]
+"""Of OP-1 to OP-7. The first four work the early shift."""
+
+
+def open_hours(start, end, hours, weekdays=5):
+    """Between two moments, which are on the plant's clock. No clock changes on a weekday."""
+    days = (start.date() + timedelta(n) for n in range((end.date() - start.date()).days + 1))
+    total = 0
+    for day in (day for day in days if day.weekday() < weekdays and day not in HOLIDAYS):
+        for span in hours:
+            opens, closes = (
+                datetime.combine(day, time(), start.tzinfo) + timedelta(hours=h) for h in span
+            )
+            first, last = max(opens, start), min(closes, end)
+            total += max(last.timestamp() - first.timestamp(), 0) / 3600
+    return total
+
+
+def test_its_plan_keeps_what_the_files_say(plant):
+    plan, at = solve(plant, method="edd").plan, plant.clock.moment
+    lots = {(lot.order, lot.step): lot for lot in plan}
+    assert len(plan) == 563 and lots.keys() == OPEN.keys()
+    loads = defaultdict(list)
+    for (order, step), lot in lots.items():
+        row, centre = OPEN[order, step], lot.machine.partition("#")[0]
+        assert (centre, lot.quantity) == (row["Work Centre"], pieces_left(row))
+        goes_on = (
+            row["Machine"]
+            and row is [r for r in OPEN.values() if r["Machine"] == row["Machine"]][-1]
+        )
+        work = run_hours(row) + 24 * int(row["Subcontract Days"] or 0)
+        work += 0 if goes_on else float(row["Setup Hrs"])
+        if goes_on:
+            assert lot.machine == row["Machine"].replace("-", "#")
+            assert lot.start == min(each.start for each in plan if each.machine == lot.machine)
+        spans = [(lot.start, lot.end)]
+        if row["Skill"]:
+            spans = [(stint.start, stint.end) for stint in lot.operators]
+            for stint in lot.operators:
+                number = int(stint.operator.removeprefix("OP-"))
+                assert row["Skill"] in SKILLS[number - 1]
+                ends = at(stint.start), at(stint.end)
+                assert open_hours(*ends, LATE if number <= 4 else EARLY) == pytest.approx(0)
+        weekdays = 7 if centre == "HT" else 5
+        worked = sum(open_hours(at(a), at(b), HOURS[centre], weekdays) for a, b in spans)
+        assert worked == pytest.approx(work, abs=1e-4)
+        later = (
+            each
+            for (o, s), each in lots.items()
+            if o == ORDERS[order]["Parent WO"] or (o == order and s > step)
+        )
+        assert all(each.start >= lot.end - 1e-6 for each in later)
+        if centre == "HT":
+            loads[lot.start].append(ORDERS[order])
+    for orders in loads.values():
+        assert len({order["Material Group"] for order in orders}) == 1
+        assert sum(int(order["Weight kg"]) for order in orders) <= 400
