@@ -52,6 +52,8 @@ def _rewritten_past(book: Logbook, before: History, now: float) -> Iterator[Faul
             yield fault("begun", old, f"began on {_where(book, old)}, and must stay there")
         if new is None or not _stays(old, new) or abs(new.end - old.end) > TOLERANCE:
             note(old)
+        if new and new.operators != old.operators:
+            note(new)
 
 
 def _things(book: Logbook, lot: Lot) -> set[Thing]:
@@ -59,8 +61,7 @@ def _things(book: Logbook, lot: Lot) -> set[Thing]:
     tools = set(routing.tools if routing else ())
     if lot.setup_start < lot.start:
         tools.update(tool for row in book.plant.changeovers for tool in row.tools)
-    tools.update(stint.operator for stint in lot.operators)
-    tools.update(book.plant.people[n].operator for n in tools & book.plant.people.keys())
+    tools.update(book.attendants(lot))
     return {("machine", lot.machine), ("order", lot.order), *(("tool", tool) for tool in tools)}
 
 

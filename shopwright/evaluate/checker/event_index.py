@@ -190,12 +190,17 @@ class Logbook(PlantIndex):
 
     def caught(self, lot: Lot, routing: Routing) -> list[float | None]:
         """The ends of the breakdowns that began while the lot ran."""
-        names = {"", *self.history.names(lot.machine), *routing.tools}
+        names = {"", *self.history.names(lot.machine), *routing.tools, *self.attendants(lot)}
         return [
             stop.end
             for stop in self.history.stops
             if stop.down.machine in names and lot.start <= stop.down.time < lot.end
         ]
+
+    def attendants(self, lot: Lot) -> set[str]:
+        """A lot's operators, and the crews that they are of."""
+        names, people = {stint.operator for stint in lot.operators}, self.plant.people
+        return names | {people[name].operator for name in names if name in people}
 
     def is_last_of_step(self, lot: Lot) -> bool:
         return all(o.start <= lot.start for o in self._by_order[lot.order] if o.step == lot.step)
