@@ -3,8 +3,7 @@
 import time
 from datetime import datetime
 from functools import lru_cache
-from itertools import islice
-from math import ceil
+from itertools import chain, islice
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -16,6 +15,8 @@ from shopwright.live.floor.reports import Entry, Kind, Stint
 from shopwright.live.floor.standing import Followed, Standing
 from shopwright.live.floor.validation import most_pieces, size_of
 from shopwright.model import Lot
+from shopwright.model.loads import by_load
+from shopwright.model.pieces import tidy
 from shopwright.model.wording import suggest
 from shopwright.report.units import naturally
 
@@ -29,8 +30,14 @@ class PlannedLot(Schema):
     order: str
     product: str
     step: int
+    operation: str
+    shown: dict[str, str]
+    """The order's own columns that `show` names, as far as they are filled."""
+    load: str
+    """Lots with the same name here go into an oven together."""
+    operators: list[str]
     mode: str
-    quantity: int
+    quantity: int | float
     most: int
     """A higher total of good pieces, or of scrap, is refused."""
     tools: tuple[str, ...]
@@ -47,12 +54,12 @@ class RunningLot(Schema):
     order: str
     product: str
     step: int
-    quantity: int
+    quantity: int | float
     """The good pieces that it is to make."""
     most: int
     """A higher total of good pieces, or of scrap, is refused."""
-    good: int
-    scrap: int
+    good: int | float
+    scrap: int | float
     since: datetime
     planned: PlannedLot | None
     """None where a newer plan has no place for it."""
@@ -62,8 +69,10 @@ class PastReport(Schema):
     id: str
     kind: Kind
     lot: str
-    quantity: int
+    quantity: int | float
     time: datetime
+    group: str
+    """The same for all that one report on several `lots` has said."""
 
 
 class Terminal(Schema):
@@ -75,9 +84,15 @@ class Terminal(Schema):
     is_past: bool
     """Whether the plan's days were long over when it was made, as in an example."""
     down_since: datetime | None
+    takes: Literal["lot", "load", "any"]
+    """What the machine runs at a time: one lot, one load, or any number of lots."""
+    fractions: bool
+    """Whether counts may be fractions."""
     running: RunningLot | None
+    """The first of `all_running`."""
+    all_running: list[RunningLot]
     next: list[PlannedLot]
-    """The first 20 of the lots that have not been started."""
+    """The first 20 of the lots or loads that have not been started."""
     recent: list[PastReport]
     """The newest first."""
 
@@ -102,7 +117,9 @@ class MachineState(Schema):
     machine: str
     state: Literal["running", "down", "idle"]
     order: str | None
-    """The one that is running."""
+    """The one that is running, or the first of them."""
+    running: int
+    """How many lots are."""
     lots: int
     """Those that it has yet to start."""
 
@@ -111,12 +128,13 @@ def machine_states(standing: Standing) -> list[MachineState]:
     return [
         MachineState(
             machine=name,
-            state="down" if name in standing.stopped else "running" if stint else "idle",
-            order=stint.work.order if stint else None,
+            state="down" if name in standing.stopped else "running" if stints else "idle",
+            order=stints[0].work.order if stints else None,
+            running=len(stints),
             lots=sum(1 for _ in standing.queue(name)),
         )
         for name in sorted(standing.followed.by_machine, key=naturally)
-        for stint in [standing.running.get(name)]
+        for stints in [standing.running[name]]
     ]
 
 
@@ -129,7 +147,10 @@ def refuse_unknown(followed: Followed, machine: str) -> None:
 def terminal_of(standing: Standing, journal: Journal, machine: str, is_past: bool) -> Terminal:
     followed = standing.followed
     refuse_unknown(followed, machine)
-    stop, stint = standing.stopped.get(machine), standing.running.get(machine)
+    stop, row = standing.stopped.get(machine), followed.plant.units[machine]
+    running = [_running(standing, stint) for stint in standing.running[machine]]
+    queue = standing.queue(machine)
+    loads = by_load(queue) if row.load_capacity else ([lot] for lot in queue)
     return Terminal(
         machine=machine,
         run=followed.run,
@@ -137,8 +158,11 @@ def terminal_of(standing: Standing, journal: Journal, machine: str, is_past: boo
         plan_start=followed.clock.moment(0),
         is_past=is_past,
         down_since=_date(followed, stop.first.time) if stop else None,
-        running=_running(standing, stint) if stint else None,
-        next=[_planned(followed, lot) for lot in islice(standing.queue(machine), MOST_NEXT)],
+        takes="any" if row.unlimited else "load" if row.load_capacity else "lot",
+        fractions=followed.has_fractions or any(lot.quantity % 1 for lot in running),
+        running=running[0] if running else None,
+        all_running=running,
+        next=[_planned(followed, lot) for lot in chain(*islice(loads, MOST_NEXT))],
         recent=[_past(followed, entry) for entry in journal.recent(machine, MOST_RECENT)],
     )
 
@@ -159,7 +183,12 @@ def shift_of(standing: Standing, journal: Journal, machine: str, is_past: bool) 
 def _past(followed: Followed, entry: Entry) -> PastReport:
     report, when = entry.report, _date(followed, entry.time)
     return PastReport(
-        id=report.id, kind=report.kind, lot=report.lot, quantity=report.quantity, time=when
+        id=report.id,
+        kind=report.kind,
+        lot=report.lot,
+        quantity=report.quantity,
+        time=when,
+        group=entry.group,
     )
 
 
@@ -175,8 +204,12 @@ def _planned(followed: Followed, lot: Lot) -> PlannedLot:
         order=lot.order,
         product=lot.product,
         step=lot.step,
+        operation=routing.operation if routing else "",
+        shown={name: text for name, text in followed.book.orders[lot.order].shown if text},
+        load=lot.load,
+        operators=list(dict.fromkeys(stint.operator for stint in lot.operators)),
         mode=lot.mode,
-        quantity=ceil(lot.quantity),
+        quantity=tidy(lot.quantity),
         most=most_pieces(lot.quantity),
         tools=routing.tools if routing else (),
         method=method_of(followed.plant, routing),

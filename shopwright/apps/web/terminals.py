@@ -3,7 +3,7 @@
 from typing import Annotated, Self
 
 from fastapi import APIRouter, Request, Response
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from shopwright.apps.web import API
 from shopwright.apps.web.errors import Conflict
@@ -23,13 +23,24 @@ from shopwright.apps.web.terminal_views import (
     terminal_of,
 )
 from shopwright.live.floor import Refused, Report
-from shopwright.live.floor.reports import COUNTS, Kind
+from shopwright.live.floor.reports import COUNTS, Kind, Part
+from shopwright.model.pieces import tidy
 
 MOST_PIECES = 999_999_999
+MOST_LOTS = 500
 
 Text = Annotated[str, Field(max_length=500)]
+Count = Annotated[float, Field(ge=0, le=MOST_PIECES, strict=True), AfterValidator(tidy)]
 
 router = APIRouter(tags=["terminals"], lifespan=lifespan)
+
+
+class LotReport(Schema):
+    lot: Name
+    quantity: Count = 0
+    """For `done`: its good pieces since the last report."""
+    scrap: Count = 0
+    """For `done`: its scrap since the last report."""
 
 
 class NewReport(Schema):
@@ -39,7 +50,9 @@ class NewReport(Schema):
     kind: Kind
     lot: Text = ""
     """Needed for `start`. With a count, it is held against the lot that is running."""
-    quantity: int = Field(default=0, ge=0, le=MOST_PIECES, strict=True)
+    lots: list[LotReport] = Field(default=[], max_length=MOST_LOTS)
+    """For `start` and `done`, in the place of `lot` and `quantity`: all the lots of a load."""
+    quantity: Count = 0
     """For `pieces`, `scrap` and `done`: the pieces since the last report, not the total."""
     minutes: float | None = Field(default=None, gt=0, le=MONTH_MINUTES)
     """For `down`: how long it is expected to last."""
@@ -52,8 +65,13 @@ class NewReport(Schema):
 
     @model_validator(mode="after")
     def _fits_its_kind(self) -> Self:
+        if self.lots and (self.lot or self.quantity or self.undoes):
+            raise ValueError("A report with `lots` takes no `lot`, `quantity` or `undoes`")
+        if self.kind == "start" and any(each.quantity or each.scrap for each in self.lots):
+            raise ValueError("A report of kind start takes no counts")
         for name, needed_by, also_for in (
-            ("lot", ("start",), COUNTS),
+            ("lots", (), ("start", "done")),
+            ("lot", () if self.lots else ("start",), COUNTS),
             ("quantity", ("pieces", "scrap"), ("done",)),
             ("minutes", (), ("down",)),
             ("undoes", ("undo",), COUNTS),
@@ -109,9 +127,10 @@ def report(given: NewReport, floor: Floor, live: Live) -> Receipt:
     """Answers once the report is on the disk. One that cannot be true is a conflict."""
     desk, followed = floor.open()
     refuse_unknown(followed, given.machine)
-    told = Report(**given.model_dump(exclude={"age", "run"}))
+    told = Report(**{name: value for name, value in given if name not in ("age", "run", "lots")})
+    parts = [Part(each.lot, each.quantity, each.scrap) for each in given.lots]
     try:
-        is_new = desk.take(followed, told, given.age, given.run)
+        is_new = desk.take(followed, told, given.age, given.run, parts)
     except Refused as refusal:
         raise Conflict(str(refusal)) from None
     with desk.looking(followed) as (standing, journal):

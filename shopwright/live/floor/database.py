@@ -163,7 +163,7 @@ class Database:
         """Whether it has the last count that a run took in, which tells even without a copy."""
         query = "SELECT 1 FROM entries WHERE time BETWEEN ?1 - 0.002 AND ?1 + 0.002"
         with suppress(FileNotFoundError, KeyError, TypeError, ValueError):  # Then it cannot tell.
-            ends = (row["end"] for row in read_rows(self._exported) if int(row["good"]))
+            ends = (row["end"] for row in read_rows(self._exported) if float(row["good"]))
             last = max(map(datetime.fromisoformat, ends))
             return db.execute(query, [last.timestamp()]).fetchone() is not None
         return True

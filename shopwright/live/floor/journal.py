@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from shopwright.live.floor.database import SCHEMAS, Database
-from shopwright.live.floor.reports import Cut, Entry, Report, Stint, Work, stints_of
+from shopwright.live.floor.reports import Cut, Entry, Refused, Report, Stint, Work, stints_of
 
 
 def has_journal(plant: Path) -> bool:
@@ -36,13 +36,24 @@ class Journal:
         with self._database.transaction(writes=writes) as self._db:
             yield
 
+    @contextmanager
+    def all_or_none(self) -> Iterator[None]:
+        """A refusal takes back what the block has written, and leaves the transaction open."""
+        self._db.execute("SAVEPOINT block")
+        try:
+            yield
+        except Refused:
+            self._db.execute("ROLLBACK TO block")
+            raise
+
     def last_number(self) -> int:
         return self._db.execute("SELECT max(number) FROM entries").fetchone()[0] or 0
 
     def add(self, entry: Entry) -> None:
         report, opens = entry.report, entry.opener == entry.number
         work = entry.work and asdict(entry.work)
-        content = json.dumps({"report": asdict(report), "work": work, "breaks": entry.breaks})
+        kept = {"report": asdict(report), "work": work, "breaks": entry.breaks}
+        content = json.dumps(kept | {"group": entry.group} if entry.group else kept)
         row = (entry.number, report.id, report.machine, entry.time, entry.opener, content, opens)
         self._write("INSERT INTO {}.entries VALUES (?, ?, ?, ?, ?, ?, ?, 0)", *row)
         if report.kind in ("done", "up"):
@@ -56,6 +67,14 @@ class Journal:
 
     def find(self, id: str) -> Entry | None:
         return next(self._entries("id = ?", id), None)
+
+    def group_of(self, entry: Entry) -> list[Entry]:
+        """The entries that were reported as one with it, and their corrections, undone or not."""
+        if not entry.group:
+            return [entry]
+        near = "machine = ?1 AND time BETWEEN ?2 - 1 AND ?2 + 1 ORDER BY number"
+        found = self._entries(near, entry.report.machine, entry.time)
+        return [other for other in found if other.group == entry.group]
 
     def recent(self, machine: str, most: int) -> list[Entry]:
         """A machine's last entries that stand, the newest first."""
@@ -113,4 +132,5 @@ class Journal:
 def _entry(number: int, time: float, opener: int | None, content: str, undone_by: int) -> Entry:
     kept = json.loads(content)
     report, work = Report(**kept["report"]), kept["work"] and Work(**kept["work"])
-    return Entry(number, time, report, opener, work, tuple(map(tuple, kept["breaks"])), undone_by)
+    breaks = tuple(map(tuple, kept["breaks"]))
+    return Entry(number, time, report, opener, work, breaks, undone_by, kept.get("group", ""))

@@ -1,11 +1,12 @@
 """What an operator reports, and what is kept of it. Times are seconds since 1970, in UTC."""
 
 from bisect import insort
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
 
 from shopwright.model import BadInput
+from shopwright.model.pieces import tidy
 
 Kind = Literal["start", "pieces", "scrap", "done", "down", "up", "undo"]
 STOPS = ("down", "up")
@@ -23,12 +24,35 @@ class Report:
     machine: str
     kind: Kind
     lot: str = ""
-    quantity: int = 0
+    quantity: float = 0
     """Pieces since the last report, never a total."""
     minutes: float | None = None
     """How long a breakdown is expected to last."""
     undoes: str = ""
     """The id of the report that was a slip. A count that names one takes its place and time."""
+
+
+class Part(NamedTuple):
+    """One of the lots that a single `start` or `done` tells of, as for an oven's load."""
+
+    lot: str
+    quantity: float = 0
+    scrap: float = 0
+
+
+def by_lot(report: Report, parts: Sequence[Part]) -> list[Report]:
+    """A report for each lot, after one for each lot's scrap. The first lot's keeps the id."""
+    scrap = (
+        Report(f"{report.id}+{number}s", report.machine, "scrap", part.lot, part.scrap)
+        for number, part in enumerate(parts)
+        if part.scrap
+    )
+    ids = (f"{report.id}+{number}" if number else report.id for number in range(len(parts)))
+    own = (
+        replace(report, id=id, lot=part.lot, quantity=part.quantity)
+        for id, part in zip(ids, parts, strict=True)
+    )
+    return [*scrap, *own] or [report]
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,8 +65,8 @@ class Work:
     product: str
     step: int
     tool: str
-    quantity: int
-    made_before: int
+    quantity: float
+    made_before: float
     """The pieces that the plan's tables had as past this step, with any scrapped later."""
     mode: str = ""
 
@@ -62,13 +86,15 @@ class Entry:
     """When the machine was off shift since the lot's last report."""
     undone_by: int = 0
     """The number of the entry that undid or corrected it, if any has."""
+    group: str = ""
+    """The id of the report on several lots of which it is a part, or corrects a part."""
 
     @property
-    def good(self) -> int:
+    def good(self) -> float:
         return self.report.quantity if self.report.kind in ("pieces", "done") else 0
 
     @property
-    def scrap(self) -> int:
+    def scrap(self) -> float:
         return self.report.quantity if self.report.kind == "scrap" else 0
 
 
@@ -91,8 +117,8 @@ class Stint:
 
     entries: list[Entry] = field(default_factory=list)
     """Those that stand, in order of time."""
-    good: int = 0
-    scrap: int = 0
+    good: float = 0
+    scrap: float = 0
     undone: list[Entry] = field(default_factory=list)
 
     def add(self, entry: Entry) -> None:
@@ -100,8 +126,7 @@ class Stint:
             self.undone.append(entry)
             return
         insort(self.entries, entry, key=lambda each: each.time)
-        self.good += entry.good
-        self.scrap += entry.scrap
+        self.good, self.scrap = tidy(self.good + entry.good), tidy(self.scrap + entry.scrap)
 
     @property
     def first(self) -> Entry:

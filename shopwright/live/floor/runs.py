@@ -18,6 +18,7 @@ from shopwright.live.floor.journal import Journal, has_journal, verify_journal
 from shopwright.live.floor.reports import Cut, Entry, Stint, stints_of
 from shopwright.model import Clock
 from shopwright.model.events import Event, Stop
+from shopwright.model.pieces import tidy
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.csv_files import write_csv
 from shopwright.tables.layout import locate
@@ -30,13 +31,13 @@ class Row(NamedTuple):
     kind: str
     start: str
     end: str
-    good: int = 0
-    scrap: int = 0
+    good: float = 0
+    scrap: float = 0
     product: str = ""
     order: str = ""
     step: int | None = None
     tool: str = ""
-    done_so_far: int | None = None
+    done_so_far: float | None = None
 
 
 class Outage(NamedTuple):
@@ -73,7 +74,8 @@ def export_runs(plant: Path, clock: Clock | None, *, running: bool = True) -> li
             cut, starts = Cut(start, journal.last_number()), journal.starts()
             entries = journal.all()
         stints = stints_of(entries)
-        rows = list(_rows(stints.values(), sorted({*starts, start}), min(start, time.time())))
+        every = _rows(stints.values(), sorted({*starts, start}), min(start, time.time()))
+        rows = list(dict.fromkeys(every))  # Lots that run together have the same breaks.
         outages = list(_outages(stints.values(), clock)) if clock else []
         begun = list(_begun(list(stints.values()), cut)) if clock else []
         told = begun if running else [Begun(*row[:3]) for row in begun if row.scrap]
@@ -120,12 +122,12 @@ def _begun(stints: list[Stint], cut: Cut) -> Iterator[Begun]:
             running.append((stint, sum(entry.good + entry.scrap for entry in counted)))
     for stint, passed in running:
         work, since = stint.work, _spelt(stint.first.time)
-        step, left = (work.order, work.step), max(0, work.quantity - passed)
+        step, left = (work.order, work.step), max(0, tidy(work.quantity - passed))
         yield Begun(*step, scrap[step], stint.machine, work.mode, since, left)
 
 
 def _rows(stints: Iterable[Stint], starts: list[float], now: float) -> Iterator[Row]:
-    so_far: dict[tuple[str, int], int] = {}
+    so_far: dict[tuple[str, int], float] = {}
     spans: list[tuple[float, float, list[Entry], Stint]] = []
     for stint in stints:
         stops = [span for entry in stint.entries for span in entry.breaks]
@@ -137,8 +139,8 @@ def _rows(stints: Iterable[Stint], starts: list[float], now: float) -> Iterator[
         yield from (Row(stint.machine, "down", _spelt(a), _spelt(b)) for a, b in stops if a < b)
     for start, end, entries, stint in sorted(spans, key=lambda span: span[1]):
         work = stint.work
-        good, scrap = sum(entry.good for entry in entries), sum(entry.scrap for entry in entries)
-        so_far[work.order, work.step] += good
+        good, scrap = tidy(sum(e.good for e in entries)), tidy(sum(e.scrap for e in entries))
+        so_far[work.order, work.step] = tidy(so_far[work.order, work.step] + good)
         what = (work.product, work.order, work.step, work.tool, so_far[work.order, work.step])
         yield Row(stint.machine, "run", _spelt(start), _spelt(end), good, scrap, *what)
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
-from math import ceil
 from pathlib import Path
 from typing import Self
 
@@ -17,6 +16,7 @@ from shopwright.live.floor.journal import Journal
 from shopwright.live.floor.reports import Entry, Stint, stints_of
 from shopwright.model import BadInput, Clock, Lot, Plan, Plant, Routing
 from shopwright.model.events import Event
+from shopwright.model.pieces import tidy
 from shopwright.model.work import work_of
 from shopwright.tables import read_events
 
@@ -81,6 +81,11 @@ class Followed:
         first = work_of(self.plant).running_lots(self.plan).values()
         return {lot.lot for lot in first}
 
+    @cached_property
+    def has_fractions(self) -> bool:
+        """Whether the plant's orders are for amounts such as 12.5 tonnes."""
+        return any(order.quantity % 1 or order.done % 1 for order in self.plant.orders)
+
     def routing(self, lot: Lot, machine: str) -> Routing | None:
         """How the lot would run on that single machine, if it can."""
         ways = self.book.alternatives(self.book.orders[lot.order], lot.step)
@@ -96,7 +101,8 @@ class Standing:
         self.entries = list(journal.since(self.cut))
         """Those that bear on this plan, undone ones too."""
         self.stints = stints_of(self.entries)
-        self.running: dict[str, Stint] = {}
+        self.running: dict[str, list[Stint]] = defaultdict(list)
+        """More than one only in an oven, or on an unlimited machine."""
         self.stopped: dict[str, Stint] = {}
         """Both by machine."""
         self.taken: dict[str, Stint] = {}
@@ -125,31 +131,34 @@ class Standing:
         """None where the plan has no place for that work."""
         return self._lots.get(stint.first.number)
 
-    def counted(self, stint: Stint) -> tuple[int, int]:
+    def counted(self, stint: Stint) -> tuple[float, float]:
         """The good pieces and the scrap that the plan's tables hold, slips among them."""
         old = [entry for entry in (*stint.entries, *stint.undone) if self.cut.counts(entry)]
         return sum(entry.good for entry in old), sum(entry.scrap for entry in old)
 
-    def uncounted(self, stint: Stint) -> tuple[int, int]:
+    def uncounted(self, stint: Stint) -> tuple[float, float]:
         """The good pieces and the scrap beyond those. A slip in the tables is made up for first."""
         good, scrap = self.counted(stint)
-        return max(0, stint.good - good), max(0, stint.scrap - scrap)
+        return max(0, tidy(stint.good - good)), max(0, tidy(stint.scrap - scrap))
 
-    def wanted(self, stint: Stint) -> int:
-        """The good pieces that the stint is to make in all. Terminals count a fraction as one."""
+    def wanted(self, stint: Stint) -> float:
+        """The good pieces that the stint is to make in all."""
         lot = self.lot_of(stint)
-        return ceil(lot.quantity) + self.counted(stint)[0] if lot else stint.work.quantity
+        return tidy(lot.quantity + self.counted(stint)[0]) if lot else stint.work.quantity
 
     def queue(self, machine: str) -> Iterator[Lot]:
         """The lots that a machine has yet to start."""
         return (lot for lot in self.followed.by_machine[machine] if lot.lot not in self.taken)
 
     def _follow(self, stint: Stint) -> None:
-        current = self.stopped if stint.is_stop else self.running
-        if stint.end is None:
-            current[stint.machine] = stint
-        elif current.get(stint.machine) is stint:
-            del current[stint.machine]
+        machine = stint.machine
+        if not stint.is_stop:
+            stints = {id(each): each for each in (*self.running[machine], stint)}
+            self.running[machine] = [each for each in stints.values() if each.end is None]
+        elif stint.end is None:
+            self.stopped[machine] = stint
+        elif self.stopped.get(machine) is stint:
+            del self.stopped[machine]
 
     def _needs_a_lot(self, stint: Stint) -> bool:
         if stint.is_stop or self.lot_of(stint):

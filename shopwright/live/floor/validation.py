@@ -8,6 +8,8 @@ from shopwright.evaluate.checker.hours import OpenHours
 from shopwright.live.floor.reports import COUNTS, Entry, Refused, Report, Stint, Work
 from shopwright.live.floor.standing import Standing
 from shopwright.model import Clock, Lot, Plant
+from shopwright.model.pieces import tidy
+from shopwright.model.wording import listed
 from shopwright.model.work import work_of
 
 EARLY_MINUTES = 60
@@ -18,7 +20,7 @@ def admit(standing: Standing, entry: Entry, run: str) -> Entry:
     """The entry with its place among the others. `run` is the plan that the terminal showed."""
     report = entry.report
     machine = report.machine
-    running, stopped = standing.running.get(machine), standing.stopped.get(machine)
+    running, stopped = standing.running[machine], standing.stopped.get(machine)
     match report.kind:
         case "down" if stopped:
             raise Refused(f"{machine} is reported as broken down already.")
@@ -30,40 +32,31 @@ def admit(standing: Standing, entry: Entry, run: str) -> Entry:
             return replace(entry, opener=stopped.first.number)
         case "start" if stopped:
             raise Refused(f"{machine} is broken down. Press Running again first.")
-        case "start" if running:
-            raise Refused(f"{machine} still runs order {running.work.order}. Press Done first.")
         case "start":
-            return replace(entry, opener=entry.number, work=_work(standing, report, run))
-    if not running:
-        if (finished := standing.taken.get(report.lot)) and finished.end is not None:
-            raise Refused(f"Lot {report.lot} is reported as done already.")
-        raise Refused(f"No lot runs on {machine}. Press Start first.")
-    _refuse_count(standing, running, report, run)
-    breaks = _breaks(standing, running, entry.time)
-    return replace(entry, opener=running.first.number, breaks=breaks)
+            _refuse_taken_machine(standing, entry)
+            work = _work(standing, report, run)
+            _refuse_misfit(standing, machine, work)
+            return replace(entry, opener=entry.number, work=work)
+    stint = _stint_meant(standing, running, report, run)
+    _refuse_too_many(standing, stint, report)
+    return replace(entry, opener=stint.first.number, breaks=_breaks(standing, stint, entry.time))
 
 
-def slip_of(report: Report, slip: Entry | None, last: Entry | None) -> Entry:
-    """The entry that a report undoes or corrects, if it may.
-
-    Any count can be corrected, and pieces and scrap undone. All else is undone from the last back.
-    """
+def slip_of(report: Report, slip: Entry | None) -> Entry:
+    """The entry that a report undoes or corrects. Any count can be corrected."""
     if slip is None or slip.report.machine != report.machine or slip.opener is None:
         raise Refused(f"{report.machine} has no such report to undo.")
     if slip.undone_by:
         raise Refused("That report is undone already.")
-    if report.kind != "undo":
-        if report.kind not in COUNTS or report.kind != slip.report.kind:
-            raise Refused("Only a count can be corrected, and by one of its own kind.")
-    elif slip.report.kind not in ("pieces", "scrap") and slip != last:
-        raise Refused(f"Undo the later reports of {report.machine} first.")
+    if report.kind != "undo" and (report.kind not in COUNTS or report.kind != slip.report.kind):
+        raise Refused("Only a count can be corrected, and by one of its own kind.")
     return slip
 
 
 def correction(standing: Standing, entry: Entry, slip: Entry, stint: Stint) -> Entry:
     """The entry in the place, and at the time, of the count that it corrects."""
     _refuse_too_many(standing, stint, entry.report, instead_of=slip.report.quantity)
-    return replace(entry, time=slip.time, opener=slip.opener, breaks=slip.breaks)
+    return replace(entry, time=slip.time, opener=slip.opener, breaks=slip.breaks, group=slip.group)
 
 
 def most_pieces(quantity: float) -> int:
@@ -71,9 +64,37 @@ def most_pieces(quantity: float) -> int:
     return 2 * ceil(quantity) + 10
 
 
-def size_of(standing: Standing, stint: Stint) -> int:
+def size_of(standing: Standing, stint: Stint) -> float:
     """The lot's size for `most_pieces`. A new plan may raise it, but never lowers it."""
     return max(standing.wanted(stint), stint.work.quantity)
+
+
+def _refuse_taken_machine(standing: Standing, entry: Entry) -> None:
+    """Only the lots of one report go into an oven together."""
+    machine = entry.report.machine
+    running, row = standing.running[machine], standing.followed.plant.units[machine]
+    if not running or row.unlimited:
+        return
+    if not entry.group or any(each.first.group != entry.group for each in running):
+        what = "a load" if len(running) > 1 else f"order {running[0].work.order}"
+        raise Refused(f"{machine} still runs {what}. Press Done first.")
+    if row.load_capacity is None:
+        raise Refused(f"{machine} runs one lot at a time. Start only one.")
+
+
+def _refuse_misfit(standing: Standing, machine: str, work: Work) -> None:
+    """A lot joins a load only if it is of its family, and there is room."""
+    followed, capacity = standing.followed, standing.followed.plant.units[machine].load_capacity
+    if capacity is None:
+        return
+    lots = [
+        followed.lots[each.lot] for each in (*(s.work for s in standing.running[machine]), work)
+    ]
+    ways = [(lot, way) for lot in lots if (way := followed.routing(lot, machine))]
+    if len(families := {way.family or way.product for _, way in ways}) > 1:
+        raise Refused(f"The families {listed(sorted(families))} cannot share a load of {machine}.")
+    if (room := tidy(sum(lot.quantity * way.load_each for lot, way in ways))) > capacity + 1e-6:
+        raise Refused(f"These lots take {room:,}, and {machine} holds {tidy(capacity):,}.")
 
 
 def _work(standing: Standing, report: Report, run: str) -> Work:
@@ -91,7 +112,7 @@ def _work(standing: Standing, report: Report, run: str) -> Work:
     made = work_of(followed.plant).present.passed(followed.book.orders[lot.order], lot.step)
     tool = routing.mode if routing.mode in routing.tools else ""
     where = (followed.run, lot.lot, lot.order, lot.product, lot.step, tool)
-    return Work(*where, ceil(lot.quantity), int(round(made, 6)), routing.mode)
+    return Work(*where, tidy(lot.quantity), tidy(made), routing.mode)
 
 
 def _lot_meant(standing: Standing, report: Report, run: str) -> Lot | None:
@@ -108,17 +129,32 @@ def _alike(one: str, other: str) -> bool:
     return one.rsplit("/", 1)[0] == other.rsplit("/", 1)[0]
 
 
-def _refuse_count(standing: Standing, running: Stint, report: Report, run: str) -> None:
-    lot, work = standing.lot_of(running), running.work
-    known = report.lot in ("", work.lot, lot and lot.lot)
-    if not known and not (run != standing.followed.run and _alike(report.lot, work.lot)):
-        raise Refused(f"{report.machine} runs lot {work.lot}, and not {report.lot}.")
-    _refuse_too_many(standing, running, report)
+def _stint_meant(standing: Standing, running: list[Stint], report: Report, run: str) -> Stint:
+    """The running lot that a count is of. Under an older plan, it may have had another number."""
+    machine, name = report.machine, report.lot
+    named = [s for s in running if (lot := standing.lot_of(s)) and lot.lot == name]
+    named = named or [s for s in running if name in ("", s.work.lot)]
+    if not named and run != standing.followed.run:
+        named = [stint for stint in running if _alike(name, stint.work.lot)]
+    if len(named) > 1 and not name:
+        raise Refused(f"{machine} runs several lots. Say which one is meant.")
+    if named:
+        return named[0]
+    if (finished := standing.taken.get(name)) and finished.end is not None:
+        raise Refused(f"Lot {name} is reported as done already.")
+    if not running:
+        raise Refused(f"No lot runs on {machine}. Press Start first.")
+    lots = ", ".join(stint.work.lot for stint in running)
+    raise Refused(f"{machine} runs lot{'s' * (len(running) > 1)} {lots}, and not {name}.")
 
 
-def _refuse_too_many(standing: Standing, stint: Stint, report: Report, instead_of: int = 0) -> None:
+def _refuse_too_many(
+    standing: Standing, stint: Stint, report: Report, instead_of: float = 0
+) -> None:
+    if report.quantity % 1 and not (standing.followed.has_fractions or stint.work.quantity % 1):
+        raise Refused(f"{report.quantity} is not a whole number of pieces. Check the number.")
     more, size = report.quantity - instead_of, size_of(standing, stint)
-    total = more + (stint.scrap if report.kind == "scrap" else stint.good)
+    total = tidy(more + (stint.scrap if report.kind == "scrap" else stint.good))
     if more > 0 and total > most_pieces(size):
         raise Refused(f"That would make {total:,} pieces in a lot of {size:,}. Check the number.")
 

@@ -2,12 +2,14 @@
 
 import { el } from "./site.js";
 
-const MOST_DIGITS = 9;
+const MOST_DIGITS = 9, MOST_DECIMALS = 6;
 
-export const count = (number) => number.toLocaleString("en");
+export const count = (number) => number.toLocaleString("en", { maximumFractionDigits: MOST_DECIMALS });
+/** Without the rounding error of a sum of fractions. */
+export const tidy = (number) => Number(number.toFixed(9));
 
 /** Shows a dialog until it closes, and then gives `answer()`. */
-function answerOf(dialog, answer) {
+export function answerOf(dialog, answer) {
   document.body.append(dialog);
   dialog.showModal();
   return new Promise((done) => (dialog.onclose = () => (dialog.remove(), done(answer()))));
@@ -23,41 +25,44 @@ export function askChoice(title, choices) {
 
 /**
  * Gives the number, or null if it is cancelled. `offer` stands there until a key replaces it.
- * `note` says what a number would mean, and `least` is the smallest that may be confirmed.
- * `objection` gives the reason why a number may not be, if there is one.
+ * `note` says what a number would mean, and with `least: 0` a 0 may be confirmed too.
+ * `objection` gives the reason why a number may not be, if there is one. With `fractions` there is a decimal point.
  */
-export function askNumber({ title, confirm, note, objection = () => false, offer = 0, least = 1 }) {
-  let number = offer, isOffer = true, answer = null;
+export function askNumber({ title, confirm, note, objection = () => false, offer = 0, least = 1, fractions = false }) {
+  let typed = String(offer), number = offer, isOffer = true, answer = null;
   const figure = el("output"), meaning = el("p");
   const okay = el("button.primary", { onclick: () => ((answer = number), dialog.close()) }, confirm);
   const cancel = el("button", { onclick: () => dialog.close() }, "Cancel");
 
   function press(key) {
-    const kept = isOffer ? "" : String(number || "");
-    if (key === "Clear") number = 0;
-    else if (key === "⌫") number = Math.floor(number / 10);
-    else if (kept.length < MOST_DIGITS) number = Number(kept + key);
+    const kept = isOffer ? "0" : typed, [whole, decimals] = kept.split(".");
+    if (key === "Clear") typed = "0";
+    else if (key === "⌫") typed = typed.slice(0, -1) || "0";
+    else if (key === ".") typed = decimals === undefined ? `${kept}.` : kept;
+    else if (decimals === undefined ? whole.length < MOST_DIGITS : decimals.length < MOST_DECIMALS) typed = (kept === "0" ? "" : kept) + key;
+    number = Number(typed);
     isOffer = false;
     show();
   }
 
   function show() {
-    figure.textContent = count(number);
+    figure.textContent = typed.replace(/^\d+/, (whole) => count(Number(whole)));
     figure.classList.toggle("offer", isOffer);
     const fault = objection(number);
     Object.assign(meaning, { textContent: fault || note(number), className: fault ? "objection" : "" });
-    okay.disabled = number < least || Boolean(fault);
+    okay.disabled = (least > 0 && !number) || Boolean(fault);
   }
 
   function type(event) {
     if (event.key === "Enter") (event.target === cancel ? cancel : okay).click();
     else if (event.key === "Backspace") press("⌫");
     else if (/^\d$/.test(event.key)) press(event.key);
+    else if (fractions && /^[.,]$/.test(event.key)) press(".");
     else return;
     event.preventDefault();
   }
 
-  const keys = [..."123456789", "Clear", "0", "⌫"].map((key) => el("button", { tabIndex: -1, onclick: () => press(key) }, key));
+  const keys = [..."123456789", fractions ? "." : "Clear", "0", "⌫"].map((key) => el("button", { tabIndex: -1, onclick: () => press(key) }, key));
   const dialog = el("dialog.keypad", { onkeydown: type },
     el("h2", { tabIndex: -1 }, title), figure, meaning, el(".keys", keys),
     el(".ends", cancel, okay));

@@ -3,13 +3,14 @@
 import { askNumber, count } from "./keypad.js";
 import * as outbox from "./outbox.js";
 import { $, el, fill, query } from "./site.js";
-import { askCorrection, askCount, canBeMended, discard, mend, pieces, spelt } from "./terminal_questions.js";
-import { COUNTS, lastReport, runningOf, stopOf, tally, withEntry } from "./terminal_shift.js";
+import { askCorrection, askCount, askEnds, canBeMended, discard, mend, pieces, spelt } from "./terminal_questions.js";
+import { COUNTS, allRunningOf, grouped, lastReport, stopOf, tally, withEntry } from "./terminal_shift.js";
 
 const LOOK_MS = 3000, SETTLE_MS = 400, NEWS_MS = 15000;
 const machine = new URLSearchParams(location.search).get("machine");
 const mayReport = document.body.dataset.role !== "viewer";
 
+const leftOut = new Set();
 let known = null, chosen = null, news = null, trouble = null, drawn, looking = false, timer;
 
 function when(time) {
@@ -24,6 +25,7 @@ const about = (time) => when(Date.parse(time) + 30000);
 function report(kind, more = {}) {
   outbox.post({ machine, kind, run: known.run, ...more });
   chosen = null;
+  leftOut.clear();
   if (!more.undoes) $("#recent").scrollTop = 0; // A new report stands at the top.
   $("#terminal").classList.add("settling"); // A double tap must not hit the button that comes next.
   setTimeout(() => $("#terminal").classList.remove("settling"), SETTLE_MS);
@@ -37,12 +39,17 @@ function send() {
 }
 
 async function reportCount(kind, stint) {
-  const quantity = await askCount(stint, kind);
+  const quantity = await askCount(known, stint, kind);
   if (quantity !== null) report(kind, { lot: stint.lot.lot, quantity });
 }
 
+async function reportEnds(stints, title) {
+  const lots = await askEnds(known, stints, title);
+  if (lots) report("done", { lots });
+}
+
 async function reportCorrection(stint, past) {
-  const correction = await askCorrection(stint, past);
+  const correction = await askCorrection(known, stint, past);
   if (correction) report(correction.kind, correction);
 }
 
@@ -53,59 +60,123 @@ async function reportBreakdown() {
   if (minutes !== null) report("down", { minutes: minutes || null });
 }
 
-function work(running, stop, offered) {
-  const lot = running?.lot ?? offered, planned = running ? lot.planned : offered;
-  if (!lot) return el("h2.empty", "No more lots are planned here.");
-  const facts = {
+const stepText = (lot, planned = lot) => `${lot.product} · step ${lot.step}${planned?.operation ? `, ${planned.operation}` : ""}`;
+const ownText = (planned) => Object.values(planned?.shown ?? {}).join(" · ");
+const noMore = () => el("h2.empty", "No more lots are planned here.");
+
+/** Of a lot or a load: that which is `running`, or else that which is `planned`. */
+function facts(running, planned, more) {
+  const all = {
     Started: running && when(running.reports[0].time),
     Changeover: !running && planned.changeover && about(planned.changeover),
     "Planned start": !running && about(planned.start),
     "Planned end": planned ? about(planned.end) : "Not in the new plan",
-    Scrap: running && count(tally(running, "scrap")),
-    Mode: !planned?.tools.includes(planned.mode) && planned?.mode,
-    Tools: planned?.tools.join(", "),
+    Operator: planned?.operators.join(", "),
+    ...more,
   };
+  return el("dl", Object.entries(all).map(([name, fact]) => fact && el("div", el("dt", name), el("dd", fact))).filter(Boolean));
+}
+
+function lotPanel([running], stop, [offered]) {
+  const lot = running?.lot ?? offered, planned = running ? lot.planned : offered;
+  if (!lot) return noMore();
   return [
-    el(".what", el("small", running ? (stop ? "Interrupted" : "Now running") : "To start"), el("h2", lot.order), el("p", `${lot.product} · step ${lot.step}`)),
+    el(".what", el("small", running ? (stop ? "Interrupted" : "Now running") : "To start"), el("h2", lot.order), el("p", stepText(lot, planned)),
+      Boolean(ownText(planned)) && el("p.own", ownText(planned))),
     running
       ? el("div", el("p.tally", el("b", count(tally(running))), ` of ${pieces(lot.quantity)}`), el("progress", { max: lot.quantity, value: tally(running) }))
       : el("p.tally", el("b", count(lot.quantity)), lot.quantity === 1 ? " piece" : " pieces"),
-    el("dl", Object.entries(facts).map(([name, fact]) => fact && el("div", el("dt", name), el("dd", fact))).filter(Boolean)),
+    facts(running, planned, {
+      Scrap: running && count(tally(running, "scrap")),
+      Mode: !planned?.tools.includes(planned.mode) && planned?.mode,
+      Tools: planned?.tools.join(", "),
+    }),
     Boolean(planned?.method) && el(".method", el("span", planned.method), el("a.button", { href: `/instructions${query({ lot: planned.lot })}` }, "Instructions")),
   ];
 }
 
-function buttons(running, stop, offered) {
-  const button = (name, text, onclick, able = true) => el(`button.${name}`, { onclick, disabled: !(able && mayReport) }, text);
+/** One of several lots that are on the machine together. */
+function partRow(lot, planned, remark, deed) {
+  return el(`.row.${leftOut.has(lot.lot) ? "out" : ""}`,
+    el("span", el("b", lot.order), el("i", [stepText(lot, planned), ownText(planned)].filter(Boolean).join(" · "))),
+    el("span.figure", el("b", count(lot.quantity)), remark && el("i", remark)), deed);
+}
+
+function loadPanel(running, stop, offered) {
+  const lots = running.length ? running.map(({ lot }) => [lot, lot.planned]) : offered.map((lot) => [lot, lot]);
+  if (!lots.length) return noMore();
+  const toggle = ({ lot }) => offered.length > 1 && mayReport
+    && el("button", { onclick: () => (leftOut.delete(lot) || leftOut.add(lot), draw()) }, leftOut.has(lot) ? "Put in" : "Leave out");
+  const tools = [...new Set(lots.flatMap(([, planned]) => planned?.tools ?? []))];
   return [
-    running
-      ? ["Pieces", "Scrap", "Done"].map((text) => button(text.toLowerCase(), text, () => reportCount(text.toLowerCase(), running)))
-      : button("start", "Start", () => report("start", { lot: offered.lot }), offered && !stop),
-    stop ? button("up", "Running again", () => report("up")) : button("down", "Breakdown", reportBreakdown),
+    el(".what", el("small", running.length ? (stop ? "Interrupted" : "Now running") : "To start"), el("h2", `Load of ${lots.length} ${lots.length > 1 ? "lots" : "lot"}`)),
+    el(".parts", lots.map(([lot, planned]) => partRow(lot, planned, false, toggle(lot)))),
+    facts(running[0], lots[0][1], { Load: lots[0][1]?.load, Tools: tools.join(", ") }),
   ];
 }
 
-function nextLot(lot, isOffered, mayChoose) {
-  return el("button.row", { disabled: !mayChoose, ariaPressed: String(isOffered), onclick: () => ((chosen = lot.lot), draw()) },
-    el("span", el("b", lot.order), el("small", `${lot.product} · step ${lot.step}`, lot.changeover && " · changeover")),
-    el("span.figure", el("b", count(lot.quantity)), el("small", about(lot.start))));
+function sentPanel(running) {
+  const row = (stint, { lot } = stint) => partRow(lot, lot.planned, lot.planned ? `until ${about(lot.planned.end)}` : `since ${when(stint.reports[0].time)}`,
+    el("button", { disabled: !mayReport, ariaLabel: `Receive ${lot.lot}`, onclick: () => reportEnds([stint], `Back from ${machine}`) }, "Receive"));
+  if (!running.length) return el("h2.empty", `No lot is reported as sent to ${machine}.`);
+  return [el(".what", el("small", `Now at ${machine}`)), el(".parts", running.map((stint) => row(stint)))];
 }
 
-/** The shift's reports under their lots, the newest first. */
-function reported(shift, queued) {
-  const last = lastReport(shift);
-  const row = (stint, past) => {
-    const unsent = queued.find(({ report }) => report.id === past.id), mayChange = mayReport && !unsent?.refusal;
-    const mayUndo = past === last || ["pieces", "scrap"].includes(past.kind);
-    return el(".row", el("time", when(past.time)),
-      el("span", spelt({ kind: past.kind, quantity: past.quantity }), unsent && (unsent.refusal ? el("small.bad.toned", "refused") : el("small.warn.toned", "waiting"))),
-      mayChange && COUNTS.includes(past.kind) && el("button", { onclick: () => reportCorrection(stint, past) }, "Correct"),
-      mayChange && mayUndo && el("button", { onclick: () => report("undo", { undoes: past.id }) }, "Undo"));
+const PANELS = { lot: lotPanel, load: loadPanel, any: sentPanel };
+
+function buttons(running, stop, offered) {
+  const button = (name, text, onclick, able = true) => el(`button.${name}`, { onclick, disabled: !(able && mayReport) }, text);
+  const going = offered.filter(({ lot }) => !leftOut.has(lot)), able = going.length && !stop;
+  const start = (text) => button("start", text, () => report("start", { lot: going[0].lot }), able);
+  const own = {
+    lot: () => (running.length
+      ? ["Pieces", "Scrap", "Done"].map((text) => button(text.toLowerCase(), text, () => reportCount(text.toLowerCase(), running[0])))
+      : start("Start")),
+    load: () => (running.length
+      ? button("done.whole", "Load done", () => reportEnds(running, "What came out of the load?"))
+      : button("start", "Start load", () => report("start", { lots: going.map(({ lot }) => ({ lot })) }), able)),
+    any: () => start(going.length ? `Send ${going[0].order}` : "Send"),
   };
-  const group = (stint) => el("section",
-    el("h3", stint.lot ? [el("span", `${stint.lot.lot} · ${stint.lot.product}`), el("small", `${count(tally(stint))} of ${count(stint.lot.quantity)}`)] : "Stop"),
-    stint.reports.map((past) => row(stint, past)).reverse());
-  return shift.stints.length ? shift.stints.map(group).reverse() : el("p.soft", "None yet.");
+  return [own[known.takes](), stop ? button("up", "Running again", () => report("up")) : button("down", "Breakdown", reportBreakdown)];
+}
+
+/** A lot, or the lots of a load. */
+function nextRow(lots, isOffered, mayChoose) {
+  const [lot] = lots, onclick = () => ((chosen = lot.lot), leftOut.clear(), draw());
+  return el("button.row", { disabled: !mayChoose, ariaPressed: String(isOffered), onclick },
+    el("span", el("b", lots.map(({ order }) => order).join(" + ")),
+      el("small", lots.length > 1 ? `Load of ${lots.length} lots` : stepText(lot), lot.changeover && " · changeover")),
+    el("span.figure", el("b", count(lots.reduce((sum, each) => sum + each.quantity, 0))), el("small", about(lot.start))));
+}
+
+/** The shift's reports under their lots or loads, the newest first. */
+function reported(shift, queued) {
+  const last = lastReport(shift), idOf = (past) => past.group || past.id;
+  const row = (stints, stint, past) => {
+    const unsent = queued.find(({ report }) => report.id === past.id || report.id === past.group), mayChange = mayReport && !unsent?.refusal;
+    const isLast = shift.takes === "any" && stint.lot ? past === stint.reports.at(-1) : idOf(past) === idOf(last);
+    const isCount = ["pieces", "scrap"].includes(past.kind), isOneOf = stints.length > 1 && past.kind !== "start";
+    const leads = stint === stints.findLast(({ reports }) => reports.some((each) => idOf(each) === idOf(past)));
+    if (past.kind === "start" && !leads) return false;
+    return el(".row", el("time", when(past.time)),
+      el("span", isOneOf && `${stint.lot.order}: `, spelt({ kind: past.kind, quantity: past.quantity }),
+        unsent && (unsent.refusal ? el("small.bad.toned", "refused") : el("small.warn.toned", "waiting"))),
+      mayChange && COUNTS.includes(past.kind) && el("button", { onclick: () => reportCorrection(stint, past) }, "Correct"),
+      mayChange && (isCount || (isLast && leads))
+        && el("button", { onclick: () => report("undo", { undoes: past.id }) }, stints.length > 1 && !isCount ? "Undo all" : "Undo"));
+  };
+  const heading = (stints, [{ lot }] = stints) => {
+    const total = (of) => count(stints.reduce((sum, stint) => sum + of(stint), 0));
+    if (!lot) return "Stop";
+    return [el("span", stints.length > 1 ? `Load of ${stints.length} lots` : `${lot.lot} · ${lot.product}`), el("small", `${total((stint) => tally(stint))} of ${total((stint) => stint.lot.quantity)}`)];
+  };
+  const section = (stints) => {
+    const all = stints.flatMap((stint) => stint.reports.map((past) => [stint, past]));
+    const inTurn = [...all.filter(([, past]) => past.kind === "start"), ...all.filter(([, past]) => past.kind !== "start")];
+    return el("section", el("h3", heading(stints)), inTurn.map(([stint, past]) => row(stints, stint, past)).reverse());
+  };
+  const together = grouped(shift.stints, ({ reports }) => (shift.takes === "load" ? idOf(reports[0]) : reports[0].id));
+  return together.length ? together.map(section).reverse() : el("p.soft", "None yet.");
 }
 
 function refusal(wrong, behind) {
@@ -113,7 +184,7 @@ function refusal(wrong, behind) {
   const { kind, lot } = wrong.report, what = spelt(wrong.report) + (lot && kind !== "start" ? ` (${lot})` : "");
   return el(".callout.bad",
     el("span", el("b", `Not saved: ${what}. `), wrong.refusal, behind > 0 && ` ${behind} more ${behind === 1 ? "waits" : "wait"} behind it.`),
-    known && canBeMended(wrong.report) ? button("Put right", (entry) => mend(known, entry)) : button("Try again", outbox.amend),
+    known && canBeMended(known, wrong.report) ? button("Put right", (entry) => mend(known, entry)) : button("Try again", outbox.amend),
     button("Discard", discard));
 }
 
@@ -136,14 +207,15 @@ function draw() {
   if (!known) return;
   $("#clock").textContent = when(Date.now());
   // Buttons are replaced only if something has changed, lest one vanish under a finger.
-  if (drawn === (drawn = JSON.stringify([known, queued, chosen, new Date().getHours()]))) return;
-  const shift = queued.reduce(withEntry, known), running = runningOf(shift), stop = stopOf(shift);
-  const offered = running ? null : (shift.next.find((lot) => lot.lot === chosen) ?? shift.next[0]);
-  const [state, tone] = stop ? [`Broken down since ${when(stop.reports[0].time)}`, "bad"] : running ? ["Running", "good"] : ["Idle", ""];
+  if (drawn === (drawn = JSON.stringify([known, queued, chosen, [...leftOut], new Date().getHours()]))) return;
+  const shift = queued.reduce(withEntry, known), running = allRunningOf(shift), stop = stopOf(shift);
+  const next = grouped(shift.next, (lot) => lot.load || lot), isFree = !running.length || shift.takes === "any";
+  const offered = (isFree && (next.find(([{ lot }]) => lot === chosen) ?? next[0])) || [];
+  const [state, tone] = stop ? [`Broken down since ${when(stop.reports[0].time)}`, "bad"] : running.length ? ["Running", "good"] : ["Idle", ""];
   Object.assign($("#state"), { textContent: state, className: `tag ${tone}`, hidden: false });
-  fill($("#work"), work(running, stop, offered));
+  fill($("#work"), PANELS[shift.takes](running, stop, offered));
   fill($("#buttons"), buttons(running, stop, offered));
-  fill($("#next"), shift.next.length ? shift.next.map((lot) => nextLot(lot, lot === offered, !running)) : el("p.soft", "Nothing."));
+  fill($("#next"), next.length ? next.map((lots) => nextRow(lots, lots === offered, isFree)) : el("p.soft", "Nothing."));
   fill($("#recent"), reported(shift, queued));
 }
 

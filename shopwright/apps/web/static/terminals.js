@@ -7,8 +7,8 @@ const LOOK_MS = 5000;
 const TONES = { running: "good", down: "bad", idle: "" };
 let shown;
 
-function tile({ machine, state, order, lots }) {
-  const doing = { running: `Runs ${order}`, down: "Broken down", idle: "Idle" }[state];
+function tile({ machine, state, order, running, lots }) {
+  const doing = { running: running > 1 ? `Runs ${running} lots` : `Runs ${order}`, down: "Broken down", idle: "Idle" }[state];
   const held = refused(machine) && el("span.tag.bad", `${entries(machine).length} not saved`);
   return el(`a.card.${TONES[state]}`, { href: `/terminal${query({ machine })}` },
     el("strong", machine), el("b.toned", doing), el("span", `${lots} ${lots === 1 ? "lot" : "lots"} to start`), held);
