@@ -104,7 +104,7 @@ def test_a_slip_that_a_plan_has_taken_in_leaves_the_lot_its_size(shift, kind, ri
     shift.follow(shift.night(20), (plants.lot("A", "gear", 1, "saw", 40, 0),))
     shift.report(21, "saw", kind, quantity=right, undoes=slip)
     with shift.desk.looking(shift.followed) as (standing, _):
-        assert standing.wanted(standing.running["saw"]) == 60
+        assert standing.wanted(standing.running["saw"][0]) == 60
     shift.report(60, "saw", "done", quantity=60 - right)
     assert shift.told()[-1] == (40, "done", "A/1/1", 40)
 
