@@ -38,6 +38,8 @@ class Move(Edit):
     start: Time
     push: bool = False
     """Push other lots back to make room."""
+    alone: bool = False
+    """Take the lot out of its load. Otherwise the whole load moves."""
 
 
 class Push(Edit):
@@ -54,6 +56,11 @@ def saved(site: Site, name: str, version: int, draft: Draft) -> PlanView:
     """Stores the draft as its last step has left it."""
     Store(site.plant).add_step(name, version, draft, draft.steps[-1].what)
     return view_of(site, open_draft(site, name))
+
+
+def _called(draft: Draft, lot: str) -> str:
+    load = draft.load_of(lot)
+    return f"load {load[0].load}" if len(load) > 1 else lot
 
 
 @router.get("")
@@ -83,12 +90,14 @@ def discard(draft: str, version: int, site: Here) -> None:
 def move(draft: str, given: Move, site: Here) -> PlanView:
     """Puts a lot at another time or on another machine, even if that breaks a rule."""
     old = open_draft(site, draft, given.version).draft
-    new = moving.move(old, given.lot, given.machine, minutes_of(given.start, old.plant, "start"))
+    start = minutes_of(given.start, old.plant, "start")
+    new = moving.move(old, given.lot, given.machine, start, given.alone)
     if given.push:
         new = push_back(new, given.lot)
     start = next(lot.start for lot in new.plan if lot.lot == given.lot)
-    what = f"Moved {given.lot} to {given.machine}, {moment(old.plant.clock, start)}"
-    step = Step("move", what, given.lot, given.machine, start, given.push)
+    moved = given.lot if given.alone else _called(old, given.lot)
+    what = f"Moved {moved} to {given.machine}, {moment(old.plant.clock, start)}"
+    step = Step("move", what, given.lot, given.machine, start, given.push, alone=given.alone)
     return saved(site, draft, given.version, new.after(step))
 
 
@@ -103,7 +112,7 @@ def push(draft: str, given: Push, site: Here) -> PlanView:
 @router.post("/{draft}/pin", dependencies=[PLANNER])
 def pin(draft: str, given: Pin, site: Here) -> PlanView:
     new = moving.pin(open_draft(site, draft, given.version).draft, given.lot, given.pinned)
-    what = f"{'Pinned' if given.pinned else 'Unpinned'} {given.lot}"
+    what = f"{'Pinned' if given.pinned else 'Unpinned'} {_called(new, given.lot)}"
     lot = new.open_lot(given.lot)
     step = Step("pin" if given.pinned else "unpin", what, lot.lot, lot.machine, lot.start)
     return saved(site, draft, given.version, new.after(step))

@@ -102,8 +102,17 @@ class Draft:
         if lot is None:
             near = suggest(name, (lot.lot for lot in self.plan))
             raise BadInput(f"The draft has no lot {name!r}.{near}")
-        reported = any(event.lot == name and event.kind in REPORTS for event in self.events)
-        running = lot in work_of(self.plant).running_lots(self.plan).values()
-        if reported or running or lot.start < self.now - SAME_TIME:
+        if not self.is_open(lot):
             raise BadInput(f"Lot {name} has begun, so it stays where it is.")
         return lot
+
+    def is_open(self, lot: Lot) -> bool:
+        reported = any(event.lot == lot.lot and event.kind in REPORTS for event in self.events)
+        running = lot in work_of(self.plant).running_lots(self.plan).values()
+        return not (reported or running or lot.start < self.now - SAME_TIME)
+
+    def load_of(self, name: str) -> list[Lot]:
+        """The open lot of that name, with the open lots that share its load."""
+        lot = self.open_lot(name)
+        mates = (o for o in self.plan if (o.machine, o.load) == (lot.machine, lot.load))
+        return list(filter(self.is_open, mates)) if lot.load else [lot]

@@ -23,3 +23,5 @@ class Step:
     change: Supposition | None = None
     effects: tuple[Effect, ...] = ()
     """What that change did to the orders, and nothing that came before or after it."""
+    alone: bool = False
+    """The lot was moved out of its load."""

@@ -102,13 +102,14 @@ def _waiting(standing: Standing) -> Iterator[Event]:
     followed, begun = standing.followed, defaultdict(list)
     for name in standing.taken.keys() - followed.running:
         begun[followed.lots[name].order].append(followed.lots[name])
-    ways = Ways(followed.plant)
+    ways, loaded = Ways(followed.plant), {followed.lots[name].load for name in standing.taken}
     heard = {s.machine: s.entries[-1].time for s in standing.stints.values() if not s.is_stop}
     for machine in heard.keys() & followed.by_machine.keys():
         time = followed.minutes(heard[machine])
         for lot in standing.queue(machine):
             went_on = (o.start >= lot.start and ways.precedes(lot, o) for o in begun[lot.order])
-            if lot.start < time - SAME_TIME and not any(went_on):
+            left_out = lot.load and lot.load in loaded
+            if (left_out or lot.start < time - SAME_TIME) and not any(went_on):
                 yield Event(time, "waiting", machine, lot.order, lot.step, lot.lot)
 
 

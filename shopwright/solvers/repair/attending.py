@@ -1,6 +1,6 @@
-"""Who attends a lot whose times reports have changed. Nobody reports that, so it is presumed."""
+"""Chooses who attends a lot whose times a report or a planner has changed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from shopwright.model import Changeover, Lot, Plant
@@ -14,9 +14,9 @@ from shopwright.model.work import work_of
 class Attendance:
     """Of those on shift, it picks one who is free, and if possible the one that the plan names."""
 
-    def __init__(self, plant: Plant, calendars: Calendars) -> None:
+    def __init__(self, plant: Plant, calendars: Calendars, others: Iterable[Lot] = ()) -> None:
         self._resources, self._calendars = work_of(plant).resources, calendars
-        self._taken: dict[str, tuple[Stint, ...]] = {}
+        self._taken = {lot.load or lot.lot: lot.operators for lot in others if lot.operators}
 
     def at_work(self, lot: Lot, routings: Sequence[Routing]) -> Lot:
         """The lot, attended from its start to its end. `routings` are those of its load."""

@@ -84,6 +84,16 @@ class PastWork:
                     f"Lot {name} has begun, but the tables have lost its order, or its routing "
                     f"on {lot.machine}. Put the row back; a `cancel` event drops an order."
                 )
+        return self._as_loaded(lots)
+
+    def _as_loaded(self, lots: list[Lot]) -> list[Lot]:
+        """Lots that start together in an oven, by their reports, are one load."""
+        names: dict[tuple[str, float], str] = {}
+        for at, lot in sorted(enumerate(lots), key=lambda each: each[1].start):
+            trail = self.history.trails.get(lot.lot)
+            if trail and trail.start is not None and self.ways[lot].capacity is not None:
+                together = lot.machine, round(trail.start, 3)
+                lots[at] = replace(lot, load=names.setdefault(together, lot.load or lot.lot))
         return lots
 
     def pinned(self, lot: Lot) -> Lot:
@@ -189,7 +199,7 @@ class PastWork:
                 )
             elif own:
                 self._fixed[lot.lot] = replace(own, operators=first.operators)
-            elif self._goes_in(lot, first.start):
+            elif self._goes_in(lot, first.start - 2 * SAME_TIME):
                 self._fixed[lot.lot] = alongside(lot, first)
 
     def _goes_in(self, lot: Lot, start: float) -> bool:

@@ -31,9 +31,9 @@ const action = (work) => async (...given) => {
 
 const step = action((name, body, title) => edit(view, name, body, title));
 const steps = {
-  move: action((lot, machine, start) => {
+  move: action((lot, machine, start, alone) => {
     gantt.chosen = lastMoved = lot;
-    return edit(view, "move", { lot, machine, start, push: localStorage.push === "true" });
+    return edit(view, "move", { lot, machine, start, alone, push: localStorage.push === "true" });
   }),
   push: () => step("push", { first: lastMoved }),
   pin: (lot, pinned) => step("pin", { lot, pinned }),
@@ -132,10 +132,12 @@ async function showAttention() {
   if (shown === view) attentionPanel(view, concerns, steps);
 }
 
+const matesOf = (lot) => (gantt.loads.get(lot?.load) ?? []).map((place) => gantt.lots.name[place]).filter((name) => name !== lot.lot);
+
 async function pick(name) {
   gantt.select(name);
   const found = gantt.chosen && (await read("/lot", { name }));
-  if (gantt.chosen === (found && name)) lotPanel(view, found, gantt.begun.get(name), mayEdit() && steps);
+  if (gantt.chosen === (found && name)) lotPanel(view, found, gantt.begun.get(name), mayEdit() && steps, { mates: matesOf(found?.lot), pick });
 }
 
 /** Takes in what other planners, the night and the floor have done. */

@@ -16,7 +16,7 @@ export function reportedFacts({ machine, quantity, good, scrap, start, end }, mo
   }).filter(([, text]) => text);
 }
 
-/** `hands` has `onPick(name)`, and where lots may move, `onGrab(name)` and `onDrop(name, machine, start)`. */
+/** `hands` has `onPick(name)`, and where lots may move, `onGrab(name)` and `onDrop(name, machine, start, alone)`. */
 export class BoardGantt extends Gantt {
   constructor(panel, hands) {
     super(panel);
@@ -186,7 +186,7 @@ export class BoardGantt extends Gantt {
     const { held, lots } = this;
     this.release();
     if (held?.moved && (held.start !== lots.start[held.lot] || held.machine !== lots.machine[held.lot])) {
-      this.hands.onDrop(lots.name[held.lot], held.machine, held.start);
+      this.hands.onDrop(lots.name[held.lot], held.machine, held.start, this.matesOf(held.lot).length === 1);
     }
   }
 

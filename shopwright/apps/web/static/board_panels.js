@@ -55,24 +55,28 @@ export function floorPanel(begun, steps) {
       folded && el("button.link.more", { onclick: () => (unfolded.add("running"), floorPanel(begun, steps)) }, `Show ${running.length - FIRST_FEW} more`)));
 }
 
-/** `begun` is what the floor has reported of the lot. `steps` is false where the plan cannot be changed. */
-export function lotPanel(view, found, begun, steps) {
+/** `begun` is what the floor has reported of the lot. `steps` is false where the plan cannot be changed. `mates` share its load. */
+export function lotPanel(view, found, begun, steps, { mates, pick }) {
   const panel = $("#lot");
   if ((panel.hidden = !found)) return;
   const { lot, machines, fixed, method } = found, times = timesOf(view), pinned = view.pins.includes(lot.lot);
   const machine = el("select", machines.map((name) => el("option", { value: name, selected: name === lot.machine }, name)));
   const start = times.field(el("input", { required: true }), lot.start), was = start.value;
+  const alone = el("input", { type: "checkbox" }), operators = [...new Set(lot.operators.map(({ operator }) => operator))];
   const onsubmit = (event) => {
     event.preventDefault();
-    steps.move(lot.lot, machine.value, start.value === was ? lot.start : times.of(start));
+    steps.move(lot.lot, machine.value, start.value === was ? lot.start : times.of(start), alone.checked);
   };
   fill(panel,
     el("h2", `Lot ${lot.lot} `, pinned && el("span.tag.warn", "pinned"), begun && (begun.end === null ? el("span.tag.good", "running") : el("span.tag", "finished"))),
     el(".body",
       el("small", `${figure(lot.quantity)} × ${lot.product}, step ${lot.step}, on ${lot.machine}. ${begun ? "Planned to end" : "Ends"} ${times.moment(lot.end)}.`),
+      operators.length > 0 && el("small", `Attended by ${operators.join(", ")}.`),
+      mates.length > 0 && el("small", `In load ${lot.load}, with`, mates.map((name) => [" ", el("button.link", { onclick: () => pick(name) }, name)])),
       begun && el("dl", reportedFacts(begun, times.moment).map(([name, text]) => [el("dt", name), el("dd", text)])),
       steps && !begun && (fixed ? el("p", fixed) : el("form.fields", { onsubmit },
-        el("label", "Machine", machine), el("label", "Start", start), el("button", "Move"),
+        el("label", "Machine", machine), el("label", "Start", start),
+        mates.length > 0 && el("label.tick", alone, "Only this lot, out of its load"), el("button", "Move"),
         el("button", { type: "button", onclick: () => steps.pin(lot.lot, !pinned) }, pinned ? "Unpin" : "Pin"))),
       method !== "" && view.ok && el("a", { href: link("/instructions", { lot: lot.lot }) }, "Instructions"),
       el("a", { href: link("/orders", { order: lot.order }) }, `Order ${lot.order}`)));
