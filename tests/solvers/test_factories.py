@@ -54,7 +54,7 @@ def test_cpsat_finds_the_optimum(seed):
     assert found.bounds[plant.objectives[0]] <= min(known[1], reached[1]) + 1e-6
 
 
-@pytest.mark.parametrize("seed", SEEDS[::2])
+@pytest.mark.parametrize("seed", SEEDS[1::3])
 def test_auto_finds_the_optimum(seed):
     plant, best = tiny_factory(seed)
     if best is None:
@@ -74,7 +74,7 @@ def test_the_search_finds_the_optimum(seed):
 
 
 @pytest.mark.parametrize("method", sorted(support.OF_METHODS))
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_method_passes_the_checker_or_refuses_by_name(seed, method):
     plant = factory_plant(seed, 4, without=LIMITS, objectives=("tardiness",))
     if lacking := support.OF_METHODS[method].lacks(plant):

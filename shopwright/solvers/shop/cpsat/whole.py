@@ -22,7 +22,7 @@ PATIENCE = 30 * DAY
 """How much further than at first the shifts are searched for a way to keep greatest waits."""
 UNAIDED_STEPS = 30
 """In a larger model CP-SAT may take long to find any plan, so a dispatching rule gives it one."""
-UNAIDED_BOOLEANS = 400
+UNAIDED_BOOLEANS = 150
 """The same for a model with loads, stints or the like."""
 
 
@@ -33,11 +33,7 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
         record.offer(start if start and facts.jobs else ())
     if record.plan is None:
         refuse_impossible(plant)
-    large = sum(len(job.operations) for job in facts.jobs) > UNAIDED_STEPS
-    large = large or (
-        bool(facts.exactness.rules) and booleans(plant, facts.jobs) > UNAIDED_BOOLEANS
-    )
-    if record.plan is None and large and support.RULES.covers(plant):
+    if record.plan is None and _needs_a_start(facts) and support.RULES.covers(plant):
         _dispatch(plant, record, budget)
     frame = Frame(facts, first_reach(facts, max(record.end, known["makespan"])), 2, start or ())
     if record.plan is None and overloaded(facts, budget):
@@ -51,6 +47,12 @@ def solve_whole(plant: Plant, budget: Budget, start: Plan | None) -> Found:
         )
     found = record.found()
     return replace(found, bounds=known | found.bounds)
+
+
+def _needs_a_start(facts: Facts) -> bool:
+    if facts.exactness.rules and booleans(facts.plant, facts.jobs) > UNAIDED_BOOLEANS:
+        return True
+    return sum(len(job.operations) for job in facts.jobs) > UNAIDED_STEPS
 
 
 def _dispatch(plant: Plant, record: Record, budget: Budget) -> None:
