@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from shopwright.model import Budget, Infeasible, NoPlanFound, Order, Plan, Plant, Result
 from shopwright.model.deciding import is_open
-from shopwright.model.decisions import Pin
+from shopwright.model.decisions import Pin, Promise
 from shopwright.model.kept import broken, ends_of
 from shopwright.model.objectives import limiting
 from shopwright.model.ranking import beats
@@ -54,7 +54,7 @@ Attempt = Callable[[Terms, Budget], Checked]
 
 def binds(plant: Plant) -> bool:
     """Whether the plant has a promise or a pin to keep."""
-    return any(is_open(plant, each) for each in (*plant.decisions.promises, *plant.decisions.pins))
+    return any(is_open(plant, each) for each in plant.decisions if isinstance(each, Promise | Pin))
 
 
 def keeping(plant: Plant, budget: Budget, attempt: Attempt[Checked]) -> Checked:
