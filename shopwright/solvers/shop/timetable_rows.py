@@ -34,9 +34,15 @@ class FlatLots:
         self._problem = problem = flatten(_with_room(plant, lots), horizon, tuple(lots))
         self._shop, blank = problem.shop, problem.blank()
         self._numbers = {each.key: number for number, each in enumerate(problem.operations)}
+        self._stand_ins: dict[Key, list[int]] = defaultdict(list)
+        """By step: the operations that wait for it in the place of a step that is under way."""
         for key, number in self._numbers.items():
             if operation := work_of(plant).operations.get(key):
                 self._shop.operations["release"][number] = operation.release
+                own = problem.operations[number].arcs
+                for arc in (a for a in operation.arcs if not a.within_order and a not in own):
+                    before = work_of(plant).operations[arc.before]
+                    self._stand_ins[before.order.order, before.step].append(number)
         self._slots: dict[Key, dict[str, int]] = defaultdict(dict)
         self._trial, room = len(blank.lots), len(lots) + len(problem.operations)
         probe = self._trial + max(map(len, by_load(lots)), default=1)
@@ -87,6 +93,9 @@ class FlatLots:
         index = slots.setdefault(lot.lot, int(first) + len(slots))
         mounted = self._mounted(self._write(index, lot), lot)
         placing.fix_times(self._shop, self._schedule, index, mounted)
+        releases = self._shop.operations["release"]
+        for number in self._stand_ins.get(step, ()):
+            releases[number] = max(releases[number], lot.end)
         if self._diaries and self._ways[lot].routing.transfer_pieces:
             self._diaries.book_work(index, lot, self._ways[lot])
 
