@@ -137,7 +137,8 @@ def test_the_second_of_two_planners_gets_a_conflict(empty):
     assert empty.get(DATA).json()["settings"] == {
         "start": "now",
         "zone": "Asia/Tokyo",
-        "objective": "tardiness,makespan",
+        "objective": "tardiness,changeover,makespan",
+        "buffer": "2 d",
         "seconds": 3,
     }
     assert "# the plant's time zone" in plan.read_text()
