@@ -183,9 +183,10 @@ class PastWork:
         told = sorted(filter(None, (self._fixed.get(o.lot) for o in load)), key=lambda o: o.start)
         if not told:
             return
-        done = [
-            o for o in told if (trail := self.history.trails.get(o.lot)) and trail.end is not None
-        ]
+        for lot in (o for o in load if o.lot not in self._fixed and self._is_done(o)):
+            told.append(self._with_end(alongside(lot, told[0])))
+            self._fixed[lot.lot] = told[-1]
+        done = list(filter(self._is_done, told))
         first = told[0]
         if done and done[0].start < first.end and first not in done:
             first = self._attended(replace(first, end=done[0].end))
@@ -290,22 +291,26 @@ class PastWork:
         """Books a lot whose start was not reported, if it has begun."""
         if lot.lot in self._decided:
             return self._decided[lot.lot]
-        seen, latest = self._seen(lot), min(self.now - SAME_TIME, cancelled)
         others = (o for o in self._loads[lot.lot] if o is not lot and o.lot not in self._fixed)
-        mates = [o for o in others if o.lot not in self._decided and self._goes_in(o, lot.start)]
-        mates = mates if self._goes_in(lot, lot.start) else []
-        seen = min([seen, *map(self._seen, mates)])
-        if seen == inf and cancelled == inf and all(map(self._is_frozen, (lot, *mates))):
+        others = (o for o in others if o.lot not in self._decided and self._goes_in(o, lot.start))
+        load = [lot, *others] if self._goes_in(lot, lot.start) else [lot]
+        first, *mates = sorted(load, key=lambda o: (not self._is_done(o), self._seen(o)))
+        seen, latest = min(map(self._seen, load)), min(self.now - SAME_TIME, cancelled)
+        if seen == inf and cancelled == inf and all(map(self._is_frozen, load)):
             latest = inf
-        timed = self._fitted(lot, mates, seen + SAME_TIME if seen < inf else latest)
+        timed = self._fitted(first, mates, seen + SAME_TIME if seen < inf else latest)
         if timed is None and seen < inf:
-            timed = self._begun_at(lot, lot.start)
-        self._decided[lot.lot] = timed
-        self._decided |= {mate.lot: alongside(mate, timed) if timed else None for mate in mates}
-        for each in filter(None, (self._decided[o.lot] for o in (lot, *mates))):
-            self.timetable.book(each)
-            self.begun.append(each)
-        return timed
+            timed = self._begun_at(first, first.start)
+        self._decided |= dict.fromkeys(each.lot for each in load)
+        for each in (timed, *(alongside(mate, timed) for mate in mates)) if timed else ():
+            own = self._decided[each.lot] = self._with_end(each) if self._is_done(each) else each
+            self.timetable.book(own)
+            self.begun.append(own)
+        return self._decided[lot.lot]
+
+    def _is_done(self, lot: Lot) -> bool:
+        trail = self.history.trails.get(lot.lot)
+        return trail is not None and trail.end is not None
 
     def _is_frozen(self, lot: Lot) -> bool:
         free = lot.lot in self.history.pins and self.pinned(lot) != self.history.lots[lot.lot]
@@ -358,6 +363,8 @@ class PastWork:
 
     def _breaks_down(self, lot: Lot) -> bool:
         names = {"", *self.history.names(lot.machine), *self.ways[lot].routing.tools}
+        people = self.history.plant.people
+        names.update(n for s in lot.operators for n in (s.operator, people[s.operator].operator))
         downs = (stop.down for stop in self.history.stops)
         return any(down.machine in names and lot.start <= down.time < lot.end for down in downs)
 
