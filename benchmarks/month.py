@@ -46,7 +46,7 @@ class Terms:
     days: int = 20
     orders: int = 80
     """At the outset."""
-    iterations: int = 100_000
+    iterations: int = 60_000
     audits: bool = True
 
 

@@ -100,13 +100,17 @@ class Present:
     def _claims(
         self, rows: list[Progress], left: float, earlier: list[list[Progress]]
     ) -> Iterator[Running]:
-        """Lots of a stated size come first. The others share the pieces that have arrived."""
+        """Lots of a stated size come first. The others share the pieces that have arrived.
+
+        A size that was planned before pieces were scrapped is cut to what has arrived too.
+        """
         claiming = [row for row in rows if row.is_under_way and self.ways(row)]
         claiming.sort(key=lambda row: row.pieces_left is None)
         used = _done(rows) + max((row.scrap for row in rows), default=0)
         for place, row in enumerate(claiming if left else ()):
             option, pieces = self.ways(row)[0], row.pieces_left
-            known = (e for e in earlier if pieces is None or any(r.is_under_way for r in e))
+            short = pieces is None or self._scrapped_before(row)
+            known = (e for e in earlier if short or any(r.is_under_way for r in e))
             there = min([left, *(_done(before) - used for before in known)])
             share = ceil(there / (len(claiming) - place)) if pieces is None else pieces
             if (pieces := tidy(min(share, there))) > 0:
@@ -115,6 +119,10 @@ class Present:
                 yield Running(row, option, pieces)
             elif left and row.pieces_left != 0:
                 self.passed_over[row] = "the step before has passed it no pieces"
+
+    def _scrapped_before(self, row: Progress) -> bool:
+        steps = self._rows[row.order].items()
+        return any(each.scrap for step, rows in steps if step < row.step for each in rows)
 
     def _housed(self, claims: list[Running]) -> Iterator[Running]:
         """Gives each lot its single machine. Where two compete, the later to start has it."""
