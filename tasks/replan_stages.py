@@ -12,8 +12,8 @@ from shopwright.evaluate.checker.repairs import check_repair
 from shopwright.intake.reading import read
 from shopwright.model import Budget, Plant
 from shopwright.solvers.repair.repair import Repaired
-from shopwright.solvers.repair.situation import Stability
 from shopwright.solvers.repair.solve import run_repair
+from shopwright.solvers.repair.stability import Stability
 from shopwright.tables import read_events, read_plan
 from shopwright.tasks import stages
 

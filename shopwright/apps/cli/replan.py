@@ -94,8 +94,8 @@ def _repair(
     began: float,
     listener: Listener,
 ) -> Repaired:
-    from shopwright.solvers.repair.situation import Stability
     from shopwright.solvers.repair.solve import run_repair
+    from shopwright.solvers.repair.stability import Stability
 
     settings, reported = run.settings, run.events(events)
     budget = budget_for(settings, given, listener, monotonic() - began, 4 * len(run.plan))

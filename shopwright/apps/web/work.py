@@ -10,7 +10,7 @@ from shopwright.live.drafts.what_ifs import Supposition
 from shopwright.model import Budget
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.decisions import Decisions
-from shopwright.solvers.repair.situation import Stability
+from shopwright.solvers.repair.stability import Stability
 from shopwright.tables import Settings
 
 Outcome = TypeVar("Outcome")

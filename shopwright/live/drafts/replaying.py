@@ -12,7 +12,7 @@ from shopwright.live.drafts.what_ifs import Rush, Supposition
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound
 from shopwright.model.events import SAME_TIME
 from shopwright.report.units import moment
-from shopwright.solvers.repair.situation import Stability
+from shopwright.solvers.repair.stability import Stability
 
 SEARCHES = ("replan", "what-if")
 

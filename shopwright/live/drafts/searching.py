@@ -20,8 +20,9 @@ from shopwright.model.validate import validate
 from shopwright.model.ways import Ways
 from shopwright.solvers import auto
 from shopwright.solvers.repair.line_repair import LineRepair
-from shopwright.solvers.repair.situation import Situation, Stability
+from shopwright.solvers.repair.situation import Situation
 from shopwright.solvers.repair.solve import repair_as_decided
+from shopwright.solvers.repair.stability import Stability
 from shopwright.solvers.shop.infeasibility import moment
 
 FOR_THE_FLOOR = 0.3

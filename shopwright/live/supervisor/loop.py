@@ -26,7 +26,8 @@ from shopwright.solvers.repair.repair import (
 )
 from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import search
-from shopwright.solvers.repair.situation import Situation, Stability
+from shopwright.solvers.repair.situation import Situation
+from shopwright.solvers.repair.stability import Stability
 from shopwright.solvers.shop.scheduler import Schedule
 
 REVIEW_FORMAT = 1

@@ -17,7 +17,7 @@ from shopwright.model import BadInput, Lot, Plan, Plant
 from shopwright.model.budget import make_budget
 from shopwright.model.events import Contradiction, Event
 from shopwright.solvers.repair.repair import Repaired, refuse_method
-from shopwright.solvers.repair.situation import Stability
+from shopwright.solvers.repair.stability import Stability
 from shopwright.tables import Settings, read_plan, write_events
 from shopwright.tables.atomic import replacing
 from shopwright.tables.events import sift_events

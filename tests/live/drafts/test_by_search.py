@@ -16,7 +16,8 @@ from shopwright.model.budget import make_budget
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.solvers.auto import on_means
 from shopwright.solvers.repair.line_repair import LineRepair
-from shopwright.solvers.repair.situation import Situation, Stability
+from shopwright.solvers.repair.situation import Situation
+from shopwright.solvers.repair.stability import Stability
 from tests.live.drafts.tiny import DRAFT, PLANT, places
 
 

@@ -10,6 +10,8 @@ from shopwright.model.deciding import decide
 from shopwright.model.decisions import Decisions, Pin, Promise
 from shopwright.solvers.repair.night import plan_night
 from shopwright.solvers.repair.stability import Stability
+from shopwright.solvers.solve import solve
+from tests.plants import HARD_LIMITS, random_plant
 
 ONE = (Routing("a", "M1", 10),)
 TWO = (*ONE, Routing("a", "M2", 10))
@@ -136,3 +138,12 @@ def test_a_night_under_chance_keeps_the_freeze_and_gives_an_expectation():
     plant = replace(RUSH, routings=(replace(ONE[0], spread=0.1),), hedge=True)
     result, _ = night(plant, A_THEN_B, freeze=100)
     assert queue(result) == "ARB" and result.figure == pytest.approx(200, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_plant_that_is_wholly_frozen_keeps_every_lot_where_it_was(seed):
+    plant = random_plant(seed, without=HARD_LIMITS)
+    last = solve(plant, method="edd").plan
+    result, moves = night(plant, last, freeze=1e7)
+    assert moves.moves == ()
+    assert {(o.lot, o.machine) for o in result.plan} >= {(o.lot, o.machine) for o in last}
