@@ -232,6 +232,5 @@ def test_any_such_day_can_be_repaired_twice(seed):
 
 def test_a_lot_that_was_planned_before_scrap_has_only_the_pieces_that_arrived():
     progress = (Progress("A", 1, 58, scrap=2), Progress("A", 2, 8, "lathe", pieces_left=52))
-    work = work_of(replace(SAW_AND_LATHE, progress=progress))
-    assert work.present.left["A"] == {1: 2, 2: 52}
-    assert [each.quantity for each in work.running] == [50]
+    plan = solve(replace(SAW_AND_LATHE, progress=progress), method="edd").plan
+    assert sorted((each.step, each.quantity) for each in plan) == [(1, 2), (2, 2), (2, 50)]

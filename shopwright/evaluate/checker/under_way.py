@@ -76,8 +76,11 @@ def claimed(
     gone = most(rows, "done") + most(rows, "scrap")
     for number, row in enumerate(busy):
         there, stated = left, row.pieces_left is not None
+        thinned = any(
+            p.scrap and p.order == row.order and p.step < row.step for p in plant.progress
+        )
         for before in earlier:
-            if not stated or any(each.is_under_way for each in before):
+            if not stated or thinned or any(each.is_under_way for each in before):
                 there = min(there, most(before, "done") - gone)
         pieces = row.pieces_left if stated else ceil(there / (len(busy) - number))
         lot = UnderWay(row, round(min(pieces or 0, there), 9), fitting(plant, row, ways))
