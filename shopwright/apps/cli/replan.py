@@ -116,7 +116,7 @@ def write_repair(out: Path | None, result: Repaired, report: Context | None = No
 def show_moves(result: Repaired) -> None:
     first = result.plant.objectives[0]
     pushed = measure(first, result.pushed_back.get(first, 0.0))
-    say(f"Pushing the old plan back would give {words(first)} {pushed}.")
+    say(f"Pushing the old plan back would give {words(first, result.plant.orders)} {pushed}.")
     lines = [_told(move, result.plant.clock) for move in result.moves]
     show_list(f"{counted(result.moved, 'lot')} moved. What changed:", lines)
     if not lines:
