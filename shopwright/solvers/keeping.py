@@ -21,7 +21,7 @@ from shopwright.model.objectives import limiting
 from shopwright.model.ranking import beats
 
 if TYPE_CHECKING:
-    from shopwright.solvers.repair.situation import Stability
+    from shopwright.solvers.repair.stability import Stability
 
 FOR_A_PROBE = 0.2
 """Its share of the time that is left. It ends sooner if it has kept all that it was asked to."""

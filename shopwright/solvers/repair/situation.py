@@ -16,7 +16,6 @@ from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import precedence_among, work_of
 from shopwright.solvers.repair.past import PastWork
-from shopwright.solvers.repair.stability import Stability as Stability
 from shopwright.solvers.repair.turns import new_name
 
 Pieces = defaultdict[Key, float]

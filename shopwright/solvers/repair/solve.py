@@ -12,7 +12,8 @@ from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.keeping import Terms, keeping
 from shopwright.solvers.repair.pinning import decided_first
 from shopwright.solvers.repair.repair import SEARCHES, Repaired, refuse_method, repair
-from shopwright.solvers.repair.situation import Situation, Stability
+from shopwright.solvers.repair.situation import Situation
+from shopwright.solvers.repair.stability import Stability
 
 
 def replan(
