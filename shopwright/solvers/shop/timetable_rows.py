@@ -1,9 +1,10 @@
 """The rows behind a `Timetable`: a plan's lots as the kernels of `placing` want them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 
@@ -43,6 +44,9 @@ class FlatLots:
                 for arc in (a for a in operation.arcs if not a.within_order and a not in own):
                     before = work_of(plant).operations[arc.before]
                     self._stand_ins[before.order.order, before.step].append(number)
+        self._planned = {lot.lot: lot for lot in lots}
+        self._upset: set[str] = set()
+        """The orders of which a lot has been handed over otherwise than planned."""
         self._slots: dict[Key, dict[str, int]] = defaultdict(dict)
         self._trial, room = len(blank.lots), len(lots) + len(problem.operations)
         probe = self._trial + max(map(len, by_load(lots)), default=1)
@@ -60,11 +64,29 @@ class FlatLots:
         own = pausable[options]
         pausable[options] = own | may_pause
         mounted = self._mounted(options[0], before)
-        placing.fit_between(shop, schedule, self._bookings, self._trial, mounted, float(free))
+        with self._trusting(load):
+            placing.fit_between(shop, schedule, self._bookings, self._trial, mounted, float(free))
         pausable[options] = own
         setup, start, end = schedule.lots[["setup_start", "start", "end"]][self._trial].tolist()
         stints = stints_of(self._problem, schedule, self._trial) if shop.coupled else ()
         return replace(load[0], setup_start=setup, start=start, end=end, operators=stints)
+
+    @contextmanager
+    def _trusting(self, load: Sequence[Lot]) -> Iterator[None]:
+        """Takes the plan's word for the transfer batches of lots whose orders run as planned.
+
+        The evaluator shares batches out among a step's lots in one way, and a plan may in another.
+        """
+        waiting, saved = self._shop.couplings.supplies["waiting"], []
+        for lot in load if self._diaries else ():
+            if lot.order not in self._upset and self._planned.get(lot.lot) == lot:
+                row = self._shop.operations[self._numbers[lot.order, lot.step]]
+                links = slice(row["earlier_from"], row["earlier_to"])
+                saved.append((links, waiting[links].copy()))
+                waiting[links] = inf
+        yield
+        for links, pieces in reversed(saved):
+            waiting[links] = pieces
 
     def fed_from(self, lot: Lot) -> float:
         """From when on a lot would never run out of transfer batches."""
@@ -89,6 +111,8 @@ class FlatLots:
 
     def hand_over(self, lot: Lot) -> None:
         step = lot.order, lot.step
+        if self._planned.get(lot.lot) != lot:
+            self._upset.add(lot.order)
         slots, first = self._slots[step], self._shop.operations["lot_from"][self._numbers[step]]
         index = slots.setdefault(lot.lot, int(first) + len(slots))
         mounted = self._mounted(self._write(index, lot), lot)
