@@ -185,7 +185,7 @@ PARALLEL_MACHINES = Support().plus(
     *("makespan", "energy", "tardiness", "late_orders", "penalty", "changeover"),
     # The problem model works these into its operations, options and calendars.
     *_table("orders", "left feeds_step"),
-    *_table("routings", "for_order step_yield"),
+    *_table("routings", "for_order minutes_total step_yield"),
     *_table("machines", "work_centre speed_factor"),
     *_table("shifts", "valid_from valid_until every_weeks"),
     # These take effect only through another feature.

@@ -49,8 +49,12 @@ class Operation:
     key: Key = field(init=False)
     least_minutes: float = field(init=False)
     """Its work as one lot, on the quickest option."""
+    overflows: bool = field(init=False)
+    """It is too large for a load of one of its machines."""
 
     def __post_init__(self) -> None:
+        too_small = [o for o in self.options if o.capacity and self.loads(o) > 1]
+        object.__setattr__(self, "overflows", bool(too_small))
         least = min([option.minutes(self.quantity) for option in self.options], default=inf)
         object.__setattr__(self, "key", (self.order.order, self.alias or self.step))
         object.__setattr__(self, "least_minutes", least)
@@ -63,11 +67,6 @@ class Operation:
     @property
     def splits(self) -> bool:
         return self.quantity >= 2 * self.min_lot
-
-    @property
-    def overflows(self) -> bool:
-        """Whether it is too large for a load of one of its machines."""
-        return any(option.most(self.quantity) < self.quantity for option in self.options)
 
     @property
     def divides(self) -> bool:

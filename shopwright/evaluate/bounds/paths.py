@@ -83,7 +83,8 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
     horizon = min(FURTHEST, released + 14 * DAY + 6 * serial)
     found = Paths(jobs, [], [], OpenTimes(Calendars(plant, ceil(horizon))), [])
     work = work_of(plant)
-    links = {arc: _link(work, arc, lengths) for each in operations.values() for arc in each.arcs}
+    link = _overlap if any(row.transfer_pieces for row in plant.routings) else _sequence
+    links = {arc: link(work, arc, lengths) for each in operations.values() for arc in each.arcs}
     busy = {
         each.options[0].machine: _earliest_end(found.open_times, each, 0.0, each.least_minutes)
         for each in operations.values()
@@ -136,13 +137,18 @@ class _Link(NamedTuple):
         return end + self.lag if self.start_to_start is None else start + self.start_to_start
 
 
-def _link(work: Work, arc: Arc, lengths: dict[Key, float]) -> _Link:
+def _sequence(work: Work, arc: Arc, lengths: dict[Key, float]) -> _Link:
+    lag = min([arc.lag(option.routing) for option in work.operations[arc.before].options])
+    return _Link(lag, lag + lengths[arc.after])
+
+
+def _overlap(work: Work, arc: Arc, lengths: dict[Key, float]) -> _Link:
     before, after = work.operations[arc.before], work.operations[arc.after]
-    lag = min([arc.lag(option.routing) for option in before.options])
+    plain = _sequence(work, arc, lengths)
     whole_step = work.routings.steps(before.order)[before.step] if arc.within_order else ()
     if not any(option.routing.transfer_pieces for option in whole_step):
-        return _Link(lag, lag + lengths[arc.after])
-    waiting, taken = work.supply(arc)
+        return plain
+    lag, (waiting, taken) = plain.lag, work.supply(arc)
     alone = before.quantity == work.present.left[before.order.order][before.step]
     sizes = [arc.transfer(option.routing) or inf for option in before.options]
     first = min(option.minutes(min(*sizes, before.smallest_lot)) for option in before.options)
