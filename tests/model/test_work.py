@@ -120,5 +120,5 @@ def test_no_consumer_takes_an_order_for_a_chain(shape):
 
     causes = explain(plant, to_plan(problem, schedule), "A").causes
     waited = 5 if shape is feed else 0
-    expected = {("work", ""): ends["A"] - waited} | ({("order", "B"): waited} if waited else {})
+    expected = {("work", ""): ends["A"] - waited} | ({("part", "B"): waited} if waited else {})
     assert {(cause.kind, cause.name): cause.minutes for cause in causes} == expected

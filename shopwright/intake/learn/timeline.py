@@ -23,7 +23,7 @@ def own_minutes(log: pd.DataFrame) -> pd.Series:
     """Each run's length less its machine's stops and setups, whatever runs beside it."""
     spans, running = log[["start", "end"]].to_numpy(float), (log["kind"] == "run").to_numpy()
     minutes = np.zeros(len(log))
-    for rows in log.groupby("unit").indices.values():
+    for rows in map(np.asarray, log.groupby("unit").indices.values()):
         edges, stops = np.unique(spans[rows]), rows[~running[rows]]
         first, last = edges.searchsorted(spans[stops].T)
         free = _covering(first, last, np.ones(len(stops)), len(edges) - 1) < 0.5

@@ -136,7 +136,8 @@ def run_front(
 def _with_buffer(result: Result) -> Result:
     """A plan gets the plant's buffer only if that leaves it at its point of the front."""
     late = buffered(result)
-    return late if np.allclose(*points_of([result, late]), rtol=1e-9, atol=1e-6) else result
+    before, after = points_of([result, late])
+    return late if np.allclose(before, after, rtol=1e-9, atol=1e-6) else result
 
 
 def _quota(plant: Plant, lots: int, seconds: float, points: int | None) -> tuple[int, float]:
