@@ -23,6 +23,7 @@ from shopwright.model.wording import listed
 from shopwright.report import units
 from shopwright.report.chances import SAFE
 from shopwright.report.outlook import Outlook
+from shopwright.report.rosters import busy_share, rosters
 from shopwright.tables import input_files
 from shopwright.tables.board import FOLDER as BOARD
 from shopwright.tables.layout import REPORTED
@@ -133,11 +134,12 @@ def _at_risk(outlook: Outlook, now: float) -> Iterator[Concern]:
 
 
 def _bottlenecks(outlook: Outlook) -> Iterator[Concern]:
-    loads = sorted(outlook.loads, key=lambda load: -load.busy_share)[:MOST_BOTTLENECKS]
-    for load in loads:
-        if load.busy_share > NEARLY * loads[0].busy_share:
-            text = f"{units.percent(load.busy_share)} busy"
-            yield Concern(kind="bottleneck", name=load.machine, text=text)
+    shares = [(load.machine, load.busy_share) for load in outlook.loads]
+    shares += [(name, busy_share(outlook, name, own)) for name, own in rosters(outlook).items()]
+    busiest = sorted(shares, key=lambda each: -each[1])[:MOST_BOTTLENECKS]
+    for name, share in busiest:
+        if share > NEARLY * busiest[0][1]:
+            yield Concern(kind="bottleneck", name=name, text=f"{units.percent(share)} busy")
 
 
 def _stale(site: Site, live: Issued, end: float) -> Iterator[Concern]:

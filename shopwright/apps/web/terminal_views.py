@@ -36,6 +36,8 @@ class PlannedLot(Schema):
     load: str
     """Lots with the same name here go into an oven together."""
     operators: list[str]
+    under_way: bool
+    """The tables have it on its machine since before the plan's start."""
     mode: str
     quantity: int | float
     most: int
@@ -151,6 +153,7 @@ def terminal_of(standing: Standing, journal: Journal, machine: str, is_past: boo
     running = [_running(standing, stint) for stint in standing.running[machine]]
     queue = standing.queue(machine)
     loads = by_load(queue) if row.load_capacity else ([lot] for lot in queue)
+    most = MOST_NEXT + len(followed.running) * row.unlimited
     return Terminal(
         machine=machine,
         run=followed.run,
@@ -162,7 +165,7 @@ def terminal_of(standing: Standing, journal: Journal, machine: str, is_past: boo
         fractions=followed.has_fractions or any(lot.quantity % 1 for lot in running),
         running=running[0] if running else None,
         all_running=running,
-        next=[_planned(followed, lot) for lot in chain(*islice(loads, MOST_NEXT))],
+        next=[_planned(followed, lot) for lot in chain(*islice(loads, most))],
         recent=[_past(followed, entry) for entry in journal.recent(machine, MOST_RECENT)],
     )
 
@@ -207,6 +210,7 @@ def _planned(followed: Followed, lot: Lot) -> PlannedLot:
         operation=routing.operation if routing else "",
         shown={name: text for name, text in followed.book.orders[lot.order].shown if text},
         load=lot.load,
+        under_way=lot.lot in followed.running,
         operators=list(dict.fromkeys(stint.operator for stint in lot.operators)),
         mode=lot.mode,
         quantity=tidy(lot.quantity),

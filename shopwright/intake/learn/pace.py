@@ -10,6 +10,9 @@ import pandas as pd
 from shopwright.intake.learn.log import PAIR, ROUTING
 from shopwright.intake.learn.timeline import own_minutes
 
+SHORTEST = 0.1
+"""Minutes. A lot whose start and end were booked at once says nothing of its time."""
+
 
 def with_pace(log: pd.DataFrame, typed: pd.DataFrame, machines: pd.DataFrame) -> pd.DataFrame:
     """Marks the rows that take their time `by_lot`, and those that are `attended`."""
@@ -30,7 +33,7 @@ def lot_times(log: pd.DataFrame, label: pd.Series) -> pd.DataFrame:
     """
     rows = log[log["by_lot"]]
     rows = rows.assign(lasted=own_minutes(rows)).join(label, on=ROUTING)
-    runs = rows[(rows["kind"] == "run") & (rows["good"] > 0) & (rows["lasted"] > 0)]
+    runs = rows[(rows["kind"] == "run") & (rows["good"] > 0) & (rows["lasted"] >= SHORTEST)]
     runs = runs.sort_values(["unit", "start"]).astype({"routing": int})
     busy_until = runs["end"].groupby(runs["unit"]).cummax().groupby(runs["unit"]).shift()
     load = (~(runs["start"] < busy_until) | np.isinf(runs["count"])).cumsum()

@@ -70,25 +70,33 @@ class AlertFinder:
             by_machine[lot.machine].append(lot)
         found = list(self._announced())
         for machine, lots in by_machine.items():
+            queues = not self._seen.plant.units[machine].unlimited
             for before, lot in zip([None, *lots], lots, strict=False):
+                before = before if queues else None
                 found += filter(None, (self._late_start(lot, before), self._overrun(lot)))
-            found += [*self._wrong_order(machine, lots), *self._silence(machine, lots)]
+            if queues:
+                found += [*self._wrong_order(machine, lots), *self._silence(machine, lots)]
         return found
 
     def _reporting(self, kind: str) -> set[str]:
         return {name for name, own in self._reports.items() if any(e.kind == kind for e in own)}
 
     def _overdue_lots(self) -> dict[str, Lot]:
-        """The last reported lot of a machine, if it should have ended and nothing says it has."""
+        """The reported lots that a machine still has, if they should have ended by now.
+
+        Those are its last lot or load, or on an unlimited machine all.
+        """
         begun = sorted(self._seen.begun, key=lambda lot: lot.start)
-        last = {lot.machine: lot for lot in begun if lot.lot in self._trails}
+        reported = [lot for lot in begun if lot.lot in self._trails]
+        last, ways = {lot.machine: lot.load or lot.lot for lot in reported}, self._seen.past.ways
         return {
             lot.lot: lot
-            for lot in last.values()
-            if lot.end < self._now - SAME_TIME
+            for lot in reported
+            if (ways[lot].unlimited or last[lot.machine] == (lot.load or lot.lot))
+            and lot.end < self._now - SAME_TIME
             and not self._trails[lot.lot].of("done")
             and self._trails[lot.lot].of("start", "progress")
-            and not self._went_on(lot)
+            and (ways[lot].routing.transfer_pieces or not self._went_on(lot))
         }
 
     def _went_on(self, lot: Lot) -> bool:
@@ -105,7 +113,10 @@ class AlertFinder:
         return past.open.of(past.ways[lot])
 
     def _ends(self, lot: Lot, start: float, share: float = 1.0) -> float:
+        """A lot has as long as its load, and the waits for its operators that were planned."""
         minutes = self._seen.past.ways[lot].minutes(lot.quantity)
+        if (planned := self._seen.history.lots[lot.lot]).load or planned.operators:
+            minutes = max(minutes, self._minutes(lot, planned.start, planned.end))
         return self._open(lot).place(start, share * minutes)[1]
 
     def _minutes(self, lot: Lot, since: float, until: float) -> float:

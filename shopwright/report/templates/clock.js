@@ -3,6 +3,8 @@
 const HOUR = 60, DAY = 1440, MINUTE_MS = 60000;
 
 export const figure = (number) => number.toLocaleString("en", { maximumFractionDigits: 1 });
+/** Pieces, or a fraction such as 12.25 tonnes. */
+export const amount = (number) => number.toLocaleString("en", { maximumFractionDigits: 6 });
 
 /** In its two largest units, as units.py gives it. */
 export function span(minutes) {

@@ -300,7 +300,7 @@ export class Gantt {
       End: clock.moment(lots.end[lot]),
     };
     const part = (mate, late = orders.late[lots.order[mate]]) =>
-      [`${lots.name[mate]} `, `${figure(lots.quantity[mate])} × ${orders.product[lots.order[mate]]}${late ? `, late by ${span(late)}` : ""}`];
+      [`${lots.name[mate]} `, `${amount(lots.quantity[mate])} × ${orders.product[lots.order[mate]]}${late ? `, late by ${span(late)}` : ""}`];
     if (mates.length > 1) return [...Object.entries(where).filter(([, text]) => text), ...mates.map((mate) => part(mate))];
     return Object.entries({
       Order: orders.name[order],
@@ -308,7 +308,7 @@ export class Gantt {
       ...Object.fromEntries(Object.entries(orders.shown).map(([header, texts]) => [`${header} `, texts[order]])),
       Lot: `${lots.name[lot]}, step ${lots.step[lot]}`,
       Operation: lots.operation[lot],
-      Pieces: figure(lots.quantity[lot]),
+      Pieces: amount(lots.quantity[lot]),
       ...where,
       Due: orders.dueText[order],
       "Order late by": orders.late[order] && span(orders.late[order]),

@@ -4,6 +4,7 @@ import pytest
 
 from shopwright.live.floor import Refused, Report
 from shopwright.live.floor.reports import Part
+from shopwright.live.supervisor.alerts import AlertFinder, Patience
 from shopwright.model import Budget
 from shopwright.model.work import work_of
 from shopwright.solvers.repair.repair import repair
@@ -114,6 +115,25 @@ def test_a_subcontractors_lots_are_sent_and_received_in_any_order(floor):
         (100, 200),
         (91, 291),
     ]
+
+
+def test_the_supervisor_knows_which_lots_are_overdue_and_that_a_subcontractor_has_no_turns(floor):
+    def alerts(now):
+        followed = floor.followed
+        finder = AlertFinder(followed.plant, followed.plan, floor.events(), now, Patience())
+        found = (each for each in finder.alerts() if each.kind != "silence")
+        return {(each.kind, each.subject.split()[0]) for each in found}
+
+    oven(floor, 30, "start", *LOAD)
+    assert alerts(80) == set()
+    assert {("overrun", "A/2/1"), ("overrun", "B/2/1")} <= alerts(130)
+    oven(floor, 90, "done", Part("A/2/1", 20), Part("B/2/1", 10))
+    oven(floor, 90.1, "start", Part("C/2/1"))
+    floor.report(91, "PLATE", "start", "B/3/1")
+    floor.report(92, "PLATE", "start", "A/3/1")
+    oven(floor, 150, "done", Part("C/2/1", 12.5))
+    assert alerts(280) == set()
+    assert alerts(400) == {("overrun", "A/3/1"), ("overrun", "B/3/1")}
 
 
 def test_fractions_are_counted_exactly_where_orders_have_them(floor):

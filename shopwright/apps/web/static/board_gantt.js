@@ -1,6 +1,6 @@
 // The reports' Gantt chart, on which lots can also be chosen and dragged.
 
-import { AXIS, figure, Gantt } from "/shared/gantt.js";
+import { amount, AXIS, Gantt } from "/shared/gantt.js";
 
 const ROWS = [22, 44], SLOP = 5, MAGNET = 7;
 
@@ -9,8 +9,8 @@ export function reportedFacts({ machine, quantity, good, scrap, start, end }, mo
   const readOff = (time) => time !== null && moment(Math.floor(time)); // As a terminal's clock showed it.
   return Object.entries({
     [end === null ? "Runs on" : "Finished on"]: machine,
-    Good: `${figure(good)} of ${figure(quantity)}`,
-    Scrap: figure(scrap),
+    Good: `${amount(good)} of ${amount(quantity)}`,
+    Scrap: amount(scrap),
     Started: readOff(start),
     Ended: readOff(end),
   }).filter(([, text]) => text);
@@ -72,9 +72,9 @@ export class BoardGantt extends Gantt {
   labelsOf(lot) {
     const begun = this.begun.get(this.lots.name[lot]), plain = super.labelsOf(lot);
     if (!begun) return plain;
-    const mark = begun.end === null ? "▶" : "✓", count = `${figure(begun.good)}/${figure(begun.quantity)}`, named = `${mark} ${plain[0]} · ${count}`;
+    const mark = begun.end === null ? "▶" : "✓", count = `${amount(begun.good)}/${amount(begun.quantity)}`, named = `${mark} ${plain[0]} · ${count}`;
     if (this.matesOf(lot).length > 1) return [...plain.map((label) => `${mark} ${label}`), mark];
-    return [begun.scrap ? `${named} · ${figure(begun.scrap)} scrap` : named, named, `${mark} ${count}`, count, mark];
+    return [begun.scrap ? `${named} · ${amount(begun.scrap)} scrap` : named, named, `${mark} ${count}`, count, mark];
   }
 
   /** A line at the foot of the row for each lot, from its real start to its real end or the present. */

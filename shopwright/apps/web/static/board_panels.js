@@ -1,6 +1,6 @@
 // The panels beside the chart: the checker's verdict, the chosen lot, and what needs attention.
 
-import { figure } from "/shared/gantt.js";
+import { amount, figure } from "/shared/gantt.js";
 import { reportedFacts } from "./board_gantt.js";
 import { baseName, changeTag, counted, link, telling, timesOf } from "./plan.js";
 import { $, el, fill } from "./site.js";
@@ -47,7 +47,7 @@ export function floorPanel(begun, steps) {
   const folded = running.length > FIRST_FEW + 1 && !unfolded.has("running");
   const row = ({ lot, machine, good, quantity, scrap }) => el(".line",
     el("button.link", { onclick: () => steps.pick(lot) }, `${machine}: ${lot}`),
-    el("small", `${figure(good)} of ${figure(quantity)}`, scrap > 0 && `, ${figure(scrap)} scrap`));
+    el("small", `${amount(good)} of ${amount(quantity)}`, scrap > 0 && `, ${amount(scrap)} scrap`));
   fill(panel,
     el("h2", "On the floor ", el("span.tag.good", `${figure(running.length)} running`), " ", el("span.tag", `${figure(begun.length - running.length)} finished`)),
     running.length > 0 && el(".body",
@@ -70,7 +70,7 @@ export function lotPanel(view, found, begun, steps, { mates, pick }) {
   fill(panel,
     el("h2", `Lot ${lot.lot} `, pinned && el("span.tag.warn", "pinned"), begun && (begun.end === null ? el("span.tag.good", "running") : el("span.tag", "finished"))),
     el(".body",
-      el("small", `${figure(lot.quantity)} × ${lot.product}, step ${lot.step}, on ${lot.machine}. ${begun ? "Planned to end" : "Ends"} ${times.moment(lot.end)}.`),
+      el("small", `${amount(lot.quantity)} × ${lot.product}, step ${lot.step}, on ${lot.machine}. ${begun ? "Planned to end" : "Ends"} ${times.moment(lot.end)}.`),
       operators.length > 0 && el("small", `Attended by ${operators.join(", ")}.`),
       mates.length > 0 && el("small", `In load ${lot.load}, with`, mates.map((name) => [" ", el("button.link", { onclick: () => pick(name) }, name)])),
       begun && el("dl", reportedFacts(begun, times.moment).map(([name, text]) => [el("dt", name), el("dd", text)])),

@@ -45,7 +45,10 @@ async function reportCount(kind, stint) {
 
 async function reportEnds(stints, title) {
   const lots = await askEnds(known, stints, title);
-  if (lots) report("done", { lots });
+  if (!lots) return;
+  // A lot that only the tables have under way was never started here.
+  for (const { lot } of stints.filter(({ reports }) => !reports.length)) outbox.post({ machine, kind: "start", run: known.run, lot: lot.lot });
+  report("done", { lots });
 }
 
 async function reportCorrection(stint, past) {
@@ -208,8 +211,10 @@ function draw() {
   $("#clock").textContent = when(Date.now());
   // Buttons are replaced only if something has changed, lest one vanish under a finger.
   if (drawn === (drawn = JSON.stringify([known, queued, chosen, [...leftOut], new Date().getHours()]))) return;
-  const shift = queued.reduce(withEntry, known), running = allRunningOf(shift), stop = stopOf(shift);
-  const next = grouped(shift.next, (lot) => lot.load || lot), isFree = !running.length || shift.takes === "any";
+  const shift = queued.reduce(withEntry, known), stop = stopOf(shift);
+  const away = shift.next.filter((lot) => shift.takes === "any" && lot.under_way);
+  const running = [...away.map((planned) => ({ lot: { ...planned, planned }, reports: [] })), ...allRunningOf(shift)];
+  const next = grouped(shift.next.filter((lot) => !away.includes(lot)), (lot) => lot.load || lot), isFree = !running.length || shift.takes === "any";
   const offered = (isFree && (next.find(([{ lot }]) => lot === chosen) ?? next[0])) || [];
   const [state, tone] = stop ? [`Broken down since ${when(stop.reports[0].time)}`, "bad"] : running.length ? ["Running", "good"] : ["Idle", ""];
   Object.assign($("#state"), { textContent: state, className: `tag ${tone}`, hidden: false });
