@@ -82,3 +82,17 @@ def test_a_load_is_one_bar_that_moves_whole_and_operators_have_rows_and_lists(wo
         page.get_by_label("Operator").select_option("Bo")
         expect(page.locator(".sheet h2")).to_have_text("Bo")
         expect(page.locator("tbody tr").first).to_contain_text("A/2/1, B/2/1")
+
+
+def test_a_lot_that_the_tables_have_at_the_subcontractor_is_received_without_a_send(tmp_path, page):
+    progress = "order,step,done,machine,expected_end\nA,3,0,PLATE,100\n"
+    works = plants.make_plant(tmp_path, factory.TABLES | {"progress": progress}, show=["customer"])
+    others = (lot for lot in factory.PLAN if lot.order != "A")
+    plants.issue(works, (factory.lot("A", 3, "PLATE", 0, 100), *others))
+    with servers.serving(works) as address:
+        page.goto(f"{address}/terminal?machine=PLATE")
+        expect(page.get_by_role("button", name="Send B")).to_be_visible()
+        press_on(page, "Receive A/3/1", "Report")
+        expect(page.locator("#word")).to_contain_text("Saved: End of A/3/1")
+        expect(page.locator("#work .row")).to_have_count(0)
+    assert told(works)[-1] == ("done", "A/3/1", 20)

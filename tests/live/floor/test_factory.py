@@ -121,7 +121,7 @@ def test_the_supervisor_knows_which_lots_are_overdue_and_that_a_subcontractor_ha
     def alerts(now):
         followed = floor.followed
         finder = AlertFinder(followed.plant, followed.plan, floor.events(), now, Patience())
-        found = (each for each in finder.alerts() if each.kind != "silence")
+        found = (each for each in finder.alerts() if each.kind != "silent machine")
         return {(each.kind, each.subject.split()[0]) for each in found}
 
     oven(floor, 30, "start", *LOAD)
