@@ -1,16 +1,16 @@
 """The folder `board/` beside a source's tables, which has a file for each kind of decision."""
 
 from collections.abc import Iterator
-from csv import Error as CsvError
 from dataclasses import fields
-from datetime import datetime
-from math import isfinite
 from pathlib import Path
+from typing import Any
 
 from shopwright.model import BadInput, Clock
-from shopwright.model.decisions import TABLES, Decision, Decisions, stored
+from shopwright.model.decisions import TABLES, Closure, Decision, Decisions, Opening, stored
 from shopwright.tables.atomic import replacing
-from shopwright.tables.formats.csv_files import read_rows, write_csv
+from shopwright.tables.formats.csv_files import write_csv
+from shopwright.tables.own_files import read_own, rows_of
+from shopwright.tables.schema import Column, Kind, Table
 
 FOLDER = "board"
 TIMES = ("start", "end", "due")
@@ -63,49 +63,29 @@ def _has(path: Path, rows: tuple[Decision, ...], clock: Clock | None) -> bool:
 
 def _read(path: Path, clock: Clock | None) -> Iterator[Decision]:
     kind, name = TABLES[path.stem], f"{FOLDER}/{path.name}"
-    try:
-        rows = read_rows(path)
-    except (ValueError, CsvError):
-        raise BadInput(f"{name} is not CSV in UTF-8. Restore it, or move it away.") from None
-    for number, row in enumerate(rows, 2):
-        values: dict = {}
-        for column in fields(kind):
-            try:
-                values[column.name] = _value(column.name, row.get(column.name), clock)
-            except ValueError as error:
-                raise BadInput(f"{name}, row {number}, column {column.name}: {error}") from None
-        decision = kind(**values)
-        if {"start", "end"} <= values.keys() and values["end"] < values["start"]:
-            raise BadInput(f"{name}, row {number}: it ends before it starts. Correct either time.")
-        yield decision
+    names = [column.name for column in fields(kind)]
+    table = Table(FOLDER, tuple(_column(kind, each) for each in names))
+    fix = f"It has the columns {', '.join(names)}. Restore it, or move it away."
+    mapper = read_own(path, name, table, clock, fix)
+    rows = dict(rows_of(mapper))
+    for index, row in rows.items():
+        for column in (each for each in ("step", "quantity") if row.get(each, 0) < 0):
+            mapper.refuse(index, column, "it is negative. Correct it.")
+        if {"start", "end"} <= row.keys() and row["end"] < row["start"]:
+            mapper.refuse(index, "end", "it ends before it starts. Correct either time.")
+    mapper.stop_at_faults()
+    for row in rows.values():
+        yield kind(**{each: _value(each, row[each]) for each in names})
 
 
-def _value(column: str, text: str | None, clock: Clock | None) -> str | float:
-    if text is None:
-        raise ValueError("the cell is missing. Restore the row, or remove it.")
-    if column in TIMES:
-        return _time(text, clock)
-    if column not in ("step", "quantity"):
-        return text
-    if (number := _number(text)) is None or number < 0:
-        raise ValueError(f"{text!r} is not a number, 0 or more. Correct it.")
-    return int(number) if number.is_integer() else number
+def _column(kind: type[Decision], name: str) -> Column:
+    """A date alone is a whole day. A stop or a shift without a name is for the whole plant."""
+    if name in TIMES:
+        return Column(name, Kind.TIME, required=True, day_end=name != "start")
+    if name in ("step", "quantity"):
+        return Column(name, Kind.WHOLE, required=True, may_be_fraction=name == "quantity")
+    return Column(name, required=True, may_be_blank=kind in (Closure, Opening))
 
 
-def _time(text: str, clock: Clock | None) -> float:
-    if (minutes := _number(text)) is not None:
-        return stored(minutes)
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise ValueError(f"{text!r} is not a time. Write it as 2026-01-05T06:00.") from None
-    if clock is None:
-        raise ValueError("it is a date, but the plan has no start date. Give `start` in plan.yaml.")
-    return stored(clock.minutes(moment))
-
-
-def _number(text: str) -> float | None:
-    try:
-        return number if isfinite(number := float(text)) else None
-    except ValueError:
-        return None
+def _value(column: str, cell: Any) -> Any:
+    return stored(cell) if column in TIMES else "" if cell is None else cell

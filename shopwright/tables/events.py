@@ -16,7 +16,8 @@ from shopwright.tables.formats.text import check_size, decode_file
 from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.values import Mapper
-from shopwright.tables.plans import Names, timeline_of
+from shopwright.tables.own_files import timeline_of
+from shopwright.tables.plans import Names
 from shopwright.tables.schema import Column, Kind, Table, key
 from shopwright.tables.settings import Settings
 from shopwright.tables.writing import spell_time
@@ -98,7 +99,7 @@ def read_time(text: str, plant: Plant, name: str, settings: Settings | None = No
 
 def _mapped(sheet: Sheet, plant: Plant, settings: Settings | None) -> Mapper:
     spelling = {"dates": settings.dates, "decimal": settings.decimal} if settings else {}
-    timeline = timeline_of(plant)
+    timeline = timeline_of(plant.clock)
     mapper = Mapper(_EVENTS, Source(files=("events",)).model_copy(update=spelling), sheet, timeline)
     apply_rules(mapper)
     if timeline.dated and plant.clock is None:

@@ -1,12 +1,12 @@
 """`plan.csv`: written at full precision, and read back however it was edited."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from shopwright.model import BadInput, Lot, Plan, Plant, Routing, Stint
+from shopwright.model import Lot, Plan, Plant, Routing, Stint
 from shopwright.model.calendars import Calendars
 from shopwright.model.limits import LATEST
 from shopwright.model.open_time import OpenTimes
@@ -15,14 +15,12 @@ from shopwright.model.routings import Option
 from shopwright.model.work import work_of
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.csv_files import escape, write_csv
-from shopwright.tables.formats.files import WORKBOOKS, read_file
+from shopwright.tables.formats.files import WORKBOOKS
 from shopwright.tables.formats.text import check_size
 from shopwright.tables.formats.workbooks import sheet_names
-from shopwright.tables.mapping.rules import apply_rules
-from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.values import Mapper
-from shopwright.tables.parsing.times import Timeline
-from shopwright.tables.schema import Column, Kind, Table, key
+from shopwright.tables.own_files import read_own, rows_of, timeline_of
+from shopwright.tables.schema import Column, Kind, Table
 from shopwright.tables.stints import STINTS, find_stints, with_stints, write_stints
 from shopwright.tables.writing import spell_number
 
@@ -54,7 +52,7 @@ def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
 
     The column `load` is there only if some lot has one. Any operators go to a file beside it.
     """
-    path, timeline = Path(path), timeline_of(plant)
+    path, timeline = Path(path), timeline_of(plant.clock)
     columns = _COLUMNS if any(lot.load for lot in plan) else _COLUMNS[:-1]
 
     @cache
@@ -86,7 +84,7 @@ def read_plan(path: Path | str, plant: Plant) -> Plan:
         path, _PLAN, plant, "A plan has the columns of plan.csv, or of Plan in plan.xlsx."
     )
     known = _Known(plant)
-    rows = {index: known.complete(cells) for index, cells in _rows(mapper)}
+    rows = {index: known.complete(cells) for index, cells in rows_of(mapper)}
     for index in (index for index, row in rows.items() if row["step"] is None):
         mapper.refuse(index, "step", "the machine does not tell which step this is. Fill it in.")
     mapper.stop_at_faults()
@@ -103,38 +101,17 @@ def _read_stints(path: Path, plant: Plant) -> list[tuple[str, Stint]]:
     person = Names(plant.people)
     return [
         (row["lot"], Stint(person(row["operator"]), row["start"], row["end"]))
-        for _, row in _rows(mapper)
+        for _, row in rows_of(mapper)
     ]
 
 
 def _read(path: Path, table: Table, plant: Plant, fix: str) -> Mapper:
     check_size(path, str(path))
     titles = sheet_names(path, path.name) if path.suffix.lower() in WORKBOOKS else ()
-    source = Source(files=("plan",), sheet=next((t for t in titles if t == "Plan"), None))
-    names = (*(column.name for column in table.columns), *_IN_WORKBOOK)
-    sheet, *_ = read_file(path, path.name, set(map(key, names)), source)
-    sheet = sheet.renamed(_IN_WORKBOOK)
-    for column in (column for column in table.columns if column.required):
-        sheet.require(column.name, fix)
-    timeline = timeline_of(plant)
-    mapper = Mapper(table, source, sheet, timeline, ours=True)
-    apply_rules(mapper)
-    mapper.stop_at_faults()
-    if timeline.dated and plant.clock is None:
-        raise BadInput(
-            f"{path.name} holds dates. Give the plan's --start, or `start` in plan.yaml."
-        )
-    return mapper
-
-
-def _rows(mapper: Mapper) -> Iterator[tuple[int, dict[str, Any]]]:
-    for index, cells in enumerate(zip(*mapper.values.values(), strict=True)):
-        if index not in mapper.dropped:
-            yield index, dict(zip(mapper.values, cells, strict=True))
-
-
-def timeline_of(plant: Plant) -> Timeline:
-    return Timeline(plant.clock, plant.clock.zone if plant.clock else "UTC")
+    title = next((each for each in titles if each == "Plan"), None)
+    return read_own(
+        path, path.name, table, plant.clock, fix, sheet_title=title, aliases=_IN_WORKBOOK
+    )
 
 
 class Names:
