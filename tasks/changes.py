@@ -17,20 +17,22 @@ from shopwright.evaluate import TOLERANCE
 from shopwright.intake.reading import read
 from shopwright.live.drafts.what_ifs import ExtraShift
 from shopwright.model import Clock, Lot, Plan, Plant, Uncertain
-from shopwright.model.objectives import shown
+from shopwright.model.objectives import describe, shown
 from shopwright.tables import read_plan
 from shopwright.tasks.publish_stages import read_suppositions
 from shopwright.tasks.record import Record
 from shopwright.tasks.stages import MODEL, PLAN
 
 TIMES = {"release", "due", "deadline", "full_until", "zero_at", "start", "end", "time"}
+TIMES |= {"valid_from", "valid_until", "started", "ended", "expected_end"}
 KEYS = {
     "orders": ("order",),
-    "routings": ("product", "step", "machine", "mode"),
+    "routings": ("product", "for_order", "step", "machine", "mode"),
     "machines": ("machine",),
     "changeovers": ("machine", "from_", "to"),
     "tools": ("tool",),
-    "shifts": ("calendar", "days", "start", "end"),
+    "operators": ("operator",),
+    "shifts": ("calendar", "days", "start", "end", "valid_from"),
     "downtime": ("machine", "start", "end"),
     "tariff": ("start",),
     "curves": ("order", "time"),
@@ -38,9 +40,11 @@ KEYS = {
 }
 """By table, the columns that tell which row is which."""
 CHANGE = ["change", "column", "before", "after"]
+DECIDED = ["machine before", "machine after", "time before", "time after"]
 PLACE = ["machine", "mode", "quantity", "start"]
 
 Row = dict[str, Any]
+Keyed = dict[tuple, list[Row]]
 
 
 class Side:
@@ -78,11 +82,21 @@ def compare(old: Side, new: Side) -> dict[str, pd.DataFrame]:
     return {
         "parameters": _values("parameter", old.parameters, new.parameters),
         "measures": _values("measure", *(_measures(each, old, new) for each in (old, new))),
+        "decisions": _frame(
+            list(_changed_decisions(old.plant, new.plant)),
+            ["decision", "order", "step", "change", *DECIDED],
+        ),
         "orders": _table(old.plant, new.plant, "orders"),
         "rates": _table(old.plant, new.plant, "routings"),
         "other tables": _frame(others, ["table", "row", *CHANGE]),
         "lots": _frame(list(_moved_lots(old, new)), ["lot", "order", "change", *lot_columns]),
     }
+
+
+def with_weights_told(measures: pd.DataFrame, plant: Plant) -> pd.DataFrame:
+    """For people: the name of a measure says so where the orders' weights are in its figure."""
+    told = [n + ", weighted" * describe(n).is_weighted(plant.orders) for n in measures["measure"]]
+    return measures.assign(measure=told)
 
 
 def _measures(side: Side, old: Side, new: Side) -> dict[str, float]:
@@ -111,24 +125,53 @@ def _table(old: Plant, new: Plant, table: str) -> pd.DataFrame:
 
 
 def _changed_rows(old: Plant, new: Plant, table: str) -> Iterator[tuple[tuple, tuple]]:
-    before, after = _rows(old, table), _rows(new, table)
-    for key in {**before, **after}:
-        if key not in before or key not in after:
-            yield key, ("added" if key in after else "removed", None, None, None)
+    for key, before, after in _differing(_rows(old, table), _rows(new, table)):
+        if before is None or after is None:
+            yield key, ("added" if after else "removed", None, None, None)
             continue
-        for column, value in before[key].items():
-            if not _same(value, after[key][column]):
-                yield key, ("changed", column, value, after[key][column])
+        for column, value in before.items():
+            if not _same(value, after[column]):
+                yield key, ("changed", column, value, after[column])
 
 
-def _rows(plant: Plant, table: str) -> dict[tuple, Row]:
+def _differing(old: Keyed, new: Keyed) -> Iterator[tuple[tuple, Row | None, Row | None]]:
+    """Pairs the rows of each key, less those that both sides have."""
+    for key in {**old, **new}:
+        before, after = old.get(key, []), new.get(key, [])
+        gone, come = [r for r in before if r not in after], [r for r in after if r not in before]
+        yield from ((key, *pair) for pair in zip_longest(gone, come))
+
+
+def _changed_decisions(old: Plant, new: Plant) -> Iterator[tuple]:
+    """Promises and pins. The other decisions are rows of orders, downtime and shifts."""
+    for key, *pair in _differing(_decisions(old), _decisions(new)):
+        before, after = (each or {} for each in pair)
+        change = "changed" if before and after else "added" if after else "removed"
+        cells = (row.get(name) for name in ("machine", "time") for row in (before, after))
+        yield *key, change, *cells
+
+
+def _decisions(plant: Plant) -> Keyed:
+    rows: Keyed = defaultdict(list)
+    for promise in plant.decisions.promises:
+        rows["promise", promise.order, None].append({"time": _shown(promise.end, plant.clock)})
+    for pin in plant.decisions.pins:
+        place = {"machine": pin.machine, "time": _shown(pin.start, plant.clock)}
+        rows["pin", pin.order, pin.step].append(place)
+    return rows
+
+
+def _rows(plant: Plant, table: str) -> Keyed:
     """With times as dates, since the two plans' minutes count from different starts."""
-    rows = {}
+    rows: Keyed = defaultdict(list)
     for row in getattr(plant, table):
         cells = {field.name: getattr(row, field.name) for field in fields(row)}
         if table == "orders" and cells["release"] <= 0:
             cells["release"] = None  # An order that is released already is so for any start.
+        if table == "orders":
+            cells["shown"] = ", ".join(map(": ".join, row.shown))
         if table == "shifts":
+            cells |= {k: cells[k] and cells[k].isoformat() for k in ("valid_from", "valid_until")}
             cells["days"] = tuple(day_abbr[day] for day in row.days)
             cells |= {k: f"{cells[k] // 60:02.0f}:{cells[k] % 60:02.0f}" for k in ("start", "end")}
         times = set() if table == "shifts" else TIMES
@@ -137,7 +180,7 @@ def _rows(plant: Plant, table: str) -> dict[tuple, Row]:
             k: days.get(k) or _shown(v, plant.clock if k in times else None)
             for k, v in cells.items()
         }
-        rows[tuple(cells[name] for name in KEYS[table])] = cells
+        rows[tuple(cells[name] for name in KEYS[table])].append(cells)
     return rows
 
 
@@ -189,7 +232,7 @@ def _place(lot: Lot | None, plant: Plant) -> tuple:
 def _pairs(old: Plan, new: Plan) -> Iterator[tuple[Lot | None, Lot | None]]:
     """Pairs the lots of each step: first those on one machine, then the rest in order of time.
 
-    Names would not do, since a new plan numbers its lots anew.
+    Names would not do, since a plan that is made afresh numbers its lots anew.
     """
     steps: dict[tuple[str, int], tuple[list[Lot], list[Lot]]] = defaultdict(lambda: ([], []))
     for side, plan in enumerate((old, new)):

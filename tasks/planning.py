@@ -20,7 +20,7 @@ from shopwright.solvers.solve import conclude
 from shopwright.tables import Settings, read_plan, write_plan
 from shopwright.tables.stints import plan_files
 from shopwright.tasks import stages
-from shopwright.tasks.changes import Side, as_entered, compare, minutes_between
+from shopwright.tasks.changes import Side, as_entered, compare, minutes_between, with_weights_told
 from shopwright.tasks.hashing import file_hash
 from shopwright.tasks.intake import previous_folder
 from shopwright.tasks.job import TrackedRun
@@ -185,6 +185,8 @@ def context_of(job: TrackedRun, result: Result, settings: Settings, last: Side |
     now = Side(plant, result.plan, job.record.parameters, result.measures)
     changes = compare(last, now) if last else {}
     job.record.details["changes"] = {name: len(table) for name, table in changes.items()}
+    if changes:
+        changes["measures"] = with_weights_told(changes["measures"], plant)
     return Context(
         title=settings.name or job.plant.name,
         run=job.record.run,

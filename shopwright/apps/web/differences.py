@@ -9,12 +9,13 @@ from pandas import DataFrame
 
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.views import measure_of
+from shopwright.model import Plant
 from shopwright.model.objectives import describe
 from shopwright.report import units
 from shopwright.tasks.changes import TIMES
 
 MOST_ROWS = 500
-NAMING = ("parameter", "measure", "column", "table")
+NAMING = ("parameter", "column", "table", "decision")
 """The columns whose cells are names of ours, and not the user's text."""
 TITLES = {
     "minutes_each": "Time a piece",
@@ -26,6 +27,8 @@ TITLES = {
     "min_lot": "Smallest lot",
     "seconds": "Search time",
     "now": "Repaired at",
+    "for_order": "For order",
+    "shown": "Details",
     "column": "What",
 }
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d(:[\d.]+)?(Z|[+-]\d\d:\d\d)?")
@@ -43,7 +46,8 @@ class Difference(Schema):
     """The rows, for people."""
 
 
-def difference_of(title: str, table: DataFrame) -> Difference:
+def difference_of(title: str, table: DataFrame, plant: Plant) -> Difference:
+    """`plant` is the later run's."""
     columns = list(table.columns)
     rows = json.loads(table.head(MOST_ROWS).to_json(orient="values"))
     return Difference(
@@ -52,7 +56,7 @@ def difference_of(title: str, table: DataFrame) -> Difference:
         columns=columns,
         rows=rows,
         headings=[_title(name) for name in columns],
-        texts=[_texts(dict(zip(columns, row, strict=True))) for row in rows],
+        texts=[_texts(dict(zip(columns, row, strict=True)), plant) for row in rows],
     )
 
 
@@ -60,10 +64,12 @@ def _title(name: str) -> str:
     return TITLES.get(name) or describe(name).label
 
 
-def _texts(row: dict[str, Any]) -> list[str]:
+def _texts(row: dict[str, Any], plant: Plant) -> list[str]:
     def text(column: str, value: Any) -> str:
         if value is None:
             return ""
+        if column == "measure":
+            return describe(value).label_for(plant.orders)
         if column in NAMING:
             return _title(value)
         if column not in ("before", "after"):

@@ -1,5 +1,6 @@
 """The routes of the plant's runs: make one, list them, compare two, audit one, fetch its files."""
 
+from contextlib import suppress
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
@@ -13,8 +14,9 @@ from shopwright.apps.web.guard import PLANNER
 from shopwright.apps.web.jobs import JobState
 from shopwright.apps.web.schema import Schema, Seconds
 from shopwright.apps.web.shown import RUN_NAME, run_folder
-from shopwright.apps.web.site import Here
-from shopwright.apps.web.views import Measure, measure_of
+from shopwright.apps.web.site import Here, Site
+from shopwright.apps.web.views import Measure, labelled, measure_of
+from shopwright.model import BadInput
 from shopwright.model.objectives import shown
 from shopwright.tasks.changes import Side, compare
 from shopwright.tasks.record import Record
@@ -80,9 +82,18 @@ def runs(
             facts["data_version"] = record.data.get("inputs")
             levels = str(record.parameters.get("objective", "")).split(",")
             names = dict.fromkeys([*shown(levels, record.measures), *record.measures])
-            facts["measures"] = [measure_of(name, record.measures[name]) for name in names]
+            measures = [measure_of(name, record.measures[name]) for name in names]
+            facts["measures"] = _labelled(measures, site) if folder == latest else measures
         views.append(RunView(**facts))
     return views
+
+
+def _labelled(measures: list[Measure], site: Site) -> list[Measure]:
+    """The live run's titles head the list. A damaged run is still listed, so it can be audited."""
+    with suppress(BadInput, OSError):
+        if live := site.latest():
+            return [labelled(each, live.plant) for each in measures]
+    return measures
 
 
 @router.post("", status_code=202, response_model=JobState[NewRun], dependencies=[PLANNER])
@@ -96,7 +107,7 @@ def plan_now(given: PlanNow, site: Here) -> JobState:
 def diff(run: Run, since: Annotated[str, Query(pattern=RUN_NAME)], site: Here) -> list[Difference]:
     """As `shopwright diff SINCE RUN`."""
     old, new = (Side.of(run_folder(site, name)) for name in (since, run))
-    return [difference_of(title, table) for title, table in compare(old, new).items()]
+    return [difference_of(*each, new.plant) for each in compare(old, new).items()]
 
 
 @router.post(

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from shopwright import read
+from shopwright.tables import read_settings
 from tests.apps.cli.commands import shopwright, write_tables
 
 WORKBOOK = Path(__file__).parents[3] / "examples" / "workbook" / "pumps.xlsx"
@@ -17,6 +18,7 @@ def test_a_workbook_becomes_a_plant_that_can_be_planned(tmp_path):
     assert (tmp_path / "plant/data/raw/pumps.xlsx").read_bytes() == WORKBOOK.read_bytes()
     assert "order: WO No.  # guess (sure)" in (tmp_path / "plant/params/sources.yaml").read_text()
     assert f"{read(tmp_path / 'plant').clock.moment(0):%F %R}" == "2026-02-27 22:00"
+    assert read_settings(tmp_path / "plant").freeze == 24 * 60
 
 
 def test_files_globs_and_folders_are_copied_and_none_replaces_another(tmp_path):

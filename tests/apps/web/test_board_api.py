@@ -126,7 +126,7 @@ def test_differences_have_words_and_units_and_no_generated_downtime(tmp_path):
     assert "Days late | 20 min | 3 h 20 min" in texts["measures"]
     assert texts["rates"] == ["pin | 1 | saw-2 | changed | Time a piece | 2 min | 2.5 min"]
     assert texts["other tables"] == [
-        "Shifts | day Sat 06:00 10:00 | added",
+        "Shifts | day Sat 06:00 10:00 2026-01-10 | added",
         "Downtime | mill Mon 05 Jan 2026, 16:00 Mon 05 Jan 2026, 17:00 | added",
     ]
 

@@ -57,7 +57,9 @@ def test_decisions_mean_the_same_dates_to_a_later_plan_and_go_when_done(tmp_path
     ("rows", "complaint"),
     [
         ("order,end\nB,soon\n", "board/promises.csv, row 2, column end: 'soon' is not a time"),
-        ("order\nB\n", "board/promises.csv, row 2, column end: the cell is missing"),
+        ("order\nB\n", "board/promises.csv has no column 'end'"),
+        ("order,end\nB,46027.5\n", "board/promises.csv, row 2, column end: '46027.5'"),
+        ("", "board/promises.csv"),
     ],
 )
 def test_a_damaged_table_stops_a_plan_but_not_the_board(client, plant, rows, complaint):
@@ -66,6 +68,36 @@ def test_a_damaged_table_stops_a_plan_but_not_the_board(client, plant, rows, com
     with pytest.raises(shopwright.BadInput, match=complaint):
         shopwright.read(plant)
     assert complaint in concerns(client)["stale", "The decisions cannot be read"]
+
+
+def test_a_table_may_be_edited_in_a_spreadsheet(plant):
+    (plant / "data" / "board").mkdir()
+    rows = "Order;End\r\nB ;15.01.2026 07:30\r\n;\r\nC;15.01.2026\r\n"
+    (plant / "data" / "board" / "promises.csv").write_text(rows, encoding="utf-16")
+    promises = (Promise("B", 10 * DAY + 90), Promise("C", 11 * DAY - 360))
+    assert shopwright.read(plant).decisions.promises == promises
+
+
+def test_history_lists_decisions_and_says_which_figures_are_weighted(tmp_path):
+    orders = "order,product,quantity,due,weight\nA,gear,60,120,1\nB,gear,30,130,3\nC,pin,40,600,1\n"
+    plant = plants.make_plant(tmp_path, plants.TABLES | {"orders": orders})
+    decide(plant, Promise("A", 120), Promise("B", 150))
+    old = plants.issue(plant)
+    change(plant, shopwright.read(plant).clock, drop=[Promise("A", 120)])
+    decide(plant, Promise("B", 180), Pin("C", 1, "saw", 90, 40))
+    plants.issue(plant, (*plants.PLAN[:4], plants.lot("B", "gear", 2, "mill", 30, 130)))
+    with client_of(plant) as client:
+        changes = client.get("/api/v1/runs/latest/diff", params={"since": old.name}).json()
+        assert client.get("/api/v1/runs").json()[0]["measures"][0]["title"] == "Days late, weighted"
+    texts = {
+        each["title"]: [" | ".join(filter(None, row)) for row in each["texts"]] for each in changes
+    }
+    assert "Days late, weighted | 60 min | 90 min" in texts["measures"]
+    assert texts["decisions"] == [
+        "Promise | A | removed | Mon 05 Jan 2026, 08:00",
+        "Promise | B | changed | Mon 05 Jan 2026, 08:30 | Mon 05 Jan 2026, 09:00",
+        "Pin | C | 1 | added | saw | Mon 05 Jan 2026, 07:30",
+    ]
 
 
 def test_a_draft_keeps_what_is_on_record_until_it_is_released(client, plant):
