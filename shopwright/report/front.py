@@ -14,7 +14,7 @@ from shopwright.report.money import declined_table, power_plot, unpriced_notes
 from shopwright.report.outlook import Outlook
 from shopwright.report.page import write_page
 from shopwright.report.parts import Card, Cards, Choice, Gantt, Page, Part, Plot, Section
-from shopwright.report.plan_page import SIMULATED, instructions_sections
+from shopwright.report.plan_page import SIMULATED, broken_section, instructions_sections
 from shopwright.solvers.fronts.front import Front
 from shopwright.solvers.fronts.picking import shortlist
 
@@ -30,6 +30,7 @@ def write_front_report(path: Path, front: Front, context: Context) -> None:
         "Method": f"{front.method}, {front.seconds:.1f} s",
     }
     sections = [
+        broken_section(front.plans[front.picked]),
         front_section(front),
         *instructions_sections(front.plans[front.picked]),
         Section("Prices", "Prices", list(unpriced_notes(front.plans[front.picked]))),

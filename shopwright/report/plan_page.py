@@ -40,7 +40,7 @@ def plan_page(result: Result, context: Context) -> Page:
         "Data version": context.data_version,
     }
     sections = [
-        _broken(result),
+        broken_section(result),
         _orders(result, outlook, context),
         chances_section(outlook),
         *filter(None, [context.moves, context.front]),
@@ -68,7 +68,7 @@ def instructions_sections(result: Result) -> Iterator[Section]:
         yield instructions_section(result, result.plant.procedures)
 
 
-def _broken(result: Result) -> Section:
+def broken_section(result: Result) -> Section:
     said = {
         title: [each.text for each in result.broken if each.kind == kind]
         for kind, title in (("promise", "Promises"), ("pin", "Pins"))

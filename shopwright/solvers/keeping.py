@@ -141,6 +141,12 @@ class _Probes:
         return len(late), sum(each.minutes for each in late)
 
 
+def as_kept(plant: Plant, plan: Plan, now: float = 0.0) -> Plant:
+    """The plant that asks of any plan all that this one keeps of its promises and pins."""
+    lost = {each.decision for each in broken(plant, plan, now)}
+    return firm(plant, ends_of(plan), [pin for pin in plant.decisions.pins if pin not in lost])
+
+
 def _promises_alone(plant: Plant, given: Plant) -> Plant:
     """The aim is to break the fewest promises, and those by the least."""
     dates = {each.order: each.end for each in given.decisions.promises}

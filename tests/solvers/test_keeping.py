@@ -71,6 +71,16 @@ def test_a_pin_gives_way_to_a_promise_and_the_other_pins_stay(plan):
     assert [each.decision for each in result.broken] == [C_FIRST]
 
 
+def test_every_plan_of_a_front_keeps_the_pins_and_tells_of_a_broken_promise():
+    """A needs 120 minutes."""
+    plant = decided(Promise("A", 100), Pin("B", 2, "mill", 300, 30))
+    front = shopwright.front(plant, "energy,makespan", **EFFORT)
+    assert front.status == "feasible" and front.summary()["broken"][0]["order"] == "A"
+    for result in front.plans.values():
+        assert [each.decision for each in result.broken] == [Promise("A", 100)]
+        assert (ends_of(result.plan)["A"], ends_of(result.plan)["B"]) == (120, 330)
+
+
 def test_a_deadline_outranks_a_promise():
     orders = (replace(PLANT.orders[0], deadline=120), *PLANT.orders[1:])
     result = planned(decided(Promise("B", 60), plant=replace(PLANT, orders=orders)))

@@ -13,7 +13,7 @@ from typer import Option
 from shopwright.apps.cli import options
 from shopwright.apps.cli.outputs import prepare
 from shopwright.apps.cli.progress import progress
-from shopwright.apps.cli.results import show_notes, show_omissions
+from shopwright.apps.cli.results import show_broken, show_notes, show_omissions
 from shopwright.apps.cli.source import read_source
 from shopwright.apps.cli.terminal import as_json, say, say_json, say_rows, warn
 from shopwright.apps.cli.timing import budget_for
@@ -107,6 +107,7 @@ def front(
         else:
             found, context = _find(source, format, given, out, report, began, listener)
             written = _write(out, found, context if report else None) if out else []
+    show_broken(found.plans[found.picked])
     if json:
         say_json(found.summary())
     else:

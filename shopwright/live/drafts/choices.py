@@ -10,14 +10,15 @@ from shopwright.model.front_options import FrontOptions
 from shopwright.model.kept import ends_of
 from shopwright.model.ranking import beats, signed
 from shopwright.solvers.fronts.solve import run_front
-from shopwright.solvers.keeping import firm
+from shopwright.solvers.keeping import as_kept, firm
+from shopwright.solvers.repair.pinning import around_pins
 from shopwright.solvers.repair.situation import Situation
 
 
 def choices(draft: Draft, objectives: tuple[str, ...], points: int, budget: Budget) -> list[Draft]:
     """Checked and undominated, from the best on the first objective to the worst.
 
-    None keeps the promises worse than the draft does.
+    None keeps the promises and pins worse than the draft does.
     """
     promised = firm(draft.plant, ends_of(draft.plan))
     situation = Situation(promised, draft.plan, draft.events, draft.now)
@@ -28,11 +29,14 @@ def choices(draft: Draft, objectives: tuple[str, ...], points: int, budget: Budg
     found = [replace(draft, plan=situation.completed(each.plan)) for each in front.plans.values()]
     if draft.has_past:
         found = [push_back(each, forced=True) for each in found]
+    kept = as_kept(draft.plant, draft.plan, draft.now)
+    plans = (new for each in found for new in around_pins(kept, each.plan, draft.now, draft.events))
+    found = [replace(draft, plan=plan) for plan in plans]
     found.append(draft)  # So that none is offered which the draft beats.
     valid = [
         each for each in found if each.verdict.ok and {*objectives} <= {*each.verdict.measures}
     ]
-    valid = [each for each in valid if not beats(draft.breach[:2], each.breach[:2])]
+    valid = [each for each in valid if not beats(draft.breach, each.breach)]
     if not valid:
         faults = found[0].verdict.faults
         why = faults[0] if faults else "The tariff has no price for a part of them."

@@ -48,6 +48,10 @@ class Archive(Generic[Item]):
             self._keep(well_spread(self.points, self.capacity))
         return True
 
+    def clear(self) -> None:
+        self._keep([])
+        self.declined = np.inf
+
     def _keep(self, places: list[int]) -> None:
         self.points, self.items = self.points[places], [self.items[place] for place in places]
 

@@ -63,6 +63,7 @@ class Front:
         objectives = self.plant.objectives
         return {
             "format": FRONT_FORMAT,
+            "broken": [each.summary() for each in self.plans[self.picked].broken],
             "status": self.status,
             "method": self.method,
             "objective": ",".join(objectives),

@@ -11,11 +11,12 @@ import numpy as np
 from shopwright.evaluate.bounds.claims import credible
 from shopwright.evaluate.bounds.money import refuse_unpriced
 from shopwright.evaluate.bounds.objectives import bounds
-from shopwright.model import BadInput, Budget, Found, Plan, Plant, Result
+from shopwright.evaluate.pareto import well_spread
+from shopwright.model import BadInput, Budget, Found, Plan, Plant, Result, named
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, parse_limits
 from shopwright.model.goal import parse_minutes, parse_objectives
-from shopwright.model.kept import ends_of
+from shopwright.model.kept import broken
 from shopwright.model.validate import validate
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
@@ -23,7 +24,7 @@ from shopwright.solvers.fronts.archive import Archive, Pool
 from shopwright.solvers.fronts.front import Front, points_of
 from shopwright.solvers.fronts.picking import select
 from shopwright.solvers.horizon import refuse_too_long
-from shopwright.solvers.keeping import firm
+from shopwright.solvers.keeping import as_given, as_kept, binds
 from shopwright.solvers.late.starts import buffered
 from shopwright.solvers.methods import FRONT_METHODS
 from shopwright.solvers.shop.infeasibility import refuse_impossible
@@ -34,7 +35,9 @@ FrontMethod = Callable[[Plant, Budget, Pool], bool]
 
 SECONDS_A_PLAN, SECONDS_A_LOT, SECONDS_A_ROW = 1e-3, 1.2e-4, 1e-6
 """To spell out, check and write a plan: itself, each lot, and each routing or price."""
-FOR_PROMISES = 0.2
+WITH_PINS = 6
+"""So many times as long, where each plan is also pushed around pins and checked again."""
+FOR_DECISIONS = 0.2
 FOR_FINISHING = 0.12
 """The share of the time that goes into that, unless more plans are asked for by number."""
 GRACE = 0.4
@@ -85,8 +88,8 @@ def run_front(
 ) -> Front:
     """Runs a method on a validated plant. Ctrl-C asks it for the front so far.
 
-    A valid `warm_start` competes for a place on the front. Every plan keeps the promises as well as
-    a first, plain search did.
+    A valid `warm_start` competes for a place on the front. Every plan keeps the promises and pins
+    as well as a first, plain search did.
     """
     before = budget.elapsed
     options.validate(plant.objectives)
@@ -97,9 +100,10 @@ def run_front(
     refuse_impossible(plant)
     refuse_unpriced(plant)
     refuse_too_long(plant)
-    if plant.decisions.promises:
-        warm_start = run_method(plant, "auto", budget.part(FOR_PROMISES), warm_start).plan
-        plant = firm(plant, ends_of(warm_start))
+    given = plant
+    if binds(plant):
+        warm_start = run_method(plant, "auto", budget.part(FOR_DECISIONS), warm_start).plan
+        plant = as_kept(plant, warm_start)
     known = bounds(plant, plant.objectives)
     lots = sum(len(job.operations) for job in open_jobs(plant))
     wanted, reserve = _quota(plant, lots, budget.seconds, options.points)
@@ -110,6 +114,8 @@ def run_front(
         pool.add(warm_start)
     with interruptible(budget):
         complete = find(plant, effort, pool) if lots else bool(pool.add(()))
+        if warm_start is not None and plant.decisions.pins:
+            complete = _keep_pins(plant, pool, warm_start) and complete
         rows, picked = select(pool.points, plant.objectives, options, wanted, complete)
         plans = [pool.items[row]() for row in rows]
         verdicts = [passed(plant, method, plan) for plan in plans]
@@ -117,7 +123,7 @@ def run_front(
         checked = zip((Found(plan, known) for plan in plans), verdicts, strict=True)
         results = _undominated([result_of(plant, method, *each) for each in checked])
         chosen = pool.points[picked]
-    results = [_with_buffer(each) for each in results]
+    results = [as_given(_with_buffer(each), given) for each in results]
     points = points_of(results)
     names = [f"p{place + 1:0{len(str(len(results)))}}" for place in range(len(results))]
     seconds = effort.elapsed - before
@@ -133,6 +139,22 @@ def run_front(
     )
 
 
+def _keep_pins(plant: Plant, pool: Pool, keeper: Plan) -> bool:
+    """The methods know no pins, so their plans are pushed around them. Says whether none had to be.
+
+    `keeper` is a plan that keeps the pins.
+    """
+    from shopwright.solvers.repair.pinning import around_pins
+
+    plans = [named(pool.items[row]()) for row in well_spread(pool.points, pool.wanted)]
+    if len(plans) == len(pool.items) and not any(broken(plant, plan) for plan in plans):
+        return True
+    pool.clear()
+    for plan in (keeper, *(new for each in plans for new in around_pins(plant, each))):
+        pool.add(plan)
+    return False
+
+
 def _with_buffer(result: Result) -> Result:
     """A plan gets the plant's buffer only if that leaves it at its point of the front."""
     late = buffered(result)
@@ -144,6 +166,7 @@ def _quota(plant: Plant, lots: int, seconds: float, points: int | None) -> tuple
     """How many plans there is time to finish, and the seconds to keep back for them."""
     rows = len(plant.routings) + len(plant.tariff)
     each = SECONDS_A_PLAN + lots * SECONDS_A_LOT + rows * SECONDS_A_ROW
+    each *= WITH_PINS if plant.decisions.pins else 1
     if not isfinite(seconds):
         return points or min(MOST_POINTS, max(3, MOST_LOTS_HELD // max(1, lots))), 0.0
     wanted = points or min(MOST_POINTS, max(3, int((GRACE + FOR_FINISHING * seconds) / each)))

@@ -1,6 +1,7 @@
 """Brings a plan in line with the promises and pins that it was not made for."""
 
-from collections.abc import Set
+from collections.abc import Iterator, Set
+from contextlib import suppress
 from dataclasses import replace
 
 from shopwright.evaluate import check
@@ -51,6 +52,24 @@ def decided_first(
     steps |= {arc.before for step in steps for arc in situation.past.precedence.upstream(step)}
     hurried = {o.lot for o in situation.ahead if (o.order, o.step) in steps} - pins
     return (*situation.begun, *pushed_back(situation, pins, hurried=hurried))
+
+
+def around_pins(
+    plant: Plant, plan: Plan, now: float = 0.0, events: tuple[Event, ...] = ()
+) -> Iterator[Plan]:
+    """The plan if it keeps the pins. Else those of two others that do, which nothing has checked.
+
+    In one the other lots are pushed back. In the other they also take the room that has come free.
+    """
+    if not broken(plant, plan, now):
+        yield plan
+        return
+    plan = _with_pinned_lots(plant, plan)
+    for urgent in (set(), {lot.order for lot in plan}):
+        with suppress(Infeasible):
+            tried = decided_first(plant, plan, now, events, urgent=urgent)
+            if not broken(plant, tried, now):
+                yield tried
 
 
 def _with_pinned_lots(plant: Plant, plan: Plan) -> Plan:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+from shopwright.live.drafts.choices import choices
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.moving import move, pin
 from shopwright.live.drafts.pushing import push_back
@@ -10,7 +11,7 @@ from shopwright.live.drafts.replaying import replay
 from shopwright.live.drafts.searching import replan, suppose
 from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Breakdown, Rush
-from shopwright.model import Clock
+from shopwright.model import Clock, Order
 from shopwright.model.decisions import Closure, Decisions, Pin, Promise, RushOrder
 from shopwright.model.events import Event
 from tests.apps.web.plants import PLAN, lot
@@ -36,6 +37,18 @@ def test_a_rush_orders_date_holds_through_replans_and_later_rush_orders():
         *(Promise("R", 100), Promise("S", 110)),
         *(RushOrder("R", "gear", 50, 100), RushOrder("S", "gear", 10, 110)),
     }
+
+
+def test_a_front_keeps_a_pin():
+    """C's 100 pins on saw-2 take half the energy, but 200 minutes."""
+    plant = replace(PLANT, orders=(*PLANT.orders[:2], Order("C", "pin", 100, split=False)))
+    plan = (*PLAN[:3], lot("C", "pin", 1, "saw", 100, 90), lot("B", "gear", 2, "mill", 30, 165))
+    pinned = Decisions.of([Pin("B", 2, "mill", 165, 30)])
+    draft = Draft(plant, plan, plan, now=5.0, on_record=pinned)
+    found = choices(draft, ("makespan", "energy"), 5, effort()[0])
+    figures = [[each.verdict.measures[name] for name in ("makespan", "energy")] for each in found]
+    assert figures == [[195, 100], [205, 50]]
+    assert {places(each)["B/2/1"] for each in found} == {("mill", 165, 195)}
 
 
 def test_a_breakdown_that_makes_a_date_false_says_so_and_pays_for_itself():
