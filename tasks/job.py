@@ -19,6 +19,7 @@ from typing import Any
 from shopwright.live.floor import refresh_events
 from shopwright.model import BadInput, ShopwrightError, Update
 from shopwright.model.budget import Listener
+from shopwright.tasks import exporting
 from shopwright.tasks.cache import StageCache
 from shopwright.tasks.hashing import code_version, file_hashes
 from shopwright.tasks.layout import STATE, equip, locate_plant
@@ -103,6 +104,10 @@ class TrackedRun:
         if self.shelf == Shelf(self.plant):
             refresh_events(self.plant, folder)
             report_broken(self.plant, folder)
+            if exporting.is_wanted(self.plant, record):
+                self.tell("export")
+                sent = exporting.send_issued(self.plant, folder)
+                self.tracked.log(tags={"export": "sent" if sent else "failed"})
         self.tracked.log(
             metrics=measures, tags={"seal": record.seal, "reused": ",".join(record.reused)}
         )

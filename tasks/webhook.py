@@ -1,4 +1,4 @@
-"""Tells a webhook that a run has failed, or that its plan breaks a promise."""
+"""Tells a webhook that a run or an export has failed, or that a plan breaks a promise."""
 
 import json
 import logging
@@ -37,6 +37,13 @@ def report_broken(plant: Path, run: Path) -> None:
         said = " ".join(each["text"] for each in broken)
         text = f"A promise of {plant.name} cannot be kept. {said} Plan {run.name} is in force."
         _post(url, _head(plant, "promise_broken", run) | {"broken": broken, "text": text})
+
+
+def report_unsent(plant: Path, run: Path, cause: str) -> None:
+    """Posts why an issued plan could not be exported."""
+    if url := _address(plant):
+        text = f"Plan {run.name} of {plant.name} is in force, but its export failed. {cause}"
+        _post(url, _head(plant, "export_failed", run) | {"cause": cause, "text": text})
 
 
 def _address(plant: Path) -> str | None:

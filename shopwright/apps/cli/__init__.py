@@ -14,6 +14,7 @@ from shopwright.apps.cli import (
     diff,
     examples,
     explain,
+    export,
     front,
     init,
     instruct,
@@ -46,6 +47,7 @@ app.command()(replan.replan)
 app.command()(watch.watch)
 app.command()(serve.serve)
 app.command()(schedule.schedule)
+app.command()(export.export)
 app.command()(campaign.campaign)
 app.command()(audit.audit)
 app.command()(diff.diff)

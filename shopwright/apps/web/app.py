@@ -12,6 +12,7 @@ from starlette.exceptions import HTTPException
 
 from shopwright.apps.web import (
     decisions,
+    exports,
     fronts,
     history,
     instructions,
@@ -43,6 +44,7 @@ ROUTERS = [
     instructions.router,
     fronts.router,
     history.router,
+    exports.router,
     data.router,
     screens.router,
     terminals.router,

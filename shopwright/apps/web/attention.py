@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Literal
 
 from shopwright.apps.web.decided import as_expected
+from shopwright.apps.web.exports import export_of
 from shopwright.apps.web.live import Issued
 from shopwright.apps.web.present import all_events, clock_minutes, present, unheeded
 from shopwright.apps.web.promises import rush_orders
@@ -36,7 +37,17 @@ NEARLY = 0.9
 """Beside the busiest machine, those count as bottlenecks that are this much as busy."""
 
 Kind = Literal[
-    "broken", "lost", "down", "floor", "rush", "late", "declined", "risk", "bottleneck", "stale"
+    "broken",
+    "lost",
+    "export",
+    "down",
+    "floor",
+    "rush",
+    "late",
+    "declined",
+    "risk",
+    "bottleneck",
+    "stale",
 ]
 
 
@@ -52,10 +63,19 @@ def concerns(site: Site, subject: Subject) -> Iterator[Concern]:
     outlook, base = subject.review.outlook, subject.base
     kinds = [_late(outlook), _at_risk(outlook, subject.draft.now), _bottlenecks(outlook)]
     if site.is_live(base):
-        first = [_floor(site, base, subject.draft), _rush_orders(site, base)]
+        first = [_export(site, base), _floor(site, base, subject.draft), _rush_orders(site, base)]
         kinds = [*first, *kinds, _stale(site, base, outlook.end)]
     for each in (_broken(as_expected(site, subject)), *kinds):
         yield from islice(each, MOST_OF_A_KIND)
+
+
+def _export(site: Site, live: Issued) -> Iterator[Concern]:
+    export = export_of(site, live)
+    if export.cause:
+        name = "It failed" if export.state == "failed" else "Not sent"
+        yield Concern(kind="export", name=name, text=export.cause)
+    for warning in export.warnings:
+        yield Concern(kind="export", name="Sent, with a warning", text=warning)
 
 
 def _floor(site: Site, live: Issued, draft: Draft) -> Iterator[Concern]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.what_ifs import Supposition
-from shopwright.model import Budget
+from shopwright.model import Budget, Update
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.decisions import Decisions
 from shopwright.solvers.repair.stability import Stability
@@ -26,6 +26,13 @@ def audit(plant: Path, run: Path, listener: Listener) -> dict[str, Any]:
     from shopwright.flows.launch import launch
 
     return launch("shopwright.flows.audit:audit_flow", plant, run, listener=listener)
+
+
+def export(plant: Path, listener: Listener) -> None:
+    from shopwright.tasks.exporting import send
+
+    listener(Update(note="sending"))
+    send(plant)
 
 
 def publish(plant: Path, base: Path, name: str, draft: Draft, listener: Listener) -> str:

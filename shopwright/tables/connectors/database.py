@@ -1,29 +1,28 @@
-"""Rows from a database. Its password comes from the environment and goes nowhere else."""
+"""Rows from a database."""
 
 from __future__ import annotations
 
 import hashlib
-import os
 import re
+from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
 import pyarrow as pa
 
 from shopwright.model import BadInput, Clock
 from shopwright.tables.connectors.time_limit import time_limit
+from shopwright.tables.connectors.urls import cause_without_secrets, resolve
 from shopwright.tables.formats.arrow import to_array
 from shopwright.tables.formats.sheets import check_rows
 from shopwright.tables.mapping.sources import Input
 
 if TYPE_CHECKING:
-    from sqlalchemy import URL, Connection, TextClause
+    from sqlalchemy import Connection, TextClause
 
-VARIABLE = re.compile(r"\$\{(\w+)\}")
 _START = re.compile(r"(?<![:\w\\]):start(?![\w:])")
 _BATCH = 10_000
 
@@ -37,7 +36,7 @@ def fetch(source: Input, root: Path, clock: Clock | None, zone: str) -> pa.Table
     """Runs the query, and commits nothing. `zone` is that of the database's local times."""
     import sqlalchemy
 
-    url = _url(source, root)
+    url = resolve(source.url or "", root, source.label, "sources.yaml", "ro")
     if clock is None and _START.search(source.query or ""):
         raise BadInput(f"The {source.label} uses :start. Give the plan a start.")
     start = clock.in_zone(zone).moment(0) if clock else None
@@ -49,7 +48,7 @@ def fetch(source: Input, root: Path, clock: Clock | None, zone: str) -> pa.Table
     except BadInput:
         raise
     except Exception as error:  # each driver has errors of its own, and any may quote the URL
-        cause = _without_secrets(str(getattr(error, "orig", None) or error), url)
+        cause = cause_without_secrets(error, url)
     else:
         return pa.table(list(map(to_array, columns)), headers)
     raise BadInput(f"The {source.label} failed: {cause}. Check `url` and `query` in sources.yaml.")
@@ -84,9 +83,8 @@ def _streamed(
     connection: Connection, query: TextClause, label: str
 ) -> tuple[list[str], list[list[Any]]]:
     """The headers and the columns. It stops as soon as the rows or the time pass their limit."""
-    driver = _driver(connection)
-    interrupt = getattr(driver, "interrupt", None) or getattr(driver, "cancel", lambda: None)
-    with time_limit(interrupt, f"The {label}", "Ask for fewer rows, or index the table.") as late:
+    fix = "Ask for fewer rows, or index the table."
+    with time_limit(interrupter(connection), f"The {label}", fix) as late:
         result = connection.execution_options(yield_per=_BATCH).execute(query)
         headers = list(result.keys())
         columns: list[list[Any]] = [[] for _ in headers]
@@ -100,42 +98,11 @@ def _streamed(
     return headers, columns
 
 
+def interrupter(connection: Connection) -> Callable[[], object]:
+    """What stops the connection's statement from another thread, if its driver can."""
+    driver = _driver(connection)
+    return getattr(driver, "interrupt", None) or getattr(driver, "cancel", lambda: None)
+
+
 def _driver(connection: Connection) -> Any:
     return connection.connection.driver_connection
-
-
-def _url(source: Input, root: Path) -> URL:
-    from sqlalchemy import make_url
-    from sqlalchemy.exc import ArgumentError
-
-    try:
-        url = make_url(VARIABLE.sub(_from_environment, source.url or ""))
-    except (ArgumentError, ValueError):
-        raise BadInput(
-            f"The url of the {source.label} is not a SQLAlchemy URL. "
-            "Write it as postgresql://planner:${MES_PASSWORD}@host/database."
-        ) from None
-    if url.drivername in ("postgres", "postgresql"):
-        return url.set(drivername="postgresql+psycopg")
-    if url.get_backend_name() != "sqlite":
-        return url
-    path = (root / (url.database or "")).resolve()
-    if not path.is_file():
-        raise BadInput(f"The database {url.database} does not exist. Check `url` in sources.yaml.")
-    return url.set(database=path.as_uri(), query={"mode": "ro", "uri": "true"})
-
-
-def _from_environment(variable: re.Match[str]) -> str:
-    if variable[1] not in os.environ:
-        raise BadInput(f"sources.yaml uses {variable[0]}. Set {variable[1]} in the environment.")
-    escaped = "@" in variable.string[variable.end() :] or "?" in variable.string[: variable.start()]
-    return quote(os.environ[variable[1]], safe="") if escaped else os.environ[variable[1]]
-
-
-def _without_secrets(message: str, url: URL) -> str:
-    options = [value for values in url.normalized_query.values() for value in values]
-    # A password with a bare @ in it ends up partly in the host.
-    stray = url.host if "@" in (url.host or "") else None
-    for secret in filter(None, (url.password, stray, *(o for o in options if len(o) > 4))):
-        message = message.replace(secret, "***").replace(quote(secret, safe=""), "***")
-    return message.strip().partition("\n")[0].rstrip(".")

@@ -65,9 +65,13 @@ def _with_text(frame: pd.DataFrame, change: Any) -> pd.DataFrame:
     )
 
 
-def _save(path: Path, text: str) -> None:
+def encoded(text: str) -> bytes:
     plain = text.isascii() and not _ESCAPED.search(text)
-    path.write_bytes(text.encode("ascii" if plain else MARKED))
+    return text.encode("ascii" if plain else MARKED)
+
+
+def _save(path: Path, text: str) -> None:
+    path.write_bytes(encoded(text))
 
 
 def _load(path: Path) -> tuple[str, bool]:

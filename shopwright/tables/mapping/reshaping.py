@@ -36,11 +36,11 @@ def rows_where(sheet: Sheet, where: dict[str, Condition], decimal: str | None) -
     cells = sheet.cells
     for header, condition in where.items():
         sheet.require(header, "Correct `where` in sources.yaml.")
-        meets = partial(_meets, condition, _numbers(sheet, header, decimal))
+        test = partial(_meets, condition, _numbers(sheet, header, decimal))
         kept = {}
         for index, cell in cells[key(header)].drop_duplicates().items():
             try:
-                kept[cell] = meets(cell)
+                kept[cell] = test(cell)
             except Unclear as doubt:
                 place = sheet.place(cast(int, index), header)
                 raise BadInput(f"{place}: {cell!r} {doubt} {doubt.setting}") from None
@@ -70,6 +70,11 @@ def _numbers(sheet: Sheet, header: str, decimal: str | None) -> Numbers:
 
 def _items(cell: object, mark: str) -> list[str]:
     return [item.strip() for item in as_text(cell).split(mark) if item.strip()] or [""]
+
+
+def meets(condition: Condition, cell: object) -> bool:
+    """For a cell that is of no file: text, or a number."""
+    return _meets(condition, Numbers(_FIGURE, lambda: "."), cell)
 
 
 def _meets(condition: Condition, numbers: Numbers, cell: object) -> bool:

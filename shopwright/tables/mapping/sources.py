@@ -22,17 +22,27 @@ from shopwright.model import BadInput
 from shopwright.model.goal import parse_minutes
 from shopwright.model.limits import LATEST
 from shopwright.model.wording import suggest
+from shopwright.tables.connectors.urls import Url
 from shopwright.tables.formats.documents import Document, parse
 from shopwright.tables.formats.notations import read_yaml
 from shopwright.tables.schema import TABLES, Kind
 from shopwright.tables.settings import DateOrder, DecimalMark, Format, Settings, Zone
 
-_PASSWORD = re.compile(r"://[^:/]*:(.+)@|(?:password|passwd|pwd)(?:=|%3D)([^&;%]+)", re.IGNORECASE)
 T = TypeVar("T")
 Several = Annotated[
     tuple[T, ...], BeforeValidator(lambda one: one if isinstance(one, list | tuple) else [one])
 ]
 """One value or a list of them."""
+
+
+def _compiled(pattern: Any) -> Any:
+    try:
+        return re.compile(pattern) if isinstance(pattern, str) else pattern
+    except (re.error, OverflowError, RecursionError) as error:
+        raise ValueError(f"this is not a valid regular expression: {error}.") from None
+
+
+Pattern = Annotated[re.Pattern[str], BeforeValidator(_compiled)]
 
 
 class Condition(Document):
@@ -62,8 +72,7 @@ class Input(Document):
     """A name or a glob. By default, the one sheet that has the wanted columns."""
     encoding: str | None = None
     separator: str | None = Field(default=None, min_length=1, max_length=1)
-    url: str | None = Field(default=None, repr=False)
-    """A SQLAlchemy URL, in which `${NAME}` is taken from the environment."""
+    url: Url | None = Field(default=None, repr=False)
     query: str | None = None
     """The database's own SQL, in which `:start` is the plan's start in local time."""
     renamed: dict[str, str] = Field(default_factory=dict)
@@ -97,17 +106,6 @@ class Input(Document):
                 )
         return globs
 
-    @field_validator("url")
-    @classmethod
-    def _no_password(cls, url: str) -> str:
-        for written in _PASSWORD.finditer(url):
-            if not re.fullmatch(r"\$\{\w+\}", written[1] or written[2]):
-                raise ValueError(
-                    "this file is kept with every run, so it may hold no password. Write "
-                    "${MES_PASSWORD} in its place, and set that variable in the environment."
-                )
-        return url
-
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if sum(map(bool, self.origins.values())) != 1:
@@ -136,7 +134,7 @@ class Mapping(Document):
     """Where one column of a table comes from. A bare name stands for `column`."""
 
     column: str
-    pattern: re.Pattern[str] | None = None
+    pattern: Pattern | None = None
     """A regular expression whose first group, or whole match, is the part of the cell to use."""
     values: dict[str, str] = Field(default_factory=dict)
     """Replacements of whole cells: `{S: setup, D: run}`."""
@@ -165,14 +163,6 @@ class Mapping(Document):
     @classmethod
     def _bare(cls, given: Any) -> Any:
         return {"column": given} if isinstance(given, str) else given
-
-    @field_validator("pattern", mode="before")
-    @classmethod
-    def _compiled(cls, pattern: Any) -> Any:
-        try:
-            return re.compile(pattern) if isinstance(pattern, str) else pattern
-        except (re.error, OverflowError, RecursionError) as error:
-            raise ValueError(f"this is not a valid regular expression: {error}.") from None
 
     @field_validator("plus")
     @classmethod

@@ -41,6 +41,10 @@ const steps = {
   redo: () => view.draft?.can_redo && step("redo"),
   replan: () => step("replan", {}, "Replanning"),
   keep: action(async (order) => void (await api("POST", "/promises", { order }))),
+  send: action(async () => {
+    await follow(await api("POST", "/export"), "Exporting");
+    notify("The live plan was sent.");
+  }),
   replay: action(() => replay(view)),
   find: (name) => (pick(null), gantt.lookFor(name)),
   pick,

@@ -8,6 +8,7 @@ import { $, el, fill } from "./site.js";
 const MOST_FAULTS = 3, FIRST_FEW = 5;
 const GROUPS = {
   lost: ["The floor's reports", "bad"],
+  export: ["Export to the ERP", "bad"],
   down: ["Machines down", "bad"],
   floor: ["From the floor", "warn"],
   rush: ["Rush orders only in this plan", "warn"],
@@ -84,7 +85,7 @@ export function lotPanel(view, found, begun, steps, { mates, pick }) {
 
 export function attentionPanel(view, concerns, steps) {
   const row = ({ kind, name, text }) => el(`.line.${text.length > 24 ? "long" : ""}`,
-    kind === "stale" ? el("a", { href: "/data" }, name) : el("button.link", { onclick: () => steps.find(name) }, name),
+    kind === "stale" ? el("a", { href: "/data" }, name) : kind === "export" ? el("strong", name) : el("button.link", { onclick: () => steps.find(name) }, name),
     el("small", text, kind === "late" && [" · ", el("a", { href: link("/orders", { order: name }), ariaLabel: `Why is ${name} late?` }, "why?")]),
     kind === "rush" && el("button.planner.deed", { onclick: () => steps.keep(name) }, "Keep it for later plans"));
   const group = ([kind, [title, tone]]) => {
@@ -94,6 +95,7 @@ export function attentionPanel(view, concerns, steps) {
       el("h3", title, " ", el(`span.tag.${tone}`, figure(kind === "late" ? view.late : own.length))),
       own.slice(0, folded ? FIRST_FEW : undefined).map(row),
       folded && el("button.link.more", { onclick: unfold }, `Show ${own.length - FIRST_FEW} more`),
+      kind === "export" && el("button.planner", { onclick: steps.send }, "Send again"),
       kind === "floor" && !view.draft && el("button.planner", { onclick: steps.replan }, "Repair the plan"));
   };
   fill($("#attention"), el("h2", "Needs attention"), concerns.length ? Object.entries(GROUPS).map(group) : el("p.soft", "Nothing does."));

@@ -1,0 +1,92 @@
+"""A plan as the tables that `exports.yaml` may name. Times are the plan's minutes."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain
+
+from shopwright.evaluate import check
+from shopwright.model import Lot, Order, Plan, Plant
+from shopwright.model.ways import Ways
+from shopwright.model.work import work_of
+from shopwright.report.outlook import Delivery
+from shopwright.tables.exporting.fields import Row
+from shopwright.tables.schema import SHOWN
+
+
+class ExportRows:
+    def __init__(self, plant: Plant, plan: Plan, run: str) -> None:
+        self.plant, self.plan, self.run = plant, plan, run
+        self._orders = {order.order: order for order in plant.orders}
+        self.shown = list(dict.fromkeys(name for o in plant.orders for name, _ in o.shown))
+        """The headers of the user's own columns of orders."""
+
+    def of(self, table: str) -> list[Row]:
+        makers = {"operations": self._operations, "lots": self._lots, "orders": self._dates}
+        return list(makers[table]())
+
+    def _operations(self) -> Iterator[Row]:
+        return (self._work(lots) | {"lots": len(lots)} for lots in self._steps)
+
+    def _lots(self) -> Iterator[Row]:
+        return (self._work([lot]) | {"lot": lot.lot} for lot in chain.from_iterable(self._steps))
+
+    def _dates(self) -> Iterator[Row]:
+        """A finished order has no row, so that the ERP keeps what it knows of it."""
+        verdict = check(self.plant, self.plan)
+        declined = set(verdict.declined)
+        for name, order in self._orders.items():
+            found = verdict.orders.get(name)
+            times = (found.start, found.end, found.minutes_late) if found else ()
+            each = Delivery(order, name in declined, *times)
+            if each.status != "finished":
+                row = self._order(order, each.pieces, each.start, each.end)
+                yield row | {"status": each.status, "minutes_late": each.minutes_late}
+
+    @cached_property
+    def _steps(self) -> list[list[Lot]]:
+        """The lots of each step in order of time, and the steps as in the order book."""
+        steps = defaultdict(list)
+        for lot in sorted(self.plan, key=lambda lot: (lot.start, lot.end)):
+            steps[lot.order, lot.step].append(lot)
+        places = {name: place for place, name in enumerate(self._orders)}
+        return [steps[key] for key in sorted(steps, key=lambda key: (places[key[0]], key[1]))]
+
+    @cached_property
+    def _ways(self) -> Ways:
+        work = work_of(self.plant)
+        lots = work.running_lots(self.plan)
+        running = {lots[o.key].lot: o.options[0] for o in work.running if o.key in lots}
+        return Ways(self.plant, running)
+
+    def _work(self, lots: list[Lot]) -> Row:
+        """Of lots of one step. Where they differ, the machine is that with the most pieces."""
+        pieces: dict[str, float] = defaultdict(float)
+        for lot in lots:
+            pieces[lot.machine] += lot.quantity
+        main = max(lots, key=lambda lot: pieces[lot.machine])
+        machine, end = self.plant.units[main.machine], max(lot.end for lot in lots)
+        people = dict.fromkeys(stint.operator for lot in lots for stint in lot.operators)
+        return self._order(self._orders[main.order], sum(pieces.values()), lots[0].start, end) | {
+            "step": main.step,
+            "operation": self._ways[main].routing.operation,
+            "machine": main.machine,
+            "work_centre": machine.work_centre or machine.machine,
+            "mode": main.mode,
+            "load": main.load,
+            "operators": "+".join(people),
+            "setup_start": min(lot.setup_start for lot in lots),
+            "work_minutes": sum(self._ways[lot].minutes(lot.quantity) for lot in lots),
+        }
+
+    def _order(self, order: Order, pieces: float, start: float | None, end: float | None) -> Row:
+        times = {"start": start, "end": end, "due": order.due}
+        return {
+            "order": order.order,
+            "product": order.product,
+            "quantity": pieces,
+            "run": self.run,
+            **times,
+            **{f"{name}_day": time for name, time in times.items()},
+            **{SHOWN + header: text for header, text in order.shown},
+        }

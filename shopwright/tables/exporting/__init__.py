@@ -1,0 +1,1 @@
+"""A plan's rows to the files and database tables that `exports.yaml` names."""
