@@ -16,14 +16,19 @@ from pyjobshop import MAX_VALUE, Model, ScheduledTask, Solution
 from shopwright.model import Plan, Plant
 from shopwright.model.calendars import Calendars, Windows
 from shopwright.model.resources import Changeovers
-from shopwright.model.work import open_jobs
+from shopwright.model.work import open_jobs, work_of
 
 WEIGHTS = {"makespan": "weight_makespan", "tardiness": "weight_total_tardiness"}
 
 
-def peer_objective(plant: Plant, seconds: float, workers: int) -> float:
+def can_state(plant: Plant) -> bool:
+    """PyJobShop has no loads that lots share."""
+    return not any(row.load_capacity for row in plant.machines)
+
+
+def peer_objective(plant: Plant, seconds: float, workers: int, seed: int = 0) -> float:
     """The peer's best first objective, or infinity. Building its model costs it no time."""
-    result = peer_model(plant).solve("ortools", seconds, display=False, num_workers=workers)
+    result = peer_model(plant).solve("ortools", seconds, False, workers, random_seed=seed)
     return result.objective if result.status.value in ("Optimal", "Feasible") else inf
 
 
@@ -54,21 +59,24 @@ def _solution(plant: Plant, model: Model, plan: Plan) -> Solution:
 def peer_model(plant: Plant, horizon: int = MAX_VALUE) -> Model:
     """For the columns that public instances and generated shops have, in whole minutes."""
     model = Model()
-    calendars = Calendars(plant, inf)
+    calendars = Calendars(plant, _days_enough(plant) if plant.shifts else inf)
+    pauses = bool(plant.downtime or plant.shifts)
     machines = {name: model.add_machine(_breaks(calendars.windows(name))) for name in plant.units}
     tools = {row.tool: model.add_renewable(row.count) for row in plant.tools}
-    queues = defaultdict(list)
+    operations, queues = work_of(plant).operations, defaultdict(list)
     for job in open_jobs(plant):
         order = job.order
         due = None if order.due is None else int(order.due)
         theirs = model.add_job(int(order.weight), int(order.release), due_date=due)
-        tasks = [
-            model.add_task(theirs, latest_end=horizon, allow_breaks=bool(plant.downtime))
-            for _ in job.operations
-        ]
-        for before, after in pairwise(tasks):
-            model.add_end_before_start(before, after)
-        for task, operation in zip(tasks, job.operations, strict=True):
+        tasks = {
+            operation.key: model.add_task(theirs, latest_end=horizon, allow_breaks=pauses)
+            for operation in job.operations
+        }
+        for arc in job.arcs:
+            at_once = operations[arc.before].options[0].routing.max_wait_minutes == 0
+            link = model.add_end_at_start if at_once else model.add_end_before_start
+            link(tasks[arc.before], tasks[arc.after])
+        for task, operation in zip(tasks.values(), job.operations, strict=True):
             for option in operation.options:
                 held = [tools[name] for name in option.routing.tools]
                 minutes = int(option.minutes(operation.quantity))
@@ -76,12 +84,22 @@ def peer_model(plant: Plant, horizon: int = MAX_VALUE) -> Model:
                 model.add_mode(task, [machines[option.machine], *held], minutes, demands)
                 queues[option.machine].append((task, option.family))
     changeovers = Changeovers(plant)
-    for name, queue in queues.items():
+    for name, queue in queues.items() if plant.changeovers else ():
         for (first, before), (second, after) in permutations(queue, 2):
             if row := changeovers.between(name, before, after):
                 model.add_setup_time(machines[name], first, second, int(row.minutes))
     model.set_objective(**{WEIGHTS[plant.objectives[0]]: 1})
     return model
+
+
+def _days_enough(plant: Plant) -> float:
+    """Minutes in which a shop that closes at night can twice do its longest job and then the work
+    of its busiest machine. Later the peer has no breaks, which can only favour it."""
+    loads: dict[str, float] = defaultdict(float)
+    for operation in work_of(plant).operations.values():
+        for option in operation.options:
+            loads[option.machine] += option.minutes(operation.quantity) / len(operation.options)
+    return 3 * (max(job.lead for job in open_jobs(plant)) + max(loads.values()))
 
 
 def _breaks(windows: Windows) -> list[tuple[int, int]]:

@@ -1,58 +1,37 @@
 """The shop scheduler beside PyJobShop and beside the dispatching rules.
 
-python -m benchmarks.shop public FOLDER    instances listed in FOLDER/bounds.csv
 python -m benchmarks.shop generated        simulated shops of 100 to 500 operations
 python -m benchmarks.shop large            50,000 operations, through the command line
 """
 
-import csv
 import json
 import os
 import subprocess
 import sys
 from argparse import ArgumentParser, Namespace
 from itertools import product
-from math import inf
 from operator import attrgetter
 from pathlib import Path
-from statistics import fmean, geometric_mean
+from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 from time import monotonic
 
+from benchmarks.markdown import head, number, row
 from benchmarks.shops import generated_shop
 from shopwright.model import Plant
 from shopwright.solvers.solve import solve
-from shopwright.tables import read_benchmark, write_model
+from shopwright.tables import write_model
 
 SIZES = (100, 200, 300, 500)
 OBJECTIVES = ("makespan", "tardiness")
 RULES = ("edd", "spt", "atc")
 
 
-def public(options: Namespace) -> None:
-    with (options.folder / "bounds.csv").open(newline="", encoding="utf-8") as file:
-        instances = [each for each in csv.DictReader(file) if _wanted(each["file"], options)]
-    _warm_up()
-    _head("instance", "best known", "shopwright", "gap", "PyJobShop", "gap")
-    gaps = []
-    for instance in instances:
-        plant = read_benchmark(options.folder / instance["file"], instance["format"])
-        best = float(instance["best_known"])
-        ours, peers = _both(plant, options)
-        gaps.append((ours / best - 1, peers / best - 1))
-        mine, theirs = map(_percent, gaps[-1])
-        name = instance["file"].removesuffix(".txt")
-        _row(name, _number(best), _number(ours), mine, _number(peers), theirs)
-    if solved := [pair for pair in gaps if pair[1] < inf]:
-        mine, theirs = (_percent(fmean(column)) for column in zip(*solved, strict=True))
-        _row(f"mean of the {len(solved)} that both solved", "", "", mine, "", theirs)
-
-
 def generated(options: Namespace) -> None:
     from benchmarks.peer import helped_peer_objective
 
     _warm_up()
-    _head("shop", "shopwright", "best rule", "PyJobShop", "PyJobShop, helped", "ratio")
+    head("shop", "shopwright", "best rule", "PyJobShop", "PyJobShop, helped", "ratio")
     ratios: dict[str, list[float]] = {objective: [] for objective in OBJECTIVES}
     for objective, size, seed in product(OBJECTIVES, SIZES, range(1, options.seeds + 1)):
         if _wanted(name := f"{objective}-{size}-{seed}", options):
@@ -62,16 +41,16 @@ def generated(options: Namespace) -> None:
             helped = helped_peer_objective(plant, rule.plan, options.seconds, options.workers)
             ratio = max(ours, 1.0) / max(min(peers, helped), 1.0)  # no tardiness counts as a minute
             ratios[objective].append(ratio)
-            _row(name, *map(_number, (ours, rule.figure, peers, helped)), f"{ratio:.3f}")
+            row(name, *map(number, (ours, rule.figure, peers, helped)), f"{ratio:.3f}")
     for objective, some in ratios.items():
         if some:
-            _row(f"{objective}: geometric mean", *[""] * 4, f"{geometric_mean(some):.3f}")
-            _row(f"{objective}: worst", *[""] * 4, f"{max(some):.3f}")
+            row(f"{objective}: geometric mean", *[""] * 4, f"{geometric_mean(some):.3f}")
+            row(f"{objective}: worst", *[""] * 4, f"{max(some):.3f}")
 
 
 def large(options: Namespace) -> None:
     _warm_up()
-    _head("objective", "method", "result", "bound", "wall seconds", "peak MB")
+    head("objective", "method", "result", "bound", "wall seconds", "peak MB")
     with TemporaryDirectory() as scratch:
         tables, out = Path(scratch, "tables"), Path(scratch, "out")
         write_model(generated_shop(options.operations, 1), tables)
@@ -81,8 +60,8 @@ def large(options: Namespace) -> None:
                 limits = ["--seconds", options.seconds, "--workers", options.workers]
                 seconds, megabytes = _command("solve", tables, *flags, *limits)
                 summary = json.loads((out / "summary.json").read_text("utf-8"))
-                figures = map(_number, (summary["measures"][objective], summary["bound"]))
-                _row(objective, method, *figures, f"{seconds:.1f}", _number(megabytes))
+                figures = map(number, (summary["measures"][objective], summary["bound"]))
+                row(objective, method, *figures, f"{seconds:.1f}", number(megabytes))
 
 
 def _command(*arguments: object) -> tuple[float, float]:
@@ -115,23 +94,6 @@ def _wanted(name: str, options: Namespace) -> bool:
     return not options.only or any(part in name for part in options.only)
 
 
-def _number(figure: float) -> str:
-    return f"{figure:,.0f}" if figure < inf else "no plan"
-
-
-def _percent(share: float) -> str:
-    return f"{share:.2%}" if share < inf else ""
-
-
-def _head(*names: str) -> None:
-    _row(*names)
-    _row(*["---"] * len(names))
-
-
-def _row(*cells: str) -> None:
-    print("|", " | ".join(cells), "|", flush=True)
-
-
 def main() -> None:
     shared = ArgumentParser(add_help=False)
     shared.add_argument("--seconds", type=float, default=10.0)
@@ -140,10 +102,9 @@ def main() -> None:
     parser = ArgumentParser(description="Benchmarks of the shop scheduler.")
     commands = parser.add_subparsers(required=True)
     parsers = {}
-    for command in (public, generated, large):
+    for command in (generated, large):
         parsers[command] = commands.add_parser(command.__name__, parents=[shared])
         parsers[command].set_defaults(run=command)
-    parsers[public].add_argument("folder", type=Path)
     parsers[generated].add_argument("--seeds", type=int, default=2, help="shops of each size")
     parsers[large].add_argument("--operations", type=int, default=50_000)
     options = parser.parse_args()

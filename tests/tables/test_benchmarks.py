@@ -16,6 +16,11 @@ def test_jsp(tmp_path):
     assert plant.objectives == ("makespan",)
 
 
+def test_jobs_may_differ_in_length_and_end_in_a_mark(tmp_path):
+    plant = read(tmp_path, "2 2\n1 3 0 4 -1 -1\n0 5 -1 -1\n", "jsp")
+    assert [row.minutes_each for row in plant.routings] == [3, 4, 5]
+
+
 def test_fjsp(tmp_path):
     plant = read(tmp_path, "1 2 1.5\n2 2 1 3 2 4 1 2 5\n", "fjsp")
     steps = [(row.step, row.machine, row.minutes_each) for row in plant.routings]

@@ -45,6 +45,8 @@ def _whole(word: str, place: str) -> int:
 
 
 def _steps(words: list[str], format: str, machines: int, place: str) -> list[Step]:
+    if words[-2:] == ["-1", "-1"]:  # Files whose jobs differ in length may end each so.
+        words = words[:-2]
     numbers = iter([_whole(word, place) for word in words])
     try:
         if format == "jsp":
