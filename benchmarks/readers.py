@@ -161,7 +161,8 @@ def ovens(path: Path) -> Plant:
             raise BadInput(f"{path.name}: the objective must be TWT or TWC. Correct it.")
         book = [(*numbers.take(3), numbers.take(numbers.one())) for _ in range(jobs)]
         capacities = numbers.take(machines)
-        options = [numbers.pairs() for _ in range(families)]
+        # A family may list a machine twice. The shorter time counts.
+        options = [dict(sorted(numbers.pairs(), reverse=True)) for _ in range(families)]
         setups = {pair: numbers.one() for pair in product(range(families), repeat=2)}
     orders, rows = [], []
     for job, (release, due, weight, route) in enumerate(book, 1):
@@ -170,7 +171,7 @@ def ovens(path: Path) -> Plant:
         rows += [
             Routing(name, f"M{machine}", 0, step, minutes_fixed=minutes, family=f"F{family}")
             for step, family in enumerate(route, 1)
-            for machine, minutes in options[family]
+            for machine, minutes in sorted(options[family].items())
         ]
     return Plant(
         tuple(orders),
