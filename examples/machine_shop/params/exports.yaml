@@ -1,4 +1,5 @@
-# Where each issued plan goes, under the ERP's own names. `shopwright export --dry-run` shows the rows.
+# Where each issued plan goes. It was drafted with the headers and spellings of this plant's files.
+# Hold it against what your ERP imports: `shopwright export --dry-run` shows the rows.
 
 operations:
   file: exports/operations.csv
@@ -6,14 +7,15 @@ operations:
   columns:
     Work Order: order
     Op No: step
+    Op Description: operation
     Work Centre: work_centre
     Machine: {column: machine, replace: {'#': '-'}}
     Planned Start: setup_start
     Planned End: end
-    Planned Hrs: {column: work_minutes, unit: h, decimals: 2}
 
 orders:
-  file: exports/work_orders.csv
+  file: exports/orders.csv
+  date_format: '%Y-%m-%d'
   columns:
     Work Order: order
     Planned Start: start_day

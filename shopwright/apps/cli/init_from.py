@@ -9,6 +9,7 @@ from typing import Any
 from shopwright.apps.cli.interview import can_prompt, open_questions, prompt
 from shopwright.apps.cli.terminal import say, say_rows
 from shopwright.intake.onboarding.exports import Export, read_exports
+from shopwright.intake.onboarding.exports_file import propose_exports
 from shopwright.intake.onboarding.guess import Guess, grade
 from shopwright.intake.onboarding.guesser import guess_tables
 from shopwright.intake.onboarding.mapping_words import case_in_words, column_in_words
@@ -65,6 +66,8 @@ def draft_plant(
         if is_new:
             put_guessed_settings(folder, usable)
             _ask_for_the_start(folder, interview)
+        if propose_exports(folder, usable):
+            say("Drafted params/exports.yaml, which writes each plan's dates to exports/.")
         say("Drafted params/sources.yaml:")
     for guess in usable:
         _say_guess(guess)
