@@ -8,6 +8,7 @@ from math import ceil, inf
 
 import numpy as np
 
+from shopwright.evaluate import check
 from shopwright.model import Lot, Plant
 from shopwright.model.loads import by_load
 from shopwright.model.plan import Stint
@@ -45,8 +46,8 @@ class FlatLots:
                     before = work_of(plant).operations[arc.before]
                     self._stand_ins[before.order.order, before.step].append(number)
         self._planned = {lot.lot: lot for lot in lots}
-        self._upset: set[str] = set()
-        """The orders of which a lot has been handed over otherwise than planned."""
+        self._upset = _starved_orders(plant, lots)
+        """The orders that ran out of pieces as planned, or have had a lot handed over otherwise."""
         self._slots: dict[Key, dict[str, int]] = defaultdict(dict)
         self._trial, room = len(blank.lots), len(lots) + len(problem.operations)
         probe = self._trial + max(map(len, by_load(lots)), default=1)
@@ -166,6 +167,15 @@ class FlatLots:
         row["setup_start"], row["start"], row["end"] = lot.setup_start, lot.start, lot.end
         row["hold"] = lot.start
         return option
+
+
+def _starved_orders(plant: Plant, lots: Sequence[Lot]) -> set[str]:
+    """Those whose transfer batches come too late, as they may after a move by hand."""
+    if not any(row.transfer_pieces for row in plant.routings):
+        return set()
+    faults = (fault for fault in check(plant, tuple(lots)).faults if fault.rule == "transfer")
+    names = {name for fault in faults for name in fault.lots}
+    return {lot.order for lot in lots if lot.lot in names}
 
 
 def _with_room(plant: Plant, lots: Sequence[Lot]) -> Plant:

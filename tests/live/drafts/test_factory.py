@@ -82,6 +82,15 @@ def test_pushing_puts_off_the_step_before_a_greatest_wait():
     assert pushed.verdict.ok and [lot.start for lot in pushed.plan] == [85, 100]
 
 
+def test_pushing_puts_off_a_step_that_was_moved_ahead_of_its_transfer_batches():
+    """The second five pieces arrive at minute 20, and the mill is through the first in five."""
+    rows = Routing("gear", "saw", 2, transfer_pieces=5), Routing("gear", "mill", 1, step=2)
+    plant = Plant((Order("A", "gear", 10),), rows)
+    plan = solve(plant, method="edd").plan
+    pushed = push_back(move(Draft(plant, plan, plan), "A/2/1", "mill", 10), "A/2/1")
+    assert pushed.verdict.ok and [lot.start for lot in pushed.plan] == [0, 15]
+
+
 def test_two_steps_of_one_order_in_one_load_cannot_be_pushed_apart():
     rows = tuple(Routing("gear", "HT", 1, step=step) for step in (1, 2))
     plant = Plant((Order("A", "gear", 10),), rows, (Machine("HT", load_capacity=50),))
