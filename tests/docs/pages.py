@@ -31,6 +31,18 @@ class Block:
         return named and named[1]
 
     @property
+    def tables(self):
+        """A block of text may hold several files, each after a line like `# oven/orders.csv`."""
+        _, *parts = re.split(r"^# (\w+/\w+\.\w+)\n", self.code, flags=re.M)
+        return dict(zip(parts[::2], parts[1::2], strict=True)) if self.language == "text" else {}
+
+    @property
+    def excerpt(self):
+        """A block that begins like `# from plan/plan.csv` gives a file, and some of its columns."""
+        named = re.match(r"# from (\S+\.csv)\n", self.code)
+        return named and (named[1], [line.split() for line in self.code.splitlines()[1:]])
+
+    @property
     def commands(self):
         """Of a shell block: each command's words. A backslash or an open quote continues a line."""
         commands, begun = [], ""

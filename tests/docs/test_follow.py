@@ -1,5 +1,6 @@
 """Follows each page from top to bottom in an empty folder, as someone new would."""
 
+import csv
 import json
 import os
 import re
@@ -39,6 +40,11 @@ NOT_RUN = {
 """Those of shopwright are still parsed, as are the lines for systemd and cron."""
 
 
+def shortened(cell):
+    """As the manual shows it: a whole number without its point, a moment without its year."""
+    return re.sub(r"^\d{4}-(.{11}):00\+00:00$", r"\1", cell).removesuffix(".0")
+
+
 class Reader:
     """Does what the blocks say, in this process. `serve` answers `curl` without a socket."""
 
@@ -48,6 +54,15 @@ class Reader:
     def follow(self, block):
         if block.file:
             Path(block.file).write_text(block.code, "utf-8")
+        elif block.tables:
+            for name, text in block.tables.items():
+                Path(name).parent.mkdir(exist_ok=True)
+                Path(name).write_text(text, "utf-8")
+        elif block.excerpt:
+            name, (header, *shown) = block.excerpt
+            rows = csv.DictReader(Path(name).read_text("utf-8-sig").splitlines())
+            found = [[shortened(row[column]) for column in header] for row in rows]
+            assert sorted(found) == sorted(shown), name
         elif block.language == "python":
             exec(block.code, self.names)
         elif block.language == "sh":
