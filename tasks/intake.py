@@ -27,6 +27,7 @@ from shopwright.tasks import backtest_stage, guards, stages
 from shopwright.tasks.hashing import files_under
 from shopwright.tasks.job import TrackedRun, causes
 from shopwright.tasks.levels import built_in
+from shopwright.tasks.planned_starts import export_starts
 from shopwright.tasks.record import Record
 from shopwright.tasks.request import Request
 from shopwright.tasks.versions import StillChanging
@@ -71,6 +72,7 @@ def begin(job: TrackedRun, request: Request) -> Settings:
     job.log(stages.parameters(settings))
     if source == "." and job.record.flow in FRESH_FLOWS:
         _take_in_reports(job, settings)
+        export_starts(job.plant, previous_folder(job), settings.clock)
     elif source == ".":
         verify_journal(job.plant)
     return settings

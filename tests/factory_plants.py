@@ -3,10 +3,12 @@
 from collections.abc import Collection
 from dataclasses import replace
 from datetime import timedelta
+from math import ceil
 from random import Random
 
 from shopwright.model import Downtime, Machine, Operator, Plant, Progress, Shift
 from shopwright.model.rows import UNLIMITED
+from shopwright.model.work import work_of
 from tests.plants import FEATURES, HARD_LIMITS, HOUR, random_plant
 
 RULES = (
@@ -84,6 +86,20 @@ def with_costs(plant: Plant, seed: int) -> Plant:
         machines=tuple(replace(m, hourly_cost=float(rng.randint(1, 5))) for m in plant.machines),
         objectives=(first, *plant.objectives[:1]),
     )
+
+
+def with_started_work(plant: Plant, seed: int) -> Plant:
+    """Most orders have a step under way, often on a machine where another has one too."""
+    rng, rows = Random(f"started {seed}"), list[Progress]()
+    for job in work_of(replace(plant, progress=())).jobs:
+        each = rng.choice(job.operations)
+        taken = [o for o in each.options if any(row.machine == o.machine for row in rows)]
+        option = rng.choice(taken or each.options)
+        if rng.random() < 0.8:
+            row = Progress(*each.key, rng.randrange(ceil(each.quantity)), option.machine)
+            times = rng.choice(({}, {"started": -HOUR}, {"expected_end": HOUR * rng.randint(1, 3)}))
+            rows.append(replace(row, mode=option.routing.mode, **times))
+    return replace(plant, progress=tuple(rows))
 
 
 def _short_work_alone_is_unpausable(plant):

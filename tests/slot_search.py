@@ -29,7 +29,7 @@ DONE = frozenset({()})
 
 
 class TooLarge(Exception):
-    """The search has tried as many moves as it was allowed."""
+    """The search has tried as many moves as it was allowed, or no slot is as short as a lot."""
 
 
 class Part(NamedTuple):
@@ -119,7 +119,16 @@ class _Search:
             (name, step): list(self.book.ended_before(self.book.orders[name], step))
             for name, step in self.left
         }
-        self.cuts = [frozenset(self.ways_to_cut(*key)) or DONE for key in self.left]
+        if not all(self.minutes((part,)) for part in self.resumed):
+            raise TooLarge
+        self.queued = {part: lot.turn for part, lot in self.resumed.items() if lot.turn}
+        self.cuts = [
+            frozenset(
+                (*cut, *(part for part in self.queued if part[:2] == key))
+                for cut in frozenset(self.ways_to_cut(*key)) or DONE
+            )
+            for key in self.left
+        ]
         self.slot = self.grid()
         dates = [t for o in plant.orders for t in (o.release, o.due, o.deadline)]
         dates += [t for r in self.rows for t in (r.valid_from, r.valid_until)]
@@ -208,7 +217,7 @@ class _Search:
 
     def first_runs(self):
         loads = defaultdict(tuple)
-        for part in self.resumed:
+        for part in (part for part in self.resumed if part not in self.queued):
             loads[part if self.plant.units[part.unit].unlimited else part.unit] += (part,)
         return frozenset((Run(parts), 0) for parts in loads.values())
 
@@ -272,8 +281,10 @@ class _Search:
     def picks(self, cuts, unit, parts):
         yield cuts, parts
         machine = self.plant.units[unit]
+        there = [{p for cut in own for p in cut if p.unit == unit} for own in cuts]
+        turn = min((self.queued.get(p, inf) for own in there for p in own), default=inf)
         for at, own in enumerate(cuts):
-            for part in {p for cut in own for p in cut if p.unit == unit}:
+            for part in (p for p in there[at] if self.queued.get(p, inf) == turn):
                 more = (*parts, part)
                 room = sum(p.quantity * self.rows[p.row].load_each for p in more)
                 shares = (
@@ -301,7 +312,8 @@ class _Search:
         tools = tuple(tool for row in rows for tool in row.tools)
         if any(self.resumed[part].end for part in run.parts if part in self.resumed):
             return [""]
-        starts = not (run.changeover or run.worked or run.parts[0] in self.resumed)
+        goes_on = run.parts[0] in self.resumed and run.parts[0] not in self.queued
+        starts = not (run.changeover or run.worked or goes_on)
         may_rest = not is_new and (starts or run.changeover or all(r.pausable for r in rows))
         rest = [None] if may_rest else []
         if not self.is_open(run.parts[0].unit, tools, now):
@@ -316,6 +328,8 @@ class _Search:
         return [n for n, row in people if skills <= {*row.skills} and self.attends(n, now)] + rest
 
     def may_start(self, floor, now, part):
+        if part in self.queued:
+            return True
         order, row = self.book.orders[part.order], self.rows[part.row]
         if not max(order.release, row.valid_from or 0) <= now < (row.valid_until or inf):
             return False
@@ -377,7 +391,8 @@ class _Search:
             (p, step) for p in working - self.resumed.keys() for step in self.before[p[:2]]
         ):
             owed = self.owed(floor.cuts, floor.runs, floor.coming, part.order, step)
-            unused = sum(p.quantity for p in next(iter(cuts[self.places[part[:2]]])))
+            cut = next(iter(cuts[self.places[part[:2]]]))
+            unused = sum(p.quantity for p in cut if p not in self.queued)
             for run, _, hand in deeds if owed else ():
                 more = self.slot * (hand is not None)
                 for own in (p for p in run.parts if p[:2] == part[:2] and p not in self.resumed):

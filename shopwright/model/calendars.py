@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from math import inf
 
@@ -105,3 +106,13 @@ def gaps_in(stretches: list[tuple[float, float]]) -> Windows:
     if reached < inf:
         gaps.append((reached, inf))
     return tuple(gaps)
+
+
+def minutes_open_since(plant: Plant, machine: str, since: float) -> float:
+    """How long a single machine has been open, from an earlier moment to the plan's start."""
+    if since >= 0:
+        return 0.0
+    clock = plant.clock and replace(plant.clock, start=plant.clock.moment(since))
+    stops = (replace(row, start=row.start - since, end=row.end - since) for row in plant.downtime)
+    windows = Calendars(replace(plant, clock=clock, downtime=tuple(stops)), -since).windows(machine)
+    return sum(min(end, -since) - start for start, end in windows if start < -since)

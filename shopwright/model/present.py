@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import ceil, inf
 
+from shopwright.model.calendars import minutes_open_since
 from shopwright.model.pieces import tidy
 from shopwright.model.plant import Plant
 from shopwright.model.routings import Option, Routings
@@ -23,6 +24,8 @@ class Running:
     row: Progress
     option: Option
     pieces: float
+    turn: int = 0
+    """How many lots under way its machine runs first. If any, it is set up afresh."""
 
 
 class Present:
@@ -125,9 +128,10 @@ class Present:
         return any(each.scrap for step, rows in steps if step < row.step for each in rows)
 
     def _housed(self, claims: list[Running]) -> Iterator[Running]:
-        """Gives each lot its single machine. Where two compete, the later to start has it."""
+        """Gives each lot its single machine. Where two compete, the later to start goes first."""
         spare = Counter({row.tool: row.count for row in self._plant.tools})
         taken: dict[str, list[Running]] = defaultdict(list)
+        waiting: dict[str, list[Running]] = defaultdict(list)
         places = {row: place for place, row in enumerate(self._plant.progress)} if claims else {}
 
         def turn(lot: Running) -> tuple[bool, float, int]:
@@ -137,14 +141,18 @@ class Present:
         for lot in sorted(claims, key=turn, reverse=True):
             ways = (replace(lot, option=option) for option in self.ways(lot.row))
             housed = next((way for way in ways if _fits(way, taken[way.option.machine])), None)
-            if housed is None:
-                other = taken[lot.option.machine][0].row.order
+            machine = lot.option.machine
+            if housed is None and self._may_wait(lot, [*taken[machine], *waiting[machine]]):
+                option = replace(lot.option, routing=_unrestricted(lot.option.routing))
+                waiting[machine].append(replace(lot, option=option, turn=len(waiting[machine]) + 1))
+            elif housed is None:
+                other = taken[machine][0].row.order
                 self.passed_over[lot.row] = f"order {other} has that machine"
             elif short := Counter(housed.option.routing.tools) - spare:
                 self.passed_over[lot.row] = f"other lots under way have tool {next(iter(short))}"
             else:
                 spare -= Counter(housed.option.routing.tools)
-                going_on = replace(housed, option=_going_on(housed.option, lot.row))
+                going_on = replace(housed, option=_going_on(self._plant, housed.option, lot.row))
                 taken[housed.option.machine].append(going_on)
         for lots in filter(None, taken.values()):
             # In a load, one lot that works round the clock takes the others with it.
@@ -153,6 +161,16 @@ class Present:
                 yield (
                     replace(lot, option=replace(lot.option, round_the_clock=True)) if timed else lot
                 )
+        yield from (lot for lots in waiting.values() for lot in lots)
+
+    def _may_wait(self, lot: Running, ahead: list[Running]) -> bool:
+        """Whether its row leaves no doubt of its machine, where it can be next in turn."""
+        steps = [(each.row.order, each.row.step) for each in ahead]
+        return (
+            len({option.machine for option in self.ways(lot.row)}) == 1
+            and lot.option.capacity is None
+            and (lot.row.order, lot.row.step) not in steps
+        )
 
     def _ends(self) -> Iterator[tuple[Step, tuple[Routing, float]]]:
         """Without a machine, the routing is taken to be the one with the longest wait."""
@@ -179,16 +197,22 @@ def _fits(lot: Running, others: list[Running]) -> bool:
     return lot.option.family == others[0].option.family and tidy(room) <= (lot.option.capacity or 0)
 
 
-def _going_on(option: Option, row: Progress) -> Option:
-    """The option for the rest of a lot. It is set up, and pauses if it must.
+def _unrestricted(routing: Routing) -> Routing:
+    """Work that has begun pauses if it must, and outlasts its routing's period."""
+    return replace(routing, pausable=True, valid_from=None, valid_until=None)
 
-    Where `minutes_fixed` is all the work, as in an oven, it counts from `started`.
+
+def _going_on(plant: Plant, option: Option, row: Progress) -> Option:
+    """The option for the rest of a lot, which is set up.
+
+    Where `minutes_fixed` is all the work, as in an oven, the open time since `started` counts.
     """
-    routing, end = option.routing, row.expected_end
-    if end is None and row.started is not None and not routing.minutes_each:
-        end = row.started + routing.minutes_fixed
-    rest = replace(routing, minutes_fixed=0.0, pausable=True, valid_from=None, valid_until=None)
-    if end is None or end <= 0:
-        return replace(option, routing=rest)
-    timed = replace(rest, minutes_fixed=end, minutes_each=0.0, spread=0.0)
-    return replace(option, routing=timed, round_the_clock=True)
+    routing, end = _unrestricted(option.routing), row.expected_end
+    if end is not None and end > 0:
+        timed = replace(routing, minutes_fixed=end, minutes_each=0.0, spread=0.0)
+        return replace(option, routing=timed, round_the_clock=True)
+    if routing.minutes_each or end is not None:
+        return replace(option, routing=replace(routing, minutes_fixed=0.0))
+    gone = minutes_open_since(plant, option.machine, row.started or 0.0)
+    left = max(0.0, routing.minutes_fixed - gone)
+    return replace(option, routing=replace(routing, minutes_fixed=left))

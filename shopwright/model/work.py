@@ -46,6 +46,8 @@ class Operation:
     """A negative number for its key, if another operation of the step follows."""
     may_split: bool = False
     """The order allows it, though `min_lot` may leave no room for it."""
+    turn: int = 0
+    """How many running operations its machine runs first. If any, it is next after them."""
     key: Key = field(init=False)
     least_minutes: float = field(init=False)
     """Its work as one lot, on the quickest option."""
@@ -170,8 +172,10 @@ class Work:
         self.present = Present(plant, self.routings)
         self.jobs = _jobs(plant, self.routings, self.present)
         """Each stands after those that it waits for."""
-        self.running = tuple(each for job in self.jobs for each in job.operations if each.running)
-        self.resources.mount({o.machine: o.family for each in self.running for o in each.options})
+        running = (each for job in self.jobs for each in job.operations if each.running)
+        self.running = tuple(sorted(running, key=lambda each: each.turn))
+        firsts = (each.options[0] for each in self.running if not each.turn)
+        self.resources.mount({option.machine: option.family for option in firsts})
 
     @cached_property
     def operations(self) -> dict[Key, Operation]:
@@ -184,6 +188,11 @@ class Work:
         lots = sorted(plan, key=lambda lot: (lot.start, lot.end)) if keys else []
         found = {keys.get((lot.order, lot.step, lot.machine)): lot for lot in reversed(lots)}
         return {key: lot for key, lot in found.items() if key}
+
+    def lots_going_on(self, plan: Plan) -> dict[Key, Lot]:
+        """The running lots, but for those that wait their turn behind another."""
+        lots = self.running_lots(plan).items()
+        return {key: lot for key, lot in lots if not self.operations[key].turn}
 
     def lots_by_operation(self, plan: Plan) -> dict[Key, list[Lot]]:
         """A plan's lots, in order of time, under the keys of their operations."""
@@ -263,7 +272,8 @@ def _jobs(plant: Plant, routings: Routings, present: Present) -> tuple[Job, ...]
         pieces = tidy(pieces - sum(lot.pieces for lot in lots))
         for number, lot in enumerate(lots, 1):
             alias = None if number == len(lots) and not pieces else -(before + number)
-            yield Operation(order, step, lot.pieces, lot.pieces, (lot.option,), (), True, 0, alias)
+            whole = lot.pieces, lot.pieces, (lot.option,)
+            yield Operation(order, step, *whole, (), running=True, alias=alias, turn=lot.turn)
         if pieces:
             steps, urgent = routings.steps(order), order.weight >= top_weight
             options = tuple([o for o in steps[step] if urgent or not o.routing.substitute])

@@ -13,9 +13,10 @@ from shopwright.model.notes import merged
 from shopwright.model.validate import validate
 from shopwright.tables.idle_keys import idle_settings
 from shopwright.tables.ingested import Ingested
+from shopwright.tables.layout import REPORTED, STARTS
 from shopwright.tables.model_files import names_models, procedures_of
 from shopwright.tables.names import closed_orders, doubtful_rules, unused_names
-from shopwright.tables.reported_work import is_reported, with_reported_work
+from shopwright.tables.reported_work import is_reported, with_planned_starts, with_reported_work
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, SHOWN, TABLES, Column, Kind, Table
 from shopwright.tables.settings import Settings
 from shopwright.tables.unit_names import with_unit_names
@@ -47,10 +48,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         frames["downtime"] = _by_machine(frames["downtime"], frames["machines"])
     if "tariff" in frames:
         frames["tariff"] = frames["tariff"].sort_values("start", kind="stable")
-    reported: tuple[Progress, ...] = ()
-    if "progress" in frames and (theirs := is_reported(frames["progress"])).any():
-        reported = _rows(TABLES["progress"], frames["progress"][theirs])
-        frames["progress"] = frames["progress"][~theirs]
+    reported, planned = (_take_progress(frames, name) for name in (REPORTED["progress"], STARTS))
     rows: dict[str, Any] = {name: _rows(TABLES[name], frame) for name, frame in frames.items()}
     rows["orders"] = _with_shown(rows["orders"], frames["orders"])
     plant = Plant(
@@ -72,9 +70,18 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
     plant = with_unit_names(plant)
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
     plant = with_reported_work(plant, reported) if reported else plant
+    plant = with_planned_starts(plant, planned) if planned else plant
     doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules))
     notes = merged(ingested.notes, unread, *doubts, idle_settings(settings, plant))
     return decide(replace(plant, notes=notes), ingested.decisions)
+
+
+def _take_progress(frames: dict[str, pd.DataFrame], file: str) -> tuple[Progress, ...]:
+    """Takes that file's rows out of `progress`, and gives them."""
+    if "progress" not in frames or not (theirs := is_reported(frames["progress"], file)).any():
+        return ()
+    rows, frames["progress"] = frames["progress"][theirs], frames["progress"][~theirs]
+    return _rows(TABLES["progress"], rows)
 
 
 def place_of(table: str, row: pd.Series, index: int) -> str:

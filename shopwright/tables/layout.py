@@ -10,6 +10,8 @@ from shopwright.tables.formats.notations import read_yaml
 from shopwright.tables.parsing.near_misses import misspelt
 
 REPORTED = {name: f"floor/{name}.csv" for name in ("runs", "downtime", "progress")}
+STARTS = "floor/starts.csv"
+"""Rows of `progress` with the starts that the last plan gave to work of a fixed length."""
 PROMISED = "board/orders.csv"
 """Rush orders that a planner has kept. Each gives way to an order of its name in the book."""
 

@@ -152,11 +152,23 @@ def _doubtful_progress(plant: Plant) -> Iterator[Note]:
     yield from _unused([f"{named(r)} ({why})" for r, why in present.passed_over.items()], (), what)
 
     lots = [lot for lots in present.running.values() for lot in lots]
+    what = "These are under way on a machine that another lot has, so they are next there"
+    yield from _unused([f"{named(o.row)} on {o.option.machine}" for o in lots if o.turn], (), what)
+
+    lots = [lot for lot in lots if not lot.turn]
+    undated = (o for o in lots if o.row.started is None and o.row.expected_end is None)
+    whole = [named(lot.row) for lot in undated if lot.option.routing.minutes_fixed]
+    what = "These are under way with neither `started` nor `expected_end`, and get their whole time"
+    yield from _unused(whole, (), what)
     unknown = [named(lot.row) for lot in lots if not lot.option.minutes(lot.pieces)]
     what = "These are under way and are taken to end at once. Give each a future `expected_end`"
     yield from _unused(unknown, (), what)
     overdue = [
-        named(o.row) for o in lots if o.row.expected_end is not None and o.row.expected_end <= 0
+        named(o.row)
+        for o in lots
+        if o.row.expected_end is not None
+        and o.row.expected_end <= 0
+        and named(o.row) not in unknown
     ]
     what = "The `expected_end` of these has passed, so their pieces left go by their rate"
     yield from _unused(overdue, (), what)

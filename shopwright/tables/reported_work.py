@@ -1,4 +1,4 @@
-"""The rows of `progress` that come from operators' terminals, beside the plant's own."""
+"""The rows of `progress` from terminals and from the last plan, beside the plant's own."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,13 +7,26 @@ import pandas as pd
 
 from shopwright.model import Plant, Progress
 from shopwright.model.work import work_of
-from shopwright.tables.layout import REPORTED
+from shopwright.tables.layout import REPORTED, STARTS
 from shopwright.tables.schema import FILE
 
 
-def is_reported(progress: pd.DataFrame) -> pd.Series:
+def is_reported(progress: pd.DataFrame, *names: str) -> pd.Series:
+    """Which rows are from those files. By default, from any that is not the plant's own."""
     files = progress.get(FILE, pd.Series("", index=progress.index))
-    return files.fillna("").astype(str).str.endswith(REPORTED["progress"])
+    return files.fillna("").astype(str).str.endswith(names or (REPORTED["progress"], STARTS))
+
+
+def with_planned_starts(plant: Plant, planned: Iterable[Progress]) -> Plant:
+    """Fills in `started` for the work that the tables have under way, and give no time for."""
+    starts = {(row.order, row.step): row.started for row in planned if (row.started or 0) < 0}
+    rows = (
+        replace(row, started=starts.get((row.order, row.step)))
+        if row.machine and (row.started, row.ended, row.expected_end) == (None, None, None)
+        else row
+        for row in plant.progress
+    )
+    return replace(plant, progress=tuple(rows))
 
 
 def with_reported_work(plant: Plant, reported: Iterable[Progress]) -> Plant:

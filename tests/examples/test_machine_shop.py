@@ -120,9 +120,12 @@ def test_its_plan_keeps_what_the_files_say(plant):
         )
         work = run_hours(row) + 24 * int(row["Subcontract Days"] or 0)
         work += 0 if goes_on else float(row["Setup Hrs"])
-        if goes_on:
+        if row["Machine"]:
             assert lot.machine == row["Machine"].replace("-", "#")
-            assert lot.start == min(each.start for each in plan if each.machine == lot.machine)
+            ahead = [o for o in plan if o.machine == lot.machine and o.start < lot.start]
+            assert [OPEN[o.order, o.step]["Op Status"] for o in ahead] == ["Started"] * (
+                not goes_on
+            )
         spans = [(lot.start, lot.end)]
         if row["Skill"]:
             spans = [(stint.start, stint.end) for stint in lot.operators]

@@ -10,7 +10,7 @@ from shopwright.evaluate.bounds.objectives import BOUNDED, bounds
 from shopwright.model.ranking import beats, rank
 from shopwright.solvers import support
 from shopwright.solvers.shop import cpsat
-from tests.factory_plants import LIMITS, factory_plant, with_costs
+from tests.factory_plants import LIMITS, factory_plant, with_costs, with_started_work
 from tests.slot_search import TooLarge, optimum
 from tests.solvers.shop.cpsat.test_solve import effort
 
@@ -22,6 +22,7 @@ def tiny_factory(seed):
     """A plant and its best plan. One that is slow to search gives way to another."""
     plant = factory_plant(seed, tiny=True)
     plant = plant if seed % 4 else with_costs(plant, seed)
+    plant = with_started_work(plant, seed) if seed % 4 == 2 else plant
     with suppress(TooLarge):
         return plant, optimum(plant, most_tries=1500)
     return tiny_factory(seed + 1000)

@@ -10,6 +10,7 @@ from shopwright.evaluate import check
 from shopwright.evaluate.checker.repairs import check_repair
 from shopwright.evaluate.explain import explain
 from shopwright.model import (
+    UNLIMITED,
     BadInput,
     Changeover,
     Clock,
@@ -155,11 +156,42 @@ def test_a_cure_counts_from_when_it_started():
     assert spans(plant) == [("M", 0, 60, "A", 1)]
 
 
-def test_of_two_lots_on_one_machine_the_later_to_start_is_running():
-    rows = (Progress("H", 1, 0, "M", started=-5), Progress("A", 1, 5, "M", started=-60))
-    plant = replace(HOT, progress=rows)
-    assert spans(plant) == [("M", 0, 10, "H", 1), ("N", 0, 5, "A", 5)]
-    assert work_of(plant).present.passed_over == {rows[1]: "order H has that machine"}
+def test_days_at_a_subcontractor_count_only_while_it_is_open():
+    """Sent on Thursday at noon for five working days. By Monday at 06:00, 42 hours have gone."""
+    plant = Plant(
+        (Order("A", "a", 1),),
+        (Routing("a", "plater", 0, minutes_fixed=5 * 1440),),
+        machines=(Machine("plater", UNLIMITED, calendar="week"),),
+        shifts=(Shift("week", (0, 1, 2, 3, 4), 0, 1440),),
+        clock=Clock(datetime(2026, 3, 9, 6), "UTC"),
+        progress=(Progress("A", 1, 0, "plater", started=-90 * 60),),
+    )
+    assert spans(plant) == [("plater", 0, (120 - 42) * 60, "A", 1)]
+
+
+TWO_STARTED = replace(
+    HOT, progress=(Progress("H", 1, 0, "M", started=-5), Progress("A", 1, 5, "M", started=-60))
+)
+"""H started later, and goes on. A follows it on M after 7 and 120 minutes, though N is free."""
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_of_two_lots_on_one_machine_the_earlier_to_start_is_next_and_is_set_up_again(method):
+    assert spans(TWO_STARTED, method) == [("M", 0, 10, "H", 1), ("M", 17, 187, "A", 5)]
+
+
+def test_the_checker_refuses_other_work_between_two_started_lots():
+    plant = replace(TWO_STARTED, orders=(*HOT.orders, Order("I", "h", 1)))
+    between = replace(lot("I", "M", 10, 20, 1), product="h")
+    plan = lot("H", "M", 0, 10, 1), between, lot("A", "M", 27, 197, 5, setup=20)
+    assert [(f.rule, "comes after" in f.message) for f in check(plant, plan).faults] == [
+        ("under_way", True)
+    ]
+
+
+def test_a_repair_keeps_the_second_started_lot_on_its_machine():
+    result = repaired(TWO_STARTED, solved(TWO_STARTED).plan, 5, Event(5, "down", "M", until=25))
+    assert places(result) == {"H/1/1": ("M", 0, 30), "A/1/1": ("M", 37, 207)}
 
 
 def test_a_machine_without_a_routing_is_named():

@@ -122,7 +122,7 @@ downtime:
 
 progress:
   files: data/raw/operations.csv  # guess (likely): it says how far each operation is
-  # CHECK: No column says when started work will be over, so WO-41114 at PLATE is planned for its whole time. If you know the end, give it as `expected_end`.
+  # CHECK: No column says when started work will be over, so WO-41114 at PLATE is planned for its whole time, once: later runs count on from the last plan. If you know the end, give it as `expected_end`.
   where: {Op Status: {not: [Complete], seen: [Open, Started]}}
   join:
     - {files: data/raw/work_orders.csv, where: {Status: {seen: [Released, Started]}}, 'on': {Work Order: Work Order}, unmatched: drop}
@@ -130,6 +130,7 @@ progress:
     order: Work Order  # guess (sure): as in the routings
     step: Op No  # guess (sure): by its header, and it holds whole numbers
     done: {column: Qty Complete, default: '0'}  # guess (sure): by its header, and it holds whole numbers
-  cases:  # guess (sure): a started operation stays on its machine
+  cases:  # guess (sure): work in an oven or outside goes on there; a started operation stays on its machine
+    - {where: {Op Status: [Started], Work Centre: [HT, PLATE]}, columns: {machine: {column: Work Centre}}}
     - {where: {Op Status: [Started], Work Centre: {not: [HT, PLATE]}}, columns: {machine: {column: Machine}}}
   ignore: [Op Description, Setup Hrs, Run Hrs, Subcontract Days, Skill, Part No, Description, Order Qty, Due Date, Priority, Parent WO, Sales Order, Material Group, Weight kg, Status]  # left over

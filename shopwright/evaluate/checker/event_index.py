@@ -33,7 +33,7 @@ class Logbook(PlantIndex):
         plant = history.stopped(self.known_until)
         super().__init__(replace(plant, orders=tuple(map(self._as_it_stands, plant.orders))))
         self.resumed = self._resumed()
-        self.witnessed = self._witnessed() | {lot.lot for lot in self.resumed}
+        self.witnessed = self._witnessed() | {o.lot for o in self.resumed if self.is_set_up(o)}
         """The lots that reports show to have begun. What they did is a fact, not a choice."""
         self._neighbours: dict[tuple[str, str], list[Lot]] = defaultdict(list)
         for lot in map(history.lots.__getitem__, self.witnessed):
@@ -46,6 +46,8 @@ class Logbook(PlantIndex):
         """The plan is the history's."""
 
     def must_go_on(self, lot: UnderWay) -> bool:
+        if lot.turn and self.history.events:
+            return False
         history, names = self.history, self.history.names(lot.machine)
         told = (history.lots[name] for name in (*history.trails, *history.waiting))
         return not (

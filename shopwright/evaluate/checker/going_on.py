@@ -26,13 +26,14 @@ def under_way_faults(book: PlantIndex, sequences: Sequences) -> Iterator[Fault]:
 def _complaints(
     book: PlantIndex, hours: OpenHours, wanted: UnderWay, run: Run, queue: list[Run]
 ) -> Iterator[str]:
-    """A lot that needs an operator may have to wait for one."""
+    """A lot that needs an operator may have to wait for one, and any for its turn."""
     lot = run.lot
-    before = next((each.lot for each in queue[: queue.index(run)] if not each.resumes), None)
+    earlier = (each.lot for each in queue[: queue.index(run)])
+    before = next((each for each in earlier if book.turn(each) > wanted.turn), None)
     unused = length(hours.windows(lot.machine, 0.0, lot.start, run.tools))
     if before and not book.plant.units[lot.machine].unlimited:
         yield f"comes after {label(before)}"
-    elif (lot.start if wanted.end else 0.0 if run.skills else unused) > TOLERANCE:
+    elif (lot.start if wanted.end else 0.0 if run.skills or wanted.turn else unused) > TOLERANCE:
         yield f"goes on only at {book.when(lot.start)}"
     if strangers := [other for other, _ in run.load if other not in book.resumed]:
         yield f"shares its load with {label(strangers[0])}, which is not"

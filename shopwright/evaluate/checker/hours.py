@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from math import inf
 
@@ -53,6 +54,17 @@ class OpenHours:
     def attendance(self, operator: str, start: float, end: float) -> list[Stretch]:
         """The stretches from `start` to `end` in which one operator is on shift, and not away."""
         return _open(self._people[operator], start, end)
+
+
+def open_minutes_since(plant: Plant, machine: str, since: float) -> float:
+    """Of a single machine, from a time before the plan's start up to that."""
+    span = max(0.0, -since)
+    then = replace(
+        plant,
+        clock=plant.clock and replace(plant.clock, start=plant.clock.moment(-span)),
+        downtime=tuple(replace(r, start=r.start + span, end=r.end + span) for r in plant.downtime),
+    )
+    return sum(end - start for start, end in OpenHours(then, span).windows(machine, 0.0, span))
 
 
 def joined(stretches: Iterable[Stretch]) -> list[Stretch]:

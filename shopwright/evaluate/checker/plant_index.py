@@ -58,6 +58,14 @@ class PlantIndex:
     def resumes(self, lot: Lot) -> UnderWay | None:
         return self.resumed.get(lot) if self.resumed else None
 
+    def turn(self, lot: Lot) -> float:
+        """A lot's place among those under way on its machine. Any other comes after them all."""
+        return each.turn if (each := self.resumes(lot)) else float("inf")
+
+    def is_set_up(self, lot: Lot) -> bool:
+        """Whether it goes on as it is, and does not wait behind another lot under way."""
+        return self.turn(lot) == 0
+
     def must_go_on(self, lot: UnderWay) -> bool:
         """False only where events may say otherwise."""
         return True

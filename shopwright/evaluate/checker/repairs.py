@@ -107,7 +107,7 @@ def _unlike_reports(book: Logbook, lot: Lot, trail: Trail) -> Iterator[Fault]:
         if event.machine not in ("", *book.history.names(lot.machine)):
             yield unlike(event, f"is on {lot.machine}", event.machine)
             break
-    if book.resumes(lot) and first.kind == "start":  # It began before the plan, and may be paused.
+    if book.is_set_up(lot) and first.kind == "start":  # It began before the plan, and may pause.
         first = trail.reports[1] if len(trail.reports) > 1 else replace(first, time=lot.start)
     early = first.kind == "start" and lot.start < first.time - TOLERANCE
     if early or lot.start > first.time + TOLERANCE:

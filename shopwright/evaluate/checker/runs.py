@@ -84,9 +84,7 @@ def sequences(book: PlantIndex, lots: list[Lot]) -> Sequences:
     hours = OpenHours(book.plant, max([0.0, *(lot.end for lot in lots)]))
     queues: dict[str, list[Lot]] = {machine: [] for machine in book.plant.units}
     # By the middle: a rounding error in a start must not put a lot before one of no length.
-    for lot in sorted(
-        lots, key=lambda lot: (round(lot.setup_start + lot.end, 6), not book.resumes(lot))
-    ):
+    for lot in sorted(lots, key=lambda lot: (round(lot.setup_start + lot.end, 6), book.turn(lot))):
         queues[lot.machine].append(lot)
     return {machine: _sequence(book, hours, machine, queue) for machine, queue in queues.items()}
 
@@ -98,7 +96,7 @@ def _sequence(book: PlantIndex, hours: OpenHours, machine: str, queue: Iterable[
         first, routing = load[0]
         family = routing.family or routing.product
         setup = None
-        if not book.resumes(first) and (changeover := book.changeover(machine, mounted, family)):
+        if not book.is_set_up(first) and (changeover := book.changeover(machine, mounted, family)):
             windows = hours.windows(machine, first.setup_start, first.start, changeover.tools)
             if changeover.operator_skill:
                 windows = _attended(windows, load)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, floor, inf
 
+from shopwright.evaluate.checker.hours import open_minutes_since
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
@@ -22,6 +23,10 @@ class UnderWay:
     pieces: float
     ways: tuple[Way, ...]
     """Those that fit the row. The lot goes on in the first."""
+    turn: int = 0
+    """How many lots under way come before it on its machine. If any, it is set up afresh."""
+    elapsed: float = 0.0
+    """The minutes for which its machine has been open since it started."""
 
     @property
     def machine(self) -> str:
@@ -30,18 +35,17 @@ class UnderWay:
     @property
     def end(self) -> float | None:
         """When it ends, where that does not follow from its rate."""
-        row, routing = self.row, self.ways[0][1]
-        end = row.expected_end
-        if end is None and row.started is not None and routing.minutes_each == 0:
-            end = row.started + routing.minutes_fixed
-        return end if end is not None and end > 0 else None
+        end = self.row.expected_end
+        return end if end is not None and end > 0 and not self.turn else None
 
     @property
     def routing(self) -> Routing:
         """As it holds for the rest of the lot."""
         routing = replace(self.ways[0][1], valid_from=None, valid_until=None, substitute=False)
-        each = 0.0 if self.end else routing.minutes_each
-        return replace(routing, minutes_fixed=self.end or 0.0, minutes_each=each, pausable=True)
+        each, fixed = 0.0 if self.end else routing.minutes_each, self.end or 0.0
+        if self.turn or (each == 0 and self.row.expected_end is None):
+            fixed = max(0.0, routing.minutes_fixed - self.elapsed)
+        return replace(routing, minutes_fixed=fixed, minutes_each=each, pausable=True)
 
 
 def most(rows: Sequence[Progress], column: str) -> float:
@@ -101,14 +105,28 @@ def housed(plant: Plant, lots: Sequence[UnderWay]) -> list[UnderWay]:
         return lot.row.machine == lot.machine, started, places[lot.row]
 
     kept: list[UnderWay] = []
+    behind: list[UnderWay] = []
     tools = Counter({row.tool: row.count for row in plant.tools})
     for lot in sorted(lots, key=precedence, reverse=True):
         tries = (replace(lot, ways=(way,)) for way in lot.ways)
         placed = next((each for each in tries if _has_room(plant, each, kept)), None)
         if placed and (needed := Counter(placed.routing.tools)) <= tools:
             tools -= needed
+            if placed.row.started and placed.ways[0][1].minutes_each == 0:
+                elapsed = open_minutes_since(plant, placed.machine, placed.row.started)
+                placed = replace(placed, elapsed=elapsed)
             kept.append(placed)
-    return kept
+        elif not placed and (place := _place_in_queue(plant, lot, kept + behind)):
+            behind.append(replace(lot, ways=lot.ways[:1], turn=place))
+    return kept + behind
+
+
+def _place_in_queue(plant: Plant, lot: UnderWay, others: list[UnderWay]) -> int:
+    """0 unless it has one machine to wait for, which runs neither loads nor its own step."""
+    ahead = [(each.row.order, each.row.step) for each in others if each.machine == lot.machine]
+    is_sure = all(unit == lot.machine for unit, _ in lot.ways)
+    is_plain = plant.units[lot.machine].load_capacity is None
+    return len(ahead) if is_sure and is_plain and (lot.row.order, lot.row.step) not in ahead else 0
 
 
 def _has_room(plant: Plant, lot: UnderWay, kept: list[UnderWay]) -> bool:

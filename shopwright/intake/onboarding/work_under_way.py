@@ -62,17 +62,15 @@ def _add_machines(progress: Guess, routings: Guess, machines: list[Guess]) -> No
         units = None
     where: dict[str, Any] = {status.header: _started(status)}
     columns = {"machine": {"column": (units or centre).header}}
-    # Work that is under way has no fixed time left, which is all the time of an oven or a plater.
     if timed := _with_fixed_times(routings):
-        away = {centre.header: timed}
+        away = where | {centre.header: timed}
+        there = {"machine": {"column": centre.header}}
         if end := next(filter(_is_expected_end, spare), None):
             column = next(c for c in TABLES["progress"].columns if c.name == "expected_end")
-            back = {
-                "machine": {"column": centre.header},
-                column.name: column_mapping(column, end)[0],
-            }
-            dated = where | away | {end.header: {"not": [""]}}
+            back = there | {column.name: column_mapping(column, end)[0]}
+            dated = away | {end.header: {"not": [""]}}
             progress.add_case(dated, {"columns": back}, "what is away comes back when it is due")
+        progress.add_case(away, {"columns": there}, "work in an oven or outside goes on there")
         progress.doubts += _without_an_end(progress, status, centre, timed, end)
         where[centre.header] = {"not": timed}
     progress.add_case(where, {"columns": columns}, "a started operation stays on its machine")
@@ -111,6 +109,7 @@ def _without_an_end(
     ]
     doubt = (
         f"No column says when started work will be over, so {listed(away, 3)} is planned for its "
-        "whole time. If you know the end, give it as `expected_end`."
+        "whole time, once: later runs count on from the last plan. If you know the end, give it "
+        "as `expected_end`."
     )
     return [doubt] if away else []

@@ -78,7 +78,7 @@ class Followed:
     @cached_property
     def running(self) -> set[str]:
         """The lots that the plan's tables have under way at its start."""
-        first = work_of(self.plant).running_lots(self.plan).values()
+        first = work_of(self.plant).lots_going_on(self.plan).values()
         return {lot.lot for lot in first}
 
     @cached_property

@@ -40,8 +40,10 @@ def after_running(plant: Plant, budget: Budget, start: Plan | None, plan_lines: 
 
 def _running(plant: Plant) -> list[Lot]:
     open_times, lots = OpenTimes(Calendars(plant, 0.0)), []
+    free: dict[str, float] = {}
     for each in work_of(plant).running:
         [option] = each.options
-        times = open_times.of(option).place(0.0, each.least_minutes)
+        times = open_times.of(option).place(free.get(option.machine, 0.0), each.least_minutes)
+        free[option.machine] = times[1]
         lots.append(each.lot(option, each.quantity, *times))
     return lots

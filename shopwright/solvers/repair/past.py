@@ -398,7 +398,7 @@ def _running(history: History, plant: Plant) -> dict[str, Option]:
     One that nobody reports on was not under way if another lot starts before half of it is done.
     """
     work, taken = work_of(plant), defaultdict(list)
-    lots = work.running_lots(tuple(history.lots.values()))
+    lots = work.lots_going_on(tuple(history.lots.values()))
     for name, trail in history.trails.items():
         if history.lots[name] not in lots.values():
             taken[trail.machine or history.lots[name].machine].append(trail.reports[0].time)

@@ -87,7 +87,7 @@ def _neighbours(
 def _out_of_order(facts: Facts, before: Run, after: Run) -> bool:
     first, second = before.slot.operation, after.slot.operation
     if first.running or second.running:
-        return not first.running
+        return not first.running or (second.running and second.turn < first.turn)
     backward = second.key in facts.upstream[first.key] and before.ticks != 0
     return backward or before.span is after.span
 

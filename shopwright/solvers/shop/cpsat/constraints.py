@@ -145,17 +145,18 @@ def _work_interval(variables: Variables, run: Run) -> IntervalVar:
 
 
 def _go_on(variables: Variables, runs: list[Run]) -> None:
-    """A running lot starts with the first open minute, unless it needs an operator.
+    """A running lot starts with the first open minute, unless it awaits an operator or its turn.
 
     The machine's other lots follow it.
     """
     model = variables.model
     for run in (run for run in runs if run.slot.operation.running):
         windows = variables.frame.windows_of(run.slot.option)
-        if not run.stints:
+        turn = run.slot.operation.turn
+        if not (run.stints or turn):
             model.add(run.span.start == (windows[0][0] if windows and run.ticks else 0))
         for other in () if run.slot.option.unlimited else runs:
-            if not other.slot.operation.running:
+            if not other.slot.operation.running or other.slot.operation.turn > turn:
                 model.add(other.span.start >= run.span.end).only_enforce_if(other.present)
 
 
