@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from math import inf, isfinite
 from threading import Event, current_thread, main_thread
-from time import monotonic
 
 from shopwright.model.errors import BadInput
+from shopwright.model.stopwatch import now
 
 DEFAULT_SECONDS = 10.0
 MOST_WORKERS = 256
@@ -51,13 +51,11 @@ class Budget:
     listener: Listener | None = None
     interrupt: Event = field(default_factory=Event)
     """Set, by Ctrl-C for one, to ask for the best plan so far."""
-    began: float = field(default_factory=monotonic)
-    whole: Budget | None = None
-    """The budget of which this is a part."""
+    began: float = field(default_factory=now)
 
     @property
     def elapsed(self) -> float:
-        return monotonic() - self.began
+        return now() - self.began
 
     @property
     def left(self) -> float:
@@ -70,16 +68,10 @@ class Budget:
 
     def part(self, share: float, at_most: float = inf) -> Budget:
         """A budget for one phase: a share of what remains, of `at_most` seconds if it is timed."""
-        part = replace(self, seconds=self.left, began=monotonic(), whole=self)
+        part = replace(self, seconds=self.left, began=now())
         if self.iterations is None:
             return replace(part, seconds=min(self.left * share, at_most))
         return replace(part, iterations=max(1, round(self.iterations * share)))
-
-    def excuse(self, seconds: float) -> None:
-        """Takes time off the clock that went into compiling, which happens only once."""
-        self.began += seconds
-        if self.whole:
-            self.whole.excuse(seconds)
 
     def tell(
         self, objective: float | None = None, bound: float | None = None, note: str | None = None

@@ -5,6 +5,7 @@ from shopwright.evaluate.bounds.lateness import DATED
 from shopwright.evaluate.choice import best_of
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.features import UNDER_WAY
+from shopwright.model.stopwatch import loading
 from shopwright.solvers import lines
 
 FEW = 30
@@ -16,7 +17,8 @@ WORTH_STARTING = 0.5
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     if not (plant.has_distributions or (plant.hedge and plant.varies)):
         return on_means(plant, budget, start)
-    from shopwright.solvers.uncertainty.hedging import hedge
+    with loading():
+        from shopwright.solvers.uncertainty.hedging import hedge
 
     return hedge(plant, budget, start, on_means)
 
@@ -25,12 +27,14 @@ def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     """Plans as if nothing were left to chance."""
     obstacles = lines.obstacles(plant)
     if obstacles == [*UNDER_WAY]:
-        from shopwright.solvers.lines.running import after_running
+        with loading():
+            from shopwright.solvers.lines.running import after_running
 
         return after_running(plant, budget, start, on_means)
     if obstacles:
         return _schedule(plant, budget, start)
-    from shopwright.solvers.lines import optimiser as line_planner
+    with loading():
+        from shopwright.solvers.lines import optimiser as line_planner
 
     if lines.is_interrupted(plant):
         return _around_stops(plant, budget, start)
@@ -48,7 +52,8 @@ def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
 
 def _around_stops(plant: Plant, budget: Budget, start: Plan | None) -> Found:
     """The line planner seldom moves work across a stop, so the shop scheduler goes on from it."""
-    from shopwright.solvers.lines import optimiser as line_planner
+    with loading():
+        from shopwright.solvers.lines import optimiser as line_planner
 
     try:
         found = line_planner.solve(plant, budget.part(0.7), start)
@@ -67,7 +72,8 @@ def _sequence_matters(plant: Plant) -> bool:
 
 
 def _schedule(plant: Plant, budget: Budget, start: Plan | None) -> Found:
-    from shopwright.solvers.shop import portfolio as shop_scheduler
-    from shopwright.solvers.shop.ties import tidied
+    with loading():
+        from shopwright.solvers.shop import portfolio as shop_scheduler
+        from shopwright.solvers.shop.ties import tidied
 
     return tidied(shop_scheduler.solve, plant, budget, start)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 
 from shopwright.model import BadInput, Budget, Found, Plan, Plant
+from shopwright.model.stopwatch import loading
 
 Method = Callable[[Plant, Budget, Plan | None], Found]
 
@@ -31,5 +32,6 @@ FRONT_METHODS = {
 def method_named(name: str) -> Method:
     if name not in METHODS:
         raise BadInput(f"There is no method {name!r}. Choose one of: {', '.join(METHODS)}.")
-    method: Method = resolve_name(METHODS[name])
+    with loading():
+        method: Method = resolve_name(METHODS[name])
     return method

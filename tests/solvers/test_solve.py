@@ -2,6 +2,7 @@ import pytest
 
 from shopwright import BadInput, solve
 from shopwright.model import Budget, Order, Plant, Routing
+from shopwright.model.stopwatch import loading
 from shopwright.solvers.methods import method_named
 from shopwright.solvers.solve import run_method
 
@@ -17,14 +18,18 @@ def test_an_objective_with_nothing_to_count_is_refused(objective, kw, missing):
 
 
 def test_compiling_is_not_among_a_results_seconds(monkeypatch):
-    now = [0.0]
+    seconds = [0.0]
 
     def slow(plant, budget, warm_start):
-        now[0] += 30 + 2
-        budget.excuse(30)
+        with loading():
+            seconds[0] += 20
+            with loading():
+                seconds[0] += 10
+            assert budget.left == pytest.approx(10)
+        seconds[0] += 2
         return method_named("edd")(plant, budget, warm_start)
 
-    monkeypatch.setattr("shopwright.model.budget.monotonic", lambda: now[0])
+    monkeypatch.setattr("shopwright.model.stopwatch.monotonic", lambda: seconds[0])
     monkeypatch.setattr("shopwright.solvers.solve.method_named", lambda _: slow)
     plant = Plant((Order("o", "A", 1),), (Routing("A", "M", 10),))
-    assert run_method(plant, "slow", Budget(began=0.0)).seconds == 2
+    assert run_method(plant, "slow", Budget()).seconds == pytest.approx(2)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from math import isfinite
 from pathlib import Path
-from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -16,6 +15,7 @@ from shopwright.apps.cli.terminal import say, say_json, say_rows, warn
 from shopwright.apps.cli.timing import search_seconds
 from shopwright.model import BadInput, Budget
 from shopwright.model.budget import Listener, make_budget
+from shopwright.model.stopwatch import now
 from shopwright.report.units import counted
 from shopwright.solvers.recipes.methods import METHODS, stages_of
 
@@ -69,7 +69,7 @@ def recipe(
     json: options.Json = False,
 ) -> None:
     """Find every sensible way to run a machine. Ctrl-C gives the best so far."""
-    began = monotonic()
+    began = now()
     from shopwright.solvers.recipes.reading import read_model
 
     options.one_destination(out, plant)
@@ -149,10 +149,9 @@ def _solve(
     solver = Solver(configure(model, overrides))
     if out:
         prepare(out)
-    start_up = Budget(listener=listener, began=began)
-    solver.warm_up(method, start_up)
+    solver.warm_up(method, Budget(listener=listener))
     budget = make_budget(**effort, listener=listener)
-    budget.seconds = search_seconds(budget.seconds, start_up.elapsed + SECONDS_TO_REPORT, 0)
+    budget.seconds = search_seconds(budget.seconds, now() - began + SECONDS_TO_REPORT, 0)
     return solver.solve(method, budget)
 
 

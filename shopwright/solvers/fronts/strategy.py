@@ -6,6 +6,7 @@ from dataclasses import replace
 from shopwright.evaluate.bounds.paths import may_decline
 from shopwright.model import Budget, NoPlanFound, Plant
 from shopwright.model.iterations import CP_SAT, in_steps_of
+from shopwright.model.stopwatch import loading
 from shopwright.solvers import lines, support
 from shopwright.solvers.fronts.archive import Pool
 from shopwright.solvers.fronts.sweep import Sweep
@@ -14,15 +15,13 @@ from shopwright.solvers.shop import cpsat as exact
 from shopwright.solvers.shop.portfolio import TINY
 from shopwright.solvers.value import subsets
 
-WORTH_STARTING = 0.5
-"""Seconds. The local search needs about this long to load."""
-
 
 def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
     if subsets.find(plant, budget.part(0.4), pool):
         return True
     if not (lines.obstacles(plant) or lines.has_stops(plant)):
-        from shopwright.solvers.lines import optimiser as line_planner
+        with loading():
+            from shopwright.solvers.lines import optimiser as line_planner
 
         if set(plant.objectives) == {"makespan", "energy"}:
             complete = Sweep(plant, "energy", line_planner.solve, pool).run(budget)
@@ -34,9 +33,10 @@ def find(plant: Plant, budget: Budget, pool: Pool) -> bool:
         share = in_steps_of(CP_SAT, budget.part(0.4))
         if _by_solver(plant, share, pool, exact.solve):
             return True
-    if pool.items and budget.left < WORTH_STARTING:
+    if pool.items and budget.spent:
         return False
-    from shopwright.solvers.fronts import search
+    with loading():
+        from shopwright.solvers.fronts import search
 
     return search.find(plant, budget, pool)
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from time import monotonic
 from typing import Any, TypeVar, cast
 
 import numba
@@ -17,7 +16,9 @@ from numba.extending import overload
 from numpy.typing import NDArray
 
 from shopwright.model import Budget
+from shopwright.model.stopwatch import loading
 from shopwright.solvers.jit.fingerprint import fingerprint
+from shopwright.solvers.jit.linking import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
@@ -26,6 +27,7 @@ Record = Any
 
 # Without numba's runtime a kernel cannot allocate, and pays for no reference counts.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_AS_PART = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": PartCompiler}
 
 log = logging.getLogger(__name__)
 
@@ -40,13 +42,12 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compiles a function that only compiled code calls."""
-    return cast(Function, _widening(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
+    return cast(Function, _widening(numba.njit(**_AS_PART)(function)))
 
 
 def inline(function: Function) -> Function:
     """As `inner`, for a function so hot that a call would cost more than its work."""
-    compile_ = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-    return cast(Function, _widening(compile_(function)))
+    return cast(Function, _widening(numba.njit(forceinline=True, **_AS_PART)(function)))
 
 
 def spliced(function: Function) -> Function:
@@ -67,7 +68,7 @@ def only_for(kind: type) -> Callable[[Function], Function]:
         pass
 
     def declare(function: Function) -> Function:
-        @overload(function, jit_options=_OPTIONS, strict=False)
+        @overload(function, jit_options=_AS_PART, strict=False)
         def chosen(first: Any, *_: Any) -> Any:
             return function if first.name == kind.__name__ else nothing
 
@@ -81,7 +82,7 @@ def _cached(dispatcher: Any) -> Any:
     compile_ = dispatcher.compile
 
     def in_turn(signature: Any) -> Any:
-        with global_compiler_lock:
+        with loading(), global_compiler_lock:
             stem = _open_cache(dispatcher)
             if stem is None or any(stem.parent.glob(f"*.{stem.name}-*.nbi")):
                 return compile_(signature)
@@ -136,14 +137,14 @@ def _widening(dispatcher: Any) -> Any:
 
 @contextmanager
 def compiling(budget: Budget, what: str = "search", then: str = "searching") -> Iterator[None]:
-    """Says so if a kernel called in here has to be compiled, and stops the budget's clock."""
+    """Says so if a kernel called in here has to be compiled."""
 
     class Notice(event.Listener):
-        began: float | None = None
+        given = False
 
         def on_start(self, _: event.Event) -> None:
-            if self.began is None:
-                self.began = monotonic()
+            if not self.given:
+                self.given = True
                 budget.tell(note=f"compiling the {what}; later runs reuse the compiled code")
 
         def on_end(self, _: event.Event) -> None:
@@ -152,8 +153,7 @@ def compiling(budget: Budget, what: str = "search", then: str = "searching") -> 
     notice = Notice()
     with event.install_listener("numba:compile", notice):
         yield
-    if notice.began is not None:
-        budget.excuse(monotonic() - notice.began)
+    if notice.given:
         budget.tell(note=then)
 
 

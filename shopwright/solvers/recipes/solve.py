@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from shopwright.model import Budget, Infeasible, NoPlanFound, ShopwrightError
 from shopwright.model.budget import interruptible, make_budget
+from shopwright.model.stopwatch import loading
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.recipes import hybrid_search as auto
 from shopwright.solvers.recipes import search, swarm
@@ -135,10 +136,8 @@ class Solver:
         return _covering(thinned(front, points), front, paper)
 
     def _any_schedule(self, attempts: int, budget: Budget) -> list[Candidate]:
-        began = monotonic()
-        with compiling(Budget(listener=budget.listener)):
+        with loading(), compiling(budget):
             auto.load_gradients(self.flat)
-        budget.excuse(monotonic() - began)
         with halting(self.flat, budget):
             found, made = auto.first_schedule(self.flat, budget.seed + self._attempts, attempts)
         self._attempts += made

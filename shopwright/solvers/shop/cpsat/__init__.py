@@ -1,6 +1,7 @@
 """CP-SAT for proofs, bounds and large-neighbourhood search. OR-Tools is imported only on use."""
 
 from shopwright.model import BadInput, Budget, Found, Plan, Plant
+from shopwright.model.stopwatch import loading
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
 from shopwright.solvers.shop.cpsat.slots import MOST_BOOLEANS, booleans
@@ -24,7 +25,8 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
             f"This plant is too large for method cpsat: its model would have about {needed:,} "
             f"choices, and the limit is {MOST_BOOLEANS:,}. Use --method auto."
         )
-    from shopwright.solvers.shop.cpsat.whole import solve_whole
+    with loading():
+        from shopwright.solvers.shop.cpsat.whole import solve_whole
 
     return solve_whole(plant, budget, start)
 
@@ -37,6 +39,7 @@ def improve(plant: Plant, budget: Budget, start: Plan) -> Found:
             f"This plant is too large for method lns: its plan has {len(start):,} lots, and the "
             f"limit is {MOST_LOTS:,}. Use --method auto."
         )
-    from shopwright.solvers.shop.cpsat.neighbourhoods import search
+    with loading():
+        from shopwright.solvers.shop.cpsat.neighbourhoods import search
 
     return search(plant, budget, start)
