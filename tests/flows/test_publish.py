@@ -16,6 +16,7 @@ from shopwright.live.drafts.what_ifs import Breakdown, Rush
 from shopwright.model import Downtime
 from shopwright.model.events import Event
 from tests.flows import plants, servers
+from tests.tables.exporting.exports import lines, set_exports, to_file
 
 
 def live_draft(plant):
@@ -24,6 +25,7 @@ def live_draft(plant):
 
 def test_published_suppositions_add_up_pass_the_audit_and_outlast_their_plan(plant):
     first = plants.latest(plant)
+    set_exports(plant, operations=to_file(columns={"WO": "order", "End": "end"}))
     rushed = squeezed_in(
         replace(live_draft(plant), suppositions=(Rush("R", "bolt", 30, 0, earliest=50),)), "R"
     )
@@ -46,6 +48,8 @@ def test_published_suppositions_add_up_pass_the_audit_and_outlast_their_plan(pla
     stopped = replace(live_draft(plant), suppositions=(Breakdown("M1", 60, 70),), **floor)
     work.publish(plant, second, "Stops", push_back(stopped, forced=True), None)
     assert plants.record(plants.latest(plant))["measures"]["makespan"] == 150 + 5 + 10
+    exported = dict(line.split(",") for line in lines(plant)[1:])
+    assert exported.keys() == set("ABCDR") and max(exported.values()) == "2026-01-05 08:45:00"
     assert (
         "The model rebuilt from them is the same, byte for byte." in plants.audit(plant)["verified"]
     )

@@ -43,6 +43,7 @@ def run(
 ) -> None:
     """Ingest, learn, plan, check and report, tracked and versioned."""
     from shopwright.flows.launch import Request, run_plan
+    from shopwright.tasks.exporting import last_attempt
     from shopwright.tasks.record import Record
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
@@ -58,6 +59,8 @@ def run(
     show_result(result, filter(Path.exists, issued), json=json)
     if not json and (moved := Record.read(folder).details.get("moved")) is not None:
         say(f"{counted(moved, 'lot')} of the last plan changed machine or turn.")
+    if not json and (sent := last_attempt(plant)) and (sent.run, sent.cause) == (folder.name, None):
+        say("The plan was exported, as params/exports.yaml says.")
 
 
 def stage(name: Literal["ingest", "learn", "optimise", "evaluate", "report"]) -> None:
