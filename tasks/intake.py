@@ -26,6 +26,7 @@ from shopwright.tables.settings import stated
 from shopwright.tasks import backtest_stage, guards, stages
 from shopwright.tasks.hashing import files_under
 from shopwright.tasks.job import TrackedRun, causes
+from shopwright.tasks.last_proposals import export_proposals
 from shopwright.tasks.levels import built_in
 from shopwright.tasks.planned_starts import export_starts
 from shopwright.tasks.record import Record
@@ -73,6 +74,7 @@ def begin(job: TrackedRun, request: Request) -> Settings:
     if source == "." and job.record.flow in FRESH_FLOWS:
         _take_in_reports(job, settings)
         export_starts(job.plant, previous_folder(job), settings.clock)
+        export_proposals(job.plant, previous_folder(job))
     elif source == ".":
         verify_journal(job.plant)
     return settings

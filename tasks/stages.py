@@ -30,6 +30,7 @@ from shopwright.solvers.repair.stability import Stability
 from shopwright.solvers.solve import run_method
 from shopwright.tables import Ingested, Rejected, Settings, Tally
 from shopwright.tables.formats.csv_files import read_frame, write_frame
+from shopwright.tables.layout import PROPOSED
 from shopwright.tables.settings import TradeOff
 from shopwright.tables.stored_notes import write_notes
 from shopwright.tasks import backtest_stage
@@ -85,7 +86,9 @@ def ingest(source: Path, settings: Settings, fetched: Path | None, out: Path) ->
 
 
 def rows_read(ingested: Path, table: str) -> int:
-    return sum(tally.read for tally in Ingested.load(ingested).ledger if tally.table == table)
+    """But for the last plan's proposals, which come and go."""
+    ledger = Ingested.load(ingested).ledger
+    return sum(t.read for t in ledger if t.table == table and not t.source.endswith(PROPOSED))
 
 
 def learn(ingested: Path, settings: Settings, out: Path, *, required: bool = False) -> None:

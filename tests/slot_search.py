@@ -129,11 +129,14 @@ class _Search:
             )
             for key in self.left
         ]
+        self.leads = {row.item: round(DAY * (row.lead_days or 0)) for row in plant.items}
+        self.supply_times = [*self.leads.values(), *(row.time for row in plant.receipts)]
         self.slot = self.grid()
         dates = [t for o in plant.orders for t in (o.release, o.due, o.deadline)]
         dates += [t for r in self.rows for t in (r.valid_from, r.valid_until)]
         dates += [end + row.wait_minutes for own in self.ends.values() for _, row, end in own]
         dates += [plant.within, 3 * DAY * bool(plant.shifts), *(d.end for d in plant.downtime)]
+        dates += self.supply_times
         self.settled = max(date or 0 for date in dates) + self.slot
         self.period = max((7 * DAY * s.every_weeks for s in plant.shifts), default=self.slot)
         self.hours = OpenHours(plant, 100 * DAY)
@@ -173,7 +176,7 @@ class _Search:
             times += [r.wait_minutes, r.max_wait_minutes, r.valid_from, r.valid_until]
             times += [r.minutes_each, r.minutes_fixed]
         times += [t for row in (*plant.downtime, *plant.shifts) for t in (row.start, row.end)]
-        times += [60, plant.within, *(row.minutes for row in plant.changeovers)]
+        times += [60, plant.within, *self.supply_times, *(row.minutes for row in plant.changeovers)]
         return gcd(*(round(4 * (time or 0)) for time in times)) / 4
 
     def minutes(self, parts):
@@ -187,7 +190,7 @@ class _Search:
         return bool(self.hours.attendance(operator, now, now + self.slot))
 
     def without(self, declined):
-        book = self.book
+        book, self.declined = self.book, declined
         waiting = (name for (name, _), pieces in self.unbegun.items() if pieces)
         taken = [book.orders[name] for name in waiting if name not in declined]
         if any(other in declined for order in taken for other, _ in book.awaited(order)):
@@ -251,7 +254,8 @@ class _Search:
             for hands in product(*choices):
                 deeds = [(*run, hand) for run, hand in zip(runs, hands, strict=True)]
                 if self.has_operators(deeds) and self.has_pieces(floor, cuts, deeds):
-                    yield from self.tick(floor, cuts, deeds, now)
+                    stocked = not self.plant.bom or self.has_stock(cuts, deeds, now)
+                    yield from self.tick(floor, cuts, deeds, now) if stocked else ()
 
     def new_runs(self, cuts, runs, mounted, off, place):
         """Each set of runs that could take the machines from that place on, and the cuts left."""
@@ -404,6 +408,31 @@ class _Search:
             if owed and unused * self.supply(part, step) / self.unbegun[part[:2]] < owed - 1e-9:
                 return False
         return True
+
+    def has_stock(self, cuts, deeds, now):
+        """Whether no item is below zero once this slot's lots have begun. No receipt is kept."""
+        plant, taken, made = self.plant, Counter(self.left), Counter(self.left)
+        for part in self.resumed:
+            taken[part[:2]] -= part.quantity
+        parts = [(part, False) for own in cuts for part in next(iter(own))]
+        for run, _, hand in deeds:
+            begun = not run.changeover and (run.worked or hand is not None)
+            parts += ((part, begun) for part in run.parts)
+        for part, begun in parts:
+            made[part[:2]] -= part.quantity
+            taken[part[:2]] -= part.quantity * (not begun and part not in self.resumed)
+        stock = Counter(dict.fromkeys((row.product for row in plant.routings), 0))
+        for row in (*plant.stock, *plant.receipts):
+            stock[row.item] += row.quantity * (getattr(row, "time", 0) <= now)
+        named = {*stock, *self.leads}
+        for name, step in (key for key in self.left if key[0] not in self.declined):
+            order, route = self.book.orders[name], self.route(name)
+            if not order.to_customer and step == max(s for s in route.rows if not route.after[s]):
+                stock[order.product] += made[name, step]
+            for row in plant.bom:
+                if (row.product, row.step or min(route.rows)) == (order.product, step):
+                    stock[row.component] -= row.quantity_each * taken[name, step]
+        return all(stock[item] > -1e-9 or now >= self.leads.get(item, inf) for item in named)
 
     def tick(self, floor, cuts, deeds, now):
         slot, costs = self.slot, self.waiting_costs(floor, now)

@@ -64,7 +64,12 @@ class History:
         told = {stop.down.machine for stop in self.stops}
         planned = (r for r in self.plant.downtime if not (r.provisional and r.machine in told))
         downtime = (*planned, *(stop.downtime(now) for stop in self.stops))
-        return replace(self.plant, orders=orders, downtime=downtime)
+        return replace(self.plant, orders=orders, downtime=downtime, scrapped=self._scrapped())
+
+    def _scrapped(self) -> tuple[tuple[str, float], ...]:
+        trails = self.trails.items() if self.plant.has_material else ()
+        lost = ((name, trail.lost(self.lots[name].quantity)) for name, trail in trails)
+        return tuple((name, pieces) for name, pieces in lost if pieces)
 
     def _after_cancels(self, order: Order) -> Order:
         if order.order in self.cancelled:

@@ -16,9 +16,13 @@ from shopwright.model.objectives import WEIGHTED_SUM, describe
 from shopwright.model.plant import Plant
 from shopwright.model.resources import Changeovers
 from shopwright.model.routings import Option
-from shopwright.model.work import Job, open_jobs
+from shopwright.model.work import Job, open_jobs, work_of
 
-_TABLE_FEATURES = {"changeovers": "changeovers.minutes", "tariff": "tariff.price"}
+_TABLE_FEATURES = {
+    "bom": "bom.component",
+    "changeovers": "changeovers.minutes",
+    "tariff": "tariff.price",
+}
 """A table with rows is the feature named after its first column, or after this one."""
 
 
@@ -133,6 +137,7 @@ def _without_effect(
         "orders.release": lambda: any(order.release > 0 for order in orders),
         "progress.machine": lambda: any(o.running for job in jobs for o in job.operations),
         "progress.ended": lambda: any(o.ready > 0 for job in jobs for o in job.operations),
+        "bom.component": lambda: bool(work_of(plant).stores.pools),
         "orders.after": lambda: any(job.after for job in jobs),
         "orders.feeds": lambda: any(job.after for job in jobs),
         "routings.follows": lambda: not all(job.is_chain for job in jobs),
@@ -192,6 +197,9 @@ PARALLEL_MACHINES = Support().plus(
     *_table("changeovers", "machine tools"),
     *_table("tools", "tool calendar"),
     *_table("operators", "operator calendar count"),
+    *("orders.to_customer", "orders.proposed_for", "bom.step", "bom.for_order", "stock.item"),
+    *_table("receipts", "item for_order"),
+    *_table("items", "item lead_days min_quantity multiple safety_stock unit_cost"),
     *("routings.operator_share", "routings.load_each"),
     *("machines.hourly_cost", "orders.late_cost", "orders.holding_cost"),
     *_table("downtime", "machine provisional"),
@@ -210,10 +218,13 @@ MORE_AIMS = ("flow_time", "max_tardiness", "cost", "lots", WEIGHTED_SUM)
 """The objectives that those lists lack."""
 UNDER_WAY = ("progress.machine",)
 """Lots that are running at the plan's start."""
+MATERIAL = ("bom.component",)
+"""Lots that may have to wait for their components."""
 FACTORY = JOB_SHOP.plus(
     *UNDER_WAY,
+    *MATERIAL,
     *_table("routings", "transfer_pieces max_wait_minutes valid_from valid_until operator_skill"),
     *("changeovers.operator_skill", "machines.load_capacity", "machines.unlimited"),
     "orders.fraction",
 )
-"""A job shop with ovens, operators, subcontractors, overlapping steps and greatest waits."""
+"""A job shop with ovens, operators, subcontractors, overlaps, greatest waits and material."""

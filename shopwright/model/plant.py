@@ -10,15 +10,20 @@ from shopwright.model.objectives import describe, terms_of
 from shopwright.model.procedures import Procedures
 from shopwright.model.rows import (
     Changeover,
+    Component,
     CurvePoint,
     Downtime,
+    Item,
     Machine,
     Operator,
     Order,
     Price,
     Progress,
+    Receipt,
     Routing,
     Shift,
+    Shortage,
+    Stock,
     Tool,
 )
 from shopwright.model.uncertain import Uncertain
@@ -56,6 +61,27 @@ class Plant:
     """Solvers meet them only as rows of the other tables, or through `solvers.keeping`."""
     buffer: float | None = None
     """Minutes. Where set, work starts as late as still ends each order so long before it is due."""
+    bom: tuple[Component, ...] = ()
+    stock: tuple[Stock, ...] = ()
+    receipts: tuple[Receipt, ...] = ()
+    items: tuple[Item, ...] = ()
+    netted: bool = field(default=False, compare=False)
+    """Whether `material.netting` has added the proposed orders, and found the blocked ones."""
+    blocked: tuple[Shortage, ...] = field(default=(), compare=False)
+    """The orders that can never get their material. They stay in `orders`, with no work left."""
+    scrapped: tuple[tuple[str, float], ...] = field(default=(), compare=False)
+    """By lot of a running plan: the pieces that events say will not reach stock."""
+    issued_receipts: tuple[Receipt, ...] | None = field(default=None, compare=False)
+    """Where a what-if has moved a receipt: those for which the running plan bought the rest."""
+
+    @cached_property
+    def has_material(self) -> bool:
+        return bool(self.bom) or any(row.safety_stock for row in self.items)
+
+    @cached_property
+    def reported_orders(self) -> frozenset[str]:
+        """Those that have a row in `progress`."""
+        return frozenset(row.order for row in self.progress)
 
     @cached_property
     def aims(self) -> frozenset[str]:

@@ -1,9 +1,11 @@
 """A checked plan with its figures."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from shopwright.model.kept import Broken, broken
+from shopwright.model.material.account import Account, account
 from shopwright.model.notes import notes_to_json
 from shopwright.model.order_value import forgone
 from shopwright.model.plan import Plan
@@ -68,6 +70,11 @@ class Result:
         """The plant's promises and pins that the plan could not keep."""
         return broken(self.plant, self.plan, self.now)
 
+    @cached_property
+    def material(self) -> Account:
+        """Purchases, proposed and blocked orders, pegging, and each item's stock over time."""
+        return account(self.plant, self.plan)
+
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         return {
@@ -84,6 +91,18 @@ class Result:
             "unpriced": [list(stretch) for stretch in self.unpriced],
             "notes": notes_to_json(self.plant.notes),
             **self._chance(),
+            **self._material(),
+        }
+
+    def _material(self) -> dict[str, Any]:
+        if not self.plant.has_material:
+            return {}
+        told = self.material
+        return {
+            "blocked": [asdict(each) for each in told.blocked],
+            "proposals": [order.order for order in told.proposals],
+            "purchases": sum(not each.assumed for each in told.purchases),
+            "assumed": sorted({each.item for each in told.purchases if each.assumed}),
         }
 
     def _chance(self) -> dict[str, Any]:

@@ -41,6 +41,10 @@ class Order:
     """Money for each day late."""
     holding_cost: float | None = None
     """Money for each day from the first start to the later of end and due date."""
+    to_customer: bool = False
+    """What it makes leaves the plant, and is no supply for other orders."""
+    proposed_for: str = ""
+    """Set for an order that netting has proposed: the order whose shortage it was made for."""
     shown: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """The user's own columns that `show` names, each with this order's text."""
     left: tuple[tuple[int, float], ...] | None = None
@@ -212,3 +216,51 @@ class Progress:
     def is_under_way(self) -> bool:
         """Whether the row says so. It counts only while the step has pieces left."""
         return bool(self.machine) or self.expected_end is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Component:
+    """A row of `bom`."""
+
+    product: str
+    component: str
+    quantity_each: float
+    step: int | None = None
+    """The step whose lots take it. Unset means the first."""
+    for_order: str = ""
+    """The one order that the row is for. `product` may then be blank."""
+
+
+@dataclass(frozen=True, slots=True)
+class Stock:
+    item: str
+    quantity: float
+
+
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    item: str
+    time: float
+    quantity: float
+    for_order: str = ""
+    """As much as that order needs is kept for it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    item: str
+    lead_days: float | None = None
+    min_quantity: float = 0
+    multiple: float = 0
+    """0 means any quantity."""
+    safety_stock: float = 0
+    unit_cost: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Shortage:
+    """Why an order can never be made: a row of `blocked.csv`."""
+
+    order: str
+    item: str
+    short: float

@@ -13,6 +13,7 @@ from shopwright.model.clock import zone_problem
 from shopwright.model.errors import BadInput
 from shopwright.model.goal import parse_objectives
 from shopwright.model.limits import LARGEST, MACHINE_COUNT, MACHINES
+from shopwright.model.material.validate import bom_cycles
 from shopwright.model.plant import Plant
 from shopwright.model.rows import UNLIMITED
 from shopwright.model.uncertain import Uncertain
@@ -107,6 +108,14 @@ _RANGES = {
         "step": _PIECES,
         "pieces_left": _AMOUNT_OR_BLANK,
     },
+    "bom": {"quantity_each": _AMOUNT, "step": Range(whole=True, blank=True)},
+    "stock": {"quantity": _SIGNED},
+    "receipts": {"time": _SIGNED, "quantity": _AMOUNT},
+    "items": {
+        **dict.fromkeys(("min_quantity", "multiple", "safety_stock"), _AMOUNT),
+        "lead_days": Range(high=3650, blank=True),
+        "unit_cost": _AMOUNT_OR_BLANK,
+    },
 }
 _NAMES = {
     "orders": ("order", "product"),
@@ -116,6 +125,8 @@ _NAMES = {
     "changeovers": ("from_", "to"),
     "tools": ("tool",),
     "shifts": ("calendar",),
+    "bom": ("product", "component"),
+    **dict.fromkeys(("stock", "receipts", "items"), ("item",)),
 }
 _LISTS = (
     ("orders", "after"),
@@ -133,6 +144,7 @@ _KEYS = {
     "tariff": ("start",),
     "curves": ("order", "time"),
     "progress": ("order", "step", "machine"),
+    "items": ("item",),
 }
 
 
@@ -167,6 +179,7 @@ def _stages(plant: Plant, place: Place) -> Iterator[Iterator[Fault]]:
     )
     yield chain(
         order_cycles(plant),
+        bom_cycles(plant),
         bad_follows(routes),
         unknown_steps(plant, routes),
         oversized_pieces(plant),
@@ -194,8 +207,8 @@ def _bad_names(plant: Plant) -> Iterator[Fault]:
     for table, columns in _NAMES.items():
         for column in columns:
             for row, name in _column(plant, table, column):
-                spared = name == "" and column == "product" and table == "routings"
-                if spared and plant.routings[row].for_order:
+                spared = name == "" and column == "product" and table in ("routings", "bom")
+                if spared and getattr(plant, table)[row].for_order:
                     continue
                 if not isinstance(name, str) or not name.strip():
                     yield Fault(table, row, column, f"{name!r} is not a name. Give one, as text.")

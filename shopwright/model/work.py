@@ -7,15 +7,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from graphlib import TopologicalSorter
 from itertools import pairwise
 from math import ceil, inf
 from weakref import finalize
 
+from shopwright.model.material.bills import Bills
+from shopwright.model.material.stores import Stores
 from shopwright.model.pieces import tidy
 from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
-from shopwright.model.precedence import Arc, Key, Precedence, awaited_orders
+from shopwright.model.precedence import Arc, Key, Precedence
 from shopwright.model.present import Present
 from shopwright.model.resources import Resources
 from shopwright.model.routings import Option, Routings
@@ -170,8 +171,10 @@ class Work:
         self.resources = Resources(plant)
         self.routings = Routings(plant.routings, self.resources)
         self.present = Present(plant, self.routings)
-        self.jobs = _jobs(plant, self.routings, self.present)
-        """Each stands after those that it waits for."""
+        self.bills = Bills(plant, self.routings)
+        self.jobs = _jobs(plant, self.routings, self.present, self.bills.turns)
+        """Each stands after those that it waits for, or that may supply it."""
+        self.stores = Stores(plant, self.bills, self.jobs)
         running = (each for job in self.jobs for each in job.operations if each.running)
         self.running = tuple(sorted(running, key=lambda each: each.turn))
         firsts = (each.options[0] for each in self.running if not each.turn)
@@ -254,7 +257,7 @@ def required(jobs: Sequence[Job]) -> tuple[Job, ...]:
     return tuple(job for job in jobs if job.order.order in needed)
 
 
-def _jobs(plant: Plant, routings: Routings, present: Present) -> tuple[Job, ...]:
+def _jobs(plant: Plant, routings: Routings, present: Present, turns: list[str]) -> tuple[Job, ...]:
     precedence = Precedence(plant.orders, routings, present.left)
     top_weight = max((order.weight for order in plant.orders), default=0.0)
     begun = {name for name, _ in present.running}
@@ -294,5 +297,4 @@ def _jobs(plant: Plant, routings: Routings, present: Present) -> tuple[Job, ...]
         return Job(order, tuple(own))
 
     orders = {order.order: order for order in plant.orders}
-    turns = TopologicalSorter(awaited_orders(plant.orders)).static_order()
     return tuple([job(orders[name]) for name in turns if present.left[name]])

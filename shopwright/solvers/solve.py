@@ -19,6 +19,7 @@ from shopwright.model.features import JOB_SHOP
 from shopwright.model.goal import parse_minutes, parse_objectives
 from shopwright.model.kept import broken
 from shopwright.model.limits import LATEST
+from shopwright.model.material.netting import as_planned, netted_anew
 from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, rank
 from shopwright.model.validate import validate
@@ -28,6 +29,7 @@ from shopwright.solvers.horizon import refuse_too_long, too_long
 from shopwright.solvers.keeping import FOR_A_PROBE, Terms, binds, keeping
 from shopwright.solvers.methods import Method, method_named
 from shopwright.solvers.presumed import going_on
+from shopwright.solvers.sparing import spared
 
 FOR_THE_METHOD, FOR_THE_WRAP = 0.7, 0.9
 """Their shares of the time, where the repair search may have to go on from their plan."""
@@ -68,7 +70,7 @@ def solve(
         plant = replace(plant, hedge=hedge)
     budget = make_budget(seconds, workers, seed, iterations, listener)
     validate(plant)
-    return run_method(plant, method, budget, warm_start)
+    return run_method(netted_anew(plant), method, budget, warm_start)
 
 
 def run_method(
@@ -184,7 +186,7 @@ def _run(
     fallback = warm_start if held and held.ok else None
     with interruptible(budget):
         try:
-            found = find(plant, timed, warm_start)
+            found = spared(plant, find(plant, timed, warm_start), timed)
         except NoPlanFound:
             if fallback is None:
                 raise
@@ -259,4 +261,5 @@ def result_of(
     bound = rounded_to(first, measures[first], bound)
     status: Literal["optimal", "feasible"] = "optimal" if proved else "feasible"
     declined = tuple(verdict.declined)
+    plant = as_planned(plant, found.plan)
     return Result(plant, found.plan, status, method, measures, bound, seconds, declined)

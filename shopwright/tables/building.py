@@ -9,11 +9,13 @@ import pandas as pd
 
 from shopwright.model import BadInput, Order, Plant, Progress, Uncertain
 from shopwright.model.deciding import decide
+from shopwright.model.material.netting import netted
+from shopwright.model.material.validate import material_notes
 from shopwright.model.notes import merged
 from shopwright.model.validate import validate
 from shopwright.tables.idle_keys import idle_settings
 from shopwright.tables.ingested import Ingested
-from shopwright.tables.layout import REPORTED, STARTS
+from shopwright.tables.layout import PROPOSED, REPORTED, STARTS
 from shopwright.tables.model_files import names_models, procedures_of
 from shopwright.tables.names import closed_orders, doubtful_rules, unused_names
 from shopwright.tables.reported_work import is_reported, with_planned_starts, with_reported_work
@@ -49,6 +51,9 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
     if "tariff" in frames:
         frames["tariff"] = frames["tariff"].sort_values("start", kind="stable")
     reported, planned = (_take_progress(frames, name) for name in (REPORTED["progress"], STARTS))
+    carried = is_reported(frames["orders"], PROPOSED)
+    lapsed = carried & ~frames["orders"]["product"].isin(frames["routings"]["product"])
+    frames["orders"], loose = frames["orders"][~lapsed], set(frames["orders"]["order"][carried])
     rows: dict[str, Any] = {name: _rows(TABLES[name], frame) for name, frame in frames.items()}
     rows["orders"] = _with_shown(rows["orders"], frames["orders"])
     plant = Plant(
@@ -71,9 +76,10 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
     plant = with_reported_work(plant, reported) if reported else plant
     plant = with_planned_starts(plant, planned) if planned else plant
-    doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules))
+    plant = netted(decide(plant, ingested.decisions), loose)
+    doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules, material_notes))
     notes = merged(ingested.notes, unread, *doubts, idle_settings(settings, plant))
-    return decide(replace(plant, notes=notes), ingested.decisions)
+    return replace(plant, notes=notes)
 
 
 def _take_progress(frames: dict[str, pd.DataFrame], file: str) -> tuple[Progress, ...]:

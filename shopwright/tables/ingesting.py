@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from shopwright.model import Note, Uncertain
+from shopwright.model import BadInput, Note, Uncertain
 from shopwright.model.notes import merged
 from shopwright.model.wording import listed
 from shopwright.tables.board import board_files, read_decisions
@@ -15,7 +15,7 @@ from shopwright.tables.connectors import database
 from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
-from shopwright.tables.layout import PROMISED, Layout, locate
+from shopwright.tables.layout import PROMISED, PROPOSED, Layout, locate
 from shopwright.tables.mapping.breaks import without_breaks
 from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.discovery import discover, source_files, unread_later_files
@@ -30,7 +30,7 @@ from shopwright.tables.names import near_names, shared_steps
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.power import Power, Scan
-from shopwright.tables.schema import FILE, OUTCOMES, ROW, SHOWN, TABLES, Table, key
+from shopwright.tables.schema import FILE, OUTCOMES, ROW, SHOWN, SUPPLIES, TABLES, Table, key
 from shopwright.tables.settings import Settings
 from shopwright.tables.stored_notes import read_notes
 from shopwright.tables.writing import is_solved_model
@@ -45,7 +45,9 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
     tables, found = {}, discover(layout)
     intake = _Intake(layout, settings, fetched, [each for own in found.values() for each in own])
     for name, sources in found.items():
-        frames = [frame for each in sources for frame in intake.read(TABLES[name], each)]
+        idle = name in SUPPLIES and "bom" not in tables
+        read = intake.read_if_sound if idle else intake.read
+        frames = [frame for each in sources for frame in read(TABLES[name], each)]
         if TABLES[name].added and not frames:
             continue
         frames = frames or [typed_frame(TABLES[name], {})]
@@ -73,9 +75,9 @@ def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) 
 
 
 def _with_the_book_first(orders: pd.DataFrame, layout: Layout) -> tuple[pd.DataFrame, set[str]]:
-    """The orders without the rush orders that the book has too, and the names of those."""
-    rush = orders[FILE] == layout.name(layout.tables / PROMISED)
-    twice = rush & orders["order"].isin(orders["order"][~rush])
+    """The orders without the rush orders and proposals that the book has too, and those names."""
+    ours = orders[FILE].isin([layout.name(layout.tables / name) for name in (PROMISED, PROPOSED)])
+    twice = ours & orders["order"].isin(orders["order"][~ours])
     return orders[~twice].reset_index(drop=True), set(orders["order"][twice])
 
 
@@ -116,7 +118,8 @@ def order_files(source: Path | str) -> list[str]:
         return []
     globs = [glob for each in inputs for glob in each.files]
     paths = matching_files(layout.root, globs)
-    return [layout.name(path) for path in paths if path != layout.tables / PROMISED]
+    ours = (layout.tables / PROMISED, layout.tables / PROPOSED)
+    return [layout.name(path) for path in paths if path not in ours]
 
 
 def fetch_databases(source: Path | str, settings: Settings, folder: Path) -> list[Path]:
@@ -170,6 +173,17 @@ class _Intake:
             yield self._frame(table, source, timeline)
         except _NotThatTable as other:
             self.notes.append(Note("files", str(other)))
+
+    def read_if_sound(self, table: Table, source: Source) -> list[pd.DataFrame]:
+        """For a file that may be the user's own, from before a release read its name."""
+        try:
+            return list(self.read(table, source))
+        except BadInput as error:
+            if source.columns or source.constants:
+                raise
+            text = f"{table.name} is left alone, since there is no table bom, and: {error}"
+            self.notes.append(Note("files", text))
+            return []
 
     def _scan(self, path: Path, source: Source, timeline: Timeline) -> bool:
         if path.suffix.lower() != ".parquet":

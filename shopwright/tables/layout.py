@@ -12,6 +12,8 @@ from shopwright.tables.parsing.near_misses import misspelt
 REPORTED = {name: f"floor/{name}.csv" for name in ("runs", "downtime", "progress")}
 STARTS = "floor/starts.csv"
 """Rows of `progress` with the starts that the last plan gave to work of a fixed length."""
+PROPOSED = "floor/proposals.csv"
+"""Rows of `orders`: those that the last plan proposed."""
 PROMISED = "board/orders.csv"
 """Rush orders that a planner has kept. Each gives way to an order of its name in the book."""
 

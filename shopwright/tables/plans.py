@@ -19,6 +19,7 @@ from shopwright.tables.formats.files import WORKBOOKS
 from shopwright.tables.formats.text import check_size
 from shopwright.tables.formats.workbooks import sheet_names
 from shopwright.tables.mapping.values import Mapper
+from shopwright.tables.material_files import write_material
 from shopwright.tables.own_files import read_own, rows_of, timeline_of
 from shopwright.tables.schema import Column, Kind, Table
 from shopwright.tables.stints import STINTS, find_stints, with_stints, write_stints
@@ -75,6 +76,7 @@ def write_plan(plan: Plan, plant: Plant, path: Path | str) -> None:
     with replacing(path) as draft:
         write_csv(draft, columns, rows)
         write_stints(plan, plant, path, time)
+        write_material(plan, plant, path, time)
 
 
 def read_plan(path: Path | str, plant: Plant) -> Plan:

@@ -128,6 +128,8 @@ _ORDERS = (
     _added("feeds_step", Kind.WHOLE),
     _added("late_cost", Kind.NUMBER),
     _added("holding_cost", Kind.NUMBER),
+    _added("to_customer", Kind.FLAG),
+    _added("proposed_for"),
 )
 _ROUTINGS = (
     _needed("product"),
@@ -225,6 +227,28 @@ _PROGRESS = (
     _added("pieces_left", Kind.NUMBER),
     _added("scrap", Kind.NUMBER),
 )
+_BOM = (
+    _needed("product"),
+    _needed("component"),
+    _needed("quantity_each", Kind.NUMBER),
+    Column("step", Kind.WHOLE),
+    Column("for_order"),
+)
+_STOCK = (_needed("item"), _needed("quantity", Kind.NUMBER))
+_RECEIPTS = (
+    _needed("item"),
+    _needed("time", Kind.TIME),
+    _needed("quantity", Kind.NUMBER),
+    Column("for_order"),
+)
+_ITEMS = (
+    _needed("item"),
+    Column("lead_days", Kind.NUMBER),
+    Column("min_quantity", Kind.NUMBER),
+    Column("multiple", Kind.NUMBER),
+    Column("safety_stock", Kind.NUMBER),
+    Column("unit_cost", Kind.NUMBER),
+)
 _MASTER = (
     _needed("product"),
     _needed("machine"),
@@ -253,6 +277,8 @@ _RUNS = (
 )
 _POWER = (_needed("machine"), _needed("time", Kind.TIME), _needed("kw", Kind.NUMBER))
 
+SUPPLIES = ("stock", "receipts", "items")
+"""The tables that have no effect without `bom`, unless an item has a `safety_stock`."""
 RUN_KINDS = ("run", "setup", "down")
 MODEL_COLUMNS = {
     "recipe_model": ("recipe_parameters", "recipe_points", "recipe_jobs"),
@@ -274,6 +300,10 @@ TABLES = {
         Table("tariff", _TARIFF, model.Price),
         Table("curves", _CURVES, model.CurvePoint),
         Table("progress", _PROGRESS, model.Progress),
+        Table("bom", _BOM, model.Component, added=True),
+        Table("stock", _STOCK, model.Stock, added=True),
+        Table("receipts", _RECEIPTS, model.Receipt, added=True),
+        Table("items", _ITEMS, model.Item, added=True),
         Table("master", _MASTER),
         Table("runs", _RUNS, log=True),
         Table("power", _POWER, log=True),

@@ -10,6 +10,7 @@ from pathlib import Path
 from shopwright.model import Plan, Plant, Stint
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.csv_files import write_csv
+from shopwright.tables.material_files import material_files
 from shopwright.tables.schema import Column, Kind, Table
 
 OPERATORS = "operators.csv"
@@ -38,8 +39,8 @@ def stints_file(plan: Path) -> Path:
 
 
 def plan_files(plan: Path) -> list[Path]:
-    """The file of a plan that was written, and that of its stints if it has one."""
-    return [plan, *filter(Path.exists, [stints_file(plan)])]
+    """The file of a plan that was written, and those of its stints and its material."""
+    return [plan, *filter(Path.exists, [stints_file(plan)]), *material_files(plan)]
 
 
 def _headers(path: Path) -> set[str]:

@@ -1,4 +1,4 @@
-"""Leaves out operators, skills and `for_order` where the other tables give them no meaning.
+"""Leaves out operators, skills, stock and `for_order` where the other tables give them no meaning.
 
 They may be the user's own, from before a release read them, and must not stop a plan.
 """
@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from shopwright.model import Note
+from shopwright.tables.schema import SUPPLIES
 
 _ANSWERS = {"yes", "no", "y", "n", "x", "true", "false", "1", "0"}
 
@@ -30,6 +31,11 @@ def set_aside(frames: Frames) -> Iterator[Note]:
         if away.isdisjoint(frames["operators"]["operator"]):
             del frames["operators"]
             text = "No routing or changeover has an `operator_skill`, so operators is left alone."
+            yield Note("files", text)
+    keeps_stock = "items" in frames and frames["items"].get("safety_stock", pd.Series()).any()
+    for table in () if "bom" in frames or keeps_stock else SUPPLIES:
+        if frames.pop(table, None) is not None:
+            text = f"There is no table bom, so {table} is left alone, and no lot waits for it."
             yield Note("files", text)
     if _names_no_order(frames):
         frames["routings"] = frames["routings"].drop(columns="for_order")

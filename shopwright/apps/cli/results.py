@@ -65,8 +65,19 @@ def show_omissions(result: Result, heading: str = "Declined orders:") -> None:
         for name, value in result.forgone.items()
     ]
     show_list(heading, declined)
+    show_material(result)
     gaps = [stretch(result.plant.clock, *each) for each in result.unpriced]
     show_list("The tariff has no price:", gaps)
+
+
+def show_material(result: Result) -> None:
+    told = result.material
+    lacking = [f"{row.order} is short of {row.short:g} of {row.item}" for row in told.blocked]
+    show_list("Blocked orders, which are left out:", lacking)
+    bought = sum(not each.assumed for each in told.purchases)
+    if bought or told.proposals:
+        proposed = counted(len(told.proposals), "proposed order")
+        say(f"Material: {proposed}, {counted(bought, 'purchase')}.")
 
 
 def show_measures(

@@ -23,7 +23,7 @@ from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.model import Plant
 from shopwright.model.features import FACTORY
 from shopwright.model.objectives import DATED, describe, summed, terms_of
-from shopwright.model.work import open_jobs, required
+from shopwright.model.work import open_jobs, required, work_of
 
 BOUNDED = ("makespan", "energy", "changeover", *DATED)
 """Those that a report shows for every plan."""
@@ -116,6 +116,7 @@ def _whole_objectives(plant: Plant) -> tuple[str, ...]:
     times |= {time for row in plant.shifts for time in (row.start, row.end)}
     times |= {time for row in plant.downtime for time in (row.start, row.end)}
     times |= {t or 0 for row in plant.progress for t in (row.started, row.ended, row.expected_end)}
+    times.update(work_of(plant).stores.times)
     if plant.clock and plant.shifts:
         times |= {plant.clock.start.second / 60, plant.clock.start.microsecond / 6e7}
     if any(time % 1 for time in times):

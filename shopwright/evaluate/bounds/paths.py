@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from math import ceil, inf
 from typing import NamedTuple
 
+from shopwright.evaluate.bounds.supplies import Supplies
 from shopwright.model import Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.features import FACTORY
@@ -78,7 +79,7 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
     """Follows the arcs among the jobs, which must include all that they wait for."""
     operations = {each.key: each for job in jobs for each in job.operations}
     lengths = {key: _length(each) for key, each in operations.items()}
-    released = max((each.release for each in operations.values()), default=0.0)
+    released = max([0.0, *(o.release for o in operations.values()), *work_of(plant).stores.times])
     serial = sum(max(each.least_minutes, lengths[key]) for key, each in operations.items())
     horizon = min(FURTHEST, released + 14 * DAY + 6 * serial)
     found = Paths(jobs, [], [], OpenTimes(Calendars(plant, ceil(horizon))), [])
@@ -90,6 +91,7 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
         for each in operations.values()
         if each.running and not each.options[0].unlimited
     }
+    supplies = Supplies(work)
     heads: dict[Key, float] = {}
     ends: dict[Key, float] = {}
     for place, job in enumerate(jobs):
@@ -100,13 +102,15 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
             ready = [links[arc].ready(heads[arc.before], ends[arc.before]) for arc in each.arcs]
             free = {} if each.running else busy
             openings = [max(o.period[0], free.get(o.machine, 0.0)) for o in each.options]
-            head = heads[key] = max([each.release, min(openings), *ready])
+            first, whole = supplies.earliest(each)
+            head = heads[key] = max([each.release, min(openings), first, *ready])
             taken = min([machine_minutes(each, option) for option in each.options])
             found.stages.append(Stage(place, each, head, taken, lengths[key], tails[key]))
             end = _earliest_end(found.open_times, each, head, lengths[key])
             if end == inf:
                 found.lapsed.append(found.stages[-1])
                 end = head + lengths[key]
+            end = supplies.ended(each, head, whole, end)
             ends[key] = max([end, *[ends[arc.before] + links[arc].end_to_end for arc in each.arcs]])
         found.ends.append(max([ends[key] for key in tails]))
     return found

@@ -16,8 +16,10 @@ from shopwright.evaluate.checker.prices import bill
 from shopwright.evaluate.checker.quantities import declined_orders, quantity_faults
 from shopwright.evaluate.checker.resources import machine_faults, tool_faults
 from shopwright.evaluate.checker.runs import Run, sequences
+from shopwright.evaluate.checker.stock import stock_faults
 from shopwright.evaluate.checker.timing import timing_faults
 from shopwright.evaluate.checker.verdict import Fault, Verdict, fault, figure
+from shopwright.model.material.netting import as_planned
 from shopwright.model.plan import Plan
 from shopwright.model.plant import Plant
 
@@ -37,7 +39,7 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def check(plant: Plant, plan: Plan) -> Verdict:
     """Verifies any plan, whoever made it, and works out its measures afresh."""
-    return judge(PlantIndex(plant), plan)
+    return judge(PlantIndex(as_planned(plant, plan)), plan)
 
 
 @_collector_paused()
@@ -59,6 +61,7 @@ def judge(book: PlantIndex, plan: Plan) -> Verdict:
         *load_faults(book, runs),
         *tool_faults(book, runs),
         *operator_faults(book, runs),
+        *stock_faults(book, sound),
     ]
     energy_cost = None
     if plant.tariff or "energy_cost" in plant.aims:

@@ -11,6 +11,7 @@ from shopwright.evaluate.checker.verdict import TOLERANCE, Fault, Verdict, fault
 from shopwright.model.event_history import History
 from shopwright.model.events import Event
 from shopwright.model.lot_reports import Trail
+from shopwright.model.material.netting import as_reported
 from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
 
@@ -33,6 +34,7 @@ def check_repair(
 ) -> Verdict:
     """As `check`, given the events. With `old` and `now`, what had begun must also have stayed."""
     events = tuple(events)
+    plant = as_reported(plant, plan, events)
     book = Logbook(History(plant, plan, events), now)
     verdict = judge(book, plan)
     faults, warnings = [], [w for w in verdict.warnings if w.lots[0] not in book.observed]
@@ -48,6 +50,10 @@ def check_repair(
 
 
 def _is_fact(book: Logbook, rule: str, lots: list[Lot]) -> bool:
+    if rule == "stock":  # Work that has begun has found its material, whatever the count says.
+        return (bool(book.history.events) and lots[0].start <= book.known_until - TOLERANCE) or (
+            lots[0].lot in book.witnessed
+        )
     if rule == "max_wait":  # Once the wait has been set going, events may make it too long.
         return bool(book.history.events) and (len(lots) < 2 or lots[1].start < book.known_until)
     return (

@@ -11,14 +11,14 @@ from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.row_patterns import varies_within
 from shopwright.intake.onboarding.table_scores import ROUTING, Scored, repeated_share, score_table
 from shopwright.intake.onboarding.vocabulary import traits
-from shopwright.tables.schema import TABLES, key
+from shopwright.tables.schema import SUPPLIES, TABLES, key
 
 _NEVER_EMPTY = {"product", "machine", "start", "end"}
 
 
 def best_table(export: Export, known: Known) -> Scored:
     """The table that the export fits best, without any change of shape."""
-    tables = (table for table in TABLES if table != "master")
+    tables = (table for table in TABLES if table not in ("master", "bom", *SUPPLIES))
     return max((score_table(table, export, known) for table in tables), key=lambda each: each.score)
 
 

@@ -44,6 +44,8 @@ def _pushed(draft: Draft, first: str | None, moved: set[str], forced: bool) -> D
     if len(pushed) < len(situation.ahead):
         placed = {lot.lot for lot in pushed}
         stuck = dict.fromkeys(o.load for o in situation.ahead if o.load and o.lot not in placed)
+        if not stuck:
+            raise Infeasible("Some lots would never get their components. Replan the draft.")
         raise Infeasible(
             "A load would wait for pieces that must first come out of it. It is among "
             f"{listed(list(stuck))}. Take a lot out of its load, or replan."

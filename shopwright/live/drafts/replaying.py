@@ -8,7 +8,7 @@ from shopwright.live.drafts import moving, searching
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.pushing import push_back
 from shopwright.live.drafts.steps import Step
-from shopwright.live.drafts.what_ifs import Rush, Supposition
+from shopwright.live.drafts.what_ifs import LateDelivery, Rush, Supposition
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound
 from shopwright.model.events import SAME_TIME
 from shopwright.report.units import moment
@@ -81,6 +81,8 @@ def _taken(draft: Draft, step: Step, budget: Budget, stability: Stability) -> Dr
 def _from_now(change: Supposition, draft: Draft) -> Supposition:
     if isinstance(change, Rush):
         return replace(change, release=draft.now, earliest=None)
+    if isinstance(change, LateDelivery):
+        return change
     if change.end <= draft.now:
         raise BadInput("That time has passed.")
     return replace(change, start=max(change.start, draft.now))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from math import inf
 
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.pushing import push_back
@@ -31,7 +32,9 @@ def insertions(draft: Draft, order: str, freeze: float) -> Iterator[Draft]:
     for start, kept in dict.fromkeys(
         [(draft.now, draft.pinned), (draft.now, supplies), (end, supplies)]
     ):
-        yield from inserted(draft, _soonest(situation, order, start), kept | frozen)
+        if draft.plant.bom:  # The last try has taken its material.
+            situation = Situation(draft.plant, draft.plan, draft.events, draft.now, freeze)
+        yield from inserted(draft, _soonest(situation, order, start, start == end), kept | frozen)
 
 
 def inserted(draft: Draft, lots: Sequence[Lot], kept: frozenset[str]) -> Iterator[Draft]:
@@ -46,15 +49,20 @@ def inserted(draft: Draft, lots: Sequence[Lot], kept: frozenset[str]) -> Iterato
             yield tried
 
 
-def _soonest(situation: Situation, order: str, ready: float) -> list[Lot]:
-    """A lot for each step, on the machine that would end it first if only begun work counted."""
+def _soonest(situation: Situation, order: str, ready: float, behind: bool) -> list[Lot]:
+    """A lot for each step, on the machine that would end it first if only begun work counted.
+
+    The orders that are proposed for it come with it. `behind`, it gets the material that is left.
+    """
     timetable, lots = situation.past.timetable, []
-    job = next(job for job in open_jobs(situation.given) if job.order.order == order)
-    for step in job.operations:
+    jobs = (j for j in open_jobs(situation.given) if order in (j.order.order, j.order.proposed_for))
+    for lot in situation.ahead if situation.given.bom and behind else ():
+        timetable.hand_over(lot)
+    for step in (step for job in jobs for step in job.operations):
         tries = (timetable.timed(step.lot(o, step.quantity, ready, ready)) for o in step.options)
-        if (lot := min(tries, key=lambda lot: lot.end, default=None)) is None:
+        if (lot := min(tries, key=lambda lot: lot.end, default=None)) is None or lot.end == inf:
             return []
-        lot = replace(lot, lot=f"{order}/{step.step}/1")
+        lot = replace(lot, lot=f"{lot.order}/{step.step}/1")
         timetable.hand_over(lot)
         lots.append(replace(lot, start=lot.setup_start))  # Its turn comes with its changeover.
     return lots

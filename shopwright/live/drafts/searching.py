@@ -94,7 +94,8 @@ def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) ->
         return tried.verdict.orders[rush.order].end <= deadline + TOLERANCE
 
     budget.tell(note="making the best of the other orders")
-    lots = tuple(lot for lot in hurried.plan if lot.order == rush.order)
+    own = {o.order for o in draft.plant.orders if rush.order in (o.order, o.proposed_for)}
+    lots = tuple(lot for lot in hurried.plan if lot.order in own)
     plain = [*inserted(draft, lots, draft.pinned | {lot.lot for lot in lots})]
     plain += insertions(draft, rush.order, stability.freeze)
     best = _best([*filter(in_time, plain), hurried])

@@ -9,7 +9,9 @@ from shopwright.model import BadInput, Downtime, Order, Plant
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.deciding import decide, stoppable
 from shopwright.model.decisions import Closure, Decisions, Opening, Promise, RushOrder, stored
+from shopwright.model.material.netting import netted
 from shopwright.model.wording import suggest
+from shopwright.model.work import open_jobs
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,43 @@ class Rush:
             raise BadInput(f"There is an order {self.order!r} already. Choose another name.")
         order = Order(self.order, self.product, self.quantity, release=self.release, due=self.due)
         decisions = plant.decisions.plus(*self.decisions)
-        return replace(plant, orders=(*plant.orders, order), decisions=decisions)
+        wider = replace(plant, orders=(*plant.orders, order), decisions=decisions)
+        wider = netted(wider, first={job.order.order for job in open_jobs(plant)})
+        for row in (row for row in wider.blocked if row.order == self.order):
+            raise BadInput(
+                f"That order is short of {row.short:g} of {row.item}, and there will be no more. "
+                "Add a receipt, or give the item its lead_days."
+            )
+        others = (each for each in wider.orders if each.order != self.order)
+        return replace(wider, orders=(*others, order))
+
+
+@dataclass(frozen=True)
+class LateDelivery:
+    """The receipts of an item that are due at one time come at another."""
+
+    item: str
+    due: float
+    arrives: float
+    kind: Literal["late_delivery"] = "late_delivery"
+
+    @property
+    def what(self) -> str:
+        return f"Moved a delivery of {self.item}"
+
+    def applied(self, plant: Plant) -> Plant:
+        _refuse_unknown("receipt of", self.item, {row.item for row in plant.receipts})
+        rows = tuple(
+            replace(row, time=self.arrives)
+            if row.item == self.item and abs(row.time - self.due) < 1
+            else row
+            for row in plant.receipts
+        )
+        if rows == plant.receipts:
+            raise BadInput(f"That moves no receipt of {self.item}. Correct either time.")
+        return replace(
+            plant, receipts=rows, issued_receipts=plant.issued_receipts or plant.receipts
+        )
 
 
 @dataclass(frozen=True)
@@ -117,7 +155,7 @@ class Decided:
         return decide(plant, self.decisions)
 
 
-Supposition = Rush | Breakdown | ExtraShift
+Supposition = Rush | Breakdown | ExtraShift | LateDelivery
 
 
 def supposed(plant: Plant, suppositions: Iterable[Supposition | Decided]) -> Plant:

@@ -17,6 +17,7 @@ from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, parse_limits
 from shopwright.model.goal import parse_minutes, parse_objectives
 from shopwright.model.kept import broken
+from shopwright.model.material.netting import netted_anew
 from shopwright.model.validate import validate
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
@@ -71,6 +72,7 @@ def front(
         plant = replace(plant, within=parse_minutes(within))
     budget = make_budget(seconds, workers, seed, iterations, listener)
     validate(plant)
+    plant = netted_anew(plant)
     return run_front(plant, method, budget, FrontOptions(points, pick, parse_limits(limits or {})))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.calendars import DAY
+from shopwright.model.material.account import pegs_of
 from shopwright.model.open_time import SLIVER
 from shopwright.model.precedence import Arc, Key
 from shopwright.model.routings import Option
@@ -64,6 +65,11 @@ class _Shifter:
             for lot, option in block.parts:
                 self._steps[lot.order, lot.step].append((block, lot, option))
                 self._cap(block, min(starts.get(lot.lot, inf), option.period[1] - LEAD))
+        blocks = {lot.lot: block for block in self.blocks for lot, _ in block.parts}
+        self._takers: dict[str, list[Block]] = defaultdict(list)
+        """By lot: the blocks that take its product as a component."""
+        for peg in pegs_of(plant, plan) if plant.bom else ():
+            self._takers[peg.from_lot].append(blocks[peg.lot])
         self._leaving: dict[Key, list[Arc]] = defaultdict(list)
         precedence = precedence_among(plant, self._steps)
         for key, parts in self._steps.items():
@@ -147,6 +153,7 @@ class _Shifter:
 
     def _needed(self, lot: Lot, option: Option) -> Iterator[float | Milestones]:
         """For each step that follows: by when the lot must end, or else each of its batches."""
+        yield from (block.times.start for block in self._takers.get(lot.lot, ()) if lot.lot)
         earlier = self._steps[lot.order, lot.step]
         for arc in self._leaving[lot.order, lot.step]:
             if not (later := self._later(arc)):

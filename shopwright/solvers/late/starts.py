@@ -44,7 +44,8 @@ def buffered(
         return result
     judge, ways = judge or partial(check, plant), ways or _ways(plant, plan)
     ends = _latest_ends(plant, plan, plant.buffer)
-    undated = {order.order for order in plant.orders if order.due is None}
+    dated = {order.order for order in plant.orders if order.due is not None}
+    undated = {o.order for o in plant.orders if dated.isdisjoint((o.order, o.proposed_for))}
     starts = dict(starts or {}) | _fixed(plant, plan, ways)
     starts |= {lot.lot: STAYS for lot in plan if lot.order in undated}
     priced = {lot.lot: STAYS for lot in plan if _is_priced(plant, ways, lot)}
@@ -102,6 +103,9 @@ def _latest_ends(plant: Plant, plan: Plan, buffer: float) -> dict[str, float]:
             limits = order.due - buffer, order.deadline, promised.get(order.order), plant.within
             latest = min(furthest, *(inf if limit is None else limit for limit in limits))
             ends[order.order] = max(ends[order.order], float(latest))
+    for order in plant.orders:  # A proposed order follows the lots that take its product.
+        if order.order in ends and order.proposed_for in ends:
+            ends[order.order] = max(ends[order.order], ends[order.proposed_for])
     return ends
 
 

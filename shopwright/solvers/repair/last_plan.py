@@ -47,7 +47,8 @@ class LastPlan:
         self._bare, _ = first_schedule(plant, budget, ATC, (*last, *fresh))
         self._lots, self._frozen = usable_lots(plant, last), frozen_lots(plant, last, freeze)
         self.lots: Plan = tuple(lot for lots in self._lots.values() for lot in lots)
-        self._bare.shop.operations["known"] = [bool(lots) for lots in self._lots.values()]
+        self._bare.unpegged.operations["known"] = [bool(lots) for lots in self._lots.values()]
+        self._bare = self._bare.pegged_as(self.lots)
         self._ahead: dict[Lot, float] = {}
         """By pinned lot that goes before late work: the minutes by which it is dated back."""
         self._let_pins_go_first()

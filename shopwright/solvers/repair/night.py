@@ -77,7 +77,7 @@ class _Night:
 
     def find(self, method: Method, plant: Plant, budget: Budget, start: Plan | None) -> Found:
         self.in_turn = None
-        budget = replace(budget, listener=budget.pass_note, whole=budget)
+        budget = replace(budget, listener=budget.pass_note)
         fixed = bool(plant.decisions.pins or frozen_lots(plant, self.last, self.stability.freeze))
         try:
             fresh = method(plant, budget.part(FOR_BOUNDS if fixed else FREELY), start)
@@ -111,6 +111,7 @@ class _Night:
         figure = float(to_schedule(free, in_turn).measures[goal])
         price = self.stability.move_price or default_price(free, figure, step)
         problem = old.problem(price)
+        problem = _best_pegged(problem, plans)
         starts = [to_schedule(problem, plan) for plan in plans]
         rest = budget if budget.iterations is None else budget.part(1 - IN_TURN - FREELY)
         best = _searched(problem, starts, rest, known, HEAT * price / step)
@@ -131,6 +132,14 @@ def _freely(plant: Plant, plan: Plan, frozen: set[str], budget: Budget) -> list[
             if (best := for_objectives(rest, budget.part(0.9))).valid:
                 return [rest.plan(best.schedule)]
     return []
+
+
+def _best_pegged(problem: Problem, plans: list[Plan]) -> Problem:
+    """With material where the best of the plans has it, once their moves are paid for."""
+    if not problem.pegging:
+        return problem
+    pairs = ((problem.pegged_as(plan), plan) for plan in plans)
+    return min(pairs, key=lambda pair: problem.rank(to_schedule(*pair)).round(6).tolist())[0]
 
 
 def _searched(

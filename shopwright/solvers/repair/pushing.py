@@ -34,7 +34,7 @@ def pushed_back(
     loads = _loads(ahead)
     turns = [(min(_turn(o, ahead, first) for o in load), at) for at, load in enumerate(loads)]
     heapify(turns)
-    booked, waiting = [], defaultdict(list)
+    booked, waiting, starved = [], defaultdict(list), []
     while turns:
         turn, place = heappop(turns)
         lot, *mates = load = loads[place]
@@ -43,6 +43,9 @@ def pushed_back(
             waiting[supply].append((turn, place))
             continue
         timed = past.timetable.timed(lot, mates=mates)
+        if timed.start == inf:  # A lot that makes one of its components comes later.
+            starved.append((turn, place))
+            continue
         if (later := _later_turn(situation, load, timed, pinned[lot.machine])) > turn:
             heappush(turns, (later, place))
             continue
@@ -53,6 +56,8 @@ def pushed_back(
             unbooked[step := (member.order, member.step)] -= 1
             for each in () if unbooked[step] else waiting.pop(step, ()):
                 heappush(turns, each)
+        while starved:
+            heappush(turns, starved.pop())
     return tuple(booked)
 
 
@@ -86,4 +91,5 @@ def _later_turn(situation: Situation, load: list[Lot], timed: Lot, pinned: deque
         if behind.start > pinned[0].start + SAME_TIME:
             return nextafter(pinned[0].start, inf)
     ready = max(situation.ready((each.order, each.step)) for each in load)
+    ready = max(ready, situation.past.timetable.supplied(*load))
     return ready if ready > lot.start + SAME_TIME else -inf

@@ -37,6 +37,7 @@ class RemainingWork:
         self._bare, _ = first_schedule(situation.rest, budget, ATC, situation.ahead, floor)
         self._numbers = {o.key: n for n, o in enumerate(self._bare.operations)}
         self._mark_begun_work()
+        self._bare = self._bare.pegged_as(situation.ahead)
         self._excuse_lost_waits()
         self.pins = {lot.lot: self._leeway(lot) for lot in situation.ahead if self._is_pinned(lot)}
         """By lot: how far its start may stray."""
@@ -53,6 +54,13 @@ class RemainingWork:
         held = (replace(o, not_before=o.start) if self.pins.get(o.lot) == 0 else o for o in lots)
         with compiling(self._budget):
             return to_schedule(problem, tuple(held))
+
+    def peg_like(self, problem: Problem) -> None:
+        """From now on, material goes where that problem has it."""
+        if pegs := problem.allocation:
+            alike, self.steady = self.free is self.steady, self.steady.pegged(pegs)
+            self.free = self.steady if alike else self.free.pegged(pegs)
+            self.unanchored = self.unanchored.pegged(pegs)
 
     def pushed(self) -> Schedule:
         """The old plan's lots, each at its own start or as soon after as can be."""
@@ -78,7 +86,9 @@ class RemainingWork:
 
     def _mark_begun_work(self) -> None:
         situation, problem, shop = self.situation, self._bare, self._bare.shop
-        shop.operations["release"] = [situation.ready(o.key, o.divides) for o in problem.operations]
+        problem.unpegged.operations["release"] = [
+            situation.ready(o.key, o.divides) for o in problem.operations
+        ]
         for number, job in enumerate(shop.jobs):
             lots = situation.begun_of[problem.operations[job["operation_from"]].order.order]
             job["settled"] = max((lot.end for lot in lots), default=0.0)

@@ -14,6 +14,7 @@ from shopwright.solvers.shop.scheduler import (
     MOVED,
     Incumbent,
     Schedule,
+    allocate,
     ample_seconds,
     anneal,
     evaluate,
@@ -44,13 +45,19 @@ def for_objectives(rest: RemainingWork, budget: Budget, hint: Plan | None = None
     eager = tuple(replace(lot, not_before=None) for lot in rest.situation.ahead)
     best = Incumbent(rest.free, rest.schedule(rest.free, eager), budget, bounds_of(rest))
     for lots in filter(None, (rest.situation.ahead, hint)):
-        best.offer(rest.schedule(rest.free, lots))
+        problem = rest.free.pegged_as(lots)
+        best.offer(rest.schedule(problem, lots), problem)
     if rest.free is rest.steady:
-        best.offer(rest.pushed())
+        best.offer(rest.pushed(), rest.free)
+    if rest.free.pegging:  # The old sequences, with material for the earliest due dates.
+        problem = rest.free.pegged_as(())
+        best.offer(rest.schedule(problem, eager), problem)
     size = len(rest.free.operations)
     rounds = min(size // 25, (budget.iterations or 10**9) // 200)
     tune(best, budget.part(0.1 if size < LARGE else 0.5), rounds)
+    allocate(best, budget.part(0.25 if size < LARGE else 0.7))
     anneal(best, budget, settled=MOVED)
+    rest.peg_like(best.problem)
     return best
 
 

@@ -12,9 +12,11 @@ from shopwright.model import BadInput, Lot, Order, Plan, Plant
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Contradiction, Event
 from shopwright.model.loads import by_load
+from shopwright.model.material.netting import as_reported
 from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import precedence_among, work_of
+from shopwright.solvers.repair.material import supplies_after
 from shopwright.solvers.repair.past import PastWork
 from shopwright.solvers.repair.turns import new_name
 
@@ -36,6 +38,7 @@ class Situation:
         freeze: float = 0.0,
         kept: Iterable[str] = (),
     ) -> None:
+        plant = as_reported(plant, plan, events := tuple(events))
         self.given, self.old, self.now = plant, plan, now
         self.history = History(plant, plan, events)
         _refuse_misfits(self.history, plan, now)
@@ -90,7 +93,8 @@ class Situation:
         """The work that is left. Finished orders stay, as their weights decide on substitutes."""
         made, planned = _pieces(self.begun), _pieces(self.ahead)
         orders = (self._remainder(o, self._left(o, made, planned)) for o in self.plant.orders)
-        return replace(self.plant, orders=tuple(orders), progress=())
+        supplied = supplies_after(self.plant, self.old, self.now, self.begun)
+        return replace(supplied, orders=tuple(orders), progress=())
 
     def _left(self, order: Order, made: Pieces, planned: Pieces) -> dict[int, float]:
         """Scrap is made again from the first step, and then goes through all the others."""

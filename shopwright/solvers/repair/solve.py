@@ -7,9 +7,11 @@ from shopwright.model import Budget, Plan, Plant
 from shopwright.model.budget import Listener, interruptible, make_budget
 from shopwright.model.events import Event
 from shopwright.model.kept import pin_events
+from shopwright.model.material.netting import as_reported, netted
 from shopwright.model.validate import validate
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.keeping import Terms, keeping
+from shopwright.solvers.repair.material import further_proposals
 from shopwright.solvers.repair.pinning import decided_first
 from shopwright.solvers.repair.repair import SEARCHES, Repaired, refuse_method, repair
 from shopwright.solvers.repair.situation import Situation
@@ -38,7 +40,8 @@ def replan(
     """
     budget = make_budget(seconds, workers, seed, iterations, listener)
     validate(plant)
-    return run_repair(plant, plan, now, events, method, Stability(move_price, freeze), budget)
+    stability = Stability(move_price, freeze)
+    return run_repair(netted(plant), plan, now, events, method, stability, budget)
 
 
 def run_repair(
@@ -52,8 +55,9 @@ def run_repair(
 ) -> Repaired:
     """For a validated plant. Ctrl-C asks for the best repair so far."""
     refuse_method(method)
+    plant = as_reported(plant, plan, events := tuple(events))
     with interruptible(budget):
-        return repair_as_decided(plant, plan, float(now), tuple(events), method, stability, budget)
+        return repair_as_decided(plant, plan, float(now), events, method, stability, budget)
 
 
 def repair_as_decided(
@@ -71,6 +75,9 @@ def repair_as_decided(
         steady = terms.stability(stability)
         with compiling(part):
             situation = Situation(given, plan, told, now, steady.freeze)
+            if told and (more := further_proposals(situation.rest)):
+                wider = replace(situation.given, orders=(*situation.given.orders, *more))
+                situation = Situation(wider, plan, told, now, steady.freeze)
         return repair(situation, method, part, steady.move_price, terms.hint)
 
     def attempt(terms: Terms, part: Budget) -> Repaired:

@@ -51,13 +51,15 @@ class Incumbent:
         return to_plan(self.problem, self.schedule) if self.valid else None
 
     def adopt(self, plan: Plan) -> None:
+        problem = self.problem.pegged_as(plan)
         with compiling(self.budget):
-            schedule = to_schedule(self.problem, plan)
-        self.offer(schedule)
+            schedule = to_schedule(problem, plan)
+        self.offer(schedule, problem)
 
-    def offer(self, schedule: Schedule) -> None:
+    def offer(self, schedule: Schedule, pegged: Problem | None = None) -> None:
+        """`pegged` is the problem with other pegs, if the schedule is for those."""
         if beats(self.problem.rank(schedule), self.problem.rank(self.schedule)):
-            self.schedule = deepcopy(schedule)
+            self.problem, self.schedule = pegged or self.problem, deepcopy(schedule)
         self.announce(self.schedule.measures)
 
     def announce(self, measures: Array) -> None:

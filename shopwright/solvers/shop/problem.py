@@ -34,6 +34,7 @@ from shopwright.solvers.shop.arrays import (
 )
 from shopwright.solvers.shop.coupled.flat import blank_ledger, couplings_of, is_coupled
 from shopwright.solvers.shop.money import periods, priced_until
+from shopwright.solvers.shop.pegging import Allocation, Pegging
 from shopwright.solvers.shop.resources import EMPTY, FlatResources, Floor
 from shopwright.solvers.shop.sums import charge_rows, column, minute_costs, sum_rows
 
@@ -58,6 +59,32 @@ class Problem:
     options: list[Option]
     tools: dict[str, tuple[int, int]]
     """By tool that may be scarce: the range of its units."""
+    pegging: Pegging | None = None
+    """Set where a lot may have to wait for material. The shop then has the pegs of `allocation`."""
+    allocation: Allocation | None = None
+
+    @property
+    def unpegged(self) -> Shop:
+        """The shop from whose operations every pegged one is made."""
+        return self.pegging.bare if self.pegging else self.shop
+
+    @cached_property
+    def supplied(self) -> Array:
+        """For each operation, when the last of its receipts and purchases is there."""
+        times = np.zeros(len(self.operations))
+        if self.allocation:
+            np.maximum.at(times, self.allocation.pegs.takers, self.allocation.pegs.times)
+        return times
+
+    def pegged(self, allocation: Allocation) -> "Problem":
+        """A schedule fits the new problem only if it has each maker before its takers."""
+        assert self.pegging
+        shop = self.pegging.shop(self.shop, allocation.pegs)
+        return replace(self, shop=shop, allocation=allocation)
+
+    def pegged_as(self, plan: Plan) -> "Problem":
+        """The problem in which material goes to the lots that get it in that plan."""
+        return self.pegged(self.pegging.as_in(plan)) if self.pegging else self
 
     @cached_property
     def order(self) -> list[int]:
@@ -150,7 +177,11 @@ def flatten(
         couplings=couplings,
         anchors=np.zeros(0, ANCHOR),
     )
-    return Problem(plant, horizon, shop, work.jobs, operations, options, resources.tools)
+    pegging = Pegging(work, shop) if work.stores.pools else None
+    problem = Problem(
+        plant, horizon, shop, work.jobs, operations, options, resources.tools, pegging
+    )
+    return problem.pegged_as(start or ())
 
 
 class _Links:

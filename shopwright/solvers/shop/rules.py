@@ -1,5 +1,6 @@
 """The dispatching rules, which are the baselines."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
@@ -52,6 +53,12 @@ def _by_rule(plant: Plant, budget: Budget, rule: Rule) -> Found:
 
 
 def dispatched(problem: Problem, rule: Rule) -> Schedule:
+    if allocation := problem.allocation:  # A supply is as pressing as the work that waits for it.
+        jobs = problem.shop.jobs.copy()
+        jobs["due"], jobs["weight"] = allocation.dates, allocation.weights
+        pressed = replace(problem, shop=replace(problem.shop, jobs=jobs), allocation=None)
+        evaluate(problem.shop, schedule := dispatched(pressed, rule))
+        return schedule
     shop, schedule, scale = problem.shop, problem.blank(), problem.mean_work
     if shop.coupled:
         tried = np.full(len(shop.options), NONE)
@@ -87,6 +94,7 @@ def _first_horizon(plant: Plant, start: Plan) -> float:
         order.quantity * row.minutes_each for order in plant.orders for row in routings.rows(order)
     )
     events = [order.release for order in plant.orders] + [lot.end for lot in start]
+    events += work_of(plant).stores.times
     events += [point.time for point in plant.curves if "value" in plant.objectives]
     events += [row.start for row in plant.tariff if "energy_cost" in plant.aims]
     events += [order.due for order in plant.orders if order.due and order.earliness_weight]

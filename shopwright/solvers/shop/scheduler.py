@@ -6,6 +6,7 @@ An `Incumbent` holds the best schedule so far, which `tune`, `anneal` and `impro
 A `Timetable` times single lots among booked ones, for callers that choose their order themselves.
 """
 
+from shopwright.solvers.shop.allocating import allocate
 from shopwright.solvers.shop.anneal_runs import improve as anneal
 from shopwright.solvers.shop.arrays import (
     ANCHOR,
@@ -62,6 +63,7 @@ __all__ = [
     "Rule",
     "Schedule",
     "Timetable",
+    "allocate",
     "ample_seconds",
     "anneal",
     "begin",

@@ -2,8 +2,8 @@
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
+from shopwright.solvers.shop import allocating, population
 from shopwright.solvers.shop import anneal_runs as walks
-from shopwright.solvers.shop import population
 from shopwright.solvers.shop.arrays import MAKESPAN
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.infeasibility import screened
@@ -33,6 +33,7 @@ def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
     size = len(problem.operations)
     rounds = min(size // 25, (budget.iterations or 10**9) // 200)
     tune(incumbent, budget.part(0.15 if size < LARGE else 0.6), rounds)
+    allocating.allocate(incumbent, budget.part(0.25 if size < LARGE else 0.7))
     return incumbent
 
 
@@ -44,7 +45,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
         population.evolve(incumbent, budget, 1.0 if alone else 0.8)
         walks.improve(incumbent, budget, settled=MAKESPAN)
     else:
-        walks.improve(incumbent, budget)
+        allocating.in_rounds(walks.improve, incumbent, budget)
 
 
 def ample_seconds(problem: Problem) -> float:

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from math import inf
 
 from shopwright.model import Lot, Plant
 from shopwright.model.events import SAME_TIME
+from shopwright.model.material.holdings import Holdings, bought_until
 from shopwright.model.plan import Stint
 from shopwright.model.precedence import Key
 from shopwright.model.ways import Ways
@@ -32,6 +34,11 @@ class Timetable:
         self._reserved: set[str] = set()
 
     @cached_property
+    def _holdings(self) -> Holdings:
+        plan = tuple(self._lots)
+        return Holdings(bought_until(self._plant, plan, self._now), plan)
+
+    @cached_property
     def _flat(self) -> FlatLots:
         return FlatLots(self._plant, self._ways, self._lots, self._horizon)
 
@@ -41,8 +48,13 @@ class Timetable:
         """The lot at its own times, or as soon after as it can be. Nothing is booked.
 
         It is the next on its machine, or follows the lot `after`. With `may_pause` it pauses
-        whatever its routing says. It is timed as one load with its `mates`.
+        whatever its routing says. It is timed as one load with its `mates`. It never starts if too
+        little of a component has been booked.
         """
+        if (supplied := self.supplied(lot, *mates)) == inf:
+            return replace(lot, start=inf, end=inf)
+        if supplied > lot.start + SAME_TIME:
+            lot = replace(lot, start=supplied)
         before = after or self._last.get(lot.machine)
         free = after.end if after else self.free.get(lot.machine, 0.0)
         free = max(0.0 if self._ways[lot].unlimited else free, min(self._now, lot.setup_start))
@@ -59,6 +71,10 @@ class Timetable:
     def ready(self, step: Key, in_full: bool = False) -> float:
         """When the lots that have been handed over let a step start, or are there `in_full`."""
         return self._flat.ready(step, in_full)
+
+    def supplied(self, *load: Lot) -> float:
+        """When a load's components are there, after those of the lots that are booked."""
+        return self._holdings.ready(load) if self._plant.bom else 0.0
 
     def fed_from(self, lot: Lot) -> float:
         """From when on their transfer batches would keep a lot supplied."""
@@ -86,6 +102,8 @@ class Timetable:
     def hand_over(self, lot: Lot) -> None:
         """Has the steps that follow a lot wait for it."""
         self._flat.hand_over(lot)
+        if self._plant.bom:
+            self._holdings.book(lot)
 
     def floor(self) -> Floor:
         """What the booked lots leave of the machines, tools and operators."""

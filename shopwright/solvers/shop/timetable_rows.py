@@ -194,6 +194,7 @@ def _with_room(plant: Plant, lots: Sequence[Lot]) -> Plant:
         plant,
         orders=tuple(orders),
         progress=(),
+        bom=(),
         routings=tuple(replace(r, substitute=False) if r.substitute else r for r in plant.routings),
         objectives=("makespan",),
     )

@@ -29,12 +29,14 @@ LOWEST = np.array(astuple(Rule(short=-np.inf, nearly_done=-np.inf, lead=0)), flo
 def tune(incumbent: Incumbent, budget: Budget, rounds: int) -> None:
     """Tries the seeds, then so many rounds of random changes to the best rule so far."""
     problem, random = incumbent.problem, np.random.default_rng(budget.seed)
+    if problem.pegging:  # `allocating` tunes the rule together with the pegs.
+        return
     untried, best, reached = list(SEEDS), ATC, None
     while (untried or rounds > 0) and not (budget.spent or incumbent.unbeatable):
         if untried:
             rules, untried = untried[: budget.workers], untried[budget.workers :]
         else:
-            rules, rounds = [_changed(best, random) for _ in range(budget.workers)], rounds - 1
+            rules, rounds = [changed(best, random) for _ in range(budget.workers)], rounds - 1
         schedules = in_parallel(lambda rule: dispatched(problem, rule), rules)
         for rule, schedule in zip(rules, schedules, strict=True):
             if reached is None or not beats(reached, problem.rank(schedule)):
@@ -42,7 +44,7 @@ def tune(incumbent: Incumbent, budget: Budget, rounds: int) -> None:
                 incumbent.offer(schedule)
 
 
-def _changed(rule: Rule, random: np.random.Generator) -> Rule:
+def changed(rule: Rule, random: np.random.Generator) -> Rule:
     weights = np.array(astuple(rule), float)
     steps = random.normal(size=len(weights)) * (random.random(len(weights)) < 0.3)
     weights += steps * (STRIDES + 0.3 * np.abs(weights))

@@ -89,7 +89,7 @@ def set_terms(shop: Shop, scenarios: Scenarios, sample: int) -> None:
         job = shop.jobs[terms.job]
         job.due, job.weight, job.ideal_start = terms.due, terms.weight, terms.ideal_start
         for number in range(job.operation_from, job.operation_to):
-            shop.operations[number].release = terms.release
+            shop.operations[number].release = max(terms.release, scenarios.supplied[number])
 
 
 @inline

@@ -37,6 +37,8 @@ class Scenarios(Bundle):
     """At `sample * len(lots) + lot`."""
     terms: Array
     """Of the jobs that have a distribution: a row for the means, then one for each sample."""
+    supplied: Array
+    """For each operation: when its receipts and purchases are there, whatever its release."""
 
 
 def outcomes_of(number: float) -> list[tuple[float, float]]:
@@ -93,7 +95,13 @@ class Sampler:
         terms = self._mean_terms(count + 1)
         for term in UNCERTAIN_TERMS if self._orders else ():
             self._draw_term(terms, term, numbers(self._order_keys, term))
-        tables = (self._variations, self._table, luck.ravel(), terms.ravel())
+        tables = (
+            self._variations,
+            self._table,
+            luck.ravel(),
+            terms.ravel(),
+            self._problem.supplied,
+        )
         return Scenarios(int(count), float(self._problem.horizon), *tables)
 
     def _range(self, number: float) -> tuple[int, int]:
@@ -106,7 +114,7 @@ class Sampler:
         shop, terms = self._problem.shop, np.zeros((rows, len(self._orders)), TERMS)
         jobs = shop.jobs[list(self._orders)]
         terms["job"] = list(self._orders)
-        terms["release"] = shop.operations["release"][jobs["operation_from"]]
+        terms["release"] = self._problem.unpegged.operations["release"][jobs["operation_from"]]
         for name in ("due", "weight", "ideal_start"):
             terms[name] = jobs[name]
         return terms

@@ -1,5 +1,6 @@
 """Runs any plan under chance."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
@@ -11,7 +12,10 @@ import numpy as np
 from shopwright.evaluate import check
 from shopwright.model import BadInput, Plan, Plant
 from shopwright.model.calendars import DAY
+from shopwright.model.material.account import pegs_of
+from shopwright.model.material.netting import as_planned
 from shopwright.model.ranking import signed
+from shopwright.model.work import work_of
 from shopwright.solvers import support
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.kernels import EPSILON, NONE
@@ -51,6 +55,7 @@ def simulate(plant: Plant, plan: Plan, samples: int = DEFAULT_SAMPLES, seed: int
     Only the order of its lots counts, and their `not_before`, so its times may be out of date.
     Two plans that are given the same `seed` meet the same luck. Raises `BadInput`.
     """
+    plant = as_planned(plant, plan)
     support.SIMULATION.require(plant, "The simulation")
     _refuse_samples(samples, len({lot.order for lot in plan}))
     verdict = check(plant, plan)
@@ -63,8 +68,8 @@ def simulate(plant: Plant, plan: Plan, samples: int = DEFAULT_SAMPLES, seed: int
         return Simulation(samples, seed, {name: np.zeros(samples) for name in names}, {}, 1.0)
     measured = replace(plant, objectives=names)
     for horizon in horizons(plant, plan):
-        problem = flatten(measured, horizon, plan)
-        schedule = to_schedule(problem, plan)
+        problem, held = _supplied_by_lot(flatten(measured, horizon, plan), plan)
+        schedule = to_schedule(problem, held)
         played = play_out(problem, schedule, _ahead(batches(problem, int(seed), samples)), samples)
         if 2 * played.measures[:, MAKESPAN].max() <= horizon or not plant.shifts:
             return _account(plant, problem, played, seed)
@@ -72,6 +77,19 @@ def simulate(plant: Plant, plan: Plan, samples: int = DEFAULT_SAMPLES, seed: int
         "In some samples the plan takes over 15 years, which is the limit with shifts. Check "
         "`spread`, and that each lot's machine and tools share a window that is long enough."
     )
+
+
+def _supplied_by_lot(problem: Problem, plan: Plan) -> tuple[Problem, Plan]:
+    """A step in several lots may begin before its last receipt, so each lot waits for its own."""
+    if not ((allocation := problem.allocation) and check(problem.plant, plan).ok):
+        return problem, plan
+    plant, times = problem.plant, defaultdict[str, float](float)
+    pegs, bills = pegs_of(plant, plan), work_of(plant).bills
+    for peg in (peg for peg in pegs if not peg.from_lot):
+        times[peg.lot] = max(times[peg.lot], min(peg.available_at, bills.lead(peg.item)))
+    untimed = allocation.pegs._replace(times=np.zeros_like(allocation.pegs.times))
+    held = (replace(o, not_before=max(o.not_before or 0.0, times[o.lot])) for o in plan)
+    return problem.pegged(replace(allocation, pegs=untimed)), tuple(held)
 
 
 def ample_samples(lots: int, draws: int = 2_000_000) -> int:

@@ -6,7 +6,7 @@ from pathlib import Path
 from shopwright.model import BadInput, Note
 from shopwright.tables.formats.files import SUFFIXES, WORKBOOKS, is_data
 from shopwright.tables.formats.workbooks import sheet_names
-from shopwright.tables.layout import PROMISED, REPORTED, STARTS, Layout, refuse_misnamed
+from shopwright.tables.layout import PROMISED, PROPOSED, REPORTED, STARTS, Layout, refuse_misnamed
 from shopwright.tables.mapping.file_order import in_order, is_later_in_series
 from shopwright.tables.mapping.gathering import matching_files
 from shopwright.tables.mapping.sources import Source, read_sources
@@ -26,7 +26,8 @@ def discover(layout: Layout) -> Sources:
         claimed = set(source_files(layout, mapped))
         paths = sorted(path for path in layout.tables.iterdir() if path not in claimed)
         typed = _in_folder(layout, paths, mapped)
-        for table, name in (*REPORTED.items(), ("progress", STARTS), ("orders", PROMISED)):
+        ours = (("progress", STARTS), ("orders", PROMISED), ("orders", PROPOSED))
+        for table, name in (*REPORTED.items(), *ours):
             path = layout.tables / name
             if path.is_file() and path not in claimed:
                 typed[table] = (*typed.get(table, ()), Source(files=(layout.name(path),)))

@@ -21,7 +21,12 @@ from shopwright.tables.schema import FILE, MODEL_COLUMNS, RUN_KINDS, Column, Kin
 
 _START = Column("start", Kind.TIME)
 _COUNTS = ("good", "scrap", "kwh")
-_NEEDED_BY_SOME_ROWS = {("runs", "product"), ("runs", "good"), ("routings", "product")}
+_NEEDED_BY_SOME_ROWS = {
+    ("runs", "product"),
+    ("runs", "good"),
+    ("routings", "product"),
+    ("bom", "product"),
+}
 
 
 def apply_rules(mapper: Mapper) -> None:

@@ -9,12 +9,10 @@ import pytest
 from tests.apps.cli.commands import shopwright, summary_of, write_tables
 
 TESTS = Path(__file__).parents[2]
-NOT_YET = (TESTS / "unsupported_cases.txt").read_text("utf-8").split()
 CASES = {
     name: case
     for file in ("cases.toml", "factory_cases.toml")
     for name, case in tomllib.loads((TESTS / file).read_text("utf-8")).items()
-    if name not in NOT_YET
 }
 NOT_TABLES = {"args", "effort", "expect", "exit", "files", "names", "omits"}
 
@@ -35,6 +33,8 @@ def test_the_plan_is_the_best_and_its_file_passes_check(name, tmp_path):
     verdict = summary_of("check", tables, tmp_path / "plan.csv", *case["args"].split())
     for measures in (summary["measures"], verdict["measures"]):
         assert {name: measures[name] for name in case["expect"]} == pytest.approx(case["expect"])
+    for file, words in case.get("files", {}).items():
+        assert [word for word in words if word not in (tmp_path / file).read_text("utf-8")] == []
 
 
 @pytest.mark.parametrize("name", [name for name, case in CASES.items() if "exit" in case])

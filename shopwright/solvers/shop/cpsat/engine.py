@@ -9,6 +9,7 @@ from ortools.sat.python.cp_model import CpSolver, CpSolverSolutionCallback, CpSo
 from shopwright.model import Budget
 from shopwright.solvers.shop.cpsat.constraints import add_constraints
 from shopwright.solvers.shop.cpsat.frame import Frame
+from shopwright.solvers.shop.cpsat.stock import add_stock
 from shopwright.solvers.shop.cpsat.variables import Variables
 
 WORK_AN_ITERATION = 1e-3
@@ -22,6 +23,7 @@ def build(frame: Frame, budget: Budget) -> Variables:
     """Raises `OutOfTime` if the budget ends first."""
     variables = Variables(frame, budget)
     add_constraints(variables)
+    add_stock(variables)
     return variables
 
 

@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from heapq import heapreplace
 from math import inf
 from typing import NamedTuple
 
 from shopwright.model import Changeover, Routing
+from shopwright.model.material.account import pegs_of
 from shopwright.model.plan import Stint
 from shopwright.model.precedence import Key
 from shopwright.model.routings import Option
@@ -98,7 +99,25 @@ def linked_tasks(facts: Facts, queues: list[list[Placed]]) -> list[Task]:
         latest[machine] = event
     _follow_arcs(facts, tasks)
     _pass_tools_on(facts, tasks)
+    _keep_pegs(facts, tasks)
     return tasks
+
+
+def _keep_pegs(facts: Facts, tasks: list[Task]) -> None:
+    """Each lot waits for the supplies that it has at the solver's times."""
+    if not facts.work.stores.pools:
+        return
+    parts = [(task.work, *part) for task in tasks for part in task.parts]
+    lots = tuple(
+        replace(slot.operation.lot(slot.option, pieces, *work.solved[:2]), lot=str(number))
+        for number, (work, slot, pieces) in enumerate(parts)
+    )
+    for peg in pegs_of(facts.plant, lots):
+        work = parts[int(peg.lot)][0]
+        if peg.from_lot:
+            work.after.append((parts[int(peg.from_lot)][0], 0.0))
+        else:
+            work.release = max(work.release, min(peg.available_at, facts.work.bills.lead(peg.item)))
 
 
 def _follow_arcs(facts: Facts, tasks: list[Task]) -> None:

@@ -10,6 +10,7 @@ from functools import cached_property
 from shopwright.model import Plant
 from shopwright.model.calendars import Calendars
 from shopwright.model.features import FACTORY, JOB_SHOP, UNDER_WAY, features
+from shopwright.model.material.stores import Pool
 from shopwright.model.precedence import Arc
 from shopwright.model.routings import Option
 from shopwright.model.work import Job, work_of
@@ -20,8 +21,19 @@ from shopwright.solvers.shop.cpsat.batches import (
     is_whole_step,
     piece_by_piece,
 )
+from shopwright.solvers.shop.cpsat.grid import common_denominator
 
+MOST_UNITS = 2**40
 _FACTORY_RULES = FACTORY.known - JOB_SHOP.plus(*UNDER_WAY, "orders.fraction").known
+
+
+def units_of(pool: Pool) -> tuple[float, bool]:
+    """How many whole units the model has for one of an item, and whether that rounds nothing."""
+    most = MOST_UNITS / max([2 * pool.need, *(each.quantity for each in pool.makers)])
+    amounts = [quantity for _, quantity in pool.arrivals] + [o.quantity % 1 for o in pool.makers]
+    amounts += (n * each for o, each in pool.takers for n in (1, o.quantity % 1))
+    factor = common_denominator((round(each, 9) for each in amounts), most)
+    return factor or most, factor is not None
 
 
 class Exactness:
@@ -59,6 +71,8 @@ class Exactness:
             (self._waits and (lapses or (closes and attended)))
             or (closes and held and "routings.transfer_pieces" in rules)
             or self._has_unlike_tools_in_loads()
+            or self._work.stores.narrow
+            or not all(units_of(pool)[1] for pool in self._work.stores.pools)
         )
 
     def pauses(self, option: Option) -> bool:

@@ -101,7 +101,7 @@ class Frame:
         """The horizon: after the last date of note there is time to run the slots one by one."""
         plant, jobs = self.facts.plant, self.facts.jobs
         dates = [0.0, *(each.release for job in jobs for each in job.operations)]
-        dates += self.facts.targets
+        dates += self.facts.targets + self.facts.work.stores.times
         dates += [slot.option.period[0] for slots in self.slots.values() for slot in slots]
         dates += [self.reach] if plant.shifts else []
         dates += [min(self.reach, row.end) for row in plant.downtime]
@@ -192,7 +192,7 @@ class Frame:
             for before, after in product(*(work.operations[key].options for key in arc)):
                 yield from (time for batch in batches(work, arc, before, after) for time in batch)
         yield from (lag for lags in self.lags.values() for lag in lags)
-        yield plant.within or 0.0
+        yield from (plant.within or 0.0, *work.stores.times)
         yield from (row.minutes for row in plant.changeovers)
         alone = [self._open(name, ()) for name in self.facts.resources.machines]
         alone += [self._open(None, (tool,)) for tool in self.facts.resources.tools]

@@ -1,0 +1,73 @@
+"""The tables of material, and the files beside a plan."""
+
+import pytest
+
+from shopwright import BadInput, read
+from shopwright.tables import write_model, write_plan
+from shopwright.tables.formats.csv_files import read_rows
+from tests.apps.cli.commands import write_tables
+from tests.model.material.plants import bikes, lot
+
+PLAIN = {
+    "orders": "order,product,quantity\nA,bike,10\nB,trike,1",
+    "routings": "product,machine,minutes_each\nbike,bench,1\ntrike,bench,1\nwheel,lacer,1",
+}
+BOM = "product,component,quantity_each\nbike,wheel,2\nwheel,spoke,30\ntrike,axle,1"
+
+
+def test_a_stored_model_reads_back_with_its_proposals_and_blocked_orders(tmp_path):
+    tables = PLAIN | {"bom": BOM, "stock": "item,quantity\naxle,0\nwheel,-2"}
+    plant = read(write_tables(tmp_path / "tables", tables))
+    assert [order.order for order in plant.orders] == ["A", "B", "wheel@A"]
+    warnings = " ".join(note.text for note in plant.notes)
+    assert all(text in warnings for text in ("plan: B.", "there: spoke.", "zero: wheel."))
+    write_model(plant, tmp_path / "model")
+    assert (read(tmp_path / "model"), read(tmp_path / "model").blocked) == (plant, plant.blocked)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("bom", "part,child\nbike,wheel"),
+        ("stock", "item,where\nwheel,shelf 4"),
+        ("stock", "item,quantity\nwheel,a few"),
+        ("items", "item,colour\nwheel,red\nwheel,blue"),
+    ],
+)
+def test_a_users_own_file_is_left_alone_with_a_warning(name, text, tmp_path):
+    plant = read(write_tables(tmp_path / "own", PLAIN | {name: text}))
+    assert plant == read(write_tables(tmp_path / "plain", PLAIN))
+    assert any(name in n.text and "left alone" in n.text and n.warning for n in plant.notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("stock", "item,quantity\nwheel,a few", "stock.csv, row 2"),
+        ("items", "item,lead_days\nspoke,-1", "items.csv, row 2, column lead_days"),
+        ("items", "item\nspoke\nspoke", "duplicate"),
+        ("bom", BOM + "\nspoke,bike,1", "wheel needs spoke needs bike needs wheel"),
+        ("bom", BOM + "\n,bell,1", "bom.csv, row 5, column product"),
+    ],
+)
+def test_a_bad_row_is_named(name, text, words, tmp_path):
+    with pytest.raises(BadInput, match=words):
+        read(write_tables(tmp_path, PLAIN | {"bom": BOM, name: text}))
+
+
+def test_the_files_beside_a_plan_spare_the_users_own_and_go_with_the_bom(tmp_path):
+    own, plan = (
+        tmp_path / "purchases.csv",
+        (lot("wheel@A", "wheel", 20, 0), lot("A", "bike", 10, 20)),
+    )
+    own.write_text("supplier,amount\n")
+    write_plan(plan, bikes(), tmp_path / "plan.csv")
+    assert [list(row.values()) for row in read_rows(tmp_path / "plan.purchases.csv")] == [
+        ["spoke", "600", "0", "0", "wheel@A"]
+    ]
+    assert [list(row.values()) for row in read_rows(tmp_path / "proposals.csv")] == [
+        ["wheel@A", "wheel", "20", "0", "20", "A"]
+    ]
+    write_plan(plan[1:], bikes(bom=()), tmp_path / "plan.csv")
+    assert {path.name for path in tmp_path.iterdir()} == {"plan.csv", "purchases.csv"}
+    assert own.read_text() == "supplier,amount\n"
