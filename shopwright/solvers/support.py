@@ -20,7 +20,7 @@ CP_SAT = _SHOP.minus("value", "energy_cost")
 LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value", "routings.follows")
 MOEAD = JOB_SHOP.plus(*MORE_AIMS)
-TABU = PARALLEL_MACHINES.plus("routings.step", "orders.release", "orders.earliness_weight")
+TABU = JOB_SHOP.plus(*UNDER_WAY, *MORE_AIMS, "machines.unlimited", "orders.fraction")
 SUBSETS = PARALLEL_MACHINES.plus(
     "orders.release", "orders.deadline", "changeovers.minutes", "value"
 ).minus("penalty", "changeovers.tools")

@@ -16,8 +16,8 @@ from shopwright.solvers.methods import FRONT_METHODS, METHODS
 from shopwright.solvers.repair.repair import METHODS as REPAIR_METHODS
 from shopwright.solvers.repair.solve import replan
 from shopwright.solvers.shop.infeasibility import refuse_impossible
-from shopwright.solvers.shop.population import is_classic
 from shopwright.solvers.shop.problem import flatten
+from shopwright.solvers.shop.tabu.network import suits
 from shopwright.solvers.uncertainty.expectation import convex_objectives, expected_bound
 from shopwright.solvers.uncertainty.simulation import simulate
 from shopwright.solvers.value import subsets
@@ -88,7 +88,7 @@ def test_the_solvers_that_auto_picks_among_stand_back():
         return [
             not lines.obstacles(plant),
             subsets.find(plant, Budget(), Pool(plant, Budget(), 10, 10)),
-            is_classic(flatten(steps, 1000.0)),
+            suits(flatten(steps, 1000.0)),
         ]
 
     assert picked(PLAIN) == [True] * 3

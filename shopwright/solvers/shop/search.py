@@ -2,13 +2,14 @@
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
-from shopwright.solvers.shop import allocating, population
+from shopwright.solvers.shop import allocating
 from shopwright.solvers.shop import anneal_runs as walks
-from shopwright.solvers.shop.arrays import MAKESPAN
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.infeasibility import screened
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.rules import ATC, failing, first_schedule
+from shopwright.solvers.shop.tabu import method as tabu
+from shopwright.solvers.shop.tabu.network import suits
 from shopwright.solvers.shop.tuning import tune
 
 LARGE = 3000
@@ -40,18 +41,14 @@ def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
 def improve(incumbent: Incumbent, budget: Budget) -> None:
     if incumbent.unbeatable:
         return
-    if population.is_classic(incumbent.problem):
-        alone = len(incumbent.problem.plant.objectives) == 1
-        population.evolve(incumbent, budget, 1.0 if alone else 0.8)
-        walks.improve(incumbent, budget, settled=MAKESPAN)
-    else:
-        allocating.in_rounds(walks.improve, incumbent, budget)
+    search = tabu.improve if suits(incumbent.problem) else walks.improve
+    allocating.in_rounds(search, incumbent, budget)
 
 
 def ample_seconds(problem: Problem) -> float:
     """After about this long on two cores, more search seldom finds anything better."""
     lots = problem.shop.operations["lot_to"][-1]
-    return 0.1 + float(lots / 100) ** 3 * (3 if population.is_classic(problem) else 30)
+    return 0.1 + float(lots / 100) ** 3 * (3 if suits(problem) else 30)
 
 
 def outcome(incumbent: Incumbent) -> Found:

@@ -1,28 +1,27 @@
-"""Paths between two solutions of a classic shop."""
+"""Paths between two solutions of a shop."""
 
 from shopwright.solvers.jit.compiled import Array, inline, kernel, uniform
-from shopwright.solvers.shop.arrays import Shop
-from shopwright.solvers.shop.tabu import Solution
+from shopwright.solvers.shop.tabu.network import Network, Solution
 
 
 @kernel
-def distance(shop: Shop, one: Solution, other: Solution, places: Array, chain: Array) -> int:
-    """Operations on different machines, plus pairs on one machine in a different order.
+def distance(network: Network, one: Solution, other: Solution, places: Array, chain: Array) -> int:
+    """Nodes on different machines, plus pairs on one machine in a different order.
 
-    `places` is work space for each operation, and `chain` for each operation and machine.
+    `places` is work space for each node, and `chain` for each node and machine.
     """
     count = len(one.order)
     _note_places(other, places)
-    for machine in range(len(shop.machines)):
+    for machine in range(len(network.resources)):
         chain[count + machine] = -1
     apart = 0
     for at in range(count):
         index = one.order[at]
-        if one.options[index] != other.options[index]:
+        if one.ways[index] != other.ways[index]:
             apart += 1
             continue
         # Each machine's chain is sorted by place in `other`, latest first.
-        slot = count + shop.options[one.options[index]].machine
+        slot = count + network.ways[one.ways[index]].machine
         while chain[slot] >= 0 and places[chain[slot]] > places[index]:
             slot = chain[slot]
             apart += 1
@@ -32,7 +31,7 @@ def distance(shop: Shop, one: Solution, other: Solution, places: Array, chain: A
 
 @kernel
 def relink(
-    shop: Shop,
+    network: Network,
     child: Solution,
     guide: Solution,
     share: float,
@@ -42,13 +41,13 @@ def relink(
 ) -> None:
     """Walks the child towards the guide by swaps of neighbours, which keep every job in order.
 
-    It stops after so many swaps on machines, and takes that share of the guide's options.
+    It stops after so many swaps on machines, and takes that share of the guide's ways.
     """
-    order, options = child.order, child.options
+    order, ways = child.order, child.ways
     _note_places(guide, places)
     for index in range(len(order)):
-        if options[index] != guide.options[index] and uniform(rng) < share:
-            options[index] = guide.options[index]
+        if ways[index] != guide.ways[index] and uniform(rng) < share:
+            ways[index] = guide.ways[index]
     unsorted = True
     while swaps > 0 and unsorted:
         unsorted = False
@@ -58,8 +57,8 @@ def relink(
                 unsorted = True
                 if swaps > 0 and uniform(rng) < 0.5:
                     order[at], order[at + 1] = second, first
-                    same = shop.options[options[first]].machine
-                    swaps -= same == shop.options[options[second]].machine
+                    same = network.ways[ways[first]].machine
+                    swaps -= same == network.ways[ways[second]].machine
 
 
 @inline

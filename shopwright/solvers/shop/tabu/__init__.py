@@ -1,0 +1,8 @@
+"""Tabu search for the makespan, on the graph of a shop's lots.
+
+- `network`, `calendars`: what never changes during a search
+- `graph`, `timing`: the order of the lots on each resource, and their heads and tails
+- `shifts`, `insertions`, `choice`: the moves, their estimates, and which are forbidden
+- `search`: the loop
+- `population`, `relink`, `windows`: many searches, on whole plans or on stretches of time
+"""
