@@ -11,7 +11,7 @@ from shopwright.evaluate.explain import Explainer
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.moving import move
 from shopwright.live.drafts.pushing import push_back
-from shopwright.model import Clock, Machine, Operator, Order, Plant, Routing, Shift
+from shopwright.model import Clock, Machine, Operator, Order, Plant, Progress, Routing, Shift
 from shopwright.model.budget import make_budget
 from shopwright.model.events import Event
 from shopwright.model.work import work_of
@@ -60,6 +60,36 @@ def test_a_simulation_without_chance_and_an_explanation_give_the_plans_lateness(
     late = Explainer(plant, first.plan).late()
     explained = sum(weights[each.order] * cause.minutes for each in late for cause in each.causes)
     assert explained == pytest.approx(first.figure, abs=1e-3)
+
+
+SAW_AND_MILL = Routing("pin", "saw", 2, transfer_pieces=50), Routing("pin", "mill", 1, step=2)
+
+
+def test_a_repair_knows_of_the_batches_that_were_there_at_the_start():
+    """60 pieces wait for the mill, and the other 40 come at minute 80."""
+    plant = Plant((Order("A", "pin", 100),), SAW_AND_MILL, progress=(Progress("A", 1, 60, "saw"),))
+    plan = solve(plant, method="edd").plan
+    assert [(lot.start, lot.end) for lot in plan] == [(0, 80), (20, 120)]
+    assert replan(plant, plan, 30, method="push").moves == ()
+
+
+def test_scrap_of_a_started_order_is_made_again_before_its_release():
+    order = Order("A", "pin", 100, release=500)
+    plant = Plant((order,), SAW_AND_MILL, progress=(Progress("A", 2, 0, "mill"),))
+    plan, scrap = solve(plant, method="edd").plan, [Event(10, "scrap", lot="A/2/1", quantity=5)]
+    for now in (10, 15):
+        plan = replan(plant, plan, now, scrap, method="edd").plan
+        assert [(lot.start, lot.end) for lot in plan if lot.step == 1] == [(10, 20)]
+
+
+def test_pushing_a_part_holds_up_the_step_after_those_that_are_under_way():
+    """B and C have both started on the saw, although they come after the part."""
+    orders = Order("part", "hub", 10), *(Order(n, "pin", 5, after=("part",)) for n in "BC")
+    rows = Routing("pin", "saw", 2), SAW_AND_MILL[1], Routing("hub", "lathe", 1)
+    plant = Plant(orders, rows, progress=(Progress("C", 1, 0, "saw"), Progress("B", 1, 0, "saw")))
+    plan = solve(plant, method="edd").plan
+    draft = push_back(move(Draft(plant, plan, plan), "part/1/1", "lathe", 100), "part/1/1")
+    assert draft.verdict.ok and [lot.start for lot in draft.plan] == [0, 10, 100, 110, 115]
 
 
 MONDAY = 3 * 1440 - 11 * 60

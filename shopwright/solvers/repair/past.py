@@ -1,9 +1,8 @@
 """What has happened by now: the plan as the events correct it.
 
 Lots that the tables have under way go on, and reported lots stand where they were reported.
- The others went as planned, or were pushed back with
-every machine keeping its sequence. Those that this pushes past now have not begun. The evaluator
-does the pushing, through a `Timetable`.
+The others went as planned, or were pushed back with every machine keeping its sequence. Those that
+this pushes past now have not begun. The evaluator does the pushing, through a `Timetable`.
 """
 
 from collections import defaultdict, deque
@@ -29,11 +28,15 @@ QUICKEST = 0.5
 
 
 class PastWork:
-    """The lots named in `frozen` count as begun too, if all that they wait for does."""
+    """The lots named in `frozen` count as begun too, if all that they wait for does.
+
+    So do those that the tables have started, and that are in line behind a running one.
+    """
 
     def __init__(self, history: History, plant: Plant, now: float, frozen: set[str]) -> None:
         self.history, self.now, self.ways = history, now, Ways(plant, _running(history, plant))
-        self._frozen = frozen
+        self._queued = work_of(plant).lots_in_line(tuple(history.lots.values()))
+        self._frozen = frozen | self._queued
         self._changeovers = work_of(plant).resources.changeovers
         self.begun: list[Lot] = []
         self.ahead: list[Lot] = []
@@ -326,6 +329,7 @@ class PastWork:
         if wanted.start >= latest or any(
             self._is_stalled(each) or self.timetable.ready((each.order, each.step)) >= latest
             for each in (lot, *mates)
+            if each.lot not in self._queued
         ):
             return None
         while queue and queue[0].start < lot.start - SAME_TIME:  # They decide its changeover.
@@ -342,7 +346,7 @@ class PastWork:
 
     def _is_stalled(self, lot: Lot) -> bool:
         """Whether an earlier lot of its machine, or one that supplies it, has not begun."""
-        arcs = self.precedence.into((lot.order, lot.step))
+        arcs = self.precedence.awaited((lot.order, lot.step))
         return lot.machine in self._stalled_machines or any(
             arc.before in self._stalled_steps for arc in arcs
         )

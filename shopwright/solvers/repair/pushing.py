@@ -38,7 +38,7 @@ def pushed_back(
     while turns:
         turn, place = heappop(turns)
         lot, *mates = load = loads[place]
-        supplies = (arc.before for o in load for arc in past.precedence.into((o.order, o.step)))
+        supplies = (arc.before for o in load for arc in past.precedence.awaited((o.order, o.step)))
         if supply := next((each for each in supplies if unbooked[each]), None):
             waiting[supply].append((turn, place))
             continue

@@ -56,8 +56,6 @@ class Situation:
         self._under_way = {each.order.order for each in work.running}
         freezable = self._undisturbed() if freeze else set()
         frozen = {lot.lot for lot in plan if lot.order in freezable and lot.start < now + freeze}
-        started = work.running_lots(plan).items()
-        frozen |= {lot.lot for key, lot in started if work.operations[key].turn}
         self.past = PastWork(self.history, self.plant, now, frozen.union(kept))
         self.begun: Plan = tuple(map(self._recounted, self.past.begun))
         """The lots that no repair may move: those that have begun, and those that are frozen."""

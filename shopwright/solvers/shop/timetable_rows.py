@@ -32,8 +32,9 @@ class FlatLots:
 
     def __init__(self, plant: Plant, ways: Ways, lots: Sequence[Lot], horizon: float) -> None:
         self._ways = ways
-        self._releases = {order.order: max(order.release, 0.0) for order in plant.orders}
-        self._problem = problem = flatten(_with_room(plant, lots), horizon, tuple(lots))
+        roomy = _with_room(plant, lots)
+        self._releases = {order.order: max(order.release, 0.0) for order in roomy.orders}
+        self._problem = problem = flatten(roomy, horizon, tuple(lots))
         self._shop, blank = problem.shop, problem.blank()
         self._numbers = {each.key: number for number, each in enumerate(problem.operations)}
         self._stand_ins: dict[Key, list[int]] = defaultdict(list)
@@ -45,6 +46,9 @@ class FlatLots:
                 for arc in (a for a in operation.arcs if not a.within_order and a not in own):
                     before = work_of(plant).operations[arc.before]
                     self._stand_ins[before.order.order, before.step].append(number)
+        self._in_line = work_of(plant).lots_in_line(tuple(lots))
+        if self._shop.coupled and plant.progress:
+            self._count_waiting(plant)
         self._planned = {lot.lot: lot for lot in lots}
         self._upset = _starved_orders(plant, lots)
         """The orders that ran out of pieces as planned, or have had a lot handed over otherwise."""
@@ -58,6 +62,17 @@ class FlatLots:
             np.zeros(room, placing.BOOKING), np.zeros(1, np.int64), probe=probe
         )
 
+    def _count_waiting(self, plant: Plant) -> None:
+        """Tells the links how many pieces lie between their steps at the plan's start."""
+        work, shop = work_of(plant), self._shop
+        for each, row in zip(self._problem.operations, shop.operations, strict=True):
+            left = work.present.left[each.order.order]
+            taken = work.routings.intake(each.order, each.step, left.get(each.step, 0))
+            for link in range(row["earlier_from"], row["earlier_to"]):
+                supply = shop.couplings.supplies[link]
+                if supply["step"] in left and taken > left[supply["step"]]:
+                    supply["waiting"] = taken - left[supply["step"]]
+
     def fit(self, load: Sequence[Lot], before: Lot | None, free: float, may_pause: bool) -> Lot:
         """A load's first lot, with the earliest times and the operators that the load can have."""
         shop, schedule, options = self._shop, self._schedule, self._write_trial(load)
@@ -65,7 +80,7 @@ class FlatLots:
         own = pausable[options]
         pausable[options] = own | may_pause
         mounted = self._mounted(options[0], before)
-        with self._trusting(load):
+        with self._trusting(load), self._supplied(load[0]):
             placing.fit_between(shop, schedule, self._bookings, self._trial, mounted, float(free))
         pausable[options] = own
         setup, start, end = schedule.lots[["setup_start", "start", "end"]][self._trial].tolist()
@@ -88,6 +103,18 @@ class FlatLots:
         yield
         for links, pieces in reversed(saved):
             waiting[links] = pieces
+
+    @contextmanager
+    def _supplied(self, lot: Lot) -> Iterator[None]:
+        """A lot that has started, and is in line for its machine, waits for no other step."""
+        if lot.lot not in self._in_line:
+            yield
+            return
+        row = self._shop.operations[self._numbers[lot.order, lot.step]]
+        saved = row["earlier_to"], row["release"]
+        row["earlier_to"], row["release"] = row["earlier_from"], 0.0
+        yield
+        row["earlier_to"], row["release"] = saved
 
     def fed_from(self, lot: Lot) -> float:
         """From when on a lot would never run out of transfer batches."""
@@ -181,7 +208,7 @@ def _starved_orders(plant: Plant, lots: Sequence[Lot]) -> set[str]:
 def _with_room(plant: Plant, lots: Sequence[Lot]) -> Plant:
     """The plant with an operation for each step that has lots or work, and any number of lots."""
     work, counts = work_of(plant), Counter((lot.order, lot.step) for lot in lots)
-    orders = []
+    orders, begun = [], {each.order.order for each in work.running}
     for order in plant.orders:
         name, follows, wanted = order.order, work.routings.follows(order), set[int]()
         for step, earlier in follows.items():
@@ -189,7 +216,8 @@ def _with_room(plant: Plant, lots: Sequence[Lot]) -> Plant:
                 wanted.add(step)
         needs = work.routings.needs(order)
         left = tuple((step, max(ceil(needs[step]), counts[name, step], 1)) for step in wanted)
-        orders.append(replace(order, left=left, split=True, min_lot=1))
+        release = 0.0 if name in begun else order.release
+        orders.append(replace(order, left=left, split=True, min_lot=1, release=release))
     return replace(
         plant,
         orders=tuple(orders),

@@ -113,8 +113,8 @@ def first_pieces(shop: Shop, schedule: Schedule, number: int) -> float:
     ready = operation.release
     for link in range(operation.earlier_from, operation.earlier_to):
         index = shop.links[link]
-        if schedule.lots[index].quantity and in_batches(shop, schedule, link):
-            ready = max(ready, _arrival(shop, schedule, index, 0)[0])
-        else:
+        if not (schedule.lots[index].quantity and in_batches(shop, schedule, link)):
             ready = max(ready, schedule.lots[index].handover)
+        elif shop.couplings.supplies[link].waiting <= SLIVER:
+            ready = max(ready, _arrival(shop, schedule, index, 0)[0])
     return ready
