@@ -251,7 +251,13 @@ def backtest_for_report(job: TrackedRun, intake: Intake, settings: Settings) -> 
 
 @task(persist_result=False)
 def build(job: TrackedRun, ingested: Path, learned: Path, settings: Settings) -> None:
-    goal = [settings.objective, settings.within, settings.buffer, settings.hedge]
+    goal = [
+        settings.objective,
+        settings.within,
+        settings.buffer,
+        settings.overtaking,
+        settings.hedge,
+    ]
     key = [ingested, learned, stages.reading(settings), *goal]
     write = partial(stages.build, ingested, learned, settings, builder=partial(built_in, job))
     _keep_model(job, job.stage("build", key, write))

@@ -51,7 +51,7 @@ def has_own_settings(plant: Path) -> bool:
 
 def _own_lines(settings: bytes) -> list[bytes]:
     """Without those in which the releases' templates differ."""
-    differing = (b"freeze:", b"objective:", b"buffer:")
+    differing = (b"freeze:", b"objective:", b"buffer:", b"overtaking:")
     return [line for line in settings.splitlines() if not line.startswith(differing)]
 
 

@@ -71,7 +71,7 @@ def parameters(settings: Settings) -> dict[str, Any]:
 
 def reading(settings: Settings) -> dict[str, Any]:
     """The settings that can change what is ingested and learned."""
-    later = {*EFFORT, "objective", "within", "buffer", "hedge"}
+    later = {*EFFORT, "objective", "within", "buffer", "overtaking", "hedge"}
     own = {name: value for name, value in parameters(settings).items() if name not in later}
     return own | {"show": settings.show}
 

@@ -186,7 +186,7 @@ PARALLEL_MACHINES = Support().plus(
     *_table("routings", "spread substitute"),
     *_table("machines", "machine count family idle_kw"),
     *_table("progress", "order started expected_end mode pieces_left scrap"),
-    *("within", "buffer", "hedge", "clock", "procedures"),
+    *("within", "buffer", "overtaking", "hedge", "clock", "procedures"),
     *("makespan", "energy", "tardiness", "late_orders", "penalty", "changeover"),
     # The problem model works these into its operations, options and calendars.
     *_table("orders", "left feeds_step"),

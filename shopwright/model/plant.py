@@ -61,6 +61,8 @@ class Plant:
     """Solvers meet them only as rows of the other tables, or through `solvers.keeping`."""
     buffer: float | None = None
     """Minutes. Where set, work starts as late as still ends each order so long before it is due."""
+    overtaking: bool = False
+    """The buffer may put a lot off past others, on a machine that never changes over."""
     bom: tuple[Component, ...] = ()
     stock: tuple[Stock, ...] = ()
     receipts: tuple[Receipt, ...] = ()

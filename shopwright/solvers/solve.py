@@ -1,6 +1,6 @@
 """From a plant to a checked result, by any method."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
@@ -116,11 +116,16 @@ def run_method(
         return replace(keeping(plant, budget, attempt), seconds=budget.elapsed - before)
 
 
-def with_buffer(result: Result, budget: Budget, starts: dict[str, float] | None = None) -> Result:
-    """The result as its plant's `buffer` has it. `starts` has the latest start of some lots."""
+def with_buffer(
+    result: Result,
+    budget: Budget,
+    starts: dict[str, float] | None = None,
+    in_turn: Collection[str] = (),
+) -> Result:
+    """The result as its plant's `buffer` has it. The other arguments are those of `buffered`."""
     from shopwright.solvers.late.starts import buffered
 
-    late = buffered(result, starts)
+    late = buffered(result, starts, in_turn=in_turn)
     if not result.expected or late.plan == result.plan:
         return late
     found = Found(late.plan, {late.plant.objectives[0]: late.bound}, hedged=True)

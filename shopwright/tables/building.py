@@ -62,6 +62,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         objectives=settings.objectives,
         within=settings.within,
         buffer=settings.buffer,
+        overtaking=settings.overtaking,
         hedge=settings.hedge,
         procedures=procedures_of(ingested.models),
     )

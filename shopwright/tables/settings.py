@@ -77,6 +77,8 @@ class Settings(Document):
     """A cap on the makespan, in minutes."""
     buffer: float | None = None
     """Work starts as late as still ends each order so many minutes before it is due."""
+    overtaking: bool = False
+    """The buffer may put a lot off past others, on a machine that never changes over."""
     front: TradeOff | None = None
     hedge: bool = False
     """Plan for the expected objective under the routings' `spread`."""

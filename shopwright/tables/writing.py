@@ -35,6 +35,8 @@ def write_model(plant: Plant, folder: Path | str) -> None:
         settings["buffer"] = float(plant.buffer)
     if plant.within is not None:
         settings["within"] = float(plant.within)
+    if plant.overtaking:
+        settings["overtaking"] = True
     if plant.hedge:
         settings["hedge"] = True
     if shown := _shown(plant.orders):

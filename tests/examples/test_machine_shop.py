@@ -4,11 +4,13 @@ import csv
 from collections import Counter, defaultdict
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from statistics import median
 
 import pytest
 
 from shopwright import read, solve
 from shopwright.intake.onboarding.sources_file import written_sources
+from shopwright.model.kept import ends_of
 from shopwright.model.totals import totals
 from tests.apps.cli.commands import shopwright
 
@@ -104,6 +106,12 @@ def open_hours(start, end, hours, weekdays=5):
             first, last = max(opens, start), min(closes, end)
             total += max(last.timestamp() - first.timestamp(), 0) / 3600
     return total
+
+
+def test_the_median_order_ends_its_buffer_before_it_is_due(plant):
+    """A due date is a day's end, so two days before it the inspection has been shut for hours."""
+    ends = ends_of(solve(plant, method="edd").plan)
+    assert 2 <= median((o.due - ends[o.order]) / 1440 for o in plant.orders) < 3.5
 
 
 def test_its_plan_keeps_what_the_files_say(plant):

@@ -3,6 +3,7 @@ zone: Europe/Berlin
 start: 2026-03-23T06:00
 objective: tardiness,changeover
 buffer: 2d
+overtaking: true
 show: [Description, Sales Order]
 notes:
   - The data is made up.

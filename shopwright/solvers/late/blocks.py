@@ -35,8 +35,6 @@ class Block:
     """As the given plan has them."""
     options: list[Option]
     changeover: Changeover | None = None
-    follower: "Block | None" = None
-    """The next on its machine."""
     times: Times = field(init=False)
 
     def __post_init__(self) -> None:
@@ -108,7 +106,5 @@ def blocks_of(plant: Plant, plan: Plan, ways: Ways) -> list[Block]:
         machine, before = block.machine, last.get(block.machine)
         mounted = before.options[0].family if before else resources.machines[machine].family
         block.changeover = resources.changeovers.between(machine, mounted, block.options[0].family)
-        if before:
-            before.follower = block
         last[machine] = block
     return blocks

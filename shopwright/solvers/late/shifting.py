@@ -1,7 +1,9 @@
 """Puts off the blocks of a plan one by one, the last first. Each move leaves the others valid."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
+from functools import partial
+from itertools import islice
 from math import inf
 
 import numpy as np
@@ -14,24 +16,35 @@ from shopwright.model.precedence import Arc, Key
 from shopwright.model.routings import Option
 from shopwright.model.ways import Ways
 from shopwright.model.work import precedence_among, work_of
-from shopwright.solvers.late.blocks import Block, blocks_of
+from shopwright.solvers.late.blocks import Block, Times, blocks_of
 from shopwright.solvers.late.floor import Floor
 from shopwright.solvers.late.placing import LEAD, ROUNDING, Milestones, latest
+from shopwright.solvers.late.queues import Queues
 from shopwright.solvers.late.transfers import Part, batches_due
 
 STAYS = -inf
 """The latest start of a lot that may not move at all."""
 PASSES = 4
-"""A tool or an operator that an earlier block gives up may let a later one move again."""
+"""A tool, an operator or a turn that an earlier block gives up may let a later one move again."""
+MOST_GAPS = 3
+"""The gaps that an overtaking block tries. One may lack an operator or a tool."""
 HOPEFUL_ROUNDS = 12
 """So often a step may count on the one before it to follow it within its greatest wait."""
 
 
 def put_off(
-    plant: Plant, plan: Plan, ways: Ways, ends: Mapping[str, float], starts: Mapping[str, float]
+    plant: Plant,
+    plan: Plan,
+    ways: Ways,
+    ends: Mapping[str, float],
+    starts: Mapping[str, float],
+    free: Set[str] = frozenset(),
 ) -> Plan:
-    """`ends` has the latest end of each order, and `starts` the latest start of some lots."""
-    shifter = _Shifter(plant, plan, ways, ends, starts)
+    """`ends` has the latest end of each order, and `starts` the latest start of some lots.
+
+    The `free` lots may be put off past others.
+    """
+    shifter = _Shifter(plant, plan, ways, ends, starts, free)
     for _ in range(HOPEFUL_ROUNDS):
         shifter.shift_all()
         if not shifter.cap_passed_waits():
@@ -50,11 +63,14 @@ class _Shifter:
         ways: Ways,
         ends: Mapping[str, float],
         starts: Mapping[str, float],
+        free: Set[str],
     ) -> None:
         self._work, self._ends, self._running = work_of(plant), ends, ways.running
         self._orders = {order.order: order for order in plant.orders}
-        self._shares = bool(plant.tools or plant.operators)
         self.blocks = blocks_of(plant, plan, ways)
+        self._given_queues = partial(Queues, plant, self.blocks, free)
+        self._queues = self._given_queues()
+        self._shares = bool(plant.tools or plant.operators or self._queues.free)
         self._floor = Floor(plant, max(ends.values()) + DAY)
         self._steps: dict[Key, list[Part]] = defaultdict(list)
         self._begin_by: dict[Block, float] = {}
@@ -101,6 +117,7 @@ class _Shifter:
         return bool(passed)
 
     def put_back(self) -> None:
+        self._queues = self._given_queues()
         for block in (each for each in self.blocks if each.times != each.given):
             self._floor.take(block, -1)
             block.times = block.given
@@ -133,7 +150,7 @@ class _Shifter:
 
     def _shift(self, block: Block) -> bool:
         """Tells whether the block has moved."""
-        end = block.follower.times.setup_start if block.follower else inf
+        end = inf
         begin_by = min(self._begin_by[block], self._wait_caps.get(block, inf))
         limits = [Milestones(np.zeros(1), np.array([begin_by]))]
         for lot, option in block.parts:
@@ -145,11 +162,20 @@ class _Shifter:
                     end = min(end, limit)
         minutes, by = np.concatenate([(each.minutes, each.by) for each in limits], axis=1)
         self._floor.take(block, -1)
-        old, new = block.times, latest(self._floor, block, end, Milestones(minutes, by))
+        old, new = block.times, self._latest(block, end, Milestones(minutes, by))
         if new and max(new.setup_start - old.setup_start, new.start - old.start) > 100 * SLIVER:
             block.times = new
         self._floor.take(block)
         return block.times is not old
+
+    def _latest(self, block: Block, end: float, milestones: Milestones) -> Times | None:
+        """In a later gap of its machine, where it then has its turn, or else in its own."""
+        for other, until in islice(self._queues.gaps(self._floor, block, end), MOST_GAPS):
+            times = latest(self._floor, block, until, milestones)
+            if times and times.setup_start >= other.times.end - SLIVER:
+                self._queues.put_behind(block, other)
+                return times
+        return latest(self._floor, block, min(end, self._queues.follower_begins(block)), milestones)
 
     def _needed(self, lot: Lot, option: Option) -> Iterator[float | Milestones]:
         """For each step that follows: by when the lot must end, or else each of its batches."""

@@ -1,7 +1,7 @@
 """Later starts for a checked plan: to its `buffer`, or as far as that shortens its orders' stay."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -33,11 +33,13 @@ def buffered(
     starts: Mapping[str, float] | None = None,
     judge: Judge | None = None,
     ways: Ways | None = None,
+    in_turn: Collection[str] = (),
 ) -> R:
     """The result with its work as late as the plant's `buffer` allows, if it has one.
 
     `starts` has the latest start of some lots, by name. A repair brings its own checker as `judge`,
-    and its `ways`. The bound stands, and a proof does unless an objective has grown worse.
+    and its `ways`. The lots `in_turn` keep their turns even with `overtaking`. The bound stands,
+    and a proof does unless an objective has grown worse.
     """
     plant, plan = result.plant, result.plan
     if plant.buffer is None or not plan:
@@ -49,9 +51,11 @@ def buffered(
     starts = dict(starts or {}) | _fixed(plant, plan, ways)
     starts |= {lot.lot: STAYS for lot in plan if lot.order in undated}
     priced = {lot.lot: STAYS for lot in plan if _is_priced(plant, ways, lot)}
-    if priced and _loses(result, judge(put_off(plant, plan, ways, ends, starts))):
+    free = {lot.lot for lot in plan if plant.overtaking and lot.lot not in in_turn}
+    shift = partial(put_off, plant, plan, ways, ends, free=free)
+    if priced and _loses(result, judge(shift(starts))):
         starts |= priced
-    late, verdict = _checked(plan, partial(put_off, plant, plan, ways, ends), starts, judge)
+    late, verdict = _checked(plan, shift, starts, judge)
     measures = result.measures | verdict.measures
     shifted = replace(result, plan=late, measures=measures)
     worse = beats(standing(plant, result), standing(plant, shifted))
