@@ -10,16 +10,26 @@ from shopwright.model.work import work_of
 
 
 class Ways:
-    """Finds the option that a lot follows. `running` has those of lots under way, by name."""
+    """Finds the option that a lot follows. `running` has those of lots under way, by name.
 
-    def __init__(self, plant: Plant, running: Mapping[str, Option] | None = None) -> None:
-        self.running = running or {}
+    `in_line` has those of started lots that wait for their turn behind a running one.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        running: Mapping[str, Option] | None = None,
+        in_line: Mapping[str, Option] | None = None,
+    ) -> None:
+        self.running, self.in_line = running or {}, in_line or {}
         self._routings = work_of(plant).routings
         self._orders = {order.order: order for order in plant.orders}
 
     def get(self, lot: Lot) -> Option | None:
         if lot.lot in self.running:
             return self.running[lot.lot]
+        if (option := self.in_line.get(lot.lot)) and option.machine == lot.machine:
+            return option
         order = self._orders.get(lot.order)
         return self._routings.option(order, lot) if order else None
 

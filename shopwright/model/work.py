@@ -197,10 +197,6 @@ class Work:
         lots = self.running_lots(plan).items()
         return {key: lot for key, lot in lots if not self.operations[key].turn}
 
-    def lots_in_line(self, plan: Plan) -> set[str]:
-        """The names of those others."""
-        return {o.lot for key, o in self.running_lots(plan).items() if self.operations[key].turn}
-
     def lots_by_operation(self, plan: Plan) -> dict[Key, list[Lot]]:
         """A plan's lots, in order of time, under the keys of their operations."""
         keys = {id(lot): key for key, lot in self.running_lots(plan).items()}

@@ -11,7 +11,17 @@ from shopwright.evaluate.explain import Explainer
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.moving import move
 from shopwright.live.drafts.pushing import push_back
-from shopwright.model import Clock, Machine, Operator, Order, Plant, Progress, Routing, Shift
+from shopwright.model import (
+    Clock,
+    Downtime,
+    Machine,
+    Operator,
+    Order,
+    Plant,
+    Progress,
+    Routing,
+    Shift,
+)
 from shopwright.model.budget import make_budget
 from shopwright.model.events import Event
 from shopwright.model.work import work_of
@@ -80,6 +90,18 @@ def test_scrap_of_a_started_order_is_made_again_before_its_release():
     for now in (10, 15):
         plan = replan(plant, plan, now, scrap, method="edd").plan
         assert [(lot.start, lot.end) for lot in plan if lot.step == 1] == [(10, 20)]
+
+
+def test_a_started_lot_in_line_pauses_and_outlasts_its_routings_dates_in_a_repair_too():
+    rows = Routing("pin", "saw", 2), Routing("hub", "saw", 3, pausable=False, valid_from=900)
+    plant = Plant(
+        (Order("A", "pin", 5), Order("B", "hub", 10)),
+        rows,
+        downtime=(Downtime(20, 50, "saw"),),
+        progress=(Progress("B", 1, 0, "saw"), Progress("A", 1, 0, "saw")),
+    )
+    plan = replan(plant, solve(plant, method="edd").plan, 15, method="push").plan
+    assert [(lot.start, lot.end) for lot in plan] == [(0, 10), (10, 70)]
 
 
 def test_pushing_a_part_holds_up_the_step_after_those_that_are_under_way():

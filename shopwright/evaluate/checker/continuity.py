@@ -43,6 +43,11 @@ def _rewritten_past(book: Logbook, before: History, now: float) -> Iterator[Faul
         new = book.history.lots.get(name)
         if new and not _stays(new, before.lots.get(name)):
             note(new)
+    for name, old in before.lots.items():  # Its batches may hold up a lot that began before it.
+        new = book.history.lots.get(name)
+        longer = new and _stays(old, new) and new.end > old.end + TOLERANCE
+        if longer and (routing := book.routing_of(old)) and routing.transfer_pieces:
+            upset["order", old.order] = min(upset["order", old.order], old.setup_start)
     for old in sorted(before.lots.values(), key=lambda lot: (lot.start, lot.end, lot.step)):
         if old.start >= now - TOLERANCE:
             return

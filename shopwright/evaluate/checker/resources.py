@@ -110,7 +110,7 @@ def held(run: Run) -> list[tuple[str, float]]:
     """Each tool that a lot takes at its `setup_start`, and when it gives it back."""
     taken = [(tool, run.lot.end) for tool in run.routing.tools]
     if run.setup and run.setup.row.tools:
-        shared = list(run.routing.tools)
+        shared = [tool for _, routing in run.load for tool in routing.tools]
         for tool in run.setup.row.tools:
             if tool in shared:
                 shared.remove(tool)

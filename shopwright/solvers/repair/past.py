@@ -34,9 +34,9 @@ class PastWork:
     """
 
     def __init__(self, history: History, plant: Plant, now: float, frozen: set[str]) -> None:
-        self.history, self.now, self.ways = history, now, Ways(plant, _running(history, plant))
-        self._queued = work_of(plant).lots_in_line(tuple(history.lots.values()))
-        self._frozen = frozen | self._queued
+        self.history, self.now = history, now
+        self.ways = Ways(plant, _running(history, plant), _in_line(history, plant))
+        self._frozen = frozen.union(self.ways.in_line)
         self._changeovers = work_of(plant).resources.changeovers
         self.begun: list[Lot] = []
         self.ahead: list[Lot] = []
@@ -65,7 +65,7 @@ class PastWork:
         for queue in self._queues.values():
             while queue and queue[0].lot in self.ways.running:
                 self._book_reported(queue.popleft())
-        for lot in planned:
+        for lot in sorted(planned, key=lambda lot: lot.lot not in self.ways.in_line):
             self._follow(lot)
         for queue in self._queues.values():
             while queue:
@@ -329,7 +329,7 @@ class PastWork:
         if wanted.start >= latest or any(
             self._is_stalled(each) or self.timetable.ready((each.order, each.step)) >= latest
             for each in (lot, *mates)
-            if each.lot not in self._queued
+            if each.lot not in self.ways.in_line
         ):
             return None
         while queue and queue[0].start < lot.start - SAME_TIME:  # They decide its changeover.
@@ -415,6 +415,12 @@ def _running(history: History, plant: Plant) -> dict[str, Option]:
 
     options = ((lot, work.operations[key].options[0]) for key, lot in lots.items())
     return {o.lot: way for o, way in options if holds(o, way) and not history.denies_running(o.lot)}
+
+
+def _in_line(history: History, plant: Plant) -> dict[str, Option]:
+    work = work_of(plant)
+    lots = work.running_lots(tuple(history.lots.values())).items()
+    return {o.lot: each.options[0] for key, o in lots if (each := work.operations[key]).turn}
 
 
 def _horizon(plant: Plant, lots: list[Lot], now: float) -> float:

@@ -46,7 +46,6 @@ class FlatLots:
                 for arc in (a for a in operation.arcs if not a.within_order and a not in own):
                     before = work_of(plant).operations[arc.before]
                     self._stand_ins[before.order.order, before.step].append(number)
-        self._in_line = work_of(plant).lots_in_line(tuple(lots))
         if self._shop.coupled and plant.progress:
             self._count_waiting(plant)
         self._planned = {lot.lot: lot for lot in lots}
@@ -78,9 +77,9 @@ class FlatLots:
         shop, schedule, options = self._shop, self._schedule, self._write_trial(load)
         pausable = shop.options["pausable"]
         own = pausable[options]
-        pausable[options] = own | may_pause
+        pausable[options] = own | (may_pause or load[0].lot in self._ways.in_line)
         mounted = self._mounted(options[0], before)
-        with self._trusting(load), self._supplied(load[0]):
+        with self._trusting(load), self._started(load[0], options[0]):
             placing.fit_between(shop, schedule, self._bookings, self._trial, mounted, float(free))
         pausable[options] = own
         setup, start, end = schedule.lots[["setup_start", "start", "end"]][self._trial].tolist()
@@ -105,16 +104,17 @@ class FlatLots:
             waiting[links] = pieces
 
     @contextmanager
-    def _supplied(self, lot: Lot) -> Iterator[None]:
-        """A lot that has started, and is in line for its machine, waits for no other step."""
-        if lot.lot not in self._in_line:
+    def _started(self, lot: Lot, option: int) -> Iterator[None]:
+        """A started lot that is in line for its machine waits for no other step, and no date."""
+        if lot.lot not in self._ways.in_line:
             yield
             return
         row = self._shop.operations[self._numbers[lot.order, lot.step]]
-        saved = row["earlier_to"], row["release"]
-        row["earlier_to"], row["release"] = row["earlier_from"], 0.0
+        opens = self._shop.couplings.terms["opens"][option : option + 1]
+        saved = row["earlier_to"], row["release"], opens.copy()
+        row["earlier_to"], row["release"], opens[:] = row["earlier_from"], 0.0, 0.0
         yield
-        row["earlier_to"], row["release"] = saved
+        row["earlier_to"], row["release"], opens[:] = saved
 
     def fed_from(self, lot: Lot) -> float:
         """From when on a lot would never run out of transfer batches."""

@@ -20,6 +20,7 @@ from shopwright.model import (
     Routing,
     Shift,
     Stint,
+    Tool,
 )
 
 A, B = Order("A", "A", 1), Order("B", "B", 1)
@@ -306,3 +307,16 @@ def test_a_greatest_wait_before_an_oven_with_an_operator_across_a_weekend():
     assert (
         broken(plant, *plan(friday, monday + 80, ("Ada", monday, monday + 80))) == ["max_wait"] * 2
     )
+
+
+def test_a_tool_of_a_load_and_its_changeover_is_held_once_whichever_lot_stands_first():
+    rows = (Routing(n, "oven", 10, family="red", tools=("rack",) * (n == "A")) for n in "AB")
+    plant = Plant(
+        (A, B),
+        tuple(rows),
+        (Machine("oven", family="blue", load_capacity=2),),
+        changeovers=(Changeover("*", "*", 5, tools=("rack",)),),
+        tools=(Tool("rack"),),
+    )
+    load = [lot(name, "oven", 5, 15, setup=0, load="oven/1") for name in "AB"]
+    assert broken(plant, *load) == broken(plant, *reversed(load)) == []
