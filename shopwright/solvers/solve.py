@@ -87,7 +87,7 @@ def run_method(
     """
     if plant.buffer is not None:
         early = run_method(replace(plant, buffer=None), method, budget, warm_start, wrap)
-        return with_buffer(replace(early, plant=plant), budget)
+        return with_buffer(replace(early, plant=plant), budget, new=[o.lot for o in early.plan])
     if not binds(plant):
         return _run(plant, method, budget, warm_start, wrap)
     before = budget.elapsed
@@ -120,12 +120,12 @@ def with_buffer(
     result: Result,
     budget: Budget,
     starts: dict[str, float] | None = None,
-    in_turn: Collection[str] = (),
+    new: Collection[str] = (),
 ) -> Result:
     """The result as its plant's `buffer` has it. The other arguments are those of `buffered`."""
     from shopwright.solvers.late.starts import buffered
 
-    late = buffered(result, starts, in_turn=in_turn)
+    late = buffered(result, starts, new=new)
     if not result.expected or late.plan == result.plan:
         return late
     found = Found(late.plan, {late.plant.objectives[0]: late.bound}, hedged=True)

@@ -33,12 +33,12 @@ def buffered(
     starts: Mapping[str, float] | None = None,
     judge: Judge | None = None,
     ways: Ways | None = None,
-    in_turn: Collection[str] = (),
+    new: Collection[str] = (),
 ) -> R:
     """The result with its work as late as the plant's `buffer` allows, if it has one.
 
     `starts` has the latest start of some lots, by name. A repair brings its own checker as `judge`,
-    and its `ways`. The lots `in_turn` keep their turns even with `overtaking`. The bound stands,
+    and its `ways`. With `overtaking`, the `new` lots may give up their turns. The bound stands,
     and a proof does unless an objective has grown worse.
     """
     plant, plan = result.plant, result.plan
@@ -51,7 +51,7 @@ def buffered(
     starts = dict(starts or {}) | _fixed(plant, plan, ways)
     starts |= {lot.lot: STAYS for lot in plan if lot.order in undated}
     priced = {lot.lot: STAYS for lot in plan if _is_priced(plant, ways, lot)}
-    free = {lot.lot for lot in plan if plant.overtaking and lot.lot not in in_turn}
+    free = set(new if plant.overtaking else ())
     shift = partial(put_off, plant, plan, ways, ends, free=free)
     if priced and _loses(result, judge(shift(starts))):
         starts |= priced

@@ -64,7 +64,7 @@ def plan_night(
     if plant.buffer is not None:
         olds = {result.plan[new].lot: last[old] for new, old in twins(last, result.plan).items()}
         soon = {name: old.start for name, old in olds.items() if old.start < stability.freeze}
-        result = with_buffer(result, budget, soon if stability.freeze else None, olds)
+        result = with_buffer(result, budget, soon if stability.freeze else None)
     return result, moves_since(result, last, stability.freeze, night.in_turn)
 
 

@@ -115,8 +115,9 @@ def buffered_repair(situation: Situation, result: Repaired) -> Repaired:
         return result
     begun = (lot for lot in result.plan if lot.setup_start < situation.now)
     fixed = [*(lot.lot for lot in (*situation.begun, *begun)), *situation.history.pins]
-    judge, olds = partial(verdict_on, situation), situation.history.lots
-    late = buffered(result, dict.fromkeys(fixed, STAYS), judge, situation.past.ways, olds)
+    judge = partial(verdict_on, situation)
+    new = {lot.lot for lot in result.plan} - situation.history.lots.keys()
+    late = buffered(result, dict.fromkeys(fixed, STAYS), judge, situation.past.ways, new)
     return replace(late, moves=moves_between(situation.old, late.plan))
 
 

@@ -316,7 +316,7 @@ def test_a_tool_of_a_load_and_its_changeover_is_held_once_whichever_lot_stands_f
         tuple(rows),
         (Machine("oven", family="blue", load_capacity=2),),
         changeovers=(Changeover("*", "*", 5, tools=("rack",)),),
-        tools=(Tool("rack"),),
+        tools=(Tool("rack", 1),),
     )
     load = [lot(name, "oven", 5, 15, setup=0, load="oven/1") for name in "AB"]
     assert broken(plant, *load) == broken(plant, *reversed(load)) == []

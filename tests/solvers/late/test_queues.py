@@ -36,12 +36,12 @@ def test_a_machine_with_changeovers_keeps_its_sequence():
     assert ends_of(planned(plant)) == IN_TURN
 
 
-def test_in_a_night_or_a_repair_only_new_lots_overtake():
+def test_the_lots_of_the_last_plan_keep_their_turns_and_a_repairs_new_ones_need_not():
     last = planned(replace(PLANT, overtaking=False))
     assert ends_of(night(PLANT, last).plan) == IN_TURN
     assert ends_of(replan(PLANT, last, 10, iterations=200).plan) == IN_TURN
     urgent = tuple(lot for lot in last if lot.order == "urgent")
-    assert ends_of(night(PLANT, urgent).plan) == {"calm": 950, "urgent": 350}
+    assert ends_of(replan(PLANT, urgent, 0, iterations=200).plan) == {"calm": 950, "urgent": 350}
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -51,7 +51,8 @@ def test_a_random_factory_stays_valid_at_the_first_try_and_loses_nothing(seed, m
     orders = tuple(replace(o, due=o.due and 6 * float(o.due) + 300) for o in plant.orders)
     plant = with_started_work(replace(plant, orders=orders, objectives=("tardiness",)), seed)
     early = solve(plant, method="edd")
-    late = buffered(replace(early, plant=replace(plant, buffer=30.0, overtaking=True)))
+    eager = replace(early, plant=replace(plant, buffer=30.0, overtaking=True))
+    late = buffered(eager, new=[lot.lot for lot in early.plan])
     assert check(plant, late.plan).ok and not caplog.records
     for name in ("tardiness", "changeover"):
         assert late.measures[name] == pytest.approx(early.measures[name])
