@@ -1,7 +1,7 @@
 """A simulated month of nights, calm and afresh. Run: python -m benchmarks.month
 
 A seeded floor works 20 days by the plans that the real flows issue, and reports to the terminals'
-desk. Each night's plan is held to the floor's own count, and each run is audited.
+desk. Each night's plan is held to the floor's own count, and each calm run is audited.
 """
 
 import argparse
@@ -203,7 +203,7 @@ def _row(name: str, outcomes: list[Outcome]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     parser.add_argument("--no-audits", action="store_true")
     given = parser.parse_args()
     print(f"| nights | {QUIET} | {NEW_ORDERS} | {TROUBLE} | frozen / forced / needless ", end="")
@@ -211,9 +211,8 @@ def main() -> None:
     notes = []
     with prefect_server(), TemporaryDirectory() as scratch:
         for name in ("calm", "afresh"):
-            terms = (
-                Terms(seed, name == "calm", audits=not given.no_audits) for seed in given.seeds
-            )
+            calm = name == "calm"
+            terms = (Terms(seed, calm, audits=calm and not given.no_audits) for seed in given.seeds)
             outcomes = [Month(Path(scratch, f"{name}{each.seed}"), each).run() for each in terms]
             print(_row(name, outcomes), flush=True)
             notes.append(f"{name}: {dict(sum((each.happened for each in outcomes), Counter()))}")

@@ -1,5 +1,6 @@
 """The last plan as anchors on tonight's problem: each lot's machine and turn, and the pins."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,11 +10,11 @@ import numpy as np
 
 from shopwright.model import Budget, Infeasible, Lot, Plan, Plant
 from shopwright.model.events import SAME_TIME
-from shopwright.model.kept import pinned_lots
+from shopwright.model.kept import ends_of, pinned_lots
 from shopwright.model.precedence import Key
 from shopwright.model.work import work_of
 from shopwright.solvers.jit.compiled import compiling
-from shopwright.solvers.repair.freezing import frozen_lots, usable_lots, way_of
+from shopwright.solvers.repair.freezing import frozen_lots, stopped_machines, usable_lots, way_of
 from shopwright.solvers.repair.turns import twins
 from shopwright.solvers.shop.scheduler import (
     ANCHOR,
@@ -23,11 +24,14 @@ from shopwright.solvers.shop.scheduler import (
     Problem,
     Schedule,
     first_schedule,
+    to_plan,
     to_schedule,
 )
 
 FAR = 1e8
 """Minutes. Lots that are dated back by so much come first in a schedule, in their own order."""
+STRIDES = 12
+"""How many distances are tried for an order that has to go forward."""
 
 Row = tuple[float, float, float, int, int, bool, int]
 """The fields of an `ANCHOR`."""
@@ -49,6 +53,10 @@ class LastPlan:
         self.lots: Plan = tuple(lot for lots in self._lots.values() for lot in lots)
         self._bare.unpegged.operations["known"] = [bool(lots) for lots in self._lots.values()]
         self._bare = self._bare.pegged_as(self.lots)
+        stopped = stopped_machines(plant)
+        self.disturbed = sum(not lots for lots in self._lots.values())
+        """The steps that are new, and the lots whose machine is down."""
+        self.disturbed += sum(lot.machine in stopped for lot in self.lots)
         self._ahead: dict[Lot, float] = {}
         """By pinned lot that goes before late work: the minutes by which it is dated back."""
         self._let_pins_go_first()
@@ -72,6 +80,22 @@ class LastPlan:
         for lots in ([], new, at_the_end) if new else ([],):
             for waits in (False, True):
                 yield self.schedule(problem, (*self.lots, *lots), waits)
+
+    def hastened(self, problem: Problem, schedule: Schedule) -> Iterator[Schedule]:
+        """The schedule with the orders that miss a deadline ever further forward in the queues."""
+        plan = to_plan(problem, schedule)
+        ends, starts = ends_of(plan), sorted(lot.start for lot in plan)
+        limits = {o.order: o.deadline for o in self._plant.orders if o.deadline is not None}
+        late = {name for name, limit in limits.items() if ends.get(name, 0.0) > limit + SAME_TIME}
+
+        def forward(lot: Lot, places: int) -> Lot:
+            place = bisect_left(starts, lot.start) - places
+            start = starts[max(0, place)] + min(-1, place) * SAME_TIME
+            return replace(lot.shifted(start - lot.start), not_before=None)
+
+        for places in np.unique(np.geomspace(1, len(plan), STRIDES).astype(int)) if late else ():
+            lots = (forward(lot, int(places)) if lot.order in late else lot for lot in plan)
+            yield self.schedule(problem, tuple(lots), waits=False)
 
     def schedule(self, problem: Problem, plan: Plan, waits: bool = True) -> Schedule:
         """The frozen and pinned lots where they were, and the plan's other work in its order.

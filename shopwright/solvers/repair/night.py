@@ -2,12 +2,14 @@
 
 The method plans afresh first, which gives the bounds. Then new work is fitted into the last plan's
 sequences, the repair search plans freely around any frozen lots, and a last search goes on from
-the best of these with a price on each move.
+the best of these with a price on each move. On a calm night it goes on from the last plan's
+sequences, and moves only a few lots.
 """
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from math import inf, sqrt
 
 from shopwright.evaluate import check
 from shopwright.evaluate.bounds.objectives import bounds
@@ -21,7 +23,13 @@ from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
 from shopwright.solvers.repair.freezing import frozen_lots, usable_lots
 from shopwright.solvers.repair.last_plan import LastPlan
-from shopwright.solvers.repair.night_choice import candidate, chosen, default_price
+from shopwright.solvers.repair.night_choice import (
+    UPHEAVAL,
+    allowance,
+    candidate,
+    chosen,
+    default_price,
+)
 from shopwright.solvers.repair.night_moves import Moves, moves_since
 from shopwright.solvers.repair.rest import RemainingWork
 from shopwright.solvers.repair.search import for_objectives
@@ -31,6 +39,7 @@ from shopwright.solvers.repair.turns import named_as_before, turns, twins, unfin
 from shopwright.solvers.shop.merging import merged
 from shopwright.solvers.shop.scheduler import (
     EXCESS,
+    MOVED,
     THAWED,
     Incumbent,
     Problem,
@@ -49,6 +58,10 @@ in which moves are free."""
 HEAT = 0.7
 """The highest temperature, in prices of a move. A hotter walk forgets the last plan."""
 MENDING_HEAT = 0.05
+ROUNDS, FIRST_PRICE = 6, 4
+"""Of the search for a few moves, whose price begins at so many times the least."""
+ENOUGH = 0.7
+"""With less than this share of the moves that are allowed, the price falls."""
 
 
 def plan_night(
@@ -103,6 +116,8 @@ class _Night:
 
         rigid = old.problem(abs(measures[goal]) + 100 * step)
         starts = list(old.beginnings(rigid, fresh.plan))
+        nearest = min(starts, key=lambda each: rigid.rank(each).tolist())
+        starts += old.hastened(rigid, nearest)
         in_turn = to_plan(rigid, _searched(rigid, starts, budget.part(IN_TURN), known, 1.0))
         plans = [in_turn, fresh.plan, to_plan(free, old.schedule(free, fresh.plan))]
         if fixed:
@@ -110,15 +125,54 @@ class _Night:
 
         figure = float(to_schedule(free, in_turn).measures[goal])
         price = self.stability.move_price or default_price(free, figure, step)
+        by_default = not self.stability.move_price
+        judged = partial(candidate, free, hedged=fresh.hedged, budget=whole)
+        kept, *others = map(judged, (*plans, self.last))
+        self.in_turn = kept.plan if kept else None
+        rest = budget if budget.iterations is None else budget.part(1 - IN_TURN - FREELY)
+        most = allowance(len(old.lots), old.disturbed) if by_default else inf
+        if most < inf:
+            most = max(most, kept.moved if kept else 0.0)
+            few = judged(_few_moves(old, in_turn, most, price, step, rest, known))
+            within = [each for each in (few, *others) if each and each.moved <= most]
+            if kept or within:
+                calm = chosen(kept, within, price, by_default=True)
+                if not any(each and each.outweighs(calm, UPHEAVAL) for each in others):
+                    return calm.plan
+                others.append(calm)
         problem = old.problem(price)
         problem = _best_pegged(problem, plans)
         starts = [to_schedule(problem, plan) for plan in plans]
-        rest = budget if budget.iterations is None else budget.part(1 - IN_TURN - FREELY)
         best = _searched(problem, starts, rest, known, HEAT * price / step)
-        plans += [to_plan(problem, best), self.last]
-        kept, *others = (candidate(free, plan, fresh.hedged, whole) for plan in plans)
-        self.in_turn = kept.plan if kept else None
-        return chosen(kept, others, price, by_default=not self.stability.move_price).plan
+        others.append(judged(to_plan(problem, best)))
+        return chosen(kept, others, price, by_default=by_default).plan
+
+
+def _few_moves(
+    old: LastPlan,
+    plan: Plan,
+    most: float,
+    least_price: float,
+    step: float,
+    budget: Budget,
+    known: dict[str, float],
+) -> Plan:
+    """Searches on from `plan` in rounds, at the price that keeps the moved lots within `most`."""
+    price, too_low, too_high = FIRST_PRICE * least_price, 0.0, inf
+    for done in range(ROUNDS):
+        problem = old.problem(price)
+        share = budget.part(1 / (ROUNDS if budget.iterations else ROUNDS + 1 - done))
+        best = _searched(problem, [to_schedule(problem, plan)], share, known, HEAT * price / step)
+        if best.measures[MOVED] > most:
+            too_low = price
+        else:
+            plan = to_plan(problem, best)
+            too_high = price if best.measures[MOVED] < ENOUGH * most else too_high
+        if too_low and too_high < inf:
+            price = sqrt(too_low * too_high)
+        else:
+            price = 2 * too_low or max(least_price, min(price, too_high / 2))
+    return plan
 
 
 def _freely(plant: Plant, plan: Plan, frozen: set[str], budget: Budget) -> list[Plan]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import inf
 
 from shopwright.evaluate import check
 from shopwright.evaluate.choice import standing
@@ -17,6 +18,19 @@ WORTH_MOVING = 0.02
 FEW_LOTS = 50
 LATENESS_PRICE = 1.5
 """Of a move in a plan of more than a few lots, in delays of a typical order by a typical lot."""
+CALM_SHARE, CALM_LOTS = 0.07, 12
+"""Of a long plan: so large a share may move on a calm night, or so many lots if that is more."""
+DISTURBED_SHARE = 0.08
+"""A night is not calm if so large a share of the lots is new, or has a machine that is down."""
+UPHEAVAL = 0.5
+"""The gain on the first objective for which more may move all the same."""
+
+
+def allowance(known: int, disturbed: int) -> float:
+    """How many of the last plan's `known` lots may move where the plant names no price."""
+    if known <= FEW_LOTS or disturbed >= DISTURBED_SHARE * known:
+        return inf
+    return max(CALM_SHARE * known, CALM_LOTS) + disturbed / 2
 
 
 def default_price(problem: Problem, figure: float, step: float) -> float:
@@ -46,10 +60,10 @@ class Candidate:
         declined, first, *others = self.rank
         return self.thawed, declined, first + price * self.moved, *others, self.moved
 
-    def outweighs(self, kept: "Candidate") -> bool:
+    def outweighs(self, kept: "Candidate", gain: float = WORTH_MOVING) -> bool:
         """Whether it gains enough to give up the sequences of `kept`."""
         declined, first, *_ = kept.rank
-        enough = kept.thawed, declined, first - WORTH_MOVING * abs(first)
+        enough = kept.thawed, declined, first - gain * abs(first)
         mine = self.priced(0.0)[:3]
         return beats(mine, kept.priced(0.0)[:3]) and not beats(enough, mine)
 

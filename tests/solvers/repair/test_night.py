@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import pytest
 
+from shopwright.evaluate import check
 from shopwright.model import Downtime, Lot, Order, Plant, Progress, Routing
 from shopwright.model.budget import make_budget
 from shopwright.model.deciding import decide
 from shopwright.model.decisions import Decisions, Pin, Promise
+from shopwright.solvers.repair.last_plan import LastPlan
 from shopwright.solvers.repair.night import plan_night
 from shopwright.solvers.repair.stability import Stability
+from shopwright.solvers.shop.scheduler import to_plan
 from shopwright.solvers.solve import solve
 from tests.plants import HARD_LIMITS, random_plant
 
@@ -26,8 +29,8 @@ def lot(name, start, machine="M1", step=1, pieces=10, number=1):
     return Lot(f"{name}/{step}/{number}", *where, start, start, start + 10 * pieces)
 
 
-def night(plant, last, method="auto", **stability):
-    budget = make_budget(iterations=4000, workers=1)
+def night(plant, last, method="auto", iterations=4000, **stability):
+    budget = make_budget(iterations=iterations, workers=1)
     return plan_night(plant, method, budget, last, Stability(**stability))
 
 
@@ -147,3 +150,36 @@ def test_any_plant_that_is_wholly_frozen_keeps_every_lot_where_it_was(seed):
     result, moves = night(plant, last, freeze=1e7)
     assert moves.moves == ()
     assert {(o.lot, o.machine) for o in result.plan} >= {(o.lot, o.machine) for o in last}
+
+
+LONG = tuple(lot(f"O{number}", 10 * number, pieces=1) for number in range(100))
+"""Of `rising`. Its tardiness is the sum of 10 x (n + 1) x (1 + n / 100), which is 83,830."""
+
+
+def rising(new=0, routings=ONE):
+    orders = (order(f"O{n}", 1, due=0, weight=1 + n / 100) for n in range(100))
+    return Plant((*orders, *(order(f"N{n}", 1) for n in range(new))), routings)
+
+
+def test_a_calm_night_moves_few_lots_of_a_long_plan_and_a_disturbed_one_any():
+    slow = (*ONE, Routing("a", "M2", 25))  # Sharing the work gains less than half.
+    result, moves = night(rising(routings=slow), LONG, "search", 20_000)
+    assert len(moves.moves) <= 12 and result.measures["tardiness"] < 0.98 * 83_830
+    assert len(night(rising(8, slow), LONG, "search")[1].moves) > 16
+
+
+def test_a_calm_night_moves_many_lots_to_halve_the_objective():
+    result, _ = night(rising(routings=(*ONE, Routing("a", "M2", 1))), LONG, "search")
+    assert queue(result, "M2").count("O") > 50
+
+
+def test_an_order_that_would_miss_its_deadline_is_tried_further_forward_as_a_whole():
+    """O59 ends at 610. Five places further forward it ends at 560, and nobody waits for it."""
+    orders = [order(f"O{n}", 1, deadline=560 if n == 59 else None) for n in range(60)]
+    plant = Plant(tuple(orders), (*ONE, Routing("a", "M2", 10, step=2)))
+    last = (*LONG[:60], *(lot(o.order, o.end, "M2", 2, 1) for o in LONG[:60]))
+    old = LastPlan(plant, last, last, 0.0, make_budget(iterations=1, workers=1))
+    problem = old.problem(1.0)
+    plans = [to_plan(problem, each) for each in old.hastened(problem, old.schedule(problem, last))]
+    verdicts = (check(plant, plan) for plan in plans)
+    assert min(each.measures["makespan"] for each in verdicts if each.ok) == 610
