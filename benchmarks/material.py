@@ -27,7 +27,7 @@ from shopwright.solvers.shop.scheduler import (
 DAY = 1440.0
 LEVELS = (150, 400, 650, 850, 950, 2000)
 """Items on each level. The last level is bought, and every other is made."""
-ORDERS = 420
+ORDERS = 360
 DAYS = 40
 """The due dates lie within so many."""
 LOAD = 0.85

@@ -199,7 +199,7 @@ PARALLEL_MACHINES = Support().plus(
     *_table("operators", "operator calendar count"),
     *("orders.to_customer", "orders.proposed_for", "bom.step", "bom.for_order", "stock.item"),
     *_table("receipts", "item for_order"),
-    *_table("items", "item lead_days min_quantity multiple safety_stock unit_cost"),
+    *_table("items", "item lead_days min_quantity multiple safety_stock unit_cost order_from"),
     *("routings.operator_share", "routings.load_each"),
     *("machines.hourly_cost", "orders.late_cost", "orders.holding_cost"),
     *_table("downtime", "machine provisional"),

@@ -73,8 +73,6 @@ class Plant:
     """The orders that can never get their material. They stay in `orders`, with no work left."""
     scrapped: tuple[tuple[str, float], ...] = field(default=(), compare=False)
     """By lot of a running plan: the pieces that events say will not reach stock."""
-    issued_receipts: tuple[Receipt, ...] | None = field(default=None, compare=False)
-    """Where a what-if has moved a receipt: those for which the running plan bought the rest."""
 
     @cached_property
     def has_material(self) -> bool:

@@ -255,6 +255,8 @@ class Item:
     """0 means any quantity."""
     safety_stock: float = 0
     unit_cost: float | None = None
+    order_from: float = 0.0
+    """Nothing is ordered before this."""
 
 
 @dataclass(frozen=True, slots=True)

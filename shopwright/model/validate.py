@@ -115,6 +115,7 @@ _RANGES = {
         **dict.fromkeys(("min_quantity", "multiple", "safety_stock"), _AMOUNT),
         "lead_days": Range(high=3650, blank=True),
         "unit_cost": _AMOUNT_OR_BLANK,
+        "order_from": _SIGNED,
     },
 }
 _NAMES = {

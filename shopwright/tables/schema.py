@@ -248,6 +248,7 @@ _ITEMS = (
     Column("multiple", Kind.NUMBER),
     Column("safety_stock", Kind.NUMBER),
     Column("unit_cost", Kind.NUMBER),
+    Column("order_from", Kind.TIME),
 )
 _MASTER = (
     _needed("product"),

@@ -10,7 +10,7 @@ from shopwright.model.event_history import History
 from shopwright.model.plan import Lot
 
 Thing = tuple[str, str]
-"""A machine, an order, or a tool, as which an operator counts: what a delay can travel along."""
+"""What a delay can travel along: a machine, an order, an item, or a tool or operator."""
 
 
 def continuity_faults(book: Logbook, before: History, now: float) -> Iterator[Fault]:
@@ -39,6 +39,8 @@ def _rewritten_past(book: Logbook, before: History, now: float) -> Iterator[Faul
         for thing in _things(book, lot):
             upset[thing] = min(upset[thing], lot.setup_start)
 
+    for name, _ in book.plant.scrapped:
+        upset["item", book.history.lots[name].product] = 0.0
     for name in book.witnessed | before.pins.keys():
         new = book.history.lots.get(name)
         if new and not _stays(new, before.lots.get(name)):
@@ -67,7 +69,10 @@ def _things(book: Logbook, lot: Lot) -> set[Thing]:
     if lot.setup_start < lot.start:
         tools.update(tool for row in book.plant.changeovers for tool in row.tools)
     tools.update(book.attendants(lot))
-    return {("machine", lot.machine), ("order", lot.order), *(("tool", tool) for tool in tools)}
+    order = book.orders.get(lot.order) if book.plant.bom else None
+    items = (order.product, *(row.component for row in book.components(order))) if order else ()
+    shared = (*(("tool", tool) for tool in tools), *(("item", item) for item in items))
+    return {("machine", lot.machine), ("order", lot.order), *shared}
 
 
 def _has_cause(book: Logbook, before: History, lot: Lot, upset: dict[Thing, float]) -> bool:

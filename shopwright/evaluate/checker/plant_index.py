@@ -12,7 +12,7 @@ from shopwright.evaluate.checker.verdict import figure
 from shopwright.model.objectives import limiting
 from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
-from shopwright.model.rows import ANY_FAMILY, Changeover, Order, Progress, Routing
+from shopwright.model.rows import ANY_FAMILY, Changeover, Component, Order, Progress, Routing
 
 
 class PlantIndex:
@@ -37,6 +37,9 @@ class PlantIndex:
         self._feeders: dict[str, list[Order]] = defaultdict(list)
         for order in (order for order in plant.orders if order.feeds):
             self._feeders[order.feeds].append(order)
+        self._bom: dict[tuple[str, str], list[Component]] = defaultdict(list)
+        for part in plant.bom:
+            self._bom[part.for_order, "" if part.for_order else part.product].append(part)
         self._top_weight = max((order.weight for order in plant.orders), default=0.0)
         self._changeovers = {(row.machine, row.from_, row.to): row for row in plant.changeovers}
         self.progress: dict[str, dict[int, list[Progress]]] = defaultdict(dict)
@@ -102,6 +105,10 @@ class PlantIndex:
         """Each order that must end first, and before which step. None is before all of them."""
         fed = [(other.order, other.feeds_step) for other in self._feeders.get(order.order, ())]
         return [*((name, None) for name in order.after), *fed]
+
+    def components(self, order: Order) -> list[Component]:
+        """The order's own rows of `bom`, or else those of its product."""
+        return self._bom.get((order.order, "")) or self._bom.get(("", order.product), [])
 
     def splits(self, order: Order) -> bool:
         return len(self.route(order).rows) == 1 if order.split is None else order.split

@@ -30,7 +30,8 @@ def stock_faults(book: PlantIndex, lots: Sequence[Lot]) -> Iterator[Fault]:
     named |= {order.product for order in plant.orders if order.order in routed}
     for item, takes in count.takes.items():
         if item in items and item not in made:
-            yield from count.shortages(item, takes, 1440 * (items[item].lead_days or 0))
+            lead = max(0, items[item].order_from) + 1440 * (items[item].lead_days or 0)
+            yield from count.shortages(item, takes, lead)
         elif item in named:
             yield from count.shortages(item, takes, inf)
     for order in (o for o in plant.orders if o.proposed_for and o.product in items):
@@ -48,9 +49,6 @@ def _can_be_ordered(quantity: float, item: Item) -> bool:
 class _Count:
     def __init__(self, book: PlantIndex, lots: Sequence[Lot]) -> None:
         self._book, scrap = book, dict(book.plant.scrapped)
-        self._rows: dict[tuple[str, str], list[Component]] = defaultdict(list)
-        for row in book.plant.bom:
-            self._rows[row.for_order, "" if row.for_order else row.product].append(row)
         self.takes: dict[str, list[Take]] = defaultdict(list)
         self._free: dict[str, list[Entry]] = defaultdict(list)
         self._own: dict[tuple[str, str], list[Entry]] = defaultdict(list)
@@ -78,7 +76,7 @@ class _Count:
 
     def _taken_at(self, order: Order, step: int) -> Iterator[Component]:
         before = self._book.route(order).before
-        for row in self._rows.get((order.order, "")) or self._rows.get(("", order.product), ()):
+        for row in self._book.components(order):
             if row.step is None:
                 own = min(each for each in before if not before[each])
             else:

@@ -54,6 +54,8 @@ def _shifted(step: Step, later: float) -> Step:
     change = step.change
     if isinstance(change, Rush):
         change = replace(change, due=None if change.promised is None else change.promised + later)
+    elif isinstance(change, LateDelivery):
+        change = replace(change, due=change.due + later, arrives=change.arrives + later)
     elif change:
         change = replace(change, start=change.start + later, end=change.end + later)
     return replace(step, start=step.start + later, change=change)

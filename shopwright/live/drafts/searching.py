@@ -11,7 +11,7 @@ from shopwright.live.drafts.effects import effects
 from shopwright.live.drafts.pushing import push_back
 from shopwright.live.drafts.rushing import inserted, insertions, squeezed_in
 from shopwright.live.drafts.steps import Step
-from shopwright.live.drafts.what_ifs import Breakdown, Rush, Supposition
+from shopwright.live.drafts.what_ifs import Breakdown, LateDelivery, Rush, Supposition
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Plant
 from shopwright.model.events import Event
 from shopwright.model.objectives import limiting
@@ -52,6 +52,8 @@ def suppose(draft: Draft, change: Supposition, budget: Budget, stability: Stabil
         unheard = replace(budget.part(FOR_THE_FLOOR), listener=budget.pass_note)
         with suppress(Infeasible, NoPlanFound):  # An extra shift may be just what it lacks.
             draft = replan(draft, unheard, stability)
+    if isinstance(change, LateDelivery):
+        change = change.heard(draft.plant, draft.plan, draft.now)
     changed = replace(draft, suppositions=(*draft.suppositions, change))
     if isinstance(change, Rush):
         changed = _promised(changed, change, budget, stability)

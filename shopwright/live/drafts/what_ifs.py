@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from math import ceil
 from typing import Literal
 
-from shopwright.model import BadInput, Downtime, Order, Plant
+from shopwright.model import BadInput, Downtime, Order, Plan, Plant, Receipt
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.deciding import decide, stoppable
 from shopwright.model.decisions import Closure, Decisions, Opening, Promise, RushOrder, stored
+from shopwright.model.material.account import account
 from shopwright.model.material.netting import netted
 from shopwright.model.wording import suggest
 from shopwright.model.work import open_jobs
@@ -68,11 +69,21 @@ class LateDelivery:
     item: str
     due: float
     arrives: float
+    known_at: float = 0.0
+    """No more of the item can be ordered before this, to make up for it."""
+    ordered: tuple[tuple[float, float], ...] = ()
+    """The time and quantity of each purchase of the item that the plan had ordered by then."""
     kind: Literal["late_delivery"] = "late_delivery"
 
     @property
     def what(self) -> str:
         return f"Moved a delivery of {self.item}"
+
+    def heard(self, plant: Plant, plan: Plan, now: float) -> "LateDelivery":
+        """As it bears on a plan that has run until now."""
+        own = (each for each in account(plant, plan).purchases if each.item == self.item)
+        ordered = tuple((each.needed_at, each.quantity) for each in own if each.order_by < now)
+        return replace(self, known_at=now, ordered=ordered)
 
     def applied(self, plant: Plant) -> Plant:
         _refuse_unknown("receipt of", self.item, {row.item for row in plant.receipts})
@@ -84,9 +95,14 @@ class LateDelivery:
         )
         if rows == plant.receipts:
             raise BadInput(f"That moves no receipt of {self.item}. Correct either time.")
-        return replace(
-            plant, receipts=rows, issued_receipts=plant.issued_receipts or plant.receipts
+        items = (
+            replace(row, order_from=max(row.order_from, self.known_at))
+            if row.item == self.item
+            else row
+            for row in plant.items
         )
+        rows += tuple(Receipt(self.item, *each) for each in self.ordered)
+        return replace(plant, receipts=rows, items=tuple(items))
 
 
 @dataclass(frozen=True)

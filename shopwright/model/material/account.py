@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Literal
 
-from shopwright.model.material.bills import TRACE, Source
+from shopwright.model.material.bills import DAY, TRACE, Bills, Source
 from shopwright.model.material.netting import as_planned
 from shopwright.model.material.stores import opening_stock
 from shopwright.model.pieces import tidy
@@ -49,6 +49,10 @@ class Peg:
     """Of the lot that makes it."""
     kept: bool = False
     """It is from a receipt for this very order."""
+
+    def there_from(self, bills: Bills) -> float:
+        """The earliest that the lot could have it. What is bought may be ordered sooner."""
+        return min(self.available_at, bills.lead(self.item))
 
 
 @dataclass(frozen=True, slots=True)
@@ -158,7 +162,7 @@ class _Books:
         for draw in draws:
             self._peg(item, draw, queue)
         for each in bought:
-            order_by = max(0.0, each.time - self._bills.lead(item))
+            order_by = max(0.0, each.time - DAY * (self._bills.item(item).lead_days or 0))
             told = (order_by, each.time, tuple(each.users), each.kind == "assumed")
             self.purchases.append(Purchase(item, each.quantity, *told))
         reserved = [each for supplies in own.values() for each in supplies]

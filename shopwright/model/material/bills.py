@@ -87,7 +87,8 @@ class Bills:
     def lead(self, item: str) -> float:
         """From this minute on, any quantity of the item can be had."""
         if self.source(item) in (Source.BOUGHT, Source.ASSUMED):
-            return DAY * (self.item(item).lead_days or 0.0)
+            row = self.item(item)
+            return max(0.0, row.order_from) + DAY * (row.lead_days or 0.0)
         return inf
 
     def sized(self, item: str, short: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import inf
 
 from shopwright.model.material.account import SAME_TIME, Account, account
-from shopwright.model.material.bills import DAY, TRACE, Bill, Source
+from shopwright.model.material.bills import TRACE, Bill, Source
 from shopwright.model.material.stores import Arrival, total
 from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
@@ -93,9 +93,8 @@ def bought_until(plant: Plant, plan: Plan, now: float) -> Plant:
     """
     if not (now and plant.has_material):
         return plant
-    bills, issued = work_of(plant).bills, plant.issued_receipts
+    bills, told = work_of(plant).bills, account(plant, plan)
     slow = {r.item for r in plant.items if r.lead_days and bills.source(r.item) is Source.BOUGHT}
-    told = account(plant if issued is None else replace(plant, receipts=issued), plan)
     starts: dict[tuple[str, int], float] = {}
     lots = sorted(plan, key=lambda lot: lot.start)
     firsts = {lot.lot: starts.setdefault((lot.order, lot.step), lot.start) for lot in lots}
@@ -109,7 +108,7 @@ def bought_until(plant: Plant, plan: Plan, now: float) -> Plant:
         if p.item in slow and p.order_by < now
     ]
     items = (
-        replace(row, lead_days=(row.lead_days or 0) + now / DAY) if row.item in slow else row
+        replace(row, order_from=max(row.order_from, now)) if row.item in slow else row
         for row in plant.items
     )
     receipts = (*_without_unused(plant, told, slow), *placed)

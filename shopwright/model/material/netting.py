@@ -65,12 +65,10 @@ def as_planned(plant: Plant, plan: Plan, trusted: Collection[str] = ()) -> Plant
     orders, scrapped = {order.order: order for order in plant.orders}, dict(plant.scrapped)
     trusted = {*trusted, *(lot.order for lot in plan if lot.lot in scrapped)}
     planned, theirs = {lot.order for lot in plan}, {}
-    for order in _proposals_in(plant, plan, orders):
-        own = orders.get(order.order)
-        firm = own and (own.order in trusted or _has_begun(plant, own))
-        theirs[order.order] = own if own and (firm or own.quantity == order.quantity) else order
-    alike = all(orders.get(name) is order for name, order in theirs.items())
-    if plant.netted and alike and planned.isdisjoint(row.order for row in plant.blocked):
+    for order in _other_proposals(plant, plan, orders):
+        if not (order.order in orders and (order.order in trusted or _has_begun(plant, order))):
+            theirs[order.order] = order
+    if plant.netted and not theirs and planned.isdisjoint(row.order for row in plant.blocked):
         return plant
     absent = {o.order for o in plant.orders if o.proposed_for and o.order not in planned}
     return netted(replace(plant, orders=tuple((orders | theirs).values())), absent, planned)
@@ -85,13 +83,16 @@ def as_reported(plant: Plant, plan: Plan, events: Iterable[Event]) -> Plant:
     return as_planned(plant, plan, orders | {lot.order for lot in plan if lot.lot in lots})
 
 
-def _proposals_in(plant: Plant, plan: Plan, orders: dict[str, Order]) -> Iterator[Order]:
+def _other_proposals(plant: Plant, plan: Plan, orders: dict[str, Order]) -> Iterator[Order]:
+    """Those of the plan that the plant lacks, or has with another quantity."""
     work, pieces = work_of(plant), defaultdict[tuple[str, str, int], float](float)
     for lot in plan:
         own = orders.get(lot.order)
         if own.proposed_for if own else lot.order.startswith(lot.product + FOR):
             pieces[lot.order, own.product if own else lot.product, lot.step] += lot.quantity
     for (name, item, step), quantity in pieces.items():
+        if name in orders and orders[name].quantity == tidy(quantity):
+            continue
         root = name.removeprefix(item + FOR)
         root = root if root in orders else root.partition(AGAIN)[0]
         order = orders.get(name) or _proposal(item, 0, root or SAFETY, orders)

@@ -14,9 +14,10 @@ from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Re
 from shopwright.model.errors import ShopwrightError
 from shopwright.model.objectives import weighs_declines
 from shopwright.model.ranking import beats, rank, signed
-from shopwright.model.work import open_jobs
+from shopwright.model.work import open_jobs, work_of
 from shopwright.solvers import support
 from shopwright.solvers.late.starts import STAYS, buffered
+from shopwright.solvers.repair import pushing
 from shopwright.solvers.repair.induction import induce
 from shopwright.solvers.repair.moves import MOVED, Move, moves_between
 from shopwright.solvers.repair.rest import RemainingWork
@@ -101,12 +102,28 @@ def repair(
     else:
         schedule = METHODS[method](rest, budget)
     plan = rest.plan(schedule)
+    if method in (*SEARCHES, "push") and (staged := _pushed_lot_by_lot(situation)):
+        plan = staged if _is_better(situation, staged, plan) else plan
     if method in SEARCHES and _still_best(situation, plan):
         plan = situation.old
     result = conclude(
         situation, plan, method, pushed.measures, gaps(rest, schedule), monotonic() - began
     )
     return result if method == "push" else buffered_repair(situation, result)
+
+
+def _pushed_lot_by_lot(situation: Situation) -> Plan | None:
+    """The evaluator has a step wait for all its material, where its lots may each have theirs."""
+    takes = work_of(situation.rest).stores.takes
+    steps = [(o.order, o.step) for o in situation.ahead if (o.order, o.step) in takes]
+    if len(set(steps)) == len(steps):
+        return None
+    return situation.completed(pushing.pushed_back(situation, situation.history.pins.keys()))
+
+
+def _is_better(situation: Situation, plan: Plan, other: Plan) -> bool:
+    one, two = (verdict_on(situation, each) for each in (plan, other))
+    return one.ok and beats(standing(situation.plant, one), standing(situation.plant, two))
 
 
 def buffered_repair(situation: Situation, result: Repaired) -> Repaired:

@@ -41,7 +41,8 @@ def replan(
     budget = make_budget(seconds, workers, seed, iterations, listener)
     validate(plant)
     stability = Stability(move_price, freeze)
-    return run_repair(netted(plant), plan, now, events, method, stability, budget)
+    plant = netted(plant, first={lot.order for lot in plan})
+    return run_repair(plant, plan, now, events, method, stability, budget)
 
 
 def run_repair(

@@ -62,7 +62,7 @@ def in_rounds(
         return
     for done in range(ROUNDS):
         search(incumbent, budget.part(1 / (ROUNDS if budget.iterations else ROUNDS - done)))
-        if budget.spent or incumbent.unbeatable:
+        if done + 1 == ROUNDS or budget.spent or incumbent.unbeatable:
             return
         if plan := incumbent.plan:
             problem = incumbent.problem.pegged_as(plan)

@@ -17,6 +17,7 @@ from shopwright.solvers.methods import Method
 from shopwright.solvers.shop import cpsat as exact
 from shopwright.solvers.shop.merging import merged
 from shopwright.solvers.shop.portfolio import TINY
+from shopwright.solvers.shop.staging import staged
 
 FOR_TIES = 0.08
 """The share of the time that is kept back. Time that the method leaves may be used too."""
@@ -27,7 +28,7 @@ def tidied(method: Method, plant: Plant, budget: Budget, start: Plan | None) -> 
     ties = _tie_breaks(plant)
     timed = ties and budget.iterations is None
     found = method(plant, budget.part(1 - FOR_TIES) if timed else budget, start)
-    found = closed_up(plant, merged(plant, found))
+    found = closed_up(plant, merged(plant, staged(plant, found, budget)))
     if not (ties and found.plan) or budget.spent:
         return found
     finer = replace(plant, objectives=(*plant.objectives, *ties))

@@ -86,7 +86,7 @@ def _supplied_by_lot(problem: Problem, plan: Plan) -> tuple[Problem, Plan]:
     plant, times = problem.plant, defaultdict[str, float](float)
     pegs, bills = pegs_of(plant, plan), work_of(plant).bills
     for peg in (peg for peg in pegs if not peg.from_lot):
-        times[peg.lot] = max(times[peg.lot], min(peg.available_at, bills.lead(peg.item)))
+        times[peg.lot] = max(times[peg.lot], peg.there_from(bills))
     untimed = allocation.pegs._replace(times=np.zeros_like(allocation.pegs.times))
     held = (replace(o, not_before=max(o.not_before or 0.0, times[o.lot])) for o in plan)
     return problem.pegged(replace(allocation, pegs=untimed)), tuple(held)

@@ -117,7 +117,7 @@ def _keep_pegs(facts: Facts, tasks: list[Task]) -> None:
         if peg.from_lot:
             work.after.append((parts[int(peg.from_lot)][0], 0.0))
         else:
-            work.release = max(work.release, min(peg.available_at, facts.work.bills.lead(peg.item)))
+            work.release = max(work.release, peg.there_from(facts.work.bills))
 
 
 def _follow_arcs(facts: Facts, tasks: list[Task]) -> None:
