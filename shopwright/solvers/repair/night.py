@@ -77,7 +77,8 @@ def plan_night(
     if plant.buffer is not None:
         olds = {result.plan[new].lot: last[old] for new, old in twins(last, result.plan).items()}
         soon = {name: old.start for name, old in olds.items() if old.start < stability.freeze}
-        result = with_buffer(result, budget, soon if stability.freeze else None)
+        fresh = {lot.lot for lot in result.plan} - olds.keys()
+        result = with_buffer(result, budget, soon if stability.freeze else None, fresh)
     return result, moves_since(result, last, stability.freeze, night.in_turn)
 
 

@@ -36,11 +36,12 @@ def test_a_machine_with_changeovers_keeps_its_sequence():
     assert ends_of(planned(plant)) == IN_TURN
 
 
-def test_the_lots_of_the_last_plan_keep_their_turns_and_a_repairs_new_ones_need_not():
+def test_the_lots_of_the_last_plan_keep_their_turns_and_new_ones_need_not():
     last = planned(replace(PLANT, overtaking=False))
     assert ends_of(night(PLANT, last).plan) == IN_TURN
     assert ends_of(replan(PLANT, last, 10, iterations=200).plan) == IN_TURN
     urgent = tuple(lot for lot in last if lot.order == "urgent")
+    assert ends_of(night(PLANT, urgent).plan) == {"calm": 950, "urgent": 350}
     assert ends_of(replan(PLANT, urgent, 0, iterations=200).plan) == {"calm": 950, "urgent": 350}
 
 
