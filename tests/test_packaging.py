@@ -80,6 +80,8 @@ def test_every_library_that_is_imported_is_declared():
     declared = {"shopwright", *map(plain, project["dependencies"])}
     imported = set()
     for path in (p for top in ("shopwright", *LINKED) for p in (CHECKOUT / top).rglob("*.py")):
+        if path.parent.name in project["optional-dependencies"]:
+            continue  # An example that has an extra of its name.
         for node in ast.walk(ast.parse(path.read_bytes())):
             if isinstance(node, ast.Import):
                 imported.update(alias.name.partition(".")[0] for alias in node.names)
