@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 
-from shopwright.evaluate import check
+from shopwright.evaluate import Verdict, check
 from shopwright.model import Lot, Order, Plan, Plant
+from shopwright.model.material.account import Account, account
+from shopwright.model.material.netting import as_planned
 from shopwright.model.ways import Ways
 from shopwright.model.work import work_of
 from shopwright.report.outlook import Delivery
@@ -16,13 +18,20 @@ from shopwright.tables.schema import SHOWN
 
 class ExportRows:
     def __init__(self, plant: Plant, plan: Plan, run: str) -> None:
-        self.plant, self.plan, self.run = plant, plan, run
-        self._orders = {order.order: order for order in plant.orders}
+        self.plant, self.plan, self.run = as_planned(plant, plan), plan, run
+        self._orders = {o.order: o for o in self.plant.orders if not o.proposed_for}
+        """The ERP knows no proposed order, so those have a table of their own."""
         self.shown = list(dict.fromkeys(name for o in plant.orders for name, _ in o.shown))
         """The headers of the user's own columns of orders."""
 
     def of(self, table: str) -> list[Row]:
-        makers = {"operations": self._operations, "lots": self._lots, "orders": self._dates}
+        makers = {
+            "operations": self._operations,
+            "lots": self._lots,
+            "orders": self._dates,
+            "proposals": self._proposals,
+            "purchases": self._purchases,
+        }
         return list(makers[table]())
 
     def _operations(self) -> Iterator[Row]:
@@ -33,22 +42,53 @@ class ExportRows:
 
     def _dates(self) -> Iterator[Row]:
         """A finished order has no row, so that the ERP keeps what it knows of it."""
-        verdict = check(self.plant, self.plan)
-        declined = set(verdict.declined)
+        verdict = self._verdict
+        declined, blocked = set(verdict.declined), {row.order for row in self.plant.blocked}
         for name, order in self._orders.items():
             found = verdict.orders.get(name)
             times = (found.start, found.end, found.minutes_late) if found else ()
             each = Delivery(order, name in declined, *times)
-            if each.status != "finished":
+            status = "blocked" if name in blocked else each.status
+            if status != "finished":
                 row = self._order(order, each.pieces, each.start, each.end)
-                yield row | {"status": each.status, "minutes_late": each.minutes_late}
+                yield row | {"status": status, "minutes_late": each.minutes_late}
+
+    def _proposals(self) -> Iterator[Row]:
+        users = defaultdict(list)
+        for peg in self._account.pegs:
+            users[peg.from_order].append(peg.order)
+        for order in self._account.proposals:
+            made = self._verdict.orders[order.order]
+            row = self._order(order, order.quantity, made.start, made.end)
+            yield row | {"for_orders": "+".join(dict.fromkeys(users[order.order]))}
+
+    def _purchases(self) -> Iterator[Row]:
+        """Without the items that are only assumed to be there, of which nothing need be short."""
+        for each in (each for each in self._account.purchases if not each.assumed):
+            yield {
+                "item": each.item,
+                "quantity": each.quantity,
+                "for_orders": "+".join(each.for_orders),
+                "run": self.run,
+                **dict.fromkeys(("order_by", "order_day"), each.order_by),
+                **dict.fromkeys(("needed_at", "needed_day"), each.needed_at),
+            }
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return check(self.plant, self.plan)
+
+    @cached_property
+    def _account(self) -> Account:
+        return account(self.plant, self.plan)
 
     @cached_property
     def _steps(self) -> list[list[Lot]]:
         """The lots of each step in order of time, and the steps as in the order book."""
         steps = defaultdict(list)
         for lot in sorted(self.plan, key=lambda lot: (lot.start, lot.end)):
-            steps[lot.order, lot.step].append(lot)
+            if lot.order in self._orders:
+                steps[lot.order, lot.step].append(lot)
         places = {name: place for place, name in enumerate(self._orders)}
         return [steps[key] for key in sorted(steps, key=lambda key: (places[key[0]], key[1]))]
 

@@ -103,7 +103,8 @@ def _is_spelt(day: str, spelling: str) -> bool:
 
 
 def _entry(table: str, target: dict[str, Any]) -> str:
-    *keys, (_, columns) = ({"file": f"exports/{table}.csv"} | target).items()
-    lines = [f"  {name}: {inline(value)}" for name, value in keys]
+    keys: dict[str, Any] = {"file": f"exports/{table}.csv"} | target
+    columns = keys.pop("columns")
+    lines = [f"  {name}: {inline(value)}" for name, value in keys.items()]
     lines += ["  columns:", *(f"    {inline({name: how})[1:-1]}" for name, how in columns.items())]
     return "\n".join(["", f"{table}:", *lines, ""])

@@ -12,7 +12,7 @@ from typing import Any
 from shopwright.model import BadInput, Clock
 from shopwright.model.goal import MINUTES_IN
 from shopwright.model.wording import offer
-from shopwright.tables.exporting.fields import FIELDS, Field, Row
+from shopwright.tables.exporting.fields import FIELDS, SHOWING, Field, Row
 from shopwright.tables.exporting.targets import DOCUMENT, Output, Target
 from shopwright.tables.mapping.reshaping import meets
 from shopwright.tables.schema import SHOWN, key
@@ -43,6 +43,10 @@ class Batch:
     target: Target
     rows: list[list[Cell]]
 
+    @property
+    def with_header(self) -> list[list[Cell]]:
+        return [[*self.target.headers], *self.rows]
+
     def text(self, cell: Cell) -> str:
         return spell(cell, self.target)
 
@@ -59,7 +63,7 @@ def batch_of(
     table: str, target: Target, rows: Iterable[Row], shown: Sequence[str], clock: Clock | None
 ) -> Batch:
     """`shown` has the user's own columns, which a row holds as `show:NAME`."""
-    fields = FIELDS[table] | {SHOWN + name: Field.TEXT for name in shown}
+    fields = FIELDS[table] | {SHOWN + name: Field.TEXT for name in shown if table in SHOWING}
     for name, condition in target.where.items():
         place = f"{DOCUMENT}, {table}, where"
         column = _column(name, fields, place)

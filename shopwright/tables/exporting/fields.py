@@ -49,5 +49,18 @@ FIELDS = {
     "operations": _OF_WORK | {"lots": Field.NUMBER},
     "lots": _OF_WORK | {"lot": Field.TEXT},
     "orders": _OF_AN_ORDER | {"status": Field.TEXT, "minutes_late": Field.LENGTH},
+    "proposals": _OF_AN_ORDER | {"for_orders": Field.TEXT},
+    "purchases": {
+        "item": Field.TEXT,
+        "quantity": Field.NUMBER,
+        "order_by": Field.TIME,
+        "needed_at": Field.TIME,
+        "order_day": Field.DAY,
+        "needed_day": Field.DAY,
+        "for_orders": Field.TEXT,
+        "run": Field.TEXT,
+    },
 }
-"""By table. A row that is about an order also has the columns that `show` names, as text."""
+"""By table."""
+SHOWING = ("operations", "lots", "orders")
+"""The tables that also have the columns that `show` names, as text."""

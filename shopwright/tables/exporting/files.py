@@ -53,7 +53,7 @@ def _csv(batch: Batch) -> bytes:
     def text(cell: Cell) -> str:
         return escape(cell) if isinstance(cell, str) and target.escape else batch.text(cell)
 
-    rows = [target.headers, *batch.rows] if target.header else batch.rows
+    rows = batch.with_header if target.header else batch.rows
     separator = target.separator or ("\t" if target.place.lower().endswith(".tsv") else ",")
     csv.writer(file, delimiter=separator).writerows(map(text, row) for row in rows)
     try:
@@ -89,7 +89,7 @@ def _fill(sheet: Worksheet, batch: Batch, styles: Mapping[type, Format]) -> None
     sheet.set_column(0, len(batch.target.headers) - 1, _COLUMN_WIDTH)
     sheet.freeze_panes(1, 0)
     writers = {str: sheet.write_string, Decimal: sheet.write_number}
-    for row, cells in enumerate([batch.target.headers, *batch.rows]):
+    for row, cells in enumerate(batch.with_header):
         for column, cell in enumerate(cells):
             write = writers.get(type(cell), sheet.write_datetime)
             if cell is not None and write(row, column, cell, styles[type(cell)]):

@@ -19,7 +19,7 @@ FOLDER = "exports"
 def send(batches: Sequence[Batch], plant: Path, zone: str, *, dry: bool = False) -> list[Outcome]:
     """The database commits last, and the files are put back if it cannot. Raises `BadInput`."""
     outcomes: list[Outcome] = []
-    contents = {}
+    contents: dict[Path, bytes] = {}
     for path, own in _by_file(batches, plant).items():
         content = content_of(own)
         with _explained(own[0].target.place):

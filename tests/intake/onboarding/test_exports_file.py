@@ -11,12 +11,9 @@ GERMAN = Path(__file__).parent / "exports/german-make-to-order"
 DRAFT = "params/exports.yaml"
 
 
-def test_the_machine_shops_draft_is_its_example_and_an_edited_one_is_kept(tmp_path):
+def test_the_machine_shops_draft_is_its_example(tmp_path):
     shopwright("init", tmp_path, "--from", SHOP / "data/raw")
     assert (tmp_path / DRAFT).read_text() == (SHOP / DRAFT).read_text()
-    (tmp_path / DRAFT).write_text("# mine")
-    shopwright("init", tmp_path, "--from", GERMAN, "--answer", "zone=UTC")
-    assert (tmp_path / DRAFT).read_text() == "# mine"
 
 
 def test_a_german_erp_gets_its_own_headers_separator_and_dates_back(tmp_path):
@@ -31,3 +28,6 @@ def test_a_german_erp_gets_its_own_headers_separator_and_dates_back(tmp_path):
     assert len(ends) == len(plan)
     assert all(abs(plant.clock.minutes(ends[o.order, o.step]) - o.end) <= 0.5 for o in plan)
     assert "#" not in "".join(lines(tmp_path, "operations.csv"))
+    (tmp_path / DRAFT).write_text("# mine")
+    shopwright("init", tmp_path, "--from", GERMAN, "--answer", "zone=UTC")
+    assert (tmp_path / DRAFT).read_text() == "# mine"
