@@ -1,26 +1,48 @@
 """The default method: the strongest solver for the kind of problem at hand."""
 
+from dataclasses import replace
+from math import inf
+
 from shopwright.evaluate import check
 from shopwright.evaluate.bounds.lateness import DATED
 from shopwright.evaluate.choice import best_of
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.features import UNDER_WAY
 from shopwright.model.stopwatch import loading
+from shopwright.model.work import work_of
 from shopwright.solvers import lines
+from shopwright.solvers.pricing.method import with_priced_bound
 
 FEW = 30
 """Orders in a book, or pieces in an order."""
-WORTH_STARTING = 0.5
-"""Seconds. The shop scheduler needs about this long to load."""
+SMALL, SHORT = 8, 3.0
+"""Operations and seconds. So small a plant may lack its optimum after so short a time only because
+the computer was busy."""
+ENOUGH_FOR_SMALL = 1000
+"""Iterations, which take a fraction of a second on an idle computer."""
 
 
 def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
     if not (plant.has_distributions or (plant.hedge and plant.varies)):
-        return on_means(plant, budget, start)
+        return with_priced_bound(_finished_if_small, plant, budget, start)
     with loading():
         from shopwright.solvers.uncertainty.hedging import hedge
 
     return hedge(plant, budget, start, on_means)
+
+
+def _finished_if_small(plant: Plant, budget: Budget, start: Plan | None) -> Found:
+    """A small plant gets a least amount of work, even after its time is up."""
+    if budget.seconds > SHORT or budget.iterations or len(work_of(plant).operations) > SMALL:
+        return on_means(plant, budget, start)
+    untimed = replace(budget, seconds=inf, iterations=ENOUGH_FOR_SMALL, listener=budget.pass_note)
+    try:
+        found = on_means(plant, budget, start)
+    except NoPlanFound:
+        return on_means(plant, untimed, start)
+    if found.proved or budget.interrupt.is_set():
+        return found
+    return best_of(plant, found, on_means(plant, untimed, found.plan))
 
 
 def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
@@ -40,9 +62,12 @@ def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
         return _around_stops(plant, budget, start)
     dated = [name for name in plant.objectives if name in DATED]
     if not (dated and _sequence_matters(plant)):
-        return line_planner.solve(plant, budget, start)
-    found = line_planner.solve(plant, budget.part(0.7) if budget.left > 2 else budget, start)
-    if found.proved or budget.left < WORTH_STARTING:
+        found = line_planner.solve(plant, budget, start)
+        if found.proved or not (budget.spent and _is_lumpy(plant)):
+            return found
+        return best_of(plant, found, _schedule(plant, budget, found.plan))  # A rule may be better.
+    found = line_planner.solve(plant, budget.part(0.7), start)
+    if found.proved:
         return found
     measures = check(plant, found.plan).measures
     if all(measures[name] <= found.bounds.get(name, 0.0) for name in dated):
@@ -64,11 +89,17 @@ def _around_stops(plant: Plant, budget: Budget, start: Plan | None) -> Found:
 
 def _sequence_matters(plant: Plant) -> bool:
     """Whether single moves may beat the line planner, which is at its best on many split orders."""
+    dated = any(order.due is not None for order in plant.orders)
+    return dated and (len(plant.orders) < FEW or _is_lumpy(plant))
+
+
+def _is_lumpy(plant: Plant) -> bool:
     orders = plant.orders
-    lumpy = any(order.split is False or order.min_lot > 1 for order in orders)
-    lumpy = lumpy or any(routing.minutes_fixed for routing in plant.routings)
-    lumpy = lumpy or 2 * sum(order.quantity < FEW for order in orders) > len(orders)
-    return any(order.due is not None for order in orders) and (lumpy or len(orders) < FEW)
+    return (
+        any(order.split is False or order.min_lot > 1 for order in orders)
+        or any(routing.minutes_fixed for routing in plant.routings)
+        or 2 * sum(order.quantity < FEW for order in orders) > len(orders)
+    )
 
 
 def _schedule(plant: Plant, budget: Budget, start: Plan | None) -> Found:

@@ -11,7 +11,8 @@ import pytest
 import shopwright
 from benchmarks.shops import generated_shop
 from shopwright import Infeasible, NoPlanFound, front, solve
-from shopwright.model import CurvePoint, Price
+from shopwright.model import Budget, CurvePoint, Price
+from shopwright.solvers.pricing.ascent import priced_bound
 from shopwright.solvers.repair.solve import replan
 from tests.factory_plants import LIMITS, RULES, factory_plant
 from tests.plants import FEATURES, HARD_LIMITS, random_plant
@@ -77,5 +78,8 @@ def test_no_kernel_strays_outside_its_arrays():
         plan_and_repair(plant)
         under_chance(plant)
         front(replace(plant, objectives=("makespan", "tardiness")), method="search", iterations=500)
+    for seed in range(10):
+        plant = factory_plant(seed, objectives=("tardiness",))
+        priced_bound(plant, Budget(iterations=5), 1e5, 500.0 * (1 + seed))
     assert [each.__name__ for each in kernels() if not each.signatures] == []
     assert len(set(kernels())) > 10

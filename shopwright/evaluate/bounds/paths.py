@@ -49,6 +49,7 @@ class Paths:
     open_times: OpenTimes
     lapsed: list[Stage]
     """Those that cannot begin while any of their routings is valid."""
+    links: dict[Arc, "Link"]
 
     def latest_ends(self, limits: Iterable[float]) -> list[float]:
         """When each job must end if it, and all that come after it, are to keep their limits."""
@@ -82,10 +83,10 @@ def paths(plant: Plant, jobs: tuple[Job, ...]) -> Paths:
     released = max([0.0, *(o.release for o in operations.values()), *work_of(plant).stores.times])
     serial = sum(max(each.least_minutes, lengths[key]) for key, each in operations.items())
     horizon = min(FURTHEST, released + 14 * DAY + 6 * serial)
-    found = Paths(jobs, [], [], OpenTimes(Calendars(plant, ceil(horizon))), [])
     work = work_of(plant)
     link = _overlap if any(row.transfer_pieces for row in plant.routings) else _sequence
     links = {arc: link(work, arc, lengths) for each in operations.values() for arc in each.arcs}
+    found = Paths(jobs, [], [], OpenTimes(Calendars(plant, ceil(horizon))), [], links)
     busy = {
         each.options[0].machine: _earliest_end(found.open_times, each, 0.0, each.least_minutes)
         for each in operations.values()
@@ -129,7 +130,7 @@ def machine_minutes(operation: Operation, option: Option) -> float:
     return 0.0 if option.unlimited or option.round_the_clock else own_minutes(operation, option)
 
 
-class _Link(NamedTuple):
+class Link(NamedTuple):
     """The least minutes along an arc."""
 
     lag: float
@@ -141,12 +142,12 @@ class _Link(NamedTuple):
         return end + self.lag if self.start_to_start is None else start + self.start_to_start
 
 
-def _sequence(work: Work, arc: Arc, lengths: dict[Key, float]) -> _Link:
+def _sequence(work: Work, arc: Arc, lengths: dict[Key, float]) -> Link:
     lag = min([arc.lag(option.routing) for option in work.operations[arc.before].options])
-    return _Link(lag, lag + lengths[arc.after])
+    return Link(lag, lag + lengths[arc.after])
 
 
-def _overlap(work: Work, arc: Arc, lengths: dict[Key, float]) -> _Link:
+def _overlap(work: Work, arc: Arc, lengths: dict[Key, float]) -> Link:
     before, after = work.operations[arc.before], work.operations[arc.after]
     plain = _sequence(work, arc, lengths)
     whole_step = work.routings.steps(before.order)[before.step] if arc.within_order else ()
@@ -160,7 +161,7 @@ def _overlap(work: Work, arc: Arc, lengths: dict[Key, float]) -> _Link:
     if alone and not (before.divides or after.divides):
         pieces = min(tidy(before.quantity % size) or size for size in sizes)
         rest = pieces / taken * min(option.routing.minutes_each for option in after.options)
-    return _Link(lag, lag + rest, lag + first if alone and not waiting else -inf)
+    return Link(lag, lag + rest, lag + first if alone and not waiting else -inf)
 
 
 def _length(operation: Operation) -> float:

@@ -11,10 +11,10 @@ from shopwright.solvers.shop.dispatch import Rule
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.rules import ATC, EDD, SPT, dispatched
 
+BASELINES = (ATC, EDD, SPT)
+"""These are tried even if the time is up, so that no rule's plan is ever the better."""
 SEEDS = (
-    ATC,
-    EDD,
-    SPT,
+    *BASELINES,
     Rule(weight=2, short=0.5, nearly_done=1, slack=0.1, changeover=3, detour=2, thrift=2),
     Rule(due=0.2, short=0.3, changeover=5, detour=2, thrift=2),
     Rule(nearly_done=-1.5, changeover=5, detour=3, thrift=3),
@@ -29,10 +29,12 @@ LOWEST = np.array(astuple(Rule(short=-np.inf, nearly_done=-np.inf, lead=0)), flo
 def tune(incumbent: Incumbent, budget: Budget, rounds: int) -> None:
     """Tries the seeds, then so many rounds of random changes to the best rule so far."""
     problem, random = incumbent.problem, np.random.default_rng(budget.seed)
-    if problem.pegging:  # `allocating` tunes the rule together with the pegs.
-        return
     untried, best, reached = list(SEEDS), ATC, None
-    while (untried or rounds > 0) and not (budget.spent or incumbent.unbeatable):
+    if problem.pegging:  # `allocating` tunes the rule together with the pegs.
+        untried, rounds = list(BASELINES), 0
+    while (untried or rounds > 0) and not incumbent.unbeatable:
+        if budget.spent and not any(rule in BASELINES for rule in untried):
+            return
         if untried:
             rules, untried = untried[: budget.workers], untried[budget.workers :]
         else:

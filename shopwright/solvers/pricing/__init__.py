@@ -1,0 +1,1 @@
+"""Bounds on lateness, by Lagrangian relaxation of the machines' capacity."""

@@ -1,0 +1,111 @@
+"""The bound from prices, against exhaustive search and values worked out by hand."""
+
+from dataclasses import replace
+from datetime import datetime
+from itertools import permutations, product
+from random import Random
+
+import pytest
+
+from shopwright import check, solve
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.model import Budget, Clock, Machine, Order, Plant, Routing, Shift
+from shopwright.model.features import Support
+from shopwright.solvers.pricing import chains
+from shopwright.solvers.pricing.ascent import priced_bound
+from tests.brute_force import optimum
+from tests.plants import random_plant
+from tests.solvers.test_factories import SEEDS, tiny_factory
+
+
+def bound_of(plant, figure, horizon, objective="tardiness"):
+    """The ascent aims well past the figure, so that nothing but the relaxation holds it back."""
+    plant = replace(plant, objectives=(objective,))
+    return priced_bound(plant, Budget(iterations=80), 1.5 * figure + 1, horizon)
+
+
+def urgent(plant):
+    """Every order is late, so that every wait counts."""
+    return replace(plant, orders=tuple(replace(order, due=0.0) for order in plant.orders))
+
+
+def test_no_bound_is_above_the_optimum_of_a_shop(monkeypatch):
+    gains = 0
+    for seed, name in zip(range(60), list(chains.COSTS) * 20, strict=True):
+        plant = random_plant(seed, tiny=True, without=("split",) * (seed % 4), objectives=(name,))
+        plant = urgent(plant) if seed % 2 else plant
+        monkeypatch.setattr(chains, "MOST_SLOTS", 60 if seed % 5 else 7)
+        if best := optimum(plant):
+            bound = bound_of(plant, best.values[0], best.measures["makespan"] + 1, name)
+            assert bound <= best.values[0] * (1 + 1e-9) + 1e-6, seed
+            gains += bound > bounds(plant)[name] + 1e-6
+    assert gains
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_bound_is_above_the_best_plan_of_a_factory(seed):
+    plant, best = tiny_factory(seed)
+    for each in (plant, urgent(plant)) if best else ():
+        measures = check(each, best.plan).measures
+        bound = bound_of(each, measures["tardiness"], measures["makespan"] + 1)
+        assert bound <= measures["tardiness"] * (1 + 1e-9) + 1e-6
+
+
+@pytest.mark.parametrize("slots", [7, 60], ids=["wider than steps", "narrower"])
+def test_minutes_need_not_be_whole(slots, monkeypatch):
+    monkeypatch.setattr(chains, "MOST_SLOTS", slots)
+    for seed in range(20):
+        random = Random(seed)
+        rows = [[random.uniform(0.1, 9) for _ in range(4)] for _ in range(4)]
+        orders = [
+            Order(f"{k}", f"{k}", 1, 0, *row[:2], weight=row[2]) for k, row in enumerate(rows)
+        ]
+        routings = [Routing(f"{k}", "M", row[3]) for k, row in enumerate(rows)]
+        least = min(map(weighted_tardiness, permutations(rows)))
+        assert bound_of(Plant(tuple(orders), tuple(routings)), least, 30) <= least + 1e-6
+
+
+def weighted_tardiness(rows):
+    now = total = 0
+    for release, due, weight, minutes in rows:
+        now = max(now, release) + minutes
+        total += weight * max(0, now - due)
+    return total
+
+
+def queues(*machines, orders=4, **tables):
+    """So many orders of an hour at each machine, all due at once."""
+    names = [row.machine for row in machines]
+    book = [Order(f"{name}{k}", name, 1, due=0) for name, k in product(names, range(orders))]
+    routings = [Routing(name, name, 0, minutes_fixed=60) for name in names]
+    return Plant(tuple(book), tuple(routings), machines, objectives=("tardiness",), **tables)
+
+
+TWO_HOURS_A_DAY = {
+    "shifts": (Shift("short", tuple(range(7)), 0, 120),),
+    "clock": Clock(datetime(2026, 1, 5)),
+}
+
+
+@pytest.mark.parametrize(
+    ("plant", "hours", "horizon"),
+    [
+        (queues(Machine("A"), Machine("B")), 2 * (1 + 2 + 3 + 4), 240),
+        (queues(Machine("A", count=2)), 1 + 1 + 2 + 2, 120),
+        (queues(Machine("A", load_capacity=2)), 1 + 1 + 2 + 2, 120),
+        (queues(Machine("A", calendar="short"), **TWO_HOURS_A_DAY), 1 + 2 + 25 + 26, 1560),
+    ],
+    ids=["two queues", "two units", "an oven", "a calendar"],
+)
+def test_the_bound_comes_near_the_cost_of_a_queue(plant, hours, horizon):
+    bound = priced_bound(plant, Budget(iterations=400), 60 * hours, horizon)
+    assert 0.9 * 60 * hours <= bound <= 60 * hours + 1e-6
+
+
+def test_auto_adds_up_the_queues_that_the_quick_bound_sees_one_at_a_time(monkeypatch):
+    monkeypatch.setattr("shopwright.solvers.support.CP_SAT", Support())
+    plant = queues(Machine("A"), Machine("B"), orders=6)
+    plant = replace(plant, orders=tuple(replace(order, release=1) for order in plant.orders))
+    least = 2 * (60 * 21 + 6)
+    result = solve(plant, iterations=100_000, workers=1)
+    assert bounds(plant)["tardiness"] < 0.95 * least <= result.bound <= result.figure == least
