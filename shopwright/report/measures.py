@@ -7,7 +7,7 @@ from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Result
 from shopwright.model.objectives import describe, shown
 from shopwright.report.parts import Column, Section, Table
-from shopwright.report.units import gap, measure, percent
+from shopwright.report.units import gap, gap_caveat, measure, percent
 
 MOST_LOTS_TO_BOUND = 10_000
 """Past this, bounds on the other measures would take longer than all the rest of the report."""
@@ -33,7 +33,8 @@ def measures_section(result: Result, baselines: Mapping[str, Mapping[str, float]
     if result.expected:
         rows.insert(0, [*_expected_row(result), *[None] * len(baselines)])
     table = Table("Measures", [*columns, *(Column(name, str) for name in figures)], rows)
-    return Section("Measures", _verdict(result), [table], _LEAD)
+    lead = f"{gap_caveat(result.figure, result.bound)} {_LEAD}".strip()
+    return Section("Measures", _verdict(result), [table], lead)
 
 
 def _expected_row(result: Result) -> list[str | None]:

@@ -9,6 +9,7 @@ from shopwright.model.objectives import Unit, describe
 
 HOUR = 60
 DAY = 24 * HOUR
+WIDE_GAP = 0.2
 
 
 def number(figure: float) -> str:
@@ -106,6 +107,18 @@ def gap(figure: float, bound: float) -> float | None:
     if isclose(figure, bound, rel_tol=1e-9, abs_tol=1e-6):
         return 0.0
     return abs((figure - bound) / figure) if figure and isfinite(bound) else None
+
+
+def gap_caveat(figure: float, bound: float) -> str:
+    """Says so where a gap may tell more about the bound than about the plan."""
+    if (gap(figure, bound) or 0.0) < WIDE_GAP:
+        return ""
+    if not bound:
+        return "No useful bound was found, so the gap says nothing about this plan."
+    return (
+        "So wide a gap may only mean that the bound is weak. "
+        "A longer search is the better test of this plan."
+    )
 
 
 def naturally(name: str) -> tuple[str, str]:

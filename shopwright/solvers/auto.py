@@ -60,19 +60,18 @@ def on_means(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
 
     if lines.is_interrupted(plant):
         return _around_stops(plant, budget, start)
-    dated = [name for name in plant.objectives if name in DATED]
-    if not (dated and _sequence_matters(plant)):
-        found = line_planner.solve(plant, budget, start)
-        if found.proved or not (budget.spent and _is_lumpy(plant)):
-            return found
-        return best_of(plant, found, _schedule(plant, budget, found.plan))  # A rule may be better.
-    found = line_planner.solve(plant, budget.part(0.7), start)
-    if found.proved:
-        return found
-    measures = check(plant, found.plan).measures
-    if all(measures[name] <= found.bounds.get(name, 0.0) for name in dated):
+    dated = [name for name in plant.objectives if name in DATED and _sequence_matters(plant)]
+    own = budget.part(0.7) if dated else budget
+    found = line_planner.solve(plant, own, start)
+    rule_may_win = own.spent and _is_lumpy(plant)
+    if found.proved or not (rule_may_win or _is_above_bounds(plant, found, dated)):
         return found
     return best_of(plant, found, _schedule(plant, budget, found.plan))
+
+
+def _is_above_bounds(plant: Plant, found: Found, objectives: list[str]) -> bool:
+    measures = check(plant, found.plan).measures if objectives else {}
+    return any(measures[name] > found.bounds.get(name, 0.0) for name in objectives)
 
 
 def _around_stops(plant: Plant, budget: Budget, start: Plan | None) -> Found:

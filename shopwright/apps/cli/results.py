@@ -8,7 +8,17 @@ from shopwright.model import Note, Plan, Plant, Result
 from shopwright.model.objectives import describe, shown
 from shopwright.model.totals import totals
 from shopwright.model.wording import listed
-from shopwright.report.units import counted, gap, measure, number, percent, span, stretch, words
+from shopwright.report.units import (
+    counted,
+    gap,
+    gap_caveat,
+    measure,
+    number,
+    percent,
+    span,
+    stretch,
+    words,
+)
 
 MOST_LISTED = 20
 MOST_PRICES = 5
@@ -28,6 +38,8 @@ def show_result(result: Result, written: Iterable[Path] = (), *, json: bool = Fa
     if share := gap(result.figure, result.bound):
         remark += f", gap {percent(share)}"
     show_measures(result.plant, result.plan, result.measures, {first: remark})
+    if caveat := gap_caveat(result.figure, result.bound):
+        say(caveat)
     dearest = sorted(result.prices.items(), key=lambda pair: -pair[1])[:MOST_PRICES]
     priced = [f"{machine}: {measure(first, price)}" for machine, price in dearest if price]
     show_list(f"The dearest machines, in {first} an hour:", priced)

@@ -1,10 +1,14 @@
 import json
 import signal
+from dataclasses import replace
 from html import unescape
 
 import pytest
 
+from shopwright.apps.cli.results import show_result
 from shopwright.apps.cli.timing import search_seconds
+from shopwright.model import Order, Plant, Routing
+from shopwright.report.measures import measures_section
 from shopwright.solvers import solve as solving
 from tests.apps.cli.commands import LOG, TWO_LINES, shopwright, summary_of, write_tables
 from tests.report.sample import result_of
@@ -194,3 +198,15 @@ def test_a_report_names_the_columns_that_were_not_read_or_not_found(tmp_path, ou
     page = unescape((out / "report.html").read_text("utf-8"))
     assert "routings.csv: 'tool' is not a column of routings. Did you mean 'tools'?" in page
     assert "june.csv has no column due, though" in page
+
+
+@pytest.mark.parametrize(
+    ("bound", "words"),
+    [(0, "No useful bound was found"), (0.5, "may only mean that the bound is weak"), (0.9, None)],
+)
+def test_a_wide_gap_is_explained_in_the_terminal_and_the_report(bound, words, capsys):
+    plant = Plant((Order("o", "A", 1, due=0),), (Routing("A", "M", 100),))
+    result = replace(solving.solve(plant, method="edd"), status="feasible", bound=100 * bound)
+    show_result(result)
+    for text in (" ".join(capsys.readouterr().out.split()), repr(measures_section(result, {}))):
+        assert words in text if words else "weak" not in text and "useful" not in text

@@ -2,6 +2,7 @@
 // Text only ever enters a page as text. An error that nobody catches is shown as a notice.
 
 const NOTICE_MS = 5000, POLL_SECONDS = 0.4;
+const WIDE_GAP = 0.2; // As in report/units.py.
 
 export const $ = (selector, within = document) => within.querySelector(selector);
 export const isPlanner = document.body.dataset.role === "planner";
@@ -90,11 +91,16 @@ export async function follow(job, title = job.kind) {
   const stop = el("button.planner", { onclick: () => ((stop.disabled = true), api("POST", `/jobs/${job.id}/stop`)) }, "Stop");
   const notice = el(".notice.job", { role: "status" }, el("i.spinner"), el("span", el("strong", title), news), stop);
   const figure = (name, number) => number !== null && `${name} ${number.toLocaleString("en", { maximumFractionDigits: 1 })}`;
+  const boundOf = ({ objective, bound }) => {
+    if (bound === 0 && objective) return "no useful bound";
+    const wide = bound && objective && Math.abs(1 - bound / objective) >= WIDE_GAP;
+    return wide ? `${figure("bound", bound)}, which may be weak` : figure("bound", bound);
+  };
   $("#notices .said")?.remove();
   $("#notices").append(notice);
   try {
     while (job.state === "waiting" || job.state === "running") {
-      const parts = [`${Math.round(job.seconds)} s`, job.note, figure("best", job.objective), figure("bound", job.bound)];
+      const parts = [`${Math.round(job.seconds)} s`, job.note, figure("best", job.objective), boundOf(job)];
       news.textContent = parts.filter(Boolean).join(" · ");
       job = await api("GET", `/jobs/${job.id}`, { wait: POLL_SECONDS });
     }
