@@ -16,6 +16,7 @@ from benchmarks.markdown import head, number, percent, row
 from benchmarks.shops import generated_shop
 from shopwright import read, solve
 from shopwright.model import Plant
+from shopwright.model.calendars import DAY
 from tests.factory_plants import RULES, factory_plant
 from tests.plants import FEATURES, HARD_LIMITS
 
@@ -28,11 +29,15 @@ def machine_shop() -> Plant:
 
 
 def factory(orders: int, objective: str) -> Plant:
-    """With every rule, but for the dated limits that may leave a random plant without a plan."""
+    """With every rule but deadlines and lapsing routings, and with greatest waits that outlast
+    a night. Drawn at random, those limits would leave most large plants without a plan."""
     without = (*HARD_LIMITS, "valid_until")
-    return factory_plant(
-        1, orders, rules=RULES, features=FEATURES, without=without, objectives=(objective,)
+    plant = factory_plant(1, orders, rules=RULES, features=FEATURES, without=without)
+    routings = (
+        row if (wait := row.max_wait_minutes) is None else replace(row, max_wait_minutes=wait + DAY)
+        for row in plant.routings
     )
+    return replace(plant, routings=tuple(routings), objectives=(objective,))
 
 
 PLANTS: dict[str, Callable[[], Plant]] = {
