@@ -5,14 +5,17 @@ any letter outside ASCII, begins with a byte-order mark. Only in a file with tha
 apostrophe taken off again, so the files of earlier releases, which have neither, read as they did.
 """
 
+from __future__ import annotations
+
 import csv
 import re
 from collections.abc import Iterable
 from io import StringIO
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:  # It takes longer to import than many a command that writes a CSV file.
+    import pandas as pd
 
 MARKED = "utf-8-sig"
 _FORMULA = re.compile(r"(?!-\d+(?:\.\d+)?(?:e[-+]?\d+)?\Z)'*[-=+@\t\r]")
@@ -51,6 +54,8 @@ def read_rows(path: Path) -> list[dict[str, str]]:
 
 def read_frame(path: Path, text_columns: Iterable[str]) -> pd.DataFrame:
     """A file that we wrote. Empty cells are NaN."""
+    import pandas as pd
+
     text, marked = _load(path)
     types = dict.fromkeys(text_columns, str)
     frame = pd.read_csv(StringIO(text), dtype=types, keep_default_na=False, na_values=[""])
@@ -59,6 +64,8 @@ def read_frame(path: Path, text_columns: Iterable[str]) -> pd.DataFrame:
 
 def _with_text(frame: pd.DataFrame, change: Any) -> pd.DataFrame:
     """The frame with `change` applied to each cell that may be text."""
+    import pandas as pd
+
     columns = frame.select_dtypes(include=["object", "string"]).items()
     return frame.assign(
         **{str(n): pd.Series(list(map(change, c)), c.index, c.dtype) for n, c in columns}
