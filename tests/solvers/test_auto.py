@@ -5,10 +5,12 @@ from itertools import count
 
 import pytest
 
+from benchmarks.shops import generated_shop
 from shopwright import NoPlanFound, solve
 from shopwright.evaluate.choice import standing
-from shopwright.model import Changeover, Order, Plant, Routing
+from shopwright.model import Budget, Changeover, Found, Order, Plant, Routing
 from shopwright.model.ranking import beats
+from shopwright.solvers.shop import ties
 from tests.brute_force import optimum
 from tests.factory_plants import LIMITS, factory_plant
 from tests.plants import HARD_LIMITS, random_plant
@@ -64,3 +66,18 @@ def assert_no_rule_does_better(plant):
     for rule in ("edd", "spt", "atc"):
         with suppress(NoPlanFound):
             assert not beats(standing(plant, solve(plant, method=rule)), reached), rule
+
+
+def test_ties_are_left_where_there_is_no_time_even_to_set_their_search_up(monkeypatch):
+    monkeypatch.setattr("shopwright.model.stopwatch.monotonic", lambda: 0.0)
+    monkeypatch.delattr(ties, "_improved")
+    plant, given = generated_shop(300, 1), []
+
+    def by_rule(plant, budget, start):
+        given.append(budget.seconds)
+        return Found(solve(plant, method="edd").plan)
+
+    ties.tidied(by_rule, plant, Budget(seconds=0.05), None)
+    assert given == [0.05]
+    with pytest.raises(NameError, match="_improved"):
+        ties.tidied(by_rule, plant, Budget(seconds=10), None)

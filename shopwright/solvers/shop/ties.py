@@ -21,21 +21,24 @@ from shopwright.solvers.shop.staging import staged
 
 FOR_TIES = 0.08
 """The share of the time that is kept back. Time that the method leaves may be used too."""
+SECONDS_AN_OPERATION = 3e-4
+"""About what it takes to set the search for ties up, and to check its plan."""
 
 
 def tidied(method: Method, plant: Plant, budget: Budget, start: Plan | None) -> Found:
     """The method's plan, with its ties broken. Its bounds and its proof stand."""
     ties = _tie_breaks(plant)
-    timed = ties and budget.iterations is None
+    overhead = SECONDS_AN_OPERATION * len(work_of(plant).operations)
+    timed = ties and budget.iterations is None and FOR_TIES * budget.left > overhead
     found = method(plant, budget.part(1 - FOR_TIES) if timed else budget, start)
     found = closed_up(plant, merged(plant, staged(plant, found, budget)))
-    if not (ties and found.plan) or budget.spent:
+    if not (ties and found.plan) or budget.left <= overhead:
         return found
     finer = replace(plant, objectives=(*plant.objectives, *ties))
     floors, measures = bounds(finer, ties), check(finer, found.plan).measures
     if not beats(floors.values(), [measures[name] for name in ties]):
         return found
-    quiet = replace(budget.part(1.0), listener=budget.pass_note)
+    quiet = replace(budget.part(1.0, at_most=budget.left - overhead / 2), listener=budget.pass_note)
     plan = found.plan
     with suppress(NoPlanFound):
         plan = _improved(finer, ties, quiet, plan, floors)
