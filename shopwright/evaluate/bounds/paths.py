@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import ceil, inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shopwright.evaluate.bounds.supplies import Supplies
 from shopwright.model import Plant
@@ -138,7 +138,8 @@ class Link(NamedTuple):
     start_to_start: float | None = None
     """Only where the two steps may overlap."""
 
-    def ready(self, start: float, end: float) -> float:
+    def ready(self, start: Any, end: Any) -> Any:
+        """When the next step may start. The times are numbers, or arrays of them."""
         return end + self.lag if self.start_to_start is None else start + self.start_to_start
 
 

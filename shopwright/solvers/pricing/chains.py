@@ -76,7 +76,9 @@ def chains_of(plant: Plant, found: Paths, horizon: float) -> Chains | None:
         return None
     count = int(np.clip(SLOTS_IN_ALL / sum(map(len, choices.values())), FEWEST_SLOTS, MOST_SLOTS))
     slots = _Slots(plant, found, count, horizon / count, [windows for _, windows in alike])
-    chains, steps, ways, tables = [], [], [], []
+    steps: list[dict[str, int]] = []
+    ways: list[dict[str, float]] = []
+    chains, tables = [], []
     for path in paths:
         chains.append(span("step", len(steps), len(steps) + len(path)))
         for stage, following in zip(path, [*path[1:], None], strict=True):

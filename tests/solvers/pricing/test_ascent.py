@@ -14,7 +14,8 @@ from shopwright.model.features import Support
 from shopwright.solvers.pricing import chains
 from shopwright.solvers.pricing.ascent import priced_bound
 from tests.brute_force import optimum
-from tests.plants import random_plant
+from tests.material_plants import with_material
+from tests.plants import HARD_LIMITS, random_plant
 from tests.solvers.test_factories import SEEDS, tiny_factory
 
 
@@ -109,3 +110,11 @@ def test_auto_adds_up_the_queues_that_the_quick_bound_sees_one_at_a_time(monkeyp
     least = 2 * (60 * 21 + 6)
     result = solve(plant, iterations=100_000, workers=1)
     assert bounds(plant)["tardiness"] < 0.95 * least <= result.bound <= result.figure == least
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_bound_is_above_a_plan_that_waits_for_material(seed):
+    shop = random_plant(seed, tiny=True, without=(*HARD_LIMITS, "split"), objectives=("tardiness",))
+    result = solve(with_material(urgent(shop), seed, tiny=True), iterations=500)
+    bound = bound_of(result.plant, result.figure, result.measures["makespan"] + 1)
+    assert bound <= result.figure * (1 + 1e-9) + 1e-6
