@@ -9,7 +9,7 @@ import pytest
 
 from shopwright import check, solve
 from shopwright.evaluate.bounds.objectives import bounds
-from shopwright.model import Budget, Clock, Machine, Order, Plant, Routing, Shift
+from shopwright.model import Budget, Clock, Downtime, Machine, Order, Plant, Routing, Shift
 from shopwright.model.features import Support
 from shopwright.solvers.pricing import chains
 from shopwright.solvers.pricing.ascent import priced_bound
@@ -57,19 +57,30 @@ def test_minutes_need_not_be_whole(slots, monkeypatch):
     monkeypatch.setattr(chains, "MOST_SLOTS", slots)
     for seed in range(20):
         random = Random(seed)
-        rows = [[random.uniform(0.1, 9) for _ in range(4)] for _ in range(4)]
+        rows = [[random.uniform(0.1, 9) for _ in range(6)] for _ in range(2 + seed % 2)]
         orders = [
             Order(f"{k}", f"{k}", 1, 0, *row[:2], weight=row[2]) for k, row in enumerate(rows)
         ]
-        routings = [Routing(f"{k}", "M", row[3]) for k, row in enumerate(rows)]
-        least = min(map(weighted_tardiness, permutations(rows)))
-        assert bound_of(Plant(tuple(orders), tuple(routings)), least, 30) <= least + 1e-6
+        routings = [
+            Routing(f"{k}", f"M{step}", minutes, step)
+            for k, row in enumerate(rows)
+            for step, minutes in enumerate(row[3:], 1)
+        ]
+        stop = Downtime(start := random.uniform(5, 20), start + random.uniform(0.1, 3))
+        plant = Plant(tuple(orders), tuple(routings), downtime=(stop,))
+        least = min(tardiness_of_flow(turns, stop) for turns in permutations(rows))
+        assert bound_of(plant, least, 40) <= least + 1e-6
 
 
-def weighted_tardiness(rows):
-    now = total = 0
-    for release, due, weight, minutes in rows:
-        now = max(now, release) + minutes
+def tardiness_of_flow(rows, stop):
+    """Of orders that pass three machines in this sequence."""
+    free, total = [0, 0, 0], 0
+    for now, due, weight, *steps in rows:
+        for machine, minutes in enumerate(steps):
+            now = max(now, free[machine])
+            if now < stop.end and now + minutes > stop.start:
+                now += stop.end - max(now, stop.start)
+            now = free[machine] = now + minutes
         total += weight * max(0, now - due)
     return total
 
