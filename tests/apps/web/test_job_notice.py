@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 FOLLOW = """async (figures) => {
-  const { follow } = await import(document.querySelector("script[src]").src.replace(/[^/]*$/, "site.js"));
+  const { follow } = await import(new URL("site.js", document.querySelector("script[src]").src));
   follow({ id: "x", kind: "plan", state: "running", seconds: 1, ...figures });
 }"""
 

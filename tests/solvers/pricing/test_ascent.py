@@ -9,8 +9,10 @@ import pytest
 
 from shopwright import check, solve
 from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.evaluate.bounds.paths import paths
 from shopwright.model import Budget, Clock, Downtime, Machine, Order, Plant, Routing, Shift
 from shopwright.model.features import Support
+from shopwright.model.work import open_jobs
 from shopwright.solvers.pricing import chains
 from shopwright.solvers.pricing.ascent import priced_bound
 from tests.brute_force import optimum
@@ -83,6 +85,15 @@ def tardiness_of_flow(rows, stop):
             now = free[machine] = now + minutes
         total += weight * max(0, now - due)
     return total
+
+
+def test_a_delay_that_falls_between_slots_is_rounded_down(monkeypatch):
+    monkeypatch.setattr(chains, "MOST_SLOTS", 40)
+    steps = (Routing("A", "saw", 10, 1), Routing("A", "mill", 5, 2))
+    plant = Plant((Order("o", "A", 1, due=0),), steps, downtime=(Downtime(12, 13.9, "saw"),))
+    slots = chains.chains_of(plant, paths(plant, open_jobs(plant)), horizon=40).slots
+    # Sawing that starts at 3 or later meets the stop, and so ends 1.9 minutes later still.
+    assert slots["following"][:5].tolist() == [0, 1, 2, 4, 5]
 
 
 def queues(*machines, orders=4, **tables):
