@@ -42,7 +42,7 @@ _ALIASES = {
     "cells.solving": "solvers.cells.solve",
     "cells.supervision": "solvers.cells.supervision",
     "cli": "apps.cli",
-    "evaluate.repairs": "evaluate.checker.repairs",
+    "evaluate.repairs": "evaluate.checking",
     "explaining": "evaluate.explain",
     "fronts": "solvers.fronts",
     "fronts.front": "solvers.fronts.front",

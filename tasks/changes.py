@@ -14,14 +14,12 @@ from typing import Any
 import pandas as pd
 
 from shopwright.evaluate import TOLERANCE
-from shopwright.intake.reading import read
+from shopwright.intake.reading import read_run
 from shopwright.live.drafts.what_ifs import ExtraShift
 from shopwright.model import Clock, Lot, Plan, Plant, Uncertain
 from shopwright.model.objectives import describe, shown
-from shopwright.tables import read_plan
 from shopwright.tasks.publish_stages import read_suppositions
 from shopwright.tasks.record import Record
-from shopwright.tasks.stages import MODEL, PLAN
 
 TIMES = {"release", "due", "deadline", "full_until", "zero_at", "start", "end", "time"}
 TIMES |= {"valid_from", "valid_until", "started", "ended", "expected_end"}
@@ -58,8 +56,7 @@ class Side:
     @staticmethod
     def of(run: Path) -> Side:
         """From the folder of an issued plan."""
-        record, plant = Record.read(run), read(run / MODEL)
-        plan = read_plan(run / PLAN, plant)
+        record, (plant, plan) = Record.read(run), read_run(run)
         return Side(as_entered(plant, run), plan, record.parameters, record.measures)
 
 

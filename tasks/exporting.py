@@ -7,10 +7,9 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
-from shopwright.intake.reading import read
+from shopwright.intake.reading import read_run
 from shopwright.model import BadInput, ShopwrightError
 from shopwright.report.export_rows import ExportRows
-from shopwright.tables import read_plan
 from shopwright.tables.atomic import replacing
 from shopwright.tables.exporting import sending
 from shopwright.tables.exporting.cells import batch_of
@@ -105,8 +104,8 @@ def _send(plant: Path, folder: Path, *, dry: bool) -> list[Outcome]:
     if document is None:
         raise BadInput(f"{plant} has no params/{DOCUMENT}. Write one to say where plans go.")
     targets = read_targets(document)
-    model = read(folder / "model")
-    rows = ExportRows(model, read_plan(folder / "plan.csv", model), folder.name)
+    model, plan = read_run(folder)
+    rows = ExportRows(model, plan, folder.name)
     batches = [batch_of(n, target, rows.of(n), rows.shown, model.clock) for n, target in targets]
     return sending.send(batches, plant, model.clock.zone if model.clock else "UTC", dry=dry)
 

@@ -7,7 +7,7 @@ input of the run, so that it is versioned with them.
 from contextlib import suppress
 from pathlib import Path
 
-from shopwright.intake.reading import read
+from shopwright.intake.reading import read_run
 from shopwright.model import ShopwrightError
 from shopwright.model.material.netting import SAFETY
 from shopwright.model.work import open_jobs
@@ -27,7 +27,7 @@ def export_proposals(plant: Path, last_run: Path | None) -> None:
             path.unlink()
         return
     with suppress(ShopwrightError, OSError):
-        last = read(last_run / MODEL)
+        last, _ = read_run(last_run)
         unfinished = {job.order.order for job in open_jobs(last)}
         known = {SAFETY, *(order.order for order in last.orders)}
         rows = [

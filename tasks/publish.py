@@ -10,6 +10,7 @@ from shopwright.live import decisions
 from shopwright.live.drafts.draft import Outdated
 from shopwright.model import Clock, Result, ShopwrightError
 from shopwright.model.event_history import History
+from shopwright.model.material.netting import widened
 from shopwright.tables import Settings, read_events, read_plan
 from shopwright.tables.stored_notes import NOTES
 from shopwright.tasks import publish_stages, replan_stages, stages
@@ -75,6 +76,7 @@ def _evaluate_with_past(model: Path, run: Path, now: float) -> Result:
     if not verdict.ok:
         raise ShopwrightError(f"The plan fails the checker, so it is withheld. {verdict.faults[0]}")
     plan, search = read_plan(run / stages.PLAN, plant), stages.read_search(run)
+    plant = widened(plant, plan)
     stopped = History(plant, plan, read_events(run / replan_stages.EVENTS, plant)).stopped(now)
     measures = dict.fromkeys(plant.objectives, 0.0) | verdict.measures
     told = (search["status"], search["method"], measures, search["bound"], search["seconds"])

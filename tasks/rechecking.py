@@ -13,6 +13,7 @@ from shopwright.evaluate.pareto import nondominated
 from shopwright.intake.reading import read
 from shopwright.model import Plant, ShopwrightError
 from shopwright.model.event_history import History
+from shopwright.model.material.netting import widened
 from shopwright.model.ranking import signed
 from shopwright.solvers.fronts.files import TABLE, plan_file
 from shopwright.solvers.levels.files import FOLDER, read_instructions
@@ -75,6 +76,7 @@ def recheck_instructions(audit: Audit, record: Record, model: Path) -> None:
         plant = read(model)
         plan = read_plan(audit.run / PLAN, plant)
         if EVENTS in record.files:
+            plant = widened(plant, plan)
             plant = History(plant, plan, read_events(audit.run / EVENTS, plant)).stopped(now)
         given = read_instructions(audit.run / FOLDER, plant)
     except ShopwrightError as error:

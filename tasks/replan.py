@@ -9,6 +9,7 @@ from prefect import task
 from shopwright.intake.reading import read
 from shopwright.model import ShopwrightError
 from shopwright.model.event_history import History
+from shopwright.model.material.netting import widened
 from shopwright.report import Context
 from shopwright.report.moves import with_moves, write_moves
 from shopwright.solvers.repair.repair import Repaired
@@ -29,6 +30,7 @@ def take_in(
     """Versions the plan and the events, and links this run to the one that issued that plan."""
     plant = read(model)
     plan = read_plan(repair_request.plan, plant)
+    plant = widened(plant, plan)
     events = read_events(repair_request.events, plant, settings) if repair_request.events else ()
     kept = {name: job.draft / name for name in (replan_stages.OLD_PLAN, replan_stages.EVENTS)}
     write_plan(plan, plant, kept[replan_stages.OLD_PLAN])

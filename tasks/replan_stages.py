@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from shopwright.evaluate import Verdict
-from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.evaluate.checking import check_repair
 from shopwright.intake.reading import read
 from shopwright.model import Budget, Plant
 from shopwright.solvers.repair.repair import Repaired

@@ -3,8 +3,8 @@
 from functools import reduce
 
 from shopwright.evaluate.bounds.claims import refutes_proof
-from shopwright.evaluate.checker.plan import check
 from shopwright.evaluate.checker.verdict import Verdict
+from shopwright.evaluate.checking import check
 from shopwright.model import Found, Plant, Result
 from shopwright.model.ranking import Rank, beats, rank, signed
 

@@ -10,8 +10,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shopwright.intake.learn import Learned, complete, learn
-from shopwright.model import Plant
-from shopwright.tables import Ingested, Settings, build_plant, ingest, read_benchmark, read_settings
+from shopwright.model import Plan, Plant
+from shopwright.model.material.netting import as_reported, widened
+from shopwright.tables import (
+    Ingested,
+    Settings,
+    build_plant,
+    ingest,
+    read_benchmark,
+    read_events,
+    read_plan,
+    read_settings,
+)
 from shopwright.tables.layout import locate
 from shopwright.tables.model_files import names_models
 from shopwright.tables.writing import is_solved_model
@@ -61,6 +71,15 @@ def read(
         within=settings.within,
         buffer=settings.buffer,
     )
+
+
+def read_run(folder: Path) -> tuple[Plant, Plan]:
+    """An issued run's model and plan. The model gains the orders that a repair has proposed."""
+    plant = read(folder / "model")
+    plan, events = read_plan(folder / "plan.csv", plant), folder / "events.csv"
+    if plant.has_material and events.exists():
+        plant = as_reported(plant, plan, read_events(events, widened(plant, plan)))
+    return plant, plan
 
 
 def learned_from(ingested: Ingested, settings: Settings) -> Learned | None:

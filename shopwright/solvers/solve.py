@@ -19,7 +19,7 @@ from shopwright.model.features import JOB_SHOP
 from shopwright.model.goal import parse_minutes, parse_objectives
 from shopwright.model.kept import broken
 from shopwright.model.limits import LATEST
-from shopwright.model.material.netting import as_planned, netted_anew
+from shopwright.model.material.netting import netted_anew
 from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, rank
 from shopwright.model.validate import validate
@@ -266,5 +266,4 @@ def result_of(
     bound = rounded_to(first, measures[first], bound)
     status: Literal["optimal", "feasible"] = "optimal" if proved else "feasible"
     declined = tuple(verdict.declined)
-    plant = as_planned(plant, found.plan)
     return Result(plant, found.plan, status, method, measures, bound, seconds, declined)

@@ -6,6 +6,7 @@ from shopwright.model import Plant
 from shopwright.model.features import (
     FACTORY,
     JOB_SHOP,
+    MATERIAL,
     MORE_AIMS,
     PARALLEL_MACHINES,
     UNDER_WAY,
@@ -20,7 +21,7 @@ CP_SAT = _SHOP.minus("value", "energy_cost")
 LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value", "routings.follows")
 MOEAD = JOB_SHOP.plus(*MORE_AIMS)
-TABU = JOB_SHOP.plus(*UNDER_WAY, *MORE_AIMS, "machines.unlimited", "orders.fraction")
+TABU = JOB_SHOP.plus(*UNDER_WAY, *MATERIAL, *MORE_AIMS, "machines.unlimited", "orders.fraction")
 SUBSETS = PARALLEL_MACHINES.plus(
     "orders.release", "orders.deadline", "changeovers.minutes", "value"
 ).minus("penalty", "changeovers.tools")

@@ -65,6 +65,11 @@ def test_a_step_that_may_be_split_begins_with_the_material_that_is_there(method)
     assert simulate(plant, result.plan, 4).mean["makespan"] == 510
 
 
+def test_a_warm_start_with_a_larger_proposal_is_only_a_hint():
+    result = searched(bikes(stock=[Stock("wheel", 6)]), warm_start=searched(BIKES).plan)
+    assert sum(lot.quantity for lot in result.plan if lot.product == "wheel") == 14
+
+
 def test_a_rule_hurries_a_proposal_as_much_as_the_order_that_waits_for_it():
     plant = bikes(Order("W", "wheel", 50, due=150, to_customer=True))
     assert starts(solve(plant, method="edd")) == {"wheel@A": 0, "A": 20, "W": 20}

@@ -38,7 +38,8 @@ def check(
 ) -> None:
     """Verify a plan, an edited one too, and measure it."""
     from shopwright import evaluate
-    from shopwright.evaluate.checker.repairs import check_repair
+    from shopwright.evaluate.checking import check_repair
+    from shopwright.model.material.netting import as_proposed
     from shopwright.tables import read_plan
 
     if from_ and now is None:
@@ -54,6 +55,7 @@ def check(
     else:
         plant, _ = read_source(source, format, goal)
         lots = read_plan(plan, plant)
+        plant = as_proposed(plant, lots)
         verdict = evaluate.check(plant, lots)
     if json:
         say_json(

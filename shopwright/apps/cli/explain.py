@@ -88,7 +88,7 @@ def _is_plan(word: str) -> bool:
 
 def _as_run(run: running.Running, plan: Path, events: Path | None, now: str | None) -> Plant:
     """The plant with its breakdowns. A tracked repair has its events and its time beside it."""
-    from shopwright.evaluate.checker.repairs import check_repair
+    from shopwright.evaluate.checking import check_repair
     from shopwright.model.event_history import History
 
     moment = None if now is None else run.time(now)

@@ -59,11 +59,13 @@ class Running:
 
 
 def read_running(source: Path, plan: Path, format: str | None, given: dict[str, Any]) -> Running:
+    from shopwright.model.material.netting import widened
     from shopwright.tables import read_plan, read_settings
 
     given = as_issued(plan, given)
     plant, _ = read_source(source, format, given)
-    return Running(read_settings(source, **given), plant, read_plan(plan, plant))
+    lots = read_plan(plan, plant)
+    return Running(read_settings(source, **given), widened(plant, lots), lots)
 
 
 def as_issued(plan: Path, given: dict[str, Any]) -> dict[str, Any]:

@@ -7,10 +7,9 @@ from math import inf
 from pathlib import Path
 
 from shopwright.apps.web.errors import Conflict
-from shopwright.intake.reading import read
+from shopwright.intake.reading import read_run
 from shopwright.model import Plan, Plant
 from shopwright.model.calendars import DAY
-from shopwright.tables import read_plan
 from shopwright.tasks.record import Record
 
 
@@ -46,5 +45,4 @@ class Issued:
 @lru_cache(maxsize=4)
 def read_issued(folder: Path) -> Issued:
     """An issued folder never changes."""
-    plant = read(folder / "model")
-    return Issued(folder, Record.read(folder), plant, read_plan(folder / "plan.csv", plant))
+    return Issued(folder, Record.read(folder), *read_run(folder))

@@ -19,7 +19,6 @@ from shopwright.evaluate.checker.runs import Run, sequences
 from shopwright.evaluate.checker.stock import stock_faults
 from shopwright.evaluate.checker.timing import timing_faults
 from shopwright.evaluate.checker.verdict import Fault, Verdict, fault, figure
-from shopwright.model.material.netting import as_planned
 from shopwright.model.plan import Plan
 from shopwright.model.plant import Plant
 
@@ -39,7 +38,7 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def check(plant: Plant, plan: Plan) -> Verdict:
     """Verifies any plan, whoever made it, and works out its measures afresh."""
-    return judge(PlantIndex(as_planned(plant, plan)), plan)
+    return judge(PlantIndex(plant), plan)
 
 
 @_collector_paused()

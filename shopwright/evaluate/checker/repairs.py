@@ -11,7 +11,6 @@ from shopwright.evaluate.checker.verdict import TOLERANCE, Fault, Verdict, fault
 from shopwright.model.event_history import History
 from shopwright.model.events import Event
 from shopwright.model.lot_reports import Trail
-from shopwright.model.material.netting import as_reported
 from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
 
@@ -34,7 +33,6 @@ def check_repair(
 ) -> Verdict:
     """As `check`, given the events. With `old` and `now`, what had begun must also have stayed."""
     events = tuple(events)
-    plant = as_reported(plant, plan, events)
     book = Logbook(History(plant, plan, events), now)
     verdict = judge(book, plan)
     faults, warnings = [], [w for w in verdict.warnings if w.lots[0] not in book.observed]

@@ -34,6 +34,13 @@ def stock_faults(book: PlantIndex, lots: Sequence[Lot]) -> Iterator[Fault]:
             yield from count.shortages(item, takes, lead)
         elif item in named:
             yield from count.shortages(item, takes, inf)
+    blocked = {row.order for row in plant.blocked}
+    for row in plant.blocked:
+        awaited = (name for name, _ in book.awaited(book.orders[row.order]))
+        limited = row.item in named and row.item not in made and row.item not in items
+        if not limited and blocked.isdisjoint(awaited):
+            text = f"Order {row.order} is left out for want of {row.item}, which can be had."
+            yield Fault("blocked", (), text)
     for order in (o for o in plant.orders if o.proposed_for and o.product in items):
         fresh = book.left[order.order] and not (order.done or order.order in book.progress)
         if fresh and not _can_be_ordered(order.quantity, items[order.product]):

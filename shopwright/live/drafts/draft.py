@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from shopwright.evaluate import Verdict, check
-from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.evaluate.checking import check_repair
 from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Supposition, supposed
 from shopwright.model import BadInput, Lot, Plan, Plant, ShopwrightError
@@ -13,6 +13,7 @@ from shopwright.model.decisions import Decisions, Pin
 from shopwright.model.event_history import History
 from shopwright.model.events import REPORTS, SAME_TIME, Event
 from shopwright.model.kept import Broken, broken, holds, pin_of, pinned_lots
+from shopwright.model.material.netting import as_reported
 from shopwright.model.wording import suggest
 from shopwright.model.work import work_of
 
@@ -52,7 +53,8 @@ class Draft:
 
     @cached_property
     def plant(self) -> Plant:
-        return supposed(decide(self.given, self.inherited), self.suppositions)
+        plant = supposed(decide(self.given, self.inherited), self.suppositions)
+        return as_reported(plant, self.plan, self.events) if self.events else plant
 
     @property
     def decisions(self) -> Decisions:

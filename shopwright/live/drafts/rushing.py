@@ -56,8 +56,8 @@ def _soonest(situation: Situation, order: str, ready: float, behind: bool) -> li
     """
     timetable, lots = situation.past.timetable, []
     jobs = (j for j in open_jobs(situation.given) if order in (j.order.order, j.order.proposed_for))
-    for lot in situation.ahead if situation.given.bom and behind else ():
-        timetable.hand_over(lot)
+    for ahead in situation.ahead if situation.given.bom and behind else ():
+        timetable.hand_over(ahead)
     for step in (step for job in jobs for step in job.operations):
         tries = (timetable.timed(step.lot(o, step.quantity, ready, ready)) for o in step.options)
         if (lot := min(tries, key=lambda lot: lot.end, default=None)) is None or lot.end == inf:

@@ -12,7 +12,7 @@ from shopwright.live.drafts.pushing import push_back
 from shopwright.live.drafts.rushing import inserted, insertions, squeezed_in
 from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Breakdown, LateDelivery, Rush, Supposition
-from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Plant
+from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Order, Plan, Plant
 from shopwright.model.events import Event
 from shopwright.model.objectives import limiting
 from shopwright.model.ranking import beats
@@ -109,7 +109,7 @@ def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) ->
             best = _best([best, planned])
             break
     else:
-        *others, order = best.plant.orders
+        others, order = _rush_apart(best.plant)
         bound = replace(best.plant, orders=(*others, replace(order, deadline=deadline)))
         best = _searched(best, bound, budget, stability)
     earliest = min(earliest, best.verdict.orders[rush.order].end)
@@ -123,7 +123,7 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
             lots = line_repair.soonest(rush.order, budget.part(FOR_LINES))
             for tried in inserted(draft, lots, draft.pinned | {lot.lot for lot in lots}):
                 return tried
-    *others, order = draft.plant.orders
+    others, order = _rush_apart(draft.plant)
     alone = replace(
         draft.plant,
         orders=(*(replace(each, due=None) for each in others), replace(order, due=rush.release)),
@@ -132,6 +132,12 @@ def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> 
     )
     start = squeezed_in(draft, rush.order, stability.freeze)
     return _searched(start, alone, budget, replace(stability, move_price=0.0))
+
+
+def _rush_apart(plant: Plant) -> tuple[list[Order], Order]:
+    """The other orders, and the last to have been added to the book."""
+    last = next(order for order in reversed(plant.orders) if not order.proposed_for)
+    return [order for order in plant.orders if order is not last], last
 
 
 def _line_repair(draft: Draft, stability: Stability) -> LineRepair:
@@ -148,7 +154,7 @@ def _by_line_planner(
     """
     if stability.move_price or not (line_repair := _line_repair(draft, stability)).applies:
         return None
-    urgent = draft.plant.orders[-1].order if deadline < inf else ""
+    urgent = _rush_apart(draft.plant)[1].order if deadline < inf else ""
     with suppress(NoPlanFound, Infeasible):
         planned = replace(
             draft, plan=line_repair.plan(budget.part(FOR_LINES), urgent, deadline, shares)

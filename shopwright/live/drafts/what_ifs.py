@@ -58,8 +58,7 @@ class Rush:
                 f"That order is short of {row.short:g} of {row.item}, and there will be no more. "
                 "Add a receipt, or give the item its lead_days."
             )
-        others = (each for each in wider.orders if each.order != self.order)
-        return replace(wider, orders=(*others, order))
+        return wider
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from shopwright.intake.reading import read
+from shopwright.intake.reading import read_run
 from shopwright.live.floor.database import FOLDER
 from shopwright.live.floor.journal import Journal, has_journal
 from shopwright.live.floor.reports import STOPS, Stint
@@ -16,7 +16,7 @@ from shopwright.model import Lot, ShopwrightError
 from shopwright.model.event_history import History
 from shopwright.model.events import SAME_TIME, Contradiction, Event, in_order
 from shopwright.model.ways import Ways
-from shopwright.tables import read_plan, write_events
+from shopwright.tables import write_events
 from shopwright.tables.atomic import replacing
 
 FILE = "events.csv"
@@ -38,8 +38,7 @@ def refresh_events(plant: Path, run: Path) -> None:
     if not has_journal(plant):
         return
     try:
-        model = read(run / "model")
-        followed = Followed.of(run, model, read_plan(run / "plan.csv", model))
+        followed = Followed.of(run, *read_run(run))
         save_events(plant, followed, floor_events(plant, followed))
     except (ShopwrightError, OSError) as error:  # The run stands all the same.
         log.warning("%s/%s is not up to date. %s", FOLDER, FILE, error)

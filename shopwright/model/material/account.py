@@ -195,10 +195,11 @@ class _Books:
             if part > TRACE:
                 draw.served, supply.used = draw.served + part, supply.used + part
                 supply.users[lot.order] = None
-                maker = (supply.lot.lot, supply.lot.order) if supply.lot else ("", "")
+                maker: tuple[str, str] = (by.lot, by.order) if (by := supply.lot) else ("", "")
                 taker = (lot.lot, lot.order, lot.start)
-                origin = (supply.kind, supply.time, *maker, supply.kept)
-                self.pegs.append(Peg(item, _round(part), *taker, *origin))
+                self.pegs.append(
+                    Peg(item, _round(part), *taker, supply.kind, supply.time, *maker, supply.kept)
+                )
             if supply.quantity - supply.used > TRACE:
                 return
             queue.popleft()

@@ -68,10 +68,28 @@ def as_planned(plant: Plant, plan: Plan, trusted: Collection[str] = ()) -> Plant
     for order in _other_proposals(plant, plan, orders):
         if not (order.order in orders and (order.order in trusted or _has_begun(plant, order))):
             theirs[order.order] = order
-    if plant.netted and not theirs and planned.isdisjoint(row.order for row in plant.blocked):
+    if plant.netted and not theirs and planned.isdisjoint(_blocked(plant)):
         return plant
     absent = {o.order for o in plant.orders if o.proposed_for and o.order not in planned}
     return netted(replace(plant, orders=tuple((orders | theirs).values())), absent, planned)
+
+
+def widened(plant: Plant, plan: Plan) -> Plant:
+    """As `as_planned`, for a running plan whose events are yet to be read: only names are added."""
+    return as_planned(plant, plan, [order.order for order in plant.orders])
+
+
+def as_proposed(plant: Plant, plan: Plan) -> Plant:
+    """As `as_planned`, unless that would excuse the plan from an order that can be made."""
+    if not plant.has_material:
+        return plant
+    own = plant if plant.netted else netted(plant)
+    theirs = as_planned(own, plan)
+    return theirs if _blocked(theirs) <= _blocked(own) else own
+
+
+def _blocked(plant: Plant) -> set[str]:
+    return {row.order for row in plant.blocked}
 
 
 def as_reported(plant: Plant, plan: Plan, events: Iterable[Event]) -> Plant:
@@ -112,7 +130,7 @@ def _has_begun(plant: Plant, order: Order) -> bool:
 
 def _opened(plant: Plant, dropped: set[str]) -> Plant:
     """The plant as it was before any order was blocked."""
-    blocked = {row.order for row in plant.blocked}
+    blocked = _blocked(plant)
     if not (blocked or dropped):
         return plant
     kept = (order for order in plant.orders if order.order not in dropped)

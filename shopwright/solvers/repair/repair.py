@@ -8,7 +8,7 @@ from typing import Any
 
 from shopwright.evaluate import Verdict
 from shopwright.evaluate.bounds.claims import credible, rounded_to
-from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.evaluate.checking import check_repair
 from shopwright.evaluate.choice import standing
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound, Plan, Result
 from shopwright.model.errors import ShopwrightError

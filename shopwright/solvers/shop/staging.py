@@ -63,7 +63,7 @@ def _parts(plant: Plant, lot: Lot, pegs: list[Peg], free: float) -> Iterator[Lot
     cuts = {max(time, free) for time in times if max(time, free) < last - TOLERANCE}
     if lot.load or not (operation and operation.splits):
         cuts = set()
-    done, earlier = 0, sorted(cuts)
+    done, earlier = 0.0, sorted(cuts)
     for number, time in enumerate([*earlier[:: 1 + len(earlier) // MOST_PARTS], last]):
         there, whole = defaultdict[str, float](float), defaultdict[str, float](float)
         for peg, since in zip(pegs, times, strict=True):

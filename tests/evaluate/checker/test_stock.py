@@ -6,6 +6,7 @@ import pytest
 
 from shopwright import check
 from shopwright.model import Item, Order, Progress, Receipt, Stock
+from shopwright.model.material.netting import netted
 from tests.model.material.plants import BIKES, bikes, lot
 
 BOUGHT = BIKES.routings[:1]
@@ -48,6 +49,18 @@ def test_a_running_lot_takes_nothing():
     )
     assert rules(plant, lot("A", "bike", 10, 0)) == []
     assert rules(replace(plant, progress=())) == []  # Without that row the order is blocked.
+
+
+def test_a_plan_cannot_leave_an_order_out_by_giving_its_material_to_a_later_one():
+    plant = bikes(Order("B", "bike", 10, due=500), routings=BOUGHT, stock=[Stock("wheel", 20)])
+    assert rules(plant, lot("A", "bike", 10, 0)) == []
+    assert ("missing",) in rules(plant, lot("B", "bike", 10, 0))
+
+
+def test_no_order_is_blocked_by_an_item_that_can_be_bought():
+    blocked = netted(bikes(routings=BOUGHT, stock=[Stock("wheel", 0)]))
+    assert rules(blocked) == []
+    assert rules(replace(blocked, items=(Item("wheel", 1),))) == [("blocked",)]
 
 
 def test_a_plan_may_propose_more_but_only_in_the_items_multiples():

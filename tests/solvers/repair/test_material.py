@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from shopwright import BadInput, Infeasible, solve
-from shopwright.evaluate.checker.repairs import check_repair
+from shopwright.evaluate.checking import check_repair
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.moving import move
 from shopwright.live.drafts.pushing import push_back

@@ -23,9 +23,8 @@ def add_stock(variables: Variables) -> None:
         takes = [use for each in pool.takers for use in _takes(variables, *each, scale)]
         supplies = list(_supplies(variables, pool, scale))
         held = [use for uses, _ in supplies for use in uses]
-        variables.model.add_cumulative(
-            *zip(*takes, *held, strict=True), sum(units for _, units in supplies)
-        )
+        intervals, demands = zip(*takes, *held, strict=True)
+        variables.model.add_cumulative(intervals, demands, sum(units for _, units in supplies))
 
 
 def _takes(variables: Variables, operation: Operation, each: float, scale: float) -> Iterator[Use]:
