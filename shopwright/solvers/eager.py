@@ -6,6 +6,7 @@ from shopwright.evaluate import check
 from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, Found, Plan, Plant
 from shopwright.model.ranking import beats
+from shopwright.model.stopwatch import loading
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
 from shopwright.solvers.methods import Method
@@ -16,8 +17,9 @@ def from_eager_start(method: Method, plant: Plant, budget: Budget, start: Plan |
     waits = start and any(lot.not_before is not None for lot in start)
     if not (start and waits and open_jobs(plant) and support.SEARCH.covers(plant)):
         return method(plant, budget, start)
-    from shopwright.solvers.jit.compiled import compiling
-    from shopwright.solvers.shop.scheduler import ATC, first_schedule, to_plan, to_schedule
+    with loading():
+        from shopwright.solvers.jit.compiled import compiling
+        from shopwright.solvers.shop.scheduler import ATC, first_schedule, to_plan, to_schedule
 
     problem, _ = first_schedule(plant, budget, ATC, start)
     with compiling(budget):

@@ -8,6 +8,7 @@ from shopwright.evaluate import check
 from shopwright.evaluate.choice import best_of, stronger
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.iterations import CP_SAT, NEIGHBOURHOODS, in_steps_of
+from shopwright.model.stopwatch import loading
 from shopwright.solvers import support
 from shopwright.solvers.shop import cpsat as exact
 from shopwright.solvers.shop.infeasibility import screened
@@ -30,7 +31,8 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
             if finds[0].proved:
                 return finds[0]
             start = finds[0].plan
-    from shopwright.solvers.shop import search
+    with loading():
+        from shopwright.solvers.shop import search
 
     incumbent = search.begin(plant, budget, start)
     if not incumbent.valid:

@@ -10,6 +10,7 @@ from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.model.features import features
 from shopwright.model.iterations import CP_SAT, in_steps_of
 from shopwright.model.ranking import beats
+from shopwright.model.stopwatch import loading
 from shopwright.model.work import work_of
 from shopwright.solvers import support
 from shopwright.solvers.late.starts import closed_up
@@ -47,7 +48,8 @@ def tidied(method: Method, plant: Plant, budget: Budget, start: Plan | None) -> 
 
 
 def by_search(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
-    from shopwright.solvers.shop.search import solve
+    with loading():
+        from shopwright.solvers.shop.search import solve
 
     return tidied(solve, plant, budget, start)
 
@@ -70,13 +72,14 @@ def _improved(
 ) -> Plan:
     if support.CP_SAT.covers(plant) and exact.size(plant) <= TINY:
         return exact.solve(plant, in_steps_of(CP_SAT, budget.part(0.2, at_most=0.5)), plan).plan
-    from shopwright.solvers.shop.scheduler import (
-        ATC,
-        Incumbent,
-        ample_seconds,
-        anneal,
-        first_schedule,
-    )
+    with loading():
+        from shopwright.solvers.shop.scheduler import (
+            ATC,
+            Incumbent,
+            ample_seconds,
+            anneal,
+            first_schedule,
+        )
 
     problem, schedule = first_schedule(plant, budget, ATC, plan)
     best = Incumbent(problem, schedule, budget, floors)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Found, Infeasible, NoPlanFound, Plan, Plant
 from shopwright.model.calendars import DAY
+from shopwright.model.stopwatch import loading
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
 from shopwright.solvers.shop.cpsat.clash import describe, disproved, smallest_clash
@@ -56,7 +57,8 @@ def _needs_a_start(facts: Facts) -> bool:
 
 
 def _dispatch(plant: Plant, record: Record, budget: Budget) -> None:
-    from shopwright.solvers.shop.rules import apparent_tardiness_cost
+    with loading():
+        from shopwright.solvers.shop.rules import apparent_tardiness_cost
 
     with suppress(NoPlanFound):
         record.offer(apparent_tardiness_cost(plant, budget).plan)
