@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 
 import numba
@@ -14,8 +15,10 @@ from shopwright import Infeasible, NoPlanFound, front, solve
 from shopwright.model import Budget, CurvePoint, Price
 from shopwright.solvers.pricing.ascent import priced_bound
 from shopwright.solvers.repair.solve import replan
+from shopwright.solvers.shop.tabu import method as tabu
 from tests.factory_plants import LIMITS, RULES, factory_plant
 from tests.plants import FEATURES, HARD_LIMITS, random_plant
+from tests.tabu_plants import uncoupled_plant
 
 pytestmark = pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="needs NUMBA_BOUNDSCHECK=1")
 
@@ -54,7 +57,10 @@ def under_chance(plant):
     solve(plant, iterations=300)
 
 
-def test_no_kernel_strays_outside_its_arrays():
+def test_no_kernel_strays_outside_its_arrays(monkeypatch):
+    for windowed, seed in product((0, tabu.WINDOWED), range(6)):
+        monkeypatch.setattr(tabu, "WINDOWED", windowed)
+        solve(uncoupled_plant(seed), method="search", iterations=2000)
     for seed in range(40):
         plant = random_plant(seed, tiny=seed % 4 == 0)
         aims = [("value", "makespan"), ("energy_cost",)][seed % 2]

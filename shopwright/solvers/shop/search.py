@@ -13,7 +13,7 @@ from shopwright.solvers.shop.tabu.network import suits
 from shopwright.solvers.shop.tuning import tune
 
 LARGE = 3000
-"""From about so many operations on, a better rule gains more than single moves."""
+"""From about so many operations on, a better rule gains more than annealing."""
 
 
 @screened
@@ -33,7 +33,8 @@ def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
     incumbent.bounds = bounds(plant, plant.objectives)
     size = len(problem.operations)
     rounds = min(size // 25, (budget.iterations or 10**9) // 200)
-    tune(incumbent, budget.part(0.15 if size < LARGE else 0.6), rounds)
+    share = 0.1 if suits(problem) else 0.15 if size < LARGE else 0.6
+    tune(incumbent, budget.part(share), rounds)
     allocating.allocate(incumbent, budget.part(0.25 if size < LARGE else 0.7))
     return incumbent
 

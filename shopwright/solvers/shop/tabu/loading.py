@@ -3,7 +3,7 @@
 from math import inf
 
 from shopwright.solvers.jit.compiled import Array, Record, inline, kernel
-from shopwright.solvers.shop.arrays import NONE
+from shopwright.solvers.shop.arrays import EPSILON, NONE
 from shopwright.solvers.shop.tabu.calendars import BACKWARDS, finish
 from shopwright.solvers.shop.tabu.choice import Searcher
 from shopwright.solvers.shop.tabu.graph import (
@@ -92,3 +92,22 @@ def note_beginnings(graph: Graph, moments: Array) -> None:
         for slot in range(first_slot(graph, index), first_slot(graph, index) + node.holds):
             moment = max(moment, moments[node_of(graph, graph.slots[slot].before)])
         moments[index] = moment
+
+
+@kernel
+def note_shares(graph: Graph, shares: Array, lengths: Array) -> None:
+    """How far along the longest path of steps through it the middle of each node lies."""
+    tasks, links, count = graph.network.tasks, graph.network.links, len(graph.order)
+    for at in range(count - 1, -1, -1):
+        index, rest = graph.order[at], 0.0
+        for link in range(tasks[index].later_from, tasks[index].later_to):
+            rest = max(rest, graph.nodes[index].lag + lengths[links[link]])
+        lengths[index] = rest + graph.heads[index].work
+    for at in range(count):  # The lengths turn from tails into heads.
+        index, work = graph.order[at], graph.heads[graph.order[at]].work
+        ready, least = tasks[index].release, 0.0
+        for link in range(tasks[index].earlier_from, tasks[index].earlier_to):
+            ready = max(ready, lengths[links[link]] + graph.nodes[links[link]].lag)
+            least = max(least, shares[links[link]])
+        shares[index] = max(least, (ready + work / 2) / (ready + lengths[index] + EPSILON))
+        lengths[index] = ready + work

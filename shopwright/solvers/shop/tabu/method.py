@@ -1,25 +1,56 @@
 """Shares the time between the tabu search and annealing, which does what the former cannot."""
 
+from functools import partial
+
 from shopwright.model import Budget
+from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.shop import anneal_runs as walks
 from shopwright.solvers.shop.arrays import DECLINED, MAKESPAN
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.tabu.population import evolve
+from shopwright.solvers.shop.tabu.runner import Team
+from shopwright.solvers.shop.tabu.windows import sweep
 
-FOR_THE_LOTS, FOR_THE_MAKESPAN = 0.3, 0.8
-"""Shares of the time: for annealing first, and for tabu search where other objectives follow."""
+FOR_THE_MAKESPAN = 0.8
+"""The share of the time, where other objectives follow."""
+WINDOWED = 2500
+"""From so many lots on, one plan is improved window by window, and there is no population."""
 
 
 def improve(incumbent: Incumbent, budget: Budget) -> None:
-    """Annealing cuts the work into lots, takes on optional orders, and sees to later objectives."""
-    problem = incumbent.problem
-    splits = len(incumbent.schedule.lots) > len(problem.operations)
-    if splits or incumbent.schedule.measures[DECLINED] or not incumbent.valid:
-        walks.improve(incumbent, budget.part(FOR_THE_LOTS))
-    if not incumbent.valid or incumbent.schedule.measures[DECLINED]:
+    """Annealing meets limits, takes on orders, cuts lots, and sees to later objectives."""
+    if not _is_complete(incumbent):
+        walks.improve(incumbent, budget.part(0.3))
+    if not _is_complete(incumbent):
         walks.improve(incumbent, budget)
         return
-    if not (budget.spent or incumbent.unbeatable):
-        alone = len(problem.plant.objectives) == 1
-        evolve(incumbent, budget, 1.0 if alone else FOR_THE_MAKESPAN)
+    problem = incumbent.problem
+    own = budget.part(1.0 if len(problem.plant.objectives) == 1 else FOR_THE_MAKESPAN)
+    if len(incumbent.schedule.lots) == len(problem.operations):
+        _search(incumbent, own)
+    else:
+        _in_turns(incumbent, own)
     walks.improve(incumbent, budget, settled=MAKESPAN)
+
+
+def _in_turns(incumbent: Incumbent, budget: Budget) -> None:
+    """The second walk is cool, so that it resizes lots and keeps their order."""
+    anneal = partial(walks.improve, only=MAKESPAN)
+    turns = (anneal, 0.2), (_search, 0.3), (partial(anneal, hottest=0.15), 0.35), (_search, 0.15)
+    left = 1.0
+    for search, share in turns:
+        search(incumbent, budget.part(share if budget.iterations else min(1.0, share / left)))
+        left -= share
+
+
+def _is_complete(incumbent: Incumbent) -> bool:
+    return incumbent.valid and not incumbent.schedule.measures[DECLINED]
+
+
+def _search(incumbent: Incumbent, budget: Budget) -> None:
+    if budget.spent or incumbent.schedule.measures[MAKESPAN] <= incumbent.floors[MAKESPAN]:
+        return
+    with compiling(budget):
+        team = Team(incumbent, budget)
+        if len(team.network.tasks):
+            (sweep if len(team.network.tasks) >= WINDOWED else evolve)(team, budget)

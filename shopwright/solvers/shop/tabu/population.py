@@ -9,22 +9,19 @@ from statistics import fmean
 import numpy as np
 
 from shopwright.model import Budget
-from shopwright.solvers.jit.compiled import compiling, new_rng
+from shopwright.solvers.jit.compiled import new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
-from shopwright.solvers.shop.arrays import EPSILON, MAKESPAN, NONE
+from shopwright.solvers.shop.arrays import NONE
 from shopwright.solvers.shop.dispatch import Rule
-from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.rules import dispatched
 from shopwright.solvers.shop.tabu.network import (
     Network,
     Solution,
-    network_of,
-    schedule_of,
     solution_of,
 )
 from shopwright.solvers.shop.tabu.relink import distance, relink
-from shopwright.solvers.shop.tabu.runner import Member, Runner
+from shopwright.solvers.shop.tabu.runner import ENDLESS, Member, Runner, Team
 
 MOST_CHILDREN = 200
 LEAST_ITERATIONS = 100
@@ -35,24 +32,17 @@ FIRST_GAP = 0.3
 """Members keep this share of their first mean distance apart, falling to none at the end."""
 
 
-def evolve(incumbent: Incumbent, whole: Budget, share: float) -> None:
+def evolve(team: Team, budget: Budget) -> None:
     """Each core improves one child at a time. The more time there is, the larger the population."""
-    problem, like = incumbent.problem, incumbent.schedule
-    seeds, bound = (whole.seed, next(incumbent.serial)), incumbent.floors[MAKESPAN] + EPSILON
-    with compiling(whole):
-        network = network_of(problem.shop, like)
-        first = solution_of(network, like)
-        runners = [Runner(network, new_rng(*seeds, n), bound) for n in range(whole.workers)]
-        breeder = Breeder(problem, network, first, np.random.default_rng(seeds))
-        _improved(1, whole, (runners[0], breeder.child(first, first), 1))
-    budget = whole.part(share)
+    network, runners, first = team.network, team.runners, team.first
+    breeder = Breeder(team.problem, network, first, team.random)
     total = budget.iterations or _pace(runners[0], first, budget) * budget.seconds
     operations, total = len(network.tasks), total * budget.workers
     each = int(min(total / 8, max(total / MOST_CHILDREN, LEAST_ITERATIONS * operations))) + 1
     size = int(np.clip(total / each / GENERATIONS, 2, 30))
     members: list[Member] = []
     done, spread = 0, 0.0
-    while progress(budget, done) < 1 and incumbent.schedule.measures[MAKESPAN] > bound:
+    while progress(budget, done) < 1 and team.makespan > team.bound:
         starts = [breeder.start(members, size) for _ in runners]
         if not members:
             starts[0] = first
@@ -60,8 +50,7 @@ def evolve(incumbent: Incumbent, whole: Budget, share: float) -> None:
         tasks = zip(runners, starts, tenures, strict=True)
         for member in in_parallel(partial(_improved, each, budget), tasks):
             members.append(member)
-            if member.makespan < incumbent.schedule.measures[MAKESPAN]:
-                incumbent.offer(schedule_of(problem.shop, network, member.solution, like))
+            team.offer(member)
         done += each
         if len(members) >= size:
             best = min(members, key=lambda member: member.makespan)
@@ -73,7 +62,7 @@ def evolve(incumbent: Incumbent, whole: Budget, share: float) -> None:
 def _pace(runner: Runner, start: Solution, budget: Budget) -> float:
     """Iterations a second."""
     trial, before = budget.part(0.01, at_most=0.05), runner.iterations
-    _improved(10**9, trial, (runner, start, TENURES[0]))
+    _improved(ENDLESS, trial, (runner, start, TENURES[0]))
     return (runner.iterations - before) / (trial.elapsed + 1e-6)
 
 
