@@ -22,7 +22,6 @@ LINES = PARALLEL_MACHINES.plus("downtime.start")
 LAGRANGE = JOB_SHOP.minus("value", "routings.follows")
 MOEAD = JOB_SHOP.plus(*MORE_AIMS)
 TABU = JOB_SHOP.plus(*UNDER_WAY, *MATERIAL, *MORE_AIMS, "machines.unlimited", "orders.fraction")
-TABU = JOB_SHOP.plus(*UNDER_WAY, *MORE_AIMS, *MATERIAL, "machines.unlimited", "orders.fraction")
 SUBSETS = PARALLEL_MACHINES.plus(
     "orders.release", "orders.deadline", "changeovers.minutes", "value"
 ).minus("penalty", "changeovers.tools")
