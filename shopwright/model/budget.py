@@ -11,7 +11,7 @@ from math import inf, isfinite
 from threading import Event, current_thread, main_thread
 
 from shopwright.model.errors import BadInput
-from shopwright.model.stopwatch import now
+from shopwright.model.stopwatch import now, since
 
 DEFAULT_SECONDS = 10.0
 MOST_WORKERS = 256
@@ -52,10 +52,14 @@ class Budget:
     interrupt: Event = field(default_factory=Event)
     """Set, by Ctrl-C for one, to ask for the best plan so far."""
     began: float = field(default_factory=now)
+    whole: Budget | None = None
+    """The budget of which this is a part."""
+    excused: float = 0.0
+    """Seconds that `excuse` has taken off the clock."""
 
     @property
     def elapsed(self) -> float:
-        return now() - self.began
+        return since(self.began) - self.excused
 
     @property
     def left(self) -> float:
@@ -68,10 +72,16 @@ class Budget:
 
     def part(self, share: float, at_most: float = inf) -> Budget:
         """A budget for one phase: a share of what remains, of `at_most` seconds if it is timed."""
-        part = replace(self, seconds=self.left, began=now())
+        part = replace(self, seconds=self.left, began=now(), whole=self, excused=0.0)
         if self.iterations is None:
             return replace(part, seconds=min(self.left * share, at_most))
         return replace(part, iterations=max(1, round(self.iterations * share)))
+
+    def excuse(self, seconds: float) -> None:
+        """Takes time off the clock, for a method's own start-up. Loading kernels is off already."""
+        self.excused += seconds
+        if self.whole:
+            self.whole.excuse(seconds)
 
     def tell(
         self, objective: float | None = None, bound: float | None = None, note: str | None = None

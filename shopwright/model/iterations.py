@@ -21,4 +21,4 @@ def in_steps_of(moves: int, budget: Budget) -> Budget:
     if budget.iterations is None:
         return budget
     steps = min(budget.iterations, (GRACE + budget.iterations) // moves)
-    return replace(budget, iterations=steps)
+    return replace(budget, iterations=steps, whole=budget)

@@ -10,7 +10,7 @@ from shopwright.model import stopwatch
 
 def watch(event, details):
     if event == "import" and details[0] in ("numba", "ortools"):
-        print(details[0], "free" if stopwatch.now() == stopwatch.now() else "charged")
+        print(details[0], "charged" if stopwatch.since(stopwatch.now()) else "free")
 
 stopwatch.monotonic = count().__next__
 sys.addaudithook(watch)

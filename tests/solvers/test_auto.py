@@ -13,6 +13,7 @@ from shopwright.model.ranking import beats
 from shopwright.solvers.shop import ties
 from tests.brute_force import optimum
 from tests.factory_plants import LIMITS, factory_plant
+from tests.fake_clock import fake_clock
 from tests.plants import HARD_LIMITS, random_plant
 
 ON_LINES = ("alternatives", "minutes_fixed", "split", "counts")
@@ -21,7 +22,7 @@ ON_LINES = ("alternatives", "minutes_fixed", "split", "counts")
 @pytest.fixture(autouse=True)
 def busy_computer(monkeypatch):
     """A minute passes between any two looks at the clock."""
-    monkeypatch.setattr("shopwright.model.stopwatch.monotonic", count(0, 60).__next__)
+    fake_clock(monkeypatch, count(0, 60).__next__)
 
 
 def test_three_lots_get_their_best_order():
@@ -69,7 +70,7 @@ def assert_no_rule_does_better(plant):
 
 
 def test_ties_are_left_where_there_is_no_time_even_to_set_their_search_up(monkeypatch):
-    monkeypatch.setattr("shopwright.model.stopwatch.monotonic", lambda: 0.0)
+    fake_clock(monkeypatch, lambda: 0.0)
     monkeypatch.delattr(ties, "_improved")
     plant, given = generated_shop(300, 1), []
 

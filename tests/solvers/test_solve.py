@@ -5,6 +5,7 @@ from shopwright.model import Budget, Order, Plant, Routing
 from shopwright.model.stopwatch import loading
 from shopwright.solvers.methods import method_named
 from shopwright.solvers.solve import run_method
+from tests.fake_clock import fake_clock
 
 
 @pytest.mark.parametrize(
@@ -26,10 +27,11 @@ def test_compiling_is_not_among_a_results_seconds(monkeypatch):
             with loading():
                 seconds[0] += 10
             assert budget.left == pytest.approx(10)
-        seconds[0] += 2
+        seconds[0] += 2 + 5
+        budget.part(0.5).excuse(5)
         return method_named("edd")(plant, budget, warm_start)
 
-    monkeypatch.setattr("shopwright.model.stopwatch.monotonic", lambda: seconds[0])
+    fake_clock(monkeypatch, lambda: seconds[0])
     monkeypatch.setattr("shopwright.solvers.solve.method_named", lambda _: slow)
     plant = Plant((Order("o", "A", 1),), (Routing("A", "M", 10),))
-    assert run_method(plant, "slow", Budget()).seconds == pytest.approx(2)
+    assert run_method(plant, "slow", Budget(began=0.0)).seconds == pytest.approx(2)

@@ -15,7 +15,7 @@ from shopwright.apps.cli.terminal import say, say_json, say_rows, warn
 from shopwright.apps.cli.timing import search_seconds
 from shopwright.model import BadInput, Budget
 from shopwright.model.budget import Listener, make_budget
-from shopwright.model.stopwatch import now
+from shopwright.model.stopwatch import now, since
 from shopwright.report.units import counted
 from shopwright.solvers.recipes.methods import METHODS, stages_of
 
@@ -151,7 +151,7 @@ def _solve(
         prepare(out)
     solver.warm_up(method, Budget(listener=listener))
     budget = make_budget(**effort, listener=listener)
-    budget.seconds = search_seconds(budget.seconds, now() - began + SECONDS_TO_REPORT, 0)
+    budget.seconds = search_seconds(budget.seconds, since(began) + SECONDS_TO_REPORT, 0)
     return solver.solve(method, budget)
 
 
