@@ -74,6 +74,7 @@ def test_no_kernel_strays_outside_its_arrays(monkeypatch):
             front(with_money(plant, ("makespan", "value")), method=method, iterations=iterations)
         classic = generated_shop(60, seed, changeovers=False, tools=False, downtime=False)
         solve(classic, method="search", iterations=20_000)
+    solve(generated_shop(30, 0, objective="tardiness"), method="search", iterations=100_000)
     for seed in range(20):
         plant = factory_plant(seed, tiny=seed % 4 == 0, rules=RULES if seed % 2 else None)
         for each in (plant, with_money(plant, ("energy_cost",))):

@@ -1,5 +1,6 @@
 """Runs annealing walks, one a core, for each objective in turn."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -8,21 +9,29 @@ import numpy as np
 
 from shopwright.model import Budget
 from shopwright.model.ranking import beats
-from shopwright.solvers.jit.compiled import Array, compiling, new_rng
+from shopwright.solvers.jit.compiled import compiling, new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
-from shopwright.solvers.shop.anneal import anneal
-from shopwright.solvers.shop.anneal_state import CostWeights, state_at
-from shopwright.solvers.shop.arrays import DECLINED, EXCESS, THAWED, Schedule
+from shopwright.solvers.shop import breeding
+from shopwright.solvers.shop.anneal_state import CostWeights
+from shopwright.solvers.shop.arrays import DECLINED, EXCESS, LATE_ORDERS, THAWED, Schedule
 from shopwright.solvers.shop.incumbent import Incumbent
+from shopwright.solvers.shop.narrowing import Narrowed
 from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.stages import cost_weights, highest_heat, move_odds
+from shopwright.solvers.shop.stages import cost_weights, highest_heat
+from shopwright.solvers.shop.walk import Walk
 
-SHORT = 0.03
-"""The share of a first, short walk. It often reaches the floor, and leaves the time to others."""
+SPARES = {0: 0.4, 1: 0.35}
+"""Where steps may be split: the shares of the time for no spare lot, and for one to each step."""
+SHORT, TRIAL = 0.03, 0.1
+"""The shares of two first walks. They often reach the floor, or all that there is to gain."""
+FOR_A_GAINING_GOAL, FOR_A_STALLED_GOAL = 0.8, 0.25
+"""Shares of the time that is left, where other objectives follow."""
 MEETINGS = (0.5, 0.65, 0.8, 0.95, 1.0)
 """At these points of progress, all walks go on from the one that is ahead."""
 QUENCH = 0.95
 """From here on the walks polish the best schedule, at a temperature that falls to almost none."""
+COUNTS = (DECLINED, LATE_ORDERS)
+"""Many schedules tie on these."""
 COOLING = 0.15
 """The temperature at the quench, as a share of the first."""
 
@@ -34,78 +43,87 @@ def improve(
     only: int | None = None,
     hottest: float = inf,
 ) -> None:
-    """Gives most of the budget to the first measure that may still gain, and so on.
+    """Works on all objectives without new splits first, then with a few, and then with any.
 
     `settled` is a measure that another search has seen to, and `only` the one to work on. The
     temperature stays below `hottest`, in typical steps, so that a walk stays near its start.
     """
-    order = incumbent.problem.order
-    for goal in order if only is None else [only]:
-        share = 1.0 if goal in (EXCESS, order[-1]) else 0.5 if goal in (THAWED, DECLINED) else 0.9
-        for part in (SHORT, share):
-            if not (budget.spent or goal == settled or _at_floor(incumbent, goal)):
-                _cool(incumbent, goal, budget, part, hottest)
+    goals = [goal for goal in incumbent.problem.order if goal != settled and only in (None, goal)]
+    left = 1.0
+    for spares, share in SPARES.items():
+        if budget.spent or incumbent.unbeatable:
+            return
+        if narrowed := Narrowed.of(incumbent.problem, incumbent.schedule, spares):
+            part = replace(incumbent, problem=narrowed.problem, schedule=narrowed.schedule)
+            _in_turn(
+                part, budget.part(share if budget.iterations else share / left), goals, hottest
+            )
+            incumbent.offer(narrowed.widened(part.schedule))
+            left -= share
+    _in_turn(incumbent, budget.part(left) if budget.iterations else budget, goals, hottest)
+
+
+def _in_turn(incumbent: Incumbent, budget: Budget, goals: Sequence[int], hottest: float) -> None:
+    for goal in goals:
+        pace = 0.0
+        for share in _shares(incumbent, goal):
+            if not (budget.spent or incumbent.reached(goal)):
+                pace = _search(incumbent, goal, budget, share, pace, hottest)
         if not incumbent.valid:
             return
 
 
-class Walk:
-    """One walk, with the prices of its limits and the odds of its moves, which both adapt."""
-
-    def __init__(self, problem: Problem, start: Schedule, costs: CostWeights, rolls: Array) -> None:
-        self.state = state_at(start, rolls)
-        self.moves = 0
-        self.shop = problem.shop
-        self.costs = replace(costs, weights=costs.weights.copy())
-        self._limits = np.flatnonzero((costs.levels > -inf) & (costs.weights > 0))
-        self._least_prices = costs.weights / 10
-        self._first_odds = move_odds(problem, costs)
-
-    def go(self, temperature: float, moves: int, rises: Array | None = None) -> None:
-        self.adapt_odds()
-        recorded = np.zeros(0) if rises is None else rises
-        anneal(self.shop, self.state, self.costs, temperature, moves, recorded)
-        self.moves += moves
-        self.adapt_prices()
-
-    def adapt_odds(self) -> None:
-        """Favours the moves that have lately gained the most for their effort."""
-        yields = self.state.yields
-        gain, effort = yields["gain"], yields["effort"]
-        odds = self._first_odds
-        if gain.sum() > 0:
-            relative = gain / (effort + 1) * effort.sum() / gain.sum()
-            odds = odds * np.clip(relative, 0.1, 3)
-        yields["odds"] = np.cumsum(odds) / odds.sum()
-        gain *= 0.95
-        effort *= 0.95
-
-    def adapt_prices(self) -> None:
-        """A limit that is being passed grows dearer, and one that holds cheaper."""
-        weights, levels = self.costs.weights, self.costs.levels
-        for name in self._limits:
-            factor = 1.3 if self.state.kept.measures[name] > levels[name] + 1e-6 else 0.95
-            weights[name] = min(1e6, max(self._least_prices[name], weights[name] * factor))
+def _shares(incumbent: Incumbent, goal: int) -> Iterator[float]:
+    """The share of the remaining time for each search. A goal that stalls leaves more to others."""
+    yield SHORT
+    if goal in (EXCESS, incumbent.problem.order[-1]):
+        yield 1.0
+    elif goal in (THAWED, DECLINED):
+        yield 0.5
+    else:
+        before = incumbent.schedule.measures[goal]
+        yield TRIAL
+        gains = beats([incumbent.schedule.measures[goal]], [before])
+        yield FOR_A_GAINING_GOAL if gains else FOR_A_STALLED_GOAL
 
 
-def _at_floor(incumbent: Incumbent, goal: int, schedule: Schedule | None = None) -> bool:
-    measures = (schedule or incumbent.schedule).measures
-    return not beats([incumbent.floors[goal]], [measures[goal]])
-
-
-def _cool(incumbent: Incumbent, goal: int, whole: Budget, share: float, hottest: float) -> None:
+def _search(
+    incumbent: Incumbent, goal: int, whole: Budget, share: float, pace: float, hottest: float
+) -> float:
+    """Breeds or cools, by the `pace` so far. Gives its own, in moves a second of each worker."""
     problem, start = incumbent.problem, incumbent.schedule
     costs = cost_weights(problem, goal, start.measures, incumbent.floors)
     with compiling(whole):
         heat = min(hottest, highest_heat(goal), 0.3 * _typical_rise(problem, start, costs))
-    streams = [new_rng(whole.seed, next(incumbent.serial)) for _ in range(whole.workers)]
-    walks = [Walk(problem, start, costs, rolls) for rolls in streams]
-    budget = whole.part(share)
+        walks = [Walk(problem, start, costs, rolls) for rolls in incumbent.streams(whole)]
+        budget = whole.part(share)
+        moves = len(walks) * (budget.iterations or pace * budget.seconds)
+        if hottest == inf and _is_free(incumbent, goal) and breeding.pays(problem, moves):
+            breeding.Breeder(incumbent, goal, walks, heat).breed(budget, moves)
+        else:
+            _cool(incumbent, goal, budget, walks, costs, heat)
+    return walks[0].moves / (budget.elapsed + 1e-6)
+
+
+def _is_free(incumbent: Incumbent, goal: int) -> bool:
+    """Whether a cross of two schedules is likely to keep the limits on earlier measures."""
+    order = incumbent.problem.order
+    return all(name in COUNTS or incumbent.reached(name) for name in order[: order.index(goal)])
+
+
+def _cool(
+    incumbent: Incumbent,
+    goal: int,
+    budget: Budget,
+    walks: list[Walk],
+    costs: CostWeights,
+    heat: float,
+) -> None:
     for meeting in MEETINGS:
         in_parallel(partial(_walk, incumbent, goal, budget, heat, meeting), walks)
         for walk in walks:
             incumbent.offer(walk.state.best)
-        if budget.spent or _at_floor(incumbent, goal):
+        if budget.spent or incumbent.reached(goal):
             return
         leader = min(
             (walk.state.kept for walk in walks),
@@ -130,11 +148,12 @@ def _walk(
     moves = min(2000, 30 + 500_000 // len(walk.state.notes))
     if budget.iterations is not None:
         moves = min(moves, 1 + budget.iterations // 50)
+    floor = incumbent.floors[goal]
     while (done := progress(budget, walk.moves)) < until:
         temperature = heat * COOLING ** (done / QUENCH)
         if done > QUENCH:
             temperature *= 1e-3 ** ((done - QUENCH) / (1 - QUENCH))
         walk.go(temperature, moves)
         incumbent.announce(walk.state.best.measures)
-        if _at_floor(incumbent, goal, walk.state.best):
+        if not beats([floor], [walk.state.best.measures[goal]]):
             return

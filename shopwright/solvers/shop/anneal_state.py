@@ -28,6 +28,8 @@ class CostWeights(Bundle):
     """Minutes of a typical operation."""
     screens: bool
     """Whether a later end never lowers the cost, so that a bad move can be given up early."""
+    defers: bool
+    """Whether a greatest wait may put off a lot that has been timed already."""
     sums: Array
     """The shop's: the weight of a sum bears on its terms."""
 
@@ -36,8 +38,12 @@ class CostWeights(Bundle):
 # due dates and limits, and `slack` the delay that leaves the makespan alone. `next` follows it on
 # its machine, and `reach` is the last position that waits for its machine or tools.
 NOTE = record("delay_cost slack", "critical next reach stamp")
-# A move changed the positions `low` to `high`, and freed lots as far as `reach`.
-TALLY = record("cost", "low high reach stamp critical blocked stride accepted")
+# A move changed the positions `low` to `high`, and freed lots as far as `reach`. Its timing has
+# `reached` a position. The trial's ledger is right for the kept schedule as far as `booked`.
+# `opaque` is the last position of a critical lot that waits only for another's changeover.
+TALLY = record(
+    "cost", "low high reach reached booked opaque stamp critical blocked stride accepted"
+)
 
 MOVES = (
     "reorder",
@@ -55,6 +61,8 @@ MOVES = (
 )
 REORDER, REASSIGN, TRADE, SLIDE, BATCH, RESIZE, WAIT, RECONSIDER, RESTORE = range(9)
 RELOAD, RESTAFF, CHAIN = range(RESTORE + 1, len(MOVES))
+PASSES = (0, 1, 3)
+"""How often the sequence may be packed after a move. `yields` has all MOVES for each of these."""
 # What a kind of move has gained, for how many lots timed, and its cumulated chance of being tried.
 YIELD = record("gain effort odds", "")
 
@@ -67,6 +75,24 @@ class Snapshots(Bundle):
     units: Array
 
 
+SPAN = record("start end", "")
+# A booking in the lane of a machine or of a tool's unit, and the slot `before` it there.
+SLOT = record("start end", "family machine before")
+
+
+@dataclass(frozen=True, eq=False)
+class Sketch(Bundle):
+    """The rough timetable on which a sequence is packed."""
+
+    spans: Array
+    """For each lot."""
+    deadlines: Array
+    """For each job."""
+    slots: Array
+    last: Array
+    """The last slot of each lane. Machines come first, and then the units of tools."""
+
+
 @dataclass(frozen=True, eq=False)
 class AnnealState(Bundle):
     trial: Schedule
@@ -75,11 +101,12 @@ class AnnealState(Bundle):
     best: Schedule
     trial_floors: Snapshots
     kept_floors: Snapshots
+    sketch: Sketch
     notes: Array
     critical: Array
     """The lots that add to the cost."""
     blocked: Array
-    """Those of them that waited for a machine or tool."""
+    """Those of them that waited for a machine or tool, or have a changeover that counts."""
     scratch: Array
     keys: Array
     tally: Array
@@ -97,19 +124,22 @@ def state_at(schedule: Schedule, rng: Array) -> AnnealState:
     tally["stride"] = stride = max(8, len(schedule.stations) + len(schedule.units) // 4)
     rows = count // stride + 1
     floors = Snapshots(np.tile(schedule.stations, rows), np.tile(schedule.units, rows))
+    lanes = len(schedule.stations) + len(schedule.units)
+    slots = np.zeros(lanes + 4 * count, SLOT)
     return AnnealState(
         trial=deepcopy(schedule),
         kept=deepcopy(schedule),
         best=deepcopy(schedule),
         trial_floors=floors,
         kept_floors=deepcopy(floors),
+        sketch=Sketch(np.zeros(count, SPAN), np.zeros(count), slots, np.zeros(lanes, np.int32)),
         notes=np.zeros(count, NOTE),
         critical=np.zeros(count, np.int32),
         blocked=np.zeros(count, np.int32),
         scratch=np.zeros(count, np.int32),
-        keys=np.zeros(count + len(schedule.stations) + len(schedule.units)),
+        keys=np.zeros(count + lanes),
         tally=tally,
-        yields=np.zeros(len(MOVES), YIELD),
+        yields=np.zeros(len(PASSES) * len(MOVES), YIELD),
         rng=rng,
     )
 

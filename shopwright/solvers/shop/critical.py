@@ -5,7 +5,9 @@ from math import inf
 from shopwright.solvers.jit.compiled import Record, inline, inner
 from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights
 from shopwright.solvers.shop.arrays import (
+    CHANGEOVER,
     COST,
+    EPSILON,
     EXCESS,
     FLOW_TIME,
     LATE_ORDERS,
@@ -55,7 +57,8 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     if shop.coupled and state.kept.measures[EXCESS]:
         for index in range(len(lots)):
             notes[index].critical |= state.trial.ledger.ties[index].excess > 0
-    critical = blocked = 0
+    critical = blocked = tally.opaque = 0
+    minds_changes = marginal_cost(costs, state, CHANGEOVER) > 0
     for position in range(len(lots) - 1, -1, -1):
         index = state.kept.sequence[position]
         lot, note = lots[index], notes[index]
@@ -75,6 +78,11 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
                     cause.reach = max(cause.reach, position)
                     state.blocked[blocked] = index
                     blocked += 1
+                    if lots[lot.cause].end > lot.setup_start + EPSILON and not shop.coupled:
+                        tally.opaque = max(tally.opaque, position)
+        elif minds_changes and lot.change != NONE:
+            state.critical[critical], state.blocked[blocked] = index, index
+            critical, blocked = critical + 1, blocked + 1
     tally.critical, tally.blocked = critical, blocked
 
 

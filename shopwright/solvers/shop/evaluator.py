@@ -153,7 +153,7 @@ def tools_free(
 
 @inline
 def change_for(shop: Shop, station: Record, option: Record) -> int:
-    if station.family == option.family or station.family == NONE:
+    if not len(shop.changes) or station.family == option.family or station.family == NONE:
         return NONE
     machine = shop.machines[option.machine]
     row, column = min(station.family, machine.named), min(option.family, machine.named)

@@ -11,7 +11,7 @@ import numpy as np
 from shopwright.model import Budget, Plan
 from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, signed
-from shopwright.solvers.jit.compiled import Array, compiling
+from shopwright.solvers.jit.compiled import Array, compiling, new_rng
 from shopwright.solvers.shop.arrays import EXCESS, MEASURES, Schedule
 from shopwright.solvers.shop.plans import to_plan, to_schedule
 from shopwright.solvers.shop.problem import Problem
@@ -49,6 +49,14 @@ class Incumbent:
     @property
     def plan(self) -> Plan | None:
         return to_plan(self.problem, self.schedule) if self.valid else None
+
+    def reached(self, goal: int) -> bool:
+        """Whether a valid schedule has brought a measure down to its floor."""
+        return self.valid and not beats([self.floors[goal]], [self.schedule.measures[goal]])
+
+    def streams(self, budget: Budget) -> list[Array]:
+        """Fresh random numbers for each worker."""
+        return [new_rng(budget.seed, next(self.serial)) for _ in range(budget.workers)]
 
     def adopt(self, plan: Plan) -> None:
         problem = self.problem.pegged_as(plan)

@@ -8,7 +8,6 @@ described in `arrays`.
 """
 
 from shopwright.solvers.shop.anneal import anneal, propose
-from shopwright.solvers.shop.anneal_runs import Walk
 from shopwright.solvers.shop.anneal_state import (
     AnnealState,
     CostWeights,
@@ -36,6 +35,7 @@ from shopwright.solvers.shop.measures import ON_TIME, last_lot, measure
 from shopwright.solvers.shop.money import worth
 from shopwright.solvers.shop.sequence import sort_by_time
 from shopwright.solvers.shop.stages import cost_weights, highest_heat, move_odds, typical_steps
+from shopwright.solvers.shop.walk import Walk
 
 __all__ = [
     "DECLINED",

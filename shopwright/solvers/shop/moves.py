@@ -171,7 +171,10 @@ def slide_order(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
 
 @inner
 def move_batch(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
-    """Moves a run of lots of one family together, to another machine too, saving changeovers."""
+    """Moves a run of lots of one family together, to another machine too, saving changeovers.
+
+    It goes between two other runs, or joins one of its family and takes its other steps along.
+    """
     kept, rng = state.kept.lots, state.rng
     index = any_lot(state, costs)
     if not kept[index].quantity:
@@ -181,18 +184,40 @@ def move_batch(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
         index = kept[index].before
     option = other_option(shop, state, index) if uniform(rng) < 0.5 else NONE
     machine = kept[index].machine if option == NONE else shop.options[option].machine
-    position = _family_border(shop, state, machine, somewhere(shop, state, index))
+    position = somewhere(shop, state, index)
+    kin = _nearest_kin(shop, state, index, machine, position) if uniform(rng) < 0.5 else NONE
+    position = _family_border(shop, state, machine, position) if kin == NONE else kept[kin].position
     while True:
         option = _option_on(shop, state, index, machine)
         if option == NONE:
             return
-        relocate(shop, state, index, option, position)
+        if kin == NONE:
+            relocate(shop, state, index, option, position)
+        else:
+            assign(shop, touch(state, index), option, kept[index].quantity)
+            shift(shop, state, index, position, False)
         follower = state.notes[index].next
         if follower == NONE or kept[follower].change != NONE or uniform(rng) < 0.05:
             return
         lots = state.trial.lots
         position = lots[index].position + (lots[follower].position > lots[index].position)
         index = follower
+
+
+@inline
+def _nearest_kin(shop: Shop, state: AnnealState, index: int, machine: int, position: int) -> int:
+    """The first lot of another run of a lot's family on that machine, near the position."""
+    lots, sequence = state.kept.lots, state.kept.sequence
+    option = _option_on(shop, state, index, machine)
+    for distance in range(len(sequence) if option != NONE else 0):
+        for at in (position - distance, position + distance):
+            if 0 <= at < len(sequence) and sequence[at] != index:
+                lot = lots[sequence[at]]
+                leads = lot.change != NONE or lot.before == NONE
+                kin = shop.options[lot.option].family == shop.options[option].family
+                if lot.machine == machine and lot.quantity and leads and kin:
+                    return sequence[at]
+    return NONE
 
 
 @inline

@@ -153,12 +153,12 @@ def _wanted_from(shop: Shop, schedule: Schedule, lot: Record, mounted: int) -> f
         return lot.hold
     change = shop.changes[number]
     calendar = shop.change_calendars[change.kit * len(shop.machines) + lot.machine]
-    latest = _latest_start(shop, schedule, calendar, lot.hold, change.minutes)
+    latest = latest_start(shop, schedule, calendar, lot.hold, change.minutes)
     return lot.setup_start if lot.setup_start <= latest + SAME_TIME / 2 else latest
 
 
 @inner
-def _latest_start(
+def latest_start(
     shop: Shop, schedule: Schedule, calendar: int, end: float, minutes: float
 ) -> float:
     """When work that may pause has to start so as to be done by `end`. It may be before 0."""

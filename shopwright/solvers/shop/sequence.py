@@ -85,7 +85,19 @@ def sort_by_time(shop: Shop, state: AnnealState) -> None:
                     key = _pass_key(shop, keys, tools, shop.changes[lot.change], key)
             keys[machines + lot.machine] = key
         keys[index] = key
-        at = position
+    sort_by_keys(shop, state)
+
+
+@inner
+def sort_by_keys(shop: Shop, state: AnnealState) -> None:
+    """Sorts the trial's sequence by the lots' `keys`, but none before a lot that it must follow."""
+    lots, sequence, keys = state.trial.lots, state.trial.sequence, state.keys
+    for position in range(len(sequence)):
+        index = sequence[position]
+        operation, key = shop.operations[lots[index].operation], keys[index]
+        for link in range(operation.earlier_from, operation.earlier_to):
+            key = max(key, keys[shop.links[link]])
+        keys[index], at = key, position
         while at and keys[sequence[at - 1]] > key:
             sequence[at] = sequence[at - 1]
             at -= 1

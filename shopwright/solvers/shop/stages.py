@@ -41,11 +41,16 @@ GUIDES = {
     THAWED: {MOVED: 0.1},
     MAKESPAN: {LOAD: 1.0},
     TARDINESS: {LOAD: 2.0},
-    LATE_ORDERS: {TARDINESS: 0.01},
+    LATE_ORDERS: {TARDINESS: 0.1},
     MAX_TARDINESS: {TARDINESS: 0.05, LOAD: 1.0},
 }
 """Where many moves leave an objective alone, a little of another measure shows the way."""
-FOCUS = 0.85
+FOCUS, FOCUS_OTHERWISE = 0.85, 0.6
+UNFOCUSED = (CHANGEOVER, ENERGY, LOTS)
+"""These gain nothing on the paths to late orders, which only the limits before them mind."""
+PACKED = ("reorder", "reassign", "slide")
+PACKED_SHARES = (0.03, 0.05)
+"""How often those moves are tried with one pass of packing, and with three."""
 UNSCREENED = [LATE_ORDERS, VALUE, MAX_TARDINESS, COST, LOTS]
 """The annealer's estimate of a move's cost does not know what these can gain."""
 
@@ -74,7 +79,9 @@ def cost_weights(problem: Problem, goal: int, reached: Array, floors: Array) -> 
     erratic |= bool(_with_terms(problem, weights)[UNSCREENED].any())
     screens = not (erratic or len(problem.shop.anchors))
     order, sums = np.array(problem.order), problem.shop.sums
-    return CostWeights(weights, levels, order, FOCUS, problem.mean_work, screens, sums)
+    defers = bool(problem.shop.couplings.steps["urged"].any())
+    focus = FOCUS_OTHERWISE if goal in UNFOCUSED else FOCUS
+    return CostWeights(weights, levels, order, focus, problem.mean_work, screens, defers, sums)
 
 
 def _with_terms(problem: Problem, weights: Array) -> Array:
@@ -114,12 +121,13 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
     splits = np.mean(operations["lot_to"] - operations["lot_from"] > 1) ** 0.5
     terms, steps = shop.couplings.terms, shop.couplings.steps
     crews = np.append(*(each["crew_to"] - each["crew_from"] for each in (terms, shop.changes)))
+    minds_changes = _with_terms(problem, costs.weights)[CHANGEOVER] > 0
     odds = {
         "reorder": 4,
         "reassign": 3 * flexible,
         "trade": flexible,
         "slide": 1,
-        "batch": bool(len(shop.changes)),
+        "batch": bool(len(shop.changes)) * (4 if minds_changes else 1),
         "resize": 4 * splits,
         "wait": 4 * _waiting_pays(problem, costs.weights),
         "reconsider": 2 * _declining_pays(problem, costs.levels),
@@ -128,7 +136,10 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
         "restaff": 2 * _share(crews > 1) ** 0.5,
         "chain": 6 * _share(steps["chain_to"] - steps["chain_from"] > 1) ** 0.5,
     }
-    return np.array([odds[move] for move in MOVES], float)
+    plain = np.array([odds[move] for move in MOVES], float)
+    packs = len(shop.jobs) < len(operations) and not shop.coupled
+    packed = plain * np.isin(MOVES, PACKED) * packs
+    return np.concatenate([plain, *(share * packed for share in PACKED_SHARES)])
 
 
 def _share(marks: Array) -> float:

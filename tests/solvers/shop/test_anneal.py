@@ -9,10 +9,10 @@ import pytest
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import new_rng
 from shopwright.solvers.shop.anneal import SETTING_OUT, anneal
-from shopwright.solvers.shop.anneal_runs import Walk
 from shopwright.solvers.shop.measures import evaluate
 from shopwright.solvers.shop.search import begin
 from shopwright.solvers.shop.stages import cost_weights
+from shopwright.solvers.shop.walk import Walk
 from tests.factory_plants import LIMITS, RULES, factory_plant
 from tests.plants import random_plant
 
@@ -55,10 +55,11 @@ def test_early_rejection_holds_with_unlimited_machines_and_fractions(objectives)
         compare_twins(plant, seed)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(14))
 def test_a_move_that_is_given_up_leaves_no_trace_in_a_coupled_shop(seed):
-    without = set(LIMITS) - {"max_waits"}
-    plant = factory_plant(seed, rules=RULES, without=without, objectives=("tardiness",))
+    """Without greatest waits, a move is timed from the middle, and judged before the end."""
+    orders, without = (None, set(LIMITS) - {"max_waits"}) if seed < 8 else (25, LIMITS)
+    plant = factory_plant(seed, orders, rules=RULES, without=without, objectives=("tardiness",))
     walk, _ = twins(plant, seed)
     for _ in range(MOVES // 20):
         anneal(walk.shop, walk.state, walk.costs, TEMPERATURE, 20, NO_RISES)

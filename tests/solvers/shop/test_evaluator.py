@@ -9,11 +9,11 @@ from shopwright import check
 from shopwright.model import Budget, CurvePoint, Price
 from shopwright.model.ranking import signed
 from shopwright.solvers.jit.compiled import new_rng
-from shopwright.solvers.shop.anneal_runs import Walk
 from shopwright.solvers.shop.arrays import MEASURES
 from shopwright.solvers.shop.plans import to_plan
 from shopwright.solvers.shop.search import begin
 from shopwright.solvers.shop.stages import cost_weights
+from shopwright.solvers.shop.walk import Walk
 from tests.plants import HARD_LIMITS, random_plant
 
 
