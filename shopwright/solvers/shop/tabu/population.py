@@ -27,7 +27,8 @@ MOST_CHILDREN = 200
 LEAST_ITERATIONS = 100
 """For each child and operation, where the time allows eight children."""
 GENERATIONS = 6
-TENURES = (4, 11)
+TENURES, FLEXIBLE_TENURES = (4, 11), (3, 8)
+"""The range from which each search draws its least number of iterations for a ban."""
 FIRST_GAP = 0.3
 """Members keep this share of their first mean distance apart, falling to none at the end."""
 
@@ -40,13 +41,14 @@ def evolve(team: Team, budget: Budget) -> None:
     operations, total = len(network.tasks), total * budget.workers
     each = int(min(total / 8, max(total / MOST_CHILDREN, LEAST_ITERATIONS * operations))) + 1
     size = int(np.clip(total / each / GENERATIONS, 2, 30))
+    usual = FLEXIBLE_TENURES if len(network.ways) > operations else TENURES
     members: list[Member] = []
     done, spread = 0, 0.0
     while progress(budget, done) < 1 and team.makespan > team.bound:
         starts = [breeder.start(members, size) for _ in runners]
         if not members:
             starts[0] = first
-        tenures = breeder.random.integers(*TENURES, len(runners)).tolist()
+        tenures = breeder.random.integers(*usual, len(runners)).tolist()
         tasks = zip(runners, starts, tenures, strict=True)
         for member in in_parallel(partial(_improved, each, budget), tasks):
             members.append(member)

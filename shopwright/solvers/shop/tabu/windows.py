@@ -5,9 +5,10 @@ the tails behind it stand for the rest of the plan. Each core sweeps its own par
 """
 
 from copy import deepcopy
+from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from math import ceil
+from math import ceil, inf
 
 import numpy as np
 
@@ -22,29 +23,45 @@ BUFFER = 0.4
 """Windows. So much is left alone between two cores' parts, lest both use up the same slack."""
 FIRST_SHARE, LAST_SHARE = 0.008, 0.04
 """Of the budget, for one round. Later rounds are longer, since they have to search deeper."""
-DRIFTING, LEASH = (0.05, 0.93), 1.01
-"""During this part of the budget a plan may get worse, up to so many times the best makespan."""
-TENURE = 12
 
 Window = tuple[int, int]
 
 
+@dataclass(frozen=True)
+class Manner:
+    """How windows are searched, until so many `rounds` together gain less than a share."""
+
+    drifts: bool
+    tenure: int
+    rounds: int
+    gain: float
+
+
+DESCENT, DRIFT = Manner(False, 7, 4, 0.002), Manner(True, 12, 10, 1e-9)
+"""They take turns. Only a drift lets the plan get worse."""
+LAST_DESCENT = 0.94
+"""From this share of the budget on, there is no drift."""
+
+
 def sweep(team: Team, budget: Budget) -> None:
     """Goes on from the incumbent or an evenly paced plan, whichever is better after one round."""
-    starts = team.first, team.runners[0].paced(team.first)
-    tried = [_round(team, start, False, _share(budget, FIRST_SHARE)) for start in starts]
+    starts, manner = (team.first, team.runners[0].paced(team.first)), DESCENT
+    tried = [_round(team, start, manner, _share(budget, FIRST_SHARE)) for start in starts]
     best = current = min(tried, key=lambda member: member.makespan)
-    used, told = len(starts) * FIRST_SHARE, 0.0
+    used, told, reached = len(starts) * FIRST_SHARE, 0.0, [best.makespan]
     while used < 1 and not budget.spent and best.makespan > team.bound:
         if used > 1.3 * told:  # The evaluator takes a while on so many lots.
             team.offer(best)
             told = used
-        drifts = DRIFTING[0] < used < DRIFTING[1]
-        if current.makespan > best.makespan * (LEASH if drifts else 1):
-            current = best
+        before = reached[-1 - manner.rounds] if len(reached) > manner.rounds else inf
+        if best.makespan > before * (1 - manner.gain):
+            manner, reached = DESCENT if manner.drifts else DRIFT, [best.makespan]
+        manner = manner if used < LAST_DESCENT else DESCENT
+        start = current if manner.drifts else best
         share = FIRST_SHARE + used * (LAST_SHARE - FIRST_SHARE)
-        current = _round(team, current.solution, drifts, _share(budget, share))
+        current = _round(team, start.solution, manner, _share(budget, share))
         best = min(current, best, key=lambda member: member.makespan)
+        reached.append(best.makespan)
         used = used + share if budget.iterations else budget.elapsed / budget.seconds
     team.offer(best)
 
@@ -54,7 +71,7 @@ def _share(budget: Budget, share: float) -> Budget:
     return budget.part(share) if budget.iterations else budget.part(1.0, share * budget.seconds)
 
 
-def _round(team: Team, start: Solution, drifts: bool, budget: Budget) -> Member:
+def _round(team: Team, start: Solution, manner: Manner, budget: Budget) -> Member:
     """One sweep. Where several cores have the same part, the best of them counts."""
     count, runners, size = len(start.order), team.runners, _window_size(team)
     parts = _parts(count, min(len(runners), count // size), size, team.random)
@@ -62,14 +79,16 @@ def _round(team: Team, start: Solution, drifts: bool, budget: Budget) -> Member:
         (runner, _windows(*parts[at % len(parts)], size, team.random))
         for at, runner in enumerate(runners)
     ]
-    members = in_parallel(partial(_swept, start, drifts and size < count, budget), tasks)
+    members = in_parallel(
+        partial(_swept, start, manner if size < count else DESCENT, budget), tasks
+    )
     if len(parts) > 1:
         joined = deepcopy(start)
         for at, (low, high) in enumerate(parts):
             best = min(range(at, len(runners), len(parts)), key=lambda n: members[n].makespan)
             _copy_part(runners[best].best, joined, low, high)
         runners[0].load(joined)
-        members = [runners[0].member(), *([] if drifts else members)]
+        members = [runners[0].member(), *([] if manner.drifts else members)]
     return min(members, key=lambda member: member.makespan)
 
 
@@ -96,13 +115,13 @@ def _windows(low: int, high: int, size: int, random: np.random.Generator) -> lis
 
 
 def _swept(
-    start: Solution, drifts: bool, budget: Budget, task: tuple[Runner, list[Window]]
+    start: Solution, manner: Manner, budget: Budget, task: tuple[Runner, list[Window]]
 ) -> Member:
     runner, windows = task
     runner.load(start)
     for done, (low, high) in enumerate(windows):
         part = budget.part(1 / (len(windows) - (0 if budget.iterations else done)))
-        runner.improve_window(low, high, TENURE, drifts, part)
+        runner.improve_window(low, high, manner.tenure, manner.drifts, part)
     return runner.member()
 
 
