@@ -95,6 +95,11 @@ class Problem:
         last = ("moved",) if len(self.shop.anchors) else ()
         return [self.column(name) for name in ("excess", *frozen, *first, *objectives, *last)]
 
+    @property
+    def goal(self) -> int:
+        """The measure of the first objective."""
+        return self.column(self.plant.objectives[0])
+
     def column(self, name: str) -> int:
         """The place of a measure or a weighted sum in a schedule's `measures`."""
         return column(self.plant, name)

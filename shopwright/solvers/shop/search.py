@@ -1,5 +1,7 @@
 """The compiled local search, as a method of its own and as the parts that `auto` combines."""
 
+from functools import partial
+
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant
 from shopwright.solvers.shop import allocating
@@ -7,6 +9,7 @@ from shopwright.solvers.shop import anneal_runs as walks
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.infeasibility import screened
 from shopwright.solvers.shop.problem import Problem
+from shopwright.solvers.shop.race import race
 from shopwright.solvers.shop.rules import ATC, failing, first_schedule
 from shopwright.solvers.shop.tabu import method as tabu
 from shopwright.solvers.shop.tabu.network import suits
@@ -43,7 +46,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
     if incumbent.unbeatable:
         return
     search = tabu.improve if suits(incumbent.problem) else walks.improve
-    allocating.in_rounds(search, incumbent, budget)
+    allocating.in_rounds(partial(race, search), incumbent, budget)
 
 
 def ample_seconds(problem: Problem) -> float:
