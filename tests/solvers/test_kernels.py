@@ -15,6 +15,9 @@ from shopwright import Infeasible, NoPlanFound, front, solve
 from shopwright.model import Budget, CurvePoint, Price
 from shopwright.solvers.pricing.ascent import priced_bound
 from shopwright.solvers.repair.solve import replan
+from shopwright.solvers.shop.flow import lists, tours
+from shopwright.solvers.shop.ovens import method as ovens
+from shopwright.solvers.shop.scheduler import ATC, Incumbent, first_schedule
 from shopwright.solvers.shop.tabu import method as tabu
 from tests.factory_plants import LIMITS, RULES, factory_plant
 from tests.plants import FEATURES, HARD_LIMITS, random_plant
@@ -57,6 +60,12 @@ def under_chance(plant):
     solve(plant, iterations=300)
 
 
+def challenge(search, plant):
+    """The race would pass over a plant as small as this."""
+    budget = Budget(iterations=200, workers=1)
+    search.improve(Incumbent(*first_schedule(plant, budget, ATC), budget, {}), budget)
+
+
 def test_no_kernel_strays_outside_its_arrays(monkeypatch):
     for windowed, seed in product((0, tabu.WINDOWED), range(6)):
         monkeypatch.setattr(tabu, "WINDOWED", windowed)
@@ -88,5 +97,17 @@ def test_no_kernel_strays_outside_its_arrays(monkeypatch):
     for seed in range(10):
         plant = factory_plant(seed, objectives=("tardiness",))
         priced_bound(plant, Budget(iterations=5), 1e5, 500.0 * (1 + seed))
+    for seed in range(12):
+        aims, without = [("makespan",), ("tardiness",)][seed % 2], (*HARD_LIMITS, "optional")
+        challenge(lists, random_plant(seed, features=FEATURES, without=without, objectives=aims))
+        plant = factory_plant(seed, rules=RULES, without=(*without, "valid_until"), objectives=aims)
+        challenge(ovens, plant)
+        challenge(
+            tours,
+            replace(
+                plant,
+                orders=tuple(replace(o, after=(), feeds="", feeds_step=None) for o in plant.orders),
+            ),
+        )
     assert [each.__name__ for each in kernels() if not each.signatures] == []
     assert len(set(kernels())) > 10

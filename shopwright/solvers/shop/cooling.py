@@ -5,24 +5,10 @@ from functools import partial
 from typing import TypeVar
 
 from shopwright.model import Budget
-from shopwright.model.ranking import beats
-from shopwright.solvers.jit.compiled import Array, new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
-from shopwright.solvers.shop.incumbent import Incumbent
 
 Walk = TypeVar("Walk")
 MEETINGS = 20
-
-
-def streams(incumbent: Incumbent, budget: Budget) -> list[Array]:
-    """Fresh random numbers for each worker."""
-    return [new_rng(budget.seed, next(incumbent.serial)) for _ in range(budget.workers)]
-
-
-def is_done(incumbent: Incumbent) -> bool:
-    """Whether a valid schedule has brought the first objective down to its floor."""
-    goal, measures = incumbent.problem.goal, incumbent.schedule.measures
-    return incumbent.valid and not beats([incumbent.floors[goal]], [measures[goal]])
 
 
 def cool(

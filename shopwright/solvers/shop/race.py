@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from shopwright.model import Budget
 from shopwright.model.ranking import beats
 from shopwright.solvers.shop.arrays import DECLINED, Schedule
-from shopwright.solvers.shop.cooling import is_done
 from shopwright.solvers.shop.flow import lists, tours
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.ovens import method as ovens
@@ -46,7 +45,7 @@ def race(main: Search, incumbent: Incumbent, budget: Budget) -> None:
             rival if _wins(rival.improve, start, incumbent, budget) else winner,
             used + TRIAL,
         )
-    if winner and not _wins(main, start, incumbent, budget) and not is_done(incumbent):
+    if winner and not _wins(main, start, incumbent, budget) and not incumbent.reached(problem.goal):
         share = winner.share - FOR_LATER_OBJECTIVES * (len(problem.plant.objectives) > 1)
         winner.improve(incumbent, budget.part(share))
         used = share
@@ -56,7 +55,7 @@ def race(main: Search, incumbent: Incumbent, budget: Budget) -> None:
 
 def _wins(search: Search, start: Schedule, incumbent: Incumbent, budget: Budget) -> bool:
     """Whether a trial from `start` beats the incumbent, which then keeps its result."""
-    if budget.spent or is_done(incumbent):
+    if budget.spent or incumbent.reached(incumbent.problem.goal):
         return False
     best, incumbent.schedule = incumbent.schedule, start
     search(incumbent, budget.part(TRIAL))

@@ -7,7 +7,7 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import MAKESPAN, NONE
-from shopwright.solvers.shop.cooling import cool, is_done, streams
+from shopwright.solvers.shop.cooling import cool
 from shopwright.solvers.shop.flow.beam import beam_ends
 from shopwright.solvers.shop.flow.decoder import Decoder
 from shopwright.solvers.shop.flow.flat import decoders, schedule_of
@@ -44,7 +44,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
     problem, start = incumbent.problem, incumbent.schedule
     pair = decoders(problem, start, origin := 2 * float(start.measures[MAKESPAN]))
     walks, offered = (
-        [_walk(incumbent, pair, origin, rng) for rng in streams(incumbent, budget)],
+        [_walk(incumbent, pair, origin, rng) for rng in incumbent.streams(budget)],
         inf,
     )
 
@@ -57,14 +57,14 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
                 schedule_of(problem.shop, start, pair[0], best.best_order, best.best_ways)
             )
         _follow(walks, min(walks, key=_cost))
-        return is_done(incumbent)
+        return incumbent.reached(problem.goal)
 
     with compiling(budget):
         anneal_lists(walks[0], 0.0, 0)
     heat = (DATED_HEAT if walks[0].dated else HEAT) / len(problem.jobs) ** 0.5
     moves = 1 + 30_000 // len(start.lots)
     if not walks[0].dated and (ends := _from_beam(problem, pair[0], budget)) is not None:
-        rival = _walk(incumbent, pair, origin, streams(incumbent, budget)[0])
+        rival = _walk(incumbent, pair, origin, incumbent.streams(budget)[0])
         rival.ends[:], rival.totals["makespan"] = ends, ends.max()
         for walk in (walks[0], rival):
             cool([walk], anneal_lists, budget.part(AUDITION), (heat / 3, heat / 3), moves, DEARER)

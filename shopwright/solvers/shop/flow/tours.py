@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import MAKESPAN, Schedule, Shop
-from shopwright.solvers.shop.cooling import cool, streams
+from shopwright.solvers.shop.cooling import cool
 from shopwright.solvers.shop.flow.tour import TOTALS, Tour, anneal_tour
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.job_costs import GOALS, job_costs
@@ -47,7 +47,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
         own = order.copy(), order.argsort(), order.copy(), order.copy()
         return Tour(lags.ravel(), near, releases, costs, *own, np.full(8, inf, TOTALS), rng)
 
-    tours = [tour(rng) for rng in streams(incumbent, budget)]
+    tours = [tour(rng) for rng in incumbent.streams(budget)]
     with compiling(budget):
         anneal_tour(tours[0], 0.0, 0)
     heat = DATED_HEAT if dated else HEAT * problem.mean_work

@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import NONE, Schedule, Shop
-from shopwright.solvers.shop.cooling import cool, is_done, streams
+from shopwright.solvers.shop.cooling import cool
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.job_costs import GOALS, job_costs
 from shopwright.solvers.shop.ovens.graph import (
@@ -41,7 +41,7 @@ def suits(problem: Problem) -> bool:
 def improve(incumbent: Incumbent, budget: Budget) -> None:
     """Works on the first objective."""
     problem, start = incumbent.problem, incumbent.schedule
-    graphs, offered = [_graph(problem, start, rng) for rng in streams(incumbent, budget)], inf
+    graphs, offered = [_graph(problem, start, rng) for rng in incumbent.streams(budget)], inf
     if not len(graphs[0].movable):
         return
 
@@ -55,7 +55,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
         for each in graphs:
             each.lots[:], each.loads[:] = leader.lots, leader.loads
             each.totals["cost"] = leader.totals["cost"]
-        return is_done(incumbent)
+        return incumbent.reached(problem.goal)
 
     with compiling(budget):
         for graph in graphs:
