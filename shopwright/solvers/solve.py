@@ -29,7 +29,7 @@ from shopwright.solvers.horizon import refuse_too_long, too_long
 from shopwright.solvers.keeping import FOR_A_PROBE, Terms, binds, keeping
 from shopwright.solvers.methods import Method, method_named
 from shopwright.solvers.presumed import going_on
-from shopwright.solvers.sparing import spared
+from shopwright.solvers.sparing import orders_first, spared
 
 FOR_THE_METHOD, FOR_THE_WRAP = 0.7, 0.9
 """Their shares of the time, where the repair search may have to go on from their plan."""
@@ -191,7 +191,8 @@ def _run(
     fallback = warm_start if held and held.ok else None
     with interruptible(budget):
         try:
-            found = spared(plant, find(plant, timed, warm_start), timed)
+            found = find(plant, timed, warm_start)
+            found = spared(plant, orders_first(plant, found, timed), timed)
         except NoPlanFound:
             if fallback is None:
                 raise

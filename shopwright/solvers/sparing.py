@@ -1,4 +1,5 @@
-"""Has lots wait for receipts, where that spares a purchase and costs nothing."""
+"""Two rules of material that no objective states: receipts are used before purchases, and
+safety stock delays no order."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,12 +9,36 @@ from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, Found, Plan, Plant
 from shopwright.model.kept import broken, ends_of
 from shopwright.model.material.account import Account, account
+from shopwright.model.material.netting import SAFETY
 from shopwright.model.ranking import beats
 from shopwright.model.work import work_of
 
 MOST_TRIES = 40
 MOST_LOTS_TIMED = 5000
 """In all tries together."""
+
+
+def orders_first(plant: Plant, found: Found, budget: Budget) -> Found:
+    """Puts the work for safety stock last, if an order then ends sooner and none later."""
+    spare = {order.order for order in plant.orders if order.proposed_for == SAFETY}
+    if found.hedged or not spare:
+        return found
+    ends = ends_of(found.plan)
+    later = max(ends.values(), default=0.0)
+    lots = (
+        replace(lot.shifted(later), not_before=None) if lot.order in spare else lot
+        for lot in found.plan
+    )
+    plan = _timed(plant, tuple(lots), budget)
+    verdict, new = check(plant, plan), ends_of(plan)
+    gains = [
+        ends[o.order] - new[o.order] for o in plant.orders if o.order in new and not o.proposed_for
+    ]
+    helps = gains and max(gains) > TOLERANCE and min(gains) > -TOLERANCE
+    if not (helps and verdict.ok) or len(broken(plant, plan)) > len(broken(plant, found.plan)):
+        return found
+    worse = beats(standing(plant, check(plant, found.plan)), standing(plant, verdict))
+    return replace(found, plan=plan, proved=found.proved and not worse)
 
 
 def spared(plant: Plant, found: Found, budget: Budget) -> Found:
@@ -29,7 +54,8 @@ def spared(plant: Plant, found: Found, budget: Budget) -> Found:
         tried.add(wait)
         item, needed_at, until = wait
         lots = {peg.lot for peg in told.pegs if (peg.item, peg.needed_at) == (item, needed_at)}
-        held = _held(plant, plan, lots, until, budget)
+        holds = (replace(o, not_before=until if o.lot in lots else o.start) for o in plan)
+        held = _timed(plant, tuple(holds), budget)
         if _bought(after := account(plant, held), item) < _bought(told, item):
             plan, told = (held, after) if _is_no_worse(plant, held, plan) else (plan, told)
     return replace(found, plan=plan)
@@ -45,15 +71,14 @@ def _waits(plant: Plant, told: Account) -> Iterator[tuple[str, float, float]]:
             yield from ((item, needed_at, time) for time in times if time > needed_at)
 
 
-def _held(plant: Plant, plan: Plan, lots: set[str], until: float, budget: Budget) -> Plan:
-    """The others keep their turn, and start no sooner than they did."""
+def _timed(plant: Plant, plan: Plan, budget: Budget) -> Plan:
+    """The lots in their turn, each as early as its `not_before` allows."""
     from shopwright.solvers.jit.compiled import compiling
     from shopwright.solvers.shop.scheduler import ATC, first_schedule, to_plan, to_schedule
 
-    held = tuple(replace(o, not_before=until if o.lot in lots else o.start) for o in plan)
-    problem, _ = first_schedule(plant, budget, ATC, held)
+    problem, _ = first_schedule(plant, budget, ATC, plan)
     with compiling(budget):
-        return to_plan(problem, to_schedule(problem, held))
+        return to_plan(problem, to_schedule(problem, plan))
 
 
 def _bought(told: Account, item: str) -> float:

@@ -16,7 +16,7 @@ MOST_NOTES = 20
 """Of one sort. The rest are counted in one more."""
 
 _KINDS = {
-    "product": ("product",),
+    "product": ("product", "component", "item"),
     "order": ("order", "after", "feeds", "for_order"),
     "skill": ("skills", "operator_skill"),
     "machine": ("machine",),

@@ -90,6 +90,16 @@ def test_a_lot_waits_for_a_receipt_unless_buying_keeps_it_in_time(due, start, bo
     assert [each.quantity for each in result.material.purchases] == bought
 
 
+@pytest.mark.parametrize("method", ["auto", "spt"])
+def test_safety_stock_is_made_after_the_orders(method):
+    """The lacer would be idle until the wheels for the customer are released."""
+    order = Order("W", "wheel", 50, release=5, to_customer=True)
+    plant = replace(bikes(items=[Item("wheel", safety_stock=20)]), orders=(order,))
+    result = solve(plant, method=method, iterations=300)
+    assert starts(result) == {"W": 5, "wheel@stock": 55}
+    assert (result.bound, result.status) == (0, "feasible")
+
+
 def test_a_buffer_puts_a_proposal_off_with_its_taker():
     assert starts(searched(BIKES, objective="tardiness", buffer=30)) == {"wheel@A": 40, "A": 60}
 

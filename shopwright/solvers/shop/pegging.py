@@ -15,6 +15,7 @@ import numpy as np
 
 from shopwright.model import Infeasible, Plan
 from shopwright.model.material.bills import TRACE
+from shopwright.model.material.netting import SAFETY
 from shopwright.model.material.stores import Pool
 from shopwright.model.work import Work
 from shopwright.solvers.jit.compiled import Array
@@ -80,11 +81,12 @@ class Pegging:
 
     @property
     def due_dates(self) -> Array:
-        """For each job. One that may be declined is served after those that may not."""
+        """For each job. Safety stock, and orders that may be declined, are served after the others."""
         jobs = self.bare.jobs
         deadlines = (job.order.deadline for job in self._work.jobs)
         limits = [inf if deadline is None else deadline for deadline in deadlines]
-        return np.minimum(np.minimum(jobs["due"], limits), UNDATED) + UNDATED * jobs["optional"]
+        last = jobs["optional"] | [job.order.proposed_for == SAFETY for job in self._work.jobs]
+        return np.minimum(np.minimum(jobs["due"], limits), UNDATED) + UNDATED * last
 
     def by_dates(self, dates: Array, lead: float = 1.0, ends: Array | None = None) -> Allocation:
         """Serves first what must start first for its job to end on its date.
