@@ -175,11 +175,12 @@ class _Netting:
     def _by_urgency(self, jobs: list[Job], first: Collection[str]) -> list[Job]:
         """Proposals that stand come first. An order is as urgent as any that waits for it."""
         promised, ranks = {each.order for each in self._plant.decisions.promises}, {}
+        places = {name: place for place, name in enumerate(self._orders)}
         for order in (job.order for job in jobs):
             firm = order.deadline is not None or order.order in promised
             ahead = (order.order in first, _has_begun(self._plant, order), not order.optional, firm)
             due = min(inf if time is None else float(time) for time in (order.due, order.deadline))
-            rank = (*(not each for each in ahead), due, -order.weight)
+            rank = (*(not each for each in ahead), due, -order.weight, places[order.order])
             ranks[order.order] = () if order.proposed_for else rank
         for job in reversed(jobs):
             ranks |= {name: min(ranks[name], ranks[job.order.order]) for name in job.after}

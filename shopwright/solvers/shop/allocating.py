@@ -24,7 +24,7 @@ from shopwright.solvers.shop.rules import dispatched
 from shopwright.solvers.shop.tuning import SEEDS, changed
 
 MOVES_A_TRIAL = 100
-"""Under `iterations`, a trial counts as so many moves."""
+"""Under `iterations`, a trial counts as so many moves, or as fewer in a small shop."""
 TRIALS_AN_ORDER = 60
 """The search stops after so many trials for each order have gained nothing."""
 ROUNDS = 3
@@ -79,8 +79,8 @@ def allocate(incumbent: Incumbent, budget: Budget) -> None:
     due = problem.pegging.due_dates
     orders = np.flatnonzero([not job.order.proposed_for for job in problem.jobs])
     untried, best = [Choice(due, rule) for rule in SEEDS], None
-    done = stale = 0
-    while progress(budget, done * MOVES_A_TRIAL) < 1 and not incumbent.unbeatable:
+    done, stale, moves = 0, 0, min(MOVES_A_TRIAL, 20 + len(problem.operations))
+    while progress(budget, done * moves) < 1 and not incumbent.unbeatable:
         if untried:
             choices, untried = untried[: budget.workers], untried[budget.workers :]
         elif best and len(orders) and stale < TRIALS_AN_ORDER * len(orders):

@@ -81,7 +81,7 @@ class Pegging:
 
     @property
     def due_dates(self) -> Array:
-        """For each job. Safety stock, and orders that may be declined, are served after the others."""
+        """For each job. Safety stock and optional orders are served after the others."""
         jobs = self.bare.jobs
         deadlines = (job.order.deadline for job in self._work.jobs)
         limits = [inf if deadline is None else deadline for deadline in deadlines]
