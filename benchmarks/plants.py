@@ -23,6 +23,11 @@ def plant_folder(name: str) -> Iterator[Path]:
         folder = Path(scratch)
         shutil.copytree(CHECKOUT / "examples" / name / "params", folder / "params")
         shutil.copytree(SHARED / "data" / name, folder / "data" / "raw")
+        (folder / "data" / "raw").chmod(0o755)  # The original may be read-only.
+        for typed in (CHECKOUT / "examples" / name / "data").glob("*.csv"):
+            shutil.copy(typed, folder / "data")
+        if (materials := SHARED / "data" / f"{name}_materials").exists():
+            shutil.copytree(materials, folder / "data" / "raw" / "materials")
         yield folder
 
 

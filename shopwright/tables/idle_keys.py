@@ -40,11 +40,11 @@ def _note(place: str, name: str, reason: str) -> Note:
 
 
 def _of_input(how: Input, root: Path) -> Idle:
-    if how.sheet or how.encoding or how.separator:
+    if how.sheet or how.encoding or how.separator or how.headers:
         endings = {path.suffix.lower() for path in matching_files(root, how.files)}
         if how.sheet and endings.isdisjoint(WORKBOOKS):
             yield "sheet", "no workbook is read"
-        for name in ("encoding", "separator"):
+        for name in ("encoding", "separator", "headers"):
             if getattr(how, name) and endings <= {*WORKBOOKS, ".parquet"}:
                 yield name, "no text file is read"
     for header, condition in how.where.items():

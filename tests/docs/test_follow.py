@@ -28,7 +28,7 @@ NOT_RUN = {
     r"shopwright schedule ": "it never ends; flows/test_nightly.py runs it",
     r"shopwright serve /srv/": "it listens on the network",
     r"shopwright recipe .* --sweep ": "it takes minutes",
-    r"shopwright \w+ examples/(machining|moulding|tariffs|telemetry)": (
+    r"shopwright \w+ examples/(bicycles|machining|moulding|tariffs|telemetry)": (
         "its data does not ship; tests/examples runs it where the data is at hand"
     ),
     r"dask |shopwright campaign .* --scheduler ": "it needs a cluster",

@@ -1,9 +1,11 @@
 """The made-up machine shop, from its exports. What is expected is worked out from the files."""
 
 import csv
+import re
 from collections import Counter, defaultdict
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from shutil import copytree
 from statistics import median
 
 import pytest
@@ -84,6 +86,32 @@ def test_the_open_work_is_that_of_the_files(plant):
         name: (row["Part No"], row["Parent WO"], "CBA".index(row["Priority"]) + 1)
         for name, row in ORDERS.items()
     }
+
+
+def test_its_orders_wait_for_their_purchase_orders(plant):
+    result = solve(plant, method="edd")
+    starts = {(lot.order, lot.step): plant.clock.moment(lot.start).date() for lot in result.plan}
+    due = {row["For Work Order"]: row["Delivery Date"] for row in rows("purchase_orders.csv")}
+    needs = rows("material_requirements.csv")
+    for order, step in ((row["Work Order"], int(row["Op No"])) for row in needs):
+        assert starts[order, step] >= date.fromisoformat(due[order])
+    assert {(peg.order, peg.item): peg.quantity for peg in result.material.pegs} == pytest.approx(
+        {(row["Work Order"], row["Item"]): int(row["Qty Required"]) for row in needs}
+    )
+
+
+def test_a_complete_operation_does_not_need_its_material_again(tmp_path):
+    """The ERP has closed the purchase order, and still lists the requirement."""
+    raw = copytree(EXAMPLE, tmp_path / "shop") / "data/raw"
+    for name, old, new in [
+        ("operations.csv", r"(WO-41007,10,.*),Open,", r"\1,Complete,"),
+        ("purchase_orders.csv", r"PO-7000,.*\n", ""),
+    ]:
+        text, count = re.subn(old, new, (raw / name).read_text())
+        assert count == 1
+        (raw / name).write_text(text)
+    later = read(tmp_path / "shop")
+    assert not later.blocked and len(later.bom) == 41
 
 
 HOLIDAYS = {date(2026, 4, 3), date(2026, 4, 6), date(2026, 5, 1)}

@@ -7,5 +7,6 @@ overtaking: true
 show: [Description, Sales Order]
 notes:
   - The data is made up.
-  - Material is taken to be there. Purchase orders and material requirements are not read.
+  - An order waits for the purchase orders that name it, from the start of their day. There is no
+    stock, and an order without material requirements is taken to have what it needs.
   - The export does not say when WO-41114 left for plating, so it is planned for all five days.

@@ -2,9 +2,7 @@
 # Each guess is marked with its reason. Settle the points marked CHECK before you trust a plan.
 
 orders:
-  files: data/raw/work_orders.csv  # guess (likely): it has order, product, quantity, and its name fits
-  # CHECK: data/raw/purchase_orders.csv is not used as orders: its products have no rates, so it may list purchases or materials.
-  # CHECK: data/raw/material_requirements.csv is not used as orders: its products have no rates, so it may list purchases or materials.
+  files: data/raw/work_orders.csv  # guess (sure): it has order, product, quantity, and its name fits
   where: {Status: {seen: [Released, Started]}}  # guess (likely): by its cells
   columns:
     order: Work Order  # guess (sure): by its header, and 42 of its names are also in data/raw/material_requirements.csv
@@ -18,7 +16,7 @@ orders:
 routings:
   files: data/raw/operations.csv  # guess (likely): it has a machine and a time for each operation of an order
   # CHECK: Rows whose 'Op Status' is Complete are left out.
-  # CHECK: HT takes several orders in one load, up to its 'Batch Capacity kg'. 'Weight kg' is an order's. 'Run Hrs' is the time of a load there. A load holds one 'Material Group'.
+  # CHECK: HT takes several orders in one load, up to its 'Batch Capacity kg'. 'Weight kg' is an order's. There, 'Run Hrs' is the time of a load. A load holds one 'Material Group'.
   where: {Op Status: {not: [Complete], seen: [Open, Started]}}
   join:
     - {files: data/raw/work_orders.csv, where: {Status: {seen: [Released, Started]}}, 'on': {Work Order: Work Order}, unmatched: drop}
@@ -134,3 +132,27 @@ progress:
     - {where: {Op Status: [Started], Work Centre: [HT, PLATE]}, columns: {machine: {column: Work Centre}}}
     - {where: {Op Status: [Started], Work Centre: {not: [HT, PLATE]}}, columns: {machine: {column: Machine}}}
   ignore: [Op Description, Setup Hrs, Run Hrs, Subcontract Days, Skill, Part No, Description, Order Qty, Due Date, Priority, Parent WO, Sales Order, Material Group, Weight kg, Status]  # left over
+
+bom:
+  files: data/raw/material_requirements.csv  # guess (likely): it has a component and a quantity for single orders
+  # CHECK: Only the rows of open operations count: the others have had their material.
+  join:
+    - {files: data/raw/work_orders.csv, where: {Status: {seen: [Released, Started]}}, 'on': {Work Order: Work Order}, unmatched: drop}
+    - {files: data/raw/operations.csv, where: {Op Status: {not: [Complete], seen: [Open, Started]}}, 'on': {Work Order: Work Order, Op No: Op No}, unmatched: drop}
+  columns:
+    component: Item  # guess (likely): by its header, and it holds names
+    # CHECK: 'Qty Required' is taken as what the whole order needs, and not one piece.
+    quantity_each: {column: Qty Required, per: Order Qty}  # guess (likely): by its header, and it holds numbers
+    step: Op No  # guess (sure): by its header, and it holds whole numbers
+    for_order: Work Order  # guess (sure): it names the book's orders
+  ignore: [Part No, Description, Due Date, Priority, Parent WO, Sales Order, Material Group, Weight kg, Status, Work Centre, Op Description, Setup Hrs, Run Hrs, Qty Complete, Op Status, Machine, Subcontract Days, Skill]  # left over
+
+receipts:
+  files: data/raw/purchase_orders.csv  # guess (likely): it has item, time, quantity, and its name fits, and its items are components that are not made here
+  # CHECK: No file gives stock, so what has come must stay in this one.
+  columns:
+    item: Item  # guess (sure): by its header, and it holds names
+    time: Delivery Date  # guess (sure): by its header, and it holds times
+    quantity: Qty  # guess (likely): by its header, and it holds numbers
+    for_order: For Work Order  # guess (sure): it names the orders of data/raw/work_orders.csv
+  ignore: [PO No]  # left over

@@ -7,6 +7,7 @@
 | choose tables | `table_scores`, `table_choice`, `reshaping`, `operation_lists`, `order_routings` |
 | settle them together | `guesser`, which runs all of this, and `cross_references` |
 | find more rules | `order_details`, `work_centres`, `operator_links`, `work_under_way` |
+| find material | `material_tables` |
 | ask the planner | `questions` |
 | raise doubts | `caveats` for what is left over, `data_checks` for what does not add up |
 | write and try | `sources_file`, `yaml_edits`, `trial` |

@@ -52,6 +52,12 @@ def _of_left_over(guess: Guess, profile: Profile) -> str:
             return _beside_orders(guess, profile)
         case "routings" | "master" if guess.time_column in guess.columns:
             return _beside_rates(guess, profile)
+        case "bom" if profile.is_dated or profile.heading.has("version", "status"):
+            return "It may mark rows that no longer hold, but all add up. Keep some with `where`."
+        case "bom" if profile.heading.has("scrap") and any(profile.numbers):
+            return "The components' quantities get no allowance for scrap."
+        case "stock" if profile.heading.has("status") and len(profile.counts) > 1:
+            return "It may mark stock that cannot be used, but all rows add up."
         case "shifts" if profile.is_clock:
             return "If it is a break, give that as `break_start` and `break_end`."
         case "shifts" if profile.heading.has("break"):

@@ -7,7 +7,7 @@ from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.profiles import Profile
 from shopwright.intake.onboarding.vocabulary import role, traits
-from shopwright.tables.schema import TABLES, Column, Kind, key
+from shopwright.tables.schema import SUPPLIES, TABLES, Column, Kind, key
 
 LEAST = 0.44
 """A weaker match is none."""
@@ -20,7 +20,7 @@ _BY_OTHER_FILES = ("work_centre",)
 """A header never settles these. `Work centre` most often names the machine itself."""
 _HELPERS = {
     **dict.fromkeys(("total", "done", "quantity", "open_quantity"), Kind.WHOLE),
-    **dict.fromkeys(("cavities", "base"), Kind.NUMBER),
+    **dict.fromkeys(("cavities", "base", "delivered"), Kind.NUMBER),
     **dict.fromkeys((START_CLOCK, END_CLOCK), Kind.TIME_OF_DAY),
     "day": Kind.TIME,
     "lasts": Kind.MINUTES,
@@ -170,7 +170,8 @@ def _suits(table: str, column: Column, profile: Profile) -> float:
 def _of_kind(table: str, column: Column, profile: Profile) -> float:
     numbers, heading = bool(profile.numbers), profile.heading
     uncertain = column.uncertain and any("@" in str(cell) for cell in profile.sample)
-    if heading.unit == "kg" and not column.name.startswith("load_"):
+    weighed = column.name.startswith("load_") or table in ("bom", *SUPPLIES)
+    if heading.unit == "kg" and not weighed:
         return 0
     if column.name == "skills" and numbers:
         return 0

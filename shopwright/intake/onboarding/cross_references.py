@@ -17,7 +17,7 @@ def without_rivals(guesses: list[Guess], read: Sequence[Guess]) -> list[Guess]:
 
     A rival of what a source has `read` stays, with a doubt, since the planner may mean to switch.
     """
-    made = _products_made(guesses)
+    made = products_made(guesses)
 
     def rank(guess: Guess) -> tuple[bool, int, float, int]:
         books = [other for other in guesses if guess.table == other.table == "orders"]
@@ -65,7 +65,7 @@ def _clash(kept: Guess, other: Guess, made: frozenset[str]) -> str:
     return ""
 
 
-def _products_made(guesses: Sequence[Guess]) -> frozenset[str]:
+def products_made(guesses: Sequence[Guess]) -> frozenset[str]:
     sources = (guess for guess in guesses if guess.table in (*RATES, "runs"))
     return frozenset().union(*(guess.profile("product").names for guess in sources))
 

@@ -21,7 +21,7 @@ from shopwright.tables.mapping.rules import apply_rules
 from shopwright.tables.mapping.sources import Source
 from shopwright.tables.mapping.values import Mapper
 from shopwright.tables.parsing.times import Timeline
-from shopwright.tables.schema import TABLES, Kind
+from shopwright.tables.schema import SUPPLIES, TABLES, Kind
 
 MOST_FAULTS = 0.2
 """The share of its rows that may be unreadable under a mapping that is right."""
@@ -267,5 +267,5 @@ _CHECKS: dict[str, tuple[Callable[[Guess, pd.DataFrame, Tables], None], ...]] = 
     "master": _OF_RATES,
     "runs": (_steps_make_sense, _counts_are_not_running_totals),
     "shifts": (_shifts_are_open_time,),
-    "machines": (),
+    **dict.fromkeys(("machines", "bom", *SUPPLIES), ()),
 }

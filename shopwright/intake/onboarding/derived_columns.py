@@ -233,6 +233,19 @@ def _days_off(guess: Guess, matches: Matches) -> None:
         guess.columns["end"] = column_choice(guess, "end", end, doubt, plus="24h")
 
 
+def _base_quantity(guess: Guess, matches: Matches) -> None:
+    if "base" in matches and "quantity_each" in matches:
+        _extend(guess, "quantity_each", "for so many pieces", per=matches["base"].profile.header)
+
+
+def _still_to_come(guess: Guess, matches: Matches) -> None:
+    """What a supplier has delivered is in stock already."""
+    if "quantity" not in matches or matches["quantity"].profile.heading.has("left"):
+        return
+    if delivered := matches.get("delivered"):
+        _extend(guess, "quantity", "less what has come", minus=delivered.profile.header)
+
+
 def _constant(name: str, value: str, doubt: str) -> Callable[[Guess, Matches], None]:
     def supply(guess: Guess, matches: Matches) -> None:
         if name not in matches:
@@ -249,6 +262,8 @@ _STEPS: dict[str, tuple[Callable[[Guess, Matches], None], ...]] = {
     "power": (_clocks,),
     "tariff": (_clocks,),
     "downtime": (_clocks, _days_off, _days_worked),
+    "bom": (_base_quantity,),
+    "receipts": (_still_to_come, _status),
     "tools": (_constant("count", "1", "There is taken to be one of each tool."),),
     "shifts": (
         _constant("calendar", CALENDAR, "All these shifts are taken as one calendar."),

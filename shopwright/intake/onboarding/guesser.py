@@ -17,6 +17,7 @@ from shopwright.intake.onboarding.cross_references import (
 from shopwright.intake.onboarding.data_checks import check_against_data
 from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import CONTRADICTED, DOUBTED, LIKELY, Guess, used_headers
+from shopwright.intake.onboarding.material_tables import with_material
 from shopwright.intake.onboarding.operator_links import link_operators
 from shopwright.intake.onboarding.order_details import add_order_details
 from shopwright.intake.onboarding.order_routings import guess_order_routings
@@ -32,7 +33,7 @@ from shopwright.intake.onboarding.table_choice import (
 from shopwright.intake.onboarding.table_scores import ROUTING, Scored, repeated_share, score_table
 from shopwright.intake.onboarding.work_centres import link_machines
 from shopwright.intake.onboarding.work_under_way import link_work_under_way
-from shopwright.tables.schema import TABLES
+from shopwright.tables.schema import SUPPLIES, TABLES
 
 FAINT = 0.45
 """With less confidence, an export is not even said to resemble a table."""
@@ -71,6 +72,9 @@ def guess_tables(
     guesses += _usable(score_table("power", export, known) for export in counters)
     lists = [e for e, guess in pairs if not (guess.table in _LOGS and guess.confidence >= FAINT)]
     guesses += [] if has(*RATES) else _rates_within(lists, known)
+    guesses = with_material(guesses, exports, own, present)
+    supplies = {guess.export.parts for guess in guesses if guess.table in ("bom", *SUPPLIES)}
+    lists = [export for export in lists if export.parts not in supplies]
     guesses += [] if has("orders") else _orders_within(lists, known)
     read = [g for g in guesses if g.table in present and g.export.parts[0] in in_use]
     guesses = [

@@ -70,7 +70,7 @@ def _guesses(
         return []
     routings.doubts = list(found.doubts)
     if found.needs_join:
-        routings.export = _joined_to_book(rows, found.order, book)
+        routings.export = joined_to_book(rows, found.order, book)
         routings.doubts += _without_an_order(rows.profiles[found.order], book)
     evidence = _evidence_of_lots(routings, book)
     is_tracked = has_routes and not scored.matches.keys().isdisjoint(("done", "status"))
@@ -86,7 +86,7 @@ def _guesses(
     return [book, routings, *(guess_progress(routings, scored.matches) if counts_from_zero else ())]
 
 
-def _joined_to_book(rows: Export, order: str, book: Guess) -> Export:
+def joined_to_book(rows: Export, order: str, book: Guess) -> Export:
     where = book.keys.get("where")
     theirs = reshaping.filtered(book.export, where.value) if where else book.export
     return reshaping.join_on(rows, rows.profiles[order], theirs, book.profile("order"), "drop")

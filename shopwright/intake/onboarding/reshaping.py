@@ -42,8 +42,15 @@ def joined(ours: Export, others: Sequence[Export], *, single: bool) -> Iterator[
             yield join_on(ours, a, theirs, b, "keep" if single else "drop")
 
 
-def join_on(ours: Export, a: Profile, theirs: Export, b: Profile, unmatched: str) -> Export:
-    """Ours with their columns, where our column `a` equals their column `b`."""
+def join_on(
+    ours: Export,
+    a: Profile,
+    theirs: Export,
+    b: Profile,
+    unmatched: str,
+    also: dict[str, str] | None = None,
+) -> Export:
+    """Ours with their columns, where our column `a` equals their column `b`, and `also` those."""
     reading = dict(ours.reading)
     joins = [dict(each) for each in reading.get("join", [])]
     sheet = ours.sheet
@@ -51,7 +58,7 @@ def join_on(ours: Export, a: Profile, theirs: Export, b: Profile, unmatched: str
         owner = joins[-1] if key(a.header) in sheet.joined else reading
         owner["split"] = owner.get("split", {}) | {a.header: a.separator}
         sheet = narrow(sheet, Input(files=("*",), split={a.header: a.separator}))
-    entry = theirs.reading | {"on": {a.header: b.header}, "unmatched": unmatched}
+    entry = theirs.reading | {"on": {a.header: b.header} | (also or {}), "unmatched": unmatched}
     entry |= {"split": {b.header: b.separator}} if b.separator else {}
     how = Join.model_validate(entry)
     sheet, _ = join(sheet, narrow(theirs.sheet, how), how)

@@ -17,7 +17,10 @@ _NEVER_EMPTY = {"product", "machine", "start", "end"}
 
 
 def best_table(export: Export, known: Known) -> Scored:
-    """The table that the export fits best, without any change of shape."""
+    """The table that the export fits best, without any change of shape.
+
+    Those of material are left to `material_tables`, which has the other exports as evidence.
+    """
     tables = (table for table in TABLES if table not in ("master", "bom", *SUPPLIES))
     return max((score_table(table, export, known) for table in tables), key=lambda each: each.score)
 

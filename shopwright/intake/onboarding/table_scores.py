@@ -19,7 +19,7 @@ from shopwright.intake.onboarding.exports import Export
 from shopwright.intake.onboarding.guess import LIKELY, Guess
 from shopwright.intake.onboarding.headings import read_heading
 from shopwright.intake.onboarding.vocabulary import traits
-from shopwright.tables.schema import TABLES
+from shopwright.tables.schema import SUPPLIES, TABLES
 
 ROUTING = ("product", "step", "machine", "mode")
 TITLE, LACK, MISFIT = 1.2, 1.2, 2.5
@@ -91,7 +91,8 @@ def _sound_matches(
 
 def _is_misfit(guess: Guess, named: bool) -> bool:
     """Whether the rows are of another sort than the table's, whatever columns they share."""
-    if read_heading(guess.export.title).has("stock") and not named:
+    is_material = guess.table in ("bom", *SUPPLIES)
+    if read_heading(guess.export.title).has("stock") and not (named or is_material):
         return True
     if any(has_column(guess.export, name) for name in traits(guess.table).never):
         return True

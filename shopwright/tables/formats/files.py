@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fnmatch import fnmatchcase
@@ -51,7 +51,9 @@ def read_file(path: Path, name: str, wanted: Collection[str], how: Input) -> lis
             check_rows(name, file.metadata.num_rows, file.metadata.num_columns)
             return [from_arrow(name, file.read(), wanted)]
     check_rows(name, count_lines(path, name))
-    return [read_csv(decode_file(path, name, how.encoding), name, wanted, how.separator)]
+    return [
+        read_csv(decode_file(path, name, how.encoding), name, wanted, how.separator, how.headers)
+    ]
 
 
 @contextmanager
@@ -65,7 +67,13 @@ def parquet(path: Path, name: str) -> Iterator[Any]:
         raise BadInput(f"{name} cannot be read as Parquet ({error}). Export it again.") from None
 
 
-def read_csv(file: Decoded, name: str, wanted: Collection[str], separator: str | None) -> Sheet:
+def read_csv(
+    file: Decoded,
+    name: str,
+    wanted: Collection[str],
+    separator: str | None,
+    headers: Sequence[str] = (),
+) -> Sheet:
     text = file.text
     if announced := re.match(r'"?sep=(.)"?(?=[\r\n])', text):
         separator, text = separator or announced[1], text[announced.end() :]
@@ -76,7 +84,7 @@ def read_csv(file: Decoded, name: str, wanted: Collection[str], separator: str |
     rows = _records(text, name, separator)
     if file.encoding == MARKED and re.search("'[-=+@]", text):
         rows = [list(map(unescape, row)) for row in rows]
-    return replace(from_rows(name, rows, wanted, separator), notes=file.notes(name))
+    return replace(from_rows(name, rows, wanted, separator, headers), notes=file.notes(name))
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Iterator[list[str]]:

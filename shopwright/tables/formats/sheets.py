@@ -75,14 +75,21 @@ def find_header(rows: Sequence[Sequence[Any]], wanted: Collection[str]) -> tuple
 
 
 def from_rows(
-    name: str, rows: list[list[Any]], wanted: Collection[str], separator: str = ""
+    name: str,
+    rows: list[list[Any]],
+    wanted: Collection[str],
+    separator: str = "",
+    headers: Sequence[str] = (),
 ) -> Sheet:
-    """The rows below the header, without the empty ones. Rows are counted from 1."""
+    """The rows below the header, without the empty ones. Rows are counted from 1.
+
+    With `headers`, the rows have no header of their own.
+    """
     check_rows(name, len(rows))
-    if not any(map(_filled, rows)):
+    if not (headers or any(map(_filled, rows))):
         raise BadInput(f"{name} is empty. Give it a header row, or remove it.")
-    at, _ = find_header(rows, wanted)
-    header = [as_text(cell) for cell in rows[at]]
+    at = -1 if headers else find_header(rows, wanted)[0]
+    header = list(headers) or [as_text(cell) for cell in rows[at]]
     width = len(header)
     check_rows(name, len(rows), width)
     numbers = [number for number, row in enumerate(rows[at + 1 :], at + 2) if _filled(row)]

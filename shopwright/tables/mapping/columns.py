@@ -58,7 +58,7 @@ def resolve(table: Table, source: Source, sheet: Sheet) -> dict[str, Mapping]:
     modelled = not MODEL_COLUMNS.keys().isdisjoint({*mappings, *source.columns, *given})
     if modelled and key("minutes_each") not in free:
         mappings.pop("minutes_each", None)  # A row without a model is refused by itself.
-    if "for_order" in {*mappings, *source.columns, *given} and table.name == "routings":
+    if "for_order" in {*mappings, *source.columns, *given} and table.name in ("routings", "bom"):
         spared = (
             ["product", "minutes_each"]
             if "minutes_total" in {*mappings, *source.columns}

@@ -72,6 +72,8 @@ class Input(Document):
     """A name or a glob. By default, the one sheet that has the wanted columns."""
     encoding: str | None = None
     separator: str | None = Field(default=None, min_length=1, max_length=1)
+    headers: Several[str] = ()
+    """The names of all the columns of text files that have no header."""
     url: Url | None = Field(default=None, repr=False)
     query: str | None = None
     """The database's own SQL, in which `:start` is the plan's start in local time."""

@@ -58,4 +58,4 @@ def test_a_machine_shops_next_export_follows_the_first(empty):
     plant = read(empty.plant)
     assert (totals(plant).orders, totals(plant).operations) == (150, 563 - 3 + 1)
     assert (plant.routings[-1].minutes_fixed, plant.routings[-1].load_each) == (360, 10)
-    assert not re.search(r"(orders|operations|master)\.", str(written_sources(empty.plant)))
+    assert not re.search(r"(work_orders|operations|master)\.", str(written_sources(empty.plant)))

@@ -222,7 +222,7 @@ def test_a_log_may_give_its_columns_by_way_of_others(tmp_path, log):
     [
         "ID,Name,City,Phone\n1,Acme,Leeds,555 100\n2,Delta,York,555 101",
         "Employee,From,To\nE1,2026-03-02,2026-03-06\nE2,2026-04-02,2026-04-06",
-        "Item,Description,On hand,Unit price\ngear,A gear,40,2.5\npin,A pin,7,0.4",
+        "Item,Description,Unit price\ngear,A gear,2.5\npin,A pin,0.4",
         "Item,Qty,Shelf\ngear,40,A-1\npin,7,A-2",
         "Invoice,Date,Customer,Amount\nI-1,2026-03-02,Acme,99.5\nI-2,2026-03-03,Delta,12",
     ],

@@ -9,10 +9,11 @@ const MEANINGS = {
   runs: "a log of what was made", power: "a log of meter readings", machines: "the machines and their calendars", tools: "moulds and fixtures", operators: "people, their skills and shifts",
   changeovers: "times between families", shifts: "working hours", downtime: "when work stops", tariff: "electricity prices",
   curves: "an order's value over time", progress: "pieces past each step, and work under way",
+  bom: "the components of each product or order", stock: "what is there at the start", receipts: "purchases on their way", items: "lead times, least quantities and safety stock",
 };
 const OPERANDS = {
-  per: { label: "÷", none: "per piece", applies: ({ name }) => ["minutes_each", "load_each"].includes(name) },
-  minus: { label: "less", none: "nothing", applies: ({ name }) => ["good", "scrap", "done"].includes(name) },
+  per: { label: "÷", none: "per piece", applies: ({ name }) => ["minutes_each", "load_each", "quantity_each"].includes(name) },
+  minus: { label: "less", none: "nothing", applies: ({ name }) => ["good", "scrap", "done", "quantity"].includes(name) },
   time: { label: "at", none: "its own time", applies: ({ kind }) => kind === "time" },
 };
 let seen, origin, everything, turn = 0;

@@ -4,7 +4,7 @@
 # A column of a table has the role TABLE.COLUMN, or else COLUMN.
 roles:
   order: {is: [order], may: [lot, order name], hint: [reference, work], with: work customer reference}
-  product: {is: [product], may: [product name, reference], with: done work reference list wanted}
+  product: {is: [product], may: [product name, reference], hint: [component, assembly], with: done work reference list wanted}
   machine: {is: [machine], may: [machine name], with: work planned standard list actual group}
   tool: {is: [tool], may: [tool name], with: list wanted}
   tools: {is: [tool], may: [tool name], with: list wanted}
@@ -75,6 +75,23 @@ roles:
   tariff.start: {is: [stamp, start], may: [time, date, span], with: date time stamp}
   price: {is: [price], with: date energy power}
 
+  bom.product: {is: [parent, assembly], may: [product], with: product done parent assembly}
+  component: {is: [component], may: [product], with: product wanted}
+  quantity_each: {is: [quantity, usage], may: [wanted, mass], with: each wanted component assembly parent product mass bom usage}
+  item: {is: [product, component], may: [product name, reference], with: product component held}
+  stock.quantity: {is: [held], may: [quantity, count, left], with: quantity count total mounted actual mass left product}
+  receipts.quantity: {is: [left quantity, left], may: [quantity, wanted], with: order quantity wanted mass purchase total}
+  receipts.time:
+    is: [delivery, due, arrival]
+    may: [planned date, wanted date, done date, date]
+    with: date time planned wanted done delivery due supplier received
+  delivered: {is: [received, done], with: quantity total mass}
+  lead_days: {is: [lead, delivery time], with: time weekdays date span planned supplier purchase standard delivery}
+  min_quantity: {is: [least], with: quantity order lot size purchase}
+  multiple: {is: [multiple], with: quantity order lot size}
+  safety_stock: {is: [safety], may: [least held], with: held quantity}
+  unit_cost: {is: [price], with: each standard purchase}
+
 # `titles` are what a file or sheet of the table is called. Its `key` names each row once. Of its
 # `helpers`, columns are worked out. A sheet with a column of `never` is another table.
 tables:
@@ -91,6 +108,10 @@ tables:
   downtime: {titles: down holiday, helpers: day lasts status, never: product order}
   tariff: {titles: price energy power, never: product order machine}
   progress: {titles: progress, never: start}
+  bom: {titles: bom component, helpers: base}
+  stock: {titles: held}
+  receipts: {titles: purchase supplier arrival, helpers: delivered status}
+  items: {titles: product supplier}
   curves: {}
 
 # Cells, in lower case and without accents. `open` is a status that needs no question, `started` one

@@ -51,7 +51,7 @@ wanted: >
   bedarf bestellt commandee demandee demande souhaitee besoin pedida solicitada requerida ordinata richiesta
 planned: plan planned expected plnd scheduled sched basic geplant geplante eck prevu prevue prevista planificada 计划
 actual: actual act real ist reel reelle
-least: min minimum mindest minimo
+least: moq min minimum mindest minimo
 size: size grosse taille tamano tonnage
 
 date: date dt dte data day datum tag jour fecha dia giorno budat 日期
@@ -101,6 +101,17 @@ position: line pos position row ligne linea posnr
 stock: >
   stock inventory hand bin warehouse location bom invoice supplier vendor bestand lager stuckliste
   rechnung lieferant nomenclature facture fournisseur inventario almacen factura proveedor
+held: stock inventory hand onhand soh qoh unrestricted bestand labst inventario existencia existencias giacenza voorraad
+bom: bom bill recipe formula requirement stuckliste rezeptur bedarf nomenclature besoin escandallo distinta stuklijst
+component: component child ingredient komponente bestandteil composant componente idnrk
+assembly: assembly assy baugruppe compose conjunto
+usage: usage consumption verbrauch einsatz consommation consumo
+supplier: supplier vendor lieferant fournisseur proveedor fornitore fornecedor leverancier lifnr
+purchase: purchase purchasing po inbound incoming receipt bestellung einkauf achat compra acquisto inkoop
+arrival: arrival arrive arrives ankunft arrivee llegada
+lead: lead leadtime wiederbeschaffung beschaffung approvisionnement aprovisionamiento plifz wbz
+safety: safety sicherheit securite seguridad sicurezza eisbe
+multiple: multiple pack rounding increment rundung multiplo
 mode: mode variant alternative modus variante
 route: routing route router boo gamme ruta
 log: log history booking confirmation actuals timesheet mes bde mde meldung ruck protokoll historique pointage suivi registro historial
