@@ -1,4 +1,4 @@
-"""The sheets of `plan.xlsx`: the plan, the orders, and a list for each machine and operator."""
+"""The sheets of `plan.xlsx`: the plan, orders, material, and lists for machines and operators."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import fields
@@ -8,6 +8,7 @@ from typing import Any
 from shopwright.model import Clock, Lot, Order, Result
 from shopwright.model.pieces import tidy
 from shopwright.report.context import Context
+from shopwright.report.material_sheets import blocked_sheets, material_sheets
 from shopwright.report.outlook import Booking, Outlook, in_loads
 from shopwright.report.rosters import Assignment, rosters
 from shopwright.report.units import moment
@@ -49,9 +50,12 @@ def plan_sheets(result: Result, context: Context) -> Iterator[Sheet]:
     }
     lots |= _own_columns(outlook, lots, lambda b: outlook.deliveries[b.lot.order].order)
     yield sheet("Plan", "Plan", lots, outlook.bookings)
+    yield from blocked_sheets(outlook, subtitle, partial(_due, clock))
     orders = _order_columns(clock) | _chance_columns(outlook)
     orders |= _own_columns(outlook, orders, lambda d: d.order)
-    yield sheet("Orders", "Orders", orders, list(outlook.deliveries.values()))
+    every = outlook.deliveries.values()
+    yield sheet("Orders", "Orders", orders, sorted(every, key=lambda each: not each.blocked))
+    yield from material_sheets(outlook, subtitle, partial(_when, clock))
     leads = {id(load[0]) for load in in_loads(outlook.bookings)}
 
     def once(value: Callable[[Booking], Cell], booking: Booking) -> Cell:

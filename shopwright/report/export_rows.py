@@ -47,11 +47,10 @@ class ExportRows:
         for name, order in self._orders.items():
             found = verdict.orders.get(name)
             times = (found.start, found.end, found.minutes_late) if found else ()
-            each = Delivery(order, name in declined, *times)
-            status = "blocked" if name in blocked else each.status
-            if status != "finished":
+            each = Delivery(order, name in declined, *times, blocked=name in blocked)
+            if each.status != "finished":
                 row = self._order(order, each.pieces, each.start, each.end)
-                yield row | {"status": status, "minutes_late": each.minutes_late}
+                yield row | {"status": each.status, "minutes_late": each.minutes_late}
 
     def _proposals(self) -> Iterator[Row]:
         users = defaultdict(list)

@@ -15,6 +15,7 @@ from shopwright.model.pieces import tidy
 from shopwright.model.resources import Changeovers
 from shopwright.model.ways import Ways
 from shopwright.model.work import work_of
+from shopwright.report.supplies import Supplies
 from shopwright.report.units import naturally
 
 if TYPE_CHECKING:
@@ -44,13 +45,20 @@ def in_loads(bookings: Iterable[Booking]) -> list[list[Booking]]:
 
 @dataclass(frozen=True, slots=True)
 class Delivery:
-    """When an order is made. A finished or declined one has no start and no end."""
+    """When an order is made. A finished, declined or blocked one has no start and no end."""
 
     order: Order
     declined: bool
     start: float | None = None
     end: float | None = None
     minutes_late: float = 0.0
+    blocked: bool = False
+
+    @property
+    def rank(self) -> tuple[object, ...]:
+        """Blocked orders come first, then the latest, then by their ends, and proposals last."""
+        proposed = bool(self.order.proposed_for)
+        return not self.blocked, -self.minutes_late, self.end is None, proposed, self.end
 
     @property
     def pieces(self) -> float:
@@ -58,8 +66,12 @@ class Delivery:
 
     @property
     def status(self) -> str:
+        if self.blocked:
+            return "blocked"
         if self.end is None:
             return "declined" if self.declined else "finished"
+        if self.order.proposed_for:
+            return "proposed"
         if self.order.due is None:
             return "planned"
         return "late" if self.minutes_late else "on time"
@@ -93,7 +105,7 @@ class Outlook:
     def __init__(
         self, result: Result, listener: Listener | None = None, verdict: Verdict | None = None
     ) -> None:
-        self._listener = listener
+        self._listener, self._result = listener, result
         self.plant = plant = result.plant
         self.end = max((lot.end for lot in result.plan), default=0.0)
         self.calendars = Calendars(plant, self.end)
@@ -118,14 +130,21 @@ class Outlook:
 
     @cached_property
     def deliveries(self) -> dict[str, Delivery]:
-        declined = set(self._verdict.declined)
+        declined, blocked = set(self._verdict.declined), {row.order for row in self.plant.blocked}
         outcomes = {
             name: (o.start, o.end, o.minutes_late) for name, o in self._verdict.orders.items()
         }
         return {
-            order.order: Delivery(order, order.order in declined, *outcomes.get(order.order, ()))
+            name: Delivery(
+                order, name in declined, *outcomes.get(name, ()), blocked=name in blocked
+            )
             for order in self.plant.orders
+            for name in [order.order]
         }
+
+    @cached_property
+    def supplies(self) -> Supplies:
+        return Supplies(self._result)
 
     @cached_property
     def shown(self) -> list[str]:

@@ -138,6 +138,15 @@ class Drawings:
 
 
 @dataclass(frozen=True)
+class Trees:
+    kind: ClassVar = "trees"
+    title: str
+    trees: Mapping[str, Sequence[tuple[int, str]]]
+    """By caption: the depth and the text of each line."""
+    remark: str = ""
+
+
+@dataclass(frozen=True)
 class Choice:
     """A click on a point of the plot's last trace shows the view in the same place."""
 
@@ -148,7 +157,7 @@ class Choice:
     chosen: int
 
 
-Part = Choice | Drawings | Cards | Notes | Table | Plot | Gantt
+Part = Choice | Drawings | Cards | Notes | Table | Plot | Gantt | Trees
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The report of one plan. It opens on what is late."""
+"""The report of one plan. It opens on what is blocked or late."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -9,9 +9,10 @@ from shopwright.report.background import background
 from shopwright.report.chances import chances_section, price_table
 from shopwright.report.context import Context
 from shopwright.report.gantt import chart_of
+from shopwright.report.material import assumed_items, blocked_section, material_section
 from shopwright.report.measures import measures_section
 from shopwright.report.money import declined_table, power_plot, unpriced_notes
-from shopwright.report.outlook import Outlook
+from shopwright.report.outlook import Delivery, Outlook
 from shopwright.report.parts import (
     Card,
     Cards,
@@ -40,11 +41,13 @@ def plan_page(result: Result, context: Context) -> Page:
         "Data version": context.data_version,
     }
     sections = [
+        blocked_section(outlook),
         broken_section(result),
         _orders(result, outlook, context),
         chances_section(outlook),
         *filter(None, [context.moves, context.front]),
         Section("Schedule", "Schedule", [Gantt(chart_of(outlook))] if result.plan else []),
+        material_section(outlook),
         *instructions_sections(result),
         measures_section(result, context.baselines),
         _machines(result, outlook),
@@ -80,23 +83,30 @@ def broken_section(result: Result) -> Section:
 
 
 def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
-    planned = [each for each in outlook.deliveries.values() if each.end is not None]
+    planned = _planned(outlook)
     if late := len(outlook.late):
         heading = f"{late:,} of {counted(len(planned), 'order')} will be late"
     elif not planned:
-        heading = "There is nothing to make"
+        heading = "No order can be made" if outlook.plant.blocked else "There is nothing to make"
     elif any(each.order.due is not None for each in planned):
-        heading = "No order will be late"
+        heading = f"No {'other ' * bool(outlook.plant.blocked)}order will be late"
     else:
         heading = "No order has a due date"
     lead = "The plan has passed the checker."
     if context.notes:
         lead += " What it assumes, and which limits it does not honour, is under Assumptions."
+    if assumed := assumed_items(outlook):
+        lead += f" It assumes that there is enough of {counted(len(assumed), 'component')}."
     if warnings := sum(note.warning for note in result.plant.notes):
         lead += f" Read the {counted(warnings, 'warning')} under Data before you rely on it."
     parts: list[Part] = [Cards(list(_cards(result, outlook, context))), *_order_tables(outlook)]
     parts += declined_table(result, outlook)
     return Section("Late orders", heading, parts, lead)
+
+
+def _planned(outlook: Outlook) -> list[Delivery]:
+    """Without proposals, which are only a means to these."""
+    return [d for d in outlook.deliveries.values() if d.end is not None and d.status != "proposed"]
 
 
 def _cards(result: Result, outlook: Outlook, context: Context) -> Iterator[Card]:
@@ -111,7 +121,7 @@ def _cards(result: Result, outlook: Outlook, context: Context) -> Iterator[Card]
     yield from _late_by_rule(result, context)
     if result.declined:
         yield Card("Declined orders", f"{len(result.declined):,}", "left out of the plan", "warn")
-    pieces = [each.pieces for each in outlook.deliveries.values() if each.end is not None]
+    pieces = [each.pieces for each in _planned(outlook)]
     extent = f"{counted(len(pieces), 'order')} in {counted(len(result.plan), 'lot')}"
     yield Card("Pieces to make", f"{sum(pieces):,}", extent)
     clock = result.plant.clock

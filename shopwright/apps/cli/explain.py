@@ -14,6 +14,7 @@ from shopwright.apps.cli import options, running
 from shopwright.apps.cli.results import MOST_LISTED
 from shopwright.apps.cli.terminal import say, say_json, say_rows, warn
 from shopwright.model import BadInput, Clock, Plant
+from shopwright.model.wording import listed
 from shopwright.report import units
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ Words = Annotated[
     Argument(
         metavar="[SOURCE] [PLAN] [ORDER]",
         help="Without PLAN, SOURCE is a plant (default: this folder) and its latest plan is meant. "
-        "Without ORDER, every late order.",
+        "Without ORDER, every blocked or late order.",
         show_default=False,
     ),
 ]
@@ -46,21 +47,21 @@ def explain(
     format: options.Format = None,
     json: options.Json = False,
 ) -> None:
-    """Say why orders are late. Their waits for machines, tools, shifts and so on add up."""
+    """Say why orders are late. Their waits for machines, material, shifts and so on add up."""
     from shopwright.evaluate.explain import Explainer
 
     source, plan, order = _meant(words or [])
     run = running.read_running(source, plan, format, {"start": start, "zone": zone})
     plant = _as_run(run, plan, events, now)
     explainer = Explainer(plant, run.plan)
-    found = explainer.late() if order is None else [explainer.explain(order)]
+    found = explainer.blocked() + explainer.late() if order is None else [explainer.explain(order)]
     if json:
         say_json({"format": EXPLANATION_FORMAT, "orders": [_entry(each) for each in found]})
         return
     for each in found[:MOST_LISTED]:
         _show(each, plant.clock)
     if len(found) > MOST_LISTED:
-        say(f"And {len(found) - MOST_LISTED:,} more late orders, which --json lists.")
+        say(f"And {len(found) - MOST_LISTED:,} more orders, which --json lists.")
     if not found:
         say("No order is late.")
 
@@ -116,6 +117,10 @@ def _entry(found: Explanation) -> dict[str, Any]:
 
 
 def _show(found: Explanation, clock: Clock | None) -> None:
+    if found.lacks:
+        lacks = listed([f"{row.short:,.10g} of {row.item}" for row in found.lacks])
+        say(f"Order {found.order} is blocked: it is short of {lacks}, and no more is to come.")
+        return
     if found.end is None:
         say(f"Order {found.order} {_NOT_LATE[found.status]}.")
         return

@@ -16,6 +16,7 @@ from shopwright.apps.web import (
     fronts,
     history,
     instructions,
+    material,
     plans,
     promises,
     screens,
@@ -37,6 +38,7 @@ from shopwright.tasks.layout import locate_plant
 
 ROUTERS = [
     plans.router,
+    material.router,
     drafting.router,
     trying.router,
     decisions.router,

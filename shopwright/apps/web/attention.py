@@ -10,7 +10,13 @@ from typing import Literal
 from shopwright.apps.web.decided import as_expected
 from shopwright.apps.web.exports import export_of
 from shopwright.apps.web.live import Issued
-from shopwright.apps.web.present import all_events, clock_minutes, present, unheeded
+from shopwright.apps.web.present import (
+    all_events,
+    clock_minutes,
+    present,
+    running_minutes,
+    unheeded,
+)
 from shopwright.apps.web.promises import rush_orders
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.shown import Subject
@@ -23,8 +29,10 @@ from shopwright.model.events import SAME_TIME, in_order, stops_of
 from shopwright.model.wording import listed
 from shopwright.report import units
 from shopwright.report.chances import SAFE
+from shopwright.report.material import amount, assumed_items
 from shopwright.report.outlook import Outlook
 from shopwright.report.rosters import busy_share, rosters
+from shopwright.report.supplies import lacks_by_order
 from shopwright.tables import input_files
 from shopwright.tables.board import FOLDER as BOARD
 from shopwright.tables.layout import REPORTED
@@ -37,6 +45,7 @@ NEARLY = 0.9
 """Beside the busiest machine, those count as bottlenecks that are this much as busy."""
 
 Kind = Literal[
+    "blocked",
     "broken",
     "lost",
     "export",
@@ -45,6 +54,8 @@ Kind = Literal[
     "rush",
     "late",
     "declined",
+    "buy",
+    "assumed",
     "risk",
     "bottleneck",
     "stale",
@@ -54,18 +65,20 @@ Kind = Literal[
 class Concern(Schema):
     kind: Kind
     name: str
-    """The order or machine, or a few words."""
+    """The order, machine or item, or a few words."""
     text: str
 
 
 def concerns(site: Site, subject: Subject) -> Iterator[Concern]:
     """At most 50 of a kind. The floor and the data concern only the live plan and its drafts."""
     outlook, base = subject.review.outlook, subject.base
-    kinds = [_late(outlook), _at_risk(outlook, subject.draft.now), _bottlenecks(outlook)]
+    now = running_minutes(base) if site.is_live(base) and not subject.entry else subject.draft.now
+    kinds = [_late(outlook), _to_buy(outlook, now), _assumed(outlook)]
+    kinds += [_at_risk(outlook, subject.draft.now), _bottlenecks(outlook)]
     if site.is_live(base):
         first = [_export(site, base), _floor(site, base, subject.draft), _rush_orders(site, base)]
         kinds = [*first, *kinds, _stale(site, base, outlook.end)]
-    for each in (_broken(as_expected(site, subject)), *kinds):
+    for each in (_blocked(outlook), _broken(as_expected(site, subject)), *kinds):
         yield from islice(each, MOST_OF_A_KIND)
 
 
@@ -128,6 +141,27 @@ def _rush_orders(site: Site, live: Issued) -> Iterator[Concern]:
 def _broken(draft: Draft) -> Iterator[Concern]:
     for each in draft.broken:
         yield Concern(kind="broken", name=each.decision.order, text=each.text)
+
+
+def _blocked(outlook: Outlook) -> Iterator[Concern]:
+    for name, lacks in lacks_by_order(outlook.plant.blocked).items():
+        text = listed([f"{amount(short)} of {item}" for item, short in lacks.items()], 3)
+        yield Concern(kind="blocked", name=name, text=f"lacks {text}")
+
+
+def _to_buy(outlook: Outlook, now: float) -> Iterator[Concern]:
+    """The purchases that cannot wait another day. Those for safety stock alone come last."""
+    purchases = outlook.supplies.account.purchases if outlook.plant.has_material else ()
+    for each in sorted(purchases, key=lambda each: not each.for_orders):
+        if not each.assumed and each.order_by < now + DAY:
+            text = f"{amount(each.quantity)} by {units.moment(outlook.plant.clock, each.order_by)}"
+            yield Concern(kind="buy", name=each.item, text=text)
+
+
+def _assumed(outlook: Outlook) -> Iterator[Concern]:
+    if items := assumed_items(outlook):
+        text = f"No table says how much there is of {listed(items, 3)}."
+        yield Concern(kind="assumed", name=units.counted(len(items), "component"), text=text)
 
 
 def _late(outlook: Outlook) -> Iterator[Concern]:

@@ -22,7 +22,7 @@ from shopwright.apps.web.views import PlanView, view_of
 from shopwright.live.drafts.catching_up import caught_up, overtaken
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.steps import Step
-from shopwright.live.drafts.what_ifs import Breakdown, ExtraShift, Rush, Supposition
+from shopwright.live.drafts.what_ifs import Breakdown, ExtraShift, LateDelivery, Rush, Supposition
 from shopwright.model import BadInput
 from shopwright.report.units import moment
 from shopwright.tables import Settings, read_settings
@@ -59,8 +59,19 @@ class NewShift(Schema):
     end: Time
 
 
+class NewDelay(Schema):
+    kind: Literal["late_delivery"]
+    item: Name
+    due: Time
+    """The item's receipts of this time are moved."""
+    arrives: Time
+
+
+Change = NewRush | NewBreakdown | NewShift | NewDelay
+
+
 class WhatIf(Replan):
-    change: Annotated[NewRush | NewBreakdown | NewShift, Field(discriminator="kind")]
+    change: Annotated[Change, Field(discriminator="kind")]
 
 
 def effort(site: Site, seconds: float | None) -> Settings:
@@ -93,8 +104,9 @@ def replan(draft: str, given: Replan, site: Here) -> JobState:
 
 @router.post("/what-if", status_code=202, response_model=JobState[PlanView])
 def what_if(draft: str, given: WhatIf, site: Here) -> JobState:
-    """Takes in the floor's reports, adds a rush order, a breakdown or an extra shift, and replans.
+    """Takes in the floor's reports, adds a change, and replans.
 
+    The change is a rush order, a breakdown, an extra shift or a late delivery.
     The job's result is the draft's `PlanView`: `promises` has the date that a rush order keeps,
     and `trials` who pays.
     """
@@ -109,11 +121,19 @@ def what_if(draft: str, given: WhatIf, site: Here) -> JobState:
     )
 
 
-def _supposition(given: NewRush | NewBreakdown | NewShift, draft: Draft) -> Supposition:
+def _supposition(given: Change, draft: Draft) -> Supposition:
     plant = draft.plant
     if isinstance(given, NewRush):
         due = None if given.due is None else minutes_of(given.due, plant, "due", day_end=True)
         return Rush(given.order, given.product, given.quantity, draft.now, due)
+    if isinstance(given, NewDelay):
+        times = (minutes_of(getattr(given, name), plant, name) for name in ("due", "arrives"))
+        late = LateDelivery(given.item, *times)
+        if late.arrives < draft.now:
+            raise BadInput(
+                f"That lies in the past. Give {moment(plant.clock, draft.now)} or later."
+            )
+        return late
     start, end = minutes_of(given.start, plant, "start"), minutes_of(given.end, plant, "end")
     if start < draft.now:
         raise BadInput(

@@ -14,6 +14,7 @@ from shopwright.model.objectives import BY_NAME
 NAVIGATION = {
     "Board": "/",
     "Orders": "/orders",
+    "Material": "/material",
     "What if": "/what-if",
     "Decisions": "/decisions",
     "Front": "/front",

@@ -15,6 +15,7 @@ from shopwright.apps.web.shown import Shown
 from shopwright.apps.web.site import Here
 from shopwright.apps.web.views import PlanView, view_of
 from shopwright.model import BadInput, Lot
+from shopwright.model.rows import Shortage
 from shopwright.model.ways import Ways
 from shopwright.report.gantt import chart_of
 from shopwright.report.units import naturally
@@ -43,7 +44,7 @@ class OrderView(Schema):
     start: float | None
     end: float | None
     status: str
-    """`late`, `on time`, `planned` (no due date), `declined` or `finished`."""
+    """`late`, `on time`, `planned` (undated), `proposed`, `blocked`, `declined` or `finished`."""
     minutes_late: float
     p90_end: float | None
     """By then it ends nine times in ten. Only for a plan with chance, of which none has begun."""
@@ -54,6 +55,8 @@ class CauseView(Schema):
     name: str
     minutes: float
     sentence: str
+    arrives: float | None
+    """The delivery or purchase that it waits for."""
 
 
 class Why(Schema):
@@ -64,6 +67,8 @@ class Why(Schema):
     minutes_late: float
     causes: list[CauseView]
     """Their minutes add up to `minutes_late`."""
+    lacks: list[Shortage]
+    """What a blocked order can never get."""
 
 
 class Names(Schema):
@@ -120,7 +125,7 @@ def lot(subject: Shown, name: str) -> LotView:
 
 @router.get("/orders")
 def orders(subject: Shown) -> list[OrderView]:
-    """The latest first, then by their ends."""
+    """Blocked ones first, then the latest, then by their ends."""
     outlook = subject.review.outlook
     deliveries, simulation = outlook.deliveries.values(), outlook.simulation
     safe = {name: each.p90_end for name, each in simulation.orders.items()} if simulation else {}
@@ -132,7 +137,7 @@ def orders(subject: Shown) -> list[OrderView]:
             minutes_late=each.minutes_late,
             p90_end=safe.get(each.order.order),
         )
-        for each in sorted(deliveries, key=lambda d: (-d.minutes_late, d.end is None, d.end))
+        for each in sorted(deliveries, key=lambda each: each.rank)
     ]
 
 

@@ -34,6 +34,11 @@ def orders(request: Request, _: Shown) -> Response:
     return page(request, "orders.html")
 
 
+@router.get("/material")
+def material(request: Request, _: Shown) -> Response:
+    return page(request, "material.html")
+
+
 @router.get("/what-if")
 def what_if(request: Request, _: Shown) -> Response:
     return page(request, "what_if.html")

@@ -19,6 +19,7 @@ from shopwright.model.kept import ends_of
 from shopwright.model.objectives import Unit, describe, shown
 from shopwright.model.ranking import signed
 from shopwright.report import units
+from shopwright.report.supplies import lacks_by_order
 from shopwright.solvers.repair.moves import moves_between
 
 MOST_FAULTS, MOST_EFFECTS = 20, 200
@@ -72,6 +73,10 @@ class PlanView(Schema):
     """The objectives come first."""
     lots: int
     orders: int
+    """Those of the book that have lots."""
+    blocked: dict[str, dict[str, float]]
+    """By order that can never get its material, and by item: how much it lacks."""
+    has_material: bool
     late: int
     live_late: int
     moved: int
@@ -113,7 +118,9 @@ def view_of(site: Site, subject: Subject) -> PlanView:
         faults=verdict.faults[:MOST_FAULTS],
         measures=[labelled(each, draft.plant) for each in measures],
         lots=len(draft.plan),
-        orders=len(verdict.orders),
+        orders=len(verdict.orders.keys() - {o.order for o in draft.plant.orders if o.proposed_for}),
+        blocked=lacks_by_order(draft.plant.blocked),
+        has_material=draft.plant.has_material,
         late=sum(each.minutes_late > 0 for each in verdict.orders.values()),
         live_late=sum(each.minutes_late > 0 for each in live.orders.values()),
         moved=len(moves_between(draft.live, draft.plan)) if subject.entry else 0,

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from shopwright.model.rows import Shortage
+
 FEW = 3
 
 SENTENCES = {
@@ -16,6 +18,9 @@ SENTENCES = {
     "changeover": "It waits while {name} is changed over for it.",
     "order": "It waits for order {name}, which must end first.",
     "part": "It waits for order {name}, which makes a part for it.",
+    "delivery": "It waits for {name}{within}, whose delivery is due at {when}.",
+    "purchase": "It waits for {name}{within}, which must be bought and cannot come before {when}.",
+    "component": "It waits for {name}, which is being made by {orders}.",
     "load": "It waits for a load of {name} to fill, with the pieces of {orders}.",
     "longer": "It stays in {name} until the longer work of {orders} in its load is done.",
     "max_wait": "It starts later on {name}, or its pieces would wait too long for the next step.",
@@ -36,27 +41,36 @@ class Cause:
     kind: str
     """A key of `SENTENCES`."""
     name: str
-    """The machine, tool, skill or order. Blank for the whole plant, and for what is no wait."""
+    """The machine, tool, skill, item or order. Blank for the plant, and for what is no wait."""
     minutes: float
     """Above 0, but for `slack`, which is below."""
     orders: tuple[str, ...] = ()
-    """Those that held the machine, tool or operators, or shared the load, the longest first."""
+    """Those that held the machine, tool or operators, shared the load, make the component, or need
+    the delivery to make a part. The longest first."""
+    arrives: float | None = None
+    """The last delivery or purchase that it waits for."""
+    when: str = ""
+    """That time in words."""
 
     @property
     def sentence(self) -> str:
-        return SENTENCES[self.kind].format(name=self.name or "the plant", orders=_few(self.orders))
+        name, orders = self.name or "the plant", _few(self.orders)
+        within = f" for {orders}" if self.orders else ""
+        return SENTENCES[self.kind].format(name=name, orders=orders, within=within, when=self.when)
 
 
 @dataclass(frozen=True)
 class Explanation:
     order: str
-    status: Literal["late", "on time", "declined", "finished", "unplanned"]
+    status: Literal["late", "on time", "blocked", "declined", "finished", "unplanned"]
     """Only a faulty plan, or a cancellation, leaves an order `unplanned`."""
     due: float | None
     end: float | None
     minutes_late: float = 0.0
     causes: tuple[Cause, ...] = ()
     """The largest first. Their minutes add up to exactly `minutes_late`."""
+    lacks: tuple[Shortage, ...] = ()
+    """What a blocked order can never get."""
 
 
 def _few(orders: tuple[str, ...]) -> str:

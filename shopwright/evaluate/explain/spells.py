@@ -16,6 +16,8 @@ class Spell(NamedTuple):
     kind: str
     name: str = ""
     orders: tuple[str, ...] = ()
+    arrives: float | None = None
+    """Of a delivery or a purchase."""
 
 
 def between(spells: list[Spell], start: float, end: float) -> list[Spell]:

@@ -7,6 +7,7 @@ import { $, el, fill } from "./site.js";
 
 const MOST_FAULTS = 3, FIRST_FEW = 5;
 const GROUPS = {
+  blocked: ["Blocked orders", "bad"],
   lost: ["The floor's reports", "bad"],
   export: ["Export to the ERP", "bad"],
   down: ["Machines down", "bad"],
@@ -14,6 +15,8 @@ const GROUPS = {
   rush: ["Rush orders only in this plan", "warn"],
   late: ["Late orders", "bad"],
   declined: ["Declined orders", "warn"],
+  buy: ["To order within a day", "warn"],
+  assumed: ["Assumed to be there", "warn"],
   risk: ["At risk", "warn"],
   bottleneck: ["Bottlenecks", ""],
   stale: ["Data", "warn"],
@@ -80,19 +83,21 @@ export function lotPanel(view, found, begun, steps, { mates, pick }) {
         mates.length > 0 && el("label.tick", alone, "Only this lot, out of its load"), el("button", "Move"),
         el("button", { type: "button", onclick: () => steps.pin(lot.lot, !pinned) }, pinned ? "Unpin" : "Pin"))),
       method !== "" && view.ok && el("a", { href: link("/instructions", { lot: lot.lot }) }, "Instructions"),
+      view.has_material && el("a", { href: link("/material", { order: lot.order }) }, "Material"),
       el("a", { href: link("/orders", { order: lot.order }) }, `Order ${lot.order}`)));
 }
 
 export function attentionPanel(view, concerns, steps) {
+  const address = (kind, name) => ({ stale: "/data", blocked: link("/material", { order: name }), buy: link("/material", { list: "purchases", item: name }), assumed: link("/material") })[kind];
   const row = ({ kind, name, text }) => el(`.line.${text.length > 24 ? "long" : ""}`,
-    kind === "stale" ? el("a", { href: "/data" }, name) : kind === "export" ? el("strong", name) : el("button.link", { onclick: () => steps.find(name) }, name),
+    address(kind) ? el("a", { href: address(kind, name) }, name) : kind === "export" ? el("strong", name) : el("button.link", { onclick: () => steps.find(name) }, name),
     el("small", text, kind === "late" && [" · ", el("a", { href: link("/orders", { order: name }), ariaLabel: `Why is ${name} late?` }, "why?")]),
     kind === "rush" && el("button.planner.deed", { onclick: () => steps.keep(name) }, "Keep it for later plans"));
   const group = ([kind, [title, tone]]) => {
     const own = concerns.filter((each) => each.kind === kind), folded = own.length > FIRST_FEW + 1 && !unfolded.has(kind);
     const unfold = () => (unfolded.add(kind), attentionPanel(view, concerns, steps));
     return own.length > 0 && el(".body.group",
-      el("h3", title, " ", el(`span.tag.${tone}`, figure(kind === "late" ? view.late : own.length))),
+      el("h3", title, " ", el(`span.tag.${tone}`, figure({ late: view.late, blocked: Object.keys(view.blocked).length }[kind] ?? own.length))),
       own.slice(0, folded ? FIRST_FEW : undefined).map(row),
       folded && el("button.link.more", { onclick: unfold }, `Show ${own.length - FIRST_FEW} more`),
       kind === "export" && el("button.planner", { onclick: steps.send }, "Send again"),

@@ -1,6 +1,6 @@
 // The live plan's front, from which a plan is taken as a draft.
 
-import { OBJECTIVES, changeTag } from "./plan.js";
+import { OBJECTIVES, changeTag, plotly } from "./plan.js";
 import { $, api, el, fill, follow, isPlanner, query, singly, table } from "./site.js";
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(name);
@@ -12,7 +12,7 @@ const choose = singly(async (front, plan) => {
 });
 
 async function draw(front) {
-  if (!window.Plotly) await new Promise((onload) => document.head.append(el("script", { src: "/shared/plotly.js", onload })));
+  await plotly();
   const [first] = front.plans, row = (place) => OBJECTIVES[first.measures[place].name] ?? {};
   const inHours = (place) => row(place).unit === "min" && row(place).scale === 1, unit = (place) => (inHours(place) ? 60 : row(place).scale ?? 1);
   const along = (place) => front.plans.map(({ measures }) => measures[place].figure / unit(place));

@@ -1,24 +1,23 @@
 // Every order's dates, and why a late one is late.
 
 import { figure, span } from "/shared/gantt.js";
-import { asked, counted, link, offerPlans, read, readView, timesOf } from "./plan.js";
+import { asked, counted, lacking, link, offerPlans, read, readView, statusTag, timesOf } from "./plan.js";
 import { $, el, fill, table } from "./site.js";
 
 const MOST_ROWS = 500;
-const TONES = { late: "bad", "on time": "good", declined: "warn" };
 
-let orders, times, chosen = asked("order");
+let view, orders, times, chosen = asked("order");
 
 function list() {
   const text = $("[type=search]").value.trim().toLowerCase(), lateOnly = $("[type=checkbox]").checked;
-  const found = orders.filter((each) => (!lateOnly || each.minutes_late) && [each.order, each.product, ...Object.values(each.shown)].join("\n").toLowerCase().includes(text));
-  const finished = found.filter((each) => each.status === "finished").length;
-  $("output").value = counted(found.length - finished, "open order") + (finished ? ` and ${figure(finished)} finished` : "") + (found.length > MOST_ROWS ? `, of which ${MOST_ROWS} are listed` : "");
+  const found = orders.filter((each) => (!lateOnly || each.minutes_late || each.status === "blocked") && [each.order, each.product, ...Object.values(each.shown)].join("\n").toLowerCase().includes(text));
+  const [finished, proposed] = ["finished", "proposed"].map((status) => found.filter((each) => each.status === status).length);
+  $("output").value = counted(found.length - finished - proposed, "open order") + (proposed ? `, ${figure(proposed)} proposed` : "") + (finished ? ` and ${figure(finished)} finished` : "") + (found.length > MOST_ROWS ? `, of which ${MOST_ROWS} are listed` : "");
   const own = [...new Set(orders.flatMap((each) => Object.keys(each.shown)))];
   fill($("#orders"), table(["Order", "Product", "Pieces#", "Due", "Ends", "Status", ...own.map((header) => `${header} `)], found.slice(0, MOST_ROWS).map((each) => [
     el("button.link", { onclick: () => explain(each.order) }, each.order),
     each.product, figure(each.pieces), times.brief(times.due(each.due)), times.brief(times.moment(each.end)),
-    el(`span.tag.${TONES[each.status] ?? ""}`, each.minutes_late ? `${span(each.minutes_late)} late` : each.status),
+    statusTag(each),
     ...own.map((header) => each.shown[header] ?? ""),
   ])));
 }
@@ -38,13 +37,15 @@ async function explain(order) {
     el("h2", why.minutes_late ? `Why is ${order} late?` : `Order ${order} is ${why.status}`),
     el(".body",
       why.end !== null && el("p.soft", `It ends ${times.moment(why.end)}, and ${why.due === null ? "has no due date" : `is due ${times.due(why.due)}`}.`),
+      why.lacks.length > 0 && el("p", `It ${lacking(why.lacks.map(({ item, short }) => [item, short]))}, and no more is to come. So the plan leaves it out.`),
       why.causes.map(cause),
       why.minutes_late > 0 && el(".line.total", el("strong", `Late by ${span(why.minutes_late)}`), el("strong", `${figure(why.minutes_late)} min`)),
+      view.has_material && el("a", { href: link("/material", { order }) }, "What it waits for"),
       why.end !== null && el("a", { href: link("/", { find: order }) }, "Show on the board")));
 }
 
 async function show() {
-  times = timesOf(await readView());
+  times = timesOf((view = await readView()));
   [orders] = await Promise.all([read("/orders"), offerPlans(show)]);
   list();
   const first = orders.find((each) => each.order === chosen) ?? orders[0];

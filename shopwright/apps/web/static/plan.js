@@ -1,9 +1,10 @@
 // What the planner's pages share: which plan is shown, its times, and the steps that change a draft.
 
-import { clockOf } from "/shared/gantt.js";
+import { amount, clockOf, span } from "/shared/gantt.js";
 import { $, api, el, fill, follow, notify, query } from "./site.js";
 
-const MINUTE_MS = 60000;
+const MINUTE_MS = 60000, MOST_BLOCKED = 50;
+const STATUS_TONES = { blocked: "bad", late: "bad", "on time": "good", declined: "warn" };
 
 /** A page shows the live plan, or the draft or earlier run that its address names. */
 export const asked = (name) => new URLSearchParams(location.search).get(name);
@@ -18,7 +19,7 @@ export function switchTo(plan) {
 }
 
 function keepInLinks() {
-  for (const path of ["/", "/orders", "/what-if"]) {
+  for (const path of ["/", "/orders", "/material", "/what-if"]) {
     const tab = [...document.querySelectorAll(".top nav a")].find((each) => each.pathname === path);
     tab.href = link(path);
   }
@@ -68,15 +69,26 @@ export async function replay(view) {
   return replayed;
 }
 
-/** What comes before all else: the promises and pins that a plan breaks, and the steps that a replay left out. */
-export function firstWords({ broken, misfits, draft, is_latest }) {
+/** What comes before all else: blocked orders, the promises and pins that a plan breaks, and the steps that a replay left out. */
+export function firstWords({ blocked, broken, misfits, draft, is_latest }) {
   const listed = (tone, title, texts, ...more) => texts.length > 0 && el(`.callout.first.${tone}`, el("strong", title), " ", more, el("ul", texts.map((text) => el("li", text))));
+  const orders = Object.entries(blocked);
   return [
+    listed("bad", `${counted(orders.length, "order")} blocked.`, orders.slice(0, MOST_BLOCKED).map(([order, lacks]) => [el("a", { href: link("/material", { order }) }, order), ` ${lacking(Object.entries(lacks))}.`]),
+      "There will never be enough material, so the plan leaves ", orders.length === 1 ? "it out." : "them out."),
     listed("bad", "Not kept.", broken, is_latest && ["A replan keeps what can be kept. ", el("a", { href: "/decisions" }, "Decisions")]),
     listed("warn", "These steps no longer fit the live plan.", misfits),
     draft && !is_latest && el("p.callout.warn", "Another plan has gone live since this draft began. Your steps can be replayed on it."),
   ];
 }
+
+/** Of pairs of an item and a quantity. */
+export const lacking = (lacks) => `lacks ${lacks.map(([item, short]) => `${amount(short)} of ${item}`).join(", ")}`;
+export const statusTag = ({ status, minutes_late }) => el(`span.tag.${STATUS_TONES[status] ?? ""}`, minutes_late ? `${span(minutes_late)} late` : status);
+
+/** Plotly is large, so it is loaded by the first chart that needs it. */
+export const plotly = () => (loading ??= new Promise((done) => document.head.append(el("script", { src: "/shared/plotly.js", onload: () => done(window.Plotly) }))));
+let loading;
 
 /** What to call the plan that a draft began from. */
 export const baseName = ({ is_latest }) => (is_latest ? "live plan" : "superseded plan");
@@ -111,14 +123,17 @@ export function ask(title, text, yes) {
 export function timesOf({ start, zone }) {
   const clock = clockOf(Date.parse(start), zone);
   const moment = (minutes) => (minutes === null ? "" : clock.moment(minutes));
+  const value = (minutes) => (zone ? new Date(Math.round(clock.wall(minutes)) * MINUTE_MS).toISOString().slice(0, 16) : minutes);
   return {
     moment,
+    /** As a form's field and a chart's axis take it. */
+    value,
     due: (minutes) => (moment(minutes).endsWith("00:00") ? `${moment(minutes - 1).slice(0, -5)}24:00` : moment(minutes)),
     /** For tables: without the year in which the plan starts. */
     brief: (text) => (zone ? text.replace(` ${start.slice(0, 4)},`, ",") : text),
     field(input, minutes) {
       Object.assign(input, zone ? { type: "datetime-local" } : { type: "number", step: "any", placeholder: "minutes" });
-      if (minutes !== undefined) input.value = zone ? new Date(Math.round(clock.wall(minutes)) * MINUTE_MS).toISOString().slice(0, 16) : minutes;
+      if (minutes !== undefined) input.value = value(minutes);
       return input;
     },
     of: ({ value }) => (value === "" ? null : zone ? value : Number(value)),

@@ -1,14 +1,25 @@
-// Tries a rush order, a breakdown or an extra shift on a draft, and sets it beside the live plan.
+// Tries a rush order, a breakdown, an extra shift or a late delivery on a draft, and sets it beside the live plan.
 
-import { figure, span } from "/shared/gantt.js";
+import { amount, figure, span } from "/shared/gantt.js";
 import { baseName, changeTag, counted, edit, firstWords, lateCount, link, offerPlans, read, readView, replay, telling, timesOf } from "./plan.js";
 import { $, el, fill, table } from "./site.js";
 
-const SHIFT_MINUTES = 480, LOOK_MS = 10000;
+const SHIFT_MINUTES = 480, LOOK_MS = 10000, WEEK = 10080;
 
-let view, times, safeEnds, trying = false;
+let view, times, safeEnds, trees, trying = false;
+
+/** What a rush order's date rests on. */
+function needs(order) {
+  const waits = trees.get(order) ?? [], of = (source) => waits.filter((each) => each.source === source);
+  const last = [...of("purchase"), ...of("receipt")].sort((a, b) => b.there_at - a.there_at)[0], made = new Set(of("lot").map((each) => each.from_order));
+  return waits.length > 0 && el("small", `It counts on ${counted(of("purchase").length, "purchase")}, and on parts from ${counted(made.size, "order")}. `,
+    last && `The last to come is ${last.item}, ${last.order_by === null ? "due" : `to be ordered by ${times.moment(last.order_by)}, for`} ${times.moment(last.there_at)}. `,
+    of("assumed").length > 0 && `It assumes that there is enough of ${counted(new Set(of("assumed").map(({ item }) => item)).size, "component")}. `,
+    el("a", { href: link("/material", { order }) }, "What it waits for"));
+}
 
 function told(change) {
+  if (change.kind === "late_delivery") return el("p.callout", `The delivery of ${change.item} comes ${times.moment(change.arrives)}, and not ${times.moment(change.due)}. Later plans take its date from your receipts again, so change it there if it is true.`);
   const stretch = change.kind !== "rush" && `from ${times.moment(change.start)} to ${times.moment(change.end)}`;
   if (change.kind === "breakdown") return el("p.callout", `${change.machine || "The whole plant"} is down ${stretch}.`);
   if (change.kind === "extra_shift") return el("p.callout", `${change.calendar || "The whole plant"} works an extra shift ${stretch}.`);
@@ -22,7 +33,8 @@ function told(change) {
     missed && `, which is ${span(change.earliest - change.due)} after it is wanted`,
     el("small", `This draft ends it ${by(end)}, at mean rates.`,
       change.earliest < end - 1 && ` The earliest end that was found is ${by(change.earliest)}.`,
-      safe > end && ` With the usual spread of times, it ends by ${by(safe)} nine times in ten.`));
+      safe > end && ` With the usual spread of times, it ends by ${by(safe)} nine times in ten.`),
+    needs(change.order));
 }
 
 function effectRow({ order, live_end, end, live_minutes_late, minutes_late }) {
@@ -44,7 +56,7 @@ const effectsTable = ({ effects, effect_count }, before, after) => [
 function whoPays(trial) {
   const { change, effects, effect_count } = trial;
   const payers = effects.filter((each) => each.live_end !== null && (each.end === null || each.minutes_late > each.live_minutes_late)).length;
-  const what = { rush: `rush order ${change.order}`, breakdown: `the stop of ${change.machine || "the plant"}`, extra_shift: "the extra shift" }[change.kind];
+  const what = { rush: `rush order ${change.order}`, breakdown: `the stop of ${change.machine || "the plant"}`, extra_shift: "the extra shift", late_delivery: `the delivery of ${change.item}` }[change.kind];
   const count = counted(payers, "order") + (payers === effects.length && effect_count > payers ? " or more" : "");
   return el("section.panel", el("h2", `Who pays for ${what} `, el(`span.tag.${payers ? "bad" : "good"}`, payers ? count : "no order becomes late")),
     effectsTable(trial, "Ends without it", "Ends with it"));
@@ -74,9 +86,23 @@ async function show(known) {
   times = timesOf(view);
   const orders = view.suppositions.some(({ kind }) => kind === "rush") ? await read("/orders") : [];
   safeEnds = new Map(orders.map((each) => [each.order, each.p90_end]));
+  const rushed = view.suppositions.filter(({ kind }) => kind === "rush" && view.has_material);
+  trees = new Map(await Promise.all(rushed.map(async ({ order }) => [order, (await read("/material/tree", { order })).waits])));
+  await offerDeliveries();
   fill($("#first"), firstWords(view));
   fill($("#answer"), view.draft && answer());
   await offerPlans(show);
+}
+
+/** They are those of the plan that is shown, in which an earlier trial may have moved one. */
+async function offerDeliveries() {
+  const deliveries = view.has_material ? await read("/material/deliveries") : [], select = $("#deliveries"), was = select.value;
+  fill(select, deliveries.map(({ item, time, quantity, for_order }) =>
+    el("option", { delivery: { item, due: time } }, `${times.moment(time)}: ${amount(quantity)} × ${item}${for_order && ` for ${for_order}`}`)));
+  select.onchange = () => times.field(select.form.arrives, Math.max(view.now, select.selectedOptions[0].delivery.due) + WEEK);
+  $("#kinds [value=late_delivery]").hidden = !deliveries.length;
+  if ([...select.options].some(({ value }) => value === was)) select.value = was;
+  else if (deliveries.length) select.onchange();
 }
 
 /** Takes in what other planners, the night and the floor have done. */
@@ -109,6 +135,7 @@ async function attempt(event) {
   event.preventDefault();
   const form = event.target, change = { kind: form.name }, button = $("button", form);
   for (const field of form.querySelectorAll("[name]")) change[field.name] = "time" in field.dataset ? times.of(field) : field.value.trim();
+  Object.assign(change, $("#deliveries", form)?.selectedOptions[0].delivery);
   button.disabled = trying = true;
   try {
     const now = await readView();
