@@ -20,19 +20,19 @@ from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.walk import Walk
 
-MOVES_AN_OPTION = 6
+MOVES_AN_OPTION = 3
 """The length of a child's walk, for each way to run a step."""
-CHILDREN_AN_OPTION = 5
+CHILDREN_AN_OPTION = 9
 """With time for fewer children, one long walk does better."""
-HEATS = (0.35, 0.2, 0.05)
+HEATS = (0.3, 0.08)
 """The temperatures of a child's walk, as shares of a long walk's first."""
-FIRST_GAP = 0.15
+FIRST_GAP = 0.35
 """Members keep this share of their first mean distance apart, falling to none at the end."""
 CUTS = 0.4
 """The share of children that take one parent's beginning and the other's end."""
-SCATTER = 0.4
+SCATTER = 0.7
 """In the first members, each order is put off by up to this share of the makespan."""
-MEMBERS = 0.8
+MEMBERS = 0.7
 """The size of the population, in square roots of the number of children."""
 
 
