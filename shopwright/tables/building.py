@@ -5,6 +5,7 @@ from datetime import date
 from itertools import compress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from shopwright.model import BadInput, Order, Plant, Progress, Uncertain
@@ -130,10 +131,10 @@ def _with_shown(orders: tuple[Order, ...], frame: pd.DataFrame) -> tuple[Order, 
 
 
 def _values(column: Column, frame: pd.DataFrame, default: Any) -> list[Any]:
-    if column.name not in frame or frame[column.name].isna().all():
+    if column.name not in frame or (cells := frame[column.name].array).isna().all():
         return [default] * len(frame)
-    cells = frame[column.name].astype(column.dtype)
-    values = cells.astype(object).where(cells.notna(), None).tolist()
+    cells = pd.array(cells, column.dtype)
+    values = np.where(cells.isna(), None, cells.to_numpy(object)).tolist()
     if column.kind in (Kind.LIST, Kind.DAYS):
         item = int if column.kind is Kind.DAYS or column.of_steps else str
         return [tuple(map(item, value.split("+"))) if value else () for value in values]

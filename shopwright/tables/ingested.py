@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from shopwright.model import BadInput, Note
 from shopwright.model.decisions import TABLES as DECIDED
@@ -121,11 +122,15 @@ def typed_frame(table: Table, values: Mapping[str, Sequence[Any]]) -> pd.DataFra
     dtypes = {column.name: column.dtype for column in table.columns}
     dtypes |= {FILE: "str", ROW: "Int64"}
     dtypes |= {name: "str" for name in values if name not in dtypes}
-    columns = {}
-    for name, dtype in dtypes.items():
-        if name in values:
-            column = pd.Series(values[name], dtype=dtype)
-        else:
-            column = pd.Series([None], dtype=dtype).repeat(size).reset_index(drop=True)
-        columns[name] = column.fillna("") if dtype == "str" else column
-    return pd.DataFrame(columns)
+    blank = {dtype: _typed([None], dtype).repeat(size) for dtype in set(dtypes.values())}
+    return pd.DataFrame(
+        {
+            name: _typed(values[name], dtype) if name in values else blank[dtype]
+            for name, dtype in dtypes.items()
+        }
+    )
+
+
+def _typed(values: Sequence[Any], dtype: Any) -> ExtensionArray:
+    cells = pd.array(values, dtype=dtype)
+    return cells.fillna("") if dtype == "str" and cells.isna().any() else cells

@@ -223,7 +223,9 @@ class _Intake:
         rejected = _rejected(mapper)
         for name, header in shown.items():
             mapper.values[SHOWN + name] = list(map(as_text, sheet.column(header)))
-        frame = _typed(mapper).drop(index=list(mapper.dropped | mapper.faults.keys()))
+        frame = _typed(mapper)
+        if unused := mapper.dropped | mapper.faults.keys():
+            frame = frame.drop(index=list(unused))
         self.routed |= gatherer.routed
         self.rejected += rejected
         self.ledger += gatherer.ledger(frame, rejected)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import Any
 
 from shopwright import model
@@ -93,6 +94,7 @@ class Table:
     """The first release did not read it, so a plant may have a file of its own by this name."""
 
 
+@lru_cache(4096)
 def key(name: str) -> str:
     """A header or table name without its case, spaces, underscores and hyphens."""
     return re.sub(r"[\s_\-\ufeff\u200b]+", "", unicodedata.normalize("NFKC", name)).casefold()

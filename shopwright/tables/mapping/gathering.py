@@ -59,7 +59,8 @@ def _either_case(letter: str) -> str:
 
 
 def _rows_by_file(frame: pd.DataFrame) -> Counter[str]:
-    return Counter(frame[[FILE, ROW]].drop_duplicates()[FILE].tolist())
+    places = set(zip(frame[FILE].tolist(), frame[ROW].tolist(), strict=True))
+    return Counter(file for file, _ in places)
 
 
 @dataclass

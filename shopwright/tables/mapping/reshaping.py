@@ -21,7 +21,7 @@ _FIGURE = Column("where", Kind.NUMBER)
 def narrow(sheet: Sheet, how: Input, decimal: str | None = None) -> Sheet:
     """The rows that meet `where`, with a row for each item of the lists named in `split`."""
     sheet = filled_down(sheet, how.fill_down)
-    cells = sheet.cells.loc[rows_where(sheet, how.where, decimal)]
+    cells = sheet.cells.loc[rows_where(sheet, how.where, decimal)] if how.where else sheet.cells
     for header, mark in how.split.items():
         sheet.require(header, "Correct `split` in sources.yaml.")
         items = [_items(cell, mark) for cell in cells[key(header)]]
