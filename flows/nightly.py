@@ -7,6 +7,7 @@ import sys
 import traceback
 from datetime import UTC, datetime
 from multiprocessing import parent_process
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from threading import Thread
 from zoneinfo import ZoneInfo
@@ -20,6 +21,7 @@ from prefect.schedules import Cron
 from prefect.states import Cancelled, Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
+from shopwright.garbage import collect_seldom
 from shopwright.model import BadInput, ShopwrightError, Update
 from shopwright.tasks.request import Request
 from shopwright.tasks.webhook import reporting_failure
@@ -60,7 +62,9 @@ def overtaken(due: datetime, now: datetime, cron: str, zone: str) -> bool:
 
 @flow(name="nightly plan", persist_result=False, timeout_seconds=LONGEST_NIGHT_SECONDS)
 def nightly_flow(plant: str, cron: str, zone: str) -> State:
-    _end_with_the_schedule()
+    if schedule := parent_process():
+        collect_seldom()
+        _end_with(schedule)
     due = flow_run.get_scheduled_start_time()
     if overtaken(due, datetime.now(UTC), cron, zone):
         _say(f"The run of {due} was missed. A later one takes its place.")
@@ -78,15 +82,14 @@ def nightly_flow(plant: str, cron: str, zone: str) -> State:
     return Completed(message=f"Issued {issued.name}.")
 
 
-def _end_with_the_schedule() -> None:
+def _end_with(schedule: BaseProcess) -> None:
     """After kill -9 of the schedule, its night would go on calling a server that has gone."""
-    if schedule := parent_process():
 
-        def follow() -> None:
-            schedule.join()
-            os._exit(1)
+    def follow() -> None:
+        schedule.join()
+        os._exit(1)
 
-        Thread(target=follow, daemon=True).start()
+    Thread(target=follow, daemon=True).start()
 
 
 def _night(plant: Path) -> Path:

@@ -5,6 +5,7 @@ import signal
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from shopwright.garbage import collect_seldom
 from shopwright.model.budget import cores
 from shopwright.tasks.hashing import code_version
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 def dask_setup(_: object) -> None:
     """Dask calls this as a local worker starts. Ctrl-C is for the command, which then ends it."""
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 

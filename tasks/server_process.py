@@ -12,11 +12,14 @@ import sys
 import tempfile
 import threading
 
+from shopwright.garbage import collect_seldom
+
 SCHEDULING = "scheduling"
 
 
 def main(scheduling: bool) -> None:
     """Prints its port at once. Requests wait in the socket's queue until the server is up."""
+    collect_seldom()
     home = tempfile.mkdtemp(prefix="shopwright-prefect-")
     listening = socket.create_server(("127.0.0.1", 0))
     port = listening.getsockname()[1]
@@ -40,7 +43,6 @@ def _settings(home: str, port: int, scheduling: bool) -> dict[str, str]:
         "PREFECT_HOME": home,
         "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home}/prefect.db",
-        "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(scheduling),
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_UI_ENABLED": "false",
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
@@ -54,7 +56,9 @@ async def _serve(listening: socket.socket, scheduling: bool) -> None:
     if not scheduling:
         await _create_tables()
     app = create_app(ephemeral=not scheduling)
-    config = uvicorn.Config(app, log_level="critical", lifespan="on")
+    # The lifespan runs the background services. Without a schedule they would only index events
+    # in a database that nobody reads.
+    config = uvicorn.Config(app, log_level="critical", lifespan="on" if scheduling else "off")
     await uvicorn.Server(config).serve([listening])
 
 

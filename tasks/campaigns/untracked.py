@@ -11,6 +11,7 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
+from shopwright.garbage import collect_seldom
 from shopwright.model.budget import Listener, Update
 from shopwright.tasks.campaigns.grid import Campaign, Origin
 from shopwright.tasks.campaigns.journal import open_journal
@@ -53,6 +54,7 @@ def _serve_parent() -> None:
             parent.join()
             os._exit(1)
 
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=end_with_parent, daemon=True).start()
 

@@ -3,8 +3,6 @@
 A command imports the engine inside its function, so that `--help` is instant.
 """
 
-import gc
-
 from shopwright.apps.cli import (
     audit,
     backtest,
@@ -29,6 +27,7 @@ from shopwright.apps.cli import (
     watch,
 )
 from shopwright.apps.cli.frame import app
+from shopwright.garbage import collect_seldom
 
 app.command()(init.init)
 app.command()(examples.examples)
@@ -55,5 +54,5 @@ app.command(hidden=True)(run.stage)
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # Imports and large tables make many objects, and little garbage.
+    collect_seldom()
     app(prog_name="shopwright")

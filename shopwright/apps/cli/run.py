@@ -43,8 +43,6 @@ def run(
 ) -> None:
     """Ingest, learn, plan, check and report, tracked and versioned."""
     from shopwright.flows.launch import Request, run_plan
-    from shopwright.tasks.exporting import last_attempt
-    from shopwright.tasks.record import Record
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
     goal["buffer"] = buffer
@@ -53,6 +51,10 @@ def run(
     request = Request(plant, overrides=overrides, cold=cold, force=force)
     with progress("starting", quiet=json) as listener:
         result, folder = run_plan(request, listener)
+    # Only now, so that the Prefect server does not wait for these imports.
+    from shopwright.tasks.exporting import last_attempt
+    from shopwright.tasks.record import Record
+
     show_broken(result)
     show_notes(result.plant.notes)
     issued = (plant / "plans" / folder.name / name for name in ISSUED)

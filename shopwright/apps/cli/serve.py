@@ -9,8 +9,6 @@ from typer import Argument, Option
 from shopwright.apps.cli.terminal import say
 from shopwright.model import BadInput
 
-YOUNG_OBJECTS = 200_000
-"""Between two collections. At Python's default, a large plan is walked through at every drag."""
 GRACE_SECONDS = 3
 
 
@@ -31,7 +29,6 @@ def serve(
     ] = False,
 ) -> None:
     """Serve the planning board, the terminals and the HTTP API."""
-    import gc
     import socket
 
     from shopwright.apps.web.access import Access, read_tokens
@@ -56,5 +53,4 @@ def serve(
     config = uvicorn.Config(
         app, log_level="warning", server_header=False, timeout_graceful_shutdown=GRACE_SECONDS
     )
-    gc.set_threshold(YOUNG_OBJECTS)
     uvicorn.Server(config).run([listening])

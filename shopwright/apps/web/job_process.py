@@ -11,6 +11,7 @@ import threading
 import traceback
 from contextlib import suppress
 
+from shopwright.garbage import collect_seldom
 from shopwright.model import ShopwrightError, Update
 
 STOP = signal.SIGINT
@@ -29,8 +30,9 @@ def kill(process: int) -> None:
         os.killpg(process, signal.SIGKILL)
 
 
-def main() -> None:
-    os.nice(NICENESS)
+def main(niceness: int) -> None:
+    os.nice(niceness)
+    collect_seldom()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints goes to the server's log.
     speaking = threading.Lock()
@@ -70,5 +72,5 @@ def _end_with_server() -> None:
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt, BrokenPipeError):
-        main()
+        main(int(sys.argv[1]))
     kill(os.getpid())

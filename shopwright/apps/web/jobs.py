@@ -146,7 +146,7 @@ class Jobs:
                 raise job_process.Stopped
             job.note(state="running", note="starting")
             job.process = process = subprocess.Popen(
-                [sys.executable, "-P", "-m", job_process.__name__],
+                [sys.executable, "-P", "-m", job_process.__name__, str(job_process.NICENESS)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 process_group=0,  # In a session of its own, Linux would not heed its niceness.

@@ -13,8 +13,9 @@ from multiprocessing import get_context, parent_process
 from threading import Thread
 from typing import Any, TypeVar
 
+from shopwright.apps.web import job_process
 from shopwright.apps.web.errors import Busy
-from shopwright.apps.web.job_process import NICENESS
+from shopwright.garbage import collect_seldom
 from shopwright.model import BadInput
 
 MOST_WAITING = 32
@@ -29,7 +30,9 @@ class Reader:
     async def ask(self, work: Callable[..., T], *arguments: Any) -> T:
         if self._waiting >= MOST_WAITING:
             raise Busy("The plant's files are still being read. Try again in a moment.")
-        pool = self._pool = self._pool or ProcessPoolExecutor(1, get_context("spawn"), _begin)
+        pool = self._pool = self._pool or ProcessPoolExecutor(
+            1, get_context("spawn"), _begin, (job_process.NICENESS,)
+        )
         self._waiting += 1
         try:
             return await asyncio.wrap_future(pool.submit(work, *arguments))
@@ -47,9 +50,10 @@ class Reader:
         self._pool = None
 
 
-def _begin() -> None:
+def _begin(niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(NICENESS)
+    os.nice(niceness)
+    collect_seldom()
     Thread(target=_end_with_server, daemon=True).start()
 
 
