@@ -1,9 +1,15 @@
 import gc
 import os
+from pathlib import Path
 
 import pytest
 
-gc.set_threshold(50_000)  # As the command does: imports and compiling make little garbage.
+from shopwright.garbage import collect_seldom
+
+collect_seldom()
+os.environ["PYTHONPATH"] = os.pathsep.join(
+    filter(None, [os.getenv("PYTHONPATH"), str(Path(__file__).parent / "children")])
+)
 os.environ["SHOPWRIGHT_STRICT"] = "1"  # A false bound fails the test, in any process.
 
 
@@ -16,7 +22,25 @@ def shared_server():
         for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI", "SHOPWRIGHT_WEBHOOK"):
             environment.delenv(name, raising=False)
         with prefect_server(preload=["shopwright.flows.plan"]):
+            from shopwright.tasks import mlruns
+
+            environment.setattr(mlruns, "_create", copying_the_first(mlruns._create))
             yield
+
+
+def copying_the_first(create):
+    """MLflow takes a second to make an empty database, and all of them are alike."""
+    made = []
+
+    def create_or_copy(path):
+        if made:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(made[0])
+        else:
+            create(path)
+            made.append(path.read_bytes())
+
+    return create_or_copy
 
 
 def pytest_collection_modifyitems(items):

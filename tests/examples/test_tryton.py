@@ -16,6 +16,7 @@ import pytest
 
 from shopwright.tables.formats.csv_files import read_rows
 from tests.flows import plants, servers
+from tests.patience import wait_for
 
 pytestmark = pytest.mark.tryton
 
@@ -45,7 +46,7 @@ def tryton(tmp_path, monkeypatch):
     admin = [programs / "trytond-admin", "-d", "erp", "--email", "admin@example.com", *modules]
     subprocess.run(admin, check=True)
     with servers.started([programs / "trytond", "-d", "erp"], stderr=subprocess.DEVNULL):
-        servers.wait_for(lambda: servers.listens(port))
+        wait_for(lambda: servers.listens(port))
         script(EXAMPLE / "demo.py")
         with proteus.config.set_xmlrpc_session(*login.values()):
             yield proteus.Model

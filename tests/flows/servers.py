@@ -8,22 +8,12 @@ import socket
 import subprocess
 import tempfile
 import threading
-import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
 import psutil
 import pytest
-
-
-def wait_for(condition, seconds=240):
-    """The limit only keeps a broken test from hanging."""
-    end = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < end, "it never happened"
-        time.sleep(0.1)
-    return result
 
 
 @contextmanager

@@ -18,7 +18,8 @@ from shopwright.tasks import campaign_cluster
 from shopwright.tasks.campaign_dispatch import free_worker
 from shopwright.tasks.campaigns.kinds import KINDS
 from tests.flows.plants import command, tracked
-from tests.flows.servers import closed_port, ended, free_port, listens, started, wait_for
+from tests.flows.servers import closed_port, ended, free_port, listens, started
+from tests.patience import wait_for
 from tests.tasks.campaigns.files import write_campaign
 
 STUDY = """
@@ -47,7 +48,7 @@ class Cluster:
     def _start(self, program, *words):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         environment = {k: v for k, v in os.environ.items() if k != "PREFECT_API_URL"}
-        environment["PYTHONPATH"] = str(Path(__file__).parents[2])
+        environment["PYTHONPATH"] += f"{os.pathsep}{Path(__file__).parents[2]}"
         call = [sys.executable, "-m", f"distributed.cli.{program}", *words, *local]
         options = {"cwd": self.folder, "env": environment, "stderr": subprocess.DEVNULL}
         return self.stack.enter_context(started(call, **options))

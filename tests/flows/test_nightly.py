@@ -10,8 +10,10 @@ import pytest
 from prefect.runtime import flow_run
 
 from shopwright.flows.nightly import nightly_flow, overtaken
+from tests import patience
 from tests.flows import servers
 from tests.flows.plants import EXPORT, assert_whole, command, latest, record, write
+from tests.patience import wait_for
 
 NIGHTLY = "0 2 * * *"
 
@@ -28,8 +30,8 @@ def test_a_scheduled_run_fires_and_sigterm_stops_all_that_was_started(plant):
         children = psutil.Process(process.pid).children(recursive=True)
         assert any("server_process" in " ".join(child.cmdline()) for child in children)
         process.terminate()
-        assert process.wait(240) == 0
-        servers.wait_for(lambda: all(map(servers.ended, children)))
+        assert process.wait(patience.SECONDS) == 0
+        wait_for(lambda: all(map(servers.ended, children)))
     night = record(latest(plant))
     assert_whole(latest(plant))
     assert night["previous"] == first.name

@@ -26,6 +26,7 @@ from tests.flows.plants import (
     tracked,
     write,
 )
+from tests.patience import wait_for
 
 MOMENTS = [
     ("os.rename", ".dvc/cache"),  # A file of the snapshot is written, but not in its place.
@@ -77,7 +78,7 @@ def test_kill_9_leaves_no_prefect_server_and_none_of_its_files(tmp_path):
         [server] = psutil.Process(parent.pid).children()
         assert list(tmp_path.iterdir())
         parent.kill()
-        servers.wait_for(lambda: servers.ended(server))
+        wait_for(lambda: servers.ended(server))
     assert list(tmp_path.iterdir()) == []
 
 

@@ -28,6 +28,7 @@ from tests.flows.plants import (
     tracked,
     write,
 )
+from tests.patience import wait_for
 
 PASSWORD = "k7-wrench-q9"
 
@@ -74,7 +75,7 @@ def test_a_tracking_server_gets_the_run_and_its_loss_midway_costs_no_plan(
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     environment = os.environ | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     with servers.started(serve, cwd=tmp_path, env=environment, **quiet) as server:
-        servers.wait_for(lambda: servers.listens(port))
+        wait_for(lambda: servers.listens(port))
         monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
         folder = run(plant)
         [kept] = tracked(plant, uri)

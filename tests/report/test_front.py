@@ -1,15 +1,13 @@
-import shutil
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import shopwright
 from shopwright.model import Machine, Order, Plant, Price, Routing
 from shopwright.report import Context, write_report
 from shopwright.report.front import front_section
 from shopwright.report.money import power_drawn, power_plot
+from tests.browsers import chromium, new_page
 
-CHROMIUM = shutil.which("chromium")
 PLANT = Plant(
     (
         Order("<b>first</b>", "A", 1, optional=True),
@@ -36,13 +34,11 @@ def test_power_with_idling_is_drawn_under_the_price_and_an_unknown_price_is_a_ga
     assert plot.layout["yaxis"]["domain"][1] < plot.layout["yaxis2"]["domain"][0]
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 def test_a_click_on_a_point_shows_its_plan(front, tmp_path):
     path, trouble = tmp_path / "report.html", []
     write_report(path, front.plans[front.picked], Context(front=front_section(front)))
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM).new_page(offline=True)
-        page.set_default_timeout(60_000)
+    with chromium() as browser:
+        page = new_page(browser, offline=True)
         page.on("pageerror", lambda error: trouble.append(error))
         page.goto(path.as_uri())
         shown = page.locator(".view:visible")

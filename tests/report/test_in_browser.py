@@ -1,34 +1,27 @@
 """The report as a planner meets it: in a browser, offline, and in another time zone."""
 
-import shutil
 from dataclasses import replace
 from datetime import datetime
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from shopwright.model import Clock
 from shopwright.report import Context, write_report
+from tests.browsers import chromium, new_page
 from tests.report.sample import PLAN, PLANT, named_so, result_of
-
-CHROMIUM = shutil.which("chromium")
-PATIENCE_MS = 60_000
-
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-expect.set_options(timeout=PATIENCE_MS)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture
 def page(browser):
     """A page that fails the test if a script fails or anything is fetched."""
-    page = browser.new_page(timezone_id="Asia/Tokyo", offline=True)
-    page.set_default_timeout(PATIENCE_MS)
+    page = new_page(browser, timezone_id="Asia/Tokyo", offline=True)
     trouble = []
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("console", lambda line: line.type == "error" and trouble.append(line.text))

@@ -1,14 +1,18 @@
 import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 
+from shopwright.apps.web import job_process
 from shopwright.apps.web.data import routes
 from shopwright.tasks.layout import create_plant
 from tests.apps.web import plants, servers
+from tests.browsers import chromium, new_page
 
-CHROMIUM = shutil.which("chromium")
-PATIENCE_MS = 90_000
+
+@pytest.fixture(autouse=True)
+def jobs_at_full_priority(monkeypatch):
+    """On a busy computer, a process that gives way to all others would hardly run."""
+    monkeypatch.setattr(job_process, "NICENESS", 0)
 
 
 @pytest.fixture(scope="package")
@@ -59,18 +63,14 @@ def server(plant):
 @pytest.fixture(scope="package")
 def browser():
     """It ends with this package, since Playwright's event loop would be in Prefect's way."""
-    if not CHROMIUM:
-        pytest.skip("Chromium is not installed")
-    expect.set_options(timeout=PATIENCE_MS)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture
 def page(browser):
     """A page that fails the test if a script fails, or if anything is asked of another host."""
-    page = browser.new_page(timezone_id="Asia/Tokyo", viewport={"width": 1440, "height": 900})
-    page.set_default_timeout(PATIENCE_MS)
+    page = new_page(browser, timezone_id="Asia/Tokyo", viewport={"width": 1440, "height": 900})
     trouble = []
 
     def hear(line):

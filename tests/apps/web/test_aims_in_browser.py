@@ -27,7 +27,7 @@ def test_a_sum_and_a_buffer_reach_the_board(page, tmp_path):
         page.locator("#plan-now").click()
         cards = page.locator("#measures .card")
         # A, A, B: b is 10 minutes late and weighs 2.
-        expect(cards.filter(has_text="Weighted sum")).to_contain_text("60", timeout=240_000)
+        expect(cards.filter(has_text="Weighted sum")).to_contain_text("60")
         expect(cards.filter(has_text="Days late, weighted")).to_contain_text("20 min")
         expect(cards.filter(has_text="Hours of changeovers")).to_contain_text("20 min")
         expect(cards.filter(has_text="Cost")).to_contain_text("50.00")

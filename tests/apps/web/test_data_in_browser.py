@@ -153,16 +153,16 @@ def test_a_machine_shops_export_needs_five_answers(page, tmp_path):
     with serving(plant) as address:
         page.goto(f"{address}/data")
         page.set_input_files("#upload", sorted((EXAMPLES / "machine_shop/data/raw").iterdir()))
-        expect(page.locator("#files tbody tr")).to_have_count(5, timeout=60_000)
+        expect(page.locator("#files tbody tr")).to_have_count(5)
         expect(page.locator(".question")).to_have_count(3)
         page.get_by_label("most urgent?").select_option("C")
         page.get_by_role("button", name="Use all").click()
-        expect(page.locator(".question")).to_have_count(0, timeout=60_000)
+        expect(page.locator(".question")).to_have_count(0)
         page.get_by_label("Start", exact=True).fill("2026-03-23T06:00")
         page.get_by_label("Time zone").fill("Europe/Berlin")
         press(page, "Save settings")
-        expect(page.get_by_text("Saved the settings.")).to_be_visible(timeout=60_000)
-        expect(page.locator("#totals")).to_contain_text("563 operations", timeout=60_000)
+        expect(page.get_by_text("Saved the settings.")).to_be_visible()
+        expect(page.locator("#totals")).to_contain_text("563 operations")
     ours, example = read(plant), read(EXAMPLES / "machine_shop")
     assert [4 - order.weight for order in ours.orders] == [each.weight for each in example.orders]
     for table in ("routings", "machines", "operators", "shifts", "downtime", "progress"):

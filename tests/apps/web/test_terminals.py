@@ -16,6 +16,7 @@ from playwright.sync_api import expect
 from shopwright.apps.web.access import Access
 from shopwright.intake.reading import read
 from shopwright.tables import read_events
+from tests import patience
 from tests.apps.web import plants, servers
 
 REPORTS = "/api/v1/reports"
@@ -61,7 +62,9 @@ def command_serving(plant):
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             [address] = re.findall(r"http://\S+", server.stdout.readline())
-            with httpx.Client(base_url=address, timeout=90, trust_env=False) as client:
+            with httpx.Client(
+                base_url=address, timeout=patience.SECONDS, trust_env=False
+            ) as client:
                 yield server, client
         finally:
             server.kill()

@@ -1,8 +1,6 @@
 import csv
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 from scipy.stats import ttest_rel
 
 from shopwright.tasks.campaigns.comparisons import contests
@@ -11,6 +9,7 @@ from shopwright.tasks.campaigns.plans import Plans
 from shopwright.tasks.campaigns.report import write_results
 from shopwright.tasks.campaigns.standings import standings
 from shopwright.tasks.campaigns.trials import FAILED, Data, Entry, Outcome, Trial
+from tests.browsers import chromium, new_page
 
 CAMPAIGN = Plans(sources="shop", name="study")
 
@@ -119,18 +118,16 @@ def test_a_spreadsheet_finds_no_formula(tmp_path):
     assert (row["method"], row["makespan"]) == ("'=1+1", "-5")
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
 def test_the_page_draws_offline_and_names_stay_text(tmp_path):
     name = "<b>bold</b></script>"
     figures = {name: [10, 11], "other": [12, None]}
     write_results(tmp_path, CAMPAIGN, runs(figures, "one") + runs(figures, "two"), {})
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page, errors = browser.new_page(offline=True), []
+    with chromium() as browser:
+        page, errors = new_page(browser, offline=True), []
         page.on("pageerror", lambda error: errors.append(error))
         page.goto((tmp_path / "report.html").as_uri())
         page.locator(".plot").scroll_into_view_if_needed()
-        page.wait_for_selector(".legendtext", timeout=60_000)
+        page.wait_for_selector(".legendtext")
         assert page.locator(".legendtext").all_text_contents() == [name, "other"]
         assert "2 of 8 trials gave no result" in page.inner_text("main")
         assert (errors, page.locator("main b").count()) == ([], 0)
