@@ -79,7 +79,8 @@ def test_from_no_plan_to_a_published_rush_order(page, tmp_path):
         )
         in_berlin = issued.astimezone(ZoneInfo("Europe/Berlin"))  # The browser is in Tokyo.
         expect(page.locator("#runs tbody tr").first).to_contain_text(f", {in_berlin:%H:%M}")
-        expect(page.locator("#details tr", has_text="R#1").first).to_have_text("R#1added")
+        orders = page.locator("#details section", has=page.locator("h2", has_text="Orders"))
+        expect(orders.locator("tr", has_text="R#1")).to_have_text("R#1added")
         with page.expect_popup() as report:
             page.get_by_role("link", name="Report").first.click()
         report.value.get_by_label("Search the chart").fill("R#1")
