@@ -11,6 +11,13 @@ Walk = TypeVar("Walk")
 MEETINGS = 20
 
 
+def after_setting_up(budget: Budget) -> Budget:
+    """The budget with its seconds counted anew, if the whole has them. A trial needs them all."""
+    if budget.iterations is not None or budget.whole is None:
+        return budget
+    return budget.whole.part(1.0, at_most=budget.seconds)
+
+
 def cool(
     walks: Sequence[Walk],
     anneal: Callable[[Walk, float, int], None],

@@ -7,7 +7,7 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import MAKESPAN, NONE
-from shopwright.solvers.shop.cooling import cool
+from shopwright.solvers.shop.cooling import after_setting_up, cool
 from shopwright.solvers.shop.flow.beam import beam_ends
 from shopwright.solvers.shop.flow.decoder import Decoder
 from shopwright.solvers.shop.flow.flat import decoders, schedule_of
@@ -16,7 +16,7 @@ from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.job_costs import GOALS, job_costs
 from shopwright.solvers.shop.problem import Problem
 
-HEAT, DATED_HEAT, COOLING = 0.38, 3.0, 0.15
+HEAT, DATED_HEAT, COOLING = 0.33, 3.0, 0.15
 """The first temperature, in typical steps over the root of the jobs, and the last as a share."""
 FEWEST, MOST = 120, 10_000
 """Operations. The other searches solve a smaller shop, and a move in a larger one takes long."""
@@ -61,14 +61,17 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
 
     with compiling(budget):
         anneal_lists(walks[0], 0.0, 0)
+    budget = after_setting_up(budget)
     heat = (DATED_HEAT if walks[0].dated else HEAT) / len(problem.jobs) ** 0.5
     moves = 1 + 30_000 // len(start.lots)
     if not walks[0].dated and (ends := _from_beam(problem, pair[0], budget)) is not None:
         rival = _walk(incumbent, pair, origin, incumbent.streams(budget)[0])
         rival.ends[:], rival.totals["makespan"] = ends, ends.max()
         for walk in (walks[0], rival):
+            anneal_lists(walk, 0.0, moves)
             cool([walk], anneal_lists, budget.part(AUDITION), (heat / 3, heat / 3), moves, DEARER)
-        _follow(walks, min(walks[0], rival, key=_cost))
+        walks[0] = min(walks[0], rival, key=_cost)
+        _follow(walks, walks[0])
     cool(walks, anneal_lists, budget.part(1.0), (heat, heat * COOLING), moves, DEARER, meet)
 
 
@@ -105,7 +108,10 @@ def _follow(walks: list[ListWalk], leader: ListWalk) -> None:
 
 
 def _from_beam(problem: Problem, decoder: Decoder, budget: Budget) -> Array | None:
-    """When each lot ends in the beam's order, if work flows one way and there is time for it."""
+    """When each lot ends in the order of the beam, if work flows one way and there is time for it.
+
+    A beam that is cut short is worth nothing, so it may overrun a trial, but not the whole budget.
+    """
     shop, tasks, lots = problem.shop, decoder.tasks, decoder.floor.lots
     effort = BEAM_A_SECOND * budget.left
     if budget.iterations is not None:
@@ -118,7 +124,7 @@ def _from_beam(problem: Problem, decoder: Decoder, budget: Budget) -> Array | No
     work, sizes = np.zeros((len(shop.jobs), len(decoder.queues))), np.ones(len(decoder.queues), int)
     np.add.at(work, cells, tasks["work"][free] / problem.mean_work)
     np.maximum.at(sizes, cells[1], (tasks["way_to"] - tasks["way_from"])[free])
-    if (found := beam_ends(work, sizes, width, budget)) is None:
+    if (found := beam_ends(work, sizes, width, budget.whole or budget)) is None:
         return None
     ends: Array = tasks["end"].copy()
     ends[free] = found[cells] * (

@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import MAKESPAN, Schedule, Shop
-from shopwright.solvers.shop.cooling import cool
+from shopwright.solvers.shop.cooling import after_setting_up, cool
 from shopwright.solvers.shop.flow.tour import TOTALS, Tour, anneal_tour
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.job_costs import GOALS, job_costs
@@ -50,6 +50,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
     tours = [tour(rng) for rng in incumbent.streams(budget)]
     with compiling(budget):
         anneal_tour(tours[0], 0.0, 0)
+    budget = after_setting_up(budget)
     heat = DATED_HEAT if dated else HEAT * problem.mean_work
     pace = 2000 / len(order) if dated else 200
     cool(tours, anneal_tour, budget, (heat, heat * COOLING), int(200 * pace), 1 / pace)

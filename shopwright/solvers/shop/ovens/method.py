@@ -8,7 +8,7 @@ import numpy as np
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import Array, compiling
 from shopwright.solvers.shop.arrays import NONE, Schedule, Shop
-from shopwright.solvers.shop.cooling import cool
+from shopwright.solvers.shop.cooling import after_setting_up, cool
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.job_costs import GOALS, job_costs
 from shopwright.solvers.shop.ovens.graph import (
@@ -60,6 +60,7 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
     with compiling(budget):
         for graph in graphs:
             anneal_loads(graph, 0.0, 1)
+    budget = after_setting_up(budget)
     cool(graphs, anneal_loads, budget, (HEAT, HEAT * COOLING), 5000, 1 / CHEAPER, meet)
 
 
