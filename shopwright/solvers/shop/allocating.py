@@ -79,6 +79,8 @@ def allocate(incumbent: Incumbent, budget: Budget) -> None:
     due = problem.pegging.due_dates
     orders = np.flatnonzero([not job.order.proposed_for for job in problem.jobs])
     untried, best = [Choice(due, rule) for rule in SEEDS], None
+    if (optional := problem.shop.jobs["optional"]).any():
+        untried.append(Choice(due - UNDATED * optional, SEEDS[0]))
     done, stale, moves = 0, 0, min(MOVES_A_TRIAL, 20 + len(problem.operations))
     while progress(budget, done * moves) < 1 and not incumbent.unbeatable:
         if untried:
@@ -117,7 +119,7 @@ def _changed(best: Trial, due: Array, orders: Array, random: np.random.Generator
     picked = random.permutation(len(orders))[: 1 + count // 2 if draw > 0.3 else None]
     own, end, wanted = dates[orders[picked]], reached[picked], due[orders[picked]]
     own, step = np.where(own < UNDATED / 2, own, end), random.random()
-    kind, span = random.integers(4), reached.max() * 0.3 * step**2
+    kind, span = random.integers(5), reached.max() * 0.3 * step**2
     if kind == 0:  # What is late anyway, or has time in hand, gives way.
         own += step * (np.maximum(end, np.where(wanted < UNDATED, wanted, end)) - own)
     elif kind == 1:  # What is late goes ahead.
@@ -125,6 +127,9 @@ def _changed(best: Trial, due: Array, orders: Array, random: np.random.Generator
     elif kind == 2:  # What weighs more goes ahead.
         weights = jobs["weight"][orders] + 1e-9
         own -= span * np.log(weights[picked] / weights.mean())
+    elif kind == 3:  # One order overtakes another, by up to the time until its end.
+        rival = min(dates[random.choice(orders)], reached.max())
+        own[0] = rival - step * end[0]
     else:
         own += random.normal(0, 2 * span, len(own))
     dates[orders[picked]] = own
