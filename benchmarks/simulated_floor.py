@@ -29,7 +29,7 @@ CHANGEOVERS = tuple(
     for pair in permutations(FAMILIES, 2)
 )
 PATIENCE = 30
-"""Minutes for which an idle machine waits for the lot whose turn it is."""
+"""Minutes for which an idle machine waits for its next lot, once that is due to start."""
 SPREAD = 0.15
 """Of the logarithm of a lot's working time."""
 
@@ -128,8 +128,8 @@ class Floor:
         """A machine waits a while for its next lot, and then takes the first that can start."""
         if machine in self.running:
             return
-        self._waited[machine] += 1
         queue = queues[machine]
+        self._waited[machine] += bool(queue) and minute >= queue[0].setup_start
         for lot in queue[: len(queue) if self._waited[machine] > PATIENCE else 1]:
             if minute + 0.5 >= (lot.not_before or 0) and (pieces := self._at_hand(lot, queues)):
                 queue.remove(lot)
