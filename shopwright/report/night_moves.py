@@ -30,6 +30,15 @@ def headline(result: Result, moves: Moves) -> str:
     return said + gain * (kept != now)
 
 
+def _cost_of_calm(result: Result, forgone: float) -> str:
+    first = result.plant.objectives[0]
+    return (
+        f"If any lot could move, {first} could be {measure(first, forgone)}, where it is "
+        f"{measure(first, result.measures[first])}. A small move_price or a shorter freeze "
+        "allows more moves, and a run with --cold allows all."
+    )
+
+
 def moves_section(result: Result, moves: Moves) -> Section:
     parts: list[Part] = []
     if thawed := [f"{each.lot}: {each.why}" for each in moves.moves if each.frozen]:
@@ -37,6 +46,8 @@ def moves_section(result: Result, moves: Moves) -> Section:
     elif moves.frozen:
         held = f"{counted(moves.frozen, 'lot')} planned within the freeze kept their place."
         parts.append(Notes("Freeze", [f"{held} A run with --cold plans afresh."]))
+    if moves.forgone is not None:
+        parts.append(Notes("What calm costs", [_cost_of_calm(result, moves.forgone)], "warn"))
     if moves.moves:
         columns = [Column("Lot", finds=True), Column("Machine"), Column("Follows"), Column("Why")]
         rows = [

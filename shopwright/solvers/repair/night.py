@@ -79,7 +79,7 @@ def plan_night(
         soon = {name: old.start for name, old in olds.items() if old.start < stability.freeze}
         fresh = {lot.lot for lot in result.plan} - olds.keys()
         result = with_buffer(result, budget, soon if stability.freeze else None, fresh)
-    return result, moves_since(result, last, stability.freeze, night.in_turn)
+    return result, moves_since(result, last, stability.freeze, night.in_turn, night.best)
 
 
 @dataclass
@@ -88,9 +88,11 @@ class _Night:
     stability: Stability
     in_turn: Plan | None = None
     """The best valid plan that was found with as few moves as can be."""
+    best: Plan | None = None
+    """The best valid plan that was found, whatever it moves."""
 
     def find(self, method: Method, plant: Plant, budget: Budget, start: Plan | None) -> Found:
-        self.in_turn = None
+        self.in_turn = self.best = None
         budget = replace(budget, listener=budget.pass_note)
         fixed = bool(plant.decisions.pins or frozen_lots(plant, self.last, self.stability.freeze))
         try:
@@ -130,6 +132,8 @@ class _Night:
         judged = partial(candidate, free, hedged=fresh.hedged, budget=whole)
         kept, *others = map(judged, (*plans, self.last))
         self.in_turn = kept.plan if kept else None
+        if valid := [each for each in others if each]:
+            self.best = min(valid, key=lambda each: each.rank).plan
         rest = budget if budget.iterations is None else budget.part(1 - IN_TURN - FREELY)
         most = allowance(len(old.lots), old.disturbed) if by_default else inf
         if most < inf:

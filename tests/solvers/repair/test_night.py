@@ -9,6 +9,7 @@ from shopwright.model import Downtime, Lot, Order, Plant, Progress, Routing
 from shopwright.model.budget import make_budget
 from shopwright.model.deciding import decide
 from shopwright.model.decisions import Decisions, Pin, Promise
+from shopwright.report.night_moves import moves_section
 from shopwright.solvers.repair.last_plan import LastPlan
 from shopwright.solvers.repair.night import plan_night
 from shopwright.solvers.repair.stability import Stability
@@ -51,6 +52,14 @@ def pair(weight):
 def test_sequences_change_only_for_a_gain_of_two_percent(weight, turns, method):
     """6 of 312 is 1.9%, and 7 of 314 is 2.2%."""
     assert queue(night(pair(weight), A_THEN_B, method)[0]) == turns
+
+
+@pytest.mark.parametrize(("weight", "forgone"), [(1.06, None), (2, 400)])
+def test_a_night_says_what_its_freeze_costs(weight, forgone):
+    result, moves = night(pair(weight), A_THEN_B, freeze=1440)
+    assert (queue(result), moves.forgone) == ("AB", forgone)
+    notes = {part.title: part for part in moves_section(result, moves).parts}
+    assert ("What calm costs" in notes) == (forgone is not None)
 
 
 def test_a_plan_that_was_kept_is_not_called_optimal_and_has_the_bound_of_all_plans():
