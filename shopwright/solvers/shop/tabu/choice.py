@@ -64,18 +64,23 @@ def searcher_for(network: Network, rng: Array) -> Searcher:
         return np.zeros(size + 32, np.int32)[16:-16]  # Shares no cache line with another thread.
 
     return Searcher(
-        empty_graph(network),
-        Solution(numbers(count), numbers(count), numbers(count * width)),
-        np.zeros(3, STATE)[1:2],
-        numbers(BANS),
-        numbers(len(network.ways)),
-        np.zeros(8, MOVE)[3:5],
-        *(numbers(width) for _ in range(3)),
-        *(numbers(size) for size in (count, count, resources, count)),
-        np.zeros(count + 2, ENTRY),
-        np.zeros(count * width + resources, OPENING),
-        np.zeros(resources, LANE),
-        rng,
+        graph=empty_graph(network),
+        best=Solution(numbers(count), numbers(count), numbers(count * width)),
+        state=np.zeros(5, STATE)[2:3],
+        bans=numbers(BANS),
+        returns=numbers(len(network.ways)),
+        moves=np.zeros(8, MOVE)[3:5],
+        allowed=numbers(width),
+        banned=numbers(width),
+        trial=numbers(width),
+        rests=numbers(count),
+        exits=numbers(count),
+        borders=numbers(resources),
+        path=numbers(count),
+        block=np.zeros(count + 2, ENTRY),
+        openings=np.zeros(count * width + resources, OPENING),
+        lanes=np.zeros(resources, LANE),
+        rng=rng,
     )
 
 

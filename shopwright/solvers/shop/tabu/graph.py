@@ -70,7 +70,8 @@ def empty_graph(network: Network) -> Graph:
     ends["after"][firsts], ends["before"][lasts] = numbers[lasts], numbers[firsts]
     order, cursors = np.zeros(count, np.int32), numbers[firsts].copy()
     window = np.array([(0, count)], WINDOW)
-    return Graph(network, *times, *extras, nodes, slots, order, at, cursors, window, marks, scratch)
+    sides = times[0], times[1], extras[0], extras[1]
+    return Graph(network, *sides, nodes, slots, order, at, cursors, window, marks, scratch)
 
 
 @inline
