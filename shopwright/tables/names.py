@@ -191,8 +191,9 @@ def _first_places(tables: Mapping[str, pd.DataFrame], columns: Collection[str]) 
     for table, frame in tables.items():
         for column in TABLES[table].columns:
             if column.name in columns and (table, column.name) != _SETTLED_BY_THE_LEARNER:
-                first = frame[[column.name, FILE, ROW]].drop_duplicates(column.name)
-                for cell, file, row in first.to_numpy().tolist():
+                first = ~frame[column.name].array.duplicated()
+                cells = (frame[name].array[first].tolist() for name in (column.name, FILE, ROW))
+                for cell, file, row in zip(*cells, strict=True):
                     for name in cell.split("+") if column.kind is Kind.LIST else [cell]:
                         places.setdefault(name, f"{file}, row {row}")
     return {name: place for name, place in places.items() if bare(name)}

@@ -96,10 +96,8 @@ def from_rows(
     body = _realigned(name, header, {number: rows[number - 1] for number in numbers}, wanted)
     overflow = [len(row) > width and _filled(row[width:]) for row in body]
     even = [row if len(row) == width else (row + [""] * width)[:width] for row in body]
-    grid = pd.DataFrame(even, columns=range(width), dtype=object)
-    sheet = from_columns(
-        name, [(text, grid[n]) for n, text in enumerate(header)], wanted, separator
-    )
+    grid = pd.DataFrame(even, columns=range(width), dtype=object).to_numpy()
+    sheet = from_columns(name, list(zip(header, grid.T, strict=True)), wanted, separator)
     sheet.cells[ROW], sheet.cells[OVERFLOW] = numbers, overflow
     return sheet
 
@@ -142,8 +140,8 @@ def from_columns(
         if key(header) and key(header) not in headers:
             headers[key(header)] = header
             cells[key(header)] = pd.Series(column, dtype=object)
-    frame = pd.DataFrame(cells)
-    frame[FILE], frame[ROW], frame[OVERFLOW] = name, range(1, len(frame) + 1), False
+    numbers = range(1, max(map(len, cells.values()), default=0) + 1)
+    frame = pd.DataFrame({**cells, FILE: name, ROW: numbers, OVERFLOW: False})
     return Sheet(name, frame, headers, separator)
 
 

@@ -10,6 +10,9 @@ from itertools import pairwise
 from pathlib import PurePosixPath
 
 _MONTHS = "january february march april may june july august september october november december"
+_MONTH_NUMBERS = {
+    word: str(n) for n, month in enumerate(_MONTHS.split(), 1) for word in (month, month[:3])
+}
 _WORD = re.compile(r"[^\W\d_]+")
 _YEAR_LAST = re.compile(r"(?<!\d)(?:(\d\d?)[._ -])?(\d\d?)[._ -](20\d\d)(?!\d|[._-]\d\d(?!\d))")
 _LAST_WEEKS = range(50, 54)
@@ -53,12 +56,8 @@ def is_later_in_series(name: str, other: str) -> bool:
 
 def _with_month_numbers(name: str) -> str:
     """In lower case and without its ending."""
-
-    def number(word: re.Match[str]) -> str:
-        months = enumerate(_MONTHS.split(), 1)
-        return next((str(n) for n, month in months if word[0] in (month, month[:3])), word[0])
-
-    return _WORD.sub(number, str(PurePosixPath(name).with_suffix("")).casefold())
+    plain = str(PurePosixPath(name).with_suffix("")).casefold()
+    return _WORD.sub(lambda word: _MONTH_NUMBERS.get(word[0], word[0]), plain)
 
 
 def _key(name: str) -> Key:
