@@ -24,7 +24,7 @@ from shopwright.solvers.shop.ovens.moves import anneal_loads
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.reordering import arcs_between, run_by
 
-HEAT, COOLING = 1.5, 0.04
+HEAT, COOLING = 1.5, 0.05
 """The first temperature in typical steps, and the last as a share of it."""
 FEWEST = 60
 """Operations. The annealer solves a smaller shop."""

@@ -19,6 +19,8 @@ BETWEEN_NOTES = 64
 """The best graph is noted once in so many moves."""
 HOTTER = 0.85
 """A lot's temperature grows with this power of its work, or long loads would freeze too soon."""
+SLIDES = 0.2
+"""The share of the moves that take a whole job earlier or later."""
 FARTHEST = 8.0
 """A lot mostly moves by less than so many times its work."""
 
@@ -32,7 +34,11 @@ def anneal_loads(graph: Graph, temperature: float, moves: int) -> None:
         if totals.head == totals.tail:
             index = graph.movable[below(rng, len(graph.movable))]
             heat = temperature * (graph.lots[index].work / graph.scale) ** HOTTER
-            allowed = -heat * log(1 - uniform(rng)) if _move(graph, index) else -inf
+            allowed = -heat * log(1 - uniform(rng))
+            if uniform(rng) < SLIDES:
+                _slide(graph, index)
+            elif not _move(graph, index):
+                allowed = -inf
             totals.giving_way, totals.catching_up = uniform(rng) < 0.7, uniform(rng) < 0.7
         rise = settle(graph, allowed) if allowed > -inf else inf
         finish(graph, rise <= allowed)
@@ -68,6 +74,30 @@ def _move(graph: Graph, index: int) -> bool:
         drop_if_empty(graph, own)
         drop_if_empty(graph, host)
     return possible
+
+
+@inline
+def _slide(graph: Graph, index: int) -> None:
+    """Moves all of a job's lots by about the same time, each into a load nearby if it fits."""
+    shop, rng = graph.shop, graph.rng
+    job = shop.jobs[shop.operations[graph.floor.lots[index].operation].job]
+    minutes = graph.scale * (2 * FARTHEST) ** uniform(rng) * (2 * below(rng, 2) - 1)
+    ready = 0.0
+    for each in range(job.lot_from, job.lot_to):
+        lot = graph.lots[each]
+        own, way = lot.load, shop.options[lot.option]
+        if own == NONE or way.unlimited:
+            continue
+        time, host = max(graph.loads[own].start + minutes, lot.release, ready), NONE
+        if shop.couplings.terms[lot.option].capacity:
+            host = _nearest(graph, way.machine, way.family, time, NONE)
+        near = host != NONE and abs(graph.loads[host].start - time) < 2 * lot.work
+        if near and (host == own or _shift(graph, each, lot.option, host)):
+            time = graph.loads[host].start
+        else:
+            _shift(graph, each, lot.option, new_load(graph, _last_before(graph, way.machine, time)))
+        drop_if_empty(graph, own)
+        ready = time + lot.work
 
 
 @inline
