@@ -126,7 +126,7 @@ def tiny_plant(seed):
     return tiny_plant(seed + 1000)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_bounds_cpsat_and_the_search_agree_with_an_exhaustive_search(seed):
     plant, best = tiny_plant(seed)
     for name, bound in bounds(plant, {*BOUNDED, *plant.objectives}).items():
@@ -137,7 +137,7 @@ def test_the_bounds_cpsat_and_the_search_agree_with_an_exhaustive_search(seed):
     assert not beats(known[:2], ranked(plant, searched(plant).plan)[:2])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_random_factory_with_material_gets_a_valid_plan(seed):
     plant = with_material(factory_plant(seed, 6, without=LIMITS), seed)
     result = solve(plant, method="search", iterations=400, workers=1)

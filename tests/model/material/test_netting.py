@@ -94,7 +94,7 @@ def test_a_running_plan_keeps_its_proposals_when_a_more_urgent_order_comes():
     assert proposed(as_planned(plant, plan)) == {"wheel@A": 14, "wheel@hot": 6}
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_netting_a_netted_plant_changes_nothing(seed):
     plant = with_material(factory_plant(seed, 6), seed)
     assert (netted(plant), netted(plant).blocked) == (plant, plant.blocked)

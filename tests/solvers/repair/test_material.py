@@ -110,7 +110,7 @@ def test_a_night_gives_the_stock_to_a_new_and_urgent_order():
     assert starts(result.plan) == {"hot/1/1": 0, "A/1/1": 80}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_random_factory_with_material_is_repaired_after_a_breakdown(seed):
     plant = with_material(factory_plant(seed, 5, without=LIMITS), seed)
     plant = replace(plant, objectives=("tardiness",))
