@@ -12,6 +12,8 @@ from shopwright.solvers.shop.flow.decoder import QUEUE, STAGE, TASK, WAITING, WA
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.reordering import arcs_between, run_by
 
+Row = tuple[float, ...]
+
 
 def decoders(problem: Problem, start: Schedule, origin: float) -> tuple[Decoder, Decoder]:
     """One that goes forwards, and one whose clock counts back from `origin`. Quantities stay."""
@@ -45,28 +47,27 @@ def schedule_of(
 
 def _tasks(shop: Shop, start: Schedule) -> tuple[Array, Array]:
     """A lot may use the options that can hold it, and its own."""
-    tasks, lists, rows = np.zeros(len(start.lots), TASK), {}, []
-    options = shop.options[list(WAY.names[3:])].tolist()
-    waits = shop.options["wait"].tolist()
-    timings = shop.options[["fixed", "each", "most"]].tolist()
+    needs = ["machine", "family", "calendar", "pausable", "unlimited", "need_from", "need_to"]
+    options = shop.options[needs].tolist()
+    timings = shop.options[["fixed", "each", "most", "wait"]].tolist()
     ranges = shop.operations[["option_from", "option_to"]][start.lots["operation"]].tolist()
+    lots = start.lots[["quantity", "option"]].tolist()
+    places: dict[tuple[Row, ...], int] = {}
+    rows: list[Row] = []
     columns = []
-    for (first, end), (quantity, own) in zip(
-        ranges, start.lots[["quantity", "option"]].tolist(), strict=True
-    ):
-        work = {
-            n: fixed + quantity * each
-            for n, (fixed, each, most) in enumerate(timings[first:end], first)
-            if quantity <= most or n == own
-        }
-        least = min(work.values())
-        ways = tuple(
-            (minutes - least, waits[n], n - first, *options[n]) for n, minutes in work.items()
-        )
-        if ways not in lists:
-            lists[ways] = len(rows)
+    for (first, end), (quantity, own) in zip(ranges, lots, strict=True):
+        usable = [
+            (fixed + quantity * each, wait, way)
+            for way, (fixed, each, most, wait) in enumerate(timings[first:end], first)
+            if quantity <= most or way == own
+        ]
+        least = min(usable)[0]
+        ways = tuple((work - least, wait, way - first, *options[way]) for work, wait, way in usable)
+        if ways not in places:
+            places[ways] = len(rows)
             rows += ways
-        columns.append((least, lists[ways], lists[ways] + len(ways)))
+        columns.append((least, places[ways], places[ways] + len(ways)))
+    tasks = np.zeros(len(lots), TASK)
     tasks["work"], tasks["way_from"], tasks["way_to"] = np.transpose(columns)
     return tasks, np.array(rows, WAY)
 
@@ -81,7 +82,8 @@ def _queue_numbers(shop: Shop, lots: Array) -> Array:
 
 def _cuts(shop: Shop, tasks: Array, ways: Array, givers: Array, takers: Array) -> Array:
     """The places between queues across which no work goes back, and nothing is shared."""
-    queues, users = tasks["queue"], {}
+    queues = tasks["queue"]
+    users: dict[int, list[int]] = {}
     for queue, first, end in set(tasks[queues != NONE][["queue", "way_from", "way_to"]].tolist()):
         for machine, low, high in ways[["machine", "need_from", "need_to"]][first:end].tolist():
             for resource in (-1 - machine, *shop.needs["unit_from"][low:high].tolist()):

@@ -16,7 +16,7 @@ from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.job_costs import GOALS, job_costs
 from shopwright.solvers.shop.problem import Problem
 
-HEAT, DATED_HEAT, COOLING = 0.33, 3.0, 0.15
+HEAT, DATED_HEAT, COOLING = 0.33, 8.0, 0.15
 """The first temperature, in typical steps over the root of the jobs, and the last as a share."""
 FEWEST, MOST = 120, 10_000
 """Operations. The other searches solve a smaller shop, and a move in a larger one takes long."""

@@ -17,7 +17,7 @@ from shopwright.solvers.shop.problem import Problem
 
 MOST_JOBS = 2000
 NEAR = 8
-HEAT, DATED_HEAT, COOLING = 0.2, 3.0, 0.12
+HEAT, DATED_HEAT, COOLING = 0.2, 5.0, 0.12
 """The first temperature in typical operations, and the last as a share of it."""
 
 
@@ -48,12 +48,19 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
         return Tour(lags.ravel(), near, releases, costs, *own, np.full(8, inf, TOTALS), rng)
 
     tours = [tour(rng) for rng in incumbent.streams(budget)]
+
+    def meet() -> bool:
+        """Tours that cost alike may fit the calendars very differently, so many are timed."""
+        for each in tours if len(shop.windows) else ():
+            incumbent.offer(_in_order(problem, start, each.order))
+        return incumbent.reached(problem.goal)
+
     with compiling(budget):
         anneal_tour(tours[0], 0.0, 0)
     budget = after_setting_up(budget)
     heat = DATED_HEAT if dated else HEAT * problem.mean_work
     pace = 2000 / len(order) if dated else 200
-    cool(tours, anneal_tour, budget, (heat, heat * COOLING), int(200 * pace), 1 / pace)
+    cool(tours, anneal_tour, budget, (heat, heat * COOLING), int(200 * pace), 1 / pace, meet)
     for each in tours:
         incumbent.offer(_in_order(problem, start, each.best))
 
