@@ -10,6 +10,7 @@ import shopwright
 from benchmarks.plants import plant_folder
 from shopwright.intake.learn import complete, learn
 from shopwright.model.work import open_jobs
+from shopwright.report.supplies import Supplies
 from shopwright.tables import build_plant, ingest, read_settings
 from tests.shared import SHARED, needs
 
@@ -28,6 +29,7 @@ def plant_of(ingested, learned, settings):
 
 
 @needs("data/moulding")
+@needs("data/moulding_materials")
 class TestMoulding:
     @pytest.fixture(scope="class")
     @staticmethod
@@ -79,6 +81,30 @@ class TestMoulding:
         result = shopwright.solve(plant, method="edd")
         assert sum(lot.quantity for lot in result.plan) == 5_432_786
         assert result.measures["late_orders"] >= 4
+
+    def test_its_resin_is_that_of_the_recipes(self, plant):
+        path = SHARED / "data/moulding_materials/itemCompositionSummary.xlsx"
+        recipes = pd.read_excel(path, engine="calamine").drop_duplicates("itemCode")
+        kg = recipes.set_index("itemCode").filter(like="Quantity").sum(axis=1) / 10_000
+        result, days = shopwright.solve(plant, method="edd"), defaultdict(float)
+        for lot in result.plan:
+            days[plant.clock.moment(lot.start).date()] += lot.quantity * kg.get(lot.product, 0)
+        found = pd.DataFrame(Supplies(result).needs_by_day).groupby(0)[2].sum()
+        assert found.to_dict() == approx({day: need for day, need in days.items() if need})
+        assert found.sum() == approx(13_000, rel=0.05)
+
+
+@needs("data/bicycles")
+def test_the_bicycles_are_planned_through_every_level():
+    with plant_folder("bicycles") as folder:
+        plant = shopwright.read(folder)
+    lines = (SHARED / "data/bicycles/BillOfMaterials.csv").read_text().splitlines()
+    current = [row for line in lines if (row := line.split("\t"))[1] and not row[4]]
+    assert (len(plant.bom), len(plant.stock)) == (len(current), 1069)
+    supplies = Supplies(shopwright.solve(plant, method="edd"))
+    assert not supplies.lacks and "assumed" not in {each.state for each in supplies.balances}
+    deepest = max(wait.depth for order in plant.orders for wait in supplies.tree(order.order))
+    assert deepest + 1 == max(int(row[6]) for row in current) == 4  # The bicycles are level 0.
 
 
 @needs("data/machining")

@@ -16,8 +16,10 @@ notes:
     order may be split into lots of 1,000 pieces or more."
   - "Assumed: an item and machine without history run at the mould's nominal cycle, times the
     efficiency learned for that mould, item or machine, or for the plant."
-  - "Not honoured: colour and resin changes take no time, and resin and masterbatch are always
-    in stock."
+  - "Assumed: a recipe gives kilograms for 10,000 good pieces, as the orders' own resin columns
+    bear out. Of two recipes the first holds. The data has no stock or deliveries, so resin and
+    masterbatch are always there. Scrap and purging take more than is shown."
+  - "Not honoured: colour and resin changes take no time."
   - "Not honoured: there are always enough operators and fitters, so any number of moulds can be
     changed at once. A mould is free for another machine as soon as its lot ends."
   - "Not honoured: mould maintenance, breakdowns still to come, days off after 2019-01-27, and

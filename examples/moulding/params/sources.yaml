@@ -43,6 +43,23 @@ tools:
   columns: {tool: moldNo}
   constants: {count: "1"}
 
+# Kilograms for 10,000 pieces. Five items have a second recipe, which is an alternative to the first.
+bom:
+  inputs:
+    recipes: {files: data/raw/materials/itemCompositionSummary.xlsx}
+  select: |
+    WITH chosen AS (
+      SELECT * FROM recipes QUALIFY row_number() OVER (PARTITION BY itemCode ORDER BY _row) = 1
+    ), parts AS (
+      SELECT itemCode, _file, _row,
+        unnest([plasticResin, colorMasterbatch, additiveMasterbatch]) AS component,
+        unnest([plasticResinQuantity::VARCHAR, colorMasterbatchQuantity::VARCHAR,
+          additiveMasterbatchQuantity::VARCHAR]) AS kg
+      FROM chosen
+    )
+    SELECT itemCode AS product, component, kg::DOUBLE / 10000 AS quantity_each, _file, _row
+    FROM parts WHERE component <> ''
+
 # The reports do not time a mould change. This is the assumption that plan.yaml states.
 changeovers:
   select: SELECT '*' AS "from", '*' AS "to", 120 AS minutes

@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.plants import plant_folder
 from shopwright import read
 from shopwright.tasks.layout import create_plant
 from tests.apps.web.servers import serving
-from tests.shared import SHARED, needs
+from tests.shared import needs
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
@@ -165,7 +166,7 @@ def test_a_machine_shops_export_needs_five_answers(page, tmp_path):
         expect(page.locator("#totals")).to_contain_text("563 operations")
     ours, example = read(plant), read(EXAMPLES / "machine_shop")
     assert [4 - order.weight for order in ours.orders] == [each.weight for each in example.orders]
-    for table in ("routings", "machines", "operators", "shifts", "downtime", "progress"):
+    for table in ("routings", "machines", "operators", "shifts", "downtime", "progress", "bom"):
         assert getattr(ours, table) == getattr(example, table)
 
 
@@ -176,10 +177,11 @@ def test_a_rate_that_a_model_gives_is_listed_without_minutes(page, tmp_path):
 
 
 @needs("data/moulding")
+@needs("data/moulding_materials")
 def test_a_moulding_rate_is_overridden_beside_its_evidence(page, tmp_path):
     plant = tmp_path / "plant"
-    shutil.copytree(EXAMPLES / "moulding/params", plant / "params")
-    shutil.copytree(SHARED / "data/moulding", plant / "data/raw")
+    with plant_folder("moulding") as folder:
+        shutil.copytree(folder, plant)
     with serving(plant) as address:
         page.goto(f"{address}/data")
         expect(page.get_by_text("68 open orders on 11 machines")).to_be_visible()
