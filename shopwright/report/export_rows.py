@@ -45,9 +45,7 @@ class ExportRows:
         verdict = self._verdict
         declined, blocked = set(verdict.declined), {row.order for row in self.plant.blocked}
         for name, order in self._orders.items():
-            found = verdict.orders.get(name)
-            times = (found.start, found.end, found.minutes_late) if found else ()
-            each = Delivery(order, name in declined, *times, blocked=name in blocked)
+            each = Delivery.of(order, verdict.orders.get(name), name in declined, name in blocked)
             if each.status != "finished":
                 row = self._order(order, each.pieces, each.start, each.end)
                 yield row | {"status": each.status, "minutes_late": each.minutes_late}

@@ -205,7 +205,8 @@ def _curves(levels: Sequence[Level], clock: Clock | None, end: float) -> dict[st
 
 
 def _trees(outlook: Outlook, time: Time) -> Iterator[Trees]:
-    trees, lines, rest = {}, 0, ""
+    trees: dict[str, list[tuple[int, str]]] = {}
+    lines, rest = 0, ""
     for name in by_urgency(outlook):
         if lines > MOST_ROWS:
             rest = f"The first {counted(len(trees), 'order')}. More are in {WORKBOOK}."

@@ -1,9 +1,10 @@
 """The sheets of `plan.xlsx` on material."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from shopwright.report import material
+from shopwright.report.material import Time
 from shopwright.report.outlook import Outlook
 from shopwright.report.parts import Column, Table
 from shopwright.report.supplies import SOURCES
@@ -12,8 +13,6 @@ from shopwright.report.workbook import Cell, Sheet
 MOST_LINES = 50_000
 """Of the trees, and of the stock levels. The CSV files beside the plan have all."""
 INDENT = "    "
-
-Time = Callable[[float], Cell]
 
 
 def blocked_sheets(outlook: Outlook, subtitle: str, due: Time) -> Iterator[Sheet]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from shopwright.evaluate import Verdict, check
+from shopwright.evaluate.checker.verdict import Outcome
 from shopwright.model import BadInput, Lot, Order, Result
 from shopwright.model.budget import Budget, Listener
 from shopwright.model.calendars import Calendars
@@ -53,6 +54,12 @@ class Delivery:
     end: float | None = None
     minutes_late: float = 0.0
     blocked: bool = False
+
+    @classmethod
+    def of(cls, order: Order, made: Outcome | None, declined: bool, blocked: bool) -> "Delivery":
+        if made is None:
+            return cls(order, declined, blocked=blocked)
+        return cls(order, declined, made.start, made.end, made.minutes_late)
 
     @property
     def rank(self) -> tuple[object, ...]:
@@ -131,13 +138,9 @@ class Outlook:
     @cached_property
     def deliveries(self) -> dict[str, Delivery]:
         declined, blocked = set(self._verdict.declined), {row.order for row in self.plant.blocked}
-        outcomes = {
-            name: (o.start, o.end, o.minutes_late) for name, o in self._verdict.orders.items()
-        }
+        outcomes = self._verdict.orders
         return {
-            name: Delivery(
-                order, name in declined, *outcomes.get(name, ()), blocked=name in blocked
-            )
+            name: Delivery.of(order, outcomes.get(name), name in declined, name in blocked)
             for order in self.plant.orders
             for name in [order.order]
         }

@@ -8,6 +8,7 @@ from functools import cached_property
 from math import inf
 from typing import Literal, get_args
 
+from shopwright.evaluate.explain.material import blocked_before
 from shopwright.model import Result
 from shopwright.model.material.account import Kind, Peg
 from shopwright.model.material.bills import DAY, TRACE, Source
@@ -113,9 +114,13 @@ class Supplies:
         return sorted(found, key=_urgency)
 
     def _missing(self, stock: dict[str, float], receipts: dict[str, float]) -> dict[str, float]:
-        """Each blocked order is short of all that the plan leaves, which only one could have."""
+        """Each blocked order is short of all that the plan leaves, which only one could have.
+
+        What a blocked order was to make for another is not missing: it comes once that is freed.
+        """
         shorts, kept = defaultdict(list), defaultdict[str, float](float)
-        for row in self.account.blocked:
+        before = blocked_before(self.plant)
+        for row in (row for row in self.account.blocked if not before[row.order]):
             shorts[row.item].append(row.short)
         for receipt in self.plant.receipts:
             kept[receipt.item] += receipt.quantity * (
@@ -151,7 +156,8 @@ class Supplies:
         return Balance(
             item,
             next((state for state, holds in tests.items() if holds), otherwise),
-            *map(_rounded, (stock, receipts, made, bought, taken, missing)),
+            *(_rounded(stock), _rounded(receipts), _rounded(made)),
+            *(bought, _rounded(taken), _rounded(missing)),
             runs_out,
             next((each.time for each in levels if each.stock < each.bought - TRACE), None),
             order_by.get(item),

@@ -117,6 +117,9 @@ def _entry(found: Explanation) -> dict[str, Any]:
 
 
 def _show(found: Explanation, clock: Clock | None) -> None:
+    if found.blocked_by:
+        say(f"Order {found.order} is blocked, since it waits for {listed(found.blocked_by)}.")
+        return
     if found.lacks:
         lacks = listed([f"{row.short:,.10g} of {row.item}" for row in found.lacks])
         say(f"Order {found.order} is blocked: it is short of {lacks}, and no more is to come.")

@@ -127,8 +127,8 @@ def _supposition(given: Change, draft: Draft) -> Supposition:
         due = None if given.due is None else minutes_of(given.due, plant, "due", day_end=True)
         return Rush(given.order, given.product, given.quantity, draft.now, due)
     if isinstance(given, NewDelay):
-        times = (minutes_of(getattr(given, name), plant, name) for name in ("due", "arrives"))
-        late = LateDelivery(given.item, *times)
+        arrives = minutes_of(given.arrives, plant, "arrives")
+        late = LateDelivery(given.item, minutes_of(given.due, plant, "due"), arrives)
         if late.arrives < draft.now:
             raise BadInput(
                 f"That lies in the past. Give {moment(plant.clock, draft.now)} or later."

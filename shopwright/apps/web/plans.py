@@ -69,6 +69,8 @@ class Why(Schema):
     """Their minutes add up to `minutes_late`."""
     lacks: list[Shortage]
     """What a blocked order can never get."""
+    blocked_by: list[str]
+    """The blocked orders that must end first."""
 
 
 class Names(Schema):

@@ -71,6 +71,8 @@ class Explanation:
     """The largest first. Their minutes add up to exactly `minutes_late`."""
     lacks: tuple[Shortage, ...] = ()
     """What a blocked order can never get."""
+    blocked_by: tuple[str, ...] = ()
+    """The blocked orders that must end first, if it is their products that it lacks."""
 
 
 def _few(orders: tuple[str, ...]) -> str:

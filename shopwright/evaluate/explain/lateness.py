@@ -14,7 +14,7 @@ from shopwright.evaluate.checker.runs import Run, sequences
 from shopwright.evaluate.checker.transfers import arrivals
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.evaluate.explain.causes import Cause, Explanation
-from shopwright.evaluate.explain.material import Components
+from shopwright.evaluate.explain.material import Components, blocked_before
 from shopwright.evaluate.explain.obstacles import Obstacles
 from shopwright.evaluate.explain.spells import Spell, shared_out
 from shopwright.model import BadInput, Clock, Order, Plan, Plant
@@ -56,8 +56,9 @@ class Explainer:
 
     def __init__(self, plant: Plant, plan: Plan) -> None:
         book = self._book = PlantIndex(plant := as_planned(plant, plan))
-        sound = tuple(lot for lot in plan if not malformed_lot_fault(book, lot))
-        by_machine, self._components = sequences(book, sound), Components(plant, sound)
+        sound = [lot for lot in plan if not malformed_lot_fault(book, lot)]
+        by_machine, self._components = sequences(book, sound), Components(plant, tuple(sound))
+        self._blocked = blocked_before(plant)
         self._deliveries: dict[str, list[Spell]] = {}
         self._obstacles = Obstacles(plant, by_machine)
         self._declined = set(declined_orders(book, plan))
@@ -72,7 +73,7 @@ class Explainer:
 
     def blocked(self) -> list[Explanation]:
         """Of every order that can never get its material."""
-        return list(map(self.explain, dict.fromkeys(row.order for row in self._book.plant.blocked)))
+        return list(map(self.explain, self._blocked))
 
     def late(self) -> list[Explanation]:
         """Of every late order, the latest first."""
@@ -87,7 +88,9 @@ class Explainer:
         due, end = None if order.due is None else float(order.due), self._ends.get(name)
         plant = self._book.plant
         if lacks := tuple(row for row in plant.blocked if row.order == name):
-            return Explanation(name, "blocked", due, None, lacks=lacks)
+            return Explanation(
+                name, "blocked", due, None, lacks=lacks, blocked_by=self._blocked[name]
+            )
         if name in self._declined:
             return Explanation(name, "declined", due, None)
         if end is None:
@@ -194,7 +197,9 @@ class Explainer:
         return ((self._ends[name], name) for name in names)
 
 
-def _spelt(minutes: float, clock: Clock | None) -> str:
+def _spelt(minutes: float | None, clock: Clock | None) -> str:
+    if minutes is None:
+        return ""
     if clock is None:
         return f"minute {minutes:,.0f}"
     return f"{clock.moment(round(minutes)):%H:%M on %a %d %b %Y}"
@@ -229,9 +234,9 @@ def _causes(
     largest = max(parts, key=parts.__getitem__)
     for key in [key for key in parts if abs(parts[key]) <= TOLERANCE and key != largest]:
         parts[largest] += parts.pop(key)  # Rounding in the plan's times is no cause.
-    causes = (
-        Cause(*key, length, orders, time, "" if time is None else _spelt(time, clock))
-        for key, length in parts.items()
-        for orders, time in [(tuple(o for o, _ in holders[key].most_common()), coming.get(key))]
-    )
+    causes = []
+    for (kind, name), length in parts.items():
+        orders = tuple(order for order, _ in holders[kind, name].most_common())
+        time = coming.get((kind, name))
+        causes.append(Cause(kind, name, length, orders, time, _spelt(time, clock)))
     return tuple(sorted(causes, key=lambda cause: (-cause.minutes, cause.kind, cause.name)))

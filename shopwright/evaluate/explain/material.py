@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from shopwright.evaluate.explain.spells import Spell
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.material.account import Peg, pegs_of
+from shopwright.model.precedence import awaited_orders
 from shopwright.model.work import work_of
+
+
+def blocked_before(plant: Plant) -> dict[str, tuple[str, ...]]:
+    """By blocked order: the blocked ones that must end first. With none, it lacks an item."""
+    blocked = dict.fromkeys(row.order for row in plant.blocked)
+    awaited = awaited_orders(plant.orders) if blocked else {}
+    return {name: tuple(each for each in awaited[name] if each in blocked) for name in blocked}
 
 
 class Components:

@@ -6,6 +6,7 @@ import pytest
 
 import shopwright
 from shopwright.evaluate.explain import Explainer
+from shopwright.report.supplies import Supplies
 from tests import bike_shop
 from tests.apps.cli.commands import shopwright as command
 from tests.bike_shop import ITEM, PLAN
@@ -36,6 +37,20 @@ def test_only_the_time_until_the_delivery_is_put_down_to_it(folder):
         ("idle", "bench"): (100, (), None),
         ("slack", ""): (5 - 100, (), None),
     }
+
+
+def test_an_order_that_waits_for_a_blocked_one_is_traced_to_it(folder):
+    orders = "order,product,quantity,after\nB,lit,3,\nC,trike,5,B\n"
+    (folder / "data/orders.csv").write_text(orders)
+    result = shopwright.solve(shopwright.read(folder), method="edd")
+    found = Explainer(result.plant, result.plan).blocked()
+    assert [(each.order, each.blocked_by) for each in found] == [("B", ()), ("C", ("B",))]
+    supplies = Supplies(result)
+    assert [(each.item, each.missing) for each in supplies.balances] == [("lamp", 1)]
+    assert [(w.depth, w.item, w.from_order) for w in supplies.tree("C")] == [
+        (0, "lit", "B"),
+        (1, "lamp", ""),
+    ]
 
 
 def test_the_command_puts_blocked_orders_first_and_names_the_delivery(folder):
