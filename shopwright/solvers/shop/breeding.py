@@ -26,8 +26,9 @@ CHILDREN_AN_OPTION = 9
 """With time for fewer children, one long walk does better."""
 HEATS = (0.3, 0.08)
 """The temperatures of a child's walk, as shares of a long walk's first."""
-FIRST_GAP = 0.35
-"""Members keep this share of their first mean distance apart, falling to none at the end."""
+GAP, WIDEST_GAP = 0.085, 0.8
+"""Members keep a share of their first mean distance apart, which falls to none at the end. It sets
+out at GAP times the square root of the children for each option."""
 CUTS = 0.4
 """The share of children that take one parent's beginning and the other's end."""
 SCATTER = 0.7
@@ -68,9 +69,11 @@ class Breeder:
         self._random = np.random.default_rng([incumbent.budget.seed, next(incumbent.serial)])
 
     def breed(self, budget: Budget, moves: float) -> None:
-        """The more `moves` are expected, the larger the population."""
+        """The more `moves` are expected, the larger and more diverse the population."""
         incumbent, walks = self._incumbent, self._walks
-        size = min(100, max(8, int(MEMBERS * sqrt(moves / _walk_length(self._problem)))))
+        children = moves / _walk_length(self._problem)
+        first_gap = min(WIDEST_GAP, GAP * sqrt(children / _choices(self._problem)))
+        size = min(100, max(8, int(MEMBERS * sqrt(children))))
         size += -size % len(walks)
         members: list[Schedule] = []
         spread = 0.0
@@ -85,7 +88,7 @@ class Breeder:
             incumbent.offer(members[0])
             ends = self._ends(members)
             spread = spread or float(np.abs(ends - ends[0]).mean())
-            gap = FIRST_GAP * spread * (1 - progress(budget, walks[0].moves))
+            gap = first_gap * spread * (1 - progress(budget, walks[0].moves))
             members = [members[at] for at in survivors(ends, size, max(gap, 1e-6))]
 
     def _scattered(self) -> Parents:
