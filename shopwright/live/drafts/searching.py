@@ -26,6 +26,7 @@ from shopwright.solvers.repair.stability import Stability
 from shopwright.solvers.shop.infeasibility import moment
 
 FOR_THE_FLOOR = 0.3
+FOR_THE_FREEZE = 0.2
 FOR_LINES = 0.8
 """The line planner's share of the time. The rest is for the search, should that plan be invalid."""
 
@@ -87,6 +88,7 @@ def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) ->
     budget.tell(note="looking for the earliest end")
     hurried = _hurried(draft, rush, replace(budget.part(0.4), listener=budget.pass_note), stability)
     earliest = hurried.verdict.orders[rush.order].end
+    unfrozen = _unfrozen_end(draft, rush, budget, stability)
     due = float(ceil(round(earliest, 3))) if rush.due is None else rush.due
     deadline, earlier = max(due, earliest), draft.suppositions[:-1]
     dated = (*earlier, replace(rush, due=due))
@@ -113,7 +115,19 @@ def _promised(draft: Draft, rush: Rush, budget: Budget, stability: Stability) ->
         bound = replace(best.plant, orders=(*others, replace(order, deadline=deadline)))
         best = _searched(best, bound, budget, stability)
     earliest = min(earliest, best.verdict.orders[rush.order].end)
-    return replace(best, suppositions=(*earlier, replace(rush, due=due, earliest=earliest)))
+    sooner = unfrozen if unfrozen <= earliest - 1 else None
+    quoted = replace(rush, due=due, earliest=earliest, unfrozen=sooner)
+    return replace(best, suppositions=(*earlier, quoted))
+
+
+def _unfrozen_end(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> float:
+    """The rush order's earliest end if the frozen lots could move. Infinite where none is."""
+    if any(draft.now <= lot.start < draft.now + stability.freeze for lot in draft.plan):
+        unheard = replace(budget.part(FOR_THE_FREEZE), listener=budget.pass_note)
+        with suppress(Infeasible, NoPlanFound):
+            hurried = _hurried(draft, rush, unheard, replace(stability, freeze=0.0))
+            return hurried.verdict.orders[rush.order].end
+    return inf
 
 
 def _hurried(draft: Draft, rush: Rush, budget: Budget, stability: Stability) -> Draft:

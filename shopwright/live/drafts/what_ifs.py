@@ -25,6 +25,8 @@ class Rush:
     earliest: float | None = None
     """The earliest end that the search found for it."""
     kind: Literal["rush"] = "rush"
+    unfrozen: float | None = None
+    """Where frozen lots hold it up: the earlier end that was found without the freeze."""
 
     @property
     def what(self) -> str:

@@ -74,6 +74,14 @@ def test_a_rush_order_leaves_frozen_lots_their_turn():
     draft = suppose(DRAFT, Rush("R", "gear", 10, release=0), effort()[0], Stability(freeze=30))
     # A keeps the saw until 60. R then goes first on both machines.
     assert places(draft)["A/1/1"] == ("saw", 0, 60) and draft.suppositions[0].earliest == 80
+    assert draft.suppositions[0].unfrozen == 20
+
+
+@pytest.mark.parametrize(("now", "freeze"), [(0, 0), (30, 10)])
+def test_a_quote_blames_no_freeze_that_holds_nothing_up(now, freeze):
+    rush = Rush("R", "gear", 10, release=now)
+    draft = suppose(replace(DRAFT, now=now), rush, effort()[0], Stability(freeze=freeze))
+    assert draft.suppositions[0].unfrozen is None
 
 
 def test_an_extra_shift_opens_once():

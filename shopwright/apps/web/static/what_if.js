@@ -34,6 +34,7 @@ function told(change) {
     el("small", `This draft ends it ${by(end)}, at mean rates.`,
       change.earliest < end - 1 && ` The earliest end that was found is ${by(change.earliest)}.`,
       safe > end && ` With the usual spread of times, it ends by ${by(safe)} nine times in ten.`),
+    change.unfrozen != null && el("small", `It waits behind frozen lots. Without the freeze of plan.yaml it could end ${by(change.unfrozen)}.`),
     needs(change.order));
 }
 
