@@ -22,6 +22,7 @@ from shopwright.model.limits import LATEST
 from shopwright.model.material.netting import netted_anew
 from shopwright.model.objectives import describe
 from shopwright.model.ranking import beats, rank
+from shopwright.model.stopwatch import loading
 from shopwright.model.validate import validate
 from shopwright.solvers import support
 from shopwright.solvers.eager import from_eager_start
@@ -92,7 +93,8 @@ def run_method(
         return _run(plant, method, budget, warm_start, wrap)
     before = budget.elapsed
 
-    from shopwright.solvers.repair.pinning import brought_in_line
+    with loading():
+        from shopwright.solvers.repair.pinning import brought_in_line
 
     @cache
     def plain() -> Plan:
@@ -123,7 +125,8 @@ def with_buffer(
     new: Collection[str] = (),
 ) -> Result:
     """The result as its plant's `buffer` has it. The other arguments are those of `buffered`."""
-    from shopwright.solvers.late.starts import buffered
+    with loading():
+        from shopwright.solvers.late.starts import buffered
 
     late = buffered(result, starts, new=new)
     if not result.expected or late.plan == result.plan:
@@ -137,8 +140,9 @@ def _on_terms(
     plant: Plant, terms: Terms, budget: Budget, method: str, run: Callable[..., Result]
 ) -> Result:
     """The method is told of the promises unless deadlines are beyond it, or beyond lines."""
-    from shopwright.solvers import lines
-    from shopwright.solvers.repair.pinning import brought_in_line
+    with loading():
+        from shopwright.solvers import lines
+        from shopwright.solvers.repair.pinning import brought_in_line
 
     asked = told = terms.plant
     on_lines = method == "auto" and not lines.obstacles(plant)
@@ -225,8 +229,9 @@ def _judged(plant: Plant, method: str, found: Found, budget: Budget) -> Result:
     result = replace(conclude(plant, method, on_means), prices=found.prices)
     if not (found.hedged or (plant.hedge and plant.varies)):
         return result
-    from shopwright.solvers.jit.compiled import compiling
-    from shopwright.solvers.uncertainty.expectation import on_expectation
+    with loading():
+        from shopwright.solvers.jit.compiled import compiling
+        from shopwright.solvers.uncertainty.expectation import on_expectation
 
     with compiling(budget, "simulation", then="simulating"):
         return on_expectation(result, found, budget.seed)

@@ -11,6 +11,7 @@ from shopwright.model.kept import broken, ends_of
 from shopwright.model.material.account import Account, account
 from shopwright.model.material.netting import SAFETY
 from shopwright.model.ranking import beats
+from shopwright.model.stopwatch import loading
 from shopwright.model.work import work_of
 
 MOST_TRIES = 40
@@ -73,8 +74,9 @@ def _waits(plant: Plant, told: Account) -> Iterator[tuple[str, float, float]]:
 
 def _timed(plant: Plant, plan: Plan, budget: Budget) -> Plan:
     """The lots in their turn, each as early as its `not_before` allows."""
-    from shopwright.solvers.jit.compiled import compiling
-    from shopwright.solvers.shop.scheduler import ATC, first_schedule, to_plan, to_schedule
+    with loading():
+        from shopwright.solvers.jit.compiled import compiling
+        from shopwright.solvers.shop.scheduler import ATC, first_schedule, to_plan, to_schedule
 
     problem, _ = first_schedule(plant, budget, ATC, plan)
     with compiling(budget):

@@ -1,3 +1,6 @@
+import builtins
+from dataclasses import replace
+
 import pytest
 
 from shopwright import BadInput, solve
@@ -35,3 +38,18 @@ def test_compiling_is_not_among_a_results_seconds(monkeypatch):
     monkeypatch.setattr("shopwright.solvers.solve.method_named", lambda _: slow)
     plant = Plant((Order("o", "A", 1),), (Routing("A", "M", 10),))
     assert run_method(plant, "slow", Budget(began=0.0)).seconds == pytest.approx(2)
+
+
+def test_imports_on_the_way_to_a_plan_are_not_among_its_seconds(monkeypatch):
+    seconds, load = [0.0], builtins.__import__
+
+    def slow(name, scope=None, *others, **named):
+        seconds[0] += (scope or {}).get("__name__") == "shopwright.solvers.solve"
+        return load(name, scope, *others, **named)
+
+    fake_clock(monkeypatch, lambda: seconds[0])
+    monkeypatch.setattr(builtins, "__import__", slow)
+    plant = Plant((Order("o", "A", 1, due=99),), (Routing("A", "M", 10, spread=0.1),), buffer=5.0)
+    budget = Budget(began=0.0)
+    run_method(replace(plant, hedge=True), "edd", budget)
+    assert seconds[0] > 0 and budget.elapsed == 0

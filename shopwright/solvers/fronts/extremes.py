@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from shopwright.model import Budget, Plan, Plant
 from shopwright.model.objectives import weighs_declines
+from shopwright.model.stopwatch import loading
 from shopwright.model.work import open_jobs, required
 from shopwright.solvers import lines
 from shopwright.solvers.shop import portfolio as auto
@@ -33,8 +34,9 @@ def _alone(plant: Plant) -> Plant:
 
 def _balanced(plant: Plant, budget: Budget) -> Plan:
     """Whole orders on parallel machines, which a MIP evens out far sooner than single moves."""
-    from shopwright.solvers.lines.planner import Planner
-    from shopwright.solvers.lines.problem import Lines
+    with loading():
+        from shopwright.solvers.lines.planner import Planner
+        from shopwright.solvers.lines.problem import Lines
 
     planner = Planner(Lines(plant, open_jobs(plant)), plant.objectives, budget)
     planner.allocate(planner.terms(planner.goals))

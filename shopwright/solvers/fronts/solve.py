@@ -18,6 +18,7 @@ from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, pars
 from shopwright.model.goal import parse_minutes, parse_objectives
 from shopwright.model.kept import broken
 from shopwright.model.material.netting import netted_anew
+from shopwright.model.stopwatch import loading
 from shopwright.model.validate import validate
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
@@ -146,7 +147,8 @@ def _keep_pins(plant: Plant, pool: Pool, keeper: Plan) -> bool:
 
     `keeper` is a plan that keeps the pins.
     """
-    from shopwright.solvers.repair.pinning import around_pins
+    with loading():
+        from shopwright.solvers.repair.pinning import around_pins
 
     plans = [named(pool.items[row]()) for row in well_spread(pool.points, pool.wanted)]
     if len(plans) == len(pool.items) and not any(broken(plant, plan) for plan in plans):

@@ -10,6 +10,7 @@ from shopwright.model import Budget, NoPlanFound, Plan
 from shopwright.model.kept import broken
 from shopwright.model.objectives import describe, terms_of
 from shopwright.model.ranking import Rank, beats
+from shopwright.model.stopwatch import loading
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.shop.scheduler import MOVED, THAWED, Problem, to_schedule
 
@@ -75,7 +76,8 @@ def candidate(problem: Problem, plan: Plan, hedged: bool, budget: Budget) -> Can
         return None
     rank, measures = standing(plant, verdict), to_schedule(problem, plan).measures
     if hedged:
-        from shopwright.solvers.uncertainty.hedging import expected_rank
+        with loading():
+            from shopwright.solvers.uncertainty.hedging import expected_rank
 
         with compiling(budget):
             rank = expected_rank(plant, plan, budget)

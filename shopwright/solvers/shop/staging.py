@@ -13,6 +13,7 @@ from shopwright.evaluate.choice import best_of
 from shopwright.model import Budget, Found, Lot, Plan, Plant
 from shopwright.model.material.account import Peg, pegs_of
 from shopwright.model.pieces import CRUMB, tidy
+from shopwright.model.stopwatch import loading
 from shopwright.model.work import work_of
 
 MOST_PARTS = 16
@@ -35,9 +36,10 @@ def staged(plant: Plant, found: Found, budget: Budget) -> Found:
 
 
 def _retimed(plant: Plant, plan: Plan, budget: Budget) -> Plan:
-    from shopwright.solvers.jit.compiled import compiling
-    from shopwright.solvers.shop.plans import to_plan, to_schedule
-    from shopwright.solvers.shop.rules import ATC, first_schedule
+    with loading():
+        from shopwright.solvers.jit.compiled import compiling
+        from shopwright.solvers.shop.plans import to_plan, to_schedule
+        from shopwright.solvers.shop.rules import ATC, first_schedule
 
     pegs: dict[str, list[Peg]] = defaultdict(list)
     for peg in pegs_of(plant, plan):

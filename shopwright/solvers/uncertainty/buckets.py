@@ -138,6 +138,8 @@ class Grid:
 
 def _ends_within(windows: Windows, starts: Array, minutes: Array) -> Array:
     """When work of each length (a row) ends that is ready at each moment (a column)."""
+    if len(windows) == 1 and windows[0] == (0.0, np.inf):
+        return starts + minutes[:, None]
     opens, closes = np.transpose(windows)
     before = np.concatenate([[0.0], np.cumsum(closes - opens)[:-1]])
     at = np.searchsorted(closes, starts, side="right")

@@ -1,7 +1,9 @@
 """Stochastic Lagrangian relaxation, after Trujillo, Pasek and Baeyens (2005)."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
+from itertools import count
 from math import inf
 
 import numpy as np
@@ -47,18 +49,25 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
 @screened
 def _relaxed(plant: Plant, budget: Budget) -> Found:
     problem, by_rule = first_schedule(plant, budget, ATC)
+    known, timed = {} if plant.varies else bounds(plant), budget.part(0.9)
     grid = Grid(problem, _horizon(problem, by_rule))
+    if timed.left < timed.elapsed and not by_rule.measures[EXCESS]:  # A round takes about as long.
+        budget.tell(note="lagrange has no time for a round, and offers the plan of atc")
+        return Found(plan_with_holds(problem, by_rule), known)
     with compiling(budget):
         candidates = Candidates(problem, grid.width, budget)
         target = candidates.short.rank(by_rule)[FIRST]
-        candidates.add(relax(grid, Ascent(grid).prices).intents)
-    ascent, bound, rounds, timed = Ascent(grid), 0.0, 0, budget.part(0.9)
-    while not (ascent.settled or timed.spent or rounds == budget.iterations):
+    ascent, bound = Ascent(grid), 0.0
+    for rounds in count(1):
+        began = timed.elapsed
         relaxed = relax(grid, ascent.prices)
-        bound, rounds = max(bound, _bound(problem, relaxed)), rounds + 1
-        candidates.add(relaxed.intents)
+        bound = max(bound, _bound(problem, relaxed))
+        with compiling(budget) if rounds == 1 else nullcontext():
+            candidates.add(relaxed.intents)
         ascent.move(relaxed, min(target, candidates.best[FIRST]))
         budget.tell(None if candidates.best[EXCESS] else candidates.best[FIRST], bound)
+        if ascent.settled or rounds == budget.iterations or timed.left <= timed.elapsed - began:
+            break
     winner = candidates.winner()
     if winner.measures[EXCESS]:
         raise NoPlanFound(
@@ -69,7 +78,7 @@ def _relaxed(plant: Plant, budget: Budget) -> Found:
     prices = dict(
         zip(grid.machines, (ascent.best_prices.sum(axis=1) / hours).tolist(), strict=True)
     )
-    known = stronger({plant.objectives[0]: bound}, {} if plant.varies else bounds(plant))
+    known = stronger({plant.objectives[0]: bound}, known)
     return Found(plan_with_holds(problem, winner), known, hedged=plant.varies, prices=prices)
 
 

@@ -7,6 +7,7 @@ from pytest import approx
 from shopwright import BadInput, NoPlanFound, read, solve
 from shopwright.model import Budget, Downtime, Machine, Order, Plant, Routing
 from shopwright.solvers.uncertainty import lagrange, simulate
+from tests.fake_clock import fake_clock
 from tests.plants import HARD_LIMITS, random_plant
 from tests.solvers.uncertainty.plants import (
     GAMBLE,
@@ -76,6 +77,25 @@ def test_prices_point_to_the_bottleneck_and_fall_with_a_redundant_line():
     assert one.prices["oven"] > 10 * one.prices["saw"]
     assert one.prices["oven"] > 3 * two.prices["oven"] > 0
     assert {lot.machine for lot in two.plan} == {"saw", "oven#1", "oven#2"}
+
+
+@pytest.mark.parametrize(("seconds", "spent"), [(1.5, 1), (4, 3)])
+def test_it_begins_no_round_that_would_overrun(monkeypatch, seconds, spent):
+    """Setting up and each round take a second, and a tenth of the time is kept back."""
+    clock = [0.0]
+
+    def slow(function):
+        def call(*arguments):
+            clock[0] += 1
+            return function(*arguments)
+
+        return call
+
+    fake_clock(monkeypatch, lambda: clock[0])
+    for name in ("Grid", "relax"):
+        monkeypatch.setattr(lagrange, name, slow(getattr(lagrange, name)))
+    result = solve(crowded(), method="lagrange", seconds=seconds)
+    assert result.seconds == spent and bool(result.prices) == (spent > 1)
 
 
 def test_a_substitute_serves_only_the_top_priority():
