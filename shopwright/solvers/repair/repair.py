@@ -95,15 +95,18 @@ def repair(
     rest = RemainingWork(situation, budget, move_price)
     if rest.pins and method not in (*SEARCHES, "push"):
         raise BadInput(f"Method {method} cannot honour pins. Use --method auto, which can.")
-    pushed = _about_the_past(situation, rest.plan(rest.pushed()))
+    plain = rest.plan(rest.pushed())
+    pushed = _about_the_past(situation, plain)
     if hint and method in SEARCHES:
         begun = {lot.lot for lot in situation.begun}
         schedule = search(rest, budget, tuple(lot for lot in hint if lot.lot not in begun))
     else:
         schedule = METHODS[method](rest, budget)
     plan = rest.plan(schedule)
-    if method in (*SEARCHES, "push") and (staged := _pushed_lot_by_lot(situation)):
-        plan = staged if _is_better(situation, staged, plan) else plan
+    staged = _pushed_lot_by_lot(situation) if method in (*SEARCHES, "push") else None
+    if staged and _is_better(situation, staged, plain):
+        pushed = verdict_on(situation, staged)
+        plan = staged if method == "push" or _is_better(situation, staged, plan) else plan
     if method in SEARCHES and _still_best(situation, plan):
         plan = situation.old
     result = conclude(
@@ -113,17 +116,26 @@ def repair(
 
 
 def _pushed_lot_by_lot(situation: Situation) -> Plan | None:
-    """The evaluator has a step wait for all its material, where its lots may each have theirs."""
+    """Where lots may each have their own material or transfer batches.
+
+    The evaluator has a step that divides wait for all its material, and all pieces of begun lots.
+    """
     takes = work_of(situation.rest).stores.takes
     steps = [(o.order, o.step) for o in situation.ahead if (o.order, o.step) in takes]
-    if len(set(steps)) == len(steps):
+    overlaps = any(row.transfer_pieces for row in situation.plant.routings)
+    if len(set(steps)) == len(steps) and not overlaps:
         return None
     return situation.completed(pushing.pushed_back(situation, situation.history.pins.keys()))
 
 
 def _is_better(situation: Situation, plan: Plan, other: Plan) -> bool:
+    """Of plans with equal measures, the one that changes fewer lots is."""
     one, two = (verdict_on(situation, each) for each in (plan, other))
-    return one.ok and beats(standing(situation.plant, one), standing(situation.plant, two))
+    own, others = (
+        (*standing(situation.plant, verdict), len(moves_between(situation.old, each)))
+        for verdict, each in ((one, plan), (two, other))
+    )
+    return one.ok and beats(own, others)
 
 
 def buffered_repair(situation: Situation, result: Repaired) -> Repaired:
