@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from shopwright import front, solve
+from shopwright import check, front, solve
 from shopwright.evaluate.explain import Explainer
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.moving import move
@@ -21,6 +21,7 @@ from shopwright.model import (
     Progress,
     Routing,
     Shift,
+    Stint,
 )
 from shopwright.model.budget import make_budget
 from shopwright.model.events import Event
@@ -72,6 +73,57 @@ def test_a_simulation_without_chance_and_an_explanation_give_the_plans_lateness(
     assert explained == pytest.approx(first.figure, abs=1e-3)
 
 
+HELD = Plant(
+    orders=(Order("A", "pin", 10, due=500, holding_cost=1440.0),),
+    routings=(Routing("pin", "saw", 2, operator_skill="saw"),),
+    machines=(Machine("saw", count=2),),
+    operators=(Operator("Ann", ("saw",)),),
+    downtime=(Downtime(0, 30, "Ann"),),
+    progress=(Progress("A", 1, 0, "saw"),),
+    objectives=("cost",),
+)
+"""Holding A costs 1 a minute, from its first start until minute 500. Ann comes at minute 30."""
+BOTH_HELD = replace(
+    HELD,
+    orders=(*HELD.orders, replace(HELD.orders[0], order="B")),
+    progress=(*HELD.progress, Progress("B", 1, 0, "saw")),
+)
+
+
+@pytest.mark.parametrize("method", ["cpsat", "search"])
+@pytest.mark.parametrize(("plant", "starts"), [(HELD, [30]), (BOTH_HELD, [30, 50])])
+def test_neither_a_holding_cost_nor_a_buffer_puts_off_an_attended_lot(method, plant, starts):
+    result = solve(plant, method=method, buffer=10, **QUICK)
+    assert [lot.start for lot in result.plan] == starts
+    assert result.figure == pytest.approx(sum(500 - start for start in starts))
+
+
+def test_the_cost_of_going_on_at_once_is_proved_least():
+    result = solve(replace(BOTH_HELD, downtime=()), method="cpsat", **QUICK)
+    assert (result.status, result.figure) == ("optimal", pytest.approx(500 + 480))
+
+
+@pytest.mark.parametrize(("started", "times"), [(1, [50, 30]), (2, [30, 60])])
+def test_only_other_work_under_way_may_keep_the_operator(started, times):
+    """B is new work in the first case. In the second, it leaves Ann idle from minute 50."""
+    plan = sorted(solve(BOTH_HELD, method="edd").plan, key=lambda lot: lot.order)
+    progress = tuple(Progress(lot.order, 1, 0, lot.machine) for lot in plan[:started])
+    plan = tuple(
+        replace(o, setup_start=at, start=at, end=at + 20, operators=(Stint("Ann", at, at + 20),))
+        for o, at in zip(plan, times, strict=True)
+    )
+    (fault,) = check(replace(BOTH_HELD, progress=progress), plan).faults
+    assert f"goes on only at minute {max(times)}, although Ann has no other" in fault.message
+
+
+def test_a_running_lot_does_not_wait_for_last_nights_operator_while_another_is_free():
+    last = solve(BOTH_HELD, method="edd").plan
+    wider = replace(BOTH_HELD, operators=(*HELD.operators, Operator("Bo", ("saw",))))
+    wider = replace(wider, downtime=())
+    night = plan_night(wider, "search", make_budget(iterations=200), last, Stability())[0]
+    assert [lot.start for lot in night.plan] == [0, 0]
+
+
 SAW_AND_MILL = Routing("pin", "saw", 2, transfer_pieces=50), Routing("pin", "mill", 1, step=2)
 
 
@@ -81,6 +133,16 @@ def test_a_repair_knows_of_the_batches_that_were_there_at_the_start():
     plan = solve(plant, method="edd").plan
     assert [(lot.start, lot.end) for lot in plan] == [(0, 80), (20, 120)]
     assert replan(plant, plan, 30, method="push").moves == ()
+
+
+@pytest.mark.parametrize("events", [[], [Event(25, "down", "mill", until=40)]])
+def test_pushing_leaves_a_step_that_may_split_overlapping_one_that_has_begun(events):
+    """The second 50 pieces come at minute 200, so the mill starts at 150."""
+    plant = Plant((Order("A", "pin", 100, split=True),), SAW_AND_MILL, (Machine("mill", count=2),))
+    saw, mill = solve(replace(plant, orders=(Order("A", "pin", 100),)), method="edd").plan
+    assert (mill.start, mill.end) == (150, 250)
+    repaired = replan(plant, (saw, mill), 30, events, method="push")
+    assert repaired.moves == () and repaired.pushed_back["makespan"] == 250
 
 
 def test_scrap_of_a_started_order_is_made_again_before_its_release():

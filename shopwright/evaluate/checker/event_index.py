@@ -45,8 +45,12 @@ class Logbook(PlantIndex):
     def take_up(self, plan: Plan) -> None:
         """The plan is the history's."""
 
+    @property
+    def has_events(self) -> bool:
+        return bool(self.history.events)
+
     def must_go_on(self, lot: UnderWay) -> bool:
-        if lot.turn and self.history.events:
+        if lot.turn and self.has_events:
             return False
         history, names = self.history, self.history.names(lot.machine)
         told = (history.lots[name] for name in (*history.trails, *history.waiting))

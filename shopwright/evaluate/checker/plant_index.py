@@ -69,6 +69,11 @@ class PlantIndex:
         """Whether it goes on as it is, and does not wait behind another lot under way."""
         return self.turn(lot) == 0
 
+    @property
+    def has_events(self) -> bool:
+        """Events may have kept an operator from work under way, or freed one unforeseen."""
+        return False
+
     def must_go_on(self, lot: UnderWay) -> bool:
         """False only where events may say otherwise."""
         return True

@@ -15,7 +15,11 @@ from shopwright.model.routings import option_for
 from shopwright.model.work import Operation, work_of
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.arrays import EPSILON, NONE, Schedule
-from shopwright.solvers.shop.coupled.plans import choose_as_planned, with_couplings
+from shopwright.solvers.shop.coupled.plans import (
+    choose_as_planned,
+    take_any_operator,
+    with_couplings,
+)
 from shopwright.solvers.shop.measures import evaluate
 from shopwright.solvers.shop.problem import Problem
 
@@ -105,6 +109,8 @@ def to_schedule(problem: Problem, plan: Plan) -> Schedule:
     if shop.coupled:
         choose_as_planned(problem, schedule, sources)
     evaluate(shop, schedule)
+    while shop.coupled and take_any_operator(problem, schedule):
+        evaluate(shop, schedule)
     return schedule
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from math import inf
 
 from shopwright.model import Lot
 from shopwright.model.loads import with_shared_energy
@@ -46,6 +47,16 @@ def choose_as_planned(problem: Problem, schedule: Schedule, lots: dict[int, Lot]
             slot["joins"] = bool(lot.load) and loads.get(lot.machine) == lot.load
             loads[lot.machine] = lot.load
         choose_operators(slot, lot, people)
+
+
+def take_any_operator(problem: Problem, schedule: Schedule) -> bool:
+    """Frees the first running lot that waits for its chosen operator. Tells if there is one."""
+    for index in problem.shop.running:
+        lot, waits = schedule.lots[index], schedule.ledger.ties["gap"][index] == -inf
+        if waits and lot["operator"] != NONE and not problem.operations[lot["operation"]].turn:
+            lot["operator"] = NONE
+            return True
+    return False
 
 
 def choose_operators(slot: Record, lot: Lot, people: dict[str, int]) -> None:

@@ -9,7 +9,7 @@ from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LinearE
 from shopwright.solvers.shop.cpsat.arcs import add_arcs
 from shopwright.solvers.shop.cpsat.changeovers import Hold, add_changeovers
 from shopwright.solvers.shop.cpsat.loads import add_loads
-from shopwright.solvers.shop.cpsat.operators import attend_work, share_operators
+from shopwright.solvers.shop.cpsat.operators import attend_work, go_on_when_free, share_operators
 from shopwright.solvers.shop.cpsat.pauses import fit_fixed, fit_variable
 from shopwright.solvers.shop.cpsat.variables import Booking, Run, Step, Variables
 
@@ -24,6 +24,7 @@ def add_constraints(variables: Variables) -> None:
     holds = [hold for queue in variables.queues.items() for hold in _machine(variables, *queue)]
     _tool_counts(variables, holds)
     share_operators(variables)
+    go_on_when_free(variables)
 
 
 def _machine(variables: Variables, machine: str, runs: list[Run]) -> list[Hold]:

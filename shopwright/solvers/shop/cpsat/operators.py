@@ -4,7 +4,7 @@ An operator stays until the work is complete or a window closes. So there is at 
 each operator and each window that they share with the machine.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from math import floor
 
@@ -14,6 +14,8 @@ from shopwright.solvers.shop.cpsat.variables import Attendance, Run, Span, Varia
 
 WHOLE = 10**6
 """The share that takes all of an operator."""
+FIRST_WINDOWS = 3
+"""Of each operator: those in which the model holds work under way to going on."""
 
 Chance = tuple[str, tuple[int, int]]
 """An operator, and a window in which they could attend."""
@@ -66,6 +68,43 @@ def share_operators(variables: Variables) -> None:
             stints[stint.operator].append(stint)
     for own in stints.values():
         variables.share([(stint.interval, stint.share) for stint in own], WHOLE)
+
+
+def go_on_when_free(variables: Variables) -> None:
+    """A running lot passes an operator over only while other running lots take them.
+
+    This looks at the last tick of a wait, and so lets a few plans through that the checker drops.
+    """
+    runs = [r for queue in variables.queues.values() for r in queue if r.slot.operation.running]
+    stints = defaultdict(list)
+    for run in runs:
+        for stint in (*run.setup_stints, *run.stints):
+            stints[stint.operator].append((run, stint))
+    for run in (run for run in runs if not run.slot.operation.turn):
+        skills = {each.slot.option.routing.operator_skill for each in run.load} - {""}
+        crew, seen = variables.frame.facts.resources.skilled(*skills), Counter[str]()
+        for chance in (each for each in run.stints if each.operator in crew):
+            seen[chance.operator] += 1
+            if seen[chance.operator] <= FIRST_WINDOWS:
+                rivals = [stint for other, stint in stints[chance.operator] if other is not run]
+                _take_unless_busy(variables, run, chance, rivals)
+
+
+def _take_unless_busy(
+    variables: Variables, run: Run, chance: Attendance, rivals: list[Attendance]
+) -> None:
+    model, (opens, closes), shares = variables.model, chance.window, []
+    model.add(run.span.start <= opens).only_enforce_if(~(waits := variables.flag()))
+    until = model.new_int_var(0, closes, "")
+    model.add_min_equality(until, [run.span.start, closes])
+    for rival in (each for each in rivals if each.window[0] < closes and each.window[1] > opens):
+        shares.append(share := model.new_int_var(0, WHOLE, ""))
+        model.add_implication(hinders := variables.flag(), rival.present)
+        model.add(share <= rival.share)
+        model.add(share == 0).only_enforce_if(~hinders)
+        model.add(rival.span.end >= until).only_enforce_if(hinders)
+        model.add(rival.span.start < until + run.work).only_enforce_if(hinders)
+    model.add(LinearExpr.sum([chance.share, *shares]) > WHOLE).only_enforce_if(waits)
 
 
 def _chances(

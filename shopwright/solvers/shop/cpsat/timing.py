@@ -50,7 +50,7 @@ def _keep_waits(facts: Facts, tasks: list[Task]) -> None:
         operations = [slot.operation for slot, _ in task.parts]
         target = max(own.get(o.order.order, 0.0) for o in operations for own in (targets, starts))
         idles = facts.idles and facts.resources.machines[machine].idle_kw and machine not in begun
-        if work.skills or operations[0].turn or not operations[0].running:
+        if operations[0].turn or not operations[0].running:
             work.not_before = min(work.solved.start, inf if idles else target)
         begun.add(machine)
 
