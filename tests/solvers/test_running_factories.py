@@ -116,6 +116,13 @@ def test_only_other_work_under_way_may_keep_the_operator(started, times):
     assert f"goes on only at minute {max(times)}, although Ann has no other" in fault.message
 
 
+def test_a_search_does_not_save_holding_cost_by_waiting_for_a_busy_operator():
+    crew = replace(BOTH_HELD, operators=(Operator("crew", ("saw",), count=2),), downtime=())
+    plant = replace(crew, orders=(*crew.orders, Order("C", "pin", 10, due=0, late_cost=1.0)))
+    result = solve(plant, method="search", iterations=2000, workers=1)
+    assert [lot.start for lot in result.plan] == [0, 0, 20]
+
+
 def test_a_running_lot_does_not_wait_for_last_nights_operator_while_another_is_free():
     last = solve(BOTH_HELD, method="edd").plan
     wider = replace(BOTH_HELD, operators=(*HELD.operators, Operator("Bo", ("saw",))))

@@ -29,7 +29,7 @@ Moment = tuple[float, float, float]
 
 def to_plan(problem: Problem, schedule: Schedule) -> Plan:
     if problem.shop.coupled:  # The search does not keep a schedule's ledger.
-        evaluate(problem.shop, schedule := deepcopy(schedule))
+        _evaluate_going_on(problem, schedule := deepcopy(schedule))
     used = schedule.sequence[schedule.lots["quantity"][schedule.sequence] > 0]
     lots = schedule.lots[used]
     held = (lots["hold"] > 0) & (lots["cause"] == NONE)
@@ -108,10 +108,15 @@ def to_schedule(problem: Problem, plan: Plan) -> Schedule:
     schedule.sequence[:] = sorted(range(len(moments)), key=moments.__getitem__)
     if shop.coupled:
         choose_as_planned(problem, schedule, sources)
-    evaluate(shop, schedule)
-    while shop.coupled and take_any_operator(problem, schedule):
-        evaluate(shop, schedule)
+    _evaluate_going_on(problem, schedule)
     return schedule
+
+
+def _evaluate_going_on(problem: Problem, schedule: Schedule) -> None:
+    """A running lot does not wait for an operator whom a search or an old plan chose."""
+    evaluate(problem.shop, schedule)
+    while problem.shop.coupled and take_any_operator(problem, schedule):
+        evaluate(problem.shop, schedule)
 
 
 class Part(NamedTuple):
