@@ -1,6 +1,7 @@
 """Shares the time between the tabu search and annealing, which does what the former cannot."""
 
 from functools import partial
+from math import inf
 
 from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import compiling
@@ -13,6 +14,8 @@ from shopwright.solvers.shop.tabu.windows import sweep
 
 FOR_THE_MAKESPAN = 0.8
 """The share of the time, where other objectives follow."""
+DESCENT_SECONDS = 1e-3
+"""For each operation. Tabu search gains the most in about this long."""
 WINDOWED = 2500
 """From so many lots on, one plan is improved window by window, and there is no population."""
 
@@ -34,11 +37,12 @@ def improve(incumbent: Incumbent, budget: Budget) -> None:
 
 
 def _in_turns(incumbent: Incumbent, budget: Budget) -> None:
-    """The second walk is cool, so that it resizes lots and keeps their order."""
-    anneal = partial(walks.improve, only=MAKESPAN)
-    turns = (anneal, 0.2), (_search, 0.3), (partial(anneal, hottest=0.15), 0.35), (_search, 0.15)
-    left = 1.0
-    for search, share in turns:
+    """Splits must first beat the best plan without. The second walk is cool, and resizes lots."""
+    hot, cool = (partial(walks.improve, only=MAKESPAN, hottest=heat) for heat in (inf, 0.15))
+    needed = DESCENT_SECONDS * len(incumbent.problem.operations) / (budget.left + 1e-9)
+    _search(incumbent, budget.part(min(0.8, max(0.25, needed))))
+    left = 0.75
+    for search, share in (hot, 0.2), (_search, 0.15), (cool, 0.3), (_search, 0.1):
         search(incumbent, budget.part(share if budget.iterations else min(1.0, share / left)))
         left -= share
 

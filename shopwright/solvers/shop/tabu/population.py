@@ -26,6 +26,8 @@ from shopwright.solvers.shop.tabu.runner import ENDLESS, Member, Runner, Team
 MOST_CHILDREN = 200
 LEAST_ITERATIONS = 100
 """For each child and operation, where the time allows eight children."""
+DESCENT = 20
+"""So many for each operation take a first plan most of the way. No search gets fewer."""
 GENERATIONS = 6
 TENURES, FLEXIBLE_TENURES = (4, 11), (3, 8)
 """The range from which each search draws its least number of iterations for a ban."""
@@ -40,6 +42,7 @@ def evolve(team: Team, budget: Budget) -> None:
     total = budget.iterations or _pace(runners[0], first, budget) * budget.seconds
     operations, total = len(network.tasks), total * budget.workers
     each = int(min(total / 8, max(total / MOST_CHILDREN, LEAST_ITERATIONS * operations))) + 1
+    each = max(each, int(min(total / budget.workers, DESCENT * operations)))
     size = int(np.clip(total / each / GENERATIONS, 2, 30))
     usual = FLEXIBLE_TENURES if len(network.ways) > operations else TENURES
     members: list[Member] = []

@@ -34,10 +34,8 @@ def offer_shifts(searcher: Searcher, first: int, last: int) -> None:
     for side in range(1 + (size > 2)):
         if side:
             _turn_round(searcher, size)
-        _offer_at_end(
-            searcher, size, side == 0, machine if changes else NONE,
-            0 if pausable else calendar + PACKED + side * BACKWARDS,
-        )  # fmt: skip
+        fit = 0 if pausable else calendar + PACKED + side * BACKWARDS
+        _offer_at_end(searcher, size, side == 0, machine if changes else NONE, fit)
 
 
 @inline
