@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
+from functools import lru_cache
 from typing import Self
 from zoneinfo import ZoneInfo, available_timezones
 
 from shopwright.model.wording import suggest
 
-_NONE = timedelta()
+_NONE, _MINUTE = timedelta(), timedelta(minutes=1)
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Clock:
     zone: str = "UTC"
 
     def minutes(self, moment: datetime) -> float:
-        return (self._utc(moment) - self._utc(self.start)) / timedelta(minutes=1)
+        return (self._utc(moment) - self._utc(self.start)) / _MINUTE
 
     def moment(self, minutes: float) -> datetime:
         return (self._utc(self.start) + timedelta(minutes=minutes)).astimezone(ZoneInfo(self.zone))
@@ -35,8 +36,14 @@ class Clock:
 
     def _utc(self, moment: datetime) -> datetime:
         if moment.tzinfo is None:
-            moment = first_shown(moment, self.zone).replace(tzinfo=ZoneInfo(self.zone))
+            return _local_in_utc(moment, moment.fold, self.zone)
         return moment.astimezone(UTC)
+
+
+@lru_cache(16_384, typed=True)
+def _local_in_utc(moment: datetime, fold: int, zone: str) -> datetime:
+    """Calendars ask for the same times often. `fold` is for the cache, since `==` ignores it."""
+    return first_shown(moment, zone).replace(tzinfo=ZoneInfo(zone)).astimezone(UTC)
 
 
 def zone_problem(zone: str) -> str | None:
