@@ -103,7 +103,7 @@ def _take_unless_busy(
         model.add(share <= rival.share)
         model.add(share == 0).only_enforce_if(~hinders)
         model.add(rival.span.end >= until).only_enforce_if(hinders)
-        model.add(rival.span.start < until + run.work).only_enforce_if(hinders)
+        model.add(rival.span.start < LinearExpr.sum([until, run.work])).only_enforce_if(hinders)
     model.add(LinearExpr.sum([chance.share, *shares]) > WHOLE).only_enforce_if(waits)
 
 
