@@ -5,6 +5,7 @@ It is built once from a plant's tables. The checker works all of this out for it
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -230,7 +231,7 @@ _WORK_BY_PLANT: dict[int, Work] = {}
 def work_of(plant: Plant) -> Work:
     """The plant's problem. It is built on the first call, and kept as long as the plant."""
     if id(plant) not in _WORK_BY_PLANT:
-        _WORK_BY_PLANT[id(plant)] = Work(plant)
+        _WORK_BY_PLANT[id(plant)] = Work(copy(plant))  # Or it would keep the plant alive.
         finalize(plant, _WORK_BY_PLANT.pop, id(plant), None)
     return _WORK_BY_PLANT[id(plant)]
 

@@ -5,7 +5,6 @@ from datetime import date
 from itertools import compress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from shopwright.model import BadInput, Order, Plant, Progress, Uncertain
@@ -134,7 +133,9 @@ def _values(column: Column, frame: pd.DataFrame, default: Any) -> list[Any]:
     if column.name not in frame or (cells := frame[column.name].array).isna().all():
         return [default] * len(frame)
     cells = pd.array(cells, column.dtype)
-    values = np.where(cells.isna(), None, cells.to_numpy(object)).tolist()
+    given = cells.to_numpy(object, copy=True)
+    given[cells.isna()] = None
+    values = list(given)
     if column.kind in (Kind.LIST, Kind.DAYS):
         item = int if column.kind is Kind.DAYS or column.of_steps else str
         return [tuple(map(item, value.split("+"))) if value else () for value in values]

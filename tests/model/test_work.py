@@ -1,5 +1,7 @@
 """The problem model, and that its consumers follow the arcs wherever they lead."""
 
+import gc
+import weakref
 from dataclasses import replace
 
 import pytest
@@ -122,3 +124,12 @@ def test_no_consumer_takes_an_order_for_a_chain(shape):
     waited = 5 if shape is feed else 0
     expected = {("work", ""): ends["A"] - waited} | ({("part", "B"): waited} if waited else {})
     assert {(cause.kind, cause.name): cause.minutes for cause in causes} == expected
+
+
+def test_a_plants_problem_is_freed_with_it():
+    """A server builds a plant for every draft, and runs for months."""
+    plant, _ = fork()
+    work = weakref.ref(work_of(plant))
+    del plant
+    gc.collect()
+    assert work() is None
