@@ -137,7 +137,7 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
         "chain": 6 * _share(steps["chain_to"] - steps["chain_from"] > 1) ** 0.5,
     }
     plain = np.array([odds[move] for move in MOVES], float)
-    packs = len(shop.jobs) < len(operations) and not shop.coupled
+    packs = len(shop.jobs) < len(operations) and not (shop.coupled or odds["wait"])
     packed = plain * np.isin(MOVES, PACKED) * packs
     return np.concatenate([plain, *(share * packed for share in PACKED_SHARES)])
 
