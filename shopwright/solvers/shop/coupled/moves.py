@@ -22,7 +22,7 @@ def reload(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     if lots[index].quantity > shop.options[option].most or draw < 0.05:
         _refill(shop, state, index, option)
     elif draw < 0.15:
-        _leave(state, index)
+        _leave(shop, state, index)
         assign(shop, lots[index], option, lots[index].quantity)
         shift(shop, state, index, somewhere(shop, state, index), False)
     elif draw < 0.35:
@@ -47,31 +47,33 @@ def _is_free(shop: Shop, lot: Record) -> bool:
 
 
 @inner
-def _neighbour(state: AnnealState, machine: int, position: int, step: int) -> int:
-    """The trial's nearest lot on a machine, past a position in that direction, or NONE."""
+def _neighbour(shop: Shop, state: AnnealState, machine: int, position: int, step: int) -> int:
+    """The trial's nearest free lot on a machine, past a position in that direction, or NONE."""
     lots, sequence = state.trial.lots, state.trial.sequence
     for at in range(position + step, len(sequence) if step > 0 else -1, step):
-        if lots[sequence[at]].machine == machine and lots[sequence[at]].quantity:
+        if lots[sequence[at]].machine == machine and _is_free(shop, lots[sequence[at]]):
             return sequence[at]
     return NONE
 
 
 @inner
-def _edge(state: AnnealState, index: int, step: int) -> int:
+def _edge(shop: Shop, state: AnnealState, index: int, step: int) -> int:
     """The first lot of a lot's load in the trial, or with a positive step the last."""
     lots = state.trial.lots
     while True:
-        other = _neighbour(state, lots[index].machine, lots[index].position, step)
+        other = _neighbour(shop, state, lots[index].machine, lots[index].position, step)
         if other == NONE or not lots[other if step > 0 else index].joins:
             return index
         index = other
 
 
 @inner
-def _leave(state: AnnealState, index: int) -> int:
+def _leave(shop: Shop, state: AnnealState, index: int) -> int:
     """Readies a lot to be shifted out of its load. Gives a lot that stays there, or NONE."""
     lot, lots = touch(state, index), state.trial.lots
-    other = _neighbour(state, lot.machine, lot.position, -1 if lot.joins else 1)
+    if shop.operations[lot.operation].running:
+        return NONE
+    other = _neighbour(shop, state, lot.machine, lot.position, -1 if lot.joins else 1)
     if other == NONE or not (lot.joins or lots[other].joins):
         return NONE
     if not lot.joins:
@@ -83,14 +85,14 @@ def _leave(state: AnnealState, index: int) -> int:
 @inner
 def _put_with(shop: Shop, state: AnnealState, index: int, option: int, host: int) -> int:
     """Moves a lot into another's load, with the steps that it must take along. As `_leave`."""
-    lots, left = state.trial.lots, _leave(state, index)
+    lots, left = state.trial.lots, _leave(shop, state, index)
     lot, pieces = lots[index], lots[index].quantity
     assign(shop, lot, option, 0.0)
     if lot.position < lots[host].position:
-        shift(shop, state, index, lots[_edge(state, host, 1)].position, False)
+        shift(shop, state, index, lots[_edge(shop, state, host, 1)].position, False)
         lot.joins = True
     else:
-        lead = lots[_edge(state, host, -1)]
+        lead = lots[_edge(shop, state, host, -1)]
         shift(shop, state, index, lead.position, False)
         lead.joins = True
     assign(shop, lot, option, pieces)
@@ -117,7 +119,7 @@ def _join_another(shop: Shop, state: AnnealState, index: int, option: int) -> No
         if left != NONE:
             _put_with(shop, state, rival, back, left)
         else:
-            _leave(state, rival)
+            _leave(shop, state, rival)
             assign(shop, state.trial.lots[rival], back, kept[rival].quantity)
             shift(shop, state, rival, place, False)
         return
@@ -130,13 +132,13 @@ def _host(shop: Shop, state: AnnealState, index: int, option: int) -> int:
     lots, way = state.trial.lots, shop.options[option]
     step, host, other = 2 * below(state.rng, 2) - 1, NONE, index
     while shop.couplings.terms[option].capacity:
-        other = _neighbour(state, way.machine, lots[other].position, step)
+        other = _neighbour(shop, state, way.machine, lots[other].position, step)
         if other == NONE:
             break
         alike = shop.options[lots[other].option].family == way.family
         apart = way.machine != lots[index].machine or lots[other].end != lots[index].end
         if alike and apart and _is_free(shop, lots[other]):
-            host = other = _edge(state, other, step)
+            host = other = _edge(shop, state, other, step)
             if uniform(state.rng) > FURTHER:
                 break
     return host
@@ -146,7 +148,7 @@ def _host(shop: Shop, state: AnnealState, index: int, option: int) -> int:
 def _room_beside(shop: Shop, state: AnnealState, host: int, option: int) -> tuple[float, int]:
     """How many pieces of an option fit in a lot's load, and one of its lots at random."""
     lots, terms = state.kept.lots, shop.couplings.terms
-    index, room, rival, seen = _edge(state, host, 1), terms[option].capacity, host, 0
+    index, room, rival, seen = _edge(shop, state, host, 1), terms[option].capacity, host, 0
     while True:
         room, seen = room - lots[index].quantity * terms[lots[index].option].room, seen + 1
         rival = index if below(state.rng, seen) == 0 else rival
@@ -199,15 +201,15 @@ def _gather(shop: Shop, state: AnnealState, index: int, host: int) -> None:
 def _move_load(shop: Shop, state: AnnealState, index: int, option: int) -> None:
     """Moves a lot's whole load past one or more others, on the machine of that option."""
     lots, step = state.trial.lots, 2 * below(state.rng, 2) - 1
-    machine, passed = shop.options[option].machine, _edge(state, index, step)
+    machine, passed = shop.options[option].machine, _edge(shop, state, index, step)
     while True:
-        other = _neighbour(state, machine, lots[passed].position, step)
+        other = _neighbour(shop, state, machine, lots[passed].position, step)
         if other == NONE:
             break
-        passed = _edge(state, other, step)
+        passed = _edge(shop, state, other, step)
         if uniform(state.rng) > FURTHER:
             break
-    _leave(state, index)
+    _leave(shop, state, index)
     assign(shop, lots[index], option, lots[index].quantity)
     shift(shop, state, index, lots[passed].position, False)
     _gather(shop, state, index, index)
@@ -219,7 +221,7 @@ def _refill(shop: Shop, state: AnnealState, index: int, option: int) -> None:
     operation = shop.operations[state.trial.lots[index].operation]
     left, most = operation.quantity, shop.options[option].most
     for other in range(operation.lot_from, operation.lot_to):
-        _leave(state, other)
+        _leave(shop, state, other)
         pieces = min(left, most) if most and other + 1 < operation.lot_to else left
         assign(shop, state.trial.lots[other], option, pieces)
         shift(shop, state, other, state.trial.lots[index].position, False)
@@ -238,6 +240,8 @@ def restaff(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     lot = state.trial.lots[index]
     if uniform(rng) < 0.2:
         _release_nearby(state, lot.position)
+        return
+    if not _is_free(shop, lot):
         return
     terms = shop.couplings.terms[lot.option]
     if lot.change != NONE and uniform(rng) < 0.5:
@@ -283,7 +287,7 @@ def move_chain(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     distance = int(count ** uniform(rng)) * (2 * below(rng, 2) - 1)
     target = min(max(lots[first + below(rng, end - first)].position + distance, 0), count - 1)
     for index in range(first, end):
-        _leave(state, index)
+        _leave(shop, state, index)
     shift(shop, state, first, target, False)
     for index in range(first + 1, end):
         behind = lots[index - 1].position
