@@ -1,5 +1,7 @@
 """sources.yaml maps a plant's own files onto the tables."""
 
+from functools import partial
+
 import pytest
 
 from shopwright.intake.learn import learn
@@ -39,6 +41,16 @@ def test_shift_reports_become_runs(tmp_path):
     assert counts(data) == {"raw/a.csv": (3, 2, 1, 0), "raw/b.csv": (3, 1, 1, 1)}
     assert [(row.file, row.row) for row in data.rejected] == [("raw/b.csv", 4)]
     assert [path.name for path in input_files(tmp_path)] == ["sources.yaml", "a.csv", "b.csv"]
+
+
+def test_a_file_without_a_header_keeps_its_first_row_and_its_row_numbers(tmp_path):
+    write(tmp_path / "raw", a="A\tgear\t5\nB\tpin\t7\tstray\n\nC\tpin\t9\n")
+    sources = "orders: {files: raw/a.csv, headers: [order, product, Qty], columns: {quantity: Qty}}"
+    ingest = partial(ingested, tmp_path, MONDAY, sources=sources)
+    with pytest.raises(BadInput, match="row 2"):
+        ingest()
+    write(tmp_path / "raw", a="A\tgear\t5\n\nC\tpin\t9\n")
+    assert rows(ingest(), "orders", "order", "quantity", "_row") == [["A", 5, 1], ["C", 9, 3]]
 
 
 def test_a_report_exported_twice_stays_a_duplicate(tmp_path):
