@@ -21,8 +21,8 @@ from prefect.schedules import Cron
 from prefect.states import Cancelled, Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
-from shopwright.garbage import collect_seldom
 from shopwright.model import BadInput, ShopwrightError, Update
+from shopwright.model.garbage import collect_seldom
 from shopwright.tasks.request import Request
 from shopwright.tasks.webhook import reporting_failure
 

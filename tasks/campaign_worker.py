@@ -5,8 +5,8 @@ import signal
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from shopwright.garbage import collect_seldom
 from shopwright.model.budget import cores
+from shopwright.model.garbage import collect_seldom
 from shopwright.tasks.hashing import code_version
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ import sys
 import tempfile
 import threading
 
-from shopwright.garbage import collect_seldom
+from shopwright.model.garbage import collect_seldom
 
 SCHEDULING = "scheduling"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from shopwright.garbage import collect_seldom
+from shopwright.model.garbage import collect_seldom
 
 collect_seldom()
 os.environ["PYTHONPATH"] = os.pathsep.join(

@@ -11,8 +11,8 @@ from pathlib import Path
 from threading import Thread
 from typing import Any
 
-from shopwright.garbage import collect_seldom
 from shopwright.model.budget import Listener, Update
+from shopwright.model.garbage import collect_seldom
 from shopwright.tasks.campaigns.grid import Campaign, Origin
 from shopwright.tasks.campaigns.journal import open_journal
 from shopwright.tasks.campaigns.kinds import trials_of

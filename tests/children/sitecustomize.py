@@ -3,6 +3,6 @@
 import atexit
 import gc
 
-# As shopwright.garbage does, which a test of packaging must not find imported from the checkout.
+# As model/garbage.py does, which a test of packaging must not find imported from the checkout.
 gc.set_threshold(200_000)
 atexit.register(gc.freeze)

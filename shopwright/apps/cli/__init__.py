@@ -27,7 +27,7 @@ from shopwright.apps.cli import (
     watch,
 )
 from shopwright.apps.cli.frame import app
-from shopwright.garbage import collect_seldom
+from shopwright.model.garbage import collect_seldom
 
 app.command()(init.init)
 app.command()(examples.examples)

@@ -11,8 +11,8 @@ import threading
 import traceback
 from contextlib import suppress
 
-from shopwright.garbage import collect_seldom
 from shopwright.model import ShopwrightError, Update
+from shopwright.model.garbage import collect_seldom
 
 STOP = signal.SIGINT
 """Which a search takes as the request for its best plan so far."""

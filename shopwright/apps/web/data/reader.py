@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 
 from shopwright.apps.web import job_process
 from shopwright.apps.web.errors import Busy
-from shopwright.garbage import collect_seldom
 from shopwright.model import BadInput
+from shopwright.model.garbage import collect_seldom
 
 MOST_WAITING = 32
 T = TypeVar("T")
