@@ -2,7 +2,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from shopwright.report.recipe_files import write_recipe
-from tests.report.test_in_browser import browser, page, pytestmark  # noqa: F401
+from tests.report.test_in_browser import browser, page  # noqa: F401
 from tests.solvers.recipes.models import belt, front_of
 
 

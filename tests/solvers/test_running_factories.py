@@ -118,7 +118,9 @@ def test_only_other_work_under_way_may_keep_the_operator(started, times):
 
 def test_a_search_does_not_save_holding_cost_by_waiting_for_a_busy_operator():
     crew = replace(BOTH_HELD, operators=(Operator("crew", ("saw",), count=2),), downtime=())
-    plant = replace(crew, orders=(*crew.orders, Order("C", "pin", 10, due=0, late_cost=1.0)))
+    plant = replace(
+        crew, orders=(*crew.orders, Order("C", "pin", 10, due=0, late_cost=1.0, split=False))
+    )
     result = solve(plant, method="search", iterations=2000, workers=1)
     assert [lot.start for lot in result.plan] == [0, 0, 20]
 

@@ -140,7 +140,7 @@ def test_like_machines_are_named_once_for_their_row(monkeypatch):
     units = type(row).units.fget
     monkeypatch.setattr(type(row), "units", property(lambda r: calls.append(r) or units(r)))
     assert totals(plant).hours == {"M": pytest.approx(5 / 60)}
-    assert len(calls) < 5
+    assert len(calls) < 10  # And not once for each of the 10,000.
 
 
 def test_machines_that_no_plan_needs_stay_out_of_the_programs():

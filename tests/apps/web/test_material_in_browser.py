@@ -32,6 +32,7 @@ def test_from_a_blocked_order_to_a_late_delivery_and_a_rush_order(page, tmp_path
         page.goto(f"{address}/what-if")
         page.get_by_role("button", name="Late delivery").click()
         expect(page.locator("#deliveries")).to_have_text(f"Mon 05 Jan 2026, 16:00: 5 {TIMES} bell")
+        expect(page.locator("#products option").first).to_be_attached()
         page.get_by_label("Arrives instead").fill("2026-01-06T16:00")
         page.get_by_role("button", name="Replan for it").click()
         expect(answer).to_contain_text("Who pays for the delivery of bell 1 order")

@@ -123,8 +123,6 @@ async function prepare() {
   const soon = Math.ceil(view.now / 60) * 60 + (view.now ? 60 : 0);
   for (const input of document.querySelectorAll("[data-time]")) times.field(input, { start: soon, end: soon + SHIFT_MINUTES }[input.name]);
   for (const form of forms) form.onsubmit = attempt;
-  $("#kinds").onclick = ({ target }) => choose(target.value);
-  choose("rush");
 }
 
 function choose(kind) {
@@ -151,6 +149,8 @@ async function attempt(event) {
 }
 
 for (const form of document.forms) form.onsubmit = (event) => event.preventDefault();
+$("#kinds").onclick = ({ target }) => choose(target.value);
+choose("rush");
 show().then(prepare).then(() => {
   document.onvisibilitychange = () => look().catch(() => {});
   setInterval(document.onvisibilitychange, LOOK_MS);
