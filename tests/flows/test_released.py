@@ -23,7 +23,8 @@ ARCHIVES = sorted((Path(__file__).parent / "released").glob("*.tar.xz"))
 
 def unpacked(path, folder):
     with tarfile.open(path) as archive:
-        archive.extractall(folder, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # From Python 3.11.4.
+        archive.extractall(folder)
     return folder
 
 

@@ -192,6 +192,8 @@ def run(
 def take_unit(units: Array, need: Record, start: float, end: float, lot: int) -> None:
     """Takes the unit that has stood idle for the shortest time, and keeps the units sorted."""
     at = need.unit_from
+    if units[at].free > end:  # A repair books past work out of turn, and frees nothing by that.
+        return
     while at + 1 < need.unit_to and units[at + 1].free <= start:
         at += 1
     while at + 1 < need.unit_to and units[at + 1].free < end:
