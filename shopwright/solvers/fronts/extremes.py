@@ -29,7 +29,9 @@ def _alone(plant: Plant) -> Plant:
         for order in plant.orders
         if order.order not in spare
     )
-    return replace(plant, orders=orders, objectives=plant.objectives[:1])
+    names = {order.order for order in orders}
+    progress = tuple(row for row in plant.progress if row.order in names)
+    return replace(plant, orders=orders, progress=progress, objectives=plant.objectives[:1])
 
 
 def _balanced(plant: Plant, budget: Budget) -> Plan:
