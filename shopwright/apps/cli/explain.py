@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import asdict
-from itertools import accumulate, pairwise
-from json import loads
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,13 +10,13 @@ from typer import Argument
 
 from shopwright.apps.cli import options, running
 from shopwright.apps.cli.results import MOST_LISTED
-from shopwright.apps.cli.terminal import say, say_json, say_rows, warn
-from shopwright.model import BadInput, Clock, Plant
+from shopwright.apps.cli.terminal import say, say_json, say_rows
+from shopwright.model import BadInput, Clock
 from shopwright.model.wording import listed
 from shopwright.report import units
 
 if TYPE_CHECKING:
-    from shopwright.evaluate.explain import Explanation
+    from shopwright.evaluate.explain import Cause, Explanation
 
 EXPLANATION_FORMAT = 1
 _NOT_LATE = {
@@ -47,12 +45,12 @@ def explain(
     format: options.Format = None,
     json: options.Json = False,
 ) -> None:
-    """Say why orders are late. Their waits for machines, material, shifts and so on add up."""
+    """Say why orders are late. What a planner can act on comes first."""
     from shopwright.evaluate.explain import Explainer
 
     source, plan, order = _meant(words or [])
     run = running.read_running(source, plan, format, {"start": start, "zone": zone})
-    plant = _as_run(run, plan, events, now)
+    plant, _ = running.as_run(run, plan, events, now)
     explainer = Explainer(plant, run.plan)
     found = explainer.blocked() + explainer.late() if order is None else [explainer.explain(order)]
     if json:
@@ -87,30 +85,6 @@ def _is_plan(word: str) -> bool:
     return Path(word).is_file() or Path(word).suffix.lower() in (".csv", ".xlsx", ".parquet")
 
 
-def _as_run(run: running.Running, plan: Path, events: Path | None, now: str | None) -> Plant:
-    """The plant with its breakdowns. A tracked repair has its events and its time beside it."""
-    from shopwright.evaluate.checking import check_repair
-    from shopwright.model.event_history import History
-
-    moment = None if now is None else run.time(now)
-    if events is None and (plan.parent / "record.json").exists():
-        events = next(plan.parent.glob("events.csv"), None)
-    if events and moment is None:
-        repaired = _repaired_at(plan.parent / "summary.json")
-        moment = None if repaired is None else run.time(repaired)
-    history = History(run.plant, run.plan, run.events(events))
-    if faults := check_repair(run.plant, run.plan, history.events, now=moment).faults:
-        warn(f"Warning: the plan has {units.counted(len(faults), 'fault')}. {faults[0]}")
-    return history.stopped(history.last_report if moment is None else moment)
-
-
-def _repaired_at(summary: Path) -> str | None:
-    try:
-        return str(loads(summary.read_bytes())["now"])
-    except (OSError, ValueError, LookupError, TypeError):
-        return None
-
-
 def _entry(found: Explanation) -> dict[str, Any]:
     causes = [asdict(cause) | {"sentence": cause.sentence} for cause in found.causes]
     return asdict(found) | {"causes": causes}
@@ -132,13 +106,18 @@ def _show(found: Explanation, clock: Clock | None) -> None:
     if not found.causes:
         say(f"Order {found.order} is on time. {times}")
         return
-    digits = 0 if found.minutes_late >= 10 else 2
-    say(f"Order {found.order} is {found.minutes_late:,.{digits}f} minutes late. {times}")
-    # Running totals are rounded, so that the figures as printed add up too.
-    totals = (round(t, digits) for t in accumulate((c.minutes for c in found.causes), initial=0.0))
-    figures = [f"{after - before:,.{digits}f}" for before, after in pairwise(totals)]
+    say(f"Order {found.order} is {units.span(found.minutes_late)} late. {times}")
+    figures = ["-" * (c.minutes < 0) + units.span(abs(c.minutes)) for c in found.causes]
     width = max(map(len, figures))
     say_rows(
-        (figure.rjust(width), cause.kind, cause.sentence)
+        (figure.rjust(width), cause.kind, cause.sentence + _working(cause))
         for figure, cause in zip(figures, found.causes, strict=True)
     )
+    if found.causes[0].actionable and found.unhindered_end is not None:
+        say(f"  With no waiting it would end {units.moment(clock, found.unhindered_end)}.")
+
+
+def _working(cause: Cause) -> str:
+    if cause.working_minutes is None or abs(cause.working_minutes - cause.minutes) < 1:
+        return ""
+    return f" ({round(cause.working_minutes / units.HOUR, 1):,g} working h)"

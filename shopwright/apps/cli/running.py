@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from json import loads
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from shopwright.apps.cli.source import read_source
+from shopwright.apps.cli.terminal import warn
 from shopwright.model import Plan, Plant
 from shopwright.model.events import Event
+from shopwright.report.units import counted
 
 if TYPE_CHECKING:
     from shopwright.tables import Settings
@@ -75,3 +78,28 @@ def as_issued(plan: Path, given: dict[str, Any]) -> dict[str, Any]:
     model = plan.parent / "model"
     issued = stated(model) if (plan.parent / "record.json").exists() and model.is_dir() else {}
     return given | {"start": given.get("start") or issued.get("start")}
+
+
+def as_run(run: Running, plan: Path, events: Path | None, now: str | None) -> tuple[Plant, float]:
+    """The plant with its breakdowns, and the present. A tracked repair has both beside it."""
+    from shopwright.evaluate.checking import check_repair
+    from shopwright.model.event_history import History
+
+    moment = None if now is None else run.time(now)
+    if events is None and (plan.parent / "record.json").exists():
+        events = next(plan.parent.glob("events.csv"), None)
+    if events and moment is None:
+        repaired = _repaired_at(plan.parent / "summary.json")
+        moment = None if repaired is None else run.time(repaired)
+    history = History(run.plant, run.plan, run.events(events))
+    if faults := check_repair(run.plant, run.plan, history.events, now=moment).faults:
+        warn(f"Warning: the plan has {counted(len(faults), 'fault')}. {faults[0]}")
+    moment = history.last_report if moment is None else moment
+    return history.stopped(moment), moment
+
+
+def _repaired_at(summary: Path) -> str | None:
+    try:
+        return str(loads(summary.read_bytes())["now"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return None

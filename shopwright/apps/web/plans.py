@@ -57,6 +57,9 @@ class CauseView(Schema):
     sentence: str
     arrives: float | None
     """The delivery or purchase that it waits for."""
+    working_minutes: float | None
+    """How long the order waits within the shifts."""
+    actionable: bool
 
 
 class Why(Schema):
@@ -66,7 +69,9 @@ class Why(Schema):
     end: float | None
     minutes_late: float
     causes: list[CauseView]
-    """Their minutes add up to `minutes_late`."""
+    """The actionable ones first. Their minutes add up to `minutes_late`."""
+    unhindered_end: float | None
+    """When a late order would end if it never had to wait."""
     lacks: list[Shortage]
     """What a blocked order can never get."""
     blocked_by: list[str]

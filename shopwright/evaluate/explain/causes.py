@@ -12,8 +12,7 @@ SENTENCES = {
     "tool": "It waits for tool {name}, which is taken by {orders}.",
     "operator": "It waits for an operator with the skill {name}, busy with {orders}.",
     "absence": "It waits until an operator with the skill {name} is at work.",
-    "closed": "It is sent to {name}, where some hours or days are no working time.",
-    "shift": "It waits for the next shift of {name}.",
+    "outside": "It is at {name}.",
     "downtime": "It waits for the end of a stop of {name}.",
     "changeover": "It waits while {name} is changed over for it.",
     "order": "It waits for order {name}, which must end first.",
@@ -26,14 +25,16 @@ SENTENCES = {
     "max_wait": "It starts later on {name}, or its pieces would wait too long for the next step.",
     "transfer": "It starts later on {name}, or it would run out of pieces between two batches.",
     "period": "It waits until its routing on {name} is valid.",
-    "purpose": "The plan holds it back on purpose on {name}: see the lot's not_before.",
+    "purpose": "It is held back on purpose on {name}: see the lot's not_before.",
     "idle": "It could go on sooner on {name}: the plan leaves a gap.",
     "overdue": "It was overdue when the plan began.",
     "release": "It is released only after its due date.",
-    "work": "Its own work, with the waits between its steps, is longer than the time allowed.",
+    "work": "It would be this late even with no waiting: its own work takes too long.",
     "slack": "The time allowed beyond its own work makes up for this much of the waiting.",
 }
-"""By kind of cause. All but the last four are waits."""
+"""By kind of cause."""
+GIVEN = ("overdue", "release", "work", "slack")
+"""The kinds that no decision on the floor can change."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Cause:
     name: str
     """The machine, tool, skill, item or order. Blank for the plant, and for what is no wait."""
     minutes: float
-    """Above 0, but for `slack`, which is below."""
+    """The elapsed time that it costs the order. Above 0, but for `slack`, which is below."""
     orders: tuple[str, ...] = ()
     """Those that held the machine, tool or operators, shared the load, make the component, or need
     the delivery to make a part. The longest first."""
@@ -51,12 +52,22 @@ class Cause:
     """The last delivery or purchase that it waits for."""
     when: str = ""
     """That time in words."""
+    working_minutes: float | None = None
+    """How long the order waits within the shifts. Unset for what is no wait."""
+    behind: str = ""
+    """Where it waits for another order: a sentence on what holds that up most, at any depth."""
+
+    @property
+    def actionable(self) -> bool:
+        """Whether a planner can act on it. A stop of the whole plant is taken as given."""
+        return self.kind not in GIVEN and (self.kind, self.name) != ("downtime", "")
 
     @property
     def sentence(self) -> str:
         name, orders = self.name or "the plant", _few(self.orders)
         within = f" for {orders}" if self.orders else ""
-        return SENTENCES[self.kind].format(name=name, orders=orders, within=within, when=self.when)
+        own = SENTENCES[self.kind].format(name=name, orders=orders, within=within, when=self.when)
+        return f"{own} {self.behind}" if self.behind else own
 
 
 @dataclass(frozen=True)
@@ -68,11 +79,15 @@ class Explanation:
     end: float | None
     minutes_late: float = 0.0
     causes: tuple[Cause, ...] = ()
-    """The largest first. Their minutes add up to exactly `minutes_late`."""
+    """The actionable ones first, by size. Their minutes add up to exactly `minutes_late`."""
     lacks: tuple[Shortage, ...] = ()
     """What a blocked order can never get."""
     blocked_by: tuple[str, ...] = ()
     """The blocked orders that must end first, if it is their products that it lacks."""
+    unhindered_end: float | None = None
+    """When a late order would end if it never had to wait."""
+    off_shift: tuple[tuple[str, float], ...] = ()
+    """The minutes in which it stands at each machine or tool between shifts. They are no cause."""
 
 
 def _few(orders: tuple[str, ...]) -> str:

@@ -1,10 +1,11 @@
 """Follows an order back from its last lot, and accounts for every minute since the plan's start.
 
-Lateness is the order's waits plus its own work, less the time from its release to its due date.
+Lateness is what its waits cost, plus its own work, less the time from its release to its due date.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from shopwright.evaluate.checker.lots import malformed_lot_fault
@@ -14,6 +15,7 @@ from shopwright.evaluate.checker.runs import Run, sequences
 from shopwright.evaluate.checker.transfers import arrivals
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.evaluate.explain.causes import Cause, Explanation
+from shopwright.evaluate.explain.delay import NO_WAITS, PUT_OFF, Delay, Wait, WorkingTime, grained
 from shopwright.evaluate.explain.material import Components, blocked_before
 from shopwright.evaluate.explain.obstacles import Obstacles
 from shopwright.evaluate.explain.spells import Spell, shared_out
@@ -22,9 +24,6 @@ from shopwright.model.material.netting import as_planned
 from shopwright.model.precedence import Arc, Precedence
 from shopwright.model.wording import suggest
 from shopwright.model.work import work_of
-
-GRAIN = 2.0**-24
-"""Minutes are whole multiples of this, so that floats add them without rounding, in any order."""
 
 
 class Supply(NamedTuple):
@@ -70,6 +69,8 @@ class Explainer:
         self._ends = {name: max(r.lot.end for r in runs) for name, runs in self._runs.items()}
         steps = {name: {run.lot.step for run in runs} for name, runs in self._runs.items()}
         self._precedence = Precedence(plant.orders, work_of(plant).routings, steps)
+        self._time = WorkingTime(plant, max([1.0, *self._ends.values()]))
+        self._main: dict[str, Cause | None] = {}
 
     def blocked(self) -> list[Explanation]:
         """Of every order that can never get its material."""
@@ -97,45 +98,116 @@ class Explainer:
             return Explanation(name, "unplanned" if self._book.left[name] else "finished", due, end)
         if due is None or end <= due + TOLERANCE:
             return Explanation(name, "on time", due, end)
-        causes = _causes(
-            self._spells(self._last_run(name)), _grained(due), _grained(end), plant.clock
+        delay = self._delay(name)
+        causes = self._causes(delay, _parts(delay, grained(due), grained(end)))
+        return Explanation(
+            *(name, "late", due, end),
+            minutes_late=sum(each.minutes for each in causes),
+            causes=tuple(replace(each, behind=self._root(_awaited(each))) for each in causes),
+            unhindered_end=delay.unhindered,
+            off_shift=tuple(delay.off_shift.items()),
         )
-        return Explanation(name, "late", due, end, sum(each.minutes for each in causes), causes)
+
+    def _delay(self, order: str) -> Delay:
+        return self._time.delay(self._spells(self._last_run(order)))
+
+    def _causes(self, delay: Delay, parts: dict[tuple[str, str], float]) -> list[Cause]:
+        causes = []
+        for key, minutes in parts.items():
+            wait = delay.waits.get(key, Wait())
+            orders = tuple(order for order, _ in wait.holders.most_common())
+            when = _spelt(wait.arrives, self._book.plant.clock)
+            causes.append(Cause(*key, minutes, orders, wait.arrives, when, wait.working or None))
+        return sorted(causes, key=lambda c: (not c.actionable, -c.minutes, c.kind, c.name))
+
+    def _root(self, order: str | None) -> str:
+        """Follows an awaited order's largest wait to those that it awaits, and tells the last."""
+        said, seen = "", set()
+        while order is not None and order not in seen and (cause := self._main_wait(order)):
+            seen.add(order)
+            said = f"Behind that, {order} {cause.sentence.removeprefix('It ')}"
+            order = _awaited(cause)
+        return said
+
+    def _main_wait(self, order: str) -> Cause | None:
+        if order not in self._main:
+            delay = self._delay(order)
+            causes = self._causes(delay, delay.costs(grained(self._ends[order])))
+            self._main[order] = next((each for each in causes if each.actionable), None)
+        return self._main[order]
 
     def _last_run(self, order: str) -> Run:
         return max(self._runs[order], key=lambda run: (run.lot.end, run.lot.step))
 
     def _spells(self, run: Run) -> Iterator[Spell]:
-        """They cover the time from the plan's start to the lot's end, once."""
+        """Those of the order's path, from its last lot back.
+
+        A buffer puts lots off until a later one that stays, and so hides what that one waits for.
+        Its obstacles in the time before its start take the place of the put-off time.
+        """
+        anchor, feeder, spare = None, None, 0.0
+        for each, spells in self._path(run):
+            if not self._is_put_off(each):
+                yield from self._hidden(anchor, feeder, spare)
+                anchor, feeder, spare = each, None, 0.0
+            elif feeder is None:
+                feeder = each
+            for spell in spells:
+                if anchor and spell.kind == "purpose" and self._book.plant.buffer is not None:
+                    spare += spell.end - spell.start
+                    spell = spell._replace(kind=PUT_OFF)
+                yield spell
+        yield from self._hidden(anchor, feeder, spare)
+
+    def _is_put_off(self, run: Run) -> bool:
+        return self._book.plant.buffer is not None and run.lot.not_before is not None
+
+    def _hidden(self, anchor: Run | None, feeder: Run | None, spare: float) -> list[Spell]:
+        """What a lot would have waited for, had its pieces come so many working minutes sooner."""
+        if anchor is None or not spare:
+            return []
+        _, ready, other, _ = self._readiness(anchor)
+        sooner = self._time.before(feeder or anchor, ready, spare)
+        claims = [other._replace(start=sooner)] if feeder and other.name else []
+        claims += self._obstacles.while_waiting(anchor, sooner)
+        spells = shared_out(Spell(sooner, ready, "idle"), claims)
+        return [s._replace(run=anchor) for s in spells if s.kind not in ("idle", *NO_WAITS)]
+
+    def _path(self, run: Run) -> Iterator[tuple[Run, list[Spell]]]:
+        """Each lot with its spells. They cover the time from the plan's start to the end, once."""
         order, until, follower = self._book.orders[run.lot.order], run.lot.end, None
         while True:
-            yield from self._obstacles.while_working(run, until)
+            spells = self._obstacles.while_working(run, until)
             own, ready, other, supply = found = self._readiness(run)
-            yield from self._obstacles.while_waiting(run, ready, self._holds(run, found, follower))
-            yield from shared_out(other, self._behind(run, other) if own < ready else ())
+            spells += self._obstacles.while_waiting(run, ready, self._holds(run, found, follower))
+            spells += shared_out(other, self._behind(run, other) if own < ready else ())
+            spells = [spell._replace(run=run) for spell in spells]
             if supply is None:
                 waited = not run.resumes and self._waited(order, run.lot.step) > order.release
-                yield Spell(0.0, own, "work" if waited else "release")
+                yield run, [*spells, Spell(0.0, own, "work" if waited else "release")]
                 return
+            left = max(supply.source.lot.start, supply.first - supply.source.routing.wait_minutes)
+            until = min(own, supply.source.lot.end, left)
+            yield run, [*spells, Spell(max(0.0, until), own, "work")]
             run, follower = supply.source, run
-            left = max(run.lot.start, supply.first - run.routing.wait_minutes)
-            until = min(own, run.lot.end, left)
-            yield Spell(max(0.0, until), own, "work")
 
     def _behind(self, run: Run, wait: Spell) -> list[Spell]:
-        """The deliveries and purchases that hold up the part that a lot waits for, at any depth."""
+        """The deliveries and purchases that hold up the part that a lot waits for, at any depth,
+        and the time for which a buffer puts that part off."""
+        plant = self._book.plant
         if wait.kind == "component" and (peg := self._components.last(run.lot)):
             maker = self._by_name[peg.from_lot]
-        elif wait.kind == "part" and self._book.plant.has_material:
+        elif wait.kind == "part" and (plant.has_material or plant.buffer is not None):
             maker = self._last_run(wait.name)
         else:
             return []
         if (name := maker.lot.lot) not in self._deliveries:
+            put_off = self._is_put_off(maker)
             self._deliveries[name] = []  # In a faulty plan, lots may wait for each other.
             self._deliveries[name] = [
                 spell._replace(orders=spell.orders or (maker.lot.order,))
                 for spell in self._spells(maker)
-                if spell.arrives is not None
+                if spell.arrives is not None or (put_off and spell.kind == "purpose")
             ]
         return self._deliveries[name]
 
@@ -153,7 +225,7 @@ class Explainer:
         if peg := self._components.last(lot):
             wait = max(wait, self._components.wait(peg, own), key=lambda spell: spell.end)
         ready = min(start, max(own, wait.end))
-        return Readiness(own, ready, wait._replace(end=ready), supply)
+        return Readiness(own, ready, wait._replace(end=min(wait.end, ready)), supply)
 
     def _holds(self, run: Run, found: Readiness, follower: Run | None) -> Iterator[Spell]:
         """How a lot's load, transfer batches, greatest wait and receipts keep it from starting."""
@@ -205,38 +277,21 @@ def _spelt(minutes: float | None, clock: Clock | None) -> str:
     return f"{clock.moment(round(minutes)):%H:%M on %a %d %b %Y}"
 
 
-def _grained(minutes: float) -> float:
-    return round(minutes / GRAIN) * GRAIN
-
-
-def _causes(
-    spells: Iterable[Spell], due: float, end: float, clock: Clock | None
-) -> tuple[Cause, ...]:
-    minutes: dict[tuple[str, str], float] = defaultdict(float)
-    holders: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    coming: dict[tuple[str, str], float] = {}
-    for spell in spells:
-        if spell.arrives is not None:
-            key = spell.kind, spell.name
-            coming[key] = max(spell.arrives, coming.get(key, 0.0))
-        length = _grained(spell.end) - _grained(spell.start)
-        minutes[spell.kind, spell.name] += length
-        holders[spell.kind, spell.name].update(dict.fromkeys(spell.orders, round(length / GRAIN)))
-    released = minutes.pop(("release", ""), 0.0)
-    waits = {k: length for k, length in minutes.items() if k[0] != "work" and length > TOLERANCE}
-    others = {
-        ("overdue", ""): max(0.0, -due),
-        ("release", ""): max(0.0, released - max(0.0, due)),
-    }
-    rest = end - due - sum(waits.values()) - sum(others.values())
-    others["work" if rest > 0 else "slack", ""] = rest
-    parts = waits | {key: length for key, length in others.items() if length}
+def _parts(delay: Delay, due: float, end: float) -> dict[tuple[str, str], float]:
+    """By kind and name, minutes that add up to the lateness."""
+    parts = delay.costs(end) | {("outside", name): time for name, time in delay.outside.items()}
+    parts["overdue", ""] = max(0.0, -due)
+    parts["release", ""] = max(0.0, delay.released - max(0.0, due))
+    rest = end - due - sum(parts.values())
+    parts["work" if rest > 0 else "slack", ""] = rest
     largest = max(parts, key=parts.__getitem__)
     for key in [key for key in parts if abs(parts[key]) <= TOLERANCE and key != largest]:
         parts[largest] += parts.pop(key)  # Rounding in the plan's times is no cause.
-    causes = []
-    for (kind, name), length in parts.items():
-        orders = tuple(order for order, _ in holders[kind, name].most_common())
-        time = coming.get((kind, name))
-        causes.append(Cause(kind, name, length, orders, time, _spelt(time, clock)))
-    return tuple(sorted(causes, key=lambda cause: (-cause.minutes, cause.kind, cause.name)))
+    return parts
+
+
+def _awaited(cause: Cause) -> str | None:
+    """The order for whose end it is a wait, if any."""
+    if cause.kind == "component":
+        return next(iter(cause.orders), None)
+    return cause.name if cause.kind in ("part", "order") else None

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shopwright.evaluate.checker.hours import Stretch, joined
+from shopwright.evaluate.checker.runs import Run
 
 
 class Spell(NamedTuple):
@@ -18,6 +19,8 @@ class Spell(NamedTuple):
     orders: tuple[str, ...] = ()
     arrives: float | None = None
     """Of a delivery or a purchase."""
+    run: Run | None = None
+    """The lot that waits or works. Unset for time that passes whatever the calendars say."""
 
 
 def between(spells: list[Spell], start: float, end: float) -> list[Spell]:

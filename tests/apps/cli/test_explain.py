@@ -21,10 +21,11 @@ def test_every_form_of_the_command_says_the_same(tmp_path, monkeypatch):
     whole = (run / "model", run / "plan.csv")
     for words in [(*whole, "B-17"), whole, (tmp_path, "B-17"), (tmp_path,), ("B-17",), ()]:
         assert shopwright("explain", *words).stdout.splitlines() == [
-            "Order B-17 is 70 minutes late. It ends 150 min, and is due 80 min.",
-            "  100  machine  It waits for machine M, which has order A first.",
-            "  -30  slack    The time allowed beyond its own work makes up for this much of the "
-            "waiting.",
+            "Order B-17 is 70 min late. It ends 150 min, and is due 80 min.",
+            "  100 min  machine  It waits for machine M, which has order A first.",
+            "  -30 min  slack    The time allowed beyond its own work makes up for this much of "
+            "the waiting.",
+            "  With no waiting it would end 50 min.",
         ]
     refused = shopwright("explain", "B17")
     assert refused.exit_code == 2 and "Did you mean 'B-17'?" in refused.stderr

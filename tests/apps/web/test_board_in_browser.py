@@ -158,7 +158,7 @@ def test_odd_names_stay_text_and_a_viewer_only_looks(page, tmp_path):
         expect(page.locator("#lot h2")).to_have_text(f"Lot {odd}/1/1")
         expect(page.locator("b, #lot form, #actions button:visible")).to_have_count(0)
         page.get_by_role("link", name=f"Why is {odd} late?").click()
-        expect(page.locator("#why .total")).to_have_text("Late by 30 min30 min")
+        expect(page.locator("#why .total")).to_have_text("Late by30 min")
         expect(page.locator("b")).to_have_count(0)
         page.goto(f"{address}/dispatch")
         with page.expect_navigation():

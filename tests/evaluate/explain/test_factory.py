@@ -102,5 +102,5 @@ def test_a_subcontractor_has_no_queue_and_no_shift_to_wait_for():
     assert waits(plant, *plan) == {
         ("release", ""): 4 * DAY,
         ("idle", "P"): 60,
-        ("closed", "P"): 2 * DAY,
+        ("outside", "P"): 7 * DAY,
     }

@@ -63,7 +63,7 @@ def test_a_tool_is_blamed_only_while_no_copy_is_free(copies, kind, name):
     assert parts(plant, plan, "B") == {(kind, name): 100}
 
 
-def test_a_night_and_a_stop_inside_a_lot():
+def test_a_night_inside_a_lot_is_part_of_its_work_and_a_stop_is_not():
     plant = Plant(
         orders=(Order("A", "a", 150, due=100),),
         routings=(Routing("a", "M", 1),),
@@ -73,13 +73,12 @@ def test_a_night_and_a_stop_inside_a_lot():
         clock=MONDAY,
     )
     assert parts(plant, (lot("A", "M", 0, 1480, 150),), "A") == {
-        ("shift", "M"): 1320,
         ("downtime", "M"): 10,
-        ("work", ""): 50,
+        ("work", ""): 1320 + 50,
     }
 
 
-def test_work_that_cannot_pause_waits_for_the_shift_though_the_machine_is_open():
+def test_work_that_cannot_pause_is_late_by_itself_if_the_shift_is_too_short():
     plant = Plant(
         orders=(Order("A", "a", 100, release=60, due=160),),
         routings=(Routing("a", "M", 1, pausable=False),),
@@ -87,7 +86,7 @@ def test_work_that_cannot_pause_waits_for_the_shift_though_the_machine_is_open()
         shifts=SIX_TO_EIGHT,
         clock=MONDAY,
     )
-    assert parts(plant, (lot("A", "M", 1440, 1540, 100),), "A") == {("shift", "M"): 1380}
+    assert parts(plant, (lot("A", "M", 1440, 1540, 100),), "A") == {("work", ""): 1380}
 
 
 def test_an_earlier_order_two_steps_and_a_wait_on_purpose():

@@ -26,13 +26,10 @@ async function explain(order) {
   const why = await read("/explanation", { order: (chosen = order) });
   if (chosen !== order) return;
   const most = Math.max(...why.causes.map(({ minutes }) => Math.abs(minutes)));
-  // Running totals are rounded, so that the figures as shown add up too.
-  let total = 0;
-  const rounded = (minutes) => -Math.round(10 * total) / 10 + Math.round(10 * (total += minutes)) / 10;
-  const cause = ({ kind, name, minutes, sentence }) => el(`.cause.${minutes < 0 ? "good" : "bad"}`,
-    el(".line", el("strong", `${kind[0].toUpperCase()}${kind.slice(1)} ${name}`), el("span", `${figure(rounded(minutes))} min`)),
+  const cause = ({ kind, name, minutes, working_minutes, actionable, sentence }) => el(`.cause.${minutes < 0 ? "good" : actionable ? "bad" : "warn"}`,
+    el(".line", el("strong", `${kind[0].toUpperCase()}${kind.slice(1)} ${name}`), el("span", `${minutes < 0 ? "−" : ""}${span(Math.abs(minutes))}`)),
     el("i", { style: `width: ${(100 * Math.abs(minutes)) / most}%` }),
-    el("small", sentence));
+    el("small", sentence, Math.abs((working_minutes ?? minutes) - minutes) >= 1 && ` (${figure(working_minutes / 60)} working h)`));
   fill($("#why"),
     el("h2", why.minutes_late ? `Why is ${order} late?` : `Order ${order} is ${why.status}`),
     el(".body",
@@ -40,7 +37,8 @@ async function explain(order) {
       why.lacks.length > 0 && el("p", `It ${lacking(why.lacks.map(({ item, short }) => [item, short]))}, `,
         why.blocked_by.length ? `since it waits for ${why.blocked_by.join(", ")}.` : "and no more is to come.", " So the plan leaves it out."),
       why.causes.map(cause),
-      why.minutes_late > 0 && el(".line.total", el("strong", `Late by ${span(why.minutes_late)}`), el("strong", `${figure(why.minutes_late)} min`)),
+      why.minutes_late > 0 && el(".line.total", el("strong", "Late by"), el("strong", span(why.minutes_late))),
+      why.causes[0]?.actionable && el("p.soft", `With no waiting it would end ${times.moment(why.unhindered_end)}.`),
       view.has_material && el("a", { href: link("/material", { order }) }, "What it waits for"),
       why.end !== null && el("a", { href: link("/", { find: order }) }, "Show on the board")));
 }
