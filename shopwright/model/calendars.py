@@ -112,7 +112,12 @@ def minutes_open_since(plant: Plant, machine: str, since: float) -> float:
     """How long a single machine has been open, from an earlier moment to the plan's start."""
     if since >= 0:
         return 0.0
+    windows = calendars_since(plant, since, 0.0).windows(machine)
+    return sum(min(end, -since) - start for start, end in windows if start < -since)
+
+
+def calendars_since(plant: Plant, since: float, horizon: float) -> Calendars:
+    """Calendars that count their minutes from an earlier moment than the plan's start."""
     clock = plant.clock and replace(plant.clock, start=plant.clock.moment(since))
     stops = (replace(row, start=row.start - since, end=row.end - since) for row in plant.downtime)
-    windows = Calendars(replace(plant, clock=clock, downtime=tuple(stops)), -since).windows(machine)
-    return sum(min(end, -since) - start for start, end in windows if start < -since)
+    return Calendars(replace(plant, clock=clock, downtime=tuple(stops)), horizon - since)

@@ -38,8 +38,13 @@ class OpenTime:
                 return start, self._moment(self._before[place] + start - opens + minutes)
         return inf, inf
 
-    def latest(self, end: float, minutes: float) -> float:
+    def latest(self, end: float, minutes: float, pausable: bool = True) -> float:
         """The latest start of work that must be done by `end`, or 0 if there is too little time."""
+        if not pausable:
+            for opens, closes in reversed(self.windows[: bisect_left(self._closes, end) + 1]):
+                if (start := min(closes, end) - minutes) >= opens - SLIVER:
+                    return start
+            return 0.0
         spare = self.until(end) - minutes
         return self.place(self._moment(spare), minutes)[0] if spare > SLIVER else 0.0
 

@@ -130,6 +130,15 @@ class Gantt:
 
 
 @dataclass(frozen=True)
+class Heat:
+    """A heat map of load, whose cells lead to their orders."""
+
+    kind: ClassVar = "heat"
+    title: str
+    chart: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
 class Drawings:
     kind: ClassVar = "drawings"
     title: str
@@ -157,7 +166,7 @@ class Choice:
     chosen: int
 
 
-Part = Choice | Drawings | Cards | Notes | Table | Plot | Gantt | Trees
+Part = Choice | Drawings | Cards | Notes | Table | Plot | Gantt | Heat | Trees
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from shopwright.live.drafts.draft import Draft
 from shopwright.model import BadInput, Result
 from shopwright.model.decisions import Decisions
 from shopwright.report.outlook import Outlook
+from shopwright.solvers.late.release import Release, releases
 from shopwright.tables import read_events
 from shopwright.tasks.record import RECORD
 from shopwright.tasks.shelf import LATEST, Shelf
@@ -41,6 +42,10 @@ class Review:
     @cached_property
     def explainer(self) -> Explainer:
         return Explainer(self.draft.stopped, self.draft.plan)
+
+    @cached_property
+    def releases(self) -> list[Release]:
+        return releases(self.draft.stopped, self.draft.plan, self.draft.now)
 
 
 @dataclass(frozen=True)

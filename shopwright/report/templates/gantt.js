@@ -372,7 +372,7 @@ export class Gantt {
       this.filter();
     };
     for (const button of panel.querySelectorAll("[data-zoom]")) button.onclick = () => this.zoom(button.dataset.zoom);
-    for (const link of document.querySelectorAll("[data-find]")) link.onclick = () => this.lookFor(link.dataset.find);
+    document.addEventListener("click", ({ target: { dataset: { find } } }) => find && this.lookFor(find));
     new ResizeObserver(() => this.sizeRows()).observe(scroller);
   }
 }

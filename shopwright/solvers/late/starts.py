@@ -17,7 +17,7 @@ from shopwright.model.ways import Ways
 from shopwright.model.work import work_of
 from shopwright.solvers.late.shifting import STAYS, put_off
 
-__all__ = ["STAYS", "buffered", "closed_up"]
+__all__ = ["STAYS", "buffered", "closed_up", "latest_plan"]
 
 PRICED = ("energy", "energy_cost", "value")
 """A plan's times were chosen for these, so a buffer does not make them worse."""
@@ -60,6 +60,19 @@ def buffered(
     shifted = replace(result, plan=late, measures=measures)
     worse = beats(standing(plant, result), standing(plant, shifted))
     return replace(shifted, status="feasible") if worse else shifted
+
+
+def latest_plan(plant: Plant, plan: Plan, now: float = 0.0) -> Plan:
+    """As late as keeps each order's end, or its due date less any `buffer`. `now` fixes the past.
+
+    A plan that the checker refuses stays as it is.
+    """
+    judge = partial(check, plant)
+    if not (plan and judge(plan).ok):
+        return plan
+    ways, ends = _ways(plant, plan), _latest_ends(plant, plan, plant.buffer or 0.0)
+    starts = _fixed(plant, plan, ways) | {lot.lot: STAYS for lot in plan if lot.setup_start < now}
+    return _checked(plan, partial(put_off, plant, plan, ways, ends), starts, judge)[0]
 
 
 def closed_up(plant: Plant, found: Found) -> Found:
