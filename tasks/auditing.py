@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from math import isclose
 from pathlib import Path
 from typing import Any
@@ -97,10 +97,7 @@ def model_differences(record: Record, folder: Path) -> list[str]:
 @task(persist_result=False)
 def verify_tracking(audit: Audit, record: Record) -> None:
     """Holds the record and MLflow's copy of it to each other."""
-    try:
-        kept = _tracked_data(audit.plant, record)
-    except Exception:  # A damaged store, or a server that fails, has errors of many kinds.
-        kept = None
+    kept = _tracked_data(audit.plant, record)
     if kept is None:
         audit.notes.append("MLflow has no copy of this run within reach, so none was compared.")
         return
@@ -123,15 +120,27 @@ def verify_tracking(audit: Audit, record: Record) -> None:
 
 
 def _tracked_data(plant: Path, record: Record) -> Any:
+    """From the server, or else from the plant's own store."""
+
+    def own() -> Any:
+        return mlruns.plant_client(plant) if mlruns.database(plant).exists() else None
+
+    for store in (mlruns.server_client, own):
+        # A damaged store, or a server that refuses, has errors of many kinds.
+        with suppress(Exception):
+            if (client := store()) and (found := _tracked_run(client, record)):
+                return found.data
+    return None
+
+
+def _tracked_run(client: Any, record: Record) -> Any:
     """Looks for the run by its name too, so that an edited id hides nothing."""
-    own = mlruns.plant_client(plant) if mlruns.database(plant).exists() else None
-    for client in filter(None, (mlruns.server_client(), own)):
-        if experiment := client.get_experiment_by_name(f"shopwright-{record.flow}"):
-            for column, value in (("run_id", record.mlflow_run), ("run_name", record.run)):
-                if value and value.replace("-", "").isalnum():
-                    wanted = f"attributes.{column} = '{value}'"
-                    if found := client.search_runs([experiment.experiment_id], wanted):
-                        return found[0].data
+    if experiment := client.get_experiment_by_name(f"shopwright-{record.flow}"):
+        for column, value in (("run_id", record.mlflow_run), ("run_name", record.run)):
+            if value and value.replace("-", "").isalnum():
+                wanted = f"attributes.{column} = '{value}'"
+                if found := client.search_runs([experiment.experiment_id], wanted):
+                    return found[0]
     return None
 
 

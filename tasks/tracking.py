@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from math import isfinite
 from pathlib import Path
 from shutil import rmtree
@@ -23,17 +25,31 @@ from shopwright.tasks.locks import claim
 CAUSE = "cause"
 """The tag that says why a run failed."""
 LONGEST_VALUE = 5000
+ENDING = "ending.json"
+"""In the mark of a run that could not tell MLflow how it ended."""
+KILLED = ("FAILED", "The run was killed, or lost MLflow, before it could say how it ended.")
+
+NO_RECORD = (
+    "MLflow failed (%s), so it has at most a part of this run. The run goes on, and its "
+    "record.json holds the whole record."
+)
+NO_FILES = (
+    "MLflow's artefact store did not take this run's files (%s). They are whole in the plant. "
+    "Check the store's library, credentials and limit on size."
+)
 
 log = logging.getLogger(__name__)
 
 
 @dataclass
 class Tracked:
-    """Without a client, which is how it carries on once MLflow has failed, it logs nothing."""
+    """Without a client, which is how it carries on once MLflow is lost, it logs nothing."""
 
     client: MlflowClient | None = None
     experiment: str = ""
     id: str = ""
+    warned: set[str] = field(default_factory=set)
+    """Shared with nested runs, so that a campaign says each thing once."""
 
     def log(
         self,
@@ -57,81 +73,114 @@ class Tracked:
         self._send(lambda client: client.log_batch(self.id, series))
 
     def artefacts(self, folder: Path) -> None:
-        self._send(lambda client: client.log_artifacts(self.id, str(folder)))
+        """Their store is often another service than the one that keeps the runs."""
+        if not self._send(lambda client: client.log_artifacts(self.id, str(folder)), NO_FILES):
+            self.log(tags={"artefacts": "failed"})
 
     @contextmanager
     def child(self, name: str) -> Iterator[Tracked]:
         """A nested run, which fails if the block does."""
-        child = Tracked(self.client, self.experiment)
-        child._begin(name, {"mlflow.parentRunId": self.id})
+        child = replace(self, id="")
+        child._send(lambda client: child._begin(client, name, {"mlflow.parentRunId": self.id}))
         with child._ending():
             yield child
         self.client = child.client
 
-    def _begin(self, name: str, tags: dict[str, str]) -> None:
-        def create(client: MlflowClient) -> None:
-            self.id = client.create_run(self.experiment, tags=tags, run_name=name).info.run_id
-
-        self._send(create)
+    def _begin(self, client: MlflowClient, name: str, tags: dict[str, str]) -> None:
+        self.id = client.create_run(self.experiment, tags=tags, run_name=name).info.run_id
 
     @contextmanager
-    def _ending(self) -> Iterator[None]:
+    def _ending(self, mark: Path | None = None) -> Iterator[None]:
+        """The mark stays until MLflow has heard how the run ended, and meanwhile holds that."""
+        ending: tuple[str, str | None] = ("FINISHED", None)
         try:
             yield
         except BaseException as error:
-            self.log(tags={CAUSE: cause_of(error)})
-            self._send(lambda client: client.set_terminated(self.id, "FAILED"))
+            ending = ("FAILED", cause_of(error))
             raise
-        self._send(lambda client: client.set_terminated(self.id, "FINISHED"))
+        finally:
+            heard = self._send(lambda client: _end(client, self.id, *ending))
+            if mark and heard:
+                rmtree(mark, ignore_errors=True)
+            elif mark:
+                with suppress(OSError):
+                    (mark / ENDING).write_text(json.dumps(ending), encoding="utf-8")
 
-    def _send(self, call: Callable[[MlflowClient], object]) -> None:
-        if self.client is not None:
+    def _send(self, call: Callable[[MlflowClient], object], warning: str = NO_RECORD) -> bool:
+        """Whether the call went through. A refusal costs no later call, while MLflow answers."""
+        if self.client is None:
+            return False
+        try:
+            call(self.client)
+        except Exception as error:
             try:
-                call(self.client)
-            except Exception as error:
-                self.client = None
-                _warn(error)
+                self.client.get_experiment(self.experiment)
+            except Exception:
+                self.client, warning = None, NO_RECORD
+            if warning not in self.warned:
+                self.warned.add(warning)
+                log.warning(warning, _kind_of(error))
+            return False
+        return True
 
 
 @contextmanager
 def tracked_run(plant: Path, experiment: str, name: str) -> Iterator[Tracked]:
     """A run that fails if the block does. One that is killed is marked failed by the next."""
-    run = Tracked()
+    run, mark = Tracked(), None
     with ExitStack() as stack:
         try:
-            server = mlruns.server_client()
-            client = server or mlruns.plant_client(plant)
-            run = Tracked(client, mlruns.experiment(client, experiment, plant))
-            run._begin(name, {"plant": plant.name})
-            if run.id:
-                mark = plant / STATE / "running" / ("server" if server else "plant") / run.id
-                stack.enter_context(_marked(run, client, mark))
+            shared = _begun_on_server(plant, experiment, name)
+            run = shared or _begun(mlruns.plant_client(plant), plant, experiment, name)
+            mark = plant / STATE / "running" / ("server" if shared else "plant") / run.id
+            assert run.client is not None
+            stack.enter_context(claim(mark, partial(_close_abandoned, run.client)))
         except Exception as error:
-            _warn(error)
-        with run._ending():
+            log.warning(NO_RECORD, _kind_of(error))
+        with run._ending(mark):
             yield run
 
 
-@contextmanager
-def _marked(run: Tracked, client: MlflowClient, mark: Path) -> Iterator[None]:
-    """Keeps a mark on disk until MLflow has heard how the run ended."""
-    with claim(mark, lambda other: _close_abandoned(client, other)):
-        try:
-            yield
-        finally:
-            if run.client is not None:
-                rmtree(mark, ignore_errors=True)
+def _begun_on_server(plant: Path, experiment: str, name: str) -> Tracked | None:
+    try:
+        server = mlruns.server_client()
+        return _begun(server, plant, experiment, name) if server else None
+    except Exception as error:
+        log.warning(
+            "The MLflow server named by MLFLOW_TRACKING_URI refuses a run in the experiment %s "
+            "(%s). The plant's own mlruns/ is used in its place.",
+            experiment,
+            _kind_of(error),
+        )
+        return None
+
+
+def _begun(client: MlflowClient, plant: Path, experiment: str, name: str) -> Tracked:
+    run = Tracked(client, mlruns.experiment(client, experiment, plant))
+    run._begin(client, name, {"plant": plant.name})
+    return run
+
+
+def _end(client: MlflowClient, run: str, status: str, cause: str | None) -> None:
+    if cause:
+        with suppress(MlflowException):
+            client.set_tag(run, CAUSE, cause[:LONGEST_VALUE])
+    client.set_terminated(run, status)
 
 
 def _close_abandoned(client: MlflowClient, mark: Path) -> None:
+    """Ends an earlier run as its mark says, or else as killed."""
+    try:
+        ending = json.loads((mark / ENDING).read_bytes())
+    except (OSError, ValueError):
+        ending = KILLED
     with suppress(MlflowException):  # The run may have been deleted.
         run = client.get_run(mark.name)
         nested = f"tags.`mlflow.parentRunId` = '{mark.name}' AND attributes.status = 'RUNNING'"
-        for each in [*client.search_runs([run.info.experiment_id], nested), run]:
-            if each.info.status == "RUNNING":
-                cause = "The run was killed, or lost MLflow, before it could say how it ended."
-                client.set_tag(each.info.run_id, CAUSE, cause)
-                client.set_terminated(each.info.run_id, "FAILED")
+        for each in client.search_runs([run.info.experiment_id], nested):
+            _end(client, each.info.run_id, *KILLED)
+        if run.info.status == "RUNNING":
+            _end(client, mark.name, *ending)
     rmtree(mark, ignore_errors=True)
 
 
@@ -151,9 +200,10 @@ def cause_of(error: BaseException) -> str:
     return str(error) or type(error).__name__
 
 
-def _warn(error: Exception) -> None:
-    log.warning(
-        "MLflow failed (%s), so it has at most a part of this run. The run goes on, and its "
-        "record.json holds the whole record.",
-        getattr(error, "error_code", type(error).__name__),
-    )
+def _kind_of(error: Exception) -> str:
+    """An error's text is not shown, since it may quote an address with its password."""
+    if isinstance(error, ModuleNotFoundError) and error.name:
+        return f"{error.name} is not installed"
+    if status := getattr(getattr(error, "response", None), "status_code", None):
+        return f"HTTP {status}"
+    return str(getattr(error, "error_code", type(error).__name__))
