@@ -3,61 +3,118 @@
 import asyncio
 import hashlib
 import os
+import signal
 import sys
+import time
 import traceback
-from datetime import UTC, datetime
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from multiprocessing import parent_process
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 from threading import Thread
-from zoneinfo import ZoneInfo
+from uuid import UUID
 
-from cronsim import CronSim
 from prefect import State, flow
-from prefect.client.schemas.schedules import CronSchedule
+from prefect.exceptions import ObjectNotFound
 from prefect.runner import Runner
 from prefect.runtime import flow_run
 from prefect.schedules import Cron
+from prefect.server.schemas.schedules import CronSchedule
 from prefect.states import Cancelled, Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
 from shopwright.model import BadInput, ShopwrightError, Update
 from shopwright.model.garbage import collect_seldom
 from shopwright.tasks.request import Request
-from shopwright.tasks.webhook import reporting_failure
+from shopwright.tasks.server import impatient_client, trouble_of
+from shopwright.tasks.webhook import report_stalled, reporting_failure
 
 POLL_SECONDS = 5
+MOST_FAILED_POLLS = 3
 LONGEST_NIGHT_SECONDS = 12 * 3600
 """A run that hangs, on a database for one, is ended before it holds up the next."""
 
 
-def serve_nightly(plant: Path, cron: str, zone: str) -> None:
-    """Serves until Ctrl-C or SIGTERM. Each night is a process of its own, one at a time."""
-    place = hashlib.sha256(bytes(plant)).hexdigest()[
-        :8
-    ]  # Two plants may share a name and a server.
+def serve_nightly(plant: Path, cron: str, zone: str, shared: bool) -> None:
+    """Serves until Ctrl-C or SIGTERM. Each night is a process of its own, one at a time.
+
+    Prefect's own loop gives up after three failed polls, and ends any night that is under way.
+    So this one polls, and starts the runner only for a night that is due.
+    """
+    runner = Runner(limit=1, prefetch_seconds=0, pause_on_shutdown=False)
+    signal.signal(signal.SIGTERM, runner.handle_sigterm)
+    deployment, failures = None, 0
     try:
-        CronSchedule(cron=cron, timezone=zone)
-    except ValueError:
-        raise BadInput(
-            f"Prefect cannot follow {cron!r} in {zone}. Write it more plainly."
-        ) from None
-    runner = Runner(limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
-    runner.add_flow(
+        while not runner.stopping:
+            try:
+                with impatient_client() as client:
+                    deployment = deployment or _deploy(runner, plant, cron, zone)
+                    client.read_deployment(deployment)
+                    now = datetime.now(UTC)
+                    due = client.get_scheduled_flow_runs_for_deployments([deployment], now)
+                if due:
+                    asyncio.run(runner.start(run_once=True))
+                if failures >= MOST_FAILED_POLLS:
+                    _say("The Prefect server is back, and the schedule goes on.")
+                failures = 0
+            except Exception as error:  # Each of Prefect's clients has errors of its own.
+                failures += 1
+                if isinstance(error, ObjectNotFound):  # The server has a new database.
+                    deployment = None
+                if failures == MOST_FAILED_POLLS:
+                    _tell_of_loss(plant, trouble_of(error), shared)
+            if not runner.stopping:
+                time.sleep(POLL_SECONDS)
+    finally:
+        if deployment:
+            with suppress(Exception), impatient_client() as client:
+                client.pause_deployment(deployment)
+
+
+def _deploy(runner: Runner, plant: Path, cron: str, zone: str) -> UUID:
+    place = hashlib.sha256(bytes(plant)).hexdigest()  # Two plants may share a name and a server.
+    return runner.add_flow(
         nightly_flow,
-        name=f"nightly-{place}",
+        name=f"nightly-{place[:8]}",
         description=f"Plans {plant}.",
         schedule=Cron(cron, timezone=zone),
         paused=False,
         parameters={"plant": str(plant), "cron": cron, "zone": zone},
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    asyncio.run(runner.start())
+
+
+def _tell_of_loss(plant: Path, trouble: str, shared: bool) -> None:
+    """A shared server is waited for. Our own comes back only with the command."""
+    if not shared:
+        with reporting_failure(plant):
+            raise ShopwrightError(f"The local Prefect server {trouble}. Start the schedule again.")
+    cause = (
+        f"The Prefect server {trouble}. No night starts until it is back, and then the last one "
+        "that was missed is made up."
+    )
+    _say(cause)
+    report_stalled(plant, cause)
+
+
+def next_nights(cron: str, zone: str, after: datetime, count: int) -> list[datetime]:
+    """As Prefect's scheduler works them out. Other readers of cron's fields differ from it."""
+    try:
+        if len(cron.split()) != 5:
+            raise ValueError
+        schedule = CronSchedule(cron=cron, timezone=zone)
+        return asyncio.run(schedule.get_dates(count, after + timedelta(seconds=1)))
+    except ValueError:
+        raise BadInput(
+            f"--cron {cron!r} is not a schedule, or its day never comes. Give minute, hour, day, "
+            'month and weekday, in quotes: "0 2 * * *" is 02:00 every day.'
+        ) from None
 
 
 def overtaken(due: datetime, now: datetime, cron: str, zone: str) -> bool:
     """Whether a later run of the schedule is due as well, which makes this one pointless."""
-    return next(CronSim(cron, datetime.fromtimestamp(due.timestamp(), ZoneInfo(zone)))) <= now
+    return next_nights(cron, zone, due, 1)[0] <= now
 
 
 @flow(name="nightly plan", persist_result=False, timeout_seconds=LONGEST_NIGHT_SECONDS)

@@ -1,16 +1,23 @@
 """The one way to have a Prefect server: the user's if one is named, else one of our own."""
 
+from __future__ import annotations
+
 import logging
 import os
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from typing import TYPE_CHECKING
 
 from shopwright.model import BadInput, ShopwrightError
 from shopwright.tasks import server_process
 
+if TYPE_CHECKING:
+    from prefect.client.orchestration import SyncPrefectClient
+
+URL = "PREFECT_API_URL"
 START_UP_SECONDS = 300
 ANSWER_SECONDS = 15
 
@@ -18,28 +25,87 @@ log = logging.getLogger(__name__)
 
 
 @contextmanager
-def prefect_server(*, scheduling: bool = False, preload: Sequence[str] = ()) -> Iterator[None]:
+def prefect_server(*, scheduling: bool = False, preload: Sequence[str] = ()) -> Iterator[bool]:
     """Flows called inside this block reach a Prefect server. What it starts, it stops.
 
-    `scheduling` asks for a server on which schedules fire. The modules in `preload` are imported
-    while the server starts, so enter the block before importing Prefect.
+    It gives whether the server is the user's. `scheduling` asks for one on which schedules fire.
+    The modules in `preload` are imported while it starts, so enter before importing Prefect.
     """
-    if os.environ.get("PREFECT_API_URL"):
+    named = os.environ.get(URL)
+    if named:
         _load(preload)
-        if _answers(ANSWER_SECONDS):
-            yield
+        if _is_usable(URL, scheduling):
+            yield True
             return
-        trouble = "The Prefect server named by PREFECT_API_URL does not answer."
-        if scheduling:
-            raise BadInput(f"{trouble} Start it, or unset the variable to use a local server.")
-        log.warning("%s This run uses a local one.", trouble)
-    with _own_server(scheduling) as url, _pointed_at(url, preload):
-        if not _answers(START_UP_SECONDS):
+    # Only Prefect can say what its profiles name, and our server starts while that is imported.
+    with ExitStack() as own, _pointed_at(own.enter_context(_own_server(scheduling)), preload):
+        if named is None and (url := _configured_url()):
+            with _pointed_at(url, ()):
+                if _is_usable("Prefect's profile or settings file", scheduling):
+                    own.close()
+                    yield True
+                    return
+        if trouble_with_server(START_UP_SECONDS):
             raise ShopwrightError(
                 "The local Prefect server did not start. Check that the folder for temporary "
                 "files (TMPDIR) has room, or name a running server in PREFECT_API_URL."
             )
-        yield
+        yield False
+
+
+def _configured_url() -> str | None:
+    """What a profile, `prefect.toml`, `pyproject.toml` or `.env` names."""
+    from prefect.settings.models.api import APISettings
+
+    ours = os.environ.pop(URL)
+    try:
+        return APISettings().url
+    finally:
+        os.environ[URL] = ours
+
+
+def _is_usable(source: str, scheduling: bool) -> bool:
+    if not (trouble := trouble_with_server()):
+        return True
+    said = f"The Prefect server named by {source} {trouble}."
+    if scheduling:
+        raise BadInput(f"{said} Mend that, or set {URL} to nothing to use a local server.")
+    log.warning("%s This run uses a local one.", said)
+    return False
+
+
+def trouble_with_server(seconds: float = ANSWER_SECONDS) -> str | None:
+    """What keeps us from using the server, as the end of a sentence about it.
+
+    Its health check would not do, since that needs no credentials.
+    """
+    try:
+        with impatient_client(seconds) as client:
+            client.read_flows(limit=1)
+    except Exception as error:
+        return trouble_of(error)
+    return None
+
+
+def trouble_of(error: Exception) -> str:
+    """The error's own text may quote the address with its password."""
+    status = getattr(getattr(error, "response", None), "status_code", None)
+    if status in (401, 403):
+        return "refuses the credentials in PREFECT_API_AUTH_STRING or PREFECT_API_KEY"
+    return f"answers with HTTP {status}" if status else "does not answer"
+
+
+@contextmanager
+def impatient_client(seconds: float = ANSWER_SECONDS) -> Iterator[SyncPrefectClient]:
+    """Left alone, a client spends a minute on each request that a proxy fails."""
+    from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
+    with (
+        temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}),
+        get_client(httpx_settings={"timeout": seconds}, sync_client=True) as client,
+    ):
+        yield client
 
 
 @contextmanager
@@ -59,7 +125,7 @@ def _own_server(scheduling: bool) -> Iterator[str]:
 
 @contextmanager
 def _pointed_at(url: str, preload: Sequence[str]) -> Iterator[None]:
-    """Points this process and its children at a local server, past any proxy."""
+    """Points this process and its children at a server, and past any proxy if it is local."""
     direct = ",".join(filter(None, [os.getenv("no_proxy") or os.getenv("NO_PROXY"), "127.0.0.1"]))
     with _environment(PREFECT_API_URL=url, no_proxy=direct):
         _load(preload)
@@ -91,10 +157,3 @@ def _environment(**variables: str) -> Iterator[None]:
 def _load(modules: Sequence[str]) -> None:
     for module in modules:
         import_module(module)
-
-
-def _answers(seconds: float) -> bool:
-    from prefect.client.orchestration import get_client
-
-    with get_client(httpx_settings={"timeout": seconds}, sync_client=True) as client:
-        return client.api_healthcheck() is None

@@ -11,8 +11,10 @@ import socket
 import sys
 import tempfile
 import threading
+from pathlib import Path
 
 from shopwright.model.garbage import collect_seldom
+from shopwright.tasks import NO_TELEMETRY
 
 SCHEDULING = "scheduling"
 
@@ -26,6 +28,7 @@ def main(scheduling: bool) -> None:
     threading.Thread(target=_end_with_parent, args=(home,), daemon=True).start()
     try:
         print(port, flush=True)
+        _forget_the_users_settings()
         os.environ.update(_settings(home, port, scheduling))
         asyncio.run(_serve(listening, scheduling))
     finally:
@@ -36,6 +39,14 @@ def _end_with_parent(home: str) -> None:
     os.read(sys.stdin.fileno(), 1)
     shutil.rmtree(home, ignore_errors=True)
     os._exit(0)
+
+
+def _forget_the_users_settings() -> None:
+    """They are meant for another server, with its own password, database and path."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        del os.environ[name]
+    os.environ.update(NO_TELEMETRY)
+    os.chdir(Path(__file__).parent)  # Prefect reads settings from files in the current folder.
 
 
 def _settings(home: str, port: int, scheduling: bool) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Tells a webhook that a run or an export has failed, or that a plan breaks a promise."""
+"""Tells a webhook that a run, a schedule or an export has failed, or that a promise is broken."""
 
 import json
 import logging
@@ -44,6 +44,14 @@ def report_unsent(plant: Path, run: Path, cause: str) -> None:
     if url := _address(plant):
         text = f"Plan {run.name} of {plant.name} is in force, but its export failed. {cause}"
         _post(url, _head(plant, "export_failed", run) | {"cause": cause, "text": text})
+
+
+def report_stalled(plant: Path, cause: str) -> None:
+    """Posts why a schedule can start no night for now."""
+    if url := _address(plant):
+        text = f"The schedule of {plant.name} is held up. {cause}"
+        head = _head(plant, "schedule_stalled", Shelf(plant).latest())
+        _post(url, head | {"cause": cause, "text": text})
 
 
 def _address(plant: Path) -> str | None:

@@ -19,7 +19,8 @@ def shared_server():
     from shopwright.tasks.server import prefect_server
 
     with pytest.MonkeyPatch.context() as environment:
-        for name in ("PREFECT_API_URL", "MLFLOW_TRACKING_URI", "SHOPWRIGHT_WEBHOOK"):
+        environment.setenv("PREFECT_API_URL", "")  # Nor one that a profile names.
+        for name in ("MLFLOW_TRACKING_URI", "SHOPWRIGHT_WEBHOOK"):
             environment.delenv(name, raising=False)
         with prefect_server(preload=["shopwright.flows.plan"]):
             from shopwright.tasks import mlruns

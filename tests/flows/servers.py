@@ -12,8 +12,11 @@ from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
+import httpx
 import psutil
 import pytest
+
+from tests import patience
 
 
 @contextmanager
@@ -63,13 +66,42 @@ def webhook():
             self.send_response(204)
             self.end_headers()
 
-        def log_message(self, *_):
-            pass
+    with _serving(Handler) as address:
+        yield f"{address}/secret-path", messages
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+
+@contextmanager
+def gate(status_of, behind=None):
+    """Gives its address. A path for which `status_of` has no status goes to the server `behind`."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            status, content = status_of(self.path), b"[]"
+            if status is None:
+                headers = {"Content-Type": "application/json"}
+                answer = client.request(self.command, self.path, content=body, headers=headers)
+                status, content = answer.status_code, answer.content
+            self.send_response(status)
+            self.end_headers()
+            self.wfile.write(content)
+
+        do_POST = do_PUT = do_PATCH = do_DELETE = do_GET
+
+    with (
+        httpx.Client(base_url=behind or "", timeout=patience.SECONDS) as client,
+        _serving(Handler) as address,
+    ):
+        yield address
+
+
+@contextmanager
+def _serving(handler):
+    handler.log_message = lambda *_: None
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}/secret-path", messages
+            yield f"http://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
 

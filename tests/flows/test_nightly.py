@@ -9,7 +9,7 @@ import psutil
 import pytest
 from prefect.runtime import flow_run
 
-from shopwright.flows.nightly import nightly_flow, overtaken
+from shopwright.flows.nightly import next_nights, nightly_flow, overtaken
 from tests import patience
 from tests.flows import servers
 from tests.flows.plants import EXPORT, assert_whole, command, latest, record, write
@@ -20,7 +20,7 @@ NIGHTLY = "0 2 * * *"
 
 def test_a_scheduled_run_fires_and_sigterm_stops_all_that_was_started(plant):
     first, began = latest(plant), datetime.now(UTC)
-    environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
+    environment = os.environ | {"PREFECT_API_URL": ""}
     serve = [sys.executable, "-m", "shopwright", "schedule", "--cron", "* * * * *"]
     with servers.started(serve, cwd=plant, env=environment, stderr=subprocess.PIPE) as process:
         for line in process.stderr:
@@ -43,6 +43,14 @@ def test_only_the_last_of_several_missed_nights_is_run():
     nights = [datetime(2026, 1, day, 1, tzinfo=UTC) for day in (5, 6, 7)]
     now = datetime(2026, 1, 7, 1, 30, tzinfo=UTC)
     assert [overtaken(due, now, NIGHTLY, "Europe/Berlin") for due in nights] == [True, True, False]
+
+
+def test_the_nights_announced_are_those_on_which_prefect_fires():
+    """Odd days or weekdays: Friday the 2nd, Saturday the 3rd and Monday the 5th."""
+    thursday, cron = datetime(2026, 1, 1, 12, tzinfo=UTC), "0 2 */2 * 1-5"
+    friday, saturday, _ = nights = next_nights(cron, "UTC", thursday, 3)
+    assert [night.day for night in nights] == [2, 3, 5]
+    assert overtaken(friday, saturday, cron, "UTC")
 
 
 def test_a_missed_night_is_skipped_and_a_failed_one_fails_in_prefect_too(plant, monkeypatch):

@@ -1,10 +1,9 @@
 """`shopwright schedule`: plan every night."""
 
 from contextlib import suppress
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 from typer import Option
 
@@ -30,28 +29,13 @@ def schedule(
 
     plant = locate_plant(plant)
     zone = read_settings(plant).zone
-    _next_run(cron, zone)
     with turn(plant / STATE / "schedule.lock", refuse), suppress(KeyboardInterrupt):
         warn("Starting Prefect.")
-        with prefect_server(scheduling=True):
-            from shopwright.flows.nightly import serve_nightly
+        with prefect_server(scheduling=True, preload=["shopwright.flows.nightly"]) as shared:
+            from shopwright.flows.nightly import next_nights, serve_nightly
 
-            first = f"{_next_run(cron, zone):%Y-%m-%d %H:%M}"
+            nights = next_nights(cron, zone, datetime.now(UTC), 3)
+            first = ", ".join(f"{night:%Y-%m-%d %H:%M}" for night in nights)
             warn(f"Planning {plant} at {cron!r} in {zone}, next at {first}. Ctrl-C stops this.")
-            serve_nightly(plant, cron, zone)
+            serve_nightly(plant, cron, zone, shared)
     warn("Stopped.")
-
-
-def _next_run(cron: str, zone: str) -> datetime:
-    from cronsim import CronSim, CronSimError
-
-    try:
-        if len(cron.split()) == 5:
-            return next(CronSim(cron, datetime.now(ZoneInfo(zone))))
-        reason = "It needs five fields"
-    except (CronSimError, StopIteration) as error:
-        reason = str(error) or "That day never comes"
-    raise BadInput(
-        f"--cron {cron!r} is not a schedule. {reason}. Give minute, hour, day, month and weekday, "
-        'in quotes: "0 2 * * *" is 02:00 every day.'
-    )
