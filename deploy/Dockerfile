@@ -6,12 +6,13 @@
 
 FROM python:3.11-slim AS build
 WORKDIR /source
-COPY pyproject.toml README.md ./
+COPY pyproject.toml uv.lock README.md ./
 COPY shopwright shopwright
 COPY examples examples
 COPY flows flows
 COPY tasks tasks
-RUN python -m venv /opt/shopwright && /opt/shopwright/bin/pip install --no-cache-dir .
+ENV UV_PROJECT_ENVIRONMENT=/opt/shopwright UV_PYTHON_DOWNLOADS=never
+RUN pip install --no-cache-dir uv==0.14.0 && uv sync --locked --no-dev --no-editable --no-cache
 
 FROM python:3.11-slim
 COPY --from=build /opt/shopwright /opt/shopwright
