@@ -2,19 +2,24 @@
 
 import hashlib
 import json
+import platform
+import sys
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
 import shopwright
+from shopwright.model.system import package_folder
 
 LIBRARIES = ("duckdb", "highspy", "numba", "numpy", "ortools", "pandas", "scipy")
 """Those whose release can change a result."""
+_LITTER = (".DS_Store", "desktop.ini", "Thumbs.db")
 
 
 def files_under(folder: Path) -> dict[str, Path]:
-    """Every file of a folder and its subfolders, by relative name."""
-    paths = sorted(path for path in folder.rglob("*") if path.is_file())
+    """Every file of a folder and its subfolders, by relative name, but those of file managers."""
+    paths = [path for path in folder.rglob("*") if path.is_file() and path.name not in _LITTER]
+    paths.sort(key=lambda path: path.parts)
     return {path.relative_to(folder).as_posix(): path for path in paths}
 
 
@@ -38,13 +43,18 @@ def _content(value: object) -> object:
     return str(value)
 
 
+def system_name() -> str:
+    """Another system may round a last digit otherwise, and so learn or search otherwise."""
+    return f"{sys.platform} {platform.machine()}"
+
+
 @cache
 def code_version() -> str:
     """The release, and a hash of the installed source and of the releases of `LIBRARIES`."""
-    package = Path(shopwright.__file__).parent
+    names = sorted(part.name for part in Path(shopwright.__file__).parent.iterdir())
     sources = [
         path
-        for part in sorted(package.iterdir())  # Some parts are links, which rglob passes over.
+        for part in map(package_folder, names)  # Some parts are links, which rglob passes over.
         for path in (sorted(part.rglob("*.py")) if part.is_dir() else [part])
         if path.suffix == ".py"
     ]

@@ -1,7 +1,6 @@
 """The tasks from a source to a model: snapshot and ingest, learn, and build."""
 
 import logging
-import os
 import shutil
 from dataclasses import dataclass
 from datetime import UTC, timedelta
@@ -14,7 +13,7 @@ from prefect import task
 from shopwright.intake import backtest as backtesting
 from shopwright.live.floor import export_runs, verify_journal
 from shopwright.live.floor.journal import has_journal
-from shopwright.model import BadInput
+from shopwright.model import BadInput, system
 from shopwright.model.features import JOB_SHOP, UNDER_WAY
 from shopwright.model.wording import listed
 from shopwright.solvers import support
@@ -68,7 +67,7 @@ def begin(job: TrackedRun, request: Request) -> Settings:
         overrides["start"] = settings.start.isoformat()
     job.record.overrides.update(overrides)
     job.record.details.update(format=request.format, source_is_file=request.origin.is_file())
-    source = os.path.relpath(request.origin, job.plant)
+    source = system.relative_path(request.origin, job.plant)
     job.record = job.record.model_copy(update={"source": source, "previous": _last_own_run(job)})
     job.log(stages.parameters(settings))
     if source == "." and job.record.flow in FRESH_FLOWS:

@@ -24,7 +24,7 @@ from shopwright.tasks.request import Publication
 ACCOUNT = ("ledger.csv", "rejected.csv", "routings.csv", NOTES)
 INHERITED = ("inputs.dvc", *ACCOUNT, "backtest", stages.MODEL)
 OF_A_REPAIR = ("now", "repair")
-OF_THE_DATA = ("format", "source_is_file", "order_rows")
+OF_THE_DATA = ("format", "source_is_file", "order_rows", "system")
 
 
 @task(persist_result=False)

@@ -1,6 +1,7 @@
 """The steps of an audit that do a run's work again: building its model, and its search.
 
-Only the code that made a run must repeat it. Other code may read, learn and search otherwise.
+Only the code that made a run must repeat it, and only on the same kind of system. Any other may
+read, learn and search otherwise.
 """
 
 from pathlib import Path
@@ -14,7 +15,7 @@ from shopwright.tables.settings import TradeOff
 from shopwright.tables.stints import OPERATORS
 from shopwright.tasks import publish_stages, replan_stages, stages
 from shopwright.tasks.auditing import MOST_FAULTS, Audit, model_differences
-from shopwright.tasks.hashing import code_version, file_hash
+from shopwright.tasks.hashing import code_version, file_hash, system_name
 from shopwright.tasks.intake import FETCHED
 from shopwright.tasks.record import RECORD, Record
 
@@ -29,9 +30,9 @@ def rebuild(audit: Audit, record: Record) -> None:
         other += [f"The inputs give another {name}." for name in model_differences(record, built)]
     except ShopwrightError as error:
         other = [f"The model cannot be rebuilt from the restored inputs. {error}"]
-    if other and {record.code, record.details.get("model_code", record.code)} != {code_version()}:
+    if other and (what := _unlike(record, record.details.get("model_code", record.code))):
         audit.notes.append(
-            "This version of shopwright reads or learns otherwise, so the model is held to its "
+            f"{what} reads or learns otherwise, so the model is held to its "
             f"stored copy, but not to the inputs. {' '.join(other[:MOST_FAULTS])}"
         )
     else:
@@ -93,9 +94,18 @@ def _unrepeatable(run: Path, record: Record) -> str | None:
     return "The search was interrupted" if search["interrupted"] else "The search was timed"
 
 
+def _unlike(record: Record, *other_codes: str) -> str | None:
+    """What is not as it was when the run was made."""
+    if {record.code, *other_codes} != {code_version()}:
+        return "This version of shopwright"
+    if (then := record.details.get("system", system_name())) != system_name():
+        return f"The run was made on {then}. This system"
+    return None
+
+
 def _may_differ(record: Record) -> str | None:
-    if record.code != code_version():
-        return "This version of shopwright searches otherwise"
+    if what := _unlike(record):
+        return f"{what} searches otherwise"
     if record.parameters["seconds"] is not None:
         return "The search had a time limit as well as iterations"
     return None

@@ -1,12 +1,13 @@
 """The folders that a plant has issued, such as `plans/<run>/`. Each appears whole or not at all."""
 
+import logging
 import os
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from shopwright.model import BadInput
+from shopwright.model import BadInput, system
 from shopwright.tasks.layout import STATE, locate_plant
 from shopwright.tasks.locks import turn
 from shopwright.tasks.record import RECORD, Record
@@ -14,6 +15,8 @@ from shopwright.tasks.record import RECORD, Record
 LATEST = "latest"
 PREVIOUS = "previous"
 FRONTS = "fronts"
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -30,35 +33,44 @@ class Shelf:
         incoming, issued = self.folder / ".incoming", self.folder / run
         with turn(self.plant / STATE / "issue.lock"):
             self.folder.mkdir(exist_ok=True)
-            _remove(incoming)
+            system.remove(incoming)
             try:
                 shutil.move(draft, incoming)  # A copy, if the shelf is on another disk.
                 for path in [*incoming.rglob("*"), incoming]:
-                    _flush(path)
-                incoming.rename(issued)
-                self._point_latest_at(run)
+                    system.flush(path)
+                system.replace(incoming, issued)
             finally:
-                _remove(incoming)
+                system.remove(incoming)
+            try:
+                self._point_latest_at(issued)
+            except PermissionError:
+                log.warning(
+                    "%s is issued, but %s could not be renewed. Close the files that are open in "
+                    "it, and the next run renews it.",
+                    issued,
+                    self.folder / LATEST,
+                )
         return issued
 
-    def _point_latest_at(self, run: str) -> None:
-        latest, link, old = (self.folder / name for name in (LATEST, ".next", ".old"))
-        _remove(link)
-        _remove(old)
-        link.symlink_to(run, target_is_directory=True)
-        if (
-            latest.is_dir() and not latest.is_symlink()
-        ):  # Some ways of copying turn links into folders.
-            latest.rename(old)
-        link.replace(latest)
-        _flush(self.folder)
-        _remove(old)
+    def _point_latest_at(self, issued: Path) -> None:
+        latest, new, old = (self.folder / name for name in (LATEST, ".next", ".old"))
+        system.remove(new)
+        system.remove(old)
+        system.mirror_folder(issued, new)
+        try:
+            new.replace(latest)
+        except OSError:  # Only a symbolic link can be replaced at one stroke.
+            if os.path.lexists(latest):
+                system.replace(latest, old)
+            system.replace(new, latest)
+        system.flush(self.folder)
+        system.remove(old)
 
     def latest(self) -> Path | None:
-        link = self.folder / LATEST
-        if link.is_symlink() and (target := self.folder / link.readlink().name).is_dir():
-            return target
-        return max(self.runs(), default=None)  # A copy of the plant lost or flattened the link.
+        target = system.link_target(self.folder / LATEST)
+        if target and (self.folder / target.name).is_dir():
+            return self.folder / target.name
+        return max(self.runs(), default=None)  # `latest` is a copy, or was lost.
 
     def find(self, run: str) -> Path:
         """By name or a part of it, by path, by MLflow run id, or as `latest` or `previous`."""
@@ -114,24 +126,10 @@ def find_run(plant: Path, run: str) -> Path:
 
 def _has_mlflow_id(run: Path, name: str) -> bool:
     record = run / RECORD
-    return record.is_file() and f'"mlflow_run": "{name}"' in record.read_text(errors="replace")
+    return record.is_file() and f'"mlflow_run": "{name}"' in record.read_text(
+        "utf-8", errors="replace"
+    )
 
 
 def _few(runs: list[Path]) -> str:
     return ", ".join(run.name for run in runs[-3:])
-
-
-def _flush(path: Path) -> None:
-    """Makes a file or a folder's listing survive a power cut."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-def _remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)

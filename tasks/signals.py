@@ -1,6 +1,5 @@
 """Lets SIGTERM and Ctrl-C end a flow in good order, wherever they find it."""
 
-import os
 import signal
 import sys
 from asyncio import CancelledError
@@ -8,6 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Timer, current_thread, main_thread
 from typing import Any
+
+from shopwright.model.system import signal_self
 
 AGAIN_SECONDS = 0.05
 
@@ -28,7 +29,7 @@ def unwinding_on_signals() -> Iterator[None]:
             hook(lost)
             return
         number = signal.SIGINT if lost.exc_type is KeyboardInterrupt else signal.SIGTERM
-        Timer(AGAIN_SECONDS, os.kill, (os.getpid(), number)).start()
+        Timer(AGAIN_SECONDS, signal_self, (number,)).start()
 
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     hook, sys.unraisablehook = sys.unraisablehook, send_again

@@ -28,7 +28,7 @@ def model_files(layout: Layout) -> dict[str, Path]:
     folder = tables / FOLDER
     return {
         path.relative_to(folder).as_posix(): path
-        for path in sorted(folder.rglob("*"))
+        for path in sorted(folder.rglob("*"), key=lambda path: path.parts)
         if path.suffix.lower() in SUFFIXES
         and path.is_file()
         and path.resolve().is_relative_to(tables.resolve())

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import hashlib
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+
+from shopwright.model import system
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection, DuckDBPyRelation
@@ -59,7 +60,7 @@ class Power:
             "scans": [
                 {
                     "path": str(scan.path),
-                    "relative": os.path.relpath(scan.path, folder.resolve()),
+                    "relative": system.relative_path(scan.path, folder.resolve()),
                     "sha256": _digest(scan.path),
                     "columns": scan.columns,
                     "usable": scan.usable,

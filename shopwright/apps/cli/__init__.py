@@ -28,6 +28,7 @@ from shopwright.apps.cli import (
 )
 from shopwright.apps.cli.frame import app
 from shopwright.model.garbage import collect_seldom
+from shopwright.model.system import print_utf8
 
 app.command()(init.init)
 app.command()(examples.examples)
@@ -55,4 +56,5 @@ app.command(hidden=True)(run.stage)
 
 def main() -> None:
     collect_seldom()
-    app(prog_name="shopwright")
+    print_utf8()
+    app(prog_name="shopwright", windows_expand_args=False)  # It would take a cron line for a glob.

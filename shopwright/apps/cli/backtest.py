@@ -14,7 +14,7 @@ from shopwright.apps.cli.outputs import prepare
 from shopwright.apps.cli.progress import progress
 from shopwright.apps.cli.results import MOST_LISTED
 from shopwright.apps.cli.terminal import say, say_json, say_rows
-from shopwright.model import BadInput, Update
+from shopwright.model import BadInput, Update, system
 from shopwright.model.goal import parse_minutes
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ def _backtest(
 def _write(found: Backtest, out: Path) -> list[Path]:
     with TemporaryDirectory(prefix=".", dir=out) as drafts:
         found.save(Path(drafts))
-        return [path.replace(out / path.name) for path in sorted(Path(drafts).iterdir())]
+        return [system.replace(path, out / path.name) for path in sorted(Path(drafts).iterdir())]
 
 
 def _show(summary: dict[str, Any], written: list[Path]) -> None:

@@ -1,6 +1,5 @@
 """`shopwright init`: a new plant folder."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +7,7 @@ from typer import Argument, Option
 
 from shopwright.apps.cli.terminal import say
 from shopwright.model import BadInput
+from shopwright.model.system import shell_word
 
 
 def init(
@@ -46,7 +46,7 @@ def init(
         draft_plant(folder, [*files, *(more or ())], parse_answers(answers or ()))
         return
     create_plant(folder, example=example, levels=levels)
-    name = shlex.quote(str(folder))
+    name = shell_word(folder)
     if example or levels:
         say(f"Made {folder}, with simulated data.")
     else:

@@ -1,6 +1,5 @@
 """`shopwright init --from`: drafts a plant from its own files, and says what to check."""
 
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from textwrap import fill
@@ -24,6 +23,7 @@ from shopwright.intake.onboarding.sources_file import (
 )
 from shopwright.intake.onboarding.trial import Trial, missing_tables, trial_read
 from shopwright.model import BadInput
+from shopwright.model.system import shell_word
 from shopwright.model.totals import Totals
 from shopwright.model.wording import listed
 from shopwright.report.units import counted
@@ -201,7 +201,7 @@ def _say_totals(totals: Totals) -> None:
 
 
 def _say_next(folder: Path, trial: Trial, unsure: Sequence[str]) -> None:
-    name = shlex.quote(str(folder))
+    name = shell_word(folder)
     if trial.is_ready:
         orders, machines = counted(trial.orders, "open order"), counted(trial.machines, "machine")
         say(f"\nIt can be planned: {orders} on {machines}.")

@@ -1,6 +1,5 @@
 """Puts the questions of `init --from` to the planner: at a terminal, or by way of `--answer`."""
 
-import shlex
 import sys
 from collections.abc import Callable, Iterable, Sequence
 
@@ -9,6 +8,7 @@ import typer
 from shopwright.apps.cli.terminal import plain, say, warn
 from shopwright.intake.onboarding.questions import Question
 from shopwright.model import BadInput
+from shopwright.model.system import shell_word
 
 
 def parse_answers(given: Iterable[str]) -> dict[str, str]:
@@ -46,7 +46,7 @@ def open_questions(questions: Sequence[Question]) -> list[str]:
 
     def flag(question: Question) -> str:
         answers = list(question.options) or [question.assumed]
-        first, *others = (shlex.quote(each) for each in answers)
+        first, *others = (shell_word(each) for each in answers)
         return f"--answer {question.name}={first}" + "".join(f" or {each}" for each in others)
 
     return [f"{question.doubt} ({flag(question)})" for question in questions]

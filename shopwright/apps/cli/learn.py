@@ -11,7 +11,7 @@ from shopwright.apps.cli.outputs import prepare
 from shopwright.apps.cli.progress import progress
 from shopwright.apps.cli.results import show_notes
 from shopwright.apps.cli.terminal import say, say_json, say_rows
-from shopwright.model import BadInput
+from shopwright.model import BadInput, system
 from shopwright.report.units import counted, number, percent
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def _learn(source: Path, given: dict[str, str | None], out: Path | None) -> Lear
 def _write(learned: Learned, out: Path) -> list[Path]:
     with TemporaryDirectory(prefix=".", dir=out) as drafts:
         learned.save(Path(drafts))
-        return [Path(drafts, name).replace(out / name) for name in FILES]
+        return [system.replace(Path(drafts, name), out / name) for name in FILES]
 
 
 def _show(summary: dict[str, Any], written: list[Path]) -> None:

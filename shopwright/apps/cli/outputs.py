@@ -6,13 +6,18 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from shopwright.apps.cli.terminal import as_json, warn
-from shopwright.model import BadInput, Result
+from shopwright.model import BadInput, Result, system
 from shopwright.report import Context, write_instructions, write_report, write_workbook
 from shopwright.tables.atomic import replacing
 
 
-def prepare(out: Path) -> None:
-    """Makes the folder, so that one that cannot be written is refused before any long work."""
+def prepare(out: Path, *replaced: str) -> None:
+    """Makes the folder, so that it is refused before any long work if it cannot be written.
+
+    So is a file among those to be `replaced` that another program holds open.
+    """
+    for name in replaced:
+        system.refuse_in_use(out / name)
     if (out / "record.json").is_file():
         raise BadInput(
             f"--out {out} holds the record.json of an issued run, which is never rewritten. "

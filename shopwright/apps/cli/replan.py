@@ -72,7 +72,7 @@ def replan(
             began = monotonic()
             run = running.read_running(source, plan, format, given)
             if out:
-                prepare(out)
+                prepare(out, "plan.csv", "moves.csv")
             result = _repair(run, now, events, method, given, began, listener)
             written = write_repair(out, result, Context(settings=run.settings) if report else None)
     show_broken(result)

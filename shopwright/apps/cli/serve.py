@@ -51,6 +51,11 @@ def serve(
     served = "the stateless route" if stateless else plant.resolve()
     say(f"Serving {served} at http://{name}:{listening.getsockname()[1]}  (Ctrl-C ends it)")
     config = uvicorn.Config(
-        app, log_level="warning", server_header=False, timeout_graceful_shutdown=GRACE_SECONDS
+        app,
+        # Windows' default loop stops listening when one client drops out as it connects.
+        loop="asyncio:SelectorEventLoop",
+        log_level="warning",
+        server_header=False,
+        timeout_graceful_shutdown=GRACE_SECONDS,
     )
     uvicorn.Server(config).run([listening])

@@ -86,7 +86,7 @@ def _solve(
     plant = replace(plant, hedge=settings.hedge)
     warm_start = _warm_start(from_, plant) if from_ else None
     if out:
-        prepare(out)
+        prepare(out, "plan.csv", *(["plan.xlsx"] if report else []))
     budget = budget_for(settings, given, listener, monotonic() - began, lots_expected(plant))
     result = run_method(plant, settings.method, budget, warm_start)
     if report:

@@ -1,6 +1,7 @@
 """The process of one job. It lives only while its standard input is open, so it is never orphaned.
 
-It reads a pickled call, and writes pickled updates and then the outcome or the error.
+It reads a pickled call, and writes pickled updates and then the outcome or the error. A `STOP` that
+follows the call acts as Ctrl-C, which a search takes as the request for its best plan so far.
 """
 
 import os
@@ -10,12 +11,12 @@ import sys
 import threading
 import traceback
 from contextlib import suppress
+from typing import BinaryIO
 
-from shopwright.model import ShopwrightError, Update
+from shopwright.model import ShopwrightError, Update, system
 from shopwright.model.garbage import collect_seldom
 
-STOP = signal.SIGINT
-"""Which a search takes as the request for its best plan so far."""
+STOP = b"."
 NICENESS = 10
 """So that terminals are answered at once during a solve."""
 
@@ -24,16 +25,10 @@ class Stopped(Exception):
     """The job was stopped before it had anything to give."""
 
 
-def kill(process: int) -> None:
-    """Ends a job's process with all that it has started."""
-    with suppress(ProcessLookupError):
-        os.killpg(process, signal.SIGKILL)
-
-
 def main(niceness: int) -> None:
-    os.nice(niceness)
+    system.lower_priority(niceness)
     collect_seldom()
-    answers = os.fdopen(os.dup(1), "wb")
+    requests, answers = system.parent_pipe(), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints goes to the server's log.
     speaking = threading.Lock()
     settled = False
@@ -52,12 +47,12 @@ def main(niceness: int) -> None:
         if not settled:  # Else the plan is on its way.
             raise KeyboardInterrupt
 
-    signal.signal(STOP, stop)
+    signal.signal(signal.SIGINT, stop)
     say(Update())  # From now on, it can be asked to stop.
     try:
-        sys.path[:] = pickle.load(sys.stdin.buffer)
-        work, arguments = pickle.load(sys.stdin.buffer)
-        threading.Thread(target=_end_with_server, daemon=True).start()
+        sys.path[:], call = pickle.load(requests)
+        threading.Thread(target=_obey_server, args=(requests,), daemon=True).start()
+        work, arguments = pickle.loads(call)
         say(work(*arguments, listen))
     except (ShopwrightError, OSError) as error:
         say(error)
@@ -65,12 +60,13 @@ def main(niceness: int) -> None:
         say(RuntimeError(traceback.format_exc()))
 
 
-def _end_with_server() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    kill(os.getpid())
+def _obey_server(requests: BinaryIO) -> None:
+    while requests.read(1):
+        system.signal_self(signal.SIGINT)
+    system.kill_group(os.getpid())
 
 
 if __name__ == "__main__":
-    with suppress(KeyboardInterrupt, BrokenPipeError):
+    with suppress(KeyboardInterrupt, EOFError, OSError):
         main(int(sys.argv[1]))
-    kill(os.getpid())
+    system.kill_group(os.getpid())

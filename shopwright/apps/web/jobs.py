@@ -10,7 +10,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from math import isfinite
 from secrets import token_hex
-from signal import SIGKILL
 from threading import Event, Lock
 from time import monotonic
 from typing import Any, Generic, Literal, TypeVar
@@ -20,7 +19,7 @@ from pydantic import BaseModel
 from shopwright.apps.web import job_process
 from shopwright.apps.web.errors import Busy, Failure, Missing, failure_of
 from shopwright.apps.web.redaction import redact_secrets
-from shopwright.model import ShopwrightError, Update
+from shopwright.model import ShopwrightError, Update, system
 
 MOST_RUNNING, MOST_WAITING, MOST_REMEMBERED = 2, 6, 50
 LOOK_SECONDS = 0.02
@@ -112,8 +111,10 @@ class Jobs:
         with self._lock:
             if not job.stopping and not job.ended.is_set():
                 job.stopping = True
-                if job.process:
-                    job.process.send_signal(job_process.STOP if job.listens else SIGKILL)
+                if job.process and job.listens:
+                    _send(job.process, job_process.STOP)
+                elif job.process:
+                    job.process.kill()
                 else:
                     job.end(state="stopped")
         return job.now()
@@ -124,7 +125,7 @@ class Jobs:
             for job in self._jobs.values():
                 job.stopping = True
                 if job.process:
-                    job_process.kill(job.process.pid)
+                    system.kill_group(job.process.pid)
         self._turns.shutdown(cancel_futures=True)
 
     def _find(self, name: str) -> BackgroundJob:
@@ -149,14 +150,12 @@ class Jobs:
                 [sys.executable, "-P", "-m", job_process.__name__, str(job_process.NICENESS)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                process_group=0,  # In a session of its own, Linux would not heed its niceness.
+                **system.OWN_GROUP,
             )
         assert process.stdin and process.stdout
         try:
-            with suppress(BrokenPipeError, EOFError, pickle.UnpicklingError):
-                pickle.dump(sys.path, process.stdin)
-                pickle.dump(call, process.stdin)
-                process.stdin.flush()
+            _send(process, pickle.dumps((sys.path, pickle.dumps(call))))
+            with suppress(EOFError, pickle.UnpicklingError):
                 while isinstance(word := pickle.load(process.stdout), Update):
                     job.hear(word)
                 if isinstance(word, Exception):
@@ -165,10 +164,18 @@ class Jobs:
         finally:
             with self._lock:
                 job.process, stopped, job.stopping = None, job.stopping, True
-            with suppress(BrokenPipeError):
+            with suppress(OSError):
                 process.stdin.close()
             process.stdout.close()
             process.wait()
         if stopped:
             raise job_process.Stopped
         raise ShopwrightError("The job's process died, perhaps for lack of memory. Try again.")
+
+
+def _send(process: subprocess.Popen[bytes], message: bytes) -> None:
+    """That the process has ended shows when its answer is read."""
+    assert process.stdin
+    with suppress(OSError):
+        process.stdin.write(message)
+        process.stdin.flush()

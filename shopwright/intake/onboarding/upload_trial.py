@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 from shopwright.intake.onboarding.exports import raw_files
 from shopwright.intake.onboarding.file_uses import file_uses, files_of
 from shopwright.intake.onboarding.sources_file import written_sources
-from shopwright.model import BadInput
+from shopwright.model import BadInput, system
 from shopwright.tables import Settings, ingest, read_settings
 
 
@@ -42,7 +42,7 @@ def _link(root: Path, files: dict[str, Path]) -> None:
     (root / "params").mkdir(parents=True)
     for name, path in files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
-        (root / name).symlink_to(path.resolve())
+        system.mirror_file(path, root / name)
 
 
 def _fault(root: Path, sources: dict[str, list], settings: Settings, name: str) -> str:

@@ -5,16 +5,16 @@ the file has lost any. Neither is in WAL mode. Before SQLite 3.51.3, that mode c
 which two connections write (the WAL-reset bug), and a server and a run are two.
 """
 
-import fcntl
 import json
-import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 
-from shopwright.model import BadInput, ShopwrightError
+from filelock import FileLock
+
+from shopwright.model import BadInput, ShopwrightError, system
 from shopwright.tables.atomic import replacing
 from shopwright.tables.formats.csv_files import read_rows
 from shopwright.tables.layout import locate
@@ -22,6 +22,7 @@ from shopwright.tables.layout import locate
 FOLDER, COPY_FOLDER, FILE = "floor", "floor-copy", "reports.db"
 SCHEMAS = ("main", "copy")
 """The names of the file and of its copy in SQL."""
+LOCK = ".shopwright/floor.lock"
 PATIENCE_SECONDS = 10
 
 _MIGRATIONS = (
@@ -153,7 +154,7 @@ class Database:
         with replacing(self._copy) as draft, closing(_connect(draft)) as new:
             db.backup(new)
             if keep_old and self._copy.exists():
-                self._copy.replace(self._copy.with_suffix(".damaged"))
+                system.replace(self._copy, self._copy.with_suffix(".damaged"))
 
     @property
     def _exported(self) -> Path:
@@ -199,6 +200,7 @@ class Database:
 def _connect(path: Path, copy: Path | None = None) -> sqlite3.Connection:
     db = sqlite3.connect(path, PATIENCE_SECONDS, isolation_level=None, check_same_thread=False)
     db.execute("PRAGMA synchronous = EXTRA")  # With FULL, a power cut can undo the last commit.
+    db.execute("PRAGMA fullfsync = ON")  # So it can on macOS without this.
     if copy:
         db.execute("ATTACH ? AS copy", [str(copy)])
         db.execute("PRAGMA copy.synchronous = EXTRA")
@@ -243,10 +245,6 @@ def _migrate(db: sqlite3.Connection) -> None:
 @contextmanager
 def _locked(plant: Path) -> Iterator[None]:
     """Keeps out other processes that would make or renew a file."""
-    folder = os.open(plant, os.O_RDONLY)
-    try:
-        fcntl.flock(folder, fcntl.LOCK_EX)
+    with FileLock(plant / LOCK):
         yield
-        os.fsync(folder)  # SQLite flushes only the folders that its files are in.
-    finally:
-        os.close(folder)
+        system.flush(plant)  # SQLite flushes only the folders that its files are in.

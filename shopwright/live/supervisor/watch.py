@@ -1,13 +1,14 @@
 """The supervisor on files: it follows events, writes proposals, and remembers across restarts."""
 
-import fcntl
 import hashlib
 import json
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Self
 
+from filelock import FileLock, Timeout
 from pydantic import BaseModel, ValidationError
 
 from shopwright.live.supervisor.alerts import Patience
@@ -23,6 +24,7 @@ from shopwright.tables.atomic import replacing
 from shopwright.tables.events import sift_events
 
 MEMORY, JOURNAL, INFERRED = "watch.json", "journal.jsonl", "events.inferred.csv"
+LOCK = ".watch.lock"
 
 
 @dataclass(frozen=True)
@@ -71,17 +73,21 @@ class Watch:
 
     def __enter__(self) -> Self:
         out = self.brief.out
-        self._journal = (out / JOURNAL).open("a", encoding="utf-8")
-        try:
-            fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with ExitStack() as held:
+            try:
+                held.enter_context(FileLock(out / LOCK, blocking=False))
+            except Timeout:
+                raise BadInput(
+                    f"Another watch is writing to {out}. Give each its own --out."
+                ) from None
             self._memory = _recall(out / MEMORY)
-        except BlockingIOError:
-            self._journal.close()
-            raise BadInput(f"Another watch is writing to {out}. Give each its own --out.") from None
+            journal = (out / JOURNAL).open("a", encoding="utf-8", newline="\n")
+            self._journal = held.enter_context(journal)
+            self._held = held.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._journal.close()
+        self._held.close()
 
     def complain(self, message: str) -> None:
         if message not in self._complaints:

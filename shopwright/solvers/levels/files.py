@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from shopwright.model import BadInput, Clock, Plan, Plant, ShopwrightError
+from shopwright.model import BadInput, Clock, Plan, Plant, ShopwrightError, system
 from shopwright.solvers.levels.fitting import misfits
 from shopwright.solvers.levels.instructing import instruct
 from shopwright.solvers.levels.instructions import Instructions, LotCommand, Stint
@@ -41,7 +41,7 @@ def write_instructions(plant: Plant, plan: Plan, out: Path, now: float = 0.0) ->
         for file, rows in tables.items():
             if rows:
                 (out / FOLDER).mkdir(exist_ok=True)
-                (scratch / file).replace(out / FOLDER / file)
+                system.replace(scratch / file, out / FOLDER / file)
             else:
                 (out / FOLDER / file).unlink(missing_ok=True)
     return [out / FOLDER / file for file, rows in tables.items() if rows]

@@ -53,7 +53,8 @@ def resolve(written: str, root: Path, label: str, document: str, mode: Literal["
     path = (root / (url.database or "")).resolve()
     if not path.is_file():
         raise BadInput(f"The database {url.database} does not exist. Check `url` in {document}.")
-    return url.set(database=path.as_uri(), query={"mode": mode, "uri": "true"})
+    uri = re.sub(r"^file://(?!/)", "file:////", path.as_uri())  # A share's server is no host here.
+    return url.set(database=uri, query={"mode": mode, "uri": "true"})
 
 
 def _from_environment(document: str, variable: re.Match[str]) -> str:

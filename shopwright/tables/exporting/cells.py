@@ -140,12 +140,22 @@ def _dated(field: Field, how: Output, target: Target, clock: Clock, minutes: flo
         moment = _rounded(clock.moment(minutes), 60)
         day = (moment - timedelta(seconds=field is Field.LAST_DAY)).date()
         spelling = how.format or target.date_format
-        return day.strftime(spelling) if spelling else day
+        return _spelt(day, spelling) if spelling else day
     moment = _rounded(clock.moment(minutes), round(target.round * 60))
     if how.unit:
         return _decimal(_COUNTS[how.unit](moment), None, most=9)
     spelling = how.format or target.time_format
-    return moment.strftime(spelling) if spelling else moment
+    return _spelt(moment, spelling) if spelling else moment
+
+
+def _spelt(moment: date, spelling: str) -> str:
+    """As `strftime`, which on Windows has no `%-d` for a number without its leading zeros."""
+
+    def part(directive: re.Match[str]) -> str:
+        text = moment.strftime(f"%{directive[2]}")
+        return str(int(text)) if directive[1] and text.isdecimal() else text
+
+    return re.sub(r"%(-?)(.)", part, spelling)
 
 
 def _rounded(moment: datetime, seconds: int) -> datetime:

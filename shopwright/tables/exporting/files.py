@@ -1,7 +1,6 @@
 """Exports as CSV files and workbooks. The same rows always give the same bytes."""
 
 import csv
-import os
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -14,7 +13,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from shopwright.model import BadInput
+from shopwright.model import BadInput, system
 from shopwright.model.wording import listed
 from shopwright.tables.exporting.cells import Batch, Cell
 from shopwright.tables.exporting.targets import DOCUMENT
@@ -113,17 +112,16 @@ def put_in_place(contents: Mapping[Path, bytes]) -> Iterator[None]:
         drafts = {path: beside(path, "new") for path in contents}
         formers = {path: beside(path, "old") for path in contents if path.exists()}
         for path, draft in drafts.items():
-            with draft.open("wb") as file:
-                file.write(contents[path])
-                file.flush()
-                os.fsync(file.fileno())
+            system.refuse_in_use(path)
+            draft.write_bytes(contents[path])
+            system.flush(draft)
             if path in formers:
                 shutil.copy2(path, formers[path])
                 shutil.copymode(path, draft)
         for path, draft in drafts.items():
-            draft.replace(path)
+            system.replace(draft, path)
             if path in formers:
-                undo.callback(formers[path].replace, path)
+                undo.callback(system.replace, formers[path], path)
             else:
                 undo.callback(path.unlink, missing_ok=True)
         yield

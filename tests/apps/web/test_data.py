@@ -77,6 +77,7 @@ def test_uploads_keep_to_their_limits_and_their_folder(empty, monkeypatch):
     for name in ("../jobs.csv", "..\\jobs.csv", "jobs.exe", ".csv", "x" * 300 + ".csv"):
         assert upload(empty, name, BOOK).status_code == 422
     assert upload(empty, "bad.xlsx", b"no workbook").status_code == 422
+    assert upload(empty, "con.csv", BOOK).json()["name"] == "data/raw/_con.csv"  # Not a device.
     length = {"content-length": str(files.MOST_BYTES + 1)}
     assert empty.post(f"{DATA}/files?name=a.csv", content=BOOK, headers=length).status_code == 413
     monkeypatch.setattr(files, "MOST_UNPACKED_BYTES", 10**6)

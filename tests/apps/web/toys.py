@@ -1,8 +1,8 @@
 """Work for jobs, which starts quickly."""
 
 import os
-import signal
 import subprocess
+import sys
 import time
 
 from shopwright.model import BadInput, Budget, Update
@@ -13,7 +13,8 @@ def search(listener):
     budget = Budget(600, listener=listener)
     with interruptible(budget):
         budget.tell(objective=7.0, bound=float("-inf"), note="searching")
-        budget.interrupt.wait(600)
+        while not budget.spent:
+            time.sleep(0.01)
     return "the best so far"
 
 
@@ -27,7 +28,7 @@ def write_up(signal_file, listener):
 
 
 def dawdle(listener):
-    child = subprocess.Popen(["sleep", "600"])
+    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
     listener(Update(note=f"{os.getpid()} {child.pid}"))
     time.sleep(600)
 
@@ -37,4 +38,4 @@ def refuse(listener):
 
 
 def die(listener):
-    os.kill(os.getpid(), signal.SIGKILL)
+    os._exit(1)

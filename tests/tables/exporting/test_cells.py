@@ -34,6 +34,7 @@ def cells(how, rows=(ROW,), clock=CLOCK, **keys):
         ("start", {"round": "15min"}, "2026-03-23 06:45:00"),
         ("start", {"round": "1h", "zone": "Asia/Kolkata"}, "2026-03-23 11:00:00"),
         ("start", {"time_format": "%d.%m.%Y %H:%M %z"}, "23.03.2026 06:50 +0100"),
+        ("start", {"time_format": "%-m月%-d日 %-H:%M %%-d"}, "3月23日 6:50 %-d"),
         ({"column": "start", "format": "%H%M"}, {"time_format": "%Y", "zone": "UTC"}, "0550"),
         ({"column": "start", "unit": "excel"}, {"round": "1h"}, "46104.291666667"),
         ({"column": "start", "unit": "unix"}, {}, str((20535 * 24 + 5) * 3600 + 50 * 60)),

@@ -19,6 +19,8 @@ from shopwright.tables.formats.files import SUFFIXES
 
 MOST_BYTES, MOST_UNPACKED_BYTES = 50_000_000, 300_000_000
 LONGEST_NAME = 150
+_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|(COM|LPT)[0-9¹²³]) *\.", re.IGNORECASE)
+"""Windows takes such a name for a device, whatever its ending."""
 Existing = Literal["refuse", "replace", "keep"]
 
 
@@ -33,7 +35,7 @@ def safe_name(name: str) -> str:
         raise BadInput(f"{name!r} is not a table. Upload a file that ends in {KINDS}.")
     if len(path.name.encode()) > LONGEST_NAME:
         raise BadInput(f"A file's name may have {LONGEST_NAME} characters. Shorten it.")
-    return path.name
+    return f"_{path.name}" if _DEVICE.match(path.name) else path.name
 
 
 def take_in(plant: Path, upload: Path, existing: Existing, anyway: bool = False) -> Stored:

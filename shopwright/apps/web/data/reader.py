@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from shopwright.apps.web import job_process
 from shopwright.apps.web.errors import Busy
-from shopwright.model import BadInput
+from shopwright.model import BadInput, system
 from shopwright.model.garbage import collect_seldom
 
 MOST_WAITING = 32
@@ -52,7 +52,7 @@ class Reader:
 
 def _begin(niceness: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.nice(niceness)
+    system.lower_priority(niceness)
     collect_seldom()
     Thread(target=_end_with_server, daemon=True).start()
 
