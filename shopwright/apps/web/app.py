@@ -78,7 +78,7 @@ def create_app(
     for failure in FAILURES:
         app.add_exception_handler(failure, refusal)
     app.state.site = site
-    app.add_middleware(Guard, access=site.access)
+    app.add_middleware(Guard, site=site)
     app.include_router(service.router)
     for router in ROUTERS if plant else [stateless.router]:
         app.include_router(router, dependencies=[VIEWER])

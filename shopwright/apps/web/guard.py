@@ -1,7 +1,8 @@
-"""What every request passes first: Host, Origin, token and size. Routes add the role they need."""
+"""What every request passes first: proxy, Host, Origin, token and size. Routes add their role."""
 
 import re
 from collections.abc import Callable
+from hashlib import sha256
 from typing import Annotated, Any, TypeVar
 from urllib.parse import quote
 
@@ -12,12 +13,17 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from shopwright.apps.web import API
-from shopwright.apps.web.access import ROLES, Access, Role
+from shopwright.apps.web.access import ROLES, Role, variable_of
 from shopwright.apps.web.pages import refusal
+from shopwright.apps.web.site import Site
 
 COOKIE = "shopwright_token"
+"""The stem of each cookie's name, and the whole name in browsers that signed in long ago."""
 SIGN_IN = "/sign-in"
-OPEN_PATHS = (SIGN_IN, f"{API}/session", f"{API}/health", "/health")
+HEALTH_PATHS = (f"{API}/health", "/health")
+OPEN_PATHS = (SIGN_IN, f"{API}/session", *HEALTH_PATHS)
+PROXY_HEADERS = ("forwarded", "via", "x-forwarded-", "x-real-ip")
+"""The beginnings of their names."""
 MOST_BODY_BYTES = 1_000_000
 HEADERS = {
     "Content-Security-Policy": (
@@ -57,8 +63,8 @@ VIEWER, OPERATOR, PLANNER = map(_needs, ROLES)
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, access: Access) -> None:
-        self.app, self.access = app, access
+    def __init__(self, app: ASGIApp, site: Site) -> None:
+        self.app, self.site, self.access = app, site, site.access
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -81,16 +87,22 @@ class Guard:
     def _admit(self, request: Request) -> ASGIApp | None:
         """Raises a refusal, or gives the way to the sign-in page, or nothing."""
         headers, path = request.headers, request.scope["path"]
+        if not self.access.tokens and _is_forwarded(request) and path not in HEALTH_PATHS:
+            raise HTTPException(
+                403,
+                "This request came through a proxy, and a server without tokens would make "
+                f"everybody a planner. Set {variable_of('planner')}, and start the server again.",
+            )
         host = headers.get("host", "").lower()
         name = _HOST.fullmatch(host)
         if not name or not self.access.answers_to(name[1] or name[2]):
             raise HTTPException(400, f"The host {host!r} is unknown. Serve with --allow-host.")
-        origin = headers.get("origin")
-        if origin is not None and origin.lower() not in (f"http://{host}", f"https://{host}"):
+        if not self._is_from_own_page(request, host):
             raise HTTPException(403, "Pages of other sites may not use this server.")
         scheme, _, token = headers.get("authorization", "").partition(" ")
-        token = token.strip() if scheme.lower() == "bearer" else request.cookies.get(COOKIE, "")
-        request.state.role = self.access.role_of(token)
+        if scheme.lower() != "bearer":
+            token = next(iter(own_cookies(request, self.site).values()), "")
+        request.state.role = self.access.role_of(token.strip())
         if request.state.role or path in OPEN_PATHS or path.startswith("/static/"):
             return None
         if request.method == "GET" and "text/html" in headers.get("accept", ""):
@@ -98,6 +110,47 @@ class Guard:
             return RedirectResponse(f"{SIGN_IN}?next={quote(wanted, safe='')}", 303)
         message = "Sign in, or send the header `Authorization: Bearer TOKEN`."
         raise HTTPException(401, message, {"WWW-Authenticate": "Bearer"})
+
+    def _is_from_own_page(self, request: Request, host: str) -> bool:
+        """Or from no page at all. A proxy may drop the port from Host, or put in our address.
+
+        Over TLS, browsers say themselves whether the page is ours. Otherwise its name has to do.
+        """
+        origin = request.headers.get("origin")
+        if origin is None or origin.lower() in (f"http://{host}", f"https://{host}"):
+            return True
+        if not self.access.tokens:
+            return False
+        if relation := request.headers.get("sec-fetch-site"):
+            return relation == "same-origin"
+        name = re.sub(r"^https?://|:\d+$", "", origin.lower())
+        return name == host or (
+            _is_forwarded(request) and name in map(str.lower, self.access.hosts)
+        )
+
+
+def _is_forwarded(request: Request) -> bool:
+    """Left to its defaults nginx adds no header, but it speaks HTTP/1.0, which no browser does."""
+    marked = any(name.startswith(PROXY_HEADERS) for name in request.headers)
+    return marked or request.scope["http_version"] == "1.0"
+
+
+def cookie_name(site: Site, token: str) -> str:
+    """Browsers share cookies among a host's ports, so each plant needs names of its own.
+
+    The token counts too, since plants in containers all have the same path.
+    """
+    digest = sha256(f"{site.plant} {token}".encode(errors="replace")).hexdigest()
+    return f"{COOKIE}_{digest[:12]}"
+
+
+def own_cookies(request: Request, site: Site) -> dict[str, str]:
+    """By name, the tokens with which the browser has signed in to this plant."""
+    return {
+        name: token
+        for name, token in request.cookies.items()
+        if name in (COOKIE, cookie_name(site, token)) and site.access.role_of(token)
+    }
 
 
 def _limited(request: Request, receive: Receive) -> Receive:

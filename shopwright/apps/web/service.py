@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from shopwright.apps.web import API
 from shopwright.apps.web.access import Role
-from shopwright.apps.web.guard import COOKIE, PLANNER, SIGN_IN, VIEWER
+from shopwright.apps.web.guard import PLANNER, SIGN_IN, VIEWER, cookie_name, own_cookies
 from shopwright.apps.web.jobs import JobState
 from shopwright.apps.web.pages import page
 from shopwright.apps.web.site import Here
@@ -50,13 +50,17 @@ def sign_in(given: SignIn, site: Here, request: Request, response: Response) -> 
         raise HTTPException(401, "This token is not known. Ask whoever runs the server for one.")
     if site.access.tokens:
         secure = request.headers.get("origin", "").startswith("https:")
-        response.set_cookie(COOKIE, token, SIGNED_IN_SECONDS, secure=secure, httponly=True)
+        name = cookie_name(site, token)
+        for former in own_cookies(request, site).keys() - {name}:
+            response.delete_cookie(former)
+        response.set_cookie(name, token, SIGNED_IN_SECONDS, secure=secure, httponly=True)
     return Session(role=role)
 
 
 @router.delete(f"{API}/session", status_code=204)
-def sign_out(response: Response) -> None:
-    response.delete_cookie(COOKIE)
+def sign_out(site: Here, request: Request, response: Response) -> None:
+    for name in own_cookies(request, site):
+        response.delete_cookie(name)
 
 
 @router.get(f"{API}/jobs", dependencies=[VIEWER])

@@ -17,15 +17,28 @@ export class Refusal extends Error {
   }
 }
 
+const UNREACHABLE = { error: "unreachable", message: "The server does not answer. Check that it is running." };
+
+/** Why a request failed. An answer that is not in the server's own form comes from a proxy. */
+async function failureOf(answer) {
+  const own = await answer.json().catch(() => null);
+  if (own?.error && own.message) return own;
+  if ([502, 503].includes(answer.status)) return UNREACHABLE;
+  const reason = {
+    413: "refused this as too large. Have its limit raised, which in nginx is client_max_body_size",
+    504: "gave up waiting, and the work may still go on. Have its limit raised, which in nginx is proxy_read_timeout",
+  }[answer.status];
+  return { error: "proxy", message: `A proxy before the server ${reason ?? `refused this with status ${answer.status}`}.` };
+}
+
 /** Calls `/api/v1` + path. The body of a GET becomes its query; a file or form is sent as it is. */
 export async function api(method, path, body) {
   const request = { method }, earlier = shownError();
   if (method === "GET") path += query(body);
   else if (body instanceof Blob || body instanceof FormData) request.body = body;
   else if (body) Object.assign(request, { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
-  const unreachable = { error: "unreachable", message: "The server does not answer. Check that it is running." };
-  const answer = await fetch(`/api/v1${path}`, request).catch(() => Promise.reject(new Refusal(unreachable, 0)));
-  if (!answer.ok) throw new Refusal(await answer.json().catch(() => unreachable), answer.status);
+  const answer = await fetch(`/api/v1${path}`, request).catch(() => Promise.reject(new Refusal(UNREACHABLE, 0)));
+  if (!answer.ok) throw new Refusal(await failureOf(answer), answer.status);
   if (method !== "GET") earlier?.remove();
   return answer.status === 204 ? null : answer.json();
 }
