@@ -9,7 +9,7 @@ from shopwright.report.outlook import Outlook
 from shopwright.report.parts import COLOURS, Column, Part, Plot, Section, Table, label
 from shopwright.report.units import DAY, HOUR, counted, span
 
-MOST_EXPLAINED, MOST_DRAWN = 100, 25
+MOST_EXPLAINED, MOST_DRAWN = 50, 25
 OTHER = "other waits"
 
 
@@ -32,6 +32,8 @@ def lateness_section(result: Result, outlook: Outlook) -> Section:
     )
     parts: list[Part] = [*_picture(found[:MOST_DRAWN]), table] if found else []
     lead = "Waits can cost more than an order is late, since it had time to spare at first."
+    if len(outlook.late) > len(names):
+        lead = f"Of the {len(names)} that are latest. {lead}"
     return Section("Why late", main_wait(found) or "Why they are late", parts, lead)
 
 

@@ -4,18 +4,21 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from math import inf
 from typing import Any
 
-from shopwright.model import Plant
+from shopwright.model import Plant, Result
 from shopwright.model.open_time import SLIVER
 from shopwright.model.periods import end_of_day
 from shopwright.model.wording import listed
 from shopwright.report import units
 from shopwright.report.parts import COLOURS, Column, Part, Plot, Section, Table, label
 from shopwright.report.units import counted
-from shopwright.solvers.late.release import TODAY, Release, State
+from shopwright.solvers.late.release import TODAY, Release, State, releases
 
 MOST_DRAWN = 30
+MOST_PUT_OFF = 2000
+"""The lots of a plan, for its report."""
 TIMES = ("release_by", "latest_start", "planned_start", "needed_by")
 COLUMNS = ("order", "state", *TIMES, "product", "step", "machine", "remark")
 
@@ -64,8 +67,13 @@ class ReleaseList:
         ][:2]
         if release.after:
             said.append(f"Waits for {listed(release.after, 2)}.")
-        latest = release.latest_start
-        if release.needed_by is not None and (latest is None or latest < self.now - SLIVER):
+        if release.not_before > self.now:
+            said.append(f"Not before {moment(release.not_before)}.")
+        latest = -inf if release.latest_start is None else release.latest_start
+        missed = (
+            release.needed_by is not None and latest < max(self.now, release.not_before) - SLIVER
+        )
+        if missed or any(each.too_late for each in release.supplies):
             said.append("Too late for its date.")
         return " ".join(said)
 
@@ -78,6 +86,13 @@ class ReleaseList:
                 **{name: getattr(each, name) for name in (*TIMES, "product", "step", "machine")},
                 "remark": "" if each.begun else self.remark(each),
             }
+
+
+def planned_releases(result: Result) -> ReleaseList:
+    """A buffered plan starts late already, and a large one would take too long to put off."""
+    plant, plan = result.plant, result.plan
+    as_it_is = plant.buffer is not None or len(plan) > MOST_PUT_OFF
+    return ReleaseList(plant, releases(plant, plan, result.now, as_it_is=as_it_is), result.now)
 
 
 def release_section(found: ReleaseList) -> Section:
@@ -99,7 +114,7 @@ def _table(found: ReleaseList, title: str, own: list[Release], planned: bool) ->
     moment = partial(units.moment, found.plant.clock)
     columns = [Column("Order", finds=planned), Column("Product"), Column("State")]
     columns += [Column(name, moment) for name in ("Release by", "Planned start", "Latest start")]
-    columns += [Column("First step"), Column("Mind")]
+    columns += [Column("First step"), Column("Remark")]
     rows = [
         (
             *(each.order, each.product, found.states[each.order]),

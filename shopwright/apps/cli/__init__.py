@@ -17,7 +17,9 @@ from shopwright.apps.cli import (
     init,
     instruct,
     learn,
+    load,
     recipe,
+    release,
     replan,
     run,
     schedule,
@@ -38,6 +40,8 @@ app.command()(backtest.backtest)
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(explain.explain)
+app.command()(load.load)
+app.command()(release.release)
 app.command()(front.front)
 app.command()(instruct.instruct)
 app.command()(recipe.recipe)

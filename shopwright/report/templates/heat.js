@@ -32,7 +32,7 @@ function heatMap(panel) {
   }
 
   function draw() {
-    part(".views").replaceChildren(...views.map((name) => make("button", { ariaPressed: name === view, onclick: () => ((view = name), draw()) }, name)));
+    part(".views").replaceChildren(...views.map((name) => make("button", { ariaPressed: name === view, onclick: () => ((view = name), chosen && choose(...chosen), draw()) }, name)));
     const name = (row) => make("th", { scope: "row", style: `padding-left: ${14 + 16 * row.depth}px`, className: row.depth ? "within" : "" },
       row.name, row.kind === "skill" && make("small", {}, " skill"));
     part(".map").replaceChildren(make("table", {},
@@ -44,7 +44,7 @@ function heatMap(panel) {
     chosen = [row, at];
     part(".map [aria-pressed=true]")?.setAttribute("aria-pressed", false);
     button?.setAttribute("aria-pressed", true);
-    const [open, due, booked, count, listed] = row.cells[at];
+    const [open, due, booked, count, listed] = row.cells[at], column = view === "Planned" ? 2 : 1;
     const line = (tag, texts, figures) => make("tr", {}, texts.map((text) => make(tag, {}, text)), figures.slice(0, planned ? 2 : 1).map((text) => make(tag, { className: "figure" }, text)));
     const order = ([place, ...own]) => {
       const [name, product, when] = orders[place], link = make(planned ? "button" : "span", { title: product }, name);
@@ -54,7 +54,7 @@ function heatMap(panel) {
     part(".behind").replaceChildren(...[
       make("h3", {}, `${row.kind === "skill" ? "Skill " : ""}${row.name}, ${periods[at][1]}`),
       make("p", {}, [`${hours(due)} h due`, planned && `${hours(booked)} h planned`, at < dated && `${hours(open)} h open`].filter(Boolean).join(", ")),
-      count > 0 && make("table", {}, make("thead", {}, line("th", ["Order", "Needed by"], ["Due, h", "Planned, h"])), make("tbody", {}, listed.map(order))),
+      count > 0 && make("table", {}, make("thead", {}, line("th", ["Order", "Needed by"], ["Due, h", "Planned, h"])), make("tbody", {}, listed.toSorted((a, b) => b[column] - a[column]).map(order))),
       count > listed.length && make("p", {}, `And ${count - listed.length} smaller ones, which shopwright load --resource lists.`),
     ].filter(Boolean));
   }

@@ -27,6 +27,8 @@ class Supply:
     """When its delivery is due, or the earliest that a purchase can come."""
     order_by: float | None = None
     """Where it must be bought: by when, for the step that takes it to start in time."""
+    too_late: bool = False
+    """It comes after the latest start of that step."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Release:
     planned_start: float | None
     release_by: float | None
     """It allows for the plant's `buffer` and, with a plan, for the other orders."""
+    not_before: float
+    """The order's own `release`."""
     begun: bool
     after: tuple[str, ...]
     """The unfinished orders that it waits for."""
@@ -65,10 +69,13 @@ class Release:
         return "undated" if self.release_by is None else "later"
 
 
-def releases(plant: Plant, plan: Plan | None = None, repaired_at: float = 0.0) -> list[Release]:
+def releases(
+    plant: Plant, plan: Plan | None = None, repaired_at: float = 0.0, *, as_it_is: bool = False
+) -> list[Release]:
     """Of every unfinished order, the first to release first.
 
-    In a repaired plan, what began before `repaired_at` has begun.
+    In a repaired plan, what began before `repaired_at` has begun. With `as_it_is`, an order is to
+    be released by its planned start, and no later one is looked for.
     """
     plant = as_planned(plant, plan or ())
     jobs, lots = jobs_for(plant, plan), sorted(plan or (), key=lambda lot: -lot.setup_start)
@@ -80,10 +87,10 @@ def releases(plant: Plant, plan: Plan | None = None, repaired_at: float = 0.0) -
         by = {job.order.order: min(starts[each.key] for each in job.operations) for job in jobs}
     else:
         starts = {(lot.order, lot.step): lot.start for lot in lots}
-        late = sorted(latest_plan(plant, plan, repaired_at), key=lambda lot: -lot.setup_start)
-        by = {lot.order: lot.setup_start for lot in late}
+        late = plan if as_it_is else latest_plan(plant, plan, repaired_at)
+        by = {o.order: o.setup_start for o in sorted(late, key=lambda lot: -lot.setup_start)}
     begun = _begun(plant) | {name for name, lot in firsts.items() if lot.setup_start < repaired_at}
-    supplies, found = _supplies(plant, starts), []
+    supplies, found = _supplies(plant, starts, latest.starts), []
     for job in (job for job in jobs if job.order.order in by and job.order.order not in ended):
         name, lot = job.order.order, firsts.get(job.order.order)
         first = min(job.firsts, key=lambda each: latest.starts[each.key])
@@ -98,6 +105,7 @@ def releases(plant: Plant, plan: Plan | None = None, repaired_at: float = 0.0) -
                 latest_start=_finite(latest.starts[first.key]),
                 planned_start=lot.setup_start if lot else None,
                 release_by=_finite(by[name]),
+                not_before=float(job.order.release),
                 begun=name in begun,
                 after=tuple(other for other in job.after if other not in ended),
                 supplies=tuple(sorted(supplies.get(name, ()), key=lambda each: -each.there_at)),
@@ -116,7 +124,9 @@ def _begun(plant: Plant) -> set[str]:
     return {*reported, *(order.order for order in plant.orders if order.done)}
 
 
-def _supplies(plant: Plant, starts: Mapping[Key, float]) -> dict[str, list[Supply]]:
+def _supplies(
+    plant: Plant, starts: Mapping[Key, float], latest: Mapping[Key, float]
+) -> dict[str, list[Supply]]:
     """By order, what has yet to be delivered or bought. The first to start is served first."""
     work, found = work_of(plant), dict[str, dict[str, Supply]]()
     for pool in work.stores.pools:
@@ -125,10 +135,12 @@ def _supplies(plant: Plant, starts: Mapping[Key, float]) -> dict[str, list[Suppl
             while there < taken:
                 time, quantity = next(arrivals, (inf, inf))
                 there += quantity
-            supply = Supply(pool.item, time)
+            comes, order_by = time, None
             if pool.lead < time and (start < time or time == inf):
                 lead = DAY * (work.bills.item(pool.item).lead_days or 0.0)
-                supply = Supply(pool.item, pool.lead, _finite(start - lead))
-            if 0 < supply.there_at < inf:
+                comes, order_by = pool.lead, _finite(start - lead)
+            if 0 < comes < inf:
+                too_late = comes > latest.get(operation.key, inf) + SLIVER
+                supply = Supply(pool.item, comes, order_by, too_late)
                 found.setdefault(operation.order.order, {}).setdefault(pool.item, supply)
     return {order: list(own.values()) for order, own in found.items()}
