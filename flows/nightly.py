@@ -26,6 +26,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from shopwright.model import BadInput, ShopwrightError, Update
 from shopwright.model.garbage import collect_seldom
+from shopwright.model.system import print_utf8
 from shopwright.tasks.request import Request
 from shopwright.tasks.server import impatient_client, trouble_of
 from shopwright.tasks.webhook import report_stalled, reporting_failure
@@ -121,7 +122,8 @@ def overtaken(due: datetime, now: datetime, cron: str, zone: str) -> bool:
 def nightly_flow(plant: str, cron: str, zone: str) -> State:
     if schedule := parent_process():
         collect_seldom()
-        _end_with(schedule)
+        print_utf8()
+        _end_with(schedule, Path(plant))
     due = flow_run.get_scheduled_start_time()
     if overtaken(due, datetime.now(UTC), cron, zone):
         _say(f"The run of {due} was missed. A later one takes its place.")
@@ -139,11 +141,18 @@ def nightly_flow(plant: str, cron: str, zone: str) -> State:
     return Completed(message=f"Issued {issued.name}.")
 
 
-def _end_with(schedule: BaseProcess) -> None:
-    """After kill -9 of the schedule, its night would go on calling a server that has gone."""
+def _end_with(schedule: BaseProcess, plant: Path) -> None:
+    """After kill -9 of the schedule, its night would go on calling a server that has gone.
+
+    This also ends a night that outlasts Prefect's time limit, which does nothing on Windows.
+    """
 
     def follow() -> None:
-        schedule.join()
+        schedule.join(LONGEST_NIGHT_SECONDS + 60)
+        if schedule.is_alive():
+            _say(cause := "The run took too long and was ended. The last plan stays.")
+            with suppress(ShopwrightError), reporting_failure(plant):
+                raise ShopwrightError(cause)
         os._exit(1)
 
     Thread(target=follow, daemon=True).start()

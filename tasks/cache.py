@@ -39,7 +39,9 @@ class StageCache:
         (entry / "out").mkdir(parents=True)
         try:
             write(entry / "out")
-            (entry / "files.json").write_text(json.dumps(file_hashes(entry / "out")))
+            (entry / "files.json").write_text(
+                json.dumps(file_hashes(entry / "out")), "utf-8", newline="\n"
+            )
         except BaseException:
             shutil.rmtree(entry, ignore_errors=True)
             raise

@@ -70,7 +70,7 @@ def _snapshot(job: TrackedRun, file: Path, trials: Sequence[Trial]) -> None:
     for digest, data in {trial.data.digest: trial.data for trial in trials}.items():
         (folder / digest).mkdir(parents=True)
         for name, text in data.files.items():
-            (folder / digest / name).write_text(text, encoding="utf-8")
+            (folder / digest / name).write_text(text, "utf-8", newline="\n")
     (job.draft / "campaign.yaml").write_bytes(file.read_bytes())
     job.snapshot("inputs", files_under(folder) | {"campaign.yaml": job.draft / "campaign.yaml"})
 

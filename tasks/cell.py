@@ -39,7 +39,7 @@ def synthesise(job: TrackedRun, request: CellRequest) -> Supervision:
     """The model is kept as one file, with any `.gen` files read into it."""
     model = job.draft / "model.json"
     text = request.model.model_dump_json(indent=1, exclude_defaults=True)
-    model.write_text(text + "\n", encoding="utf-8")
+    model.write_text(text + "\n", "utf-8", newline="\n")
     job.snapshot("inputs", {model.name: model})
     asked = {"model": request.model.name, "batch": spell(request.batch), "noise": request.noise}
     method = {"method": request.method.name, "part_set": request.method.part_set}

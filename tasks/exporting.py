@@ -126,4 +126,4 @@ def _note(plant: Path, run: Path, cause: str | None, *warnings: str) -> None:
     attempt = Attempt(run=run.name, time=datetime.now(UTC), cause=cause, warnings=list(warnings))
     (plant / STATUS).parent.mkdir(exist_ok=True)
     with replacing(plant / STATUS) as draft:
-        draft.write_text(attempt.model_dump_json(indent=2) + "\n", encoding="utf-8")
+        draft.write_text(attempt.model_dump_json(indent=2) + "\n", "utf-8", newline="\n")

@@ -18,7 +18,9 @@ FILES = (TABLE, PLANS, FACTS)
 def save_front(front: Front, out: Path) -> None:
     write_front(front, out)
     history = [(seconds, points.tolist()) for seconds, points in front.history]
-    (out / FACTS).write_text(json.dumps(front.summary() | {"history": history}), encoding="utf-8")
+    (out / FACTS).write_text(
+        json.dumps(front.summary() | {"history": history}), "utf-8", newline="\n"
+    )
 
 
 def load_front(folder: Path, plant: Plant) -> Front | None:

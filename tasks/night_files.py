@@ -11,7 +11,7 @@ MOVES = "moves.json"
 
 
 def save_moves(moves: Moves, out: Path) -> None:
-    (out / MOVES).write_text(json.dumps(asdict(moves)), encoding="utf-8")
+    (out / MOVES).write_text(json.dumps(asdict(moves)), "utf-8", newline="\n")
 
 
 def load_moves(optimised: Path) -> Moves:

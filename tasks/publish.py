@@ -84,7 +84,7 @@ def _evaluate_with_past(model: Path, run: Path, now: float) -> Result:
     summary = result.summary() | {
         "now": plant.clock.moment(now).isoformat() if plant.clock else now
     }
-    (run / stages.SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    (run / stages.SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", "utf-8", newline="\n")
     return result
 
 

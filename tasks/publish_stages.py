@@ -53,7 +53,7 @@ def hand_over(draft: Draft, base: Path, out: Path) -> None:
     stages.save_search(_result(draft), Budget(), None, out)
     if every := (*read_suppositions(base), *_changes(draft)):
         text = Suppositions(suppositions=every).model_dump_json(indent=2)
-        (out / SUPPOSITIONS).write_text(text + "\n", encoding="utf-8")
+        (out / SUPPOSITIONS).write_text(text + "\n", "utf-8", newline="\n")
     if draft.has_past:
         write_plan(draft.live, draft.plant, out / OLD_PLAN)
         write_events(draft.events, draft.plant, out / EVENTS)

@@ -47,7 +47,7 @@ class Record(BaseModel):
         return self.model_copy(update={"seal": seal})
 
     def write(self, folder: Path) -> None:
-        (folder / RECORD).write_text(self.model_dump_json(indent=2) + "\n", encoding="utf-8")
+        (folder / RECORD).write_text(self.model_dump_json(indent=2) + "\n", "utf-8", newline="\n")
 
     @staticmethod
     def read(folder: Path) -> Record:

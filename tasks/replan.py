@@ -62,7 +62,9 @@ def repair(job: TrackedRun, model: Path, settings: Settings) -> Repaired:
         raise ShopwrightError(f"The plan fails the checker, so it is withheld. {verdict.faults[0]}")
     result = replace(result, measures=result.measures | verdict.measures)
     summary = result.summary() | {"repairs": job.record.details.get("repairs")}
-    (job.draft / stages.SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    (job.draft / stages.SUMMARY).write_text(
+        json.dumps(summary, indent=2) + "\n", "utf-8", newline="\n"
+    )
     figures = {"bound": result.bound, "seconds": result.seconds, "moved": result.moved}
     job.tracked.log(metrics=figures, tags={"status": result.status})
     return result

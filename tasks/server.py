@@ -9,9 +9,10 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from shopwright.model import BadInput, ShopwrightError
+from shopwright.model import BadInput, ShopwrightError, system
 from shopwright.tasks import server_process
 
 if TYPE_CHECKING:
@@ -111,14 +112,17 @@ def impatient_client(seconds: float = ANSWER_SECONDS) -> Iterator[SyncPrefectCli
 @contextmanager
 def _own_server(scheduling: bool) -> Iterator[str]:
     command = [sys.executable, "-P", "-m", server_process.__name__]
-    with subprocess.Popen(
-        [*command, *([server_process.SCHEDULING] if scheduling else [])],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        process_group=0,  # Ctrl-C is for the search; the server must see the run out.
-        text=True,
-    ) as process:
+    with (
+        TemporaryDirectory(prefix="shopwright-prefect-", ignore_cleanup_errors=True) as home,
+        subprocess.Popen(
+            [*command, home, *([server_process.SCHEDULING] if scheduling else [])],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+            **system.OWN_GROUP,  # Ctrl-C is for the search; the server must see the run out.
+        ) as process,
+    ):
         assert process.stdout is not None
         yield f"http://127.0.0.1:{process.stdout.readline().strip() or 0}/api"
 

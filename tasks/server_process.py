@@ -9,34 +9,37 @@ import os
 import shutil
 import socket
 import sys
-import tempfile
 import threading
 from pathlib import Path
+from typing import BinaryIO
+from urllib.parse import quote
 
 from shopwright.model.garbage import collect_seldom
+from shopwright.model.system import parent_pipe
 from shopwright.tasks import NO_TELEMETRY
 
 SCHEDULING = "scheduling"
 
 
-def main(scheduling: bool) -> None:
+def main(home: str, scheduling: bool) -> None:
     """Prints its port at once. Requests wait in the socket's queue until the server is up."""
     collect_seldom()
-    home = tempfile.mkdtemp(prefix="shopwright-prefect-")
     listening = socket.create_server(("127.0.0.1", 0))
     port = listening.getsockname()[1]
-    threading.Thread(target=_end_with_parent, args=(home,), daemon=True).start()
+    threading.Thread(target=_end_with_parent, args=(parent_pipe(), home), daemon=True).start()
     try:
         print(port, flush=True)
         _forget_the_users_settings()
         os.environ.update(_settings(home, port, scheduling))
-        asyncio.run(_serve(listening, scheduling))
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:  # As in `serve`.
+            runner.run(_serve(listening, scheduling))
     finally:
         shutil.rmtree(home, ignore_errors=True)
 
 
-def _end_with_parent(home: str) -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _end_with_parent(pipe: BinaryIO, home: str) -> None:
+    """The parent removes `home` too, since Windows keeps the database while it is open."""
+    os.read(pipe.fileno(), 1)
     shutil.rmtree(home, ignore_errors=True)
     os._exit(0)
 
@@ -50,10 +53,11 @@ def _forget_the_users_settings() -> None:
 
 
 def _settings(home: str, port: int, scheduling: bool) -> dict[str, str]:
+    database = quote(Path(home, "prefect.db").as_posix())
     return {
         "PREFECT_HOME": home,
         "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
-        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home}/prefect.db",
+        "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{database}",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
         "PREFECT_SERVER_UI_ENABLED": "false",
         "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": f"http://127.0.0.1:{port}",
@@ -87,4 +91,4 @@ async def _create_tables() -> None:
 
 
 if __name__ == "__main__":
-    main(SCHEDULING in sys.argv)
+    main(sys.argv[1], SCHEDULING in sys.argv)

@@ -104,7 +104,7 @@ class Tracked:
                 rmtree(mark, ignore_errors=True)
             elif mark:
                 with suppress(OSError):
-                    (mark / ENDING).write_text(json.dumps(ending), encoding="utf-8")
+                    (mark / ENDING).write_text(json.dumps(ending), "utf-8", newline="\n")
 
     def _send(self, call: Callable[[MlflowClient], object], warning: str = NO_RECORD) -> bool:
         """Whether the call went through. A refusal costs no later call, while MLflow answers."""

@@ -49,7 +49,7 @@ class Version:
         """Writes `NAME.dvc`, from which `dvc checkout` restores the files as the folder `NAME`."""
         out = {"md5": self.md5, "size": self.size, "nfiles": self.nfiles, "hash": "md5"}
         text = dump_yaml({"outs": [out | {"path": name}]})
-        (folder / f"{name}.dvc").write_text(text, encoding="utf-8")
+        (folder / f"{name}.dvc").write_text(text, "utf-8", newline="\n")
 
 
 class Store:

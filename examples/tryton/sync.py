@@ -177,7 +177,9 @@ def load_wanted() -> dict[str, Record]:
 
 def save_wanted(wanted: dict[str, Record]) -> None:
     with replacing(WANTED) as draft:
-        draft.write_text(json.dumps({"format": 1, "productions": wanted}, indent=2))
+        draft.write_text(
+            json.dumps({"format": 1, "productions": wanted}, indent=2), "utf-8", newline="\n"
+        )
 
 
 def planned_day(production: Record) -> str:

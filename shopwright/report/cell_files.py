@@ -28,7 +28,7 @@ def write_cell(
     idle = Controller.of(supervision.model, supervision.reduced, [])
     with replacing(overview) as overview_draft, replacing(commands) as commands_draft:
         write_csv(commands_draft, ("time", "event"), rows)
-        overview_draft.write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+        overview_draft.write_text(json.dumps(summary, indent=2) + "\n", "utf-8", newline="\n")
         (result.controller() if result else idle).write(tables)
     if not report:
         page.unlink(missing_ok=True)

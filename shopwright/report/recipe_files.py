@@ -16,7 +16,7 @@ def write_front(path: Path, front: Front) -> None:
     """A JSON list, with a point on each line."""
     lines = ",\n".join(f"  {json.dumps(point)}" for point in front.as_json())
     with replacing(path) as draft:
-        draft.write_text(f"[\n{lines}\n]\n", encoding="utf-8")
+        draft.write_text(f"[\n{lines}\n]\n", "utf-8", newline="\n")
 
 
 def write_recipe(
@@ -31,7 +31,7 @@ def write_recipe(
     points, summary, report, routings = (folder / name for name in names)
     write_front(points, front)
     with replacing(summary) as draft:
-        draft.write_text(json.dumps(front.summary(), indent=2) + "\n", encoding="utf-8")
+        draft.write_text(json.dumps(front.summary(), indent=2) + "\n", "utf-8", newline="\n")
     write_page(report, recipe_page(front, earlier or {}, facts or {}))
     if routing is None:
         return [points, summary, report]

@@ -93,7 +93,7 @@ class Ingested:
             "notes": notes_to_json(self.notes),
             "decisions": asdict(self.decisions),
         }
-        (folder / "ingested.json").write_text(json.dumps(index, indent=1), encoding="utf-8")
+        (folder / "ingested.json").write_text(json.dumps(index, indent=1), "utf-8", newline="\n")
 
     @classmethod
     def load(cls, folder: Path) -> Ingested:

@@ -83,4 +83,4 @@ def write_procedures(procedures: Procedures | None, tables: Path) -> None:
         path.unlink(missing_ok=True)
     else:
         path.parent.mkdir(exist_ok=True)
-        path.write_text(spell_procedures(procedures), encoding="utf-8")
+        path.write_text(spell_procedures(procedures), "utf-8", newline="\n")

@@ -13,7 +13,7 @@ FORMAT = 1
 
 def write_notes(notes: Iterable[Note], run: Path) -> None:
     content = {"format": FORMAT, "notes": notes_to_json(notes)}
-    (run / NOTES).write_text(json.dumps(content, indent=1) + "\n", encoding="utf-8")
+    (run / NOTES).write_text(json.dumps(content, indent=1) + "\n", "utf-8", newline="\n")
 
 
 def read_notes(run: Path) -> tuple[Note, ...]:

@@ -41,7 +41,7 @@ def write_model(plant: Plant, folder: Path | str) -> None:
         settings["hedge"] = True
     if shown := _shown(plant.orders):
         settings["show"] = list(shown)
-    (folder / "plan.yaml").write_text(dump_yaml(settings), encoding="utf-8")
+    (folder / "plan.yaml").write_text(dump_yaml(settings), "utf-8", newline="\n")
 
 
 def is_solved_model(folder: Path) -> bool:

@@ -36,7 +36,9 @@ def write_results(
         "cautions": cautions,
         "rankings": [_summary(contest) for contest in held],
     }
-    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
+    (folder / "summary.json").write_text(
+        json.dumps(summary, indent=2) + "\n", "utf-8", newline="\n"
+    )
     write_trials(folder / "trials.csv", entries)
     sections = [
         _overview(campaign, entries, cautions, len(held)),

@@ -157,7 +157,7 @@ def _write(out: Path, found: Front, report: Context | None) -> list[Path]:
     instructions = write_instructions(out, found.plans[found.picked])
     with replacing(summary) as draft:
         write_front(found, out)
-        draft.write_text(as_json(found.summary()), encoding="utf-8")
+        draft.write_text(as_json(found.summary()), "utf-8", newline="\n")
     written = [out / TABLE, out / PLANS, summary, *instructions]
     if report is None:
         if page.exists():

@@ -49,7 +49,7 @@ def write_result(out: Path, result: Result, report: Context | None = None) -> li
     plan, summary = out / "plan.csv", out / "summary.json"
     page, workbook = out / "report.html", out / "plan.xlsx"
     with replacing(summary) as summary_draft:
-        summary_draft.write_text(as_json(result.summary()), encoding="utf-8")
+        summary_draft.write_text(as_json(result.summary()), "utf-8", newline="\n")
         instructions = write_instructions(out, result)
         write_plan(result.plan, result.plant, plan)
         written = [*plan_files(plan), summary, *instructions]

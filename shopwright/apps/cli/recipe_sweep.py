@@ -72,7 +72,7 @@ def _tracked(
     trials_of(campaign, Origin(Path(), datetime.now(UTC)))  # Refuses a slip before servers start.
     with TemporaryDirectory(prefix="shopwright-sweep-") as scratch:
         file = Path(scratch) / "sweep.yaml"
-        file.write_text(dump_yaml(given), encoding="utf-8")
+        file.write_text(dump_yaml(given), "utf-8", newline="\n")
         flow = "shopwright.flows.campaign:campaign_flow"
         return launch(flow, plant, file, None, workers, False, listener=listener)
 

@@ -71,7 +71,7 @@ def simulate(
     if out:
         with replacing(out / "summary.json") as figures, replacing(out / "orders.csv") as orders:
             _write_orders(orders, plant, simulation)
-            figures.write_text(as_json(kept | summary), encoding="utf-8")
+            figures.write_text(as_json(kept | summary), "utf-8", newline="\n")
     if json:
         say_json(summary)
         return

@@ -1,5 +1,6 @@
 """Puts the routes of a plant's server together, behind the guard."""
 
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -53,6 +54,14 @@ ROUTERS = [
     stateless.router,
 ]
 FAILURES = (ShopwrightError, HTTPException, RequestValidationError, OSError, Exception)
+MEDIA_TYPES = {
+    ".css": "text/css",
+    ".csv": "text/csv",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+"""On Windows Python asks the registry, where a script may be `text/plain`. No browser runs that."""
 
 
 def create_app(
@@ -82,5 +91,7 @@ def create_app(
     app.include_router(service.router)
     for router in ROUTERS if plant else [stateless.router]:
         app.include_router(router, dependencies=[VIEWER])
+    for suffix, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(packages=[("shopwright.apps.web", "static")]))
     return app

@@ -128,7 +128,7 @@ def find(given: NewFront, site: Here, live: Live) -> JobState:
         kept = _keep(live, token_hex(6), objectives, {f"p{n}": d for n, d in enumerate(found, 1)})
         _path(site).parent.mkdir(exist_ok=True)
         with _WRITING, replacing(_path(site)) as path:
-            path.write_text(kept.model_dump_json(), encoding="utf-8")
+            path.write_text(kept.model_dump_json(), "utf-8", newline="\n")
         return kept.view
 
     arguments = (begun(site, live), objectives, given.points, effort(site, given.seconds))

@@ -33,8 +33,8 @@ def write_example(folder: Path) -> None:
     params, raw = folder / "params", folder / "data" / "raw"
     params.mkdir(parents=True, exist_ok=True)
     raw.mkdir(parents=True, exist_ok=True)
-    (params / "plan.yaml").write_text(_PLAN, encoding="utf-8")
-    (params / "sources.yaml").write_text(_SOURCES, encoding="utf-8")
+    (params / "plan.yaml").write_text(_PLAN, "utf-8", newline="\n")
+    (params / "sources.yaml").write_text(_SOURCES, "utf-8", newline="\n")
     plant.orders.to_csv(raw.parent / "orders.csv", index=False, lineterminator="\n")
     plant.runs.to_csv(
         raw / "runs.csv", index=False, lineterminator="\n", date_format="%Y-%m-%d %H:%M"

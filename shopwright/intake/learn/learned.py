@@ -67,7 +67,9 @@ class Learned:
         rejected = pd.DataFrame(map(astuple, self.rejected), columns=columns)
         write_frame(folder / "routings.csv", self.evidence)
         write_frame(folder / "rejected.csv", rejected)
-        (folder / "summary.json").write_text(json.dumps(self.summary, indent=1), encoding="utf-8")
+        (folder / "summary.json").write_text(
+            json.dumps(self.summary, indent=1), "utf-8", newline="\n"
+        )
         frames = {"routings": self.routings, "made": self.made, "rejected": rejected}
         for name, frame in frames.items():
             frame.to_parquet(folder / "typed" / f"{name}.parquet", index=False)

@@ -88,7 +88,7 @@ def _read(path: Path) -> str:
 
 def _write(path: Path, text: str) -> None:
     with replacing(path.resolve()) as draft:
-        draft.write_text(text, encoding="utf-8")
+        draft.write_text(text, "utf-8", newline="\n")
 
 
 def _commented_lines(guess: Guess) -> Iterator[str]:

@@ -48,7 +48,7 @@ def _link(root: Path, files: dict[str, Path]) -> None:
 def _fault(root: Path, sources: dict[str, list], settings: Settings, name: str) -> str:
     """What stops the sources, or else why a log can use no row of the file `name`."""
     text = json.dumps(sources, ensure_ascii=False)
-    (root / "params/sources.yaml").write_text(text, encoding="utf-8")
+    (root / "params/sources.yaml").write_text(text, "utf-8", newline="\n")
     try:
         ingested = ingest(root, settings)
     except BadInput as error:

@@ -150,7 +150,7 @@ class Database:
 
     def _renew_copy(self, db: sqlite3.Connection, *, keep_old: bool) -> None:
         self._copy.parent.mkdir(exist_ok=True)
-        (self._copy.parent / ".gitignore").write_text("*\n", encoding="utf-8")
+        (self._copy.parent / ".gitignore").write_text("*\n", "utf-8", newline="\n")
         with replacing(self._copy) as draft, closing(_connect(draft)) as new:
             db.backup(new)
             if keep_old and self._copy.exists():

@@ -155,7 +155,7 @@ class Watch:
                 self._memory.adopted = review.proposal.plan
         print(json.dumps(review.summary(self.plant.clock)), file=self._journal, flush=True)
         with replacing(out / MEMORY) as draft:
-            draft.write_text(self._memory.model_dump_json(), encoding="utf-8")
+            draft.write_text(self._memory.model_dump_json(), "utf-8", newline="\n")
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

@@ -53,7 +53,9 @@ class Controller:
         write_csv(folder / "transitions.csv", ("automaton", "state", "event", "next"), moves)
         write_csv(folder / "delays.csv", ("after", "before", "duration"), delays)
         write_csv(folder / "sequence.csv", ("step", "command"), enumerate(self.sequence, 1))
-        (folder / "format.json").write_text(json.dumps({"format": CONTROLLER_FORMAT}) + "\n")
+        (folder / "format.json").write_text(
+            json.dumps({"format": CONTROLLER_FORMAT}) + "\n", "utf-8", newline="\n"
+        )
 
     def run(
         self, operations: Sequence[Operation], vary: Callable[[float], float]

@@ -51,7 +51,9 @@ class Library:
             "steps": found.steps.tolist(),
         }
         self.folder.mkdir(parents=True, exist_ok=True)
-        self._path(cell, part_set, budget).write_text(json.dumps(stored) + "\n", encoding="utf-8")
+        self._path(cell, part_set, budget).write_text(
+            json.dumps(stored) + "\n", "utf-8", newline="\n"
+        )
 
     def _path(self, cell: Cell, part_set: PartSet, budget: Budget) -> Path:
         key = [LIBRARY_FORMAT, cell.model.fingerprint, part_set, budget.seed, budget.iterations]

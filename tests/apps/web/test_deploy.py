@@ -1,6 +1,7 @@
 """What can be checked of `deploy/` without Docker or a cluster. No socket is opened."""
 
 import json
+import mimetypes
 import re
 import shlex
 from pathlib import Path
@@ -56,3 +57,9 @@ def test_a_pod_answers_its_probes_and_its_service_name_and_asks_for_tokens(deplo
     planner = {"Host": service, "Authorization": "Bearer SHOPWRIGHT_PLANNER_TOKEN"}
     assert client.post("/api/v1/solve", json={}, headers={"Host": service}).status_code == 401
     assert client.post("/api/v1/solve", json={}, headers=planner).status_code == 422
+
+
+def test_a_script_is_served_as_one_whatever_the_registry_of_windows_says(plant):
+    mimetypes.add_type("text/plain", ".js")
+    answer = client_of(plant).get("/static/data_match.js")
+    assert answer.headers["content-type"].startswith("text/javascript")

@@ -128,7 +128,7 @@ def record(plant: Path, entry: Entry) -> None:
     entry.id = max(int(entry.made.timestamp() * 1000), earlier[0].id + 1 if earlier else 0)
     _folder(plant).mkdir(parents=True, exist_ok=True)
     with replacing(_folder(plant) / f"{entry.id}.json") as draft:
-        draft.write_text(entry.model_dump_json(), encoding="utf-8")
+        draft.write_text(entry.model_dump_json(), "utf-8", newline="\n")
     for old in earlier[MOST_ENTRIES - 1 :]:
         forget(plant, old)
 
