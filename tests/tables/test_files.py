@@ -90,6 +90,30 @@ def test_the_decimal_mark_can_be_stated(tmp_path):
     assert plant(tmp_path, routings=routings, plan='decimal: ","').routings[0].minutes_each == 1250
 
 
+@pytest.mark.parametrize(
+    ("separator", "cell", "weight", "quantity"),
+    [
+        (";", "12,125", "2,5", 12.125),
+        (";", "12,125", "2.5", 12125),
+        (";", "12.125", "1", 12125),
+        (";", "12,125", "1", None),
+        ("\t", "12.125", "1", None),
+        ("\t", "12.125", "2.5", 12.125),
+        ("\t", "12,125", "1", 12125),
+        (",", "12.125", "1", None),
+    ],
+)
+def test_a_quantity_with_the_files_decimal_mark_is_never_taken_for_thousands_unproved(
+    tmp_path, separator, cell, weight, quantity
+):
+    orders = f"order|product|quantity|weight\no1|A|{cell}|{weight}".replace("|", separator)
+    if quantity is None:
+        with pytest.raises(BadInput, match=f"column quantity: '{cell}' is ambiguous"):
+            plant(tmp_path, orders=orders)
+    else:
+        assert plant(tmp_path, orders=orders).orders[0].quantity == quantity
+
+
 def test_a_distribution_keeps_its_outcomes(tmp_path):
     [routing] = plant(tmp_path, routings=ROUTINGS[:-1] + "4@0.25 6@0.75").routings
     assert routing.minutes_each == 5.5

@@ -13,7 +13,7 @@ from shopwright.intake.onboarding.headings import folded
 from shopwright.intake.onboarding.profiles import RANGE, Profile, moment_of
 from shopwright.intake.onboarding.vocabulary import shift_rank
 from shopwright.tables.parsing.cells import as_text
-from shopwright.tables.parsing.numbers import decimal_marks, scale
+from shopwright.tables.parsing.numbers import decimal_marks, scale, usual_mark
 from shopwright.tables.parsing.times import compact_readings, date_orders
 from shopwright.tables.schema import TABLES, Column, Kind, key
 
@@ -193,14 +193,15 @@ def _days_spanned(cells: list[str], order: str) -> int:
 def _decimal_mark(numbers: list[tuple[Column, Profile]], separator: str) -> Choice | None:
     """Only where a cell such as `1.250` has two readings, and no other cell settles them."""
     for column, profile in numbers:
-        if decimal_marks(profile.counts, column.kind is Kind.WHOLE, separator):
+        if decimal_marks(profile.counts, column, separator):
             return None
     for column, profile in numbers:
         for cell in profile.counts:
             if isinstance(cell, str) and (found := _EITHER_MARK.fullmatch(cell)):
-                whole, usual = column.kind is Kind.WHOLE, "," if separator == ";" else "."
-                if found[1] == usual and not whole:
+                whole, usual = column.kind is Kind.WHOLE, found[1] == usual_mark(separator)
+                if usual and not whole:
                     continue
+                whole &= not (usual and column.may_be_fraction and not cell.endswith("000"))
                 mark = ",.".replace(found[1], "") if whole else found[1]
                 read = "thousands" if whole else "a fraction"
                 doubt = f"{cell!r} in {profile.header!r} may be thousands or a fraction."

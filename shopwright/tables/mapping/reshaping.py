@@ -62,7 +62,7 @@ def filled_down(sheet: Sheet, headers: Iterable[str]) -> Sheet:
 def _numbers(sheet: Sheet, header: str, decimal: str | None) -> Numbers:
     @cache
     def mark() -> str | None:
-        proved = decimal_marks(set(sheet.column(header)), False, sheet.separator)
+        proved = decimal_marks(set(sheet.column(header)), _FIGURE, sheet.separator)
         return decimal or (proved.pop() if len(proved) == 1 else None)
 
     return Numbers(_FIGURE, mark, sheet.separator)

@@ -231,7 +231,7 @@ class Mapper:
 
     def _marks(self, column: Column, header: str) -> set[str]:
         cells = set(self.sheet.column(header).tolist())
-        return decimal_marks(cells, column.kind is Kind.WHOLE, self.sheet.separator)
+        return decimal_marks(cells, column, self.sheet.separator)
 
     def _mapped(self, *kinds: Kind) -> list[tuple[Column, str]]:
         columns = [c for c in self.table.columns if c.kind in kinds and c.name in self.mappings]
@@ -329,7 +329,8 @@ class Mapper:
         def operands(header: str, cells: list[Any] | None = None) -> list[Any]:
             return self.convert(header, or_blank(self.numbers(like, header).parse), cells)
 
-        like = replace(OPERAND, kind=Kind.WHOLE) if column.kind is Kind.WHOLE else OPERAND
+        count = replace(OPERAND, kind=Kind.WHOLE, may_be_fraction=column.may_be_fraction)
+        like = count if column.kind is Kind.WHOLE else OPERAND
         numbers = operands(how.column, cells)
         for header, sign in ((how.add, 1), (how.minus, -1)):
             if header:

@@ -46,9 +46,18 @@ def _marks(digits: str) -> list[str]:
     return [mark for mark, form in _SPELT_WITH.items() if form.fullmatch(digits)]
 
 
-def decimal_marks(cells: Iterable[object], whole: bool, separator: str) -> set[str]:
-    """The decimal marks that the cells of a column prove."""
-    proved = set()
+def usual_mark(separator: str) -> str:
+    """The decimal mark that goes with a file's separator."""
+    return "," if separator == ";" else "."
+
+
+def decimal_marks(cells: Iterable[object], column: Column, separator: str) -> set[str]:
+    """The decimal marks that the cells of a column prove.
+
+    A count such as 12,125 proves its mark to be for thousands, unless it may well be a fraction.
+    """
+    proved, whole = set(), column.kind is Kind.WHOLE
+    fractions = usual_mark(separator) if column.may_be_fraction or separator == "," else None
     for cell in cells:
         if not isinstance(cell, str) or not ("," in cell or "." in cell):
             continue
@@ -60,7 +69,7 @@ def decimal_marks(cells: Iterable[object], whole: bool, separator: str) -> set[s
             if len(marks := _marks(written["digits"])) == 1:
                 proved.add(marks[0])
             doubt = _DOUBTFUL.fullmatch(written["digits"])
-            if whole and doubt and doubt[2] != "000" and (doubt[1], separator) != (".", ","):
+            if whole and doubt and doubt[2] != "000" and doubt[1] != fractions:
                 proved.add(_OTHER[doubt[1]])
     return proved
 
@@ -183,8 +192,7 @@ class Numbers:
 
     def _settle(self, seen: str) -> str:
         """The decimal mark of a number such as 1.250, in which `seen` stands."""
-        usual = "," if self.separator == ";" else "."
-        whole = self.column.kind is Kind.WHOLE
+        usual, whole = usual_mark(self.separator), self.column.kind is Kind.WHOLE
         known = self.mark()
         if known or (seen == usual and not whole) or (seen == self.separator and whole):
             return known or usual
