@@ -116,6 +116,9 @@ class Logbook(PlantIndex):
     def _left(self, order: Order) -> dict[int, float]:
         """The pieces that the plan has at each step, as far as the events allow that number."""
         name, ordered = order.order, super()._left(order)
+        if order.proposed_for and self.history.cancelled and not self._by_order[name]:
+            begun = order.done or name in self.plant.reported_orders
+            return ordered if begun else {}  # The count of stock tells whether it is missed.
         if name not in self.short and name not in self.history.cancelled:
             return ordered
         lots, trails = self._by_order[name], self.history.trails

@@ -1,10 +1,16 @@
 """Material in a repair: what the lots that have begun leave, and what scrap makes short."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
+from math import inf
 
 from shopwright.model import Infeasible, Order, Plan, Plant
+from shopwright.model.kept import ends_of
+from shopwright.model.material.bills import TRACE
 from shopwright.model.material.holdings import Holdings, bought_until
-from shopwright.model.material.netting import netted
+from shopwright.model.material.netting import SAFETY, netted
+from shopwright.model.work import work_of
 
 
 def supplies_after(plant: Plant, old: Plan, now: float, begun: Plan) -> Plant:
@@ -16,6 +22,38 @@ def supplies_after(plant: Plant, old: Plan, now: float, begun: Plan) -> Plant:
     for lot in sorted(begun, key=lambda lot: lot.start):
         holdings.book(lot)
     return holdings.left_in(plant)
+
+
+def unneeded_proposals(rest: Plant, ahead: Plan, kept: Collection[str]) -> set[str]:
+    """Those, but for the `kept` ones, that the work which is left can do without.
+
+    Other proposals stand in for one, and so do supplies that are there by its planned end.
+    """
+    work, ends = work_of(rest), ends_of(ahead)
+    bills, stores, needs = work.bills, work.stores, defaultdict[str, float](float)
+    for name, own in stores.needs.items():
+        for item, need in own.items():
+            needs[item] += need - sum(n for _, n in stores.reserved.get((item, name), ()))
+
+    def rank(order: Order) -> tuple[int, bool, bool]:
+        """Down the BOM. What an earlier repair has dropped goes first, then what has no order."""
+        return bills.levels[order.product], order.order in ends, order.proposed_for in stores.needs
+
+    dropped = set[str]()
+    proposals = (job.order for job in work.jobs if job.order.proposed_for not in ("", SAFETY))
+    for order in sorted((each for each in proposals if each.order not in kept), key=rank):
+        item, end = order.product, ends.get(order.order, inf)
+        others = sum(quantity for time, quantity in stores.free[item] if time <= end)
+        for each in stores.makers[item]:
+            name = each.order.order
+            in_time = each.order.proposed_for or ends.get(name, inf) <= end
+            counts = name != order.order and name not in dropped and bills.may_supply(each.order)
+            others += each.quantity if counts and in_time else 0.0
+        if others >= needs[item] + bills.item(item).safety_stock - TRACE:
+            dropped.add(order.order)
+            for component, need in stores.needs[order.order].items():
+                needs[component] -= need
+    return dropped
 
 
 def further_proposals(rest: Plant) -> tuple[Order, ...]:

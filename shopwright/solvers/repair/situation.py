@@ -16,7 +16,7 @@ from shopwright.model.material.netting import as_reported
 from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import precedence_among, work_of
-from shopwright.solvers.repair.material import supplies_after
+from shopwright.solvers.repair.material import supplies_after, unneeded_proposals
 from shopwright.solvers.repair.past import PastWork
 from shopwright.solvers.repair.turns import new_name
 
@@ -63,6 +63,12 @@ class Situation:
         self.begun_of: dict[str, list[Lot]] = defaultdict(list)
         for lot in self.begun:
             self.begun_of[lot.order].append(lot)
+        self._dropped = set(self.history.cancelled)
+        if self._dropped and plant.has_material:
+            begun = {order.order for order in plant.orders if order.done} | plant.reported_orders
+            stay = begun | self._pinned_orders | {lot.order for lot in self.begun}
+            self._dropped |= unneeded_proposals(self._rest(), self.ahead, stay)
+            self.ahead = tuple(lot for lot in self.ahead if lot.order not in self._dropped)
 
     def _undisturbed(self) -> set[str]:
         """The orders whose lots still add up to what is needed, as do those that they follow."""
@@ -89,6 +95,9 @@ class Situation:
     @cached_property
     def rest(self) -> Plant:
         """The work that is left. Finished orders stay, as their weights decide on substitutes."""
+        return self._rest()
+
+    def _rest(self) -> Plant:
         made, planned = _pieces(self.begun), _pieces(self.ahead)
         orders = (self._remainder(o, self._left(o, made, planned)) for o in self.plant.orders)
         supplied = supplies_after(self.plant, self.old, self.now, self.begun)
@@ -97,7 +106,7 @@ class Situation:
     def _left(self, order: Order, made: Pieces, planned: Pieces) -> dict[int, float]:
         """Scrap is made again from the first step, and then goes through all the others."""
         name, trails, routings = order.order, self.history.trails, work_of(self.plant).routings
-        if name in self.history.cancelled:
+        if name in self._dropped:
             return {}
         follows, needs = routings.follows(order), routings.needs(order)
         reported = [(lot, trails[lot.lot]) for lot in self.begun_of[name] if lot.lot in trails]

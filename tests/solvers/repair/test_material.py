@@ -72,6 +72,46 @@ def test_a_step_in_two_lots_goes_on_with_the_material_that_is_there():
     assert starts(result.plan) == {"A/1/1": 30, "A/1/2": 500}
 
 
+TWO = (
+    *PLAN[:1],
+    lot("wheel@B", "wheel", 10, 20),
+    lot("A", "bike", 10, 30),
+    lot("B", "bike", 5, 40),
+)
+
+
+@pytest.mark.parametrize("method", ["auto", "push", "edd"])
+@pytest.mark.parametrize(
+    ("now", "cancelled", "left"),
+    [
+        (0, "A", {"wheel@B", "B"}),
+        (0, "B", {"wheel@A", "A"}),
+        (5, "A", {"wheel@A", "B"}),  # What has begun goes on, and serves B.
+    ],
+)
+def test_what_a_cancelled_order_leaves_unneeded_is_not_made(method, now, cancelled, left):
+    plant, event = bikes(Order("B", "bike", 5)), Event(now, "cancel", order=cancelled)
+    result = repaired(plant, TWO, now, event, method=method)
+    assert {lot.order for lot in result.plan} == left
+    assert check_repair(plant, result.plan, [event], TWO, now).ok
+    again = repaired(plant, result.plan, now + 1, event, method=method)
+    assert {lot.order for lot in again.plan} == left
+
+
+def test_a_cancelled_orders_proposal_stays_where_another_needs_its_surplus():
+    plant = bikes(Order("B", "bike", 5), items=[Item("wheel", min_quantity=30)])
+    plan, event = (lot("wheel@A", "wheel", 30, 0), *TWO[2:]), Event(0, "cancel", order="A")
+    assert {lot.order for lot in repaired(plant, plan, 0, event).plan} == {"wheel@A", "B"}
+    assert [f.rule for f in check_repair(plant, TWO[3:], [event]).faults] == ["stock"]
+
+
+def test_no_order_is_made_to_wait_for_the_late_receipt_of_a_cancelled_one():
+    plant = bikes(Order("B", "bike", 5), receipts=[Receipt("wheel", 9000, 20)])
+    plan = TWO[1], TWO[3], lot("A", "bike", 10, 9000)
+    result = repaired(plant, plan, 0, Event(0, "cancel", order="A"))
+    assert starts(result.plan) == {"wheel@B/1/1": 0, "B/1/1": 10}
+
+
 def test_pushing_moves_a_taker_behind_its_maker():
     moved = move(Draft(netted(BIKES), PLAN, PLAN), "wheel@A/1/1", "lacer", 50)
     assert [fault.rule for fault in moved.verdict.faults] == ["stock"]
