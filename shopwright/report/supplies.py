@@ -82,7 +82,7 @@ class Supplies:
         self._bills = work_of(self.plant).bills
         self._orders = {order.order: order for order in self.plant.orders}
         self._awaited = awaited_orders(self.plant.orders)
-        self._order_by = {(p.item, p.needed_at): p.order_by for p in self.account.purchases}
+        self._order_by = {(p.item, p.needed_at): p.order_by for p in self.account.shortfalls}
         self.spans: dict[str, tuple[float, float]] = {}
         """By order that has lots: its start and its end."""
         for lot in result.plan:

@@ -65,7 +65,7 @@ def spared(plant: Plant, found: Found, budget: Budget) -> Found:
 def _waits(plant: Plant, told: Account) -> Iterator[tuple[str, float, float]]:
     """Each purchase, the last first, with the time of a later receipt that is partly left over."""
     work = work_of(plant)
-    for purchase in reversed(told.purchases):
+    for purchase in reversed(told.shortfalls):
         item, needed_at = purchase.item, purchase.needed_at
         if told.levels[item][-1].stock > work.bills.item(item).safety_stock:
             times = sorted({row.time for row in plant.receipts if row.item == item})

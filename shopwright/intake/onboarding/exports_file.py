@@ -39,6 +39,10 @@ def propose_exports(plant: Path, guesses: list[Guess]) -> bool:
     days = {book.header("order"): "order", "Planned Start": "start_day", "Planned End": "end_day"}
     orders = keys | {"date_format": dates, "columns": days}
     text = PREAMBLE + _entry("operations", operations) + _entry("orders", orders)
+    if "item" in (items := first.get("items", book)).columns:
+        what = {items.header("item"): "item", "Quantity": "quantity"}
+        when = {"Order By": "order_day", "Needed": "needed_day", "For Orders": "for_orders"}
+        text += _entry("purchases", keys | {"date_format": dates, "columns": what | when})
     path.write_text(text, encoding="utf-8")
     return True
 

@@ -1,11 +1,12 @@
 """What a plan does to stock: its levels, what to buy, and which supply serves which lot."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Literal
 
+from shopwright.model.clock import Clock
 from shopwright.model.material.bills import DAY, TRACE, Bills, Source
 from shopwright.model.material.netting import as_planned
 from shopwright.model.material.stores import opening_stock
@@ -75,10 +76,12 @@ class Account:
     """The proposed orders that the plan has lots for."""
     blocked: tuple[Shortage, ...] = ()
     purchases: tuple[Purchase, ...] = ()
-    """In order of `order_by`."""
+    """In order of `order_by`. With a start date, an item's needs of one day are one purchase."""
     pegs: tuple[Peg, ...] = ()
     levels: dict[str, tuple[Level, ...]] = field(default_factory=dict)
     """By item that the plan takes, or that has a `safety_stock`. The first is at minute 0."""
+    shortfalls: tuple[Purchase, ...] = ()
+    """The purchases before those of a day are joined, as the pegs and the levels have them."""
 
 
 @dataclass(slots=True)
@@ -107,12 +110,29 @@ def account(plant: Plant, plan: Plan) -> Account:
     items = sorted({*books.draws, *(row.item for row in plant.items if row.safety_stock)})
     levels = {item: books.settle(item) for item in items}
     planned = {lot.order for lot in plan}
+    shortfalls = tuple(sorted(books.purchases, key=lambda each: each.order_by))
     return Account(
         tuple(order for order in plant.orders if order.proposed_for and order.order in planned),
         plant.blocked,
-        tuple(sorted(books.purchases, key=lambda each: each.order_by)),
+        _by_day(shortfalls, plant.clock) if plant.clock else shortfalls,
         tuple(sorted(books.pegs, key=lambda peg: peg.needed_at)),
         levels,
+        shortfalls,
+    )
+
+
+def _by_day(purchases: Iterable[Purchase], clock: Clock) -> tuple[Purchase, ...]:
+    """Each day's whole quantity comes when the first of it is needed."""
+    days = defaultdict(list)
+    for each in purchases:
+        days[each.item, clock.moment(each.needed_at).date()].append(each)
+    return tuple(
+        replace(
+            own[0],
+            quantity=_round(sum(each.quantity for each in own)),
+            for_orders=tuple(dict.fromkeys(name for each in own for name in each.for_orders)),
+        )
+        for own in days.values()
     )
 
 

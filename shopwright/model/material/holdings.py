@@ -104,7 +104,7 @@ def bought_until(plant: Plant, plan: Plan, now: float) -> Plant:
         times[key] = min(times.get(key, peg.available_at), firsts[peg.lot])
     placed = [
         Receipt(p.item, max(bills.lead(p.item), times.get((p.item, p.needed_at), 0)), p.quantity)
-        for p in told.purchases
+        for p in told.shortfalls
         if p.item in slow and p.order_by < now
     ]
     items = (

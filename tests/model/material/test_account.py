@@ -1,8 +1,9 @@
 """What a plan does to stock."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
+from datetime import datetime
 
-from shopwright.model import Item, Order, Receipt, Stock
+from shopwright.model import Clock, Item, Order, Receipt, Stock
 from shopwright.model.material.account import Purchase, account
 from tests.model.material.plants import bikes, lot
 
@@ -34,6 +35,18 @@ def two_orders(*receipts, **item):
 
 def test_each_shortage_is_ordered_its_lead_time_before():
     assert two_orders() == [(12, DAY, 3 * DAY, ("A",)), (10, 3 * DAY, 5 * DAY, ("B",))]
+
+
+def test_the_needs_of_one_local_day_are_one_purchase():
+    """The plan starts at 22:00, so A's lot is on one day, and B's and C's on the next."""
+    others = Order("B", "bike", 5), Order("C", "bike", 1)
+    plant = bikes(*others, routings=bikes().routings[:1], items=[Item("wheel", 0)])
+    plant = replace(plant, clock=Clock(datetime(2026, 1, 5, 22), "Asia/Tokyo"))
+    plan = lot("A", "bike", 10, 60), lot("B", "bike", 5, 120), lot("C", "bike", 1, 1500)
+    assert account(plant, plan).purchases == (
+        Purchase("wheel", 20, 60, 60, ("A",)),
+        Purchase("wheel", 12, 120, 120, ("B", "C")),
+    )
 
 
 def test_the_surplus_of_a_purchase_serves_the_next_order():
