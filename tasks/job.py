@@ -22,7 +22,7 @@ from shopwright.model.budget import Listener
 from shopwright.tasks import exporting
 from shopwright.tasks.cache import StageCache
 from shopwright.tasks.hashing import code_version, file_hashes
-from shopwright.tasks.layout import STATE, equip, locate_plant
+from shopwright.tasks.layout import STATE, equip, locate_plant, show_metrics
 from shopwright.tasks.locks import claim, turn
 from shopwright.tasks.record import Record
 from shopwright.tasks.shelf import Shelf
@@ -103,6 +103,7 @@ class TrackedRun:
         folder = self.shelf.issue(self.draft, record.run)
         if self.shelf == Shelf(self.plant):
             refresh_events(self.plant, folder)
+            show_metrics(self.plant, folder)
             report_broken(self.plant, folder)
             if exporting.is_wanted(self.plant, record):
                 self.tell("export")

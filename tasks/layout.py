@@ -1,5 +1,7 @@
 """What a plant folder holds, and how a new one is made."""
 
+import json
+import logging
 from importlib.resources import files
 from pathlib import Path
 
@@ -9,6 +11,10 @@ STATE = ".shopwright"
 """Locks, drafts and the results of stages. It can be deleted whenever no run is under way."""
 
 TOOLING = {".dvc/config": "dvc_config", ".dvcignore": "dvcignore", "dvc.yaml": "stages.yaml"}
+METRICS = "stages/evaluate/summary.json"
+"""The file that the `dvc.yaml` of every release names for `dvc metrics show`."""
+
+log = logging.getLogger(__name__)
 
 
 def create_plant(folder: Path, *, example: bool = False, levels: bool = False) -> None:
@@ -58,6 +64,20 @@ def _own_lines(settings: bytes) -> list[bytes]:
 def equip(plant: Path) -> None:
     """Gives a plant whichever of DVC's files it lacks, so that DVC never looks above it."""
     _supply(plant, TOOLING)
+
+
+def show_metrics(plant: Path, run: Path) -> None:
+    """Gives DVC the figures of an issued plan, which stays issued if that fails."""
+    from shopwright.tables.atomic import replacing
+
+    path = plant / METRICS
+    try:
+        summary = {"run": run.name} | json.loads((run / path.name).read_bytes())
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as draft:
+            draft.write_text(json.dumps(summary, indent=2) + "\n", "utf-8", newline="\n")
+    except OSError as error:
+        log.warning("`dvc metrics show` will not give this run's figures: %s", error)
 
 
 def _supply(plant: Path, templates: dict[str, str]) -> None:

@@ -13,6 +13,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
+from dvc.repo import Repo
 
 from shopwright.tasks.hashing import file_hashes
 from tests.apps.web.servers import client_of
@@ -58,7 +59,7 @@ def test_its_runs_pass_every_step_of_the_audit(released):
     assert repeatable["solved_again"]  # No dispatching rule has changed.
 
 
-def test_a_new_run_goes_on_from_it_and_changes_no_old_one(released):
+def test_a_new_run_goes_on_from_it_and_changes_no_old_one(released, tmp_path):
     old = {folder: file_hashes(folder) for folder in runs_of(released)}
     write(released, EXPORT, (released / EXPORT).read_text() + "E,bolt,30,2026-01-14\n")
     new = run(released)
@@ -68,6 +69,9 @@ def test_a_new_run_goes_on_from_it_and_changes_no_old_one(released):
     assert record(new)["details"]["changes"]["orders"] == 1
     assert {folder: file_hashes(folder) for folder in old} == old
     assert [kept.info.status for kept in tracked(released)] == ["FINISHED"] * 3
+    with Repo(str(released), config={"core": {"site_cache_dir": str(tmp_path / "site")}}) as repo:
+        [shown] = repo.metrics.show(on_error="raise")[""]["data"].values()  # dvc metrics show
+    assert (shown["data"]["run"], shown["data"]["measures"]) == (new.name, record(new)["measures"])
     assert audit(released)["ok"]
 
 
