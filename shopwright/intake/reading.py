@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from shopwright.intake.learn import Learned, complete, learn
-from shopwright.model import Plan, Plant
+from shopwright.model import BadInput, Plan, Plant
 from shopwright.model.material.netting import as_reported, widened
 from shopwright.tables import (
     Ingested,
@@ -22,7 +22,7 @@ from shopwright.tables import (
     read_plan,
     read_settings,
 )
-from shopwright.tables.layout import locate
+from shopwright.tables.layout import Frames, locate
 from shopwright.tables.model_files import names_models
 from shopwright.tables.writing import is_solved_model
 
@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 
 
 def read(
-    source: Path | str,
+    source: Path | str | Frames,
     *,
     format: str | None = None,
     start: date | str | None = None,
@@ -45,6 +45,7 @@ def read(
 ) -> Plant:
     """Reads a plant folder, a folder of tables, a workbook, or a `jsp` or `fjsp` benchmark file.
 
+    It also reads DataFrames by table, such as `{"orders": orders, "routings": routings}`.
     Where there are logs or master data, routings and remaining quantities are learned from them.
     The recipe models and cell models that routings name are built, unless they were before.
     The other arguments replace those of `plan.yaml`. Raises `BadInput`.
@@ -59,9 +60,11 @@ def read(
         learned = learned_from(ingested, settings)
         plant = plant_of(ingested, learned, settings, builder_for(source))
         for note in plant.notes:
-            if note.warning and not is_solved_model(Path(source)):
+            if note.warning and not is_solved_model(locate(source).tables):
                 log.warning("%s", note)
         return plant
+    if isinstance(source, Mapping):
+        raise BadInput("`format` is for a benchmark file. Leave it out with DataFrames.")
     plant = read_benchmark(Path(source), format)
     objectives = plant.objectives if objective is None else settings.objectives
     return replace(
@@ -99,7 +102,7 @@ def plant_of(
     return build_plant(whole, settings)
 
 
-def builder_for(source: Path | str) -> Builder:
+def builder_for(source: Path | str | Frames) -> Builder:
     """Builds a model unless the source's folder has kept it."""
 
     def builder(ask: Ask) -> Built:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from shopwright.model.clock import Clock
 from shopwright.model.decisions import Decisions
+from shopwright.model.display import display
 from shopwright.model.notes import Note
 from shopwright.model.objectives import describe, terms_of
 from shopwright.model.procedures import Procedures
@@ -161,3 +163,10 @@ class Plant:
             centres[row.work_centre] = (*centres.get(row.work_centre, ()), *row.units)
         singles = {unit: (unit,) for unit in self.units}
         return centres | singles | {row.machine: row.units for row in rows}
+
+    def _repr_html_(self) -> str:
+        return display("plant_html", self)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """IPython would otherwise store every row in the notebook, as text."""
+        printer.text(f"Plant({len(self.orders)} orders, {len(self.units)} machines)")

@@ -2,8 +2,9 @@
 
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from shopwright.model.display import display
 from shopwright.model.kept import Broken, broken
 from shopwright.model.material.account import Account, account
 from shopwright.model.notes import notes_to_json
@@ -11,6 +12,10 @@ from shopwright.model.order_value import forgone
 from shopwright.model.plan import Plan
 from shopwright.model.plant import Plant
 from shopwright.model.unpriced import unpriced
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from plotly.graph_objects import Figure
 
 SUMMARY_FORMAT = 1
 
@@ -75,6 +80,14 @@ class Result:
         """Purchases, proposed and blocked orders, pegging, and each item's stock over time."""
         return account(self.plant, self.plan)
 
+    def to_frame(self) -> "DataFrame":
+        """A row a lot. Times are in the plant's zone, or minutes if the plan has no start date."""
+        return display("lots_frame", self)
+
+    def gantt(self) -> "Figure":
+        """The plan by machine, as a Plotly figure."""
+        return display("gantt_figure", self)
+
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         return {
@@ -113,6 +126,9 @@ class Result:
             entries["expected_measures"] = self.expected.measures
             entries["samples"] = self.expected.samples
         return entries
+
+    def _repr_html_(self) -> str:
+        return display("result_html", self)
 
     def __repr__(self) -> str:
         return f"Result({self.status}, {len(self.plan)} lots, {self.measures})"

@@ -9,7 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from shopwright.report.parts import MOST_ROWS, Choice, Page, Part
+from shopwright.report.parts import MOST_ROWS, Choice, Page, Part, Section
 from shopwright.tables.atomic import replacing
 
 
@@ -18,6 +18,11 @@ def write_page(path: Path, page: Page) -> None:
     html = _templates().get_template("page.html").render(page=page, kinds=kinds)
     with replacing(path) as draft:
         draft.write_text(html, encoding="utf-8", errors="replace")
+
+
+def fragment(sections: Iterable[Section], most_rows: int) -> str:
+    """The cards, notes and tables of the sections, without scripts, for a notebook's cell."""
+    return _templates().get_template("fragment.html").render(sections=sections, most_rows=most_rows)
 
 
 def _kinds(parts: Iterable[Part]) -> Iterator[str]:

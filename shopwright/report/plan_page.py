@@ -43,7 +43,7 @@ def plan_page(result: Result, context: Context) -> Page:
     sections = [
         blocked_section(outlook),
         broken_section(result),
-        _orders(result, outlook, context),
+        orders_section(result, outlook, context),
         chances_section(outlook),
         *filter(None, [context.moves, context.front]),
         Section("Schedule", "Schedule", [Gantt(chart_of(outlook))] if result.plan else []),
@@ -82,7 +82,7 @@ def broken_section(result: Result) -> Section:
     return Section("Not kept", f"{' and '.join(counts)} could not be kept", parts, lead)
 
 
-def _orders(result: Result, outlook: Outlook, context: Context) -> Section:
+def orders_section(result: Result, outlook: Outlook, context: Context) -> Section:
     planned = _planned(outlook)
     if late := len(outlook.late):
         heading = f"{late:,} of {counted(len(planned), 'order')} will be late"

@@ -15,7 +15,7 @@ from shopwright.tables.connectors import database
 from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
-from shopwright.tables.layout import PROMISED, PROPOSED, Layout, locate
+from shopwright.tables.layout import PROMISED, PROPOSED, Frames, Layout, locate
 from shopwright.tables.mapping.breaks import without_breaks
 from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.discovery import discover, source_files, unread_later_files
@@ -39,7 +39,9 @@ OVERRIDES = "overrides.csv"
 """The rates that planners set on the Data page, with a column that is that page's own."""
 
 
-def ingest(source: Path | str, settings: Settings, fetched: Path | None = None) -> Ingested:
+def ingest(
+    source: Path | str | Frames, settings: Settings, fetched: Path | None = None
+) -> Ingested:
     """Reads a SOURCE. With `fetched`, a folder of `fetch_databases`, no database is asked."""
     layout = locate(source)
     tables, found = {}, discover(layout)

@@ -1,13 +1,21 @@
 """Where the parts of a SOURCE lie."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from shopwright.model import BadInput
 from shopwright.tables.formats.notations import read_yaml
 from shopwright.tables.parsing.near_misses import misspelt
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Frames = Mapping[str, "DataFrame"]
+"""Tables in memory, by name."""
 
 REPORTED = {name: f"floor/{name}.csv" for name in ("runs", "downtime", "progress")}
 STARTS = "floor/starts.csv"
@@ -26,6 +34,8 @@ class Layout:
     """The folder of typed tables, or the workbook."""
     params: Path | None
     """The folder of `plan.yaml` and `sources.yaml`."""
+    frames: Frames | None = None
+    """Where set, these are all the tables."""
 
     def document(self, stem: str) -> Path | None:
         """`plan.yaml` or `sources.yaml`, if it is there."""
@@ -56,8 +66,18 @@ def refuse_misnamed(layout: Layout, stem: str, keys: Collection[str]) -> None:
             )
 
 
-def locate(source: Path | str) -> Layout:
-    """The layout of a plant folder, a folder of tables, or a single file."""
+def locate(source: Path | str | Frames) -> Layout:
+    """The layout of a plant folder, a folder of tables, or a single file.
+
+    Frames are like the sheets of a workbook in the current folder, which may have `models/`.
+    """
+    if isinstance(source, Mapping):
+        return Layout(Path(), Path("<frames>"), None, source)
+    if not isinstance(source, str | PathLike):
+        raise BadInput(
+            f"A {type(source).__name__} is not a plant. Give a path, or DataFrames by table: "
+            '{"orders": orders, "routings": routings}.'
+        )
     path = Path(source)
     if not path.exists():
         raise BadInput(f"{path} does not exist. Name a plant, a folder of tables or a workbook.")

@@ -3,15 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from shopwright.evaluate.pareto import Points
 from shopwright.model import Plant, Result
+from shopwright.model.display import display
 from shopwright.model.notes import notes_to_json
 from shopwright.model.ranking import signed
 from shopwright.solvers.fronts.indicators import Reference, indicators, reference_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FRONT_FORMAT = 1
 
@@ -58,6 +62,10 @@ class Front:
         ideal = np.minimum(self.points.min(axis=0), np.where(np.isfinite(floors), floors, np.inf))
         return Reference(own.corner, ideal[None, :])
 
+    def to_frame(self) -> "DataFrame":
+        """A row a plan, by name: its measures, and whether it was picked."""
+        return display("front_frame", self)
+
     def summary(self) -> dict[str, Any]:
         """The content of a front's `summary.json`."""
         objectives = self.plant.objectives
@@ -80,6 +88,9 @@ class Front:
                 for name, each in self.plans.items()
             ],
         }
+
+    def _repr_html_(self) -> str:
+        return display("front_html", self)
 
     def __repr__(self) -> str:
         return f"Front({self.status}, {len(self.plans)} plans for {self.plant.objectives})"

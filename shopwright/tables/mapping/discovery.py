@@ -3,13 +3,24 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import pandas as pd
+
 from shopwright.model import BadInput, Note
+from shopwright.model.wording import suggest
 from shopwright.tables.formats.files import SUFFIXES, WORKBOOKS, is_data
 from shopwright.tables.formats.workbooks import sheet_names
-from shopwright.tables.layout import PROMISED, PROPOSED, REPORTED, STARTS, Layout, refuse_misnamed
+from shopwright.tables.layout import (
+    PROMISED,
+    PROPOSED,
+    REPORTED,
+    STARTS,
+    Frames,
+    Layout,
+    refuse_misnamed,
+)
 from shopwright.tables.mapping.file_order import in_order, is_later_in_series
 from shopwright.tables.mapping.gathering import matching_files
-from shopwright.tables.mapping.sources import Source, read_sources
+from shopwright.tables.mapping.sources import FrameSource, Source, read_sources
 from shopwright.tables.parsing.near_misses import misspelt
 from shopwright.tables.schema import TABLES, key
 
@@ -18,6 +29,8 @@ Sources = dict[str, tuple[Source, ...]]
 
 def discover(layout: Layout) -> Sources:
     """The sources of the tables that have any. A typed table comes before the mapped ones."""
+    if layout.frames is not None:
+        return _of_frames(layout.frames)
     document = layout.document("sources")
     if document is None:
         refuse_misnamed(layout, "sources", TABLES)
@@ -68,6 +81,18 @@ def unread_later_files(layout: Layout, sources: Sources) -> Iterator[Note]:
                     f"{layout.name(last)}. Use it on the Data page, name it in sources.yaml, or "
                     "move it away.",
                 )
+
+
+def _of_frames(frames: Frames) -> Sources:
+    for name, frame in frames.items():
+        if key(str(name)) not in TABLES:
+            fix = suggest(str(name), TABLES) or f" Use one of {', '.join(TABLES)}."
+            raise BadInput(f"{name!r} is not a table.{fix}")
+        if not isinstance(frame, pd.DataFrame):
+            kind = f"{type(frame).__module__}.{type(frame).__name__}".removeprefix("builtins.")
+            raise BadInput(f"{name} is a {kind}. Give a pandas DataFrame.")
+    names = _by_table({name: name for name in frames}, TABLES)
+    return {n: (FrameSource(frame=frames[names[n]]),) for n in TABLES if n in names}
 
 
 def _in_folder(layout: Layout, paths: list[Path], mapped: Sources) -> Sources:

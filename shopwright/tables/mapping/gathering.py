@@ -13,12 +13,13 @@ from shopwright.model.wording import suggest
 from shopwright.tables.connectors import database
 from shopwright.tables.formats.arrow import from_arrow
 from shopwright.tables.formats.files import is_data, parquet, read_file
+from shopwright.tables.formats.frames import from_frame
 from shopwright.tables.formats.sheets import Sheet, check_rows, stack
 from shopwright.tables.ingested import Rejected, Tally
 from shopwright.tables.mapping.columns import named_headers, needed_headers, optional_headers
 from shopwright.tables.mapping.file_order import in_order
 from shopwright.tables.mapping.reshaping import join, narrow
-from shopwright.tables.mapping.sources import Input, Mapping, Source
+from shopwright.tables.mapping.sources import FrameSource, Input, Mapping, Source
 from shopwright.tables.mapping.statuses import closed_status_notes, new_status_notes
 from shopwright.tables.mapping.unread_columns import unselected_columns
 from shopwright.tables.parsing.cells import as_text
@@ -121,7 +122,9 @@ class Gatherer:
 
     def _input(self, how: Input, wanted: Collection[str]) -> tuple[Sheet, dict[str, int]]:
         wanted = {*wanted, *map(key, how.renamed)}
-        if how.url:
+        if isinstance(how, FrameSource):
+            sheets = [from_frame(f"frame {self.table.name}", how.frame, wanted)]
+        elif how.url:
             sheets = [self._query(how, wanted)]
         else:
             sheets, rows = [], 0

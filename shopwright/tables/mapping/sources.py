@@ -266,6 +266,16 @@ class Source(Input):
         return self
 
 
+class FrameSource(Source):
+    """A table that a program gives as a DataFrame. No `sources.yaml` can name one."""
+
+    frame: Any = Field(repr=False)
+
+    @property
+    def origins(self) -> dict[str, object]:
+        return {"frame": True}
+
+
 _TABLE_FIELDS: dict[str, Any] = dict.fromkeys(TABLES, (Several[Source], ()))
 _Sources = create_model("Sources", __base__=Document, format=(Format, 1), **_TABLE_FIELDS)
 
