@@ -12,7 +12,7 @@ from shopwright.apps.cli import app
 CHECKOUT = Path(__file__).parents[2]
 PAGES = [
     path.relative_to(CHECKOUT).as_posix()
-    for pattern in ("README.md", "docs/*.md", "examples/*/README.md")
+    for pattern in ("README.md", "docs/**/*.md", "examples/*/README.md")
     for path in sorted(CHECKOUT.glob(pattern))
 ]
 COMMANDS = {name: each for name, each in get_command(app).commands.items() if not each.hidden}

@@ -116,14 +116,18 @@ def test_a_page_can_be_followed(page, reader):
     if page == "README.md":  # It is read in a clone, which is a plant.
         shutil.copytree(CHECKOUT / "params", "params")
         shutil.copytree(CHECKOUT / "data", "data", ignore=shutil.ignore_patterns("floor"))
-    if page != "docs/examples.md":
+    if page != "docs/reference/examples.md":
         reader.shopwright("examples")
     for block in blocks_of(page):
         reader.follow(block)
 
 
 def test_the_lines_for_systemd_and_cron_are_understood():
-    blocks = [each for each in blocks_of("docs/operations.md") if each.language in ("ini", "cron")]
+    blocks = [
+        each
+        for each in blocks_of("docs/reference/operations.md")
+        if each.language in ("ini", "cron")
+    ]
     lines = [re.search(r"bin/shopwright ([^>\n]*)", block.code)[1] for block in blocks]
     assert [line.split()[0] for line in lines] == ["schedule", "run", "serve"]
     for line in lines:

@@ -77,14 +77,14 @@ def test_a_command_in_the_text_exists_with_its_flags(page):
 
 
 def test_the_commands_are_those_that_exist():
-    listed = {quoted(row[0])[0].split()[0] for row in rows("docs/commands.md", "command")}
+    listed = {quoted(row[0])[0].split()[0] for row in rows("docs/reference/commands.md", "command")}
     assert listed == set(COMMANDS)
 
 
 def test_the_flags_are_those_that_exist():
     listed = {
         (command.strip(), flag)
-        for flags, commands, _ in rows("docs/commands.md", "flag")
+        for flags, commands, _ in rows("docs/reference/commands.md", "flag")
         for flag in re.findall(r"--[a-z-]+", flags)
         for command in commands.split(",")
     }
@@ -103,26 +103,26 @@ def test_no_command_is_cut_short_in_the_help_of_a_narrow_terminal():
 
 def test_the_methods_are_those_that_exist():
     listed, command = {}, None
-    for commands, methods, *_ in rows("docs/methods.md", "command"):
+    for commands, methods, *_ in rows("docs/reference/methods.md", "command"):
         command = next(iter(quoted(commands)), command)
         listed.setdefault(command, set()).update(quoted(methods))
     assert listed == {command: set(resolve_name(each)) for command, each in METHOD_TABLES.items()}
 
 
 def test_every_column_of_a_plant_is_described():
-    words = set(re.findall(r"\w+", text_of("docs/tables.md")))
+    words = set(re.findall(r"\w+", text_of("docs/reference/tables.md")))
     names = [(table.name, column.name) for table in TABLES.values() for column in table.columns]
     assert [pair for pair in names if pair[1] not in words] == []
 
 
 def test_the_settings_are_those_that_exist():
-    listed = {key for row in rows("docs/tables.md", "key") for key in quoted(row[0])}
+    listed = {key for row in rows("docs/reference/tables.md", "key") for key in quoted(row[0])}
     assert listed == set(Settings.model_fields)
 
 
 def test_every_mapping_is_a_valid_sources_file(tmp_path):
     path = tmp_path / "sources.yaml"
-    for block in blocks_of("docs/sources.md"):
+    for block in blocks_of("docs/reference/sources.md"):
         path.write_text(block.code, "utf-8")
         mapped = {table for table, sources in read_sources(path).items() if sources}
         assert mapped == set(YAML(typ="safe").load(block.code))

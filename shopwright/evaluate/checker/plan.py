@@ -1,4 +1,4 @@
-"""Holds a plan to every rule of docs/rules.md."""
+"""Holds a plan to every rule of docs/reference/rules.md."""
 
 import gc
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""Holds a running or repaired plan to the events, as docs/replanning.md lays down."""
+"""Holds a running or repaired plan to the events, as docs/reference/replanning.md lays down."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
