@@ -35,20 +35,24 @@ class Guards(Document):
     """When a run distrusts its exports, and how long it waits for a source that has failed."""
 
     fresh_hours: dict[str, Annotated[float, Field(gt=0)]] | None = None
-    """By pattern of files, the greatest age of the newest."""
+    """By pattern of files, the greatest age in hours of the newest. `{}` turns the guard off."""
     orders_kept: float = Field(default=0.5, ge=0, le=1)
-    """The least share of the last run's order rows."""
+    """The least share of the last run's order rows. 0 turns the guard off."""
     retry_seconds: tuple[Annotated[float, Field(ge=0, le=3600)], ...] = Field(
         default=(2, 5, 15), max_length=50
     )
+    """The seconds to wait before each new try of a source that has failed."""
 
 
 class TradeOff(Document):
     """Asks for a front over the objectives, and says how the plan is picked from it."""
 
     points: int | None = Field(default=None, ge=1, le=MOST_POINTS)
+    """How many well-spread plans to keep. Unset, all that are found are kept."""
     pick: str = KNEE
+    """`knee`, or the objective on which the picked plan is to be the best."""
     limits: dict[str, float] = Field(default_factory=dict)
+    """By objective, the worst figure that the picked plan may have, such as `makespan: 27h`."""
 
     @property
     def options(self) -> FrontOptions:
@@ -67,43 +71,53 @@ class Settings(Document):
     """`model_fields_set` tells what was given from what is a default."""
 
     format: Format = 1
+    """The version of this file."""
     name: str = ""
     """The plant's name, for reports."""
     zone: Zone = "UTC"
+    """The plant's time zone, such as `Europe/Berlin`. Times without an offset are read in it."""
     start: datetime | None = None
-    """Without an offset it is read in `zone`. `today` and `now` are settled on reading."""
+    """A moment such as `2026-01-05T06:00`, `today` or `now`. Unset, a plan's times are minutes."""
     objective: str = ",".join(DEFAULT_OBJECTIVES)
+    """The measures or weighted sums to aim for, the most important first."""
     within: float | None = None
-    """A cap on the makespan, in minutes."""
+    """A cap on the makespan, in minutes or as a span such as `27h`."""
     buffer: float | None = None
-    """Work starts as late as still ends each order so many minutes before it is due."""
+    """Work starts as late as still ends each order so long before it is due, such as `2d`."""
     overtaking: bool = False
-    """The buffer may put a lot off past others, on a machine that never changes over."""
+    """Whether the buffer may put a lot off past others, on a machine with no changeovers."""
     front: TradeOff | None = None
+    """Asks for a front over the objectives, and for one plan from it. `knee` alone will do."""
     hedge: bool = False
-    """Plan for the expected objective under the routings' `spread`."""
+    """Whether to plan for the expected objective under the routings' `spread`."""
     method: str = "auto"
+    """The method that plans."""
     seconds: float | None = Field(default=None, gt=0)
+    """The time limit in seconds. Unset, it is 10, or there is none under `iterations`."""
     workers: int | None = Field(default=None, ge=1)
+    """The cores to use. Unset, all are used, or two under `iterations`."""
     seed: int = Field(default=0, ge=0)
+    """Seeds the search."""
     iterations: int | None = Field(default=None, ge=1)
+    """A limit on the search's work, under which a run repeats exactly."""
     move_price: float = Field(default=0.0, ge=0, allow_inf_nan=False)
-    """In a repair or a night: what each moved lot adds to the first objective."""
+    """In a repair or a night, each moved lot adds so much to the first objective."""
     freeze: float = 0.0
-    """Lots planned within so many minutes keep their machine and their turn."""
+    """Lots planned within this span, such as `1d`, keep their machine and their turn."""
     show: tuple[str, ...] = ()
-    """The user's own columns of orders that the board, the lists and the exports carry."""
+    """Your own columns of `orders` to show on the board and in the lists, such as a customer."""
     simulated: bool = False
-    """The data is not a real plant's, and reports say so."""
+    """Whether the data is made up. Reports then say so."""
     notes: tuple[str, ...] = ()
-    """Assumptions, and limits of the plant that the plan does not honour."""
+    """Assumptions, and limits that the plan does not honour, for the report to list."""
     dates: DateOrder | None = None
-    """Settles whether 01/02/2026 has its day or its month first, and how 261103 is read."""
+    """`dmy`, `mdy` or `ymd`. It settles how 01/02/2026 and 261103 are read."""
     decimal: DecimalMark | None = None
-    """Settles whether 1.250 is a fraction or a thousand and more."""
+    """The decimal mark, a point or a comma. It settles how 1.250 is read."""
     guards: Guards = Guards()
+    """When `run` distrusts its exports."""
     webhook: str | None = Field(default=None, repr=False, exclude=True)
-    """Is told when a run fails. It may be a secret, so it is never written out."""
+    """An address that is told when a run fails. It may be a secret, so no output shows it."""
 
     @property
     def clock(self) -> Clock | None:

@@ -5,9 +5,7 @@ import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
-from typer.main import get_command
-
-from shopwright.apps.cli import app
+from docs.generate import COMMANDS
 
 CHECKOUT = Path(__file__).parents[2]
 PAGES = [
@@ -15,7 +13,6 @@ PAGES = [
     for pattern in ("README.md", "docs/**/*.md", "examples/*/README.md")
     for path in sorted(CHECKOUT.glob(pattern))
 ]
-COMMANDS = {name: each for name, each in get_command(app).commands.items() if not each.hidden}
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.M | re.S)
 
 
@@ -33,7 +30,7 @@ class Block:
     @property
     def tables(self):
         """A block of text may hold several files, each after a line like `# oven/orders.csv`."""
-        _, *parts = re.split(r"^# (\w+/\w+\.\w+)\n", self.code, flags=re.M)
+        _, *parts = re.split(r"^# ((?:\w+/)+\w+\.\w+)\n", self.code, flags=re.M)
         return dict(zip(parts[::2], parts[1::2], strict=True)) if self.language == "text" else {}
 
     @property
@@ -41,6 +38,12 @@ class Block:
         """A block that begins like `# from plan/plan.csv` gives a file, and some of its columns."""
         named = re.match(r"# from (\S+\.csv)\n", self.code)
         return named and (named[1], [line.split() for line in self.code.splitlines()[1:]])
+
+    @property
+    def output(self):
+        """A block that begins with `# output` has lines that the last commands have printed."""
+        first, *lines = self.code.splitlines()
+        return [" ".join(line.split()) for line in lines] if first == "# output" else []
 
     @property
     def commands(self):

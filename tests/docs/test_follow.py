@@ -49,23 +49,30 @@ class Reader:
     """Does what the blocks say, in this process. `serve` answers `curl` without a socket."""
 
     def __init__(self):
-        self.served, self.names = None, {}
+        self.served, self.names, self.printed = None, {}, ""
 
     def follow(self, block):
         if block.file:
             Path(block.file).write_text(block.code, "utf-8")
         elif block.tables:
             for name, text in block.tables.items():
-                Path(name).parent.mkdir(exist_ok=True)
+                Path(name).parent.mkdir(parents=True, exist_ok=True)
                 Path(name).write_text(text, "utf-8")
         elif block.excerpt:
             name, (header, *shown) = block.excerpt
             rows = csv.DictReader(Path(name).read_text("utf-8-sig").splitlines())
             found = [[shortened(row[column]) for column in header] for row in rows]
+            if shown[-1] == ["..."]:  # Only some of the rows are shown.
+                found = [row for row in found if row in shown] + [["..."]]
             assert sorted(found) == sorted(shown), name
+        elif block.output:
+            printed = " ".join(self.printed.split())
+            lacking = [line for line in block.output if line != "..." and line not in printed]
+            assert not lacking, f"The page shows {lacking}, but this was printed:\n{self.printed}"
         elif block.language == "python":
             exec(block.code, self.names)
         elif block.language == "sh":
+            self.printed = ""
             for words in block.commands:
                 if not any(re.match(pattern, " ".join(words)) for pattern in NOT_RUN):
                     getattr(self, words[0])(*words[1:])
@@ -84,6 +91,7 @@ class Reader:
             rest = (*rest, "--iterations", ITERATIONS[match])
         ran = shopwright(command, *rest)
         assert ran.exit_code == 0, f"shopwright {command} {rest}\n{ran.output}"
+        self.printed += ran.output
 
     def serve(self, given):
         self.served = None if given["stateless"] else Path(given["plant"]).resolve()

@@ -8,10 +8,11 @@ import pytest
 from ruamel.yaml import YAML
 
 import shopwright
-from shopwright.tables import Settings
+from docs.generate import COMMANDS, pages
 from shopwright.tables.mapping.sources import read_sources
+from shopwright.tables.meanings import OF_COLUMNS, OF_TABLES
 from shopwright.tables.schema import TABLES
-from tests.docs.pages import CHECKOUT, COMMANDS, PAGES, blocks_of, flags_of, prose_of, text_of
+from tests.docs.pages import CHECKOUT, PAGES, blocks_of, flags_of, prose_of, text_of
 
 METHOD_TABLES = {
     "solve": "shopwright.solvers.methods.METHODS",
@@ -76,21 +77,6 @@ def test_a_command_in_the_text_exists_with_its_flags(page):
             assert set(re.findall(r"--[a-z-]+", span)) <= flags_of(named[1]), span
 
 
-def test_the_commands_are_those_that_exist():
-    listed = {quoted(row[0])[0].split()[0] for row in rows("docs/reference/commands.md", "command")}
-    assert listed == set(COMMANDS)
-
-
-def test_the_flags_are_those_that_exist():
-    listed = {
-        (command.strip(), flag)
-        for flags, commands, _ in rows("docs/reference/commands.md", "flag")
-        for flag in re.findall(r"--[a-z-]+", flags)
-        for command in commands.split(",")
-    }
-    assert listed == {(command, flag) for command in COMMANDS for flag in flags_of(command)}
-
-
 def test_every_argument_and_flag_has_its_help():
     every = [(name, each) for name, command in COMMANDS.items() for each in command.params]
     assert [(name, each.name) for name, each in every if not (each.help or each.hidden)] == []
@@ -109,15 +95,21 @@ def test_the_methods_are_those_that_exist():
     assert listed == {command: set(resolve_name(each)) for command, each in METHOD_TABLES.items()}
 
 
-def test_every_column_of_a_plant_is_described():
-    words = set(re.findall(r"\w+", text_of("docs/reference/tables.md")))
-    names = [(table.name, column.name) for table in TABLES.values() for column in table.columns]
-    assert [pair for pair in names if pair[1] not in words] == []
+def test_every_column_has_a_meaning_and_every_meaning_a_column():
+    columns = {name: {column.name for column in table.columns} for name, table in TABLES.items()}
+    assert {name: set(meanings) for name, meanings in OF_COLUMNS.items()} == columns
+    assert OF_TABLES.keys() == columns.keys()
 
 
-def test_the_settings_are_those_that_exist():
-    listed = {key for row in rows("docs/reference/tables.md", "key") for key in quoted(row[0])}
-    assert listed == set(Settings.model_fields)
+def test_the_generated_pages_are_current():
+    stale = [path.name for path, text in pages().items() if path.read_text("utf-8") != text]
+    assert not stale, f"Run `python -m docs.generate` to renew {stale}."
+
+
+def test_a_generated_row_has_the_unit_and_the_default_that_a_plan_uses():
+    described = {row[0].strip(): row[2:] for row in rows("docs/reference/columns.md", "column")}
+    assert [cell.strip() for cell in described["`min_lot`"]] == ["pieces", "1"]
+    assert [cell.strip() for cell in described["`optional`"]] == ["yes or no", "no"]
 
 
 def test_every_mapping_is_a_valid_sources_file(tmp_path):

@@ -69,7 +69,7 @@ class PlanSettings(Schema):
 
 class Problem(Schema):
     tables: dict[Name, list[Row]]
-    """By name, such as `orders`: rows with the columns of docs/reference/tables.md."""
+    """By name, such as `orders`: rows with the columns of docs/reference/columns.md."""
     settings: PlanSettings = PlanSettings()
 
     @field_validator("tables")

@@ -18,6 +18,7 @@ from shopwright.intake.onboarding.sources_file import as_list, put_guesses, put_
 from shopwright.intake.onboarding.survey import survey
 from shopwright.model import BadInput
 from shopwright.tables import Settings, read_settings
+from shopwright.tables.meanings import OF_COLUMNS, OF_TABLES
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.numbers import scale
 from shopwright.tables.schema import MODEL_COLUMNS, TABLES, Column, Kind
@@ -68,9 +69,14 @@ def _preview(
     seen = schema.Preview(
         mapping=mapping,
         name=basis.guess.export.name if basis.guess else redact_secrets(basis.export.sheet.name),
+        purpose=OF_TABLES[table.name],
         table_columns=[
             schema.TableColumn(
-                name=c.name, kind=c.kind.value, required=c.name in needed, units=_units(c)
+                name=c.name,
+                meaning=OF_COLUMNS[table.name][c.name].text,
+                kind=c.kind.value,
+                required=c.name in needed,
+                units=_units(c),
             )
             for c in offered
         ],

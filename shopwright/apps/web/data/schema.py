@@ -263,6 +263,7 @@ class Hint(BaseModel):
 
 class TableColumn(BaseModel):
     name: str
+    meaning: str
     kind: str
     required: bool
     units: list[str]
@@ -272,6 +273,8 @@ class Preview(BaseModel):
     mapping: Mapping
     """With what was guessed filled in."""
     name: str
+    purpose: str
+    """What the table holds."""
     table_columns: list[TableColumn]
     headers: list[Header]
     hints: dict[str, Hint]

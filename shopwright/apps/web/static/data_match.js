@@ -4,13 +4,6 @@ import { change, counted, figure, gradeTag, rejectedRows, short } from "./data_s
 import { $, api, el, fill, notify, table } from "./site.js";
 
 const CONSTANT = "\0", NUMERIC = ["whole", "number", "minutes"];
-const MEANINGS = {
-  orders: "what to make, how many and by when", routings: "rates or orders' own operations, which outrank the log", master: "standard rates, which the log corrects",
-  runs: "a log of what was made", power: "a log of meter readings", machines: "the machines and their calendars", tools: "moulds and fixtures", operators: "people, their skills and shifts",
-  changeovers: "times between families", shifts: "working hours", downtime: "when work stops", tariff: "electricity prices",
-  curves: "an order's value over time", progress: "pieces past each step, and work under way",
-  bom: "the components of each product or order", stock: "what is there at the start", receipts: "purchases on their way", items: "lead times, least quantities and safety stock",
-};
 const OPERANDS = {
   per: { label: "÷", none: "per piece", applies: ({ name }) => ["minutes_each", "load_each", "quantity_each"].includes(name) },
   minus: { label: "less", none: "nothing", applies: ({ name }) => ["good", "scrap", "done", "quantity"].includes(name) },
@@ -74,8 +67,8 @@ function select(label, options, value, onchange) {
 
 const headers = (all = seen.headers) => all.map(({ name }) => [name, name]);
 
-function row(label, hint = {}, controls, { needed, note } = {}) {
-  return el(`.match.${needed ? "needed" : ""}`, el("span", label), el(".controls", controls), gradeTag(hint.grade, hint.reason) || el("span"),
+function row(label, hint = {}, controls, { needed, note, title = "" } = {}) {
+  return el(`.match.${needed ? "needed" : ""}`, el("span", { title }, label), el(".controls", controls), gradeTag(hint.grade, hint.reason) || el("span"),
     note && el("small", note), hint.doubt && el("small.doubt", hint.doubt));
 }
 
@@ -97,7 +90,7 @@ function columnRow(column) {
       select(`Unit of ${name}`, [["", "no unit"], ...units.map((unit) => [unit, unit])], how.unit ?? "", set("unit")),
     how?.column && Object.entries(OPERANDS).map(([part, { label, none, applies }]) => (how[part] || (everything && applies(column))) &&
       [el("small", label), select(`${name} ${part}`, [["", none], ...headers()], how[part] ?? "", set(part))]),
-  ], { needed: required, note: examples?.join("  ·  ") });
+  ], { needed: required, title: column.meaning.replaceAll("`", ""), note: examples?.join("  ·  ") });
 }
 
 function shiftRow({ shift }) {
@@ -144,7 +137,7 @@ function show(answer) {
   const filters = Object.entries(mapping.leave_out);
   Object.assign($("#match-table"), { value: mapping.table, disabled: mapping.index !== null });
   $("#match-name").textContent = short(seen.name);
-  $("#match-meaning").textContent = MEANINGS[mapping.table] ?? "";
+  $("#match-meaning").textContent = seen.purpose;
   $("#match-save").disabled = Boolean(fault);
   fill($("#match-questions"), seen.questions.map((text) => el(".callout.warn", text)));
   fill($("#match-form"),
