@@ -37,7 +37,8 @@ class Block:
     def excerpt(self):
         """A block that begins like `# from plan/plan.csv` gives a file, and some of its columns."""
         named = re.match(r"# from (\S+\.csv)\n", self.code)
-        return named and (named[1], [line.split() for line in self.code.splitlines()[1:]])
+        rows = [re.split("  +", line) for line in self.code.splitlines()[1:]]
+        return named and (named[1], rows)
 
     @property
     def output(self):
