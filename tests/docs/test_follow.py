@@ -42,7 +42,7 @@ NOT_RUN = {
 
 def shortened(cell):
     """As the manual shows it: a whole number without its point, a moment without its year."""
-    return re.sub(r"^\d{4}-(.{11}):00\+00:00$", r"\1", cell).removesuffix(".0")
+    return re.sub(r"^\d{4}-(.{11}):00\+\d\d:00$", r"\1", cell).removesuffix(".0")
 
 
 class Reader:
