@@ -27,7 +27,6 @@ NOT_RUN = {
     r"pytest ": "it is this suite",
     r"shopwright schedule ": "it never ends; flows/test_nightly.py runs it",
     r"shopwright serve /srv/": "it listens on the network",
-    r"shopwright recipe .* --sweep ": "it takes minutes",
     r"shopwright \w+ examples/(bicycles|machining|moulding|tariffs|telemetry)": (
         "its data does not ship; tests/examples runs it where the data is at hand"
     ),
