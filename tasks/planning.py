@@ -8,9 +8,12 @@ from pathlib import Path
 from prefect import task
 
 from shopwright.intake.reading import read
+from shopwright.live.advice.advising import advice_budget, as_set
+from shopwright.live.drafts.draft import Draft
 from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
 from shopwright.model.budget import interruptible
 from shopwright.report import Context
+from shopwright.report.advice import advice_section
 from shopwright.report.night_moves import afresh_section, moves_section, write_night_moves
 from shopwright.solvers.baselines import best_rule
 from shopwright.solvers.fronts.front import Front
@@ -175,6 +178,10 @@ def report(
         baselines=best_rule(result.plant, job.listener),
         listener=job.listener,
     )
+    if settings.advice.in_report:
+        draft = Draft(result.plant, result.plan, result.plan)
+        found = as_set(draft, settings, advice_budget(settings, job.listener))
+        context = replace(context, advice=advice_section(found.advice))
     stages.report(result, job.draft, context, job.draft, front)
 
 

@@ -44,7 +44,7 @@ SEARCH = "search.json"
 SEARCH_FORMAT = 1
 EFFORT = ("method", "seconds", "iterations", "workers", "seed", "front", "move_price", "freeze")
 """The settings that matter to the search alone."""
-_NO_PARAMETERS = {"show", "format", "name", "simulated", "notes", "guards"}
+_NO_PARAMETERS = {"show", "format", "name", "simulated", "notes", "guards", "advice"}
 
 
 def settle(source: Path, overrides: Mapping[str, Any]) -> Settings:

@@ -1,11 +1,15 @@
 """Decisions in the terms of the other tables: stops are downtime, and extra shifts are shifts."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from shopwright.model.decisions import Closure, Decision, Decisions, Opening, Pin, Promise
 from shopwright.model.plant import Plant
 from shopwright.model.rows import Downtime, Shift
 from shopwright.model.work import open_jobs, work_of
+
+_WITH_CALENDARS = {"machines": "machine", "tools": "tool", "operators": "operator"}
 
 
 def decide(plant: Plant, decisions: Decisions) -> Plant:
@@ -15,6 +19,8 @@ def decide(plant: Plant, decisions: Decisions) -> Plant:
     """
     if decisions == plant.decisions:
         return plant
+    named = {each.calendar for each in (*plant.decisions.extra_shifts, *decisions.extra_shifts)}
+    plant = _on_shared_calendars(plant, named)
     gone = plant.decisions.minus(*decisions)
     lifted = {_downtime(stop) for stop in gone.stops}
     closed = {row for opening in gone.extra_shifts for row in _shifts(plant, opening)}
@@ -27,7 +33,8 @@ def decide(plant: Plant, decisions: Decisions) -> Plant:
     known = stoppable(plant)
     stops = (_downtime(stop) for stop in decisions.stops if stop.machine in known)
     downtime += [row for row in stops if row not in downtime]
-    return replace(plant, downtime=tuple(downtime), shifts=tuple(shifts), decisions=decisions)
+    plant = replace(plant, downtime=tuple(downtime), shifts=tuple(shifts), decisions=decisions)
+    return _on_own_calendars(plant)
 
 
 def is_open(plant: Plant, decision: Decision) -> bool:
@@ -45,10 +52,59 @@ def stoppable(plant: Plant) -> set[str]:
     return {"", *(row.machine for row in plant.units.values()), *calendars_of(plant)}
 
 
+def openable(plant: Plant) -> set[str]:
+    """The names that an extra shift may have."""
+    return {"", *(row.calendar for row in plant.shifts), *(name for name, _ in _members(plant))}
+
+
 def calendars_of(plant: Plant) -> dict[str, str]:
     """The calendar of each single machine, tool and operator."""
     tools = {tool.tool: tool for tool in plant.tools}
     return {name: row.calendar for name, row in (plant.units | tools | plant.people).items()}
+
+
+def _members(plant: Plant) -> Iterator[tuple[str, str]]:
+    """The name and the calendar of each row that has one."""
+    for table, column in _WITH_CALENDARS.items():
+        rows = (row for row in getattr(plant, table) if row.calendar)
+        yield from ((getattr(row, column), row.calendar) for row in rows)
+
+
+def _moved_to(plant: Plant, calendars: dict[tuple[str, str], str]) -> Plant:
+    """`calendars` has the new one for some of the `_members`."""
+    tables: dict[str, Any] = {
+        table: tuple(
+            replace(row, calendar=calendars.get((getattr(row, column), row.calendar), row.calendar))
+            for row in getattr(plant, table)
+        )
+        for table, column in _WITH_CALENDARS.items()
+    }
+    return replace(plant, **tables)
+
+
+def _on_own_calendars(plant: Plant) -> Plant:
+    """A machine, tool or operator with extra shifts of its own gets a copy of its calendar."""
+    extra = plant.decisions.extra_shifts
+    names = {each.calendar for each in extra} - {row.calendar for row in plant.shifts}
+    own = {(name, was): f"{was} + {name}" for name, was in _members(plant) if name in names}
+    shifts = list(plant.shifts)
+    for (name, was), calendar in own.items():
+        shifts += (replace(row, calendar=calendar) for row in plant.shifts if row.calendar == was)
+        openings = (replace(each, calendar=was) for each in extra if each.calendar == name)
+        shifts += (replace(row, calendar=calendar) for o in openings for row in _shifts(plant, o))
+    return _moved_to(replace(plant, shifts=tuple(shifts)), own) if own else plant
+
+
+def _on_shared_calendars(plant: Plant, names: set[str]) -> Plant:
+    """Undoes `_on_own_calendars`, for those names."""
+    shared = {
+        (name, calendar): was
+        for name, calendar in _members(plant)
+        if name in names and (was := calendar.removesuffix(f" + {name}")) != calendar
+    }
+    copies = {calendar for _, calendar in shared}
+    shifts = tuple(row for row in plant.shifts if row.calendar not in copies)
+    return _moved_to(replace(plant, shifts=shifts), shared) if shared else plant
 
 
 def _is_ahead(plant: Plant, pin: Pin) -> bool:

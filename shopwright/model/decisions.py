@@ -48,6 +48,7 @@ class Opening:
     """An extra shift of one calendar or, with no name, of all."""
 
     calendar: str
+    """Or, where no calendar has that name, a machine, a tool or an operator."""
     start: float
     end: float
 

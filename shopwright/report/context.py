@@ -36,6 +36,8 @@ class Context:
     """Which lots a night has moved, and why."""
     front: Section | None = None
     """Of the front from which the plan was picked."""
+    advice: Section | None = None
+    """Which changes to the plant would save late orders."""
     backtest: Section | None = None
     listener: Listener | None = None
     """Is told if the report has to wait for the compiler."""

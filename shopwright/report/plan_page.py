@@ -44,6 +44,7 @@ def plan_page(result: Result, context: Context) -> Page:
         blocked_section(outlook),
         broken_section(result),
         orders_section(result, outlook, context),
+        *filter(None, [context.advice]),
         chances_section(outlook),
         *filter(None, [context.moves, context.front]),
         Section("Schedule", "Schedule", [Gantt(chart_of(outlook))] if result.plan else []),

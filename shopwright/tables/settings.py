@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from shopwright.model import BadInput, Clock
+from shopwright.model.advice import Kind
 from shopwright.model.clock import zone_problem
 from shopwright.model.front_options import KNEE, MOST_POINTS, FrontOptions, parse_limits
 from shopwright.model.goal import parse_minutes, parse_objectives
@@ -67,6 +68,20 @@ class TradeOff(Document):
             raise ValueError(str(error)) from None
 
 
+class Advising(Document):
+    """How `advise` tries changes to the plant, and what they cost."""
+
+    seconds: float = Field(default=20.0, gt=0, allow_inf_nan=False)
+    """The time for all trials together."""
+    prices: dict[Kind, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = Field(
+        default_factory=dict
+    )
+    """Money for an hour of `overtime`, `shift`, `machine` or `operator`, for a `tool`, for one
+    person's `training`, and for a `delivery` that comes a day sooner."""
+    in_report: bool = False
+    """The report of each `run` has the advice, which makes the run so many seconds longer."""
+
+
 class Settings(Document):
     """`model_fields_set` tells what was given from what is a default."""
 
@@ -114,6 +129,8 @@ class Settings(Document):
     """`dmy`, `mdy` or `ymd`. It settles how 01/02/2026 and 261103 are read."""
     decimal: DecimalMark | None = None
     """The decimal mark, a point or a comma. It settles how 1.250 is read."""
+    advice: Advising = Advising()
+    """How `advise` tries changes to the plant, and what they cost."""
     guards: Guards = Guards()
     """When `run` distrusts its exports."""
     webhook: str | None = Field(default=None, repr=False, exclude=True)

@@ -4,6 +4,7 @@ A command imports the engine inside its function, so that `--help` is instant.
 """
 
 from shopwright.apps.cli import (
+    advise,
     audit,
     backtest,
     campaign,
@@ -42,6 +43,7 @@ app.command()(check.check)
 app.command()(explain.explain)
 app.command()(load.load)
 app.command()(release.release)
+app.command()(advise.advise)
 app.command()(front.front)
 app.command()(instruct.instruct)
 app.command()(recipe.recipe)

@@ -12,6 +12,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from shopwright.apps.web import (
+    advice,
     decisions,
     exports,
     fronts,
@@ -45,6 +46,7 @@ ROUTERS = [
     decisions.router,
     promises.router,
     instructions.router,
+    advice.router,
     fronts.router,
     history.router,
     exports.router,

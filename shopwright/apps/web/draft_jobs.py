@@ -34,6 +34,11 @@ class Replan(Edit):
     seconds: Seconds = None
 
 
+class Publish(Edit):
+    assumptions_hold: bool = False
+    """The plant will have all that the draft's `assumptions` name. Without this, it is refused."""
+
+
 class NewRush(Schema):
     kind: Literal["rush"]
     order: NewName
@@ -163,7 +168,7 @@ def replay(draft: str, given: Replan, site: Here, live: Live) -> JobState:
 
 
 @router.post("/publish", status_code=202, response_model=JobState[NewRun])
-def publish(draft: str, given: Edit, site: Here, live: Live) -> JobState:
+def publish(draft: str, given: Publish, site: Here, live: Live) -> JobState:
     """Issues a valid draft as the live plan, and drops the draft. The job's result is `NewRun`.
 
     Its pins, promises, rush orders, stops and extra shifts go on record.
@@ -173,6 +178,11 @@ def publish(draft: str, given: Edit, site: Here, live: Live) -> JobState:
     live.refuse_other(subject.base.run)
     if faults := subject.draft.verdict.faults:
         raise BadInput(f"The draft breaks a rule, so it cannot be published. {faults[0]}")
+    if (assumed := subject.draft.assumptions) and not given.assumptions_hold:
+        raise BadInput(
+            f"The draft counts on what the plant does not have: {'; '.join(assumed)}. Enter that "
+            "in the plant's tables and plan again, or publish with assumptions_hold."
+        )
     floor = present(site, live)
     if lot := overtaken(subject.draft, floor.now, floor.events):
         raise Overtaken(

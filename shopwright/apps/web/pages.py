@@ -16,6 +16,7 @@ NAVIGATION = {
     "Orders": "/orders",
     "Material": "/material",
     "What if": "/what-if",
+    "Advice": "/advice",
     "Decisions": "/decisions",
     "Front": "/front",
     "History": "/history",

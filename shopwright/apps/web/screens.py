@@ -44,6 +44,11 @@ def what_if(request: Request, _: Shown) -> Response:
     return page(request, "what_if.html")
 
 
+@router.get("/advice")
+def advice(request: Request, _: Live) -> Response:
+    return page(request, "advice.html")
+
+
 @router.get("/decisions")
 def decisions(request: Request, _: Live) -> Response:
     return page(request, "decisions.html")

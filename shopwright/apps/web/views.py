@@ -1,26 +1,31 @@
 """A plan in brief, for the API: the checker's verdict, and what differs from the live plan."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime
+from functools import lru_cache
 from math import isclose
 
 from shopwright.apps.web.decided import as_expected, as_planned, not_kept
+from shopwright.apps.web.live import Issued
 from shopwright.apps.web.present import running_minutes
 from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.shown import Subject, issued_review
 from shopwright.apps.web.site import Site
 from shopwright.apps.web.store import Entry
 from shopwright.evaluate.checker.verdict import Fault
+from shopwright.live.drafts.additions import Assumption
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.effects import Effect, effects
 from shopwright.live.drafts.what_ifs import Supposition
-from shopwright.model import Plant
+from shopwright.model import BadInput, Plant
 from shopwright.model.kept import ends_of
 from shopwright.model.objectives import Unit, describe, shown
 from shopwright.model.ranking import signed
 from shopwright.report import units
 from shopwright.report.supplies import lacks_by_order
 from shopwright.solvers.repair.moves import moves_between
+from shopwright.tasks.publish_stages import read_suppositions
 
 MOST_FAULTS, MOST_EFFECTS = 20, 200
 
@@ -83,6 +88,8 @@ class PlanView(Schema):
     """How many lots differ from the live plan."""
     pins: list[str]
     suppositions: tuple[Supposition, ...]
+    assumptions: list[str]
+    """What it counts on that the plant does not have, such as one more machine."""
     effect_count: int
     effects: list[Effect]
     """The orders that end at another time, those that pay the most first."""
@@ -126,6 +133,7 @@ def view_of(site: Site, subject: Subject) -> PlanView:
         moved=len(moves_between(draft.live, draft.plan)) if subject.entry else 0,
         pins=sorted(planned.pinned),
         suppositions=draft.suppositions,
+        assumptions=[*_published_assumptions(subject.base), *draft.assumptions],
         effect_count=len(affected),
         effects=affected[:MOST_EFFECTS],
         broken=[each.text for each in not_kept(planned, expected)],
@@ -137,6 +145,13 @@ def view_of(site: Site, subject: Subject) -> PlanView:
         ],
         misfits=draft.misfits,
     )
+
+
+@lru_cache(maxsize=4)
+def _published_assumptions(run: Issued) -> list[str]:
+    with suppress(BadInput):  # An audit tells of a damaged file.
+        return [e.what for e in read_suppositions(run.folder) if isinstance(e, Assumption)]
+    return []
 
 
 def _promises(draft: Draft) -> Iterator[PromiseView]:

@@ -76,6 +76,20 @@ def front(
     return _searching(lambda budget: choices(draft, objectives, points, budget), settings, listener)
 
 
+def advise(draft: Draft, settings: Settings, seconds: float | None, listener: Listener) -> Any:
+    from shopwright.live.advice import advising
+
+    with interruptible(budget := advising.advice_budget(settings, listener, seconds)):
+        return advising.as_set(draft, settings, budget)
+
+
+def finish_advice(current: Draft, gain: Draft, settings: Settings, listener: Listener) -> Draft:
+    from shopwright.live.advice.advising import finished
+
+    stability = Stability(settings.move_price, settings.freeze)
+    return _searching(lambda b: finished(current, gain, b, stability), settings, listener)
+
+
 def _searching(search: Callable[[Budget], Outcome], given: Settings, listener: Listener) -> Outcome:
     budget = make_budget(given.seconds, given.workers, given.seed, given.iterations, listener)
     with interruptible(budget):

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from shopwright.evaluate import Verdict, check
 from shopwright.evaluate.checking import check_repair
+from shopwright.live.drafts.additions import Assumption
 from shopwright.live.drafts.steps import Step
 from shopwright.live.drafts.what_ifs import Supposition, supposed
 from shopwright.model import BadInput, Lot, Plan, Plant, ShopwrightError
@@ -60,6 +61,11 @@ class Draft:
     def decisions(self) -> Decisions:
         """Those that are on record once the draft is published."""
         return self.plant.decisions.plus(*(pin_of(o) for o in self.plan if o.lot in self.pins))
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What it counts on that the plant does not have, and that no decision can bring about."""
+        return [each.what for each in self.suppositions if isinstance(each, Assumption)]
 
     @cached_property
     def pinned(self) -> frozenset[str]:

@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from shopwright.live.drafts import moving, searching
+from shopwright.live.drafts.additions import Assumption, EarlyDelivery, ExtraHours
 from shopwright.live.drafts.draft import Draft
 from shopwright.live.drafts.pushing import push_back
 from shopwright.live.drafts.steps import Step
-from shopwright.live.drafts.what_ifs import LateDelivery, Rush, Supposition
+from shopwright.live.drafts.what_ifs import Breakdown, ExtraShift, LateDelivery, Rush, Supposition
 from shopwright.model import BadInput, Budget, Infeasible, NoPlanFound
 from shopwright.model.events import SAME_TIME
 from shopwright.report.units import moment
@@ -56,7 +57,11 @@ def _shifted(step: Step, later: float) -> Step:
         change = replace(change, due=None if change.promised is None else change.promised + later)
     elif isinstance(change, LateDelivery):
         change = replace(change, due=change.due + later, arrives=change.arrives + later)
-    elif change:
+    elif isinstance(change, ExtraHours):
+        change = replace(change, times=tuple((a + later, b + later) for a, b in change.times))
+    elif isinstance(change, EarlyDelivery) and change.due is not None:
+        change = replace(change, due=change.due + later)
+    elif isinstance(change, Breakdown | ExtraShift):
         change = replace(change, start=change.start + later, end=change.end + later)
     return replace(step, start=step.start + later, change=change)
 
@@ -83,8 +88,12 @@ def _taken(draft: Draft, step: Step, budget: Budget, stability: Stability) -> Dr
 def _from_now(change: Supposition, draft: Draft) -> Supposition:
     if isinstance(change, Rush):
         return replace(change, release=draft.now, earliest=None)
-    if isinstance(change, LateDelivery):
+    if isinstance(change, LateDelivery | Assumption):
         return change
+    if isinstance(change, ExtraHours):
+        if ahead := tuple((max(a, draft.now), b) for a, b in change.times if b > draft.now):
+            return replace(change, times=ahead)
+        raise BadInput("That time has passed.")
     if change.end <= draft.now:
         raise BadInput("That time has passed.")
     return replace(change, start=max(change.start, draft.now))

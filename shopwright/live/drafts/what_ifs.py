@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from math import ceil
 from typing import Literal
 
+from shopwright.live.drafts.additions import Addition, refuse_unknown
 from shopwright.model import BadInput, Downtime, Order, Plan, Plant, Receipt
 from shopwright.model.calendars import DAY, Calendars
 from shopwright.model.deciding import decide, stoppable
 from shopwright.model.decisions import Closure, Decisions, Opening, Promise, RushOrder, stored
 from shopwright.model.material.account import account
 from shopwright.model.material.netting import netted
-from shopwright.model.wording import suggest
 from shopwright.model.work import open_jobs
 
 
@@ -48,7 +48,7 @@ class Rush:
 
     def applied(self, plant: Plant) -> Plant:
         products = {row.product for row in plant.routings if not row.for_order}
-        _refuse_unknown("product", self.product, products)
+        refuse_unknown("product", self.product, products)
         if any(order.order == self.order for order in plant.orders):
             raise BadInput(f"There is an order {self.order!r} already. Choose another name.")
         order = Order(self.order, self.product, self.quantity, release=self.release, due=self.due)
@@ -87,7 +87,7 @@ class LateDelivery:
         return replace(self, known_at=now, ordered=ordered)
 
     def applied(self, plant: Plant) -> Plant:
-        _refuse_unknown("receipt of", self.item, {row.item for row in plant.receipts})
+        refuse_unknown("receipt of", self.item, {row.item for row in plant.receipts})
         rows = tuple(
             replace(row, time=self.arrives)
             if row.item == self.item and abs(row.time - self.due) < 1
@@ -119,7 +119,7 @@ class Breakdown:
         return f"Stopped {self.machine or 'the plant'}"
 
     def applied(self, plant: Plant) -> Plant:
-        _refuse_unknown("machine or tool", self.machine, stoppable(plant))
+        refuse_unknown("machine or tool", self.machine, stoppable(plant))
         if self.end <= self.start:
             raise BadInput("The breakdown ends before it starts. Give a later end.")
         stop = Closure(self.machine, stored(self.start), stored(self.end))
@@ -143,7 +143,7 @@ class ExtraShift:
         return "Added an extra shift"
 
     def applied(self, plant: Plant) -> Plant:
-        _refuse_unknown("calendar", self.calendar, {"", *(row.calendar for row in plant.shifts)})
+        refuse_unknown("calendar", self.calendar, {"", *(row.calendar for row in plant.shifts)})
         if not 0 < self.end - self.start <= DAY:
             raise BadInput("An extra shift ends after it starts, and lasts at most 24 hours.")
         opening = Opening(self.calendar, stored(self.start), stored(self.end))
@@ -172,7 +172,7 @@ class Decided:
         return decide(plant, self.decisions)
 
 
-Supposition = Rush | Breakdown | ExtraShift | LateDelivery
+Supposition = Rush | Breakdown | ExtraShift | LateDelivery | Addition
 
 
 def supposed(plant: Plant, suppositions: Iterable[Supposition | Decided]) -> Plant:
@@ -190,9 +190,3 @@ def _hours(plant: Plant, until: float) -> list[object]:
         *(calendars.windows(None, (row.tool,)) for row in plant.tools),
         *(calendars.attendance(person) for person in plant.people),
     ]
-
-
-def _refuse_unknown(what: str, name: str, known: set[str]) -> None:
-    if name not in known:
-        fix = suggest(name, known) or " Choose one that it has."
-        raise BadInput(f"The plant has no {what} {name!r}.{fix}")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from copy import deepcopy
 from dataclasses import replace
+from math import inf
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Plan
@@ -41,7 +42,9 @@ def search(rest: RemainingWork, whole: Budget, hint: Plan | None = None) -> Sche
     return steady.schedule
 
 
-def for_objectives(rest: RemainingWork, budget: Budget, hint: Plan | None = None) -> Incumbent:
+def for_objectives(
+    rest: RemainingWork, budget: Budget, hint: Plan | None = None, hottest: float = inf
+) -> Incumbent:
     eager = tuple(replace(lot, not_before=None) for lot in rest.situation.ahead)
     best = Incumbent(rest.free, rest.schedule(rest.free, eager), budget, bounds_of(rest))
     for lots in filter(None, (rest.situation.ahead, hint)):
@@ -56,7 +59,7 @@ def for_objectives(rest: RemainingWork, budget: Budget, hint: Plan | None = None
     rounds = min(size // 25, (budget.iterations or 10**9) // 200)
     tune(best, budget.part(0.1 if size < LARGE else 0.5), rounds)
     allocate(best, budget.part(0.25 if size < LARGE else 0.7))
-    anneal(best, budget, settled=MOVED)
+    anneal(best, budget, settled=MOVED, hottest=hottest)
     rest.peg_like(best.problem)
     return best
 

@@ -52,10 +52,11 @@ const steps = {
 
 const publish = action(async () => {
   const lasting = "Its pins, promises, stops and extra shifts hold for later plans too, until they are done or you release them under Decisions.";
-  const text = [...view.broken.map((each) => `Not kept: ${each}`), "It becomes the live plan, on the terminals too.", view.suppositions.length + view.pins.length > 0 && lasting];
-  if (!(await ask(`Publish ${view.draft.name}?`, text, "Publish"))) return;
+  const assumed = view.assumptions.map((each) => `It counts on what the plant does not have: ${each}. Later plans have that only once your tables do.`), assumptions_hold = assumed.length > 0;
+  const text = [...assumed, ...view.broken.map((each) => `Not kept: ${each}`), "It becomes the live plan, on the terminals too.", view.suppositions.length + view.pins.length > 0 && lasting];
+  if (!(await ask(`Publish ${view.draft.name}?`, text, assumptions_hold ? "We will have it: publish" : "Publish"))) return;
   try {
-    notify(`Published as run ${(await edit(view, "publish", {}, "Publishing")).run}.`);
+    notify(`Published as run ${(await edit(view, "publish", { assumptions_hold }, "Publishing")).run}.`);
     switchTo({});
   } catch (error) {
     const now = error.error === "conflict" && (await readView());

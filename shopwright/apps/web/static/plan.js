@@ -70,13 +70,14 @@ export async function replay(view) {
 }
 
 /** What comes before all else: blocked orders, the promises and pins that a plan breaks, and the steps that a replay left out. */
-export function firstWords({ blocked, broken, misfits, draft, is_latest }) {
+export function firstWords({ blocked, broken, misfits, assumptions, draft, is_latest }) {
   const listed = (tone, title, texts, ...more) => texts.length > 0 && el(`.callout.first.${tone}`, el("strong", title), " ", more, el("ul", texts.map((text) => el("li", text))));
   const orders = Object.entries(blocked);
   return [
     listed("bad", `${counted(orders.length, "order")} blocked.`, orders.slice(0, MOST_BLOCKED).map(([order, lacks]) => [el("a", { href: link("/material", { order }) }, order), ` ${lacking(Object.entries(lacks))}.`]),
       "There will never be enough material, so the plan leaves ", orders.length === 1 ? "it out." : "them out."),
     listed("bad", "Not kept.", broken, is_latest && ["A replan keeps what can be kept. ", el("a", { href: "/decisions" }, "Decisions")]),
+    listed("warn", `This ${draft ? "draft" : "plan"} counts on what the plant does not have.`, assumptions, "Later plans have it only once your tables do."),
     listed("warn", "These steps no longer fit the live plan.", misfits),
     draft && !is_latest && el("p.callout.warn", "Another plan has gone live since this draft began. Your steps can be replayed on it."),
   ];

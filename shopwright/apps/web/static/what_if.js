@@ -6,6 +6,8 @@ import { $, el, fill, table } from "./site.js";
 
 const SHIFT_MINUTES = 480, LOOK_MS = 10000, WEEK = 10080;
 
+const SUBJECTS = { rush: ({ order }) => `rush order ${order}`, breakdown: ({ machine }) => `the stop of ${machine || "the plant"}`, extra_shift: () => "the extra shift", late_delivery: ({ item }) => `the delivery of ${item}` };
+
 let view, times, safeEnds, trees, trying = false;
 
 /** What a rush order's date rests on. */
@@ -19,6 +21,8 @@ function needs(order) {
 }
 
 function told(change) {
+  if (change.kind === "extra_hours") return el("p.callout", `${change.what}. Once the draft is published, each of these shifts stands under Decisions.`);
+  if (!(change.kind in SUBJECTS)) return null; // An assumption, which comes before all else.
   if (change.kind === "late_delivery") return el("p.callout", `The delivery of ${change.item} comes ${times.moment(change.arrives)}, and not ${times.moment(change.due)}. Later plans take its date from your receipts again, so change it there if it is true.`);
   const stretch = change.kind !== "rush" && `from ${times.moment(change.start)} to ${times.moment(change.end)}`;
   if (change.kind === "breakdown") return el("p.callout", `${change.machine || "The whole plant"} is down ${stretch}.`);
@@ -57,7 +61,7 @@ const effectsTable = ({ effects, effect_count }, before, after) => [
 function whoPays(trial) {
   const { change, effects, effect_count } = trial;
   const payers = effects.filter((each) => each.live_end !== null && (each.end === null || each.minutes_late > each.live_minutes_late)).length;
-  const what = { rush: `rush order ${change.order}`, breakdown: `the stop of ${change.machine || "the plant"}`, extra_shift: "the extra shift", late_delivery: `the delivery of ${change.item}` }[change.kind];
+  const what = SUBJECTS[change.kind]?.(change) ?? "the change";
   const count = counted(payers, "order") + (payers === effects.length && effect_count > payers ? " or more" : "");
   return el("section.panel", el("h2", `Who pays for ${what} `, el(`span.tag.${payers ? "bad" : "good"}`, payers ? count : "no order becomes late")),
     effectsTable(trial, "Ends without it", "Ends with it"));

@@ -1,0 +1,1 @@
+"""What should I change? Candidates from what late orders wait for, each replanned and ranked."""
