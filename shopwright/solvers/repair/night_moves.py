@@ -6,10 +6,8 @@ from shopwright.evaluate import check
 from shopwright.model import Lot, Plan, Result
 from shopwright.model.events import SAME_TIME
 from shopwright.model.kept import ends_of, pinned_lots
-from shopwright.model.ranking import beats, signed
 from shopwright.model.work import work_of
 from shopwright.solvers.repair.freezing import stopped_machines, usable_lots
-from shopwright.solvers.repair.night_choice import WORTH_MOVING
 from shopwright.solvers.repair.turns import Turn, turns
 
 
@@ -44,13 +42,14 @@ class Moves:
 
 
 def moves_since(
-    result: Result, last: Plan, freeze: float, in_turn: Plan | None, best: Plan | None
+    result: Result, last: Plan, freeze: float, in_turn: Plan | None, better: Plan | None
 ) -> Moves:
-    """`in_turn` moves as few lots as can be, and `best` as many as it likes."""
+    """`in_turn` moves as few lots as can be, and `better` as many as it likes."""
     plant, same = result.plant, turns(result.plant, last, result.plan)
     frozen = {turn.new.lot for turn in same if freeze and turn.old.start < freeze}
     moved = [turn for turn in same if turn.moved]
-    forgone = _forgone(result, best) if best else None
+    first = plant.objectives[0]
+    forgone = check(plant, better).measures.get(first) if better else None
     if not moved:
         return Moves(len(same), len(frozen), forgone=forgone)
     reasons = _Reasons(result, last, moved, in_turn)
@@ -68,15 +67,8 @@ def moves_since(
         )
         for turn in moved
     )
-    figure = check(plant, in_turn).measures.get(plant.objectives[0]) if in_turn else None
+    figure = check(plant, in_turn).measures.get(first) if in_turn else None
     return Moves(len(same), len(frozen), rows, figure, forgone)
-
-
-def _forgone(result: Result, best: Plan) -> float | None:
-    first = result.plant.objectives[0]
-    reached, figure = result.measures[first], check(result.plant, best).measures[first]
-    enough = signed(first, reached) - WORTH_MOVING * abs(reached)
-    return figure if beats([signed(first, figure)], [enough]) else None
 
 
 class _Reasons:

@@ -1,0 +1,132 @@
+"""The searches of a night, each of which gives a plan to choose from.
+
+New work is fitted into the last plan's sequences, the repair search plans freely around any frozen
+lots, and a last search goes on from the best of these with a price on each move. On a calm night it
+goes on from the last plan's sequences, and moves only a few lots.
+"""
+
+from contextlib import suppress
+from math import inf, sqrt
+
+from shopwright.evaluate.bounds.objectives import bounds
+from shopwright.model import Budget, Found, Infeasible, Plan, Plant
+from shopwright.model.kept import pin_events
+from shopwright.model.work import open_jobs
+from shopwright.solvers import support
+from shopwright.solvers.repair.last_plan import LastPlan
+from shopwright.solvers.repair.night_choice import default_price
+from shopwright.solvers.repair.rest import RemainingWork
+from shopwright.solvers.repair.search import for_objectives
+from shopwright.solvers.repair.situation import Situation
+from shopwright.solvers.shop.scheduler import (
+    EXCESS,
+    MOVED,
+    THAWED,
+    Incumbent,
+    Problem,
+    Schedule,
+    anneal,
+    to_plan,
+    to_schedule,
+    typical_steps,
+)
+
+HEAT = 0.7
+"""The highest temperature, in prices of a move. A hotter walk forgets the last plan."""
+MENDING_HEAT = 0.05
+ROUNDS, FIRST_PRICE = 6, 4
+"""Of the search for a few moves, whose price begins at so many times the least."""
+ENOUGH = 0.7
+"""With less than this share of the moves that are allowed, the price falls."""
+
+
+class NightSearch:
+    """`fresh` is the method's own plan, which knows nothing of the last one."""
+
+    def __init__(self, plant: Plant, old: LastPlan, fresh: Found) -> None:
+        self._plant, self._old, self._fresh = plant, old, fresh.plan
+        self.free = old.problem(0.0)
+        """The problem in which moves are counted, and cost nothing."""
+        self._goal = self.free.column(plant.objectives[0])
+        self._known = bounds(plant, plant.objectives) | ({} if fresh.hedged else fresh.bounds)
+        measures = old.schedule(self.free, old.lots).measures
+        self._step = float(typical_steps(self.free, measures)[self._goal])
+        self._prohibitive = abs(measures[self._goal]) + 100 * self._step
+
+    def default_price(self, plan: Plan) -> float:
+        figure = float(to_schedule(self.free, plan).measures[self._goal])
+        return default_price(self.free, figure, self._step)
+
+    def in_turn(self, budget: Budget) -> Plan:
+        """The best plan that moves as few lots as can be."""
+        old, rigid = self._old, self._old.problem(self._prohibitive)
+        starts = list(old.beginnings(rigid, self._fresh))
+        nearest = min(starts, key=lambda each: rigid.rank(each).tolist())
+        starts += old.hastened(rigid, nearest)
+        return to_plan(rigid, self._annealed(rigid, starts, budget, 1.0))
+
+    def fresh_plans(self) -> list[Plan]:
+        """The method's plan as it is, and behind the frozen lots."""
+        return [self._fresh, to_plan(self.free, self._old.schedule(self.free, self._fresh))]
+
+    def freely(self, plan: Plan, budget: Budget) -> list[Plan]:
+        """The repair search's plan around the frozen lots, or without them if a limit forbids."""
+        plant, frozen = self._plant, self._old.frozen_in(plan)
+        for kept in (frozen, set()) if support.REPAIR.covers(plant) else ():
+            with suppress(Infeasible):
+                situation = Situation(plant, plan, pin_events(plant, plan), 0.0, kept=kept)
+                if not open_jobs(situation.rest):
+                    continue
+                rest = RemainingWork(situation, budget)
+                if (best := for_objectives(rest, budget.part(0.9))).valid:
+                    return [rest.plan(best.schedule)]
+        return []
+
+    def few_moves(self, plan: Plan, most: float, least_price: float, budget: Budget) -> Plan:
+        """Goes on from `plan` in rounds, at the price that keeps the moved lots within `most`."""
+        price, too_low, too_high = FIRST_PRICE * least_price, 0.0, inf
+        for done in range(ROUNDS):
+            problem = self._old.problem(price)
+            share = budget.part(1 / (ROUNDS if budget.iterations else ROUNDS + 1 - done))
+            best = self._annealed(problem, [to_schedule(problem, plan)], share, self._heat(price))
+            if best.measures[MOVED] > most:
+                too_low = price
+            else:
+                plan = to_plan(problem, best)
+                too_high = price if best.measures[MOVED] < ENOUGH * most else too_high
+            if too_low and too_high < inf:
+                price = sqrt(too_low * too_high)
+            else:
+                price = 2 * too_low or max(least_price, min(price, too_high / 2))
+        return plan
+
+    def priced(self, plans: list[Plan], price: float, budget: Budget) -> Plan:
+        """Goes on from the plan that is best once its moves are paid for."""
+        problem = _best_pegged(self._old.problem(price), plans)
+        starts = [to_schedule(problem, plan) for plan in plans]
+        return to_plan(problem, self._annealed(problem, starts, budget, self._heat(price)))
+
+    def _heat(self, price: float) -> float:
+        return HEAT * price / self._step
+
+    def _annealed(
+        self, problem: Problem, starts: list[Schedule], budget: Budget, heat: float
+    ) -> Schedule:
+        """A start that keeps the freeze is mended gently if need be. A hot walk reorders all."""
+        best = Incumbent(problem, starts[0], budget, self._known)
+        for schedule in (each for each in starts if not each.measures[THAWED]):
+            best.offer(schedule)
+        if not best.valid:
+            anneal(best, budget.part(0.5), only=EXCESS, hottest=MENDING_HEAT)
+        for schedule in starts:
+            best.offer(schedule)
+        anneal(best, budget, hottest=heat)
+        return best.schedule
+
+
+def _best_pegged(problem: Problem, plans: list[Plan]) -> Problem:
+    """With material where the best of the plans has it, once their moves are paid for."""
+    if not problem.pegging:
+        return problem
+    pairs = ((problem.pegged_as(plan), plan) for plan in plans)
+    return min(pairs, key=lambda pair: problem.rank(to_schedule(*pair)).round(6).tolist())[0]
