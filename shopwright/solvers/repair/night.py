@@ -17,13 +17,7 @@ from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
 from shopwright.solvers.repair.freezing import frozen_lots, usable_lots
 from shopwright.solvers.repair.last_plan import LastPlan
-from shopwright.solvers.repair.night_choice import (
-    UPHEAVAL,
-    Candidate,
-    allowance,
-    candidate,
-    chosen,
-)
+from shopwright.solvers.repair.night_choice import allowance, candidate, chosen
 from shopwright.solvers.repair.night_moves import Moves, moves_since
 from shopwright.solvers.repair.night_search import NightSearch
 from shopwright.solvers.repair.stability import Stability
@@ -95,20 +89,14 @@ class _Night:
         by_default = not self.stability.move_price
         price = self.stability.move_price or search.default_price(in_turn)
         most = allowance(len(old.lots), old.disturbed) if by_default else inf
-        calm = None
         if most < inf:
             most = max(most, kept.moved if kept else 0.0)
-            few = judged(search.few_moves(in_turn, most, price, rest))
-            within = [each for each in (few, *others) if each and each.moved <= most]
-            calm = chosen(kept, within, price, by_default=True) if kept or within else None
-        if calm and not any(each and each.outweighs(calm, UPHEAVAL) for each in others):
-            return self._taken(calm, kept, others)
-        others += calm, judged(search.priced(plans, price, rest))
-        return self._taken(chosen(kept, others, price, by_default=by_default), kept, others)
+            others.append(judged(search.few_moves(in_turn, most, price, rest)))
+        allowed = [each for each in others if each is None or each.moved <= most]
+        if most == inf or not (kept or any(allowed)):
+            allowed = [*others, judged(search.priced(plans, price, rest))]
+        choice = chosen(kept, allowed, price, by_default=by_default)
 
-    def _taken(
-        self, choice: Candidate, kept: Candidate | None, others: list[Candidate | None]
-    ) -> Plan:
         self.in_turn = kept.plan if kept else None
         unfrozen = (replace(each, thawed=choice.thawed) for each in others if each)
         better = [each for each in unfrozen if each.outweighs(choice)]

@@ -8,7 +8,6 @@ from shopwright.evaluate import check
 from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, NoPlanFound, Plan
 from shopwright.model.kept import broken
-from shopwright.model.objectives import describe, terms_of
 from shopwright.model.ranking import Rank, beats
 from shopwright.model.stopwatch import loading
 from shopwright.solvers.jit.compiled import compiling
@@ -17,14 +16,10 @@ from shopwright.solvers.shop.scheduler import MOVED, THAWED, Problem, to_schedul
 WORTH_MOVING = 0.02
 """Without a `move_price`: the least gain on the first objective for which sequences change."""
 FEW_LOTS = 50
-LATENESS_PRICE = 1.5
-"""Of a move in a plan of more than a few lots, in delays of a typical order by a typical lot."""
 CALM_SHARE, CALM_LOTS = 0.07, 12
 """Of a long plan: so large a share may move on a calm night, or so many lots if that is more."""
 DISTURBED_SHARE = 0.08
 """A night is not calm if so large a share of the lots is new, or has a machine that is down."""
-UPHEAVAL = 0.5
-"""The gain on the first objective for which more may move all the same."""
 
 
 def allowance(known: int, disturbed: int) -> float:
@@ -34,18 +29,13 @@ def allowance(known: int, disturbed: int) -> float:
     return max(CALM_SHARE * known, CALM_LOTS) + disturbed / 2
 
 
-def default_price(problem: Problem, figure: float, step: float) -> float:
+def default_price(lots: int, figure: float) -> float:
     """What a moved lot must gain where the plant names no price, from the objective's `figure`.
 
     In a short plan any change that gains `WORTH_MOVING` pays. In a long one, each fifth of the
-    lots must gain that. Lateness is a small sum that a search can always cut by reordering
-    everything, so there a move must also gain a part of the objective's typical `step`.
+    lots must gain that.
     """
-    lots = len(problem.shop.anchors)
-    price = WORTH_MOVING * abs(figure) / max(1, min(lots, FEW_LOTS), lots / 5)
-    first = terms_of(problem.plant.objectives[0])
-    dated = lots > FEW_LOTS and any(describe(name).dated for name, _ in first)
-    return max(price, step * (LATENESS_PRICE if dated else 1e-4))
+    return WORTH_MOVING * abs(figure) / max(1, min(lots, FEW_LOTS), lots / 5)
 
 
 @dataclass(frozen=True)
@@ -61,10 +51,10 @@ class Candidate:
         declined, first, *others = self.rank
         return self.thawed, declined, first + price * self.moved, *others, self.moved
 
-    def outweighs(self, kept: "Candidate", gain: float = WORTH_MOVING) -> bool:
+    def outweighs(self, kept: "Candidate") -> bool:
         """Whether it gains enough to give up the sequences of `kept`."""
         declined, first, *_ = kept.rank
-        enough = kept.thawed, declined, first - gain * abs(first)
+        enough = kept.thawed, declined, first - WORTH_MOVING * abs(first)
         mine = self.priced(0.0)[:3]
         return beats(mine, kept.priced(0.0)[:3]) and not beats(enough, mine)
 

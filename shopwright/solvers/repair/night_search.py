@@ -34,8 +34,10 @@ from shopwright.solvers.shop.scheduler import (
 HEAT = 0.7
 """The highest temperature, in prices of a move. A hotter walk forgets the last plan."""
 MENDING_HEAT = 0.05
-ROUNDS, FIRST_PRICE = 6, 4
-"""Of the search for a few moves, whose price begins at so many times the least."""
+NEXT_TO_NOTHING, FIRST_PRICE = 1e-4, 1.5
+"""In the objective's typical steps: the least price of a move, and that at which a calm night's
+search begins."""
+ROUNDS = 6
 ENOUGH = 0.7
 """With less than this share of the moves that are allowed, the price falls."""
 
@@ -55,7 +57,7 @@ class NightSearch:
 
     def default_price(self, plan: Plan) -> float:
         figure = float(to_schedule(self.free, plan).measures[self._goal])
-        return default_price(self.free, figure, self._step)
+        return max(default_price(len(self.free.shop.anchors), figure), NEXT_TO_NOTHING * self._step)
 
     def in_turn(self, budget: Budget) -> Plan:
         """The best plan that moves as few lots as can be."""
@@ -84,7 +86,7 @@ class NightSearch:
 
     def few_moves(self, plan: Plan, most: float, least_price: float, budget: Budget) -> Plan:
         """Goes on from `plan` in rounds, at the price that keeps the moved lots within `most`."""
-        price, too_low, too_high = FIRST_PRICE * least_price, 0.0, inf
+        price, too_low, too_high = max(least_price, FIRST_PRICE * self._step), 0.0, inf
         for done in range(ROUNDS):
             problem = self._old.problem(price)
             share = budget.part(1 / (ROUNDS if budget.iterations else ROUNDS + 1 - done))
