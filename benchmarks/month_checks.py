@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from benchmarks.simulated_floor import OPENS, Floor, Step
+from benchmarks.simulated_floor import CLOSES, OPENS, Floor, Step
 from shopwright.model import Lot, Plan, Result
 from shopwright.model.calendars import DAY
 from shopwright.model.decisions import Pin, Promise
@@ -19,7 +19,7 @@ class Change:
     frozen: int
     """The lots that the last plan had starting within a day."""
     forced: int
-    """Of those: moved or overtaken for a stopped machine, pieces made again, a pin or a promise."""
+    """Of those: moved or overtaken for a stop, pieces late or made again, a pin or a promise."""
     needless: int
     renamed: int
     """The last plan's unfinished lots whose names are gone."""
@@ -72,6 +72,7 @@ def changes(last: Plan, result: Result, floor: Floor) -> Change:
     running = {each.lot.lot for each in floor.running.values()}
     frozen = {name for name, lot in old.items() if lot.start < DAY} - running
     late = [o for name, o in new.items() if name not in old or old[name].machine in floor.stops]
+    late += (old[name] for name in frozen if _starves(old[name], result))
     held_up = {
         name
         for name in frozen
@@ -84,6 +85,14 @@ def changes(last: Plan, result: Result, floor: Floor) -> Change:
     forced = len(astray) - needless + len(held_up & moved)
     share = len(moved) / max(1, len(old))
     return Change(share, len(frozen), forced, needless, len(undone) - len(old))
+
+
+def _starves(lot: Lot, result: Result) -> bool:
+    """Whether its pieces now come more than two working hours after it was to start."""
+    before = (o.end for o in result.plan if (o.order, o.step + 1) == (lot.order, lot.step))
+    minutes = range(round(max(0, lot.setup_start)), round(max(before, default=0)))
+    today = result.plant.clock.start.weekday()
+    return sum(OPENS <= at % DAY < CLOSES and (today + at // DAY) % 7 < 5 for at in minutes) > 120
 
 
 def _places(lots: Iterable[Lot]) -> dict[str, tuple[str, str | None]]:

@@ -1,21 +1,27 @@
 """Which of the last plan's lots a night's freeze holds."""
 
+from collections.abc import Container
+
 from shopwright.model import Lot, Plan, Plant
 from shopwright.model.calendars import DAY
 from shopwright.model.precedence import Key
 from shopwright.model.work import Operation, work_of
 
+LONGEST_IDLE = 120.0
+"""The open minutes past a frozen lot's planned start for which its machine may stand waiting."""
 
-def frozen_lots(plant: Plant, last: Plan, freeze: float) -> set[Lot]:
+
+def frozen_lots(plant: Plant, last: Plan, freeze: float, late: Container[Key] = ()) -> set[Lot]:
     """Those planned to start within the freeze, unless they would hold up their machine.
 
-    That is where the machine has stopped, or where the lot waits for work that is not frozen.
+    That is where the machine has stopped, where the lot waits for work that is not frozen, or
+    where its operation is `late`.
     """
     lots, stopped = usable_lots(plant, last), stopped_machines(plant, freeze)
     held_up: set[Key] = set()
     frozen: set[Lot] = set()
     for key, operation in work_of(plant).operations.items() if freeze else ():
-        waits = any(arc.before in held_up for arc in operation.arcs)
+        waits = key in late or any(arc.before in held_up for arc in operation.arcs)
         soon = [lot for lot in lots[key] if lot.start < freeze]
         if operation.running:
             stays = operation.options[0].machine not in stopped

@@ -9,12 +9,20 @@ from math import inf
 import numpy as np
 
 from shopwright.model import Budget, Infeasible, Lot, Plan, Plant
+from shopwright.model.calendars import Calendars
 from shopwright.model.events import SAME_TIME
 from shopwright.model.kept import ends_of, pinned_lots
+from shopwright.model.open_time import OpenTimes
 from shopwright.model.precedence import Key
 from shopwright.model.work import work_of
 from shopwright.solvers.jit.compiled import compiling
-from shopwright.solvers.repair.freezing import frozen_lots, stopped_machines, usable_lots, way_of
+from shopwright.solvers.repair.freezing import (
+    LONGEST_IDLE,
+    frozen_lots,
+    stopped_machines,
+    usable_lots,
+    way_of,
+)
 from shopwright.solvers.repair.turns import twins
 from shopwright.solvers.shop.scheduler import (
     ANCHOR,
@@ -60,6 +68,12 @@ class LastPlan:
         self._ahead: dict[Lot, float] = {}
         """By pinned lot that goes before late work: the minutes by which it is dated back."""
         self._let_pins_go_first()
+        self.late: set[Key] = set()
+        """The operations that leave the freeze, since their machines would wait too long."""
+        while key := self._first_to_hold_up():
+            self.late.add(key)
+            self._frozen = frozen_lots(plant, last, freeze, self.late)
+            self._let_pins_go_first()
         rows = self._turns(self.schedule(self._bare, self.lots))
         self._anchors = np.array([*rows, *self._pins()], ANCHOR)
 
@@ -114,8 +128,28 @@ class LastPlan:
     def _dated_back(self, lot: Lot) -> float:
         return self._ahead.get(lot, FAR * (lot in self._frozen))
 
+    def _first_to_hold_up(self) -> Key | None:
+        """The first frozen operation whose machine would stand idle for it longer than it may."""
+        bare, loose = self._bare, self._frozen - self._pinned
+        if not loose:
+            return None
+        planned = {number: lot for number, lot in reversed([*self._options()]) if lot in loose}
+        lots = self.schedule(bare, self.lots, waits=False).lots
+        own = lots[np.isin(lots["option"], list(planned)) & (lots["quantity"] > 0)]
+        own = own[np.isfinite(own["start"])]
+        times = OpenTimes(Calendars(self._plant, own["start"].max(initial=0.0)))
+        for row in np.sort(own, order="setup_start"):
+            option, operation = bare.options[row["option"]], bare.operations[row["operation"]]
+            free = 0.0 if row["before"] == NONE else lots[row["before"]]["end"]
+            since, until = max(free, planned[row["option"]].setup_start), times.of(option).until
+            queues = not (option.unlimited or operation.running)
+            if queues and until(row["setup_start"]) - until(since) > LONGEST_IDLE:
+                return operation.key
+        return None
+
     def _let_pins_go_first(self) -> None:
         """Lots that would run into a pinned one go behind it."""
+        self._ahead.clear()
         for pin in sorted((o for o in self._pinned if o.not_before), key=lambda lot: lot.start):
             while blocker := self._blocker(pin):
                 turn = blocker.setup_start - self._dated_back(blocker) - SAME_TIME

@@ -4,7 +4,8 @@ The method plans afresh first, which gives the bounds. The night's own searches 
 that keep closer to the last one, and one of all these is chosen.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
 
@@ -17,8 +18,8 @@ from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
 from shopwright.solvers.repair.freezing import frozen_lots, usable_lots
 from shopwright.solvers.repair.last_plan import LastPlan
-from shopwright.solvers.repair.night_choice import allowance, candidate, chosen
-from shopwright.solvers.repair.night_moves import Moves, moves_since
+from shopwright.solvers.repair.night_choice import Candidate, allowance, candidate, chosen, within
+from shopwright.solvers.repair.night_moves import Findings, Moves, moves_since
 from shopwright.solvers.repair.night_search import NightSearch
 from shopwright.solvers.repair.stability import Stability
 from shopwright.solvers.repair.turns import named_as_before, turns, twins, unfinished
@@ -46,20 +47,17 @@ def plan_night(
         soon = {name: old.start for name, old in olds.items() if old.start < stability.freeze}
         fresh = {lot.lot for lot in result.plan} - olds.keys()
         result = with_buffer(result, budget, soon if stability.freeze else None, fresh)
-    return result, moves_since(result, last, stability.freeze, night.in_turn, night.forgone)
+    return result, moves_since(result, last, stability.freeze, night.found)
 
 
 @dataclass
 class _Night:
     last: Plan
     stability: Stability
-    in_turn: Plan | None = None
-    """The best valid plan that was found with as few moves as can be."""
-    forgone: Plan | None = None
-    """The best valid plan that was found, if it is clearly better than the chosen one."""
+    found: Findings = field(default_factory=Findings)
 
     def find(self, method: Method, plant: Plant, budget: Budget, start: Plan | None) -> Found:
-        self.in_turn = self.forgone = None
+        self.found = Findings()
         budget = replace(budget, listener=budget.pass_note)
         fixed = bool(plant.decisions.pins or frozen_lots(plant, self.last, self.stability.freeze))
         try:
@@ -89,18 +87,18 @@ class _Night:
         by_default = not self.stability.move_price
         price = self.stability.move_price or search.default_price(in_turn)
         most = allowance(len(old.lots), old.disturbed) if by_default else inf
+        allowed: Sequence[Candidate | None] = ()
         if most < inf:
             most = max(most, kept.moved if kept else 0.0)
             others.append(judged(search.few_moves(in_turn, most, price, rest)))
-        allowed = [each for each in others if each is None or each.moved <= most]
-        if most == inf or not (kept or any(allowed)):
-            allowed = [*others, judged(search.priced(plans, price, rest))]
+            allowed = within(most, kept, others, search.high_price)
+        allowed = allowed or [*others, judged(search.priced(plans, price, rest))]
         choice = chosen(kept, allowed, price, by_default=by_default)
 
-        self.in_turn = kept.plan if kept else None
         unfrozen = (replace(each, thawed=choice.thawed) for each in others if each)
         better = [each for each in unfrozen if each.outweighs(choice)]
-        self.forgone = min(better, key=lambda each: each.rank).plan if better else None
+        best = min(better, key=lambda each: each.rank).plan if better else None
+        self.found = Findings(kept.plan if kept else None, best, old.late)
         return choice.plan
 
 

@@ -20,6 +20,8 @@ CALM_SHARE, CALM_LOTS = 0.07, 12
 """Of a long plan: so large a share may move on a calm night, or so many lots if that is more."""
 DISTURBED_SHARE = 0.08
 """A night is not calm if so large a share of the lots is new, or has a machine that is down."""
+UPHEAVAL = 0.5
+"""The gain on the first objective for which more may move all the same, if each move pays well."""
 
 
 def allowance(known: int, disturbed: int) -> float:
@@ -51,10 +53,10 @@ class Candidate:
         declined, first, *others = self.rank
         return self.thawed, declined, first + price * self.moved, *others, self.moved
 
-    def outweighs(self, kept: "Candidate") -> bool:
+    def outweighs(self, kept: "Candidate", gain: float = WORTH_MOVING) -> bool:
         """Whether it gains enough to give up the sequences of `kept`."""
         declined, first, *_ = kept.rank
-        enough = kept.thawed, declined, first - WORTH_MOVING * abs(first)
+        enough = kept.thawed, declined, first - gain * abs(first)
         mine = self.priced(0.0)[:3]
         return beats(mine, kept.priced(0.0)[:3]) and not beats(enough, mine)
 
@@ -72,6 +74,18 @@ def candidate(problem: Problem, plan: Plan, hedged: bool, budget: Budget) -> Can
         with compiling(budget):
             rank = expected_rank(plant, plan, budget)
     return Candidate(plan, rank, float(measures[THAWED]), float(measures[MOVED]))
+
+
+def within(
+    most: float, kept: Candidate | None, others: Sequence[Candidate | None], high_price: float
+) -> list[Candidate]:
+    """Those that move at most so many lots, and those that are worth an upheaval beside them."""
+    valid = [each for each in (kept, *others) if each]
+    if not (calm := [each for each in valid if each.moved <= most]):
+        return []
+    best = min(calm, key=lambda each: each.priced(0.0))
+    far_better = (each for each in valid if each.outweighs(best, UPHEAVAL))
+    return calm + [o for o in far_better if beats(o.priced(high_price), best.priced(high_price))]
 
 
 def chosen(

@@ -1,11 +1,13 @@
 """Which lots a night has given another machine or turn, and why."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 from shopwright.evaluate import check
 from shopwright.model import Lot, Plan, Result
 from shopwright.model.events import SAME_TIME
 from shopwright.model.kept import ends_of, pinned_lots
+from shopwright.model.precedence import Key
 from shopwright.model.work import work_of
 from shopwright.solvers.repair.freezing import stopped_machines, usable_lots
 from shopwright.solvers.repair.turns import Turn, turns
@@ -41,10 +43,20 @@ class Moves:
     """The first objective of a plan that moves more, if one was found that is clearly better."""
 
 
-def moves_since(
-    result: Result, last: Plan, freeze: float, in_turn: Plan | None, better: Plan | None
-) -> Moves:
-    """`in_turn` moves as few lots as can be, and `better` as many as it likes."""
+@dataclass(frozen=True)
+class Findings:
+    """What a night's searches have found beside the plan that was taken."""
+
+    in_turn: Plan | None = None
+    """The best valid plan with as few moves as can be."""
+    better: Plan | None = None
+    """The best valid plan whatever it moves, if it is clearly better than the one taken."""
+    late: Container[Key] = ()
+    """The operations that left the freeze, since their machines would have waited too long."""
+
+
+def moves_since(result: Result, last: Plan, freeze: float, found: Findings) -> Moves:
+    in_turn, better = found.in_turn, found.better
     plant, same = result.plant, turns(result.plant, last, result.plan)
     frozen = {turn.new.lot for turn in same if freeze and turn.old.start < freeze}
     moved = [turn for turn in same if turn.moved]
@@ -52,7 +64,7 @@ def moves_since(
     forgone = check(plant, better).measures.get(first) if better else None
     if not moved:
         return Moves(len(same), len(frozen), forgone=forgone)
-    reasons = _Reasons(result, last, moved, in_turn)
+    reasons = _Reasons(result, last, moved, found)
     rows = tuple(
         TurnMove(
             turn.new.lot,
@@ -74,16 +86,16 @@ def moves_since(
 class _Reasons:
     """Each is a fact about the two plans. Those that leave no choice come first."""
 
-    def __init__(self, result: Result, last: Plan, moved: list[Turn], in_turn: Plan | None) -> None:
+    def __init__(self, result: Result, last: Plan, moved: list[Turn], found: Findings) -> None:
         plant, plan = result.plant, result.plan
         self._usable = {lot for lots in usable_lots(plant, last).values() for lot in lots}
         self._running = set(work_of(plant).running_lots(plan).values())
         self._pinned = set(pinned_lots(plant, plan).values())
         self._stopped = stopped_machines(plant)
-        self._held_up = self._waiting_orders(result, last)
+        self._held_up = self._waiting_orders(result, last, found.late)
         self._bound = {each.order for each in plant.decisions.promises}
         self._bound |= {order.order for order in plant.orders if order.deadline is not None}
-        ends, otherwise = ends_of(plan), ends_of(in_turn or ())
+        ends, otherwise = ends_of(plan), ends_of(found.in_turn or ())
         self.gains = {o: round(otherwise[o] - ends[o], 3) for o in ends.keys() & otherwise.keys()}
         self._late = {
             order.order
@@ -98,8 +110,8 @@ class _Reasons:
             if turn.followed and turn.followed.lot in self._own
         }
 
-    def _waiting_orders(self, result: Result, last: Plan) -> dict[Lot, str]:
-        """By lot: the earlier step of its order that is made again, or whose machine is down."""
+    def _waiting_orders(self, result: Result, last: Plan, late: Container[Key]) -> dict[Lot, str]:
+        """By lot: the step of its order that is late, is made again, or whose machine is down."""
         planned = {(lot.order, lot.step) for lot in last if lot.end > 0}
         down = {(o.order, o.step): o.machine for o in last if o.machine in self._stopped}
         causes: dict[str, tuple[int, str]] = {}
@@ -109,6 +121,9 @@ class _Reasons:
             step = lot.order, lot.step
             if (cause := causes.get(lot.order)) and cause[0] < lot.step:
                 waiting[lot] = cause[1]
+            elif step in late:
+                waiting[lot] = "It cannot start on time, and its machine would stand idle."
+                causes[lot.order] = lot.step, f"Its pieces are late, since {lot.lot} is."
             elif step in down:
                 causes[lot.order] = lot.step, f"Its pieces are late, since {down[step]} is down."
             elif step not in planned and lot.lot not in known:

@@ -34,9 +34,8 @@ from shopwright.solvers.shop.scheduler import (
 HEAT = 0.7
 """The highest temperature, in prices of a move. A hotter walk forgets the last plan."""
 MENDING_HEAT = 0.05
-NEXT_TO_NOTHING, FIRST_PRICE = 1e-4, 1.5
-"""In the objective's typical steps: the least price of a move, and that at which a calm night's
-search begins."""
+LEAST_PRICE, HIGH_PRICE = 1e-4, 1.5
+"""Of a move, in the objective's typical steps. A calm night's search begins at the high one."""
 ROUNDS = 6
 ENOUGH = 0.7
 """With less than this share of the moves that are allowed, the price falls."""
@@ -53,11 +52,12 @@ class NightSearch:
         self._known = bounds(plant, plant.objectives) | ({} if fresh.hedged else fresh.bounds)
         measures = old.schedule(self.free, old.lots).measures
         self._step = float(typical_steps(self.free, measures)[self._goal])
+        self.high_price = HIGH_PRICE * self._step
         self._prohibitive = abs(measures[self._goal]) + 100 * self._step
 
     def default_price(self, plan: Plan) -> float:
         figure = float(to_schedule(self.free, plan).measures[self._goal])
-        return max(default_price(len(self.free.shop.anchors), figure), NEXT_TO_NOTHING * self._step)
+        return max(default_price(len(self.free.shop.anchors), figure), LEAST_PRICE * self._step)
 
     def in_turn(self, budget: Budget) -> Plan:
         """The best plan that moves as few lots as can be."""
@@ -86,7 +86,7 @@ class NightSearch:
 
     def few_moves(self, plan: Plan, most: float, least_price: float, budget: Budget) -> Plan:
         """Goes on from `plan` in rounds, at the price that keeps the moved lots within `most`."""
-        price, too_low, too_high = max(least_price, FIRST_PRICE * self._step), 0.0, inf
+        price, too_low, too_high = max(least_price, self.high_price), 0.0, inf
         for done in range(ROUNDS):
             problem = self._old.problem(price)
             share = budget.part(1 / (ROUNDS if budget.iterations else ROUNDS + 1 - done))

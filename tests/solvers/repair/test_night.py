@@ -124,6 +124,23 @@ def test_a_frozen_lot_whose_pieces_are_made_again_holds_up_nobody():
     assert queue(result) == "BA"
 
 
+@pytest.mark.parametrize(("late", "turns"), [(120, "AB"), (130, "BA")])
+def test_a_machine_waits_two_hours_for_a_frozen_lot_and_no_longer(late, turns):
+    """A's first step was to end at 100, when M1 was to take it."""
+    routings = (Routing("a", "M2", 10), Routing("a", "M1", 10, step=2))
+    plant = Plant(
+        (order("A", due=1000), order("B", due=100)),
+        routings,
+        downtime=(Downtime(0, late, "M2"),),
+        progress=(Progress("B", 1, 10),),
+    )
+    last = (lot("A", 0, "M2"), lot("A", 100, step=2), lot("B", 200, step=2))
+    result, moves = night(plant, last, freeze=1440)
+    assert queue(result) == turns
+    idle = "It cannot start on time, and its machine would stand idle."
+    assert [move.why for move in moves.moves if move.order == "A"] == [idle] * (turns == "BA")
+
+
 def test_scrap_is_made_again_by_a_new_lot_which_is_not_frozen():
     routings = (*ONE, Routing("a", "M2", 10, step=2))
     progress = (Progress("A", 1, 10), Progress("A", 2, 8, scrap=2))
