@@ -88,6 +88,7 @@ def whole_run(plant: Path, checkout: Path) -> tuple[float, float]:
     """The wall seconds of a command after a changed order, and the CPU seconds of its processes."""
     change_order(plant)
     own = {"PYTHONPATH": str(checkout), "PREFECT_API_URL": "", "MLFLOW_TRACKING_URI": ""}
+    own["PYTHONDONTWRITEBYTECODE"] = ""  # An installed package has its bytecode.
     call = [sys.executable, "-m", "shopwright", "run", "--json"]
     before = os.times()
     subprocess.run(call, cwd=plant, env=os.environ | own, check=True, stdout=subprocess.DEVNULL)
