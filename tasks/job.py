@@ -148,6 +148,8 @@ def open_job(
         scratch = plant / STATE / "drafts" / name
         stack.enter_context(claim(scratch, _discard))
         stack.callback(_discard, scratch)
+        if shutil.disk_usage(plant).free < NEARLY_FULL_BYTES:  # Before a library stumbles on it.
+            raise OSError(errno.ENOSPC, "No room")
         tracked = stack.enter_context(tracked_run(plant, f"shopwright-{flow}", name))
         stack.callback(_discard, scratch / "draft")  # Frees room for MLflow to note a failure.
         stack.enter_context(_explaining_a_full_disk(plant))

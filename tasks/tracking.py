@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import json
 import logging
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from errno import ENOSPC
 from functools import partial
 from math import isfinite
 from pathlib import Path
@@ -30,8 +32,8 @@ ENDING = "ending.json"
 KILLED = ("FAILED", "The run was killed, or lost MLflow, before it could say how it ended.")
 
 NO_RECORD = (
-    "MLflow failed (%s), so it has at most a part of this run. The run goes on, and its "
-    "record.json holds the whole record."
+    "MLflow failed (%s), so it has at most a part of this run. That costs no plan, and an "
+    "issued run's record.json holds the whole record."
 )
 NO_FILES = (
     "MLflow's artefact store did not take this run's files (%s). They are whole in the plant. "
@@ -99,14 +101,17 @@ class Tracked:
             ending = ("FAILED", cause_of(error))
             raise
         finally:
-            heard = self._send(lambda client: _end(client, self.id, *ending))
+            warning = NO_RECORD if ending[1] is None else None  # A failure speaks for itself.
+            heard = self._send(lambda client: _end(client, self.id, *ending), warning)
             if mark and heard:
                 rmtree(mark, ignore_errors=True)
             elif mark:
                 with suppress(OSError):
                     (mark / ENDING).write_text(json.dumps(ending), "utf-8", newline="\n")
 
-    def _send(self, call: Callable[[MlflowClient], object], warning: str = NO_RECORD) -> bool:
+    def _send(
+        self, call: Callable[[MlflowClient], object], warning: str | None = NO_RECORD
+    ) -> bool:
         """Whether the call went through. A refusal costs no later call, while MLflow answers."""
         if self.client is None:
             return False
@@ -116,8 +121,8 @@ class Tracked:
             try:
                 self.client.get_experiment(self.experiment)
             except Exception:
-                self.client, warning = None, NO_RECORD
-            if warning not in self.warned:
+                self.client, warning = None, warning and NO_RECORD
+            if warning and warning not in self.warned:
                 self.warned.add(warning)
                 log.warning(warning, _kind_of(error))
             return False
@@ -202,6 +207,8 @@ def cause_of(error: BaseException) -> str:
 
 def _kind_of(error: Exception) -> str:
     """An error's text is not shown, since it may quote an address with its password."""
+    if "disk is full" in str(error) or os.strerror(ENOSPC) in str(error):
+        return "the disk is full"
     if isinstance(error, ModuleNotFoundError) and error.name:
         return f"{error.name} is not installed"
     if status := getattr(getattr(error, "response", None), "status_code", None):

@@ -5,12 +5,16 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from multiprocessing import Pipe
 
 import psutil
 import pytest
 
+from shopwright.flows.launch import Request, run_plan
+from shopwright.model import BadInput
 from shopwright.tasks.hashing import file_hashes
+from shopwright.tasks.server import prefect_server
 from tests.flows import mishaps, servers
 from tests.flows.plants import (
     EXPORT,
@@ -125,9 +129,10 @@ def test_a_full_disk_stops_the_run_with_the_cause_and_the_plan_stays(original, s
     plant = shutil.copytree(original, small_disk / "plant", symlinks=True)
     first, ballast = latest(plant), small_disk / "ballast"
     write(plant, EXPORT, ORDERS + "E,bolt,30\n")
-    for room in (0, 30_000, 600_000):
+    for room in (0, 30_000, 1_500_000):
         ballast.write_bytes(bytes(shutil.disk_usage(small_disk).free - room))
-        assert "disk is full" in command("run", plant, code=2).stderr
+        [said] = command("run", plant, "--json", code=2).stderr.splitlines()
+        assert "disk is full" in said
         assert latest(plant) == first
         ballast.unlink()
     assert_whole(first)
@@ -144,3 +149,26 @@ def test_a_limit_on_file_size_stops_the_run_with_the_cause_and_the_plan_stays(pl
     assert latest(plant) == first
     assert_whole(run(plant))
     assert_tidy(plant)
+
+
+def test_a_disk_that_fills_under_mlflow_gives_no_traceback(original, small_disk, capfd):
+    plant = shutil.copytree(original, small_disk / "plant", symlinks=True)
+
+    def fill(update):
+        if update.note == "snapshot":
+            (small_disk / "ballast").write_bytes(bytes(shutil.disk_usage(small_disk).free))
+
+    with pytest.raises(BadInput, match="disk is full"):
+        run_plan(Request(plant), fill)
+    assert capfd.readouterr().err == ""
+    (small_disk / "ballast").unlink()
+    run(plant)
+    assert [kept.info.status for kept in tracked(plant)] == ["FINISHED", "FAILED", "FINISHED"]
+
+
+def test_a_full_disk_for_temporary_files_is_named(small_disk, monkeypatch):
+    (small_disk / "ballast").write_bytes(bytes(shutil.disk_usage(small_disk).free))
+    monkeypatch.setattr(tempfile, "tempdir", str(small_disk))
+    monkeypatch.setenv("PREFECT_API_URL", "")
+    with pytest.raises(BadInput, match=r"disk is full.*TMPDIR"), prefect_server():
+        pass
