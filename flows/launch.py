@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -23,11 +24,17 @@ if TYPE_CHECKING:
 __all__ = ["Request", "launch", "run_backtest", "run_front", "run_learn", "run_plan", "run_replan"]
 
 
-def launch(flow: str, *arguments: Any, listener: Listener | None = None) -> Any:
-    """Calls the flow named `module:function`, whose module is imported as the server starts."""
+def launch(
+    flow: str, *arguments: Any, listener: Listener | None = None, plant: Path | None = None
+) -> Any:
+    """Calls the flow named `module:function`, whose module is imported as the server starts.
+
+    The store of the `plant` in which it will be tracked is opened in that time too.
+    """
     if listener:
         listener(Update(note="starting Prefect, DVC and MLflow"))
-    with unwinding_on_signals(), prefect_server(preload=[flow.partition(":")[0]]):
+    server = prefect_server(preload=[flow.partition(":")[0]], meanwhile=partial(_prepare, plant))
+    with unwinding_on_signals(), server:
         from httpx import HTTPError
 
         try:
@@ -39,44 +46,58 @@ def launch(flow: str, *arguments: Any, listener: Listener | None = None) -> Any:
             ) from error
 
 
+def _prepare(plant: Path | None) -> None:
+    if plant:
+        from shopwright.tasks import hashing, mlruns
+
+        mlruns.open_early(plant)
+        hashing.code_version()
+
+
 def run_plan(request: Request, listener: Listener | None = None) -> tuple[Result, Path]:
     """Plans, and gives the result with the folder in which it was issued."""
     plant = locate_plant(request.plant)
     _refuse_bad_options(request)
     with reporting_failure(plant) if request.own_data else nullcontext():
-        return launch("shopwright.flows.plan:plan_flow", request, listener=listener)
+        return launch("shopwright.flows.plan:plan_flow", request, listener=listener, plant=plant)
 
 
 def run_front(request: Request, listener: Listener | None = None) -> tuple[Front, Path]:
     """Finds the front that the request's overrides ask for, and gives it with its folder."""
-    locate_plant(request.plant)
+    plant = locate_plant(request.plant)
     _refuse_bad_options(request)
-    return launch("shopwright.flows.front:front_flow", request, listener=listener)
+    return launch("shopwright.flows.front:front_flow", request, listener=listener, plant=plant)
 
 
 def run_replan(
     request: Request, repair_request: RepairRequest, listener: Listener | None = None
 ) -> tuple[Repaired, Path]:
     """Repairs, and gives the result with the folder in which it was issued."""
-    locate_plant(request.plant)
+    plant = locate_plant(request.plant)
     _refuse_bad_options(request)
-    return launch("shopwright.flows.replan:replan_flow", request, repair_request, listener=listener)
+    return launch(
+        "shopwright.flows.replan:replan_flow",
+        request,
+        repair_request,
+        listener=listener,
+        plant=plant,
+    )
 
 
 def run_learn(request: Request, listener: Listener | None = None) -> Path:
     """Learns, and gives the folder that was issued."""
-    locate_plant(request.plant)
+    plant = locate_plant(request.plant)
     _refuse_bad_options(request)
-    return launch("shopwright.flows.learn:learn_flow", request, listener=listener)
+    return launch("shopwright.flows.learn:learn_flow", request, listener=listener, plant=plant)
 
 
 def run_backtest(
     request: Request, dates: Dates, least_hours: float, listener: Listener | None = None
 ) -> Path:
     """Backtests, and gives the folder that was issued."""
-    locate_plant(request.plant)
+    plant = locate_plant(request.plant)
     flow = "shopwright.flows.backtest:backtest_flow"
-    return launch(flow, request, dates, least_hours, listener=listener)
+    return launch(flow, request, dates, least_hours, listener=listener, plant=plant)
 
 
 def _refuse_bad_options(request: Request) -> None:

@@ -4,13 +4,14 @@ import logging
 import os
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from urllib.parse import quote
 
 from mlflow import MlflowClient
 from mlflow.exceptions import MlflowException
 
+from shopwright.model import system
 from shopwright.tasks.layout import STATE
 from shopwright.tasks.locks import turn
 
@@ -47,6 +48,13 @@ def plant_client(plant: Path) -> MlflowClient:
     return MlflowClient(_uri(database(plant)))
 
 
+def open_early(plant: Path) -> None:
+    """MLflow keeps a store open for later clients. Any failure is left for those to tell."""
+    if not os.environ.get("MLFLOW_TRACKING_URI"):
+        with suppress(Exception):
+            plant_client(plant).search_experiments(max_results=1)
+
+
 def experiment(client: MlflowClient, name: str, plant: Path) -> str:
     """The id of the experiment, which is made, or taken out of the bin, if need be."""
     found = client.get_experiment_by_name(name)
@@ -73,15 +81,18 @@ def _artefacts(path: Path) -> str:
 def _create(path: Path) -> None:
     """Builds the database aside, since MLflow cannot open one whose making was cut short."""
     from mlflow.store.db.utils import _initialize_tables
-    from sqlalchemy import create_engine
+    from sqlalchemy import create_engine, event
 
     aside = path.parent / ".new"
     shutil.rmtree(aside, ignore_errors=True)
     aside.mkdir(parents=True)
     engine = create_engine(_uri(aside / path.name))
+    # One flush at the end does for the hundreds that its migrations would wait for.
+    event.listen(engine, "connect", lambda raw, _: raw.execute("PRAGMA synchronous = OFF"))
     try:
         _initialize_tables(engine)
         engine.dispose()
+        system.flush(aside / path.name)
         (aside / path.name).rename(path)
     finally:
         shutil.rmtree(aside, ignore_errors=True)

@@ -6,10 +6,11 @@ import logging
 import os
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from importlib import import_module
-from tempfile import TemporaryDirectory
+from shutil import disk_usage
+from tempfile import TemporaryDirectory, gettempdir
 from typing import TYPE_CHECKING
 
 from shopwright.model import BadInput, ShopwrightError, system
@@ -21,16 +22,24 @@ if TYPE_CHECKING:
 URL = "PREFECT_API_URL"
 START_UP_SECONDS = 300
 ANSWER_SECONDS = 15
+DATABASE_BYTES = 10_000_000
+"""More than our own server writes as it starts."""
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def prefect_server(*, scheduling: bool = False, preload: Sequence[str] = ()) -> Iterator[bool]:
+def prefect_server(
+    *,
+    scheduling: bool = False,
+    preload: Sequence[str] = (),
+    meanwhile: Callable[[], object] = lambda: None,
+) -> Iterator[bool]:
     """Flows called inside this block reach a Prefect server. What it starts, it stops.
 
     It gives whether the server is the user's. `scheduling` asks for one on which schedules fire.
     The modules in `preload` are imported while it starts, so enter before importing Prefect.
+    `meanwhile` is called if a server of our own is then still to be waited for.
     """
     named = os.environ.get(URL)
     if named:
@@ -46,12 +55,36 @@ def prefect_server(*, scheduling: bool = False, preload: Sequence[str] = ()) -> 
                     own.close()
                     yield True
                     return
-        if trouble_with_server(START_UP_SECONDS):
-            raise ShopwrightError(
-                "The local Prefect server did not start. Check that the folder for temporary "
-                "files (TMPDIR) has room, or name a running server in PREFECT_API_URL."
-            )
-        yield False
+        with _sparing():
+            meanwhile()
+            if trouble_with_server(START_UP_SECONDS):
+                raise _failure_to_start()
+            yield False
+
+
+def _sparing() -> AbstractContextManager[object]:
+    """Our own server has our version, asks for no CSRF token, and has no reader for its logs."""
+    from prefect import settings
+
+    needless = (
+        settings.PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED,
+        settings.PREFECT_CLIENT_CSRF_SUPPORT_ENABLED,
+        settings.PREFECT_LOGGING_TO_API_ENABLED,
+    )
+    return settings.temporary_settings(dict.fromkeys(needless, False))
+
+
+def _failure_to_start() -> ShopwrightError:
+    """Its own files have been removed by now, so the disk may not look quite full."""
+    if disk_usage(folder := gettempdir()).free < DATABASE_BYTES:
+        return BadInput(
+            f"There is no room to write in {folder}: the disk is full. No issued plan was touched. "
+            "Free some space, or name another folder for temporary files in TMPDIR."
+        )
+    return ShopwrightError(
+        f"The local Prefect server did not start. Check that you may write in {folder}, or name a "
+        f"running server in {URL}."
+    )
 
 
 def _configured_url() -> str | None:
@@ -137,7 +170,8 @@ def _pointed_at(url: str, preload: Sequence[str]) -> Iterator[None]:
         from prefect.logging.handlers import APILogWorker
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
-        with temporary_settings({PREFECT_API_URL: url}):
+        known = PREFECT_API_URL.value() == url
+        with nullcontext() if known else temporary_settings({PREFECT_API_URL: url}):
             try:
                 yield
             finally:

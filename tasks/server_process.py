@@ -25,6 +25,7 @@ def main(home: str, scheduling: bool) -> None:
     """Prints its port at once. Requests wait in the socket's queue until the server is up."""
     collect_seldom()
     listening = socket.create_server(("127.0.0.1", 0))
+    listening.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # Else each answer takes 40 ms.
     port = listening.getsockname()[1]
     threading.Thread(target=_end_with_parent, args=(parent_pipe(), home), daemon=True).start()
     try:
