@@ -1,13 +1,14 @@
 """Material in a repair: what the lots that have begun leave, and what scrap makes short."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from math import inf
 
-from shopwright.model import Infeasible, Order, Plan, Plant
+from shopwright.model import Infeasible, Lot, Order, Plan, Plant
+from shopwright.model.events import SAME_TIME
 from shopwright.model.kept import ends_of
-from shopwright.model.material.bills import TRACE
+from shopwright.model.material.bills import DAY, TRACE
 from shopwright.model.material.holdings import Holdings, bought_until
 from shopwright.model.material.netting import SAFETY, netted
 from shopwright.model.work import work_of
@@ -22,6 +23,27 @@ def supplies_after(plant: Plant, old: Plan, now: float, begun: Plan) -> Plant:
     for lot in sorted(begun, key=lambda lot: lot.start):
         holdings.book(lot)
     return holdings.left_in(plant)
+
+
+def starved_lots(plant: Plant, lots: Iterable[Lot], now: float, freeze: float) -> set[Lot]:
+    """Those of the freeze whose material or release now comes after it, or a day from now.
+
+    The later lots of their orders are among them, and so are those that take their pieces.
+    """
+    soon = tuple(sorted((o for o in lots if o.start < now + freeze), key=lambda lot: lot.start))
+    if not (freeze and soon):
+        return set()
+    releases = {order.order: float(order.release) for order in plant.orders}
+    holdings = Holdings(plant, soon) if plant.has_material else None
+    starved, orders = set[Lot](), set[str]()
+    for lot in soon:
+        ready = max(releases.get(lot.order, 0.0), holdings.ready([lot]) if holdings else 0.0)
+        if lot.order in orders or ready > max(lot.start, now + min(freeze, DAY)) + SAME_TIME:
+            starved.add(lot)
+            orders.add(lot.order)
+        elif holdings:
+            holdings.book(lot)
+    return starved
 
 
 def unneeded_proposals(rest: Plant, ahead: Plan, kept: Collection[str]) -> set[str]:

@@ -16,7 +16,7 @@ from shopwright.model.material.netting import as_reported
 from shopwright.model.pieces import tidy
 from shopwright.model.precedence import Key
 from shopwright.model.work import precedence_among, work_of
-from shopwright.solvers.repair.material import supplies_after, unneeded_proposals
+from shopwright.solvers.repair.material import starved_lots, supplies_after, unneeded_proposals
 from shopwright.solvers.repair.past import PastWork
 from shopwright.solvers.repair.turns import new_name
 
@@ -55,7 +55,10 @@ class Situation:
         )
         self._under_way = {each.order.order for each in work.running}
         freezable = self._undisturbed() if freeze else set()
-        frozen = {lot.lot for lot in plan if lot.order in freezable and lot.start < now + freeze}
+        soon = [lot for lot in plan if lot.order in freezable and lot.start < now + freeze]
+        known = {order.order for order in plant.orders}
+        starved = starved_lots(self.plant, (lot for lot in plan if lot.order in known), now, freeze)
+        frozen = {lot.lot for lot in soon if lot not in starved}
         self.past = PastWork(self.history, self.plant, now, frozen.union(kept))
         self.begun: Plan = tuple(map(self._recounted, self.past.begun))
         """The lots that no repair may move: those that have begun, and those that are frozen."""

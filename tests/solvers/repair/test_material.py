@@ -150,6 +150,34 @@ def test_a_night_gives_the_stock_to_a_new_and_urgent_order():
     assert starts(result.plan) == {"hot/1/1": 0, "A/1/1": 80}
 
 
+def waiting(arrives, release=0):
+    """A is first on the bench, and alone needs wheels. B is due soon after it."""
+    routings = (*BOUGHT, replace(BOUGHT[0], product="trike"))
+    other = Order("B", "trike", 5, due=110, split=False)
+    plant = bikes(other, routings=routings, receipts=[Receipt("wheel", arrives, 20)])
+    plant = replace(plant, orders=(replace(plant.orders[0], release=release), other))
+    return netted(replace(plant, objectives=("tardiness",)))
+
+
+QUEUE = lot("A", "bike", 10, 10), replace(lot("B", "bike", 5, 20), product="trike")
+
+
+@pytest.mark.parametrize("late", [waiting(14 * DAY), waiting(0, release=14 * DAY)])
+def test_a_frozen_lot_that_must_wait_for_weeks_holds_up_no_other_and_can_be_put_back(late):
+    budget, stability = make_budget(None, 1, 0, 500), Stability(freeze=DAY)
+    night, _ = plan_night(late, "search", budget, QUEUE, stability)
+    assert starts(night.plan) == {"B/1/1": 0, "A/1/1": 14 * DAY}
+    after, _ = plan_night(waiting(0), "search", budget, night.plan, stability)
+    assert after.measures["tardiness"] == 0
+    assert starts(repaired(late, QUEUE, 0, freeze=DAY, iterations=500).plan)["B/1/1"] <= 20
+
+
+def test_a_frozen_lot_keeps_its_turn_where_its_delivery_is_a_little_late():
+    budget = make_budget(None, 1, 0, 500)
+    night, _ = plan_night(waiting(100), "search", budget, QUEUE, Stability(freeze=DAY))
+    assert starts(night.plan) == {"A/1/1": 100, "B/1/1": 110}
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_random_factory_with_material_is_repaired_after_a_breakdown(seed):
     plant = with_material(factory_plant(seed, 5, without=LIMITS), seed)
