@@ -10,7 +10,7 @@ import pandas as pd
 from shopwright.model import BadInput, Order, Plant, Progress, Uncertain
 from shopwright.model.deciding import decide
 from shopwright.model.material.netting import netted
-from shopwright.model.material.validate import material_notes
+from shopwright.model.material.validate import material_notes, without_spent_receipts
 from shopwright.model.notes import merged
 from shopwright.model.validate import validate
 from shopwright.tables.idle_keys import idle_settings
@@ -77,9 +77,10 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
     validate(plant, lambda table, index: place_of(table, frames[table].iloc[index], index))
     plant = with_reported_work(plant, reported) if reported else plant
     plant = with_planned_starts(plant, planned) if planned else plant
-    plant = netted(decide(plant, ingested.decisions), loose)
+    plant, spent = without_spent_receipts(decide(plant, ingested.decisions))
+    plant = netted(plant, loose)
     doubts = (find(plant) for find in (closed_orders, unused_names, doubtful_rules, material_notes))
-    notes = merged(ingested.notes, unread, *doubts, idle_settings(settings, plant))
+    notes = merged(ingested.notes, unread, spent, *doubts, idle_settings(settings, plant))
     return replace(plant, notes=notes)
 
 

@@ -16,7 +16,7 @@ from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
 from shopwright.model.plant import DEFAULT_OBJECTIVES
 from shopwright.tables.formats.documents import Document, parse
 from shopwright.tables.formats.notations import read_yaml
-from shopwright.tables.layout import locate, refuse_misnamed
+from shopwright.tables.layout import Frames, locate, refuse_misnamed
 
 Format = Annotated[int, Field(ge=1, le=1)]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -198,7 +198,7 @@ class Settings(Document):
         ]
 
 
-def read_settings(source: Path | str, **overrides: Any) -> Settings:
+def read_settings(source: Path | str | Frames, **overrides: Any) -> Settings:
     """The source's `plan.yaml`, if it has one, under those overrides that are not None."""
     given = {name: value for name, value in overrides.items() if value is not None}
     settings = parse(Settings, given, "options")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shopwright import BadInput, read
+from shopwright import BadInput, read, solve
 from shopwright.tables import write_model, write_plan
 from shopwright.tables.formats.csv_files import read_rows
 from tests.apps.cli.commands import write_tables
@@ -13,6 +13,20 @@ PLAIN = {
     "routings": "product,machine,minutes_each\nbike,bench,1\ntrike,bench,1\nwheel,lacer,1",
 }
 BOM = "product,component,quantity_each\nbike,wheel,2\nwheel,spoke,30\ntrike,axle,1"
+
+
+@pytest.mark.parametrize(
+    ("taker", "progress"), [("closed", ""), ("A", "A,1,10,"), ("A", "A,1,2,bench")]
+)
+def test_a_receipt_that_its_order_has_taken_is_not_there_for_another(tmp_path, taker, progress):
+    tables = PLAIN | {
+        "bom": "product,component,quantity_each\nbike,axle,1\ntrike,axle,1",
+        "receipts": f"item,time,quantity,for_order\naxle,-5000,10,{taker}\naxle,9000,11,",
+        "progress": f"order,step,done,machine\n{progress}",
+    }
+    plant = read(write_tables(tmp_path, tables))
+    assert [lot.start >= 9000 for lot in solve(plant, method="edd").plan if lot.order == "B"] == [1]
+    assert f"count as taken: axle for {taker}" in " ".join(note.text for note in plant.notes)
 
 
 def test_a_stored_model_reads_back_with_its_proposals_and_blocked_orders(tmp_path):

@@ -1,11 +1,13 @@
 """Faults in the tables of material, and notes on what is assumed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from graphlib import CycleError
 
 from shopwright.model.material.bills import DAY, Source, levels_of
 from shopwright.model.notes import Note
 from shopwright.model.plant import Plant
+from shopwright.model.rows import Stock
 from shopwright.model.validate_routes import Fault
 from shopwright.model.wording import listed
 from shopwright.model.work import work_of
@@ -20,6 +22,24 @@ def bom_cycles(plant: Plant) -> Iterator[Fault]:
         row = [(r.product, r.component, r.for_order) for r in plant.bom].index(pair)
         text = f"the items form a cycle: {' needs '.join(items)}. Remove one of those rows."
         yield Fault("bom", row, "component", text)
+
+
+def without_spent_receipts(plant: Plant) -> tuple[Plant, list[Note]]:
+    """A receipt that came for an order which no longer needs its item is not free for others."""
+    past = [row for row in plant.receipts if row.for_order and row.time < -DAY]
+    needs = work_of(plant).stores.needs if past and plant.has_material else None
+    spent = [row for row in past if needs and row.item not in needs.get(row.for_order, ())]
+    if not spent:
+        return plant, []
+    named = (Stock(item, 0) for item in dict.fromkeys(row.item for row in spent))
+    gone = set(spent)
+    receipts = tuple(row for row in plant.receipts if row not in gone)
+    text = (
+        "These receipts were due before the plan's start, for orders that need no more of them, so "
+        f"they count as taken: {listed([f'{row.item} for {row.for_order}' for row in spent])}. "
+        "Enter what is left of them in stock, or correct the time of one that is still to come."
+    )
+    return replace(plant, receipts=receipts, stock=(*plant.stock, *named)), [Note("rows", text)]
 
 
 def material_notes(plant: Plant) -> Iterator[Note]:
