@@ -21,7 +21,7 @@ from shopwright.model import BadInput, ShopwrightError, Update
 from shopwright.model.budget import Listener
 from shopwright.tasks import exporting
 from shopwright.tasks.cache import StageCache
-from shopwright.tasks.hashing import code_version, file_hashes
+from shopwright.tasks.hashing import code_version, file_hashes, system_name
 from shopwright.tasks.layout import STATE, equip, locate_plant, show_metrics
 from shopwright.tasks.locks import claim, turn
 from shopwright.tasks.record import Record
@@ -160,6 +160,7 @@ def open_job(
             created=now.isoformat(timespec="seconds"),
             code=code_version(),
             mlflow_run=tracked.id or None,
+            details={"system": system_name()},
         )
         cache = StageCache((plant / STATE if exclusive else scratch) / "stages")
         store = stack.enter_context(closing(Store(plant)))

@@ -17,7 +17,7 @@ def write_page(path: Path, page: Page) -> None:
     kinds = {kind for section in page.sections for kind in _kinds(section.parts)}
     html = _templates().get_template("page.html").render(page=page, kinds=kinds)
     with replacing(path) as draft:
-        draft.write_text(html, encoding="utf-8", errors="replace")
+        draft.write_text(html, "utf-8", newline="\n", errors="replace")
 
 
 def fragment(sections: Iterable[Section], most_rows: int) -> str:

@@ -37,6 +37,7 @@ def test_a_timed_run_is_verified_after_the_plant_has_moved_and_lost_its_data(pla
     moved = plant.rename(tmp_path / "elsewhere")
     shutil.rmtree(moved / "data")
     shutil.rmtree(moved / "params")
+    (latest(moved) / "model" / ".DS_Store").write_text("The Finder has looked in.")
     said = command("audit", latest(moved)).stdout
     assert "passes" in said and "was timed" in said and "MLflow holds the same" in said
 
@@ -71,6 +72,10 @@ def test_other_code_need_not_repeat_a_run_but_still_finds_a_forgery(plant, monke
     monkeypatch.setattr(stages, "ingest", stricter)
     monkeypatch.setattr(stages, "optimise", searches_otherwise)
     assert "cannot be rebuilt" in faults(plant)
+
+    with monkeypatch.context() as elsewhere:
+        elsewhere.setattr(repeating, "system_name", lambda: "another")
+        assert "This system reads or learns otherwise" in " ".join(audit(plant)["notes"])
 
     monkeypatch.setattr(repeating, "code_version", lambda: "a later one")
     found = audit(plant)

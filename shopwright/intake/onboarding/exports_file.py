@@ -43,7 +43,7 @@ def propose_exports(plant: Path, guesses: list[Guess]) -> bool:
         what = {items.header("item"): "item", "Quantity": "quantity"}
         when = {"Order By": "order_day", "Needed": "needed_day", "For Orders": "for_orders"}
         text += _entry("purchases", keys | {"date_format": dates, "columns": what | when})
-    path.write_text(text, encoding="utf-8")
+    path.write_text(text, "utf-8", newline="\n")
     return True
 
 

@@ -37,7 +37,7 @@ def discover(layout: Layout) -> Sources:
     mapped = {n: s for n, s in read_sources(document).items() if s} if document else {}
     if layout.tables.is_dir():
         claimed = set(source_files(layout, mapped))
-        paths = sorted(path for path in layout.tables.iterdir() if path not in claimed)
+        paths = sorted(set(layout.tables.iterdir()) - claimed, key=lambda path: path.name)
         typed = _in_folder(layout, paths, mapped)
         ours = (("progress", STARTS), ("orders", PROMISED), ("orders", PROPOSED))
         for table, name in (*REPORTED.items(), *ours):
