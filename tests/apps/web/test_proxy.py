@@ -20,12 +20,13 @@ from tests.flows.servers import free_port, listens
 [MANUAL] = [each.code for each in blocks_of("docs/reference/proxy.md") if each.language == "nginx"]
 BARE = re.sub(r".*(proxy_set_header|client_max_body_size).*\n", "", MANUAL)
 USUAL = BARE.replace("proxy_pass", "proxy_set_header Host $host; proxy_pass")
+NGINX = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
 GUARDED = Access(tokens=TOKENS, hosts=("board.example.com",))
 
 
 @pytest.fixture(scope="module")
 def certificate(tmp_path_factory):
-    if not (shutil.which("nginx") and shutil.which("openssl")):
+    if not (NGINX and shutil.which("openssl")):
         pytest.skip("Debian's nginx is not installed")
     path = tmp_path_factory.mktemp("tls") / "board.pem"
     make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=board"
@@ -51,7 +52,7 @@ def behind(certificate, tmp_path):
                 "daemon off; master_process off; pid nginx.pid; events {}"
                 f"http {{ access_log off; {folders} {text} }}"
             )
-            command = ["nginx", "-p", tmp_path, "-c", "nginx.conf", "-e", "errors.log"]
+            command = [NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "errors.log"]
             with subprocess.Popen(command) as nginx:
                 try:
                     patience.wait_for(lambda: listens(port) or nginx.poll() is not None)
