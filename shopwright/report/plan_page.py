@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from functools import partial
 
+from shopwright.evaluate.capacity import Capacity
 from shopwright.model import Result
+from shopwright.model.periods import Length
 from shopwright.report import units
 from shopwright.report.background import background
+from shopwright.report.capacity import capacity_section
 from shopwright.report.chances import chances_section, price_table
 from shopwright.report.context import Context
 from shopwright.report.gantt import chart_of
+from shopwright.report.lateness import lateness_section
 from shopwright.report.material import assumed_items, blocked_section, material_section
 from shopwright.report.measures import measures_section
 from shopwright.report.money import declined_table, power_plot, unpriced_notes
@@ -25,6 +29,7 @@ from shopwright.report.parts import (
     Section,
     Table,
 )
+from shopwright.report.release import planned_releases, release_section
 from shopwright.report.rosters import busy_share, rosters
 from shopwright.report.units import counted, number, percent, span
 
@@ -40,14 +45,18 @@ def plan_page(result: Result, context: Context) -> Page:
         "Run": context.run,
         "Data version": context.data_version,
     }
+    length: Length = "week" if outlook.end > 14 * units.DAY else "day"
     sections = [
         blocked_section(outlook),
         broken_section(result),
         orders_section(result, outlook, context),
+        lateness_section(result, outlook),
         *filter(None, [context.advice]),
         chances_section(outlook),
         *filter(None, [context.moves, context.front]),
         Section("Schedule", "Schedule", [Gantt(chart_of(outlook))] if result.plan else []),
+        release_section(planned_releases(result)),
+        capacity_section(Capacity(result.plant, result.plan, length)),
         material_section(outlook),
         *instructions_sections(result),
         measures_section(result, context.baselines),

@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 
 from shopwright.apps.web import (
     advice,
+    capacity,
     decisions,
     exports,
     fronts,
@@ -41,6 +42,7 @@ from shopwright.tasks.layout import locate_plant
 ROUTERS = [
     plans.router,
     material.router,
+    capacity.router,
     drafting.router,
     trying.router,
     decisions.router,

@@ -10,10 +10,13 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from shopwright.apps.web import API
 from shopwright.apps.web.errors import failure_of
 from shopwright.model.objectives import BY_NAME
+from shopwright.report.parts import MOST_ROWS
 
 NAVIGATION = {
     "Board": "/",
     "Orders": "/orders",
+    "Load": "/load",
+    "Release": "/release",
     "Material": "/material",
     "What if": "/what-if",
     "Advice": "/advice",
@@ -31,6 +34,7 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals["most_rows"] = MOST_ROWS
 
 
 def page(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:

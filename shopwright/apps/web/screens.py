@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 from pathlib import Path
+from typing import Literal
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import FileResponse
@@ -121,12 +122,13 @@ def gantt_script() -> Response:
     return Response(text, media_type="text/javascript")
 
 
-@router.get("/shared/gantt.css")
-def gantt_style() -> Response:
-    return Response((_SHARED / "gantt.css").read_bytes(), media_type="text/css")
-
-
 @router.get("/shared/plotly.js")
 def plotly_script() -> Response:
     path = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
     return FileResponse(path, headers={"Cache-Control": "private, max-age=86400"})
+
+
+@router.get("/shared/{name}")
+def shared(name: Literal["gantt.css", "heat.css", "heat.js", "plot.js", "table.js"]) -> Response:
+    kind = "text/css" if name.endswith(".css") else "text/javascript"
+    return Response((_SHARED / name).read_bytes(), media_type=kind)

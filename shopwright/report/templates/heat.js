@@ -63,6 +63,8 @@ function heatMap(panel) {
   const every = rows.flatMap((row) => periods.map((_, at) => [row, at]));
   if (every.length) choose(...every.reduce((best, each) => (fullness(each) > fullness(best) ? each : best)));
   draw();
+  const marked = part(".map [aria-pressed=true]")?.parentNode;
+  if (marked) part(".map").scrollLeft = marked.offsetLeft + 2 * marked.offsetWidth - part(".map").clientWidth;
 }
 
 document.querySelectorAll(".heat").forEach(heatMap);

@@ -19,7 +19,7 @@ export function switchTo(plan) {
 }
 
 function keepInLinks() {
-  for (const path of ["/", "/orders", "/material", "/what-if"]) {
+  for (const path of ["/", "/orders", "/load", "/release", "/material", "/what-if"]) {
     const tab = [...document.querySelectorAll(".top nav a")].find((each) => each.pathname === path);
     tab.href = link(path);
   }
