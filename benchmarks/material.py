@@ -141,5 +141,6 @@ if __name__ == "__main__":
         "| netting first, days late | together, days late | less |"
     )
     print("|--:" * 9 + "|")
+    shopwright.solve(assembly_plant(0, 0.1), seconds=3)  # So that no run waits for the compiler.
     for number in range(given.seeds):
         compare(number, given.scale, given.seconds, given.workers)
