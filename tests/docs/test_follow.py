@@ -32,7 +32,7 @@ NOT_RUN = {
     ),
     r"dask |shopwright campaign .* --scheduler ": "it needs a cluster",
     r"prefect server start |mlflow ui ": "it never ends",
-    r"dvc repro": "flows/test_real_servers.py runs it",
+    r"dvc (repro|metrics show)": "flows/test_real_servers.py runs it",
     r"dvc checkout plans/RUN/": "RUN stands for a name that differs each time",
     r"export ": "it serves a command that is not run",
 }
