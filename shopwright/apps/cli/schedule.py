@@ -29,7 +29,7 @@ def schedule(
 
     plant = locate_plant(plant)
     zone = read_settings(plant).zone
-    with turn(plant / STATE / "schedule.lock", refuse), suppress(KeyboardInterrupt):
+    with turn(plant / STATE / "schedule.lock", refuse), suppress(KeyboardInterrupt, SystemExit):
         warn("Starting Prefect.")
         with prefect_server(scheduling=True, preload=["shopwright.flows.nightly"]) as shared:
             from shopwright.flows.nightly import next_nights, serve_nightly
