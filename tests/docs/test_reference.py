@@ -21,7 +21,19 @@ METHOD_TABLES = {
     "recipe": "shopwright.solvers.recipes.methods.METHODS",
     "cell": "shopwright.solvers.cells.methods.METHODS",
 }
-LANGUAGES = {"diff", "sh", "python", "yaml", "toml", "json", "ini", "cron", "text", "mermaid"}
+LANGUAGES = {
+    "diff",
+    "sh",
+    "python",
+    "yaml",
+    "toml",
+    "json",
+    "ini",
+    "nginx",
+    "cron",
+    "text",
+    "mermaid",
+}
 
 
 def rows(page, header):
