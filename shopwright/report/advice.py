@@ -1,6 +1,7 @@
 """Advice in words, as a chart, as a section of a report, and as the rows of `advice.csv`."""
 
 from pathlib import Path
+from typing import Any
 
 from shopwright.model.advice import Advice, Finding
 from shopwright.model.wording import listed
@@ -54,7 +55,13 @@ def advice_plot(advice: Advice) -> Plot:
         texts.append(f"{each.late.orders:,} ({spent})")
         colours.append(_GAIN if each.is_gain else _NOISE)
     places = list(range(len(names)))
-    bars = {"type": "bar", "orientation": "h", "x": late, "y": places, "text": texts}
+    bars: dict[str, Any] = {
+        "type": "bar",
+        "orientation": "h",
+        "x": late,
+        "y": places,
+        "text": texts,
+    }
     bars |= {"marker": {"color": colours}, "textposition": "outside", "cliponaxis": False}
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     line |= dict.fromkeys(("x0", "x1"), advice.unchanged.orders)

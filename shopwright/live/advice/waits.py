@@ -38,7 +38,7 @@ class Wait:
 def waits_of(draft: Draft) -> list[Wait]:
     """The weightiest first. A machine that has no work centre counts as one."""
     waits: dict[Key, Wait] = {}
-    late = [each for each in Explainer(draft.stopped, draft.plan).late() if each.end > draft.now]
+    late = [e for e in Explainer(draft.stopped, draft.plan).late() if e.end and e.end > draft.now]
     for order in late[:: 1 + len(late) // MOST_EXPLAINED]:
         minutes: dict[Key, float] = defaultdict(float)
         for cause in (*order.causes, *(Cause("shift", *each) for each in order.off_shift)):
