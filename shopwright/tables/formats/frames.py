@@ -34,7 +34,8 @@ def from_frame(name: str, frame: pd.DataFrame, wanted: Collection[str]) -> Sheet
     return sheet
 
 
-def _cells(column: "pd.Series[Any] | pd.Index[Any]") -> list[Any]:
+def _cells(column: Any) -> list[Any]:
+    """Of a column, or of a level of the index."""
     narrow = str(column.dtype).lower().startswith(("float32", "float16", "float[pyarrow]"))
     return list(map(_cell, column.to_numpy("float32", na_value=np.nan) if narrow else column))
 
