@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from shopwright.model import BadInput, Note, Uncertain
+from shopwright.model.material.netting import FOR
 from shopwright.model.notes import merged
 from shopwright.model.wording import listed
 from shopwright.tables.board import board_files, read_decisions
@@ -15,7 +16,7 @@ from shopwright.tables.connectors import database
 from shopwright.tables.formats.sheets import Sheet
 from shopwright.tables.idle_keys import idle_source_keys
 from shopwright.tables.ingested import Ingested, Rejected, Tally, typed_frame
-from shopwright.tables.layout import PROMISED, PROPOSED, Frames, Layout, locate
+from shopwright.tables.layout import PROMISED, PROPOSED, REPORTED, STARTS, Frames, Layout, locate
 from shopwright.tables.mapping.breaks import without_breaks
 from shopwright.tables.mapping.columns import resolve
 from shopwright.tables.mapping.discovery import discover, source_files, unread_later_files
@@ -30,6 +31,7 @@ from shopwright.tables.names import near_names, shared_steps
 from shopwright.tables.parsing.cells import as_text
 from shopwright.tables.parsing.times import Timeline
 from shopwright.tables.power import Power, Scan
+from shopwright.tables.reported_work import is_reported
 from shopwright.tables.schema import FILE, OUTCOMES, ROW, SHOWN, SUPPLIES, TABLES, Table, key
 from shopwright.tables.settings import Settings
 from shopwright.tables.stored_notes import read_notes
@@ -63,6 +65,8 @@ def ingest(
         through = intake.routed - set(tables["routings"]["for_order"])
         tables["orders"] = _with_finished(tables["orders"], through, intake.notes)
         intake.notes += _not_shown(tables["orders"], settings)
+    if {"orders", "progress", "bom"} <= tables.keys():
+        tables["progress"] = _without_lapsed(tables, intake.notes)
     if "runs" in tables and (tables["runs"]["order"] != "").any():
         intake.notes += open_pieces_as_quantity(found.get("orders", ()))
     intake.notes += unread_later_files(layout, found)
@@ -95,6 +99,21 @@ def _with_finished(orders: pd.DataFrame, through: set[str], notes: list[Note]) -
     notes.append(Note("rows", text))
     done, left = orders["done"].mask(over, orders["quantity"]), orders["open_quantity"].mask(over)
     return orders.assign(done=done, open_quantity=left)
+
+
+def _without_lapsed(tables: dict[str, pd.DataFrame], notes: list[Note]) -> pd.DataFrame:
+    """A finished proposal leaves the book by itself, while progress may still name it."""
+    progress, parts = tables["progress"], set(tables["bom"]["component"])
+    ours = is_reported(progress, REPORTED["progress"]) | is_reported(progress, STARTS)
+    unknown = progress["order"][~(ours | progress["order"].isin(tables["orders"]["order"]))]
+    if not (gone := [name for name in unknown.unique() if name.rpartition(FOR)[0] in parts]):
+        return progress
+    text = (
+        "Progress names orders that the last plan did not propose, so those rows are left out: "
+        f"{listed(gone)}. Remove the rows, or correct the names."
+    )
+    notes.append(Note("rows", text))
+    return progress[~progress["order"].isin(gone)].reset_index(drop=True)
 
 
 def _not_shown(orders: pd.DataFrame, settings: Settings) -> Iterator[Note]:

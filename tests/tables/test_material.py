@@ -29,6 +29,13 @@ def test_a_receipt_that_its_order_has_taken_is_not_there_for_another(tmp_path, t
     assert f"count as taken: axle for {taker}" in " ".join(note.text for note in plant.notes)
 
 
+def test_progress_on_a_proposal_that_has_left_the_book_stops_no_run(tmp_path):
+    tables = PLAIN | {"bom": BOM, "progress": "order,step,done\nwheel@closed,1,14\nA,1,2"}
+    plant = read(write_tables(tmp_path, tables))
+    assert [row.order for row in plant.progress] == ["A"]
+    assert "left out: wheel@closed." in " ".join(note.text for note in plant.notes)
+
+
 def test_a_stored_model_reads_back_with_its_proposals_and_blocked_orders(tmp_path):
     tables = PLAIN | {"bom": BOM, "stock": "item,quantity\naxle,0\nwheel,-2"}
     plant = read(write_tables(tmp_path / "tables", tables))
