@@ -1,4 +1,4 @@
-"""The backtest that goes with each plan. It has one date, so that it costs little."""
+"""The backtest that goes with each plan. It scores one date, and calibrates the plan's spreads."""
 
 import logging
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from shopwright.intake.backtest import Backtest, Dates, backtest
+from shopwright.intake.backtest import Backtest, Calibration, Dates, backtest
 from shopwright.model import BadInput
 from shopwright.report.backtest import backtest_section, no_backtest_section
 from shopwright.report.parts import Section
@@ -15,7 +15,7 @@ from shopwright.tables import Ingested, Settings
 FOLDER = "backtest"
 EXCUSE = "not_made.txt"
 MOST_SAMPLES = 2_000_000
-"""A larger power log is read once a night, by the learner, and not twice more."""
+"""A larger power log is read once a night, by the learner, and not again for each past date."""
 
 log = logging.getLogger(__name__)
 
@@ -40,14 +40,23 @@ def excused(out: Path) -> Iterator[None]:
         yield
     except Exception as error:
         log.warning("The backtest failed, and the plan goes on without it. %r", error)
-        _excuse(out, f"The backtest failed ({type(error).__name__}). The plan does not rest on it.")
+        _excuse(out, f"The backtest failed ({type(error).__name__}), so no chance is calibrated.")
 
 
 def section(built: Path) -> Section | None:
     folder = built / FOLDER
     if (folder / EXCUSE).exists():
         return no_backtest_section((folder / EXCUSE).read_text(encoding="utf-8").strip())
-    return backtest_section(Backtest.load(folder)) if folder.exists() else None
+    return backtest_section(found) if (found := load(built)) else None
+
+
+def load(built: Path) -> Backtest | None:
+    folder = built / FOLDER
+    return Backtest.load(folder) if folder.exists() and not (folder / EXCUSE).exists() else None
+
+
+def calibration(built: Path) -> Calibration | None:
+    return found.calibration if (found := load(built)) else None
 
 
 def _excuse(out: Path, reason: str) -> None:

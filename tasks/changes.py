@@ -127,7 +127,8 @@ def _changed_rows(old: Plant, new: Plant, table: str) -> Iterator[tuple[tuple, t
             yield key, ("added" if after else "removed", None, None, None)
             continue
         for column, value in before.items():
-            if not _same(value, after[column]):
+            calibrated = column == "spread" and new.weekly_spread is not None  # Anew each night.
+            if not (calibrated or _same(value, after[column])):
                 yield key, ("changed", column, value, after[column])
 
 

@@ -2,7 +2,7 @@
 
 import logging
 import shutil
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import UTC, timedelta
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ from prefect import task
 from shopwright.intake import backtest as backtesting
 from shopwright.live.floor import export_runs, verify_journal
 from shopwright.live.floor.journal import has_journal
-from shopwright.model import BadInput, system
+from shopwright.model import BadInput, Clock, system
 from shopwright.model.features import JOB_SHOP, UNDER_WAY
 from shopwright.model.wording import listed
 from shopwright.solvers import support
@@ -22,7 +22,8 @@ from shopwright.tables.ingesting import order_files
 from shopwright.tables.layout import locate
 from shopwright.tables.mapping.discovery import discover, unread_later_files
 from shopwright.tables.settings import stated
-from shopwright.tasks import backtest_stage, guards, stages
+from shopwright.tasks import adherence_stage, backtest_stage, guards, stages
+from shopwright.tasks.adherence import FIGURES
 from shopwright.tasks.hashing import files_under
 from shopwright.tasks.job import TrackedRun, causes
 from shopwright.tasks.last_proposals import export_proposals
@@ -246,6 +247,15 @@ def backtest_for_report(job: TrackedRun, intake: Intake, settings: Settings) -> 
     key = [intake.tables, stages.reading(settings), settings.simulated]
     with backtest_stage.excused(job.draft):
         job.keep(*job.stage("backtest", key, write).iterdir())
+    if found := backtest_stage.load(job.draft):
+        job.tracked.log(metrics={f"backtest_{name}": each for name, each in found.figures.items()})
+
+
+@task(persist_result=False)
+def adherence(job: TrackedRun, intake: Intake, clock: Clock) -> None:
+    if figures := adherence_stage.write(job.plant, intake.tables, clock, job.draft):
+        job.record.details[FIGURES] = figures
+        job.tracked.log(metrics={f"{FIGURES}_{name}": each for name, each in figures.items()})
 
 
 @task(persist_result=False)
@@ -257,8 +267,10 @@ def build(job: TrackedRun, ingested: Path, learned: Path, settings: Settings) ->
         settings.overtaking,
         settings.hedge,
     ]
-    key = [ingested, learned, stages.reading(settings), *goal]
-    write = partial(stages.build, ingested, learned, settings, builder=partial(built_in, job))
+    fitted = backtest_stage.calibration(job.draft)
+    key = [ingested, learned, stages.reading(settings), fitted and asdict(fitted), *goal]
+    given = {"builder": partial(built_in, job), "calibration": fitted}
+    write = partial(stages.build, ingested, learned, settings, **given)
     _keep_model(job, job.stage("build", key, write))
 
 
@@ -283,7 +295,10 @@ def model_of(job: TrackedRun, request: Request, settings: Settings) -> Path:
         ingest_benchmark(job, request)
     else:
         intake = ingest_with_retries(job, request, settings)
-        build(job, intake.tables, learn(job, intake, settings), settings)
+        learned = learn(job, intake, settings)
         if stages.rows_read(intake.tables, "runs"):
             backtest_for_report(job, intake, settings)
+        build(job, intake.tables, learned, settings)
+        if settings.clock and previous_folder(job) and job.record.flow == "plan":
+            adherence(job, intake, settings.clock)
     return job.draft / stages.MODEL

@@ -22,7 +22,7 @@ from shopwright.tasks.record import Record
 from shopwright.tasks.request import Publication
 
 ACCOUNT = ("ledger.csv", "rejected.csv", "routings.csv", NOTES)
-INHERITED = ("inputs.dvc", *ACCOUNT, "backtest", stages.MODEL)
+INHERITED = ("inputs.dvc", *ACCOUNT, "adherence", "backtest", stages.MODEL)
 OF_A_REPAIR = ("now", "repair")
 OF_THE_DATA = ("format", "source_is_file", "order_rows", "system")
 

@@ -13,7 +13,7 @@ from shopwright.model.budget import make_budget
 from shopwright.solvers.fronts.files import PLANS, TABLE
 from shopwright.tables.settings import TradeOff
 from shopwright.tables.stints import OPERATORS
-from shopwright.tasks import publish_stages, replan_stages, stages
+from shopwright.tasks import backtest_stage, publish_stages, replan_stages, stages
 from shopwright.tasks.auditing import MOST_FAULTS, Audit, model_differences
 from shopwright.tasks.hashing import code_version, file_hash, system_name
 from shopwright.tasks.intake import FETCHED
@@ -25,7 +25,7 @@ def rebuild(audit: Audit, record: Record) -> None:
     """Makes the model anew from the restored inputs alone."""
     built = audit.scratch / "built"
     try:
-        other = _build(audit.scratch, record, built)
+        other = _build(audit, record, built)
         publish_stages.suppose_in(built / stages.MODEL, publish_stages.read_suppositions(audit.run))
         other += [f"The inputs give another {name}." for name in model_differences(record, built)]
     except ShopwrightError as error:
@@ -39,8 +39,9 @@ def rebuild(audit: Audit, record: Record) -> None:
         audit.find(other, "The model rebuilt from them is the same, byte for byte.")
 
 
-def _build(scratch: Path, record: Record, built: Path) -> list[str]:
+def _build(audit: Audit, record: Record, built: Path) -> list[str]:
     """Gives the parameters that are not what the inputs say."""
+    scratch = audit.scratch
     source, fetched = scratch / "inputs", scratch / FETCHED
     if (source / FETCHED).exists():
         (source / FETCHED).rename(fetched)
@@ -53,7 +54,10 @@ def _build(scratch: Path, record: Record, built: Path) -> list[str]:
     else:
         stages.ingest(source, settings, fetched, scratch / "ingested")
         stages.learn(scratch / "ingested", settings, scratch / "learned")
-        stages.build(scratch / "ingested", scratch / "learned", settings, built)
+        if backtest_stage.calibration(audit.run):  # A run may have gone without its backtest.
+            backtest_stage.write(scratch / "ingested", settings, built)
+        fitted = backtest_stage.calibration(built)
+        stages.build(scratch / "ingested", scratch / "learned", settings, built, calibration=fitted)
     return [
         f"{name} is {record.parameters[name]} in {RECORD}, but the inputs give {value}."
         for name, value in stages.parameters(settings).items()

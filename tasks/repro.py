@@ -24,9 +24,10 @@ def run_stage(plant: Path, stage: Stage) -> None:
             stages.ingest(plant, settings, None, out)
         case "learn":
             stages.learn(ingested, settings, out / "learned")
-            stages.build(ingested, out / "learned", settings, out, builder_for(plant))
             with backtest_stage.excused(out):
                 backtest_stage.write(ingested, settings, out)
+            fitted = backtest_stage.calibration(out)
+            stages.build(ingested, out / "learned", settings, out, builder_for(plant), fitted)
         case "optimise":
             stages.optimise(
                 model, settings.method, stages.budget(settings), None, out, settings.front

@@ -15,6 +15,7 @@ from shopwright import tables
 from shopwright.evaluate import check
 from shopwright.evaluate.bounds.claims import rounded_to
 from shopwright.intake import learn as learning
+from shopwright.intake.backtest import Calibration
 from shopwright.intake.reading import plant_of, read
 from shopwright.model import Budget, Expected, Plan, Result, ShopwrightError
 from shopwright.model.budget import cores, make_budget
@@ -33,7 +34,7 @@ from shopwright.tables.formats.csv_files import read_frame, write_frame
 from shopwright.tables.layout import PROPOSED
 from shopwright.tables.settings import TradeOff
 from shopwright.tables.stored_notes import write_notes
-from shopwright.tasks import backtest_stage
+from shopwright.tasks import adherence_stage, backtest_stage
 from shopwright.tasks.front_files import save_front
 from shopwright.tasks.night_files import save_moves
 
@@ -99,7 +100,12 @@ def learn(ingested: Path, settings: Settings, out: Path, *, required: bool = Fal
 
 
 def build(
-    ingested: Path, learned: Path, settings: Settings, out: Path, builder: Builder = building.build
+    ingested: Path,
+    learned: Path,
+    settings: Settings,
+    out: Path,
+    builder: Builder = building.build,
+    calibration: Calibration | None = None,
 ) -> None:
     """Writes the model to solve, and the account of the data that it was made from.
 
@@ -109,7 +115,7 @@ def build(
     if (learned / SUMMARY).exists():
         taught = learning.Learned.load(learned)
         write_frame(out / "routings.csv", taught.evidence)
-    plant = plant_of(typed, taught, settings, builder)
+    plant = plant_of(typed, taught, settings, builder, calibration)
     tables.write_model(plant, out / MODEL)
     write_notes(plant.notes, out)
     account = taught or typed
@@ -222,6 +228,7 @@ def report(
     context = replace(
         context,
         front=front_section(front) if front else None,
+        adherence=adherence_stage.section(built),
         backtest=backtest_stage.section(built),
         ledger=_read_csv(built / "ledger.csv"),
         rejected=_read_csv(built / "rejected.csv"),

@@ -27,6 +27,7 @@ from shopwright.tables.model_files import names_models
 from shopwright.tables.writing import is_solved_model
 
 if TYPE_CHECKING:
+    from shopwright.intake.backtest import Calibration
     from shopwright.solvers.levels.linking import Builder
     from shopwright.solvers.levels.requests import Ask, Built
 
@@ -48,6 +49,7 @@ def read(
     It also reads DataFrames by table, such as `{"orders": orders, "routings": routings}`.
     Where there are logs or master data, routings and remaining quantities are learned from them.
     The recipe models and cell models that routings name are built, unless they were before.
+    With `hedge` in `plan.yaml`, spreads are fitted to the log's backtest, as a run fits them.
     The other arguments replace those of `plan.yaml`. Raises `BadInput`.
 
     The plant's `notes` say what was left unread or looks like a slip. The warnings are also logged.
@@ -58,7 +60,8 @@ def read(
     if format is None:
         ingested = ingest(source, settings)
         learned = learned_from(ingested, settings)
-        plant = plant_of(ingested, learned, settings, builder_for(source))
+        fitted = calibration_from(ingested, settings) if settings.hedge else None
+        plant = plant_of(ingested, learned, settings, builder_for(source), fitted)
         for note in plant.notes:
             if note.warning and not is_solved_model(locate(source).tables):
                 log.warning("%s", note)
@@ -90,10 +93,28 @@ def learned_from(ingested: Ingested, settings: Settings) -> Learned | None:
     return learn(ingested, settings) if ingested.tables.keys() & {"runs", "master"} else None
 
 
+def calibration_from(ingested: Ingested, settings: Settings) -> Calibration | None:
+    """It learns the plant several times, so it is for those who need chances."""
+    if not (settings.calibrate and "runs" in ingested.tables):
+        return None
+    from shopwright.intake.backtest import calibration_of
+
+    return calibration_of(ingested)
+
+
 def plant_of(
-    ingested: Ingested, learned: Learned | None, settings: Settings, builder: Builder | None
+    ingested: Ingested,
+    learned: Learned | None,
+    settings: Settings,
+    builder: Builder | None,
+    calibration: Calibration | None = None,
 ) -> Plant:
     """Without a `builder`, a routing that names a model is refused."""
+    if learned and calibration:
+        routings = calibration.applied(learned.routings, ingested.table("machines"))
+        learned = replace(learned, routings=routings)
+        if settings.weekly_spread is None:
+            settings = settings.model_copy(update={"weekly_spread": calibration.weekly_spread})
     whole = complete(ingested, learned, settings) if learned else ingested
     if builder and names_models(ingested.tables.get("routings")):
         from shopwright.solvers.levels.linking import built_for, link

@@ -75,6 +75,8 @@ class Plant:
     """The orders that can never get their material. They stay in `orders`, with no work left."""
     scrapped: tuple[tuple[str, float], ...] = field(default=(), compare=False)
     """By lot of a running plan: the pieces that events say will not reach stock."""
+    weekly_spread: float | None = field(default=None, compare=False)
+    """The part of each routing's `spread` that all lots of one week share, if calibrated."""
 
     @cached_property
     def has_material(self) -> bool:

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from shopwright.report.parts import Card, Cards, Column, Notes, Part, Plot, Section, Table, label
-from shopwright.report.units import HOUR, number, span
+from shopwright.report.units import HOUR, counted, number, span
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 NAME = "Backtest"
 FORECASTS = {"learned": "Learned rates", "plain": "Plain averages", "master": "Master data alone"}
 FAIR_COVERAGE = (0.7, 0.9)
+HOPEFUL = 0.05
 MOST_POINTS = 1500
 _LEFT_OUT = {
     "in_loads_or_attended": "Rows left out, as they go by the load or need an operator",
@@ -25,18 +26,45 @@ _LEFT_OUT = {
 }
 
 
+def signed(figure: float) -> str:
+    return f"{round(figure, 3) + 0:+.1%}"
+
+
+_TENTHS = "{:,.1f}".format
+_OF_TIME = (
+    "Drifted rates: look for the cause, or type the new rate into routings",
+    {
+        "learned_hours": Column("Forecast, h", _TENTHS),
+        "hours": Column("Took, h", _TENTHS),
+        "change": Column("Change in time", signed),
+    },
+)
+_OF_KW = (
+    "Drifted power: look at the machine and its meter, or type the new kw into routings",
+    {
+        "learned_kw": Column("Forecast, kW", number),
+        "kw": Column("Drew, kW", number),
+        "change": Column("Change in power", signed),
+    },
+)
+
+
 def backtest_section(found: Backtest) -> Section:
     summary = found.summary
-    drifted = summary["drift"]["drifted"]
-    heading = "Did the rates come true?"
-    if drifted:
-        heading += f" {len(drifted):,} {'has' if len(drifted) == 1 else 'have'} drifted"
+    drift, heading = summary["drift"], "Did the rates come true?"
+    if drifted := len(drift["drifted"]) + len(drift["kw"]["drifted"]):
+        heading += f" {drifted:,} {'has' if drifted == 1 else 'have'} drifted"
     lead = (
-        f"The plant was learned again from its logs up to {when(summary['drift']['since'])}, and "
+        f"The plant was learned again from its logs up to {extent(summary)}, and "
         f"the runs of the next {span(summary['horizon_hours'] * HOUR)} were forecast from their "
         "pieces. An error is a share of what a run took. The plan itself uses the whole log."
     )
-    parts: list[Part] = [Cards(list(_cards(summary))), *_drift_table(drifted)]
+    parts: list[Part] = [Cards(list(_cards(summary)))]
+    parts.append(Notes("Can the chances be trusted?", list(calibration_notes(summary))))
+    parts += [
+        *_drift_table(drift["drifted"], *_OF_TIME),
+        *_drift_table(drift["kw"]["drifted"], *_OF_KW),
+    ]
     if rows := score_rows(summary):
         columns = [Column("Forecast of"), Column("From"), Column("Runs", number)]
         columns += [Column("Median error", share), Column("Weighted by size", share)]
@@ -44,7 +72,7 @@ def backtest_section(found: Backtest) -> Section:
         parts += [Table("Errors", columns, rows), _plot(found.runs)]
     if gaps := list(omissions(summary)):
         parts.append(Notes("Not in these figures", gaps))
-    return Section(f"{NAME}: {len(drifted):,} drifted" if drifted else NAME, heading, parts, lead)
+    return Section(f"{NAME}: {drifted:,} drifted" if drifted else NAME, heading, parts, lead)
 
 
 def no_backtest_section(reason: str) -> Section:
@@ -60,6 +88,46 @@ def score_rows(summary: dict[str, Any]) -> list[tuple[Any, ...]]:
     ]
 
 
+def extent(summary: dict[str, Any]) -> str:
+    dates = [when(each["date"]) for each in summary["dates"]]
+    return dates[0] if len(dates) == 1 else f"{len(dates)} dates from {dates[0]} to {dates[-1]}"
+
+
+def calibration_notes(summary: dict[str, Any]) -> Iterator[str]:
+    """How the chances of a plan are calibrated, and how that has worked out for past dates."""
+    score = summary["hours"].get("learned", {})
+    if any(each.get("calibration", {}).get("hours") for each in summary["dates"]) and score:
+        before = summary["uncalibrated_coverage"]["hours"]
+        yield (
+            "Calibrated on what was known before each date, the 80% intervals held "
+            f"{share(score['coverage'] or 0)} of {counted(score['intervals'], 'run')}. "
+            + (
+                "Without that they had none."
+                if before is None
+                else f"Without that, {share(before)}."
+            )
+        )
+    if not (found := summary["calibration"].get("hours")):
+        yield (
+            "The chances are not calibrated, so they rest on the routings' spreads alone. It "
+            "takes 20 forecast runs after the log's first week, unless plan.yaml turns it off."
+        )
+        return
+    yield (
+        f"A plan's chances are calibrated on {counted(found['runs'], 'forecast')} of "
+        f"{counted(found['weeks'], 'week')}. The runs of a week were off together by about "
+        f"{share(found['weekly'])}. That is added to each routing's own error, and the whole is "
+        f"multiplied by {found['scale']:.2f}."
+    )
+    if found["unstated"]:
+        yield f"Routings without a spread are given an error of {share(found['unstated'])}."
+    if (total := score.get("total_error", 0)) < -HOPEFUL:
+        yield (
+            f"The forecasts fell {share(-total)} short of the hours taken. Calibration widens the "
+            "intervals but does not move them, so if that lasts, the chances are too hopeful."
+        )
+
+
 def omissions(summary: dict[str, Any]) -> Iterator[str]:
     counts = {f"Runs not forecast, as {why}": n for why, n in summary["not_forecast"].items()}
     counts[f"Runs of less than {summary['least_hours']:g} h"] = summary["runs"]["too_short"]
@@ -71,10 +139,6 @@ def omissions(summary: dict[str, Any]) -> Iterator[str]:
 
 def share(figure: float) -> str:
     return f"{figure:.1%}"
-
-
-def signed(figure: float) -> str:
-    return f"{round(figure, 3) + 0:+.1%}"
 
 
 def when(date: str) -> str:
@@ -99,12 +163,15 @@ def _cards(summary: dict[str, Any]) -> Iterator[Card]:
     runs, drift = summary["runs"], summary["drift"]
     of_all = f"of {runs['forecast'] + runs['not_forecast']:,}"
     yield Card("Runs forecast", f"{runs['forecast']:,}", of_all)
-    tested = f"of {drift['tested']:,} that ran enough to tell"
-    count = len(drift["drifted"])
-    yield Card("Drifted rates", f"{count:,}", tested, "warn" if count else "")
+    for title, found in (("Drifted rates", drift), ("Drifted kW", drift["kw"])):
+        if found is drift or found["tested"]:
+            count, tested = len(found["drifted"]), f"of {found['tested']:,} that ran enough to tell"
+            yield Card(title, f"{count:,}", tested, "warn" if count else "")
 
 
-def _drift_table(drifted: list[dict[str, Any]]) -> Iterator[Table]:
+def _drift_table(
+    drifted: list[dict[str, Any]], title: str, figures: dict[str, Column]
+) -> Iterator[Table]:
     columns = {
         "product": Column("Product", finds=True),
         "step": Column("Step", number),
@@ -112,14 +179,11 @@ def _drift_table(drifted: list[dict[str, Any]]) -> Iterator[Table]:
         "mode": Column("Mode"),
         "level": Column("Level"),
         "runs": Column("Runs", number),
-        "learned_hours": Column("Forecast, h", "{:,.1f}".format),
-        "hours": Column("Took, h", "{:,.1f}".format),
-        "change": Column("Change in time", signed),
+        **figures,
     }
     if not any(row["mode"] for row in drifted):
         del columns["mode"]
     if rows := [[row[name] for name in columns] for row in drifted]:
-        title = "Drifted rates: look for the cause, or type the new rate into routings"
         yield Table(title, list(columns.values()), rows)
 
 

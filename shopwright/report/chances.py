@@ -42,6 +42,10 @@ def chances_section(outlook: Outlook) -> Section:
         "distributions of its tables, with each machine keeping its sequence. Half of the samples "
         "end by P50, and nine in ten by P90. Breakdowns are not simulated."
     )
+    if (weekly := outlook.plant.weekly_spread) is None:
+        lead += " The spreads have not been calibrated on a log."
+    elif weekly:
+        lead += f" The lots of one week run slow or quick together, by about {percent(weekly)}."
     table = Table("Promised dates, the least sure first", columns, rows, rest="plan.xlsx")
     return Section("Chances", "How sure the dates are", [Cards(cards), table], lead)
 

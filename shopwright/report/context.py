@@ -38,6 +38,8 @@ class Context:
     """Of the front from which the plan was picked."""
     advice: Section | None = None
     """Which changes to the plant would save late orders."""
+    adherence: Section | None = None
+    """Whether the last days went by their plan."""
     backtest: Section | None = None
     listener: Listener | None = None
     """Is told if the report has to wait for the compiler."""

@@ -63,7 +63,7 @@ def plan_page(result: Result, context: Context) -> Page:
         _machines(result, outlook),
         _operators(outlook),
         Section("Prices", "Power and prices", [*power_plot(result), *unpriced_notes(result)]),
-        *filter(None, [context.backtest]),
+        *filter(None, [context.adherence, context.backtest]),
         *background(result.plant, context),
     ]
     return Page(

@@ -64,6 +64,7 @@ def build_plant(ingested: Ingested, settings: Settings) -> Plant:
         buffer=settings.buffer,
         overtaking=settings.overtaking,
         hedge=settings.hedge,
+        weekly_spread=settings.weekly_spread,
         procedures=procedures_of(ingested.models),
     )
     if any(row.provisional for row in plant.downtime):

@@ -105,6 +105,10 @@ class Settings(Document):
     """Asks for a front over the objectives, and for one plan from it. `knee` alone will do."""
     hedge: bool = False
     """Whether to plan for the expected objective under the routings' `spread`."""
+    calibrate: bool = True
+    """Fits the intervals and the chances of being on time to the backtest of the plant's log."""
+    weekly_spread: float | None = Field(default=None, ge=0, le=10)
+    """The part of each `spread` that all lots of a week share. By default a calibration sets it."""
     method: str = "auto"
     """The method that plans."""
     seconds: float | None = Field(default=None, gt=0)

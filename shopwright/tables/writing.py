@@ -39,6 +39,8 @@ def write_model(plant: Plant, folder: Path | str) -> None:
         settings["overtaking"] = True
     if plant.hedge:
         settings["hedge"] = True
+    if plant.weekly_spread is not None:
+        settings["weekly_spread"] = plant.weekly_spread
     if shown := _shown(plant.orders):
         settings["show"] = list(shown)
     (folder / "plan.yaml").write_text(dump_yaml(settings), "utf-8", newline="\n")

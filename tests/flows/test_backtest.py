@@ -4,8 +4,9 @@ import json
 
 import pytest
 
+from shopwright.intake.reading import read
 from shopwright.tasks import backtest_stage
-from tests.flows.plants import command, record, run, tracked, write
+from tests.flows.plants import audit, command, record, run, tracked, write
 
 # Nuts take 2 minutes on M3 for six days, and then 2.4. M4 is known from master data alone.
 RUNS = "machine,product,start,end,good\n" + "".join(
@@ -42,3 +43,24 @@ def test_a_plan_outlives_its_backtest(logged, monkeypatch):
     monkeypatch.setattr(backtest_stage, "backtest", lambda *_: 1 / 0)
     folder = run(logged, "--method", "edd")
     assert "The backtest failed (ZeroDivisionError)" in (folder / "report.html").read_text()
+
+
+def test_a_plans_chances_are_calibrated_as_an_audit_and_simulate_calibrate_them(plant):
+    """Bolts are typed at a minute, without a spread. In the log they all take 1.25."""
+    rows = (
+        f"M1,bolt,O{day}-{hour},2025-12-{day:02} {hour}:00,2025-12-{day:02} {hour + 1}:40,80\n"
+        for day in range(1, 17)
+        for hour in (10, 12, 14, 16)
+    )
+    write(plant, "data/runs.csv", "machine,product,order,start,end,good\n" + "".join(rows))
+    folder = run(plant, "--method", "edd")
+    # The interval just reaches 1.25: its error is log(1.25) / 1.2816, or 0.174.
+    assert read(folder / "model").routings[0].spread == pytest.approx(0.175, abs=1e-3)
+    assert "are given an error of 17.4%" in (folder / "report.html").read_text()
+    assert tracked(plant)[0].data.metrics["backtest_hours_calibration_runs"] == 20 + 7
+    assert any("byte for byte" in line for line in audit(plant)["verified"])
+    stored, fresh = (
+        command("simulate", source, folder / "plan.csv", "--samples", 100, "--json").stdout
+        for source in (folder / "model", plant)
+    )
+    assert stored == fresh

@@ -4,6 +4,7 @@ A command imports the engine inside its function, so that `--help` is instant.
 """
 
 from shopwright.apps.cli import (
+    adherence,
     advise,
     audit,
     backtest,
@@ -38,6 +39,7 @@ app.command()(examples.examples)
 app.command()(run.run)
 app.command()(learn.learn)
 app.command()(backtest.backtest)
+app.command()(adherence.adherence)
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(explain.explain)

@@ -109,12 +109,19 @@ def _write(found: Backtest, out: Path) -> list[Path]:
 
 
 def _show(summary: dict[str, Any], written: list[Path]) -> None:
-    from shopwright.report.backtest import omissions, score_rows, share, signed, when
+    from shopwright.report.backtest import (
+        calibration_notes,
+        extent,
+        omissions,
+        score_rows,
+        share,
+        signed,
+        when,
+    )
     from shopwright.report.units import counted, span
 
-    dates, drift = [when(each["date"]) for each in summary["dates"]], summary["drift"]
-    extent = dates[0] if len(dates) == 1 else f"{len(dates)} dates from {dates[0]} to {dates[-1]}"
-    say(f"Learned up to {extent}{' (simulated data)' if summary['simulated'] else ''}.")
+    drift, since = summary["drift"], when(summary["drift"]["since"])
+    say(f"Learned up to {extent(summary)}{' (simulated data)' if summary['simulated'] else ''}.")
     ahead = span(summary["horizon_hours"] * 60)
     say(f"Forecast {counted(summary['runs']['forecast'], 'run')}, up to {ahead} ahead.")
     rows = [
@@ -124,13 +131,15 @@ def _show(summary: dict[str, Any], written: list[Path]) -> None:
     ]  # fmt: skip
     if rows:
         say_rows([("", "", "runs", "median error", "weighted", "total", "in 80% interval"), *rows])
-    for line in omissions(summary):
+    for line in (*omissions(summary), *calibration_notes(summary)):
         say(line)
-    tested = counted(drift["tested"], "rate")
-    say(f"Drifted since {dates[-1]}: {len(drift['drifted']):,} of {tested} tested.")
-    say_rows(
-        (row["product"], f"step {row['step']}", row["machine"], row["mode"], signed(row["change"]))
-        for row in drift["drifted"][:MOST_LISTED]
-    )
+    for noun, found in (("rate", drift), ("kW figure", drift["kw"])):
+        if found is drift or found["tested"]:
+            tested = counted(found["tested"], noun)
+            say(f"Drifted since {since}: {len(found['drifted']):,} of {tested} tested.")
+            say_rows(
+                (o["product"], f"step {o['step']}", o["machine"], o["mode"], signed(o["change"]))
+                for o in found["drifted"][:MOST_LISTED]
+            )
     for path in written:
         say(f"Wrote {path}")

@@ -54,7 +54,7 @@ def simulate(
 
     goal = {"start": start, "zone": zone, "objective": objective, "within": within}
     goal["buffer"] = buffer
-    plant, _ = read_source(source, format, goal)
+    plant, _ = read_source(source, format, goal, chances=True)
     if out:
         prepare(out)
         protect_table(out / "orders.csv", OUR_ORDERS)

@@ -10,12 +10,21 @@ from shopwright.report import Context
 
 
 def read_source(
-    source: Path, format: str | None, flags: Mapping[str, Any]
+    source: Path, format: str | None, flags: Mapping[str, Any], *, chances: bool = False
 ) -> tuple[Plant, Context]:
-    """The plant, and what a report tells of its rows. `flags` outrank `plan.yaml`."""
+    """The plant, and what a report tells of its rows. `flags` outrank `plan.yaml`.
+
+    Only where `chances` are to be told, or planned for, are the spreads calibrated.
+    """
     from pandas import DataFrame
 
-    from shopwright.intake.reading import builder_for, learned_from, plant_of, read
+    from shopwright.intake.reading import (
+        builder_for,
+        calibration_from,
+        learned_from,
+        plant_of,
+        read,
+    )
     from shopwright.tables import ingest, read_settings
 
     settings = read_settings(source, **flags)
@@ -28,7 +37,8 @@ def read_source(
     tables = ingest(source, settings)
     show_notes(tables.notes)  # They may explain why the plant is then refused.
     learned = learned_from(tables, settings)
-    plant = plant_of(tables, learned, settings, builder_for(source))
+    fitted = calibration_from(tables, settings) if chances or settings.hedge else None
+    plant = plant_of(tables, learned, settings, builder_for(source), fitted)
     show_notes([note for note in plant.notes if note not in tables.notes])
     return plant, Context(
         settings=settings,

@@ -26,6 +26,7 @@ from shopwright.apps.web import (
     service,
     stateless,
     terminals,
+    track_record,
 )
 from shopwright.apps.web import draft_jobs as trying
 from shopwright.apps.web import drafts as drafting
@@ -51,6 +52,7 @@ ROUTERS = [
     advice.router,
     fronts.router,
     history.router,
+    track_record.router,
     exports.router,
     data.router,
     screens.router,

@@ -22,6 +22,7 @@ NAVIGATION = {
     "Advice": "/advice",
     "Decisions": "/decisions",
     "Front": "/front",
+    "Track record": "/track-record",
     "History": "/history",
     "Data": "/data",
     "Terminals": "/terminal",

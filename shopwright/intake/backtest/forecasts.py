@@ -4,33 +4,33 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from shopwright.intake.learn.log import PAIR
 
 COVERAGE = 0.8
+REACH = float(ndtri((1 + COVERAGE) / 2))
+"""Standard deviations from the middle of an interval to its ends."""
 TYPED_SPREAD_LOTS = 100
 """A typed spread is taken to be as sure as one seen over so many lots."""
 _FIGURES = ["minutes_each", "minutes_fixed", "kw", "spread", "spread_lots", "rate_error"]
+_SEEN = {"hours": "hours_seen", "metered_hours": "metered_seen"}
 
 
 def with_forecasts(runs: pd.DataFrame, routings: pd.DataFrame) -> pd.DataFrame:
-    """Adds the routing's figures, hours and kWh with their intervals, or else `not_forecast`."""
-    routings = routings.reset_index(drop=True).rename(columns={"hours": "hours_seen"})
+    """Adds the routing's figures, and its hours and kWh, or else `not_forecast`."""
+    routings = routings.reset_index(drop=True).rename(columns=_SEEN)
     chosen = routings.reindex(_chosen(runs, routings)).set_axis(runs.index)
     why = _why_not(runs, routings, chosen)
-    found = chosen[[*_FIGURES, "hours_seen"]].astype(float).where(why == "")
-    typed = found["spread_lots"].isna() & (found["spread"] > 0)
-    found["spread_lots"] = found["spread_lots"].mask(typed, TYPED_SPREAD_LOTS)
+    found = chosen[[*_FIGURES, *_SEEN.values()]].astype(float).where(why == "")
+    found["spread_lots"] = spread_lots(found)
     fixed = found["minutes_fixed"].fillna(0) * runs["begins"]
     hours = (fixed + runs["pieces"] * found["minutes_each"]) / 60
-    low, high = _interval(found)
-    bounds = {"learned": hours, "low": hours * low, "high": hours * high}
     return runs.assign(
         **found,
-        **chosen[["mode", "level"]].fillna(""),
-        **{f"{name}_hours": each for name, each in bounds.items()},
-        **{f"{name}_kwh": each * found["kw"] for name, each in bounds.items()},
+        **chosen[["mode", "level", "kw_level"]].fillna(""),
+        learned_hours=hours,
+        learned_kwh=hours * found["kw"],
         not_forecast=why,
     )
 
@@ -40,13 +40,23 @@ def lot_variance(figures: pd.DataFrame) -> pd.Series:
     return pd.Series(np.log1p(figures["spread"].fillna(0) ** 2))
 
 
-def _interval(figures: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """The planner's lognormal factor, widened by the errors of the rate and of the spread."""
-    of_lots = lot_variance(figures)
-    variance = of_lots + figures["rate_error"].fillna(0) ** 2
-    reach = stdtrit((figures["spread_lots"] - 1).fillna(np.inf), (1 + COVERAGE) / 2)
-    half = reach * variance.where(variance > 0) ** 0.5
-    return np.exp(-of_lots / 2 - half), np.exp(-of_lots / 2 + half)
+def spread_lots(figures: pd.DataFrame) -> pd.Series:
+    typed = figures["spread_lots"].isna() & (figures["spread"] > 0)
+    return figures["spread_lots"].mask(typed, TYPED_SPREAD_LOTS)
+
+
+def stated_error(figures: pd.DataFrame) -> pd.Series:
+    """The deviation of a lot's logarithm, widened by the errors of the rate and of the spread."""
+    variance = lot_variance(figures) + figures["rate_error"].fillna(0) ** 2
+    reach = stdtrit((spread_lots(figures) - 1).fillna(np.inf), (1 + COVERAGE) / 2)
+    return pd.Series(reach / REACH * variance.where(variance > 0) ** 0.5)
+
+
+def with_interval(runs: pd.DataFrame, unit: str, error: pd.Series) -> pd.DataFrame:
+    """Adds the ends of the 80% interval of `hours` or `kwh`."""
+    middle = runs[f"learned_{unit}"] * np.exp(-lot_variance(runs) / 2)
+    factor = np.exp(REACH * error)
+    return runs.assign(**{f"low_{unit}": middle / factor, f"high_{unit}": middle * factor})
 
 
 def _chosen(runs: pd.DataFrame, routings: pd.DataFrame) -> pd.Series:

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from shopwright.intake.backtest.calibration import Calibration
 from shopwright.model import BadInput
 from shopwright.tables.formats.csv_files import read_frame, write_frame
 
@@ -34,7 +35,21 @@ class Backtest:
             if figure is not None
         }
         counts = {f"runs_{name}": count for name, count in self.summary["runs"].items()}
-        return scores | counts | {"drifted": len(self.summary["drift"]["drifted"])}
+        drift = self.summary["drift"]
+        drifted = {"drifted": len(drift["drifted"]), "kw_drifted": len(drift["kw"]["drifted"])}
+        fitted = {
+            f"{what}_calibration_{name}": figure
+            for what, found in self.summary["calibration"].items()
+            for name, figure in found.items()
+            if figure is not None
+        }
+        return scores | counts | drifted | fitted
+
+    @property
+    def calibration(self) -> Calibration | None:
+        """Of the hours, for a plan that starts after the log."""
+        found = self.summary["calibration"].get("hours")
+        return Calibration(**found) if found else None
 
     def save(self, folder: Path) -> None:
         folder.mkdir(exist_ok=True)
@@ -46,6 +61,11 @@ class Backtest:
         summary = json.loads((folder / SUMMARY).read_bytes())
         if summary["format"] != FORMAT:
             raise BadInput(f"{folder} was written by another version. Run the backtest again.")
+        summary = {
+            "calibration": {},
+            "uncalibrated_coverage": {},
+        } | summary  # Older ones lack these.
+        summary["drift"].setdefault("kw", {"tested": 0, "drifted": []})
         names = ["date", "start", "end", *NAMES]
         runs = read_frame(folder / RUNS, names)
         return cls(runs.fillna(dict.fromkeys(names, "")), summary)

@@ -2,22 +2,23 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from math import inf
 from typing import Any
 
 import pandas as pd
 
 from shopwright.intake.backtest.baselines import with_baselines
+from shopwright.intake.backtest.calibration import LEAST_RUNS, Calibration
 from shopwright.intake.backtest.dates import Dates, spelt
-from shopwright.intake.backtest.drift import drifts
-from shopwright.intake.backtest.forecasts import with_forecasts
+from shopwright.intake.backtest.drift import kw_drifts, time_drifts
+from shopwright.intake.backtest.forecasts import stated_error, with_interval
+from shopwright.intake.backtest.history import UNITS, History
 from shopwright.intake.backtest.result import FORMAT, Backtest
-from shopwright.intake.backtest.runs import runs_of
+from shopwright.intake.backtest.runs import rows_between
 from shopwright.intake.backtest.scores import scores
-from shopwright.intake.learn.evidence import OFF_ROUTE, Evidence, gather
-from shopwright.intake.learn.learner import learn_from
+from shopwright.intake.learn.evidence import OFF_ROUTE, Evidence
 from shopwright.intake.learn.log import PAIR
-from shopwright.intake.learn.pace import shows_pace
 from shopwright.model import BadInput, Clock
 from shopwright.tables import Ingested, Settings
 from shopwright.tables.parsing.times import EPOCH
@@ -26,7 +27,6 @@ _RUN = ["date", "order", "product", "step", "operation", "machine", "tool", "sta
 _FIGURES = ["", "learned_", "low_", "high_", "plain_", "master_"]
 _COLUMNS = [*_RUN, "pieces", *(name + unit for unit in ("hours", "kwh") for name in _FIGURES)]
 _COLUMNS += ["level", "not_forecast"]
-_DRIFT = [*PAIR, "mode", "level", "runs", "hours", "learned_hours", "change", "chance"]
 
 
 def backtest(
@@ -38,20 +38,19 @@ def backtest(
 ) -> Backtest:
     """Scores the runs of `least_hours` or more. Drift is judged on all runs of the last date."""
     clock = Clock(EPOCH, settings.zone) if "runs" in ingested.needs_start else settings.clock
-    whole = gather(ingested, inf)
-    ends = whole.sound.loc[lambda rows: rows["kind"] == "run", "end"]
-    if ends.empty:
-        raise BadInput(
-            "There are no runs to forecast. Add runs.csv with the columns machine, product, start, "
-            "end and good, or map a log onto runs in sources.yaml. Only rows that end by the "
-            "start are read."
-        )
-    moments, horizon = dates.within(ends.min(), ends.max(), clock)
-    folds, left_out = {}, Counter[str]()
-    for date in moments:
-        tell(f"learning up to {spelt(date, clock)}")
-        rows, counts = _rows_between(whole, date, date + horizon)
-        folds[spelt(date, clock)] = _forecast(ingested, gather(ingested, date), rows)
+    history = History(ingested)
+    moments, horizon = _dates_of(history.whole, dates, clock)
+
+    def calibrations(date: float) -> dict[str, Calibration]:
+        return history.calibrations(date, horizon) if settings.calibrate else {}
+
+    folds, used, left_out = {}, {}, Counter[str]()
+    for moment in moments:
+        tell(f"learning up to {(date := spelt(moment, clock))}")
+        rows, counts = rows_between(history.whole, moment, moment + horizon)
+        forecast = with_baselines(history.forecast(moment, rows), history.known_at(moment))
+        used[date] = calibrations(moment)
+        folds[date] = _with_intervals(forecast, used[date])
         left_out.update(counts)
     every = pd.concat([runs.assign(date=date) for date, runs in folds.items()], ignore_index=True)
     runs = every[every["hours"] >= least_hours - 1e-6]
@@ -70,41 +69,66 @@ def backtest(
         "not_forecast": reasons,
         "rows_left_out": dict(left_out),
         **_scored(runs),
-        "dates": [{"date": date, **_scored(runs[runs["date"] == date])} for date in folds],
+        "calibration": _told(calibrations(inf)),
+        "uncalibrated_coverage": {
+            what: found.get("learned", {}).get("coverage")
+            for what, found in _scored(_with_intervals(runs, {})).items()
+        },
+        "dates": [
+            {"date": date, **_scored(runs[runs["date"] == date]), "calibration": _told(used[date])}
+            for date in folds
+        ],
         "drift": _drift(*folds.popitem()),
     }
     return Backtest(_for_people(runs, clock), summary)
 
 
-def _rows_between(whole: Evidence, date: float, end: float) -> tuple[pd.DataFrame, dict[str, int]]:
-    """The sound rows of work that lie wholly after the date, and counts of the others."""
-    work = whole.read[whole.read["kind"] != "down"]
-    after, sound = work[work["end"] > date], whole.sound
-    inside = after.index[(after["start"] >= date) & (after["end"] <= end)]
-    rows = sound[sound.index.isin(inside)]
-    paced = rows[shows_pace(rows)]
-    touching = (after["start"] < end) | (after["end"] <= end)
-    unpaced = {"in_loads_or_attended": len(rows) - len(paced)} if len(paced) < len(rows) else {}
-    return paced, unpaced | {
-        "across_a_date": int(touching.sum()) - len(inside),
-        "rejected": len(inside) - len(rows),
-    }
+def calibration_of(ingested: Ingested) -> Calibration | None:
+    """That of the hours for a plan that starts after the log, as a night's backtest finds it."""
+    if len(ingested.table("runs")) <= LEAST_RUNS:
+        return None
+    history = History(replace(ingested, power=None))
+    try:
+        _, horizon = _dates_of(history.whole, Dates(count=1), None)
+    except BadInput:
+        return None
+    return history.calibrations(inf, horizon).get("hours")
 
 
-def _forecast(ingested: Ingested, past: Evidence, rows: pd.DataFrame) -> pd.DataFrame:
-    routings = learn_from(ingested, past).routings
-    runs = runs_of(rows, past, ingested.table("machines"))
-    return with_baselines(with_forecasts(runs, routings), past)
+def _dates_of(whole: Evidence, dates: Dates, clock: Clock | None) -> tuple[list[float], float]:
+    ends = whole.sound.loc[lambda rows: rows["kind"] == "run", "end"]
+    if ends.empty:
+        raise BadInput(
+            "There are no runs to forecast. Add runs.csv with the columns machine, product, start, "
+            "end and good, or map a log onto runs in sources.yaml. Only rows that end by the "
+            "start are read."
+        )
+    return dates.within(ends.min(), ends.max(), clock)
+
+
+def _with_intervals(runs: pd.DataFrame, found: dict[str, Calibration]) -> pd.DataFrame:
+    for what, unit in UNITS.items():
+        error = found[what].error(runs) if what in found else stated_error(runs)
+        runs = with_interval(runs, unit, error)
+    return runs
+
+
+def _told(found: dict[str, Calibration]) -> dict[str, Any]:
+    return {what: asdict(each) for what, each in found.items()}
 
 
 def _scored(runs: pd.DataFrame) -> dict[str, Any]:
-    return {"hours": scores(runs, "hours"), "energy": scores(runs, "kwh")}
+    return {what: scores(runs, unit) for what, unit in UNITS.items()}
 
 
 def _drift(date: str, runs: pd.DataFrame) -> dict[str, Any]:
-    tested = drifts(runs)
-    drifted = tested[tested["drifted"]].sort_values("change", key=abs, ascending=False)
-    return {"since": date, "tested": len(tested), "drifted": drifted[_DRIFT].to_dict("records")}
+    def told(tested: pd.DataFrame, *figures: str) -> dict[str, Any]:
+        drifted = tested[tested["drifted"]].sort_values("change", key=abs, ascending=False)
+        columns = [*PAIR, "mode", "level", "runs", *figures, "change", "chance"]
+        return {"tested": len(tested), "drifted": drifted[columns].to_dict("records")}
+
+    of_kw = told(kw_drifts(runs), "kw", "learned_kw")
+    return {"since": date, **told(time_drifts(runs), "hours", "learned_hours"), "kw": of_kw}
 
 
 def _for_people(runs: pd.DataFrame, clock: Clock | None) -> pd.DataFrame:

@@ -12,10 +12,26 @@ from shopwright.intake.learn.evidence import OFF_ROUTE, Evidence
 from shopwright.intake.learn.log import PAIR, ROUTING
 from shopwright.intake.learn.lots import nameless_lots, with_purpose
 from shopwright.intake.learn.machines import identify
+from shopwright.intake.learn.pace import shows_pace
 
 LEAST_METERED = 0.5
 """The share of a run's hours from which its mean power is taken to be known."""
 _WORK = ["product", "step", "off_route", "machine"]
+
+
+def rows_between(whole: Evidence, date: float, end: float) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The sound rows of work that lie wholly after the date, and counts of the others."""
+    work = whole.read[whole.read["kind"] != "down"]
+    after, sound = work[work["end"] > date], whole.sound
+    inside = after.index[(after["start"] >= date) & (after["end"] <= end)]
+    rows = sound[sound.index.isin(inside)]
+    paced = rows[shows_pace(rows)]
+    touching = (after["start"] < end) | (after["end"] <= end)
+    unpaced = {"in_loads_or_attended": len(rows) - len(paced)} if len(paced) < len(rows) else {}
+    return paced, unpaced | {
+        "across_a_date": int(touching.sum()) - len(inside),
+        "rejected": len(inside) - len(rows),
+    }
 
 
 def runs_of(rows: pd.DataFrame, past: Evidence, machines: pd.DataFrame) -> pd.DataFrame:

@@ -56,6 +56,19 @@ def slowed(simulation: Simulation, routings: pd.DataFrame, days: int, factor: fl
     return replace(simulation, runs=runs.assign(good=good))
 
 
+def hungrier(
+    simulation: Simulation, routings: pd.DataFrame, days: int, factor: float
+) -> Simulation:
+    """The same plant, if some routings had drawn more power in the last days."""
+    runs, power = simulation.runs.merge(routings[["product", "machine"]]), simulation.power.copy()
+    lately = runs[runs["start"] >= START - pd.Timedelta(days=days)]
+    for machine, own in lately.groupby("machine"):
+        samples = power.loc[power["machine"] == machine, "time"]
+        run = pd.IntervalIndex.from_arrays(own["start"], own["end"], "left").get_indexer(samples)
+        power.loc[samples.index[run >= 0], "kw"] *= factor
+    return replace(simulation, power=power)
+
+
 def _truth(rng: Generator, machines: int, products: int) -> pd.DataFrame:
     pace, size = rng.uniform(0.8, 1.25, machines), rng.uniform(15, 60, machines)
     rows = []

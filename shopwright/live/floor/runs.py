@@ -87,6 +87,26 @@ def export_runs(plant: Path, clock: Clock | None, *, running: bool = True) -> li
     return begun
 
 
+def rows_until(plant: Path, now: float) -> list[Row]:
+    """The rows of `runs` that the reports make by that time, with the lots that are still running.
+
+    Those last until the latest report or plan. Unlike `export_runs`, it changes nothing.
+    """
+    if not has_journal(plant):
+        return []
+    with closing(Journal(plant)) as journal, journal.transaction():
+        entries, starts = journal.all(), journal.starts()
+    made = [entry for entry in entries if entry.time <= now]
+    now = min(now, max([*starts, *(entry.time for entry in made)], default=now))
+    stints = stints_of(made).values()
+    rows = list(dict.fromkeys(_rows(stints, starts, now)))
+    for stint in (stint for stint in stints if not stint.is_stop and stint.end is None):
+        since = max(e.time for e in stint.entries if e.report.kind in ("start", "pieces"))
+        what = (stint.work.product, stint.work.order, stint.work.step, stint.work.tool)
+        rows.append(Row(stint.machine, "run", _spelt(since), _spelt(now), 0, 0, *what))
+    return rows
+
+
 def _save(rows: Sequence[Row | Outage | Begun], path: Path) -> None:
     if not rows:
         path.unlink(missing_ok=True)

@@ -43,9 +43,8 @@ class Trials:
 
     def _play(self, schedule: Schedule) -> Played:
         problem = self._rest.unanchored
-        return play_out(
-            problem, schedule, batches(problem, self._seed, self._samples), self._samples
-        )
+        drawn = batches(problem, self._seed, self._samples, schedule)
+        return play_out(problem, schedule, drawn, self._samples)
 
     def costs(self, schedule: Schedule) -> Array:
         return self._play(schedule).measures[:, self._columns]

@@ -8,10 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from shopwright.model import Routing, Uncertain
+from shopwright.model.calendars import DAY
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.jit.records import record, records, span
-from shopwright.solvers.shop.scheduler import Problem
+from shopwright.solvers.shop.scheduler import Problem, Schedule
 from shopwright.solvers.uncertainty.draws import BLOCK, keys_of, uniforms
 
 MEANS = -1
@@ -54,8 +55,10 @@ def sigma_of(routing: Routing) -> float:
 
 
 class Sampler:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, timed: Schedule | None = None) -> None:
+        """With a `timed` schedule, the lots that it starts in one week share `weekly_spread`."""
         self._problem = problem
+        self._lots = timed.lots if timed and problem.plant.weekly_spread else None
         self._outcomes: list[dict[str, float]] = []
         rows = [
             {
@@ -89,6 +92,10 @@ class Sampler:
         luck = np.zeros((count, len(self._lot_keys)), LUCK)
         if self._variations["sigma"].any():
             luck["normal"] = ndtri(numbers(self._lot_keys, "spread"))
+            if self._lots is not None:
+                weeks, week, share = self._weekly(self._lots)
+                common = ndtri(numbers(weeks, "week"))[:, week]
+                luck["normal"] = np.sqrt(1 - share**2) * luck["normal"] + share * common
         for part in ("each", "fixed"):
             if (self._variations[f"{part}_to"] > self._variations[f"{part}_from"]).any():
                 luck[part] = numbers(self._lot_keys, part)
@@ -103,6 +110,14 @@ class Sampler:
             self._problem.supplied,
         )
         return Scenarios(int(count), float(self._problem.horizon), *tables)
+
+    def _weekly(self, lots: Array) -> tuple[Array, Array, Array]:
+        """The keys of the weeks, and each lot's week and its correlation with that week's luck."""
+        used = lots["quantity"] > 0
+        weeks, week = np.unique(np.where(used, lots["start"], 0) // (7 * DAY), return_inverse=True)
+        sigma = self._variations["sigma"][np.where(used, lots["option"], 0)]
+        common = sqrt(log1p((self._problem.plant.weekly_spread or 0) ** 2))
+        return keys_of(weeks.tolist()), week, common / np.maximum(sigma, common)
 
     def _range(self, number: float) -> tuple[int, int]:
         first = len(self._outcomes)

@@ -70,7 +70,8 @@ def simulate(plant: Plant, plan: Plan, samples: int = DEFAULT_SAMPLES, seed: int
     for horizon in horizons(plant, plan):
         problem, held = _supplied_by_lot(flatten(measured, horizon, plan), plan)
         schedule = to_schedule(problem, held)
-        played = play_out(problem, schedule, _ahead(batches(problem, int(seed), samples)), samples)
+        drawn = _ahead(batches(problem, int(seed), samples, schedule))
+        played = play_out(problem, schedule, drawn, samples)
         if 2 * played.measures[:, MAKESPAN].max() <= horizon or not plant.shifts:
             return _account(plant, problem, played, seed)
     raise BadInput(
@@ -106,9 +107,11 @@ def horizons(plant: Plant, plan: Plan) -> Iterator[float]:
     yield LONGEST_HORIZON if plant.shifts else ENDLESS
 
 
-def batches(problem: Problem, seed: object, samples: int) -> Iterator[Scenarios]:
+def batches(
+    problem: Problem, seed: object, samples: int, timed: Schedule | None = None
+) -> Iterator[Scenarios]:
     """The samples, so few at a time that they stay in the processor's cache."""
-    sampler = Sampler(problem)
+    sampler = Sampler(problem, timed)
     size = ample_samples(int(problem.shop.operations["lot_to"][-1]), DRAWS_AT_ONCE)
     for first in range(0, samples, size):
         yield sampler.draw(seed, min(size, samples - first), first)

@@ -17,7 +17,9 @@ FORECAST += [f"{n}_{u}" for n in ("learned", "low", "high", "plain") for u in ("
 
 
 def looked_back(least_hours=0, horizon=100 * SHIFT, **tables):
-    return backtest(ingested(**tables), Settings(), Dates((DATE,), horizon), least_hours)
+    return backtest(
+        ingested(**tables), Settings(calibrate=False), Dates((DATE,), horizon), least_hours
+    )
 
 
 def test_errors_of_hours_and_energy_beside_master_data():

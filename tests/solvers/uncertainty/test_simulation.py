@@ -155,3 +155,20 @@ def test_what_cannot_be_run_is_refused():
         simulate(GAMBLE, A_FIRST[:1])
     with pytest.raises(BadInput, match="from 1 to 1,000,000"):
         simulate(GAMBLE, A_FIRST, 10**9)
+
+
+def test_the_lots_of_one_week_share_its_luck():
+    """Ten lots in a row vary as one if all their spread is weekly. Two weeks' lots do not."""
+    sigma = sqrt(log1p(0.2**2))
+
+    def makespans(lots, minutes, weekly):
+        orders = tuple(Order(f"O{n}", "a", 1) for n in range(lots))
+        plant = Plant(orders, (Routing("a", "M", minutes, spread=0.2),), weekly_spread=weekly)
+        plan = in_order(plant, *((order.order, "M") for order in orders))
+        return simulate(plant, plan, 4000).measures["makespan"] / (lots * minutes)
+
+    p90 = exp(sigma * (NormalDist().inv_cdf(0.9) - sigma / 2))
+    assert np.quantile(makespans(10, 60, 0.2), 0.9) == approx(p90, rel=0.01)
+    assert makespans(10, 60, None).std() == approx(0.2 / sqrt(10), rel=0.05)
+    assert makespans(10, 60, 0.1).std() == approx(sqrt(0.01 + 0.03 / 10), rel=0.05)
+    assert makespans(2, 7 * 1440, 0.2).std() == approx(0.2 / sqrt(2), rel=0.05)
