@@ -170,7 +170,8 @@ class Capacity:
         Substitutes, routings that are not valid in time, and machines without a queue count only
         where there is no other.
         """
-        due, best = max(0.0, self.dues[operation.order.order]), {}
+        due = max(0.0, self.dues[operation.order.order])
+        best: dict[str, tuple[Option, float]] = {}
 
         def rank(option: Option) -> tuple[bool, ...]:
             opens, closes = option.period
@@ -179,8 +180,9 @@ class Capacity:
         first = min(map(rank, operation.options))
         for option in (option for option in operation.options if rank(option) == first):
             minutes = float(own_minutes(operation, option))
-            if option.round_the_clock and not option.unlimited:
-                minutes *= self._hours[option.machine].until(whole := option.minutes(0)) / whole
+            if option.round_the_clock and minutes and not option.unlimited:
+                whole = option.minutes(operation.quantity)
+                minutes *= self._hours[option.machine].until(whole) / whole
             if option.machine not in best or minutes < best[option.machine][1]:
                 best[option.machine] = option, minutes
         return list(best.values())

@@ -34,9 +34,10 @@ def capacity_section(capacity: Capacity) -> Section:
 def verdict(capacity: Capacity) -> str:
     if not capacity.dues:
         return "There is nothing to make"
-    if short := [title(each) for each in capacity.shortfalls]:
+    if short := list(capacity.shortfalls):
         others = f" and {counted(len(short) - 1, 'other resource')}" if short[1:] else ""
-        return f"There are too few hours at {short[0]}{others}"
+        where = "in" if short[0].kind in ("skill", "operators") else "at"
+        return f"There are too few hours {where} {_subject(short[0])}{others}"
     if min(capacity.dues.values()) == float("inf"):
         return "No order has a due date, so no hours are short"
     return f"There are enough hours for the work that is due by the end of each {capacity.length}"
@@ -44,7 +45,7 @@ def verdict(capacity: Capacity) -> str:
 
 def shortfalls(capacity: Capacity) -> list[str]:
     return [
-        f"{title(resource)} is {number(minutes / HOUR)} h short by the end of "
+        f"{_subject(resource)} is {number(minutes / HOUR)} h short by the end of "
         + in_words(capacity, worst)
         + ("." if first == worst else f", and first runs short in {in_words(capacity, first)}.")
         for resource, (first, worst, minutes) in capacity.shortfalls.items()
@@ -53,6 +54,10 @@ def shortfalls(capacity: Capacity) -> list[str]:
 
 def title(resource: Resource) -> str:
     return f"skill {resource.name}" if resource.kind == "skill" else resource.name
+
+
+def _subject(resource: Resource) -> str:
+    return "the workforce" if resource.kind == "operators" else title(resource)
 
 
 def heading(capacity: Capacity, period: Period) -> str:

@@ -132,6 +132,20 @@ def test_work_under_way_counts_with_what_is_left_and_a_far_date_is_later():
     assert (needed[0], needed[-1], len(needed)) == (6, 7, 105)
 
 
+def test_a_load_with_a_known_end_takes_the_open_time_until_then():
+    plant = replace(
+        SHOP,
+        orders=(Order("A", "a", 1, due=DAY), Order("B", "b", 1, due=DAY)),
+        routings=tuple(Routing(name, "M", 0, minutes_fixed=30, family="F") for name in "ab"),
+        machines=(Machine("M", calendar="days", load_capacity=2),),
+        progress=(
+            Progress("A", 1, 0, "M", expected_end=DAY + 2 * HOUR),
+            Progress("B", 1, 0, "M", expected_end=-5),
+        ),
+    )
+    assert column(plant, "needed")["M"] == [(8 + 2) / 2]
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_planned_hours_are_the_checkers_and_fit_the_open_ones(seed):
     plant = random_plant(seed, without=HARD_LIMITS, objectives=("tardiness",))
