@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 GRACE = 1.0
 """So much of start-up, reading and writing is not charged to the search."""
 LEAST_SEARCH = 1.0
-SECONDS_TO_FINISH_A_LOT = 1e-4
-"""Checking and writing, which follow the search."""
+SECONDS_TO_FINISH_A_LOT = 6e-5
+"""Writing, which follows the search."""
 
 
 def budget_for(

@@ -32,7 +32,7 @@ AGREEMENT = 1e-6
 FEWEST_POINTS, USUAL_POINTS, MOST_POINTS = 5, 80, 300
 """A nonlinear model gets more than usual where a quarter of the time is enough to replay them."""
 GRACE = 0.7
-"""Seconds past the budget for replays, or to see whether the job can finish at all."""
+"""The most seconds past the budget for replays, or to see whether the job can finish at all."""
 FEWEST_ATTEMPTS, MOST_ATTEMPTS = 10, 100
 """Searches from a random schedule, before a job is said to be unable to finish."""
 
@@ -160,9 +160,8 @@ class Solver:
         """The schedules that pass their replay, or as many as there is time to replay."""
         candidates, points, refusals = unbeaten(found.candidates), [], []
         if budget.iterations is None and len(candidates) > FEWEST_POINTS:
-            affordable = min(
-                (budget.left + GRACE) / self._replay_seconds(candidates), len(candidates)
-            )
+            seconds = budget.left + min(GRACE, budget.seconds / 5)
+            affordable = min(seconds / self._replay_seconds(candidates), len(candidates))
             candidates = thinned(candidates, max(FEWEST_POINTS, int(affordable)))
         if self.machine.model.tolerance <= DEFAULT_TOLERANCE:
             candidates = exactly_ended(self.flat, candidates)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 TINY, SMALL, TRACTABLE = 150, 3_000, 100_000
 """Sizes of the CP-SAT model: proved at once, worth a try for a proof, and able to load in time."""
+SECONDS_TO_FINISH = 4e-5
+"""For each operation: about what it takes to make a plan of a schedule, and to check it."""
 
 
 @screened
@@ -46,7 +48,8 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
         _consult(incumbent, budget.part(0.8 if size <= SMALL else 0.2), finds)
         _consult(incumbent, budget.part(0.3), finds, in_parts=True)
     if not any(found.proved for found in finds):
-        search.improve(incumbent, budget)
+        finishing = SECONDS_TO_FINISH * len(incumbent.problem.operations)
+        search.improve(incumbent, budget.part(1.0, max(budget.left - finishing, budget.left / 2)))
     if incumbent.valid or not finds:
         finds.append(search.outcome(incumbent))
     return best_of(plant, *finds)
