@@ -13,7 +13,7 @@ from shopwright.solvers.shop.problem import Problem
 
 Search = Callable[[Incumbent, Budget], None]
 
-TRIAL = 0.025
+TRIAL, PROBATION = 0.025, 0.08
 FOR_LATER_OBJECTIVES = 0.15
 """Shares of the time."""
 
@@ -36,7 +36,10 @@ CHALLENGERS = (
 
 
 def race(main: Search, incumbent: Incumbent, budget: Budget) -> None:
-    """Tries each search that suits the problem from the same start, and goes on with the best."""
+    """Tries each search that suits the problem from the same start, and goes on with the best.
+
+    A winner that gains nothing from a longer run has stalled, and leaves the time to `main`.
+    """
     problem, start = incumbent.problem, incumbent.schedule
     fixed = not (start.measures[DECLINED] or len(problem.shop.anchors))
     winner, used = None, 0.0
@@ -47,8 +50,12 @@ def race(main: Search, incumbent: Incumbent, budget: Budget) -> None:
         )
     if winner and not _wins(main, start, incumbent, budget) and not incumbent.reached(problem.goal):
         share = winner.share - FOR_LATER_OBJECTIVES * (len(problem.plant.objectives) > 1)
-        winner.improve(incumbent, budget.part(share))
-        used = share
+        before = problem.rank(incumbent.schedule)
+        winner.improve(incumbent, budget.part(PROBATION))
+        used += PROBATION
+        if beats(problem.rank(incumbent.schedule), before) and not incumbent.reached(problem.goal):
+            winner.improve(incumbent, budget.part(share - PROBATION * bool(budget.iterations)))
+            used = share
     if not incumbent.unbeatable:
         main(incumbent, budget.part(1 - used) if used and budget.iterations else budget)
 

@@ -162,15 +162,17 @@ def test_the_graph_of_loads_keeps_the_evaluators_times(seed):
     assert check(plant, to_plan(problem, schedule)).ok
 
 
-@pytest.mark.parametrize(("gains", "turns"), [(False, 1), (True, 2)])
-def test_a_challenger_gets_more_than_a_trial_only_if_it_wins(monkeypatch, gains, turns):
+@pytest.mark.parametrize(("gains", "left"), [(0, 9750), (1, 8950), (2, 1000)])
+def test_a_challenger_keeps_the_time_only_while_it_gains(monkeypatch, gains, left):
     given, incumbent = [], dispatched(generated_shop(60, 1))
 
     def challenger(incumbent, budget):
         given.append(budget.iterations)
-        if gains:
+        if len(given) <= gains:
             lists.improve(incumbent, budget)
 
     monkeypatch.setattr(race, "CHALLENGERS", [race.Challenger(bool, challenger, 0.9)])
-    race.race(lambda *_: None, incumbent, Budget(1e9, 10_000))
-    assert given == [250, 9000][:turns]
+    own = []
+    race.race(lambda _, budget: own.append(budget.iterations), incumbent, Budget(1e9, 10_000))
+    assert given == [250, 800, 8200][: gains + 1]
+    assert own[-1] == left
