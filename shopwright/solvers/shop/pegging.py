@@ -80,6 +80,11 @@ class Pegging:
             self._awaited[job_depths[self._job_of[number]]] += pairs
 
     @property
+    def has_choice(self) -> bool:
+        """Whether operations compete for an item, or orders to supply it."""
+        return any(len(pool.takers) > 1 or pool.makers for pool in self._pools)
+
+    @property
     def due_dates(self) -> Array:
         """For each job. Safety stock and optional orders are served after the others."""
         jobs = self.bare.jobs
