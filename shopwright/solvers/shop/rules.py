@@ -1,5 +1,7 @@
 """The dispatching rules, which are the baselines."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from math import inf
 
@@ -70,13 +72,18 @@ def dispatched(problem: Problem, rule: Rule) -> Schedule:
 
 
 def first_schedule(
-    plant: Plant, budget: Budget, rule: Rule, start: Plan | None = None, floor: Floor = EMPTY
+    plant: Plant,
+    budget: Budget,
+    rule: Rule,
+    start: Plan | None = None,
+    floor: Floor = EMPTY,
+    meanwhile: Callable[[Problem], AbstractContextManager[object]] = nullcontext,
 ) -> tuple[Problem, Schedule]:
     """A schedule by the rule, on calendars that reach well past its end."""
     horizon = _first_horizon(plant, start or ())
     while True:
         problem = flatten(plant, horizon, start, floor)
-        with compiling(budget):
+        with compiling(budget), meanwhile(problem):
             schedule = dispatched(problem, rule)
         if plant.shifts and LONGEST_HORIZON <= horizon < schedule.measures[MAKESPAN] < inf:
             last = schedule.lots[(schedule.lots["end"] * (schedule.lots["quantity"] > 0)).argmax()]

@@ -8,6 +8,7 @@ from shopwright.solvers.shop import allocating
 from shopwright.solvers.shop import anneal_runs as walks
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.infeasibility import screened
+from shopwright.solvers.shop.precompiling import annealer_alongside
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.race import race
 from shopwright.solvers.shop.rules import ATC, failing, first_schedule
@@ -28,7 +29,8 @@ def solve(plant: Plant, budget: Budget, start: Plan | None = None) -> Found:
 
 def begin(plant: Plant, budget: Budget, start: Plan | None) -> Incumbent:
     """The best of the warm start and of dispatching rules."""
-    problem, schedule = first_schedule(plant, budget, ATC, start)
+    meanwhile = partial(annealer_alongside, budget)
+    problem, schedule = first_schedule(plant, budget, ATC, start, meanwhile=meanwhile)
     incumbent = Incumbent(problem, schedule, budget, {})
     if start:
         incumbent.adopt(start)
