@@ -6,6 +6,7 @@ from shopwright.solvers.jit.compiled import Array, inline, inner, kernel, unifor
 from shopwright.solvers.shop.anneal_state import (
     BATCH,
     CHAIN,
+    EXCHANGE,
     MOVES,
     PASSES,
     REASSIGN,
@@ -28,7 +29,7 @@ from shopwright.solvers.shop.coupled.moves import move_chain, reload, restaff
 from shopwright.solvers.shop.critical import survey
 from shopwright.solvers.shop.evaluator import clear_floor
 from shopwright.solvers.shop.lot_moves import reconsider, resize, restore, wait
-from shopwright.solvers.shop.moves import move_batch, reassign, reorder, slide_order
+from shopwright.solvers.shop.moves import exchange, move_batch, reassign, reorder, slide_order
 from shopwright.solvers.shop.packing import pack
 from shopwright.solvers.shop.retiming import keep_floors, retime, save_floor
 from shopwright.solvers.shop.sequence import sort_by_time
@@ -107,6 +108,8 @@ def propose(shop: Shop, state: AnnealState, costs: CostWeights) -> int:
         slide_order(shop, state, costs)
     elif kind == BATCH:
         move_batch(shop, state, costs)
+    elif kind == EXCHANGE:
+        exchange(shop, state, costs)
     elif kind == RESIZE:
         resize(shop, state, costs)
     elif kind == WAIT:

@@ -17,21 +17,29 @@ from shopwright.solvers.shop.arrays import DECLINED, EXCESS, LATE_ORDERS, THAWED
 from shopwright.solvers.shop.incumbent import Incumbent
 from shopwright.solvers.shop.narrowing import Narrowed
 from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.stages import cost_weights, highest_heat
+from shopwright.solvers.shop.stages import cost_weights, highest_heat, leaning
 from shopwright.solvers.shop.walk import Walk
 
 SPARES = {0: 0.4, 1: 0.35}
 """Where steps may be split: the shares of the time for no spare lot, and for one to each step."""
+MANY_SPLITS = 0.1
+"""The share of the steps from which on those hold in full."""
 SHORT, TRIAL = 0.03, 0.1
 """The shares of two first walks. They often reach the floor, or all that there is to gain."""
 FOR_A_GAINING_GOAL, FOR_A_STALLED_GOAL = 0.8, 0.25
 """Shares of the time that is left, where other objectives follow."""
+SLIGHT = 0.005
+"""A goal of which the second walk gains less than this share has to gain again."""
 MEETINGS = (0.5, 0.65, 0.8, 0.95, 1.0)
 """At these points of progress, all walks go on from the one that is ahead."""
 QUENCH = 0.95
 """From here on the walks polish the best schedule, at a temperature that falls to almost none."""
 COUNTS = (DECLINED, LATE_ORDERS)
 """Many schedules tie on these."""
+SAMPLING = 0.1
+"""The most of a walk's time that goes to finding its first temperature."""
+CHUNKS, FEW_MOVES = 50, 50
+"""A walk looks at the clock at least so often, and first after so many moves."""
 COOLING = 0.15
 """The temperature at the quench, as a share of the first."""
 
@@ -50,7 +58,7 @@ def improve(
     """
     goals = [goal for goal in incumbent.problem.order if goal != settled and only in (None, goal)]
     left = 1.0
-    for spares, share in SPARES.items():
+    for spares, share in _shares_of_spares(incumbent.problem).items():
         if budget.spent or incumbent.unbeatable:
             return
         if narrowed := Narrowed.of(incumbent.problem, incumbent.schedule, spares):
@@ -61,6 +69,13 @@ def improve(
             incumbent.offer(narrowed.widened(part.schedule))
             left -= share
     _in_turn(incumbent, budget.part(left) if budget.iterations else budget, goals, hottest)
+
+
+def _shares_of_spares(problem: Problem) -> dict[int, float]:
+    """Where few steps may be split, splits get that much less time."""
+    operations = problem.shop.operations
+    need = min(1.0, np.mean(operations["lot_to"] - operations["lot_from"] > 1) / MANY_SPLITS)
+    return {0: 1 - need * (1 - SPARES[0]), 1: need * SPARES[1]}
 
 
 def _in_turn(incumbent: Incumbent, budget: Budget, goals: Sequence[int], hottest: float) -> None:
@@ -83,8 +98,11 @@ def _shares(incumbent: Incumbent, goal: int) -> Iterator[float]:
     else:
         before = incumbent.schedule.measures[goal]
         yield TRIAL
-        gains = beats([incumbent.schedule.measures[goal]], [before])
-        yield FOR_A_GAINING_GOAL if gains else FOR_A_STALLED_GOAL
+        if not beats([incumbent.schedule.measures[goal]], [before - SLIGHT * abs(before)]):
+            before = incumbent.schedule.measures[goal]
+            yield FOR_A_STALLED_GOAL
+        if beats([incumbent.schedule.measures[goal]], [before]):
+            yield FOR_A_GAINING_GOAL
 
 
 def _search(
@@ -94,8 +112,10 @@ def _search(
     problem, start = incumbent.problem, incumbent.schedule
     costs = cost_weights(problem, goal, start.measures, incumbent.floors)
     with compiling(whole):
-        heat = min(hottest, highest_heat(goal), 0.3 * _typical_rise(problem, start, costs))
-        walks = [Walk(problem, start, costs, rolls) for rolls in incumbent.streams(whole)]
+        rise = _typical_rise(problem, start, costs, whole.part(share * SAMPLING))
+        heat = min(hottest, highest_heat(goal), 0.3 * rise)
+        lean = leaning(problem, goal, start.measures)
+        walks = [Walk(problem, start, costs, rolls, lean) for rolls in incumbent.streams(whole)]
         budget = whole.part(share)
         moves = len(walks) * (budget.iterations or pace * budget.seconds)
         if hottest == inf and _is_free(incumbent, goal) and breeding.pays(problem, moves):
@@ -133,11 +153,15 @@ def _cool(
             walk.state.jump_to(incumbent.schedule if meeting >= QUENCH else leader)
 
 
-def _typical_rise(problem: Problem, start: Schedule, costs: CostWeights) -> float:
+def _typical_rise(problem: Problem, start: Schedule, costs: CostWeights, budget: Budget) -> float:
     """By how much a bad move usually raises the cost, limits aside."""
     free = replace(costs, weights=np.where(costs.levels == -inf, costs.weights, 0.0))
-    rises = np.zeros(min(1000, 20 + 200_000 // len(start.lots)))
-    Walk(problem, start, free, new_rng(0)).go(0.3, len(rises), rises)
+    walk = Walk(problem, start, free, new_rng(0))
+    rises = np.zeros((min(20, 1 + 4000 // len(start.lots)), FEW_MOVES))
+    for row in rises:
+        walk.go(0.3, FEW_MOVES, row)
+        if budget.spent:
+            break
     rises = rises[rises > 1e-9]
     return float(np.median(rises)) if len(rises) else 1.0
 
@@ -145,15 +169,14 @@ def _typical_rise(problem: Problem, start: Schedule, costs: CostWeights) -> floa
 def _walk(
     incumbent: Incumbent, goal: int, budget: Budget, heat: float, until: float, walk: Walk
 ) -> None:
-    moves = min(2000, 30 + 500_000 // len(walk.state.notes))
-    if budget.iterations is not None:
-        moves = min(moves, 1 + budget.iterations // 50)
+    most = min(2000, 30 + 500_000 // len(walk.state.notes))
     floor = incumbent.floors[goal]
     while (done := progress(budget, walk.moves)) < until:
         temperature = heat * COOLING ** (done / QUENCH)
         if done > QUENCH:
             temperature *= 1e-3 ** ((done - QUENCH) / (1 - QUENCH))
-        walk.go(temperature, moves)
+        expected = budget.iterations or walk.moves / (done + 1e-9)
+        walk.go(temperature, min(most, 1 + int(expected / CHUNKS) if expected else FEW_MOVES))
         incumbent.announce(walk.state.best.measures)
         if not beats([floor], [walk.state.best.measures[goal]]):
             return

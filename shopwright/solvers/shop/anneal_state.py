@@ -36,8 +36,10 @@ class CostWeights(Bundle):
 
 # What is known of a lot in the kept schedule. `delay_cost` is the cost of a minute's delay through
 # due dates and limits, and `slack` the delay that leaves the makespan alone. `next` follows it on
-# its machine, and `reach` is the last position that waits for its machine or tools.
-NOTE = record("delay_cost slack", "critical next reach stamp")
+# its machine, and `reach` is the last position that waits for its machine or tools. Its position is
+# `crossed` if a greatest wait made the timing go back over it. If it ends an order in time, each
+# minute past `due` would have a `late_cost`.
+NOTE = record("delay_cost slack due late_cost", "critical next reach crossed stamp")
 # A move changed the positions `low` to `high`, and freed lots as far as `reach`. Its timing has
 # `reached` a position. The trial's ledger is right for the kept schedule as far as `booked`.
 # `opaque` is the last position of a critical lot that waits only for another's changeover.
@@ -58,9 +60,10 @@ MOVES = (
     "reload",
     "restaff",
     "chain",
+    "exchange",
 )
 REORDER, REASSIGN, TRADE, SLIDE, BATCH, RESIZE, WAIT, RECONSIDER, RESTORE = range(9)
-RELOAD, RESTAFF, CHAIN = range(RESTORE + 1, len(MOVES))
+RELOAD, RESTAFF, CHAIN, EXCHANGE = range(RESTORE + 1, len(MOVES))
 PASSES = (0, 1, 3)
 """How often the sequence may be packed after a move. `yields` has all MOVES for each of these."""
 # What a kind of move has gained, for how many lots timed, and its cumulated chance of being tried.

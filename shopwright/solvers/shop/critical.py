@@ -44,19 +44,28 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     makespan = state.kept.measures[MAKESPAN]
     for index in range(len(lots)):
         note = notes[index]
-        note.delay_cost, note.slack = 0.0, makespan - lots[index].end
+        note.delay_cost, note.slack, note.due = 0.0, makespan - lots[index].end, inf
         note.critical, note.next, note.reach = False, NONE, 0
     longest = makespan - ON_TIME if marginal_cost(costs, state, MAKESPAN) else inf
+    per_minute = marginal_cost(costs, state, TARDINESS)
     for number in range(len(shop.jobs)):
-        last = last_lot(shop, state.kept, shop.jobs[number])
+        job = shop.jobs[number]
+        last = last_lot(shop, state.kept, job)
         if last != NONE:
-            notes[last].delay_cost = _delay_cost(costs, state, shop.jobs[number], lots[last].end)
+            if max(lots[last].end, job.settled) <= job.due + ON_TIME:
+                notes[last].due, notes[last].late_cost = job.due + ON_TIME, job.weight * per_minute
+            notes[last].delay_cost = _delay_cost(costs, state, job, lots[last].end)
             if len(shop.charges):
                 notes[last].delay_cost += _charged(shop, costs, state, number, lots[last].end)
             notes[last].critical = notes[last].delay_cost > 0 or lots[last].end >= longest
     if shop.coupled and state.kept.measures[EXCESS]:
         for index in range(len(lots)):
             notes[index].critical |= state.trial.ledger.ties[index].excess > 0
+    recalled = NONE
+    for position in range(len(lots) if costs.defers else 0):
+        index = state.kept.sequence[position]
+        notes[index].crossed = recalled >= position
+        recalled = max(recalled, state.trial.ledger.ties[index].recalled)
     critical = blocked = tally.opaque = 0
     minds_changes = marginal_cost(costs, state, CHANGEOVER) > 0
     for position in range(len(lots) - 1, -1, -1):

@@ -143,6 +143,51 @@ def reassign(shop: Shop, state: AnnealState, costs: CostWeights, trade: bool) ->
     relocate(shop, state, index, option, position)
 
 
+@inner
+def exchange(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
+    """Has two machines exchange their work from about a lot on, for a few runs or for good.
+
+    The work keeps about its times, and only the changeovers at the ends of the stretches change.
+    """
+    index, kept, rng = any_lot(state, costs), state.kept.lots, state.rng
+    option = other_option(shop, state, index)
+    if option == NONE or shop.options[option].machine == kept[index].machine:
+        return
+    other, position = shop.options[option].machine, kept[index].position
+    rival = _nearest_on(state, other, position)
+    if rival != NONE and uniform(rng) < 0.7:
+        rival = _run_border(state, rival, uniform(rng) < 0.5)
+    stop = max(0.0, 1.4 * uniform(rng) - 0.4)
+    _pass_runs(shop, state, index, other, stop)
+    _pass_runs(shop, state, rival, kept[index].machine, stop)
+
+
+@inline
+def _run_border(state: AnnealState, index: int, later: bool) -> int:
+    """The first lot of a lot's run of one family, or of the next run, which may be NONE."""
+    lots = state.kept.lots
+    while later:
+        index = state.notes[index].next
+        if index == NONE or lots[index].change != NONE:
+            return index
+    while lots[index].change == NONE and lots[index].before != NONE:
+        index = lots[index].before
+    return index
+
+
+@inner
+def _pass_runs(shop: Shop, state: AnnealState, index: int, machine: int, stop: float) -> None:
+    """Gives a machine the lots from one on that it can run. Each changeover may `stop` that."""
+    kept = state.kept.lots
+    while index != NONE:
+        option = _option_on(shop, state, index, machine)
+        if option != NONE:
+            assign(shop, touch(state, index), option, kept[index].quantity)
+        index = state.notes[index].next
+        if index != NONE and kept[index].change != NONE and uniform(state.rng) < stop:
+            return
+
+
 @inline
 def _nearest_on(state: AnnealState, machine: int, position: int) -> int:
     lots, sequence = state.trial.lots, state.trial.sequence

@@ -6,13 +6,20 @@ times are a sketch, which yields a new sequence and no more: the evaluator then 
 
 Backwards, the same is done on a mirrored clock, from the times at which the orders have to end.
 The lots that can wait then stand later, and a second pass forwards lets the others overtake them.
+
+Loads stay together, and work waits for its operators in a pass forwards. The other rules of a
+coupled shop are left to the evaluator.
 """
 
 from math import inf
 
 from shopwright.solvers.jit.compiled import Record, inline, inner, only_for
 from shopwright.solvers.shop.anneal_state import AnnealState
-from shopwright.solvers.shop.arrays import EPSILON, MAKESPAN, NONE, Shop
+from shopwright.solvers.shop.arrays import EPSILON, MAKESPAN, NONE, CoupledShop, Shop
+from shopwright.solvers.shop.coupled.duties import take_up_work
+from shopwright.solvers.shop.coupled.loads import form_loads
+from shopwright.solvers.shop.coupled.operators import book_noted, perform
+from shopwright.solvers.shop.coupled.timing import open_floor
 from shopwright.solvers.shop.evaluator import change_for, change_minutes, clear_floor, run
 from shopwright.solvers.shop.placing import latest_start
 from shopwright.solvers.shop.sequence import sort_by_keys
@@ -21,9 +28,9 @@ LOOK_BACK = 16
 """A lot looks for a gap among so many of the last bookings of a machine or tool."""
 
 
-@only_for(Shop)
+@inner
 def pack(shop: Shop, state: AnnealState, passes: int) -> None:
-    """Packs the trial forwards, backwards and so on in turn. A coupled shop is left as it is."""
+    """Packs the trial forwards, backwards and so on in turn."""
     spans, count = state.sketch.spans, len(state.notes)
     clear_floor(shop, state.trial)
     for turn in range(passes):
@@ -43,6 +50,7 @@ def _sketch(shop: Shop, state: AnnealState, backwards: bool) -> None:
     trial, spans, count = state.trial, state.sketch.spans, len(state.notes)
     if backwards:
         _set_deadlines(shop, state)
+    _open_coupled(shop, state)
     used = _open_lanes(shop, state, backwards)
     for step in range(count):
         index = trial.sequence[count - 1 - step if backwards else step]
@@ -52,8 +60,47 @@ def _sketch(shop: Shop, state: AnnealState, backwards: bool) -> None:
             span.start = span.end = -inf
         elif operation.running:
             span.start, span.end = lot.start, lot.end
-        else:
-            used = _book(shop, state, index, _ready(shop, state, lot, backwards), used, backwards)
+        elif not lot.joins:
+            ready, mate = -inf, index
+            while mate != NONE:
+                ready = max(ready, _ready(shop, state, trial.lots[mate], backwards))
+                mate = trial.ledger.ties[mate].mate if shop.coupled else NONE
+            _take_up(shop, state, index)
+            used = _book(shop, state, index, ready, used, backwards)
+            _book_coupled(shop, state, index, backwards)
+
+
+@only_for(CoupledShop)
+def _open_coupled(shop: Shop, state: AnnealState) -> None:
+    open_floor(shop, state.trial)
+    form_loads(shop, state.trial, 0, len(state.notes))
+
+
+@only_for(CoupledShop)
+def _take_up(shop: Shop, state: AnnealState, lead: int) -> None:
+    take_up_work(shop, state.trial, lead)
+
+
+@only_for(CoupledShop)
+def _staff(shop: Shop, state: AnnealState, lot: Record, time: float) -> None:
+    """Gives the lot whose work was taken up the first times at which it has operators."""
+    totals = state.trial.ledger.totals[0]
+    totals.noted = totals.booked
+    lot.start, lot.end = perform(shop, state.trial, time, lot.work, lot.operator)
+
+
+@only_for(CoupledShop)
+def _book_coupled(shop: Shop, state: AnnealState, lead: int, backwards: bool) -> None:
+    """Books the operators of a load, and gives all its lots the span of the first."""
+    trial, spans = state.trial, state.sketch.spans
+    if trial.ledger.duty[0].crew and not backwards:
+        if trial.lots[lead].start != spans[lead].start:
+            _staff(shop, state, trial.lots[lead], spans[lead].start)
+        book_noted(trial)
+    mate = trial.ledger.ties[lead].mate
+    while mate != NONE:
+        spans[mate] = spans[lead]
+        mate = trial.ledger.ties[mate].mate
 
 
 @inline
@@ -164,7 +211,7 @@ def _first_gap(
         if max(ready, slot.end) + lot.work <= until:
             start = max(ready, slot.end + (_change(shop, slot, own, backwards) if changes else 0.0))
             end = start + lot.work
-            if shop.options[lot.option].calendar != NONE:
+            if shop.options[lot.option].calendar != NONE or shop.coupled:
                 start, end = _on_calendar(shop, state, lot, start, backwards)
             if changes and after != NONE:
                 until -= _change(shop, own, slots[after], backwards)
@@ -188,6 +235,9 @@ def _on_calendar(
     shop: Shop, state: AnnealState, lot: Record, time: float, backwards: bool
 ) -> tuple[float, float]:
     option = shop.options[lot.option]
+    if shop.coupled and state.trial.ledger.duty[0].crew and not backwards:
+        _staff(shop, state, lot, time)
+        return lot.start, lot.end
     if not backwards:
         return run(shop, state.trial, option.calendar, time, lot.work, option.pausable)
     run(shop, state.trial, option.calendar, -time, EPSILON, True)  # It brings the cursor near.

@@ -16,7 +16,7 @@ from shopwright.solvers.shop.arrays import (
     Shop,
 )
 from shopwright.solvers.shop.coupled.loads import form_loads
-from shopwright.solvers.shop.coupled.timing import open_floor, time_range
+from shopwright.solvers.shop.coupled.timing import open_floor, time_loads
 from shopwright.solvers.shop.critical import marginal_cost
 from shopwright.solvers.shop.evaluator import change_for, change_minutes, place
 from shopwright.solvers.shop.measures import measure
@@ -37,27 +37,30 @@ def retime(shop: Shop, state: AnnealState, costs: CostWeights, allowed: float) -
 def _retime_coupled(shop: Shop, state: AnnealState, costs: CostWeights, allowed: float) -> None:
     """Takes the ledger back to the move, or to where it has last been right, and goes on there.
 
-    Greatest waits may put off any earlier lot, so with them all lots are timed. A walk that keeps
-    the coupling rules goes on keeping them: a broken wait is slow to time.
+    A greatest wait may put off lots before the move, which then count as part of it. A walk that
+    keeps the coupling rules goes on keeping them: a broken wait is slow to time.
     """
     trial, tally, count = state.trial, state.tally[0], len(state.notes)
     strict = allowed < inf and not state.kept.measures[EXCESS]
-    tally.low = 0 if costs.defers else _load_border(shop, state)
+    tally.low = _border(shop, state, costs)
     first, tally.booked = min(tally.low, tally.booked), tally.low
     if first == 0:
         open_floor(shop, trial)
     totals = trial.ledger.totals[0]
-    totals.tolerated = 0.0 if strict else inf
-    end, rise = count, -inf
-    if not costs.defers:
-        form_loads(shop, trial, first, count)
-        if strict and costs.screens:
-            end = min(count, max(tally.high, tally.reach) + LEAD_IN)
+    totals.tolerated = inf
+    form_loads(shop, trial, first, count)
+    time_loads(shop, trial, first, tally.low, True)
+    totals.tolerated, totals.earliest = 0.0 if strict else inf, count
+    first, end, rise = tally.low, count, -inf
+    if strict and costs.screens:
+        end = min(count, max(tally.high, tally.reach) + LEAD_IN)
     spare = costs.levels[MAKESPAN] - state.kept.measures[MAKESPAN]
     allowed -= marginal_cost(costs, state, MAKESPAN) * spare
     while True:
-        time_range(shop, trial, first, end, costs.defers > 0)
+        time_loads(shop, trial, first, end, True)
         tally.reached = end
+        if totals.earliest < tally.low:
+            tally.low, tally.booked = totals.earliest, 0
         if totals.excess == inf:
             return
         if end == count:
@@ -74,17 +77,20 @@ def _retime_coupled(shop: Shop, state: AnnealState, costs: CostWeights, allowed:
 
 
 @inline
-def _load_border(shop: Shop, state: AnnealState) -> int:
-    """The last position up to the move that cuts no load in two, before the move or after it."""
+def _border(shop: Shop, state: AnnealState, costs: CostWeights) -> int:
+    """The last position up to the move from which the timing can go on.
+
+    It cuts no load in two, before the move or after it, and no earlier lot was put off for a later.
+    """
     border = int(state.tally[0].low)
     for schedule in (state.kept, state.trial):
-        if len(shop.couplings.oven_options):
-            border = _border_in(shop, schedule, border)
+        if costs.defers or len(shop.couplings.oven_options):
+            border = _border_in(shop, state, schedule, border)
     return border
 
 
 @inner
-def _border_in(shop: Shop, schedule: Schedule, latest: int) -> int:
+def _border_in(shop: Shop, state: AnnealState, schedule: Schedule, latest: int) -> int:
     joined, unled = schedule.ledger.latest, 0
     for machine in range(len(joined)):
         joined[machine] = False
@@ -93,7 +99,7 @@ def _border_in(shop: Shop, schedule: Schedule, latest: int) -> int:
         if (lot.joins or joined[lot.machine]) and _is_placed(shop, lot):
             unled += lot.joins - joined[lot.machine]
             joined[lot.machine] = lot.joins
-        if position <= latest and not unled:
+        if not (position > latest or unled or state.notes[state.kept.sequence[position]].crossed):
             return position
     return 0
 
@@ -208,13 +214,14 @@ def _rise_so_far(shop: Shop, state: AnnealState, costs: CostWeights, settled: in
 
 @inline
 def _new_delay(state: AnnealState, index: int) -> float:
-    """The cost of the delay that a lot adds to what its cause passed on."""
-    delay_cost = state.notes[index].delay_cost
-    if delay_cost == 0:
-        return 0.0
-    new, old = state.trial.lots, state.kept.lots
+    """The cost of the delay that a lot adds to what its cause passed on, or of being late now."""
+    note, new, old = state.notes[index], state.trial.lots, state.kept.lots
+    lateness = note.late_cost * max(0.0, new[index].end - note.due)
+    if note.delay_cost == 0:
+        return lateness
     delay, cause = new[index].end - old[index].end, old[index].cause
-    return delay_cost * (delay if cause == NONE else delay - new[cause].end + old[cause].end)
+    own = delay if cause == NONE else delay - new[cause].end + old[cause].end
+    return lateness + note.delay_cost * own
 
 
 @inline

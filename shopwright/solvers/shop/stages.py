@@ -49,8 +49,10 @@ FOCUS, FOCUS_OTHERWISE = 0.85, 0.6
 UNFOCUSED = (CHANGEOVER, ENERGY, LOTS)
 """These gain nothing on the paths to late orders, which only the limits before them mind."""
 PACKED = ("reorder", "reassign", "slide")
-PACKED_SHARES = (0.03, 0.05)
+PACKED_SHARES, COUPLED_PACKED_SHARES = (0.03, 0.05), (0.15, 0.05)
 """How often those moves are tried with one pass of packing, and with three."""
+LEAN = 1.2
+"""What a typical changeover costs, in temperatures, while an earlier objective is worked on."""
 UNSCREENED = [LATE_ORDERS, VALUE, MAX_TARDINESS, COST, LOTS]
 """The annealer's estimate of a move's cost does not know what these can gain."""
 
@@ -82,6 +84,18 @@ def cost_weights(problem: Problem, goal: int, reached: Array, floors: Array) -> 
     defers = bool(problem.shop.couplings.steps["urged"].any())
     focus = FOCUS_OTHERWISE if goal in UNFOCUSED else FOCUS
     return CostWeights(weights, levels, order, focus, problem.mean_work, screens, defers, sums)
+
+
+def leaning(problem: Problem, goal: int, reached: Array) -> float:
+    """The cost of a minute of changeovers for each degree, where they rank after the goal.
+
+    So the moves that cost the goal nothing save changeovers, and the cost fades as a walk cools.
+    """
+    objectives = [problem.column(name) for name in problem.plant.objectives]
+    later = goal in objectives and CHANGEOVER in objectives[objectives.index(goal) + 1 :]
+    if not later or len(problem.shop.anchors):
+        return 0.0
+    return LEAN / float(typical_steps(problem, reached)[CHANGEOVER])
 
 
 def _with_terms(problem: Problem, weights: Array) -> Array:
@@ -128,6 +142,7 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
         "trade": flexible,
         "slide": 1,
         "batch": bool(len(shop.changes)) * (4 if minds_changes else 1),
+        "exchange": bool(len(shop.changes)) * flexible * (5 if minds_changes else 0.3),
         "resize": 4 * splits,
         "wait": 4 * _waiting_pays(problem, costs.weights),
         "reconsider": 2 * _declining_pays(problem, costs.levels),
@@ -137,9 +152,10 @@ def move_odds(problem: Problem, costs: CostWeights) -> Array:
         "chain": 6 * _share(steps["chain_to"] - steps["chain_from"] > 1) ** 0.5,
     }
     plain = np.array([odds[move] for move in MOVES], float)
-    packs = len(shop.jobs) < len(operations) and not (shop.coupled or odds["wait"])
+    packs = len(shop.jobs) < len(operations) and not odds["wait"]
     packed = plain * np.isin(MOVES, PACKED) * packs
-    return np.concatenate([plain, *(share * packed for share in PACKED_SHARES)])
+    shares = COUPLED_PACKED_SHARES if shop.coupled else PACKED_SHARES
+    return np.concatenate([plain, *(share * packed for share in shares)])
 
 
 def _share(marks: Array) -> float:

@@ -8,25 +8,33 @@ import numpy as np
 from shopwright.solvers.jit.compiled import Array
 from shopwright.solvers.shop.anneal import anneal
 from shopwright.solvers.shop.anneal_state import CostWeights, state_at
-from shopwright.solvers.shop.arrays import Schedule
+from shopwright.solvers.shop.arrays import CHANGEOVER, Schedule
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.stages import move_odds
 
 
 class Walk:
-    """One walk, with the prices of its limits and the odds of its moves, which both adapt."""
+    """One walk, with the prices of its limits and the odds of its moves, which both adapt.
 
-    def __init__(self, problem: Problem, start: Schedule, costs: CostWeights, rolls: Array) -> None:
+    A minute of changeovers costs it `lean` times the temperature, if that is set.
+    """
+
+    def __init__(
+        self, problem: Problem, start: Schedule, costs: CostWeights, rolls: Array, lean: float = 0.0
+    ) -> None:
         self.state = state_at(start, rolls)
         self.moves = 0
         self.shop = problem.shop
         self.costs = replace(costs, weights=costs.weights.copy())
         self._limits = np.flatnonzero((costs.levels > -inf) & (costs.weights > 0))
         self._least_prices = costs.weights / 10
+        self._lean = lean
         self._first_odds = move_odds(problem, costs)
 
     def go(self, temperature: float, moves: int, rises: Array | None = None) -> None:
         self.adapt_odds()
+        if self._lean:
+            self.costs.weights[CHANGEOVER] = self._lean * temperature
         recorded = np.zeros(0) if rises is None else rises
         anneal(self.shop, self.state, self.costs, temperature, moves, recorded)
         self.moves += moves

@@ -6,12 +6,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from shopwright.model import Budget
+from benchmarks.long_run import factory
+from benchmarks.shops import generated_shop
+from shopwright.model import Budget, Changeover, Machine, Order, Plant, Routing
 from shopwright.solvers.jit.compiled import new_rng
 from shopwright.solvers.shop.anneal import SETTING_OUT, anneal
+from shopwright.solvers.shop.anneal_state import EXCHANGE
+from shopwright.solvers.shop.arrays import CHANGEOVER, TARDINESS
 from shopwright.solvers.shop.measures import evaluate
+from shopwright.solvers.shop.problem import flatten
 from shopwright.solvers.shop.search import begin
-from shopwright.solvers.shop.stages import cost_weights
+from shopwright.solvers.shop.stages import cost_weights, leaning
 from shopwright.solvers.shop.walk import Walk
 from tests.factory_plants import LIMITS, RULES, factory_plant
 from tests.plants import random_plant
@@ -55,18 +60,55 @@ def test_early_rejection_holds_with_unlimited_machines_and_fractions(objectives)
         compare_twins(plant, seed)
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(18))
 def test_a_move_that_is_given_up_leaves_no_trace_in_a_coupled_shop(seed):
-    """Without greatest waits, a move is timed from the middle, and judged before the end."""
+    """In the larger shops, a move is timed from the middle, and judged before the end."""
     orders, without = (None, set(LIMITS) - {"max_waits"}) if seed < 8 else (25, LIMITS)
     plant = factory_plant(seed, orders, rules=RULES, without=without, objectives=("tardiness",))
-    walk, _ = twins(plant, seed)
+    walk, _ = twins(plant if seed < 14 else factory(25 + seed, "tardiness"), seed)
     for _ in range(MOVES // 20):
         anneal(walk.shop, walk.state, walk.costs, TEMPERATURE, 20, NO_RISES)
         afresh = deepcopy(walk.state.trial)
         evaluate(walk.shop, afresh)
         assert afresh.lots.tolist() == walk.state.kept.lots.tolist()
         assert afresh.measures.tolist() == walk.state.kept.measures.tolist()
+
+
+def test_two_machines_exchange_their_later_work_to_save_changeovers():
+    """One runs AAABBB and the other BBBAAA, and no order has a minute to spare."""
+    orders = [
+        Order(f"o{n}", product, 1, due=10 * (n % 6 + 1) + 5 * (n % 6 > 2))
+        for n, product in enumerate("AAABBBBBBAAA")
+    ]
+    routings = tuple(Routing(product, "M", 10) for product in "AB")
+    tables = {"machines": (Machine("M", 2),), "changeovers": (Changeover("*", "*", 5),)}
+    plant = Plant(tuple(orders), routings, **tables, objectives=("tardiness", "changeover"))
+    problem = flatten(plant)
+    start = problem.blank()
+    start.lots["quantity"], start.lots["work"] = 1, 10
+    start.lots["option"][6:] += 1
+    start.lots["machine"][6:] = 1
+    start.sequence[:] = np.arange(12).reshape(2, 6).T.ravel()
+    evaluate(problem.shop, start)
+    assert start.measures[[TARDINESS, CHANGEOVER]].tolist() == [0, 10]
+    costs = cost_weights(problem, CHANGEOVER, start.measures, np.zeros(len(start.measures)))
+    walk = Walk(problem, start, costs, new_rng(0))
+    walk.state.yields["odds"][EXCHANGE:] = 1.0
+    anneal(walk.shop, walk.state, walk.costs, 0.01, 100, NO_RISES)
+    assert walk.state.best.measures[[TARDINESS, CHANGEOVER]].tolist() == [0, 0]
+
+
+def test_a_walk_for_due_dates_saves_changeovers_if_they_rank_next():
+    def changeovers(objective):
+        plant = generated_shop(100, 1, objective=objective, due_dates=False)
+        incumbent = begin(plant, Budget(iterations=1, workers=1), None)
+        problem, start = incumbent.problem, incumbent.schedule
+        costs = cost_weights(problem, TARDINESS, start.measures, incumbent.floors)
+        walk = Walk(problem, start, costs, new_rng(0), leaning(problem, TARDINESS, start.measures))
+        walk.go(2.0, 10_000)
+        return walk.state.kept.measures[CHANGEOVER]
+
+    assert changeovers("tardiness,changeover") < 0.8 * changeovers("tardiness")
 
 
 def compare_twins(plant, seed):

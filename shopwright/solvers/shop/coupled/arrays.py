@@ -46,17 +46,20 @@ class Couplings(Bundle):
 # How a lot is tied to others. `lead` is the first lot of its load, and `mate` the next. The rest
 # holds for a lead. The load works so many `minutes`, in the stretches `work_from` to `work_to`. It
 # starts at least `gap` after the end of its cause. It has been put off so many `times`, last until
-# `deferred` for the lot `waiter`, for which it may wait `leeway` minutes.
+# `deferred` for the lot `waiter`, for which it may wait `leeway` minutes. The timing has come back
+# to it from as far as the position `recalled`.
 TIE = record(
-    "minutes gap deferred leeway excess", "lead mate times waiter change_from work_from work_to"
+    "minutes gap deferred leeway excess",
+    "lead mate times waiter recalled change_from work_from work_to",
 )
 PERSON = record("", "last")
 # The work or changeover that is being timed, with the lengths of the ledger's `calendars` and
 # `crew`. `blocker` is the lot whose operator it last had to wait for.
 DUTY = record("share", "lead calendars crew pausable blocker")
 # How much of the ledger is in use. Stretches from `booked` to `noted` are only tried out. The
-# timing is given up once its `excess` is above the `tolerated`.
-TOTALS = record("excess tolerated", "booked noted entries units")
+# timing is given up once its `excess` is above the `tolerated`. It has gone back as far as the
+# position `earliest`.
+TOTALS = record("excess tolerated", "booked noted entries units earliest")
 # A load that has been placed, and the totals from before.
 ENTRY = record("excess", "position lead machine booked units")
 SAVED_UNIT = record("free", "lot place")

@@ -37,7 +37,7 @@ def stand_alone(schedule: Schedule, index: int) -> None:
     tie = schedule.ledger.ties[index]
     tie.lead, tie.mate, tie.waiter = index, NONE, NONE
     tie.deferred = tie.excess = 0.0
-    tie.times = 0
+    tie.times = tie.recalled = 0
 
 
 @inline

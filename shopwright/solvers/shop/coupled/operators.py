@@ -59,6 +59,8 @@ def _next_stint(
                 best, start, end, blocker = person, begins, ends, kept_by
             if person == wanted:
                 own_start, own_end, own_blocker = begins, ends, kept_by
+            elif wanted == NONE and start == opens and end == min(time, opens + minutes):
+                break
         if own_start < inf:
             comes, leaves = window_from(shop, schedule, shop.couplings.attendance[wanted], start)
             if comes == start and own_start < leaves:

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from shopwright.solvers.jit.compiled import inline, inner, only_for
+from shopwright.solvers.jit.compiled import inline, inner, only_for, spliced
 from shopwright.solvers.shop.arrays import NONE, CoupledShop, Schedule, Shop
 from shopwright.solvers.shop.coupled.booking import occupy_load, take_back
 from shopwright.solvers.shop.coupled.fitting import fit_load
@@ -61,12 +61,18 @@ def open_floor(shop: Shop, schedule: Schedule) -> None:
             occupy_load(shop, schedule, shop.running[at], NONE)
 
 
-@inner
+@spliced
 def time_range(shop: Shop, schedule: Schedule, first: int, end: int, afresh: bool) -> None:
     """Times the lots at a range of positions, after those before it."""
-    take_back(schedule, first)
     if afresh:
         form_loads(shop, schedule, first, end)
+    time_loads(shop, schedule, first, end, afresh)
+
+
+@inner
+def time_loads(shop: Shop, schedule: Schedule, first: int, end: int, may_delay: bool) -> None:
+    """As `time_range`, once the loads have been formed."""
+    take_back(schedule, first)
     position, totals = first, schedule.ledger.totals[0]
     while position < end:
         index, back = schedule.sequence[position], NONE
@@ -78,9 +84,11 @@ def time_range(shop: Shop, schedule: Schedule, first: int, end: int, afresh: boo
         elif not lot.joins:
             fit_load(shop, schedule, index)
             occupy_load(shop, schedule, index, position)
-            back = _close_operations(shop, schedule, index, afresh)
+            back = _close_operations(shop, schedule, index, may_delay)
         if back != NONE:
             take_back(schedule, back)
+            tie = schedule.ledger.ties[schedule.sequence[back]]
+            tie.recalled, totals.earliest = max(tie.recalled, position), min(totals.earliest, back)
         if totals.excess > totals.tolerated:
             totals.excess = inf
             return
