@@ -39,7 +39,7 @@ def hover_first_row(page, share):
 def test_a_planner_follows_a_late_order(page, tmp_path):
     write_report(tmp_path / "plain.html", result_of())
     page.goto((tmp_path / "plain.html").as_uri())
-    page.get_by_role("button", name="o2", exact=True).click()
+    page.get_by_role("button", name="o2", exact=True).first.click()
     expect(page.locator("output")).to_have_text("1 of 3 lots")
     page.get_by_role("button", name="Whole plan").click()
     hover_first_row(page, 0.98)
@@ -68,6 +68,6 @@ def test_names_stay_text(page, tmp_path):
     expect(page.locator("h1")).to_have_text(f"Production plan: {name}")
     hover_first_row(page, 0.5)
     expect(page.locator(".tip dd").first).to_have_text(name)
-    page.locator(".plot").first.scroll_into_view_if_needed()
-    expect(page.locator(".xtick text").first).to_have_text(name)
+    (plot := page.locator(".plot", has_text="Load by machine")).scroll_into_view_if_needed()
+    expect(plot.locator(".xtick text").first).to_have_text(name)
     expect(page.locator("b")).to_have_count(0)
