@@ -146,8 +146,8 @@ def open_job(
         now = datetime.now(UTC)
         name = f"{now:%Y%m%d-%H%M%S}-{now.microsecond:05x}"
         scratch = plant / STATE / "drafts" / name
+        stack.callback(_discard, scratch)  # Last, since Windows cannot remove a lock in use.
         stack.enter_context(claim(scratch, _discard))
-        stack.callback(_discard, scratch)
         if shutil.disk_usage(plant).free < NEARLY_FULL_BYTES:  # Before a library stumbles on it.
             raise OSError(errno.ENOSPC, "No room")
         tracked = stack.enter_context(tracked_run(plant, f"shopwright-{flow}", name))
