@@ -61,4 +61,4 @@ def calibration(built: Path) -> Calibration | None:
 
 def _excuse(out: Path, reason: str) -> None:
     (out / FOLDER).mkdir(exist_ok=True)
-    (out / FOLDER / EXCUSE).write_text(reason + "\n", encoding="utf-8")
+    (out / FOLDER / EXCUSE).write_text(reason + "\n", "utf-8", newline="\n")

@@ -185,7 +185,7 @@ def save_search(
         "warm_start": None if start is None else list(map(lot_to_json, start)),
         "stability": stability and asdict(stability),
     }
-    (out / SEARCH).write_text(json.dumps(search), encoding="utf-8")
+    (out / SEARCH).write_text(json.dumps(search), "utf-8", newline="\n")
 
 
 def read_search(folder: Path) -> dict[str, Any]:
@@ -199,7 +199,7 @@ def read_search(folder: Path) -> dict[str, Any]:
 def evaluate(model: Path, optimised: Path, out: Path) -> Result:
     """Checks the plan as it was written against the model as it was written."""
     result = checked(model, optimised)
-    (out / SUMMARY).write_text(json.dumps(result.summary(), indent=2) + "\n", encoding="utf-8")
+    (out / SUMMARY).write_text(json.dumps(result.summary(), indent=2) + "\n", "utf-8", newline="\n")
     return result
 
 

@@ -54,7 +54,9 @@ class Backtest:
     def save(self, folder: Path) -> None:
         folder.mkdir(exist_ok=True)
         write_frame(folder / RUNS, self.runs, float_format="%.9g")
-        (folder / SUMMARY).write_text(json.dumps(self.summary, indent=1) + "\n", encoding="utf-8")
+        (folder / SUMMARY).write_text(
+            json.dumps(self.summary, indent=1) + "\n", "utf-8", newline="\n"
+        )
 
     @classmethod
     def load(cls, folder: Path) -> Backtest:
