@@ -69,7 +69,7 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_lists_every_page_and_every_picture_is_shown():
-    assert set(CHECKOUT.glob("docs/*.md")) <= {path for path, _ in links("README.md")}
+    assert set(CHECKOUT.glob("docs/**/*.md")) <= {path for path, _ in links("README.md")}
     linked = {path for page in PAGES for path, _ in links(page)}
     assert {*CHECKOUT.glob("docs/images/*"), *CHECKOUT.glob("examples/*/README.md")} <= linked
 
