@@ -17,7 +17,9 @@ class CorrectedPlan:
     def __init__(self, history: History, plant: Plant, now: float) -> None:
         self.history, self.now = history, now
         self.ways = Ways(plant, _running(history, plant), _in_line(history, plant))
-        self.lots = sorted(self._planned(), key=lambda lot: (lot.start, lot.end, lot.step))
+        going_on = work_of(plant).lots_going_on(tuple(history.lots.values())).values()
+        lots = self._as_loaded(self._as_running(self._planned(), {lot.lot for lot in going_on}))
+        self.lots = sorted(lots, key=lambda lot: (lot.start, lot.end, lot.step))
 
     def _planned(self) -> list[Lot]:
         """The plan's lots on the machines that events give them, less those that are void."""
@@ -35,7 +37,24 @@ class CorrectedPlan:
                     f"Lot {name} has begun, but the tables have lost its order, or its routing "
                     f"on {lot.machine}. Put the row back; a `cancel` event drops an order."
                 )
-        return self._as_loaded(lots)
+        return lots
+
+    def _as_running(self, lots: list[Lot], under_way: set[str]) -> list[Lot]:
+        """Running lots have the tables' mode, and those in one oven are a load of their own.
+
+        The plan may have them otherwise, if it was made when they lacked a tool or room.
+        """
+        begun = under_way.union(self.history.trails)
+        taken = {(lot.machine, lot.load) for lot in lots if lot.lot not in begun}
+        names: dict[str, str] = {}
+        for at, lot in sorted(enumerate(lots), key=lambda each: each[1].start):
+            if option := self.ways.running.get(lot.lot):
+                load = lot.load
+                if option.capacity is not None:
+                    is_shared = (lot.machine, load) in taken
+                    load = names.setdefault(lot.machine, lot.lot if is_shared else load or lot.lot)
+                lots[at] = replace(lot, mode=option.routing.mode, load=load)
+        return lots
 
     def _as_loaded(self, lots: list[Lot]) -> list[Lot]:
         """Lots that start together in an oven, by their reports, are one load."""
