@@ -107,7 +107,7 @@ class Past:
                 "product, order, start, end and good, or report from the terminals."
             )
         if known is None:
-            known = max(self._log["end"].max(), self._minutes(self.issues[-1]))
+            known = max(float(self._log["end"].max()), self._minutes(self.issues[-1]))
         start, end = self._week(week, known)
         span = f"from {self._day(start)} to {self._day(end - 1)}"
         work = self._log[(self._log["end"] > start) & (self._log["start"] < end)]
@@ -151,7 +151,9 @@ class Past:
             own = runs[~is_reported(runs, REPORTED["runs"])]
             runs = pd.concat([own, typed_frame(TABLES["runs"], cells)], ignore_index=True)
         tables = self.ingested.tables | {"runs": runs}
-        return gather(replace(self.ingested, tables=tables, power=None), 0.0).log
+        log = gather(replace(self.ingested, tables=tables, power=None), 0.0).log
+        # A terminal's times come from a clock, so its hours count however odd the pace is.
+        return log.assign(fault=log["fault"].mask(is_reported(log, REPORTED["runs"]), ""))
 
     def _week(self, day: date | None, known: float) -> tuple[float, float]:
         if day is None:

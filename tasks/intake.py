@@ -269,8 +269,8 @@ def build(job: TrackedRun, ingested: Path, learned: Path, settings: Settings) ->
     ]
     fitted = backtest_stage.calibration(job.draft)
     key = [ingested, learned, stages.reading(settings), fitted and asdict(fitted), *goal]
-    given = {"builder": partial(built_in, job), "calibration": fitted}
-    write = partial(stages.build, ingested, learned, settings, **given)
+    builder = partial(built_in, job)
+    write = partial(stages.build, ingested, learned, settings, builder=builder, calibration=fitted)
     _keep_model(job, job.stage("build", key, write))
 
 

@@ -29,6 +29,7 @@ USES = {
 }
 MISSES = ("early", "late", "not yet")
 GOOD, POOR = 0.9, 0.7
+MILLISECONDS_A_DAY = 86_400_000
 _HOURS = "{:,.1f}".format
 _LANES = {
     "plan": ("Planned", "#a9bdd1", -0.4),
@@ -225,6 +226,7 @@ def _trend(nights: dict[str, dict[str, float]]) -> Plot:
             COUNTS.items(), ("#3b73a8", "#e08a1e", "#24784f"), strict=False
         )
     ]
+    days = {"tickformat": "%a %d %b", "dtick": MILLISECONDS_A_DAY * (1 if len(nights) < 15 else 7)}
     shares = {"tickformat": ".0%", "range": [0, 1.05], "fixedrange": True}
-    layout = {"hovermode": "x unified", "xaxis": {"tickformat": "%a %d %b"}, "yaxis": shares}
+    layout = {"hovermode": "x unified", "xaxis": days, "yaxis": shares}
     return Plot("From night to night, each for the seven days before it", traces, layout)

@@ -31,6 +31,10 @@ def test_a_night_tracks_the_last_days_and_the_command_and_the_board_agree(plant)
     assert metrics["adherence_hours_open"] == 2 * 72
     assert "2 of 4, 1 late, 1 not yet" in (night / "report.html").read_text()
     assert audit(plant)["ok"]
+    later = "M1,bolt,,2026-01-09 06:00,2026-01-09 07:00,60\n"
+    write(plant, "data/runs.csv", RUNS + later)  # The log now goes on past that night's plan.
+    assert json.loads(command("adherence", plant, "--json").stdout)["later_plans"] == 1
+    write(plant, "data/runs.csv", RUNS)
 
     said = command("adherence", plant, "--week", "2026-W02", "--out", plant / "out").stdout
     assert f"against plan {first.name}" in said and "2 of 4, 1 late, 1 not yet" in said

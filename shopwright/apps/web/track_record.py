@@ -57,8 +57,8 @@ def promises(request: Request, subject: Shown) -> Response:
 
 def _page(request: Request, tab: str, sections: list[Section], **more: Any) -> Response:
     shown = [section for section in sections if section.parts]
-    values = {"title": "Track record", "tabs": TABS, "tab": tab, "sections": shown}
-    return page(request, "sections.html", **values, **more)
+    more |= {"title": "Track record", "tabs": TABS, "tab": tab, "sections": shown}
+    return page(request, "sections.html", **more)
 
 
 def _weeks(known: list[Issue], asked: date | None) -> dict[str, str]:

@@ -102,7 +102,7 @@ def compare(plan: Plan, log: pd.DataFrame, book: Collection[str], period: Period
 
 def _lots(plan: Plan, period: Period) -> pd.DataFrame:
     """With the columns of a log."""
-    names = {"order": "str", "product": "str", "step": int, "machine": "str"}
+    names: dict[str, Any] = {"order": "str", "product": "str", "step": int, "machine": "str"}
     names |= dict.fromkeys(("quantity", "setup_start", "start", "end"), float)
     cells = [[getattr(lot, name) for name in names] for lot in plan]
     lots = pd.DataFrame(cells, columns=list(names)).astype(names)

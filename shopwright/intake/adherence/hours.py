@@ -1,5 +1,7 @@
 """Where each machine's open hours went, beside what the plan had for them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -22,7 +24,7 @@ def machine_hours(lots: pd.DataFrame, log: pd.DataFrame, period: Period) -> pd.D
     rows = _timed(log, period)
     step = rows[STEP].join(by_step, on=STEP)
     running, in_period = rows["kind"] == "run", step["inside"] > 0
-    cases = [
+    cases: list[Any] = [
         (~running, rows["kind"]),
         (in_period, "as_planned"),
         (step["whole"] >= 0, "other_weeks"),

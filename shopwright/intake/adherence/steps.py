@@ -4,6 +4,7 @@ A log does not name lots, so the lots of one step of an order count together.
 """
 
 from collections.abc import Collection
+from typing import Any
 
 import pandas as pd
 
@@ -91,7 +92,8 @@ def judged_steps(steps: pd.DataFrame, period: Period) -> pd.DataFrame:
         slip -= period.opened(steps["unit"], steps[f"planned_{edge}"])
         over = slip > period.tolerance + TOLERANCE
         early = (slip < -period.tolerance - TOLERANCE) & (edge == "start")
-        cases = [(~counts, ""), (~happened & (steps["excuse"] != ""), steps["excuse"])]
+        excused = ~happened & (steps["excuse"] != "")
+        cases: list[Any] = [(~counts, ""), (excused, steps["excuse"])]
         cases += [(~happened & over, MISSED), (~happened, PENDING), (over, LATE), (early, EARLY)]
         steps[f"{edge}_was"] = verdict = pd.Series(KEPT, steps.index).case_when(cases)
         steps[f"{edge}_slip_hours"] = slip.where(verdict.isin(JUDGED)) / 60

@@ -92,7 +92,7 @@ def _weekly_error(misses: pd.DataFrame) -> float:
     The wildest tenth is cut back, and runs with a wide interval count for less.
     """
     error = misses["error"]
-    most = error * (misses["miss"] / error).abs().quantile(0.9)
+    most = error * float((misses["miss"] / error).abs().quantile(0.9))
     weight = 1 / error.clip(lower=error.median())
 
     def over_pairs(each: pd.Series) -> float:

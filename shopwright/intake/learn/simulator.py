@@ -64,7 +64,8 @@ def hungrier(
     lately = runs[runs["start"] >= START - pd.Timedelta(days=days)]
     for machine, own in lately.groupby("machine"):
         samples = power.loc[power["machine"] == machine, "time"]
-        run = pd.IntervalIndex.from_arrays(own["start"], own["end"], "left").get_indexer(samples)
+        spans = pd.IntervalIndex.from_arrays(own["start"], own["end"], "left")
+        run = spans.get_indexer(pd.Index(samples))
         power.loc[samples.index[run >= 0], "kw"] *= factor
     return replace(simulation, power=power)
 
