@@ -5,12 +5,15 @@ lots, and a last search goes on from the best of these with a price on each move
 goes on from the last plan's sequences, and moves only a few lots.
 """
 
+from collections import Counter
 from contextlib import suppress
 from math import inf, sqrt
 
 from shopwright.evaluate.bounds.objectives import bounds
 from shopwright.model import Budget, Found, Infeasible, Plan, Plant
-from shopwright.model.kept import pin_events
+from shopwright.model.events import SAME_TIME
+from shopwright.model.kept import ends_of, pin_events
+from shopwright.model.ranking import beats
 from shopwright.model.work import open_jobs
 from shopwright.solvers import support
 from shopwright.solvers.repair.last_plan import LastPlan
@@ -37,6 +40,8 @@ MENDING_HEAT = 0.05
 LEAST_PRICE, HIGH_PRICE = 1e-4, 1.5
 """Of a move, in the objective's typical steps. A calm night's search begins at the high one."""
 ROUNDS = 6
+WHOLE_ORDERS = 8
+"""So many are tried further forward on a calm night."""
 ENOUGH = 0.7
 """With less than this share of the moves that are allowed, the price falls."""
 
@@ -87,8 +92,9 @@ class NightSearch:
     def few_moves(self, plan: Plan, most: float, least_price: float, budget: Budget) -> Plan:
         """Goes on from `plan` in rounds, at the price that keeps the moved lots within `most`."""
         price, too_low, too_high = max(least_price, self.high_price), 0.0, inf
+        plan = self._with_whole_orders(plan, most, price)
         for done in range(ROUNDS):
-            problem = self._old.problem(price)
+            problem = self._old.problem(price).pegged_as(plan)
             share = budget.part(1 / (ROUNDS if budget.iterations else ROUNDS + 1 - done))
             best = self._annealed(problem, [to_schedule(problem, plan)], share, self._heat(price))
             if best.measures[MOVED] > most:
@@ -107,6 +113,27 @@ class NightSearch:
         problem = _best_pegged(self._old.problem(price), plans)
         starts = [to_schedule(problem, plan) for plan in plans]
         return to_plan(problem, self._annealed(problem, starts, budget, self._heat(price)))
+
+    def _with_whole_orders(self, plan: Plan, most: float, price: float) -> Plan:
+        """Tries the orders that the fresh plan has much sooner where it has them, one by one.
+
+        An order gains nothing until all its steps have moved, so annealing seldom finds that.
+        """
+        problem, ends, sooner = self._old.problem(price), ends_of(plan), ends_of(self._fresh)
+        gains = {
+            name: job.order.weight * (ends[name] - max(sooner[name], job.order.due or 0))
+            for job in problem.jobs
+            if (name := job.order.order) in ends and name in sooner
+        }
+        reached = problem.rank(to_schedule(problem.pegged_as(plan), plan))
+        for name, _ in (+Counter(gains)).most_common(WHOLE_ORDERS):
+            own = (lot.shifted(-SAME_TIME) for lot in self._fresh if lot.order == name)
+            lots = (*(lot for lot in plan if lot.order != name), *own)
+            pegged = problem.pegged_as(lots)
+            schedule = self._old.schedule(pegged, lots)
+            if schedule.measures[MOVED] <= most and beats(pegged.rank(schedule), reached):
+                plan, reached = to_plan(pegged, schedule), pegged.rank(schedule)
+        return plan
 
     def _heat(self, price: float) -> float:
         return HEAT * price / self._step
