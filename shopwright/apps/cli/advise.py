@@ -113,9 +113,9 @@ def _running(
     from shopwright.live.drafts.draft import Draft
 
     run = running.read_running(source, plan, None, given)
-    reported = run.events(events)
-    moment = max([0.0, *(e.time for e in reported)]) if now is None else run.time(now)
-    return Draft(run.plant, run.plan, run.plan, moment, reported)
+    history, stated = running.read_history(run, plan, events, now)
+    moment = history.last_report if stated is None else stated
+    return Draft(run.plant, run.plan, run.plan, moment, tuple(history.events))
 
 
 def _planned(plant: Plant, budget: Budget) -> Draft:

@@ -16,6 +16,7 @@ from shopwright.model.events import Event
 from shopwright.report.units import counted
 
 if TYPE_CHECKING:
+    from shopwright.model.event_history import History
     from shopwright.tables import Settings
 
 Events = Annotated[
@@ -80,9 +81,10 @@ def as_issued(plan: Path, given: dict[str, Any]) -> dict[str, Any]:
     return given | {"start": given.get("start") or issued.get("start")}
 
 
-def as_run(run: Running, plan: Path, events: Path | None, now: str | None) -> tuple[Plant, float]:
-    """The plant with its breakdowns, and the present. A tracked repair has both beside it."""
-    from shopwright.evaluate.checking import check_repair
+def read_history(
+    run: Running, plan: Path, events: Path | None, now: str | None
+) -> tuple[History, float | None]:
+    """What has happened, and the present if it is stated. A tracked repair has both beside it."""
     from shopwright.model.event_history import History
 
     moment = None if now is None else run.time(now)
@@ -91,7 +93,14 @@ def as_run(run: Running, plan: Path, events: Path | None, now: str | None) -> tu
     if events and moment is None:
         repaired = _repaired_at(plan.parent / "summary.json")
         moment = None if repaired is None else run.time(repaired)
-    history = History(run.plant, run.plan, run.events(events))
+    return History(run.plant, run.plan, run.events(events)), moment
+
+
+def as_run(run: Running, plan: Path, events: Path | None, now: str | None) -> tuple[Plant, float]:
+    """The plant with its breakdowns, and the present."""
+    from shopwright.evaluate.checking import check_repair
+
+    history, moment = read_history(run, plan, events, now)
     if faults := check_repair(run.plant, run.plan, history.events, now=moment).faults:
         warn(f"Warning: the plan has {counted(len(faults), 'fault')}. {faults[0]}")
     moment = history.last_report if moment is None else moment
