@@ -14,9 +14,11 @@ from shopwright.model.wording import listed
 from shopwright.report import units
 from shopwright.report.parts import COLOURS, Column, Part, Plot, Section, Table, label
 from shopwright.report.units import counted
-from shopwright.solvers.late.release import TODAY, Release, State, releases
+from shopwright.solvers.late.release import TODAY, Release, State, Supply, releases
 
 MOST_DRAWN = 30
+MOST_SUPPLIES = 2
+"""Named in one remark."""
 MOST_PUT_OFF = 2000
 """The lots of a plan, for its report."""
 TIMES = ("release_by", "latest_start", "planned_start", "needed_by")
@@ -62,9 +64,11 @@ class ReleaseList:
             else f"Order {each.item} by {moment(each.order_by)}."
             if each.order_by >= self.now
             else f"Order {each.item} now."
-            for each in release.supplies
+            for each in sorted(release.supplies, key=_urgency)
             if each.order_by is not None or each.there_at > self.now
-        ][:2]
+        ]
+        if more := len(said[MOST_SUPPLIES:]):
+            said[MOST_SUPPLIES:] = [f"Waits for {counted(more, 'other item')}."]
         if release.after:
             said.append(f"Waits for {listed(release.after, 2)}.")
         if release.not_before > self.now:
@@ -86,6 +90,11 @@ class ReleaseList:
                 **{name: getattr(each, name) for name in (*TIMES, "product", "step", "machine")},
                 "remark": "" if each.begun else self.remark(each),
             }
+
+
+def _urgency(supply: Supply) -> float:
+    """Purchases come first, the soonest of them first, since somebody must act on them."""
+    return inf if supply.order_by is None else supply.order_by
 
 
 def planned_releases(result: Result) -> ReleaseList:

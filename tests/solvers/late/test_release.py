@@ -109,3 +109,14 @@ def test_the_list_of_one_day_and_the_next():
     assert ReleaseList(plant, found, at(6, 6)).heading == (
         "3 orders to release by Tue 06 Jan 2026, 24:00, 2 of them overdue"
     )
+
+
+def test_a_remark_names_what_to_buy_first_and_counts_what_it_leaves_out():
+    plant = shop((Order("A", "a", 2, due=at(30, 14)),))
+    (release,) = releases(plant)
+    coming = Supply("nut", at(20, 0)), Supply("bolt", at(19, 0)), Supply("pin", at(18, 0))
+    release = replace(release, supplies=(*coming, Supply("bar", at(9, 0), order_by=at(5, 12))))
+    assert ReleaseList(plant, [release]).remark(release) == (
+        "Order bar by Mon 05 Jan 2026, 12:00. nut comes Tue 20 Jan 2026, 00:00. "
+        "Waits for 2 other items."
+    )
