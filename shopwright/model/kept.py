@@ -11,6 +11,7 @@ from shopwright.model.events import SAME_TIME, Event
 from shopwright.model.plan import Lot, Plan
 from shopwright.model.plant import Plant
 from shopwright.model.precedence import Key
+from shopwright.model.wording import date_and_time
 from shopwright.model.work import work_of
 
 
@@ -113,4 +114,4 @@ def _broken_pins(plant: Plant, plan: Plan, now: float) -> Iterator[Broken]:
 
 def _when(plant: Plant, minutes: float) -> str:
     whole = ceil(minutes - SAME_TIME)
-    return f"{plant.clock.moment(whole):%a %d %b %Y, %H:%M}" if plant.clock else f"minute {whole:,}"
+    return date_and_time(plant.clock.moment(whole)) if plant.clock else f"minute {whole:,}"

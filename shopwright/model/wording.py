@@ -1,6 +1,7 @@
-"""How messages offer and list names."""
+"""How messages offer and list names, and spell a date."""
 
 from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime
 from difflib import get_close_matches
 
 _COMPARED = 200
@@ -23,6 +24,10 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def offer(name: str, known: Collection[str]) -> str:
     """As `suggest`, and where no name is near, all of them."""
     return suggest(name, known) or f" Use one of {', '.join(known)}."
+
+
+def date_and_time(moment: datetime) -> str:
+    return f"{moment:%a %d %b %Y, %H:%M}"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+from shopwright.model.wording import date_and_time
 from shopwright.report.parts import Card, Cards, Column, Notes, Part, Plot, Section, Table, label
 from shopwright.report.units import HOUR, counted, number, span
 
@@ -143,7 +144,7 @@ def share(figure: float) -> str:
 
 def when(date: str) -> str:
     """A backtest's date, which is a number of minutes where the plant has no dates."""
-    return f"{datetime.fromisoformat(date):%a %d %b %Y, %H:%M}" if "T" in date else f"{date} min"
+    return date_and_time(datetime.fromisoformat(date)) if "T" in date else f"{date} min"
 
 
 def _cards(summary: dict[str, Any]) -> Iterator[Card]:

@@ -10,8 +10,9 @@ from typing import Literal, get_args
 
 from shopwright.evaluate.explain.material import blocked_before
 from shopwright.model import Result
+from shopwright.model.calendars import DAY
 from shopwright.model.material.account import Kind, Peg
-from shopwright.model.material.bills import DAY, TRACE, Source
+from shopwright.model.material.bills import TRACE, Source
 from shopwright.model.material.netting import as_planned
 from shopwright.model.material.stores import opening_stock
 from shopwright.model.pieces import tidy

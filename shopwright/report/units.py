@@ -6,6 +6,7 @@ from math import isclose, isfinite
 
 from shopwright.model import Clock, Order
 from shopwright.model.objectives import Unit, describe
+from shopwright.model.wording import date_and_time
 
 HOUR = 60
 DAY = 24 * HOUR
@@ -49,7 +50,7 @@ def moment(clock: Clock | None, minutes: float) -> str:
     """The local date and time, or the minute of a plan that has no start date."""
     if clock is None:
         return f"{number(minutes)} min"
-    return f"{clock.moment(round(minutes)):%a %d %b %Y, %H:%M}"
+    return date_and_time(clock.moment(round(minutes)))
 
 
 def stretch(clock: Clock | None, start: float, end: float) -> str:

@@ -11,6 +11,7 @@ from shopwright.apps.web.schema import Schema
 from shopwright.apps.web.views import measure_of
 from shopwright.model import Plant
 from shopwright.model.objectives import describe
+from shopwright.model.wording import date_and_time
 from shopwright.report import units
 from shopwright.tasks.changes import TIMES
 
@@ -105,4 +106,4 @@ def _unit(name: str) -> str:
 
 
 def _date(found: re.Match[str]) -> str:
-    return f"{datetime.fromisoformat(found[0]):%a %d %b %Y, %H:%M}"
+    return date_and_time(datetime.fromisoformat(found[0]))

@@ -12,6 +12,7 @@ from shopwright.live.drafts import additions
 from shopwright.live.drafts.draft import Draft
 from shopwright.model.advice import HOURS_EACH, Kind
 from shopwright.model.calendars import DAY, Calendars, Windows
+from shopwright.model.open_time import SLIVER
 from shopwright.model.ways import Ways
 from shopwright.report.units import counted
 
@@ -237,4 +238,4 @@ def _last_end(wait: Wait) -> float:
 
 
 def _lacks(windows: Windows, times: Times) -> bool:
-    return any(open_minutes(windows, start, end) < end - start for start, end in times)
+    return any(open_minutes(windows, start, end) < end - start - SLIVER for start, end in times)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from shopwright.model import Clock
 from shopwright.model.calendars import DAY, Windows
+from shopwright.model.open_time import OpenTime
 
 Times = tuple[tuple[float, float], ...]
 
@@ -33,7 +34,8 @@ def day_off(windows: Windows, clock: Clock, now: float, until: float) -> Times:
 
 
 def open_minutes(windows: Windows, start: float, end: float) -> float:
-    return sum(max(0.0, min(closes, end) - max(opens, start)) for opens, closes in windows)
+    hours = OpenTime(windows)
+    return hours.until(end) - hours.until(start)
 
 
 def _days(windows: Windows) -> Iterator[tuple[float, float]]:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Literal
 
+from shopwright.model.calendars import DAY
 from shopwright.model.clock import Clock
-from shopwright.model.material.bills import DAY, TRACE, Bills, Source
+from shopwright.model.material.bills import TRACE, Bills, Source
 from shopwright.model.material.netting import as_planned
 from shopwright.model.material.stores import opening_stock
 from shopwright.model.pieces import tidy

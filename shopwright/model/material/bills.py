@@ -8,13 +8,13 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from math import ceil, inf
 
+from shopwright.model.calendars import DAY
 from shopwright.model.pieces import tidy
 from shopwright.model.plant import Plant
 from shopwright.model.precedence import awaited_orders
 from shopwright.model.routings import Routings
 from shopwright.model.rows import Component, Item, Order
 
-DAY = 1440.0
 TRACE = 1e-6
 """A quantity of an item that is only a rounding error."""
 _SUPPLIES = ("order", "item")

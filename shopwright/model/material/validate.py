@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from graphlib import CycleError
 
-from shopwright.model.material.bills import DAY, Source, levels_of
+from shopwright.model.calendars import DAY
+from shopwright.model.material.bills import Source, levels_of
 from shopwright.model.notes import Note
 from shopwright.model.plant import Plant
 from shopwright.model.rows import Stock

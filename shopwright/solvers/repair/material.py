@@ -6,9 +6,10 @@ from dataclasses import replace
 from math import inf
 
 from shopwright.model import Infeasible, Lot, Order, Plan, Plant
+from shopwright.model.calendars import DAY
 from shopwright.model.events import SAME_TIME
 from shopwright.model.kept import ends_of
-from shopwright.model.material.bills import DAY, TRACE
+from shopwright.model.material.bills import TRACE
 from shopwright.model.material.holdings import Holdings, bought_until
 from shopwright.model.material.netting import SAFETY, netted
 from shopwright.model.work import work_of
