@@ -9,11 +9,12 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from shopwright.intake.adherence import USUAL_TOLERANCE, Adherence, Period, compare
+from shopwright.intake.adherence import USUAL_TOLERANCE, Adherence, ComparedPeriod, compare
 from shopwright.intake.learn.evidence import gather
 from shopwright.intake.reading import read_run
 from shopwright.live.floor.runs import Row, rows_until
 from shopwright.model import BadInput, Clock
+from shopwright.model.calendars import DAY
 from shopwright.model.limits import FIRST_YEAR, LAST_YEAR
 from shopwright.tables import Ingested, ingest, read_settings
 from shopwright.tables.formats.csv_files import read_rows
@@ -47,7 +48,7 @@ class Issue:
         """When it went live. One that was made after its days were over counts from its start."""
         created = self.clock.minutes(datetime.fromisoformat(self.record.created))
         begins = self.record.parameters.get("now") or 0.0
-        in_time = created <= self.record.measures.get("makespan", 0.0) + 1440
+        in_time = created <= self.record.measures.get("makespan", 0.0) + DAY
         return self.clock.moment(max(begins, created) if in_time else begins).astimezone(UTC)
 
 
@@ -128,7 +129,7 @@ class Past:
         model, plan = read_run(issue.folder)
         shift = issue.clock.minutes(self.clock.moment(0))
         log = self._log.assign(start=self._log["start"] + shift, end=self._log["end"] + shift)
-        period = Period(model, start + shift, end + shift, known + shift, tolerance)
+        period = ComparedPeriod(model, start + shift, end + shift, known + shift, tolerance)
         found = compare(plan, log, self._book_after(end), period)
         later = sum(start < self._minutes(each) < end for each in self.issues)
         nights = {

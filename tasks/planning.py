@@ -8,7 +8,7 @@ from pathlib import Path
 from prefect import task
 
 from shopwright.intake.reading import read
-from shopwright.live.advice.advising import advice_budget, as_set
+from shopwright.live.advice.advising import advice_budget, advise_by_settings
 from shopwright.live.drafts.draft import Draft
 from shopwright.model import Budget, Found, Plan, Plant, Result, ShopwrightError
 from shopwright.model.budget import interruptible
@@ -180,7 +180,7 @@ def report(
     )
     if settings.advice.in_report:
         draft = Draft(result.plant, result.plan, result.plan)
-        found = as_set(draft, settings, advice_budget(settings, job.listener))
+        found = advise_by_settings(draft, settings, advice_budget(settings, job.listener))
         context = replace(context, advice=advice_section(found.advice))
     stages.report(result, job.draft, context, job.draft, front)
 

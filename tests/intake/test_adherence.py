@@ -5,7 +5,7 @@ from math import inf
 
 from pytest import approx
 
-from shopwright.intake.adherence import Adherence, Period, compare
+from shopwright.intake.adherence import Adherence, ComparedPeriod, compare
 from shopwright.intake.learn.evidence import gather
 from shopwright.model import Clock, Lot, Machine, Order, Plant, Routing, Shift
 from shopwright.report.adherence import adherence_section
@@ -55,7 +55,9 @@ WEEK = [
 
 def compared(rows, book=DUE, until=NEXT, tolerance=480):
     log = gather(ingested(runs=rows), inf).log
-    return compare(PLAN, log, set(book), Period(PLANT, 0, 60 * until, 60 * until, tolerance))
+    return compare(
+        PLAN, log, set(book), ComparedPeriod(PLANT, 0, 60 * until, 60 * until, tolerance)
+    )
 
 
 def were(found, name):

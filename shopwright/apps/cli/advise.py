@@ -59,7 +59,7 @@ def advise(
     json: options.Json = False,
 ) -> None:
     """Rank changes, such as overtime, by the late orders they save."""
-    from shopwright.live.advice.advising import advice_budget, as_set
+    from shopwright.live.advice.advising import advice_budget, advise_by_settings
     from shopwright.report.advice import write_advice
     from shopwright.tables import read_settings
 
@@ -89,7 +89,7 @@ def advise(
         with interruptible(budget):
             if not (on_board or plan):
                 draft = _planned(plant, budget)
-            found = as_set(draft, settings, budget)
+            found = advise_by_settings(draft, settings, budget)
     if on_board:
         keep(site, live, found)
     written = [write_advice(out / "advice.csv", found.advice)] if out else []

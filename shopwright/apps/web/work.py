@@ -80,7 +80,7 @@ def advise(draft: Draft, settings: Settings, seconds: float | None, listener: Li
     from shopwright.live.advice import advising
 
     with interruptible(budget := advising.advice_budget(settings, listener, seconds)):
-        return advising.as_set(draft, settings, budget)
+        return advising.advise_by_settings(draft, settings, budget)
 
 
 def finish_advice(current: Draft, gain: Draft, settings: Settings, listener: Listener) -> Draft:

@@ -27,7 +27,7 @@ def grained(minutes: float) -> float:
 
 
 @dataclass
-class Wait:
+class WaitTotal:
     """All the spells of one kind and name."""
 
     working: float = 0.0
@@ -39,7 +39,7 @@ class Wait:
 
 @dataclass
 class Delay:
-    waits: dict[tuple[str, str], Wait] = field(default_factory=dict)
+    waits: dict[tuple[str, str], WaitTotal] = field(default_factory=dict)
     outside: dict[str, float] = field(default_factory=dict)
     """By machine without a queue: the elapsed minutes there."""
     off_shift: dict[str, float] = field(default_factory=dict)
@@ -80,7 +80,7 @@ class WorkingTime:
             elif spell.kind in NO_WAITS:
                 found.unhindered = self._after(found.unhindered, spell)
             else:
-                self._count(found.waits.setdefault((spell.kind, spell.name), Wait()), spell)
+                self._count(found.waits.setdefault((spell.kind, spell.name), WaitTotal()), spell)
             if spell.kind == "shift":
                 found.off_shift[spell.name] = found.off_shift.get(spell.name, 0.0) + length
         return found
@@ -106,7 +106,7 @@ class WorkingTime:
         minutes = hours.until(spell.end) - hours.until(spell.start) if spell.kind == "work" else 0.0
         return min(spell.end, grained(hours.place(time, minutes, spell.run.routing.pausable)[1]))
 
-    def _count(self, wait: Wait, spell: Spell) -> None:
+    def _count(self, wait: WaitTotal, spell: Spell) -> None:
         assert spell.run is not None, "every wait is that of a lot"
         hours = self._hours(spell.run, spell.kind)
         if working := hours.until(spell.end) - hours.until(spell.start):

@@ -15,7 +15,14 @@ from shopwright.evaluate.checker.runs import Run, sequences
 from shopwright.evaluate.checker.transfers import arrivals
 from shopwright.evaluate.checker.verdict import TOLERANCE
 from shopwright.evaluate.explain.causes import Cause, Explanation
-from shopwright.evaluate.explain.delay import NO_WAITS, PUT_OFF, Delay, Wait, WorkingTime, grained
+from shopwright.evaluate.explain.delay import (
+    NO_WAITS,
+    PUT_OFF,
+    Delay,
+    WaitTotal,
+    WorkingTime,
+    grained,
+)
 from shopwright.evaluate.explain.material import Components, blocked_before
 from shopwright.evaluate.explain.obstacles import Obstacles
 from shopwright.evaluate.explain.spells import Spell, shared_out
@@ -114,7 +121,7 @@ class Explainer:
     def _causes(self, delay: Delay, parts: dict[tuple[str, str], float]) -> list[Cause]:
         causes = []
         for key, minutes in parts.items():
-            wait = delay.waits.get(key, Wait())
+            wait = delay.waits.get(key, WaitTotal())
             orders = tuple(order for order, _ in wait.holders.most_common())
             when = _spelt(wait.arrives, self._book.plant.clock)
             causes.append(Cause(*key, minutes, orders, wait.arrives, when, wait.working or None))

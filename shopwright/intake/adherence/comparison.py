@@ -13,7 +13,7 @@ import pandas as pd
 
 from shopwright.intake.adherence import steps as judging
 from shopwright.intake.adherence.hours import USES, machine_hours
-from shopwright.intake.adherence.period import Period
+from shopwright.intake.adherence.period import ComparedPeriod
 from shopwright.intake.adherence.steps import JUDGED, KEPT, STEP
 from shopwright.intake.backtest.dates import spelt
 from shopwright.model import BadInput, Plan
@@ -61,7 +61,9 @@ class Adherence:
         return cls(summary)
 
 
-def compare(plan: Plan, log: pd.DataFrame, book: Collection[str], period: Period) -> Adherence:
+def compare(
+    plan: Plan, log: pd.DataFrame, book: Collection[str], period: ComparedPeriod
+) -> Adherence:
     """`log` is the whole judged log, in the plan's minutes. `book` has the orders still open."""
     machines, clock = period.machines, period.plant.clock
     logged = set(log["unit"].map(machines).dropna())
@@ -100,7 +102,7 @@ def compare(plan: Plan, log: pd.DataFrame, book: Collection[str], period: Period
     return Adherence(summary)
 
 
-def _lots(plan: Plan, period: Period) -> pd.DataFrame:
+def _lots(plan: Plan, period: ComparedPeriod) -> pd.DataFrame:
     """With the columns of a log."""
     names: dict[str, Any] = {"order": "str", "product": "str", "step": int, "machine": "str"}
     names |= dict.fromkeys(("quantity", "setup_start", "start", "end"), float)
@@ -116,7 +118,7 @@ def _count(verdicts: pd.Series) -> dict[str, Any]:
     return {"kept": each.get(KEPT, 0), "of": int(verdicts.isin(JUDGED).sum()), "were": each}
 
 
-def _records(rows: pd.DataFrame, period: Period) -> list[dict[Any, Any]]:
+def _records(rows: pd.DataFrame, period: ComparedPeriod) -> list[dict[Any, Any]]:
     def spell(minutes: float) -> str:
         return spelt(minutes, period.plant.clock)
 
@@ -125,7 +127,7 @@ def _records(rows: pd.DataFrame, period: Period) -> list[dict[Any, Any]]:
     return rows.astype(object).where(rows.notna(), None).to_dict("records")
 
 
-def _bars(lots: pd.DataFrame, log: pd.DataFrame, period: Period) -> list[dict[Any, Any]]:
+def _bars(lots: pd.DataFrame, log: pd.DataFrame, period: ComparedPeriod) -> list[dict[Any, Any]]:
     """The longest stretches of planned work, logged work and closed time. Like rows join."""
     breaks = period.opened(log["unit"], log["end"]) <= period.opened(log["unit"], log["start"])
     rows = pd.concat(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shopwright.intake.adherence.period import Period
+from shopwright.intake.adherence.period import ComparedPeriod
 from shopwright.intake.adherence.steps import STEP
 from shopwright.intake.learn.timeline import shared_minutes
 
@@ -13,7 +13,7 @@ USES = ["as_planned", "slower", "other_weeks", "not_in_plan", "setup", "down", "
 """They add up to the open hours."""
 
 
-def machine_hours(lots: pd.DataFrame, log: pd.DataFrame, period: Period) -> pd.DataFrame:
+def machine_hours(lots: pd.DataFrame, log: pd.DataFrame, period: ComparedPeriod) -> pd.DataFrame:
     """A row for each row of `machines` that has a queue. `log` holds rows of such machines only."""
     setups = lots.assign(kind="setup", start=lots["setup_start"], end=lots["start"])
     planned = _timed(pd.concat([lots, setups], ignore_index=True), period)
@@ -47,7 +47,7 @@ def machine_hours(lots: pd.DataFrame, log: pd.DataFrame, period: Period) -> pd.D
     return hours[["open", "planned_work", "planned_setup", *USES, "outside_shifts"]]
 
 
-def _timed(rows: pd.DataFrame, period: Period) -> pd.DataFrame:
+def _timed(rows: pd.DataFrame, period: ComparedPeriod) -> pd.DataFrame:
     """Adds each row's own open hours, `whole` and `inside` the period, and its `closed` ones there.
 
     Rows that overlap share their machine's time.
@@ -76,7 +76,7 @@ def _slower(rows: pd.DataFrame) -> pd.Series:
     return excess.groupby("machine").sum().clip(lower=0)
 
 
-def _open_hours(period: Period) -> pd.Series:
+def _open_hours(period: ComparedPeriod) -> pd.Series:
     units = period.plant.units
     names = pd.Series([unit for unit, row in units.items() if np.isfinite(row.count)], dtype="str")
     minutes = period.opened(names, period.end) - period.opened(names, period.start)

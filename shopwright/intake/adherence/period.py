@@ -13,7 +13,7 @@ USUAL_TOLERANCE = 8 * 60.0
 
 
 @dataclass(frozen=True, eq=False)
-class Period:
+class ComparedPeriod:
     """Times are minutes after the plant's start."""
 
     plant: Plant

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from shopwright.evaluate import TOLERANCE
-from shopwright.intake.adherence.period import Period
+from shopwright.intake.adherence.period import ComparedPeriod
 from shopwright.model.work import work_of
 
 STEP = ["order", "step"]
@@ -20,7 +20,7 @@ NEARLY_ALL = 0.9
 """The share of its pieces from which a step has ended, once its order has left the book."""
 
 
-def planned_steps(lots: pd.DataFrame, period: Period) -> pd.DataFrame:
+def planned_steps(lots: pd.DataFrame, period: ComparedPeriod) -> pd.DataFrame:
     """A row for each step, by its planned start. `unit` is that of its first lot."""
     by_step = lots.sort_values("start", kind="stable").groupby(STEP, sort=False)
     steps = by_step.agg(
@@ -81,7 +81,7 @@ def with_actuals(
     )
 
 
-def judged_steps(steps: pd.DataFrame, period: Period) -> pd.DataFrame:
+def judged_steps(steps: pd.DataFrame, period: ComparedPeriod) -> pd.DataFrame:
     """Those that were to start or end in the period, with each one's slip and verdict."""
     starts = steps["planned_start"].between(period.start, period.end, "left") & ~steps["under_way"]
     ends = steps["planned_end"].between(period.start, period.end, "right")
@@ -100,7 +100,7 @@ def judged_steps(steps: pd.DataFrame, period: Period) -> pd.DataFrame:
     return steps
 
 
-def judged_orders(steps: pd.DataFrame, period: Period) -> pd.DataFrame:
+def judged_orders(steps: pd.DataFrame, period: ComparedPeriod) -> pd.DataFrame:
     """Those that were due in the period. An order ends with the step that was planned last."""
     due = {row.order: row.due for row in period.plant.orders if not row.proposed_for}
     last = steps.sort_values(["planned_end", "step"]).drop_duplicates("order", keep="last")

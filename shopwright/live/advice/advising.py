@@ -66,16 +66,14 @@ def advise(
     first = budget.part(FOR_THE_START, at_most=5 * MOST_SECONDS_A_LOT * len(draft.plan))
     first = replace(first, listener=budget.pass_note)
     start = min(draft, Trials(draft, freeze, first).searched(first), key=score)
-    every = candidates(start) if given is None else given
-    experiment = _Experiment(start, freeze, budget, min(len(every), MOST_TRIED))
+    every = (candidates(start) if given is None else given)[:MOST_TRIED]
+    experiment = _Experiment(start, freeze, budget, len(every))
     not_tried = []
     for place, each in enumerate(every):
-        if place >= MOST_TRIED:
-            break
         if budget.interrupt.is_set() or (budget.spent and place >= LEAST_TRIED):
             not_tried.append(f"{each.change.what}: the time ran out.")
             continue
-        budget.tell(note=f"trying {place + 1} of {min(len(every), MOST_TRIED)}: {each.change.what}")
+        budget.tell(note=f"trying {place + 1} of {len(every)}: {each.change.what}")
         try:
             experiment.attempt(each)
         except (BadInput, Infeasible, NoPlanFound) as error:
@@ -83,7 +81,7 @@ def advise(
     return _ranked(experiment, planned, prices or {}, tuple(not_tried))
 
 
-def as_set(draft: Draft, settings: Settings, budget: Budget) -> Advised:
+def advise_by_settings(draft: Draft, settings: Settings, budget: Budget) -> Advised:
     """With the freeze and the prices of `plan.yaml`."""
     return advise(draft, budget, settings.freeze, settings.advice.prices)
 
