@@ -55,9 +55,14 @@ def holds(pin: Pin, lot: Lot, now: float = 0.0) -> bool:
     return lot.machine == pin.machine and on_time
 
 
+def open_pins(plant: Plant) -> list[Pin]:
+    """Those whose lots have not begun."""
+    return [pin for pin in plant.decisions.pins if is_open(plant, pin)]
+
+
 def pinned_lots(plant: Plant, plan: Plan) -> dict[Pin, Lot]:
     """For each open pin, the lot of its step that is nearest to it, if the plan has one."""
-    pins = [pin for pin in plant.decisions.pins if is_open(plant, pin)]
+    pins = open_pins(plant)
     steps: dict[Key, list[Lot]] = defaultdict(list)
     for lot in plan if pins else ():
         steps[lot.order, lot.step].append(lot)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, TypeVar
 from shopwright.model import Budget, Infeasible, NoPlanFound, Order, Plan, Plant, Result
 from shopwright.model.deciding import is_open
 from shopwright.model.decisions import Pin, Promise
-from shopwright.model.kept import broken, ends_of
+from shopwright.model.kept import broken, ends_of, open_pins
 from shopwright.model.objectives import limiting
 from shopwright.model.ranking import beats
 
@@ -101,7 +101,7 @@ class _Probes:
     def terms(self) -> Terms:
         """The most that a plan was found to keep, with that plan."""
         plant = self.plant
-        pins = [pin for pin in plant.decisions.pins if is_open(plant, pin)]
+        pins = open_pins(plant)
         whole = self._probe(None, pins, thaw=False)
         if whole and not any(self._breach(whole)):
             return whole

@@ -11,7 +11,7 @@ import numpy as np
 from shopwright.model import Budget, Infeasible, Lot, Plan, Plant
 from shopwright.model.calendars import Calendars
 from shopwright.model.events import SAME_TIME
-from shopwright.model.kept import ends_of, pinned_lots
+from shopwright.model.kept import ends_of, open_pins, pinned_lots
 from shopwright.model.open_time import OpenTimes
 from shopwright.model.precedence import Key
 from shopwright.model.work import work_of
@@ -206,11 +206,11 @@ class LastPlan:
 
 
 def _with_pins(plant: Plant, last: Plan) -> tuple[Plan, set[Lot]]:
-    """The plan with a lot for each of the plant's pins, where the pin has it; and those lots."""
-    twins, pinned = pinned_lots(plant, last), set()
-    for pin in plant.decisions.pins:
+    """The plan with a lot for each of the open pins, where the pin has it; and those lots."""
+    nearest, pinned = pinned_lots(plant, last), set()
+    for pin in open_pins(plant):
         key: Key = pin.order, pin.step
-        operation, twin = work_of(plant).operations[key], twins.get(pin)
+        operation, twin = work_of(plant).operations[key], nearest.get(pin)
         options = [option for option in operation.options if option.machine == pin.machine]
         if not options:
             raise Infeasible(f"Order {pin.order} is pinned to {pin.machine}, which cannot make it.")
@@ -219,6 +219,6 @@ def _with_pins(plant: Plant, last: Plan) -> tuple[Plan, set[Lot]]:
         start = twin.start if twin and pin.start < 0 else pin.start
         lot = operation.lot(option, pieces, start, start + option.minutes(pieces))
         pinned.add(replace(lot, not_before=pin.start if pin.start >= 0 else None))
-    replaced = set(twins.values())
+    replaced = set(nearest.values())
     others = (lot for lot in last if lot not in replaced)
     return (*others, *sorted(pinned, key=lambda lot: (lot.start, lot.machine))), pinned

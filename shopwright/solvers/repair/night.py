@@ -12,7 +12,7 @@ from math import inf
 from shopwright.evaluate import check
 from shopwright.evaluate.choice import standing
 from shopwright.model import Budget, Found, NoPlanFound, Plan, Plant, Result
-from shopwright.model.kept import broken
+from shopwright.model.kept import broken, open_pins
 from shopwright.model.ranking import beats, signed
 from shopwright.solvers.late.starts import closed_up
 from shopwright.solvers.methods import Method
@@ -59,7 +59,7 @@ class _Night:
     def find(self, method: Method, plant: Plant, budget: Budget, start: Plan | None) -> Found:
         self.found = Findings()
         budget = replace(budget, listener=budget.pass_note)
-        fixed = bool(plant.decisions.pins or frozen_lots(plant, self.last, self.stability.freeze))
+        fixed = bool(open_pins(plant) or frozen_lots(plant, self.last, self.stability.freeze))
         try:
             fresh = method(plant, budget.part(FOR_BOUNDS if fixed else FREELY), start)
         except NoPlanFound:

@@ -6,9 +6,8 @@ from dataclasses import replace
 
 from shopwright.evaluate import check
 from shopwright.model import Budget, Infeasible, Plan, Plant, named
-from shopwright.model.deciding import is_open
 from shopwright.model.events import Event
-from shopwright.model.kept import broken, pin_events, pinned_lots
+from shopwright.model.kept import broken, open_pins, pin_events, pinned_lots
 from shopwright.model.work import work_of
 from shopwright.solvers.jit.compiled import compiling
 from shopwright.solvers.keeping import Terms
@@ -75,7 +74,7 @@ def around_pins(
 def _with_pinned_lots(plant: Plant, plan: Plan) -> Plan:
     """A step that may be split gets a lot of the pinned size for each of its pins."""
     found, lots = pinned_lots(plant, plan), {lot.lot: lot for lot in plan}
-    for number, pin in enumerate(pin for pin in plant.decisions.pins if is_open(plant, pin)):
+    for number, pin in enumerate(open_pins(plant)):
         twin = next((lot for lot in plan if (lot.order, lot.step) == (pin.order, pin.step)), None)
         operation = work_of(plant).operations[pin.order, pin.step]
         if twin and operation.splits:

@@ -209,3 +209,13 @@ def test_an_order_that_would_miss_its_deadline_is_tried_further_forward_as_a_who
     plans = [to_plan(problem, each) for each in old.hastened(problem, old.schedule(problem, last))]
     verdicts = (check(plant, plan) for plan in plans)
     assert min(each.measures["makespan"] for each in verdicts if each.ok) == 610
+
+
+@pytest.mark.parametrize("done", [Progress("A", 1, 10), Progress("A", 1, 5, "M1")])
+def test_a_pin_whose_lot_has_ended_or_begun_is_left_behind(done):
+    """C would go before B, but both are frozen."""
+    plant = Plant((order("A"), order("B"), order("C", due=0)), ONE, progress=(done,))
+    plant = decide(plant, Decisions(pins=(Pin("A", 1, "M1", -100, 10),)))
+    result, _ = night(plant, (lot("A", -100), lot("B", 0), lot("C", 100)), freeze=1440)
+    free = 100 - 10 * done.done
+    assert [(o.order, o.start) for o in result.plan[-2:]] == [("B", free), ("C", free + 100)]
