@@ -77,7 +77,6 @@ def test_uploads_keep_to_their_limits_and_their_folder(empty, monkeypatch):
     for name in ("../jobs.csv", "..\\jobs.csv", "jobs.exe", ".csv", "x" * 300 + ".csv"):
         assert upload(empty, name, BOOK).status_code == 422
     assert upload(empty, "bad.xlsx", b"no workbook").status_code == 422
-    assert upload(empty, "con.csv", BOOK).json()["name"] == "data/raw/_con.csv"  # Not a device.
     length = {"content-length": str(files.MOST_BYTES + 1)}
     assert empty.post(f"{DATA}/files?name=a.csv", content=BOOK, headers=length).status_code == 413
     monkeypatch.setattr(files, "MOST_UNPACKED_BYTES", 10**6)
@@ -91,6 +90,7 @@ def test_uploads_keep_to_their_limits_and_their_folder(empty, monkeypatch):
         assert "unpacks to over" in upload(empty, "big.parquet", packed).json()["message"]
     assert list((empty.plant / "data/raw").iterdir()) == []
     assert upload(empty, "~$<b>*.csv", BOOK).json()["name"] == "data/raw/___b__.csv"
+    assert upload(empty, "con.csv", BOOK).json()["name"] == "data/raw/_con.csv"  # Not a device.
 
 
 def test_no_request_names_another_file_a_url_or_sql(empty):
