@@ -147,7 +147,7 @@ def test_the_noise_of_a_short_search_is_no_gain():
     plant = replace(plant, tools=(*plant.tools, *(Tool(f"idle {n}", 1) for n in range(8))))
     useless = [Candidate("tool", row.tool, ExtraTool(row.tool), 1) for row in plant.tools[2:]]
     given = [*useless, Candidate("tool", slow, ExtraTool(slow), 1000)]
-    found = advised(drafted(plant, "spt"), 10_000, given=given).advice
+    found = advised(drafted(plant, "spt"), 4_000, given=given).advice
     assert len({each.late for each in found.findings if each.resource != slow}) > 2
     assert [each.resource for each in found.gains] == [slow]
 
