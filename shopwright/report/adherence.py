@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
 
+from shopwright.intake.adherence.comparison import MOST_BARS
 from shopwright.model.wording import listed
 from shopwright.report.backtest import when
 from shopwright.report.parts import Card, Cards, Column, Notes, Part, Plot, Section, Table, label
@@ -200,7 +201,8 @@ def _timeline(summary: Summary) -> Plot:
         "xaxis": {"type": "date", "tickformat": "%a %d %b\n%H:%M", "showgrid": True},
         "yaxis": rows | {"fixedrange": True},
     }
-    return Plot("The plan above, and the log below it", traces, layout)
+    cut = f", the {MOST_BARS:,} longest bars only" * (len(summary["bars"]) >= MOST_BARS)
+    return Plot(f"The plan above, and the log below it{cut}", traces, layout)
 
 
 def _tip(bar: dict[str, Any]) -> str:
