@@ -9,7 +9,7 @@ import json
 import os
 from collections import Counter
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from itertools import count, pairwise
 from pathlib import Path
@@ -204,6 +204,7 @@ def _row(name: str, outcomes: list[Outcome]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
+    parser.add_argument("--iterations", type=int, default=Terms.iterations, help="of each night")
     parser.add_argument("--no-audits", action="store_true")
     given = parser.parse_args()
     print(f"| nights | {QUIET} | {NEW_ORDERS} | {TROUBLE} | frozen / forced / needless ", end="")
@@ -212,7 +213,10 @@ def main() -> None:
     with prefect_server(), TemporaryDirectory() as scratch:
         for name in ("calm", "afresh"):
             calm = name == "calm"
-            terms = (Terms(seed, calm, audits=calm and not given.no_audits) for seed in given.seeds)
+            common = Terms(
+                calm=calm, iterations=given.iterations, audits=calm and not given.no_audits
+            )
+            terms = (replace(common, seed=seed) for seed in given.seeds)
             outcomes = [Month(Path(scratch, f"{name}{each.seed}"), each).run() for each in terms]
             print(_row(name, outcomes), flush=True)
             notes.append(f"{name}: {dict(sum((each.happened for each in outcomes), Counter()))}")
