@@ -92,8 +92,10 @@ class NightSearch:
     def few_moves(self, plan: Plan, most: float, least_price: float, budget: Budget) -> Plan:
         """Goes on from `plan` in rounds, at the price that keeps the moved lots within `most`."""
         price, too_low, too_high = max(least_price, self.high_price), 0.0, inf
-        plan = self._with_whole_orders(plan, most, price)
+        orders = self._sooner_afresh(plan)
         for done in range(ROUNDS):
+            if orders:
+                plan, orders = self._with_whole_orders(plan, orders, most, price)
             problem = self._old.problem(price).pegged_as(plan)
             share = budget.part(1 / (ROUNDS if budget.iterations else ROUNDS + 1 - done))
             best = self._annealed(problem, [to_schedule(problem, plan)], share, self._heat(price))
@@ -114,26 +116,38 @@ class NightSearch:
         starts = [to_schedule(problem, plan) for plan in plans]
         return to_plan(problem, self._annealed(problem, starts, budget, self._heat(price)))
 
-    def _with_whole_orders(self, plan: Plan, most: float, price: float) -> Plan:
-        """Tries the orders that the fresh plan has much sooner where it has them, one by one.
+    def _sooner_afresh(self, plan: Plan) -> list[str]:
+        """The late orders that gain most in the fresh plan."""
+        ends, sooner = ends_of(plan), ends_of(self._fresh)
+        gains = {
+            name: job.order.weight * (ends[name] - max(sooner[name], job.order.due or 0))
+            for job in self.free.jobs
+            if (name := job.order.order) in ends and name in sooner
+        }
+        return [name for name, _ in (+Counter(gains)).most_common(WHOLE_ORDERS)]
+
+    def _with_whole_orders(
+        self, plan: Plan, names: list[str], most: float, price: float
+    ) -> tuple[Plan, list[str]]:
+        """Tries each order where the fresh plan has it. Names those that gain, but too little.
 
         An order gains nothing until all its steps have moved, so annealing seldom finds that.
         """
-        problem, ends, sooner = self._old.problem(price), ends_of(plan), ends_of(self._fresh)
-        gains = {
-            name: job.order.weight * (ends[name] - max(sooner[name], job.order.due or 0))
-            for job in problem.jobs
-            if (name := job.order.order) in ends and name in sooner
-        }
-        reached = problem.rank(to_schedule(problem.pegged_as(plan), plan))
-        for name, _ in (+Counter(gains)).most_common(WHOLE_ORDERS):
+        problem, too_dear = self._old.problem(price), []
+        reached = to_schedule(problem.pegged_as(plan), plan)
+        for name in names:
             own = (lot.shifted(-SAME_TIME) for lot in self._fresh if lot.order == name)
             lots = (*(lot for lot in plan if lot.order != name), *own)
             pegged = problem.pegged_as(lots)
             schedule = self._old.schedule(pegged, lots)
-            if schedule.measures[MOVED] <= most and beats(pegged.rank(schedule), reached):
-                plan, reached = to_plan(pegged, schedule), pegged.rank(schedule)
-        return plan
+            if schedule.measures[MOVED] > most:
+                continue
+            added = schedule.measures - reached.measures
+            if beats(problem.rank(schedule), problem.rank(reached)):
+                plan, reached = to_plan(pegged, schedule), schedule
+            elif added[self._goal] + SAME_TIME < price * added[MOVED]:
+                too_dear.append(name)
+        return plan, too_dear
 
     def _heat(self, price: float) -> float:
         return HEAT * price / self._step
