@@ -111,12 +111,14 @@ class Past:
             known = max(float(self._log["end"].max()), self._minutes(self.issues[-1]))
         start, end = self._week(week, known)
         span = f"from {self._day(start)} to {self._day(end - 1)}"
-        work = self._log[(self._log["end"] > start) & (self._log["start"] < end)]
+        # A start that has just been reported is a row of no length, at the very end of the log.
+        begun = (self._log["start"] < end) | (self._log["end"] <= end)
+        work = self._log[begun & (self._log["end"] > start)]
         if work.empty:
             first, last = self._day(self._log["start"].min()), self._day(self._log["end"].max())
             raise NothingToCompare(
-                f"The log has no row {span}. It reaches from {first} to {last}. Name another "
-                "--week, or add that week's export."
+                f"The log has no row {span}. It reaches from {first} to {last}. Choose another "
+                "week, or add that week's export."
             )
         began = work.loc[work["kind"] != "down", "start"].min()
         issue = self._named(run) if run else self._live_at(max(start, began))
@@ -124,7 +126,7 @@ class Past:
         if start >= end:
             raise NothingToCompare(
                 f"No plan was live while the log ran {span}. Run {issue.folder.name} is of "
-                f"{self._day(self._minutes(issue))}. Name a later --week, once the log has it."
+                f"{self._day(self._minutes(issue))}. Choose a later week, once the log has it."
             )
         model, plan = read_run(issue.folder)
         shift = issue.clock.minutes(self.clock.moment(0))

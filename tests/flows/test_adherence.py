@@ -57,6 +57,9 @@ def test_reports_from_terminals_count_before_any_night_has_taken_them_in(plant):
     ]
     (step,) = (row for row in steps if row["order"] == lot.order)
     assert (step["start_was"], step["start_slip_hours"], step["end"]) == ("late", 12, None)
+    assert json.loads(command("adherence", plant, "--json").stdout)["end"].startswith(
+        "2026-01-05T18:00"
+    )
 
 
 def test_what_cannot_be_compared_is_named(plant):
