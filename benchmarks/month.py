@@ -48,6 +48,7 @@ class Terms:
     """At the outset."""
     iterations: int = 60_000
     audits: bool = True
+    freeze: str = "1d"
 
 
 @dataclass
@@ -170,7 +171,7 @@ class Month:
                 dirs_exist_ok=True,
             )
         settings = {"simulated": True, "iterations": self.terms.iterations, "workers": 1}
-        settings |= {"freeze": "1d", "guards": {"orders_kept": 0}}
+        settings |= {"freeze": self.terms.freeze, "guards": {"orders_kept": 0}}
         (self.folder / "params").mkdir(exist_ok=True)
         (self.folder / "params" / "plan.yaml").write_text(json.dumps(settings))
         for path in (*self.folder.glob("data/**/*.csv"), self.folder / "params" / "plan.yaml"):
@@ -205,6 +206,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1])
     parser.add_argument("--iterations", type=int, default=Terms.iterations, help="of each night")
+    parser.add_argument("--freeze", default=Terms.freeze)
     parser.add_argument("--no-audits", action="store_true")
     given = parser.parse_args()
     print(f"| nights | {QUIET} | {NEW_ORDERS} | {TROUBLE} | frozen / forced / needless ", end="")
@@ -216,7 +218,7 @@ def main() -> None:
             common = Terms(
                 calm=calm, iterations=given.iterations, audits=calm and not given.no_audits
             )
-            terms = (replace(common, seed=seed) for seed in given.seeds)
+            terms = (replace(common, seed=seed, freeze=given.freeze) for seed in given.seeds)
             outcomes = [Month(Path(scratch, f"{name}{each.seed}"), each).run() for each in terms]
             print(_row(name, outcomes), flush=True)
             notes.append(f"{name}: {dict(sum((each.happened for each in outcomes), Counter()))}")
