@@ -5,9 +5,12 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.docs.pages import CHECKOUT, blocks_of
 
 
+@pytest.mark.slow
 def test_the_patch_applies_and_its_test_passes(tmp_path):
     ignored = shutil.ignore_patterns("__pycache__", "static")
     shutil.copytree(CHECKOUT / "shopwright", tmp_path / "shopwright", ignore=ignored)

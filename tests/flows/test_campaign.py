@@ -111,6 +111,7 @@ def test_only_failed_and_new_trials_run_again(plant, cluster, tmp_path):
     assert run(write_campaign(tmp_path, STUDY), plant, cluster, "--fresh")["ran"] == 3
 
 
+@pytest.mark.slow
 def test_local_workers_stay_private_and_a_kill_loses_nothing_finished(plant, cluster, tmp_path):
     file = write_campaign(tmp_path, "sources: shop\nmethods: lp\nseeds: 8")
     call = [
@@ -185,6 +186,7 @@ def test_what_cannot_start_is_refused(plant, tmp_path, monkeypatch):
     assert f"No Dask scheduler answers at {address}" in refusal.stderr
 
 
+@pytest.mark.slow
 def test_a_computer_never_gets_more_work_than_it_has_cores():
     one, two, three, other = "tcp://a:1", "tcp://a:2", "tcp://a:3", "tcp://b:1"
     cores = {one: 4, two: 4, three: 4, other: 1}

@@ -34,6 +34,7 @@ def plant(first, tmp_path):
     return shutil.copytree(first, tmp_path / "plant", symlinks=True)
 
 
+@pytest.mark.slow
 def test_an_audit_rebuilds_the_models_from_the_versioned_files_and_replays_the_front(plant):
     assert_whole(latest(plant))
     assert "instructions/commands.csv" in record(latest(plant))["files"]

@@ -18,6 +18,7 @@ from tests.patience import wait_for
 NIGHTLY = "0 2 * * *"
 
 
+@pytest.mark.slow
 def test_a_scheduled_run_fires_and_sigterm_stops_all_that_was_started(plant):
     first, began = latest(plant), datetime.now(UTC)
     environment = os.environ | {"PREFECT_API_URL": ""}

@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 import psycopg
+import pytest
 
 from shopwright.flows.launch import Request, run_plan
 from shopwright.tasks.hashing import file_hashes
@@ -130,6 +131,7 @@ def test_a_remote_that_fails_costs_no_plan(plant, caplog):
     assert "dvc push" in caplog.text
 
 
+@pytest.mark.slow
 def test_dvc_repro_makes_the_same_plan_and_leaves_an_outer_git_history_alone(original, tmp_path):
     subprocess.run(["git", "init", "-q", tmp_path], check=True)
     history = file_hashes(tmp_path / ".git")

@@ -1,8 +1,4 @@
-"""Runs every kernel that works on a shop, with its indices checked. `.ci/run` turns that on.
-
-The searches for fronts and under chance are compiled for coupled shops only, which saves a minute.
-The moves and the timing that they share with the annealer are checked on both kinds of shop.
-"""
+"""Runs every kernel that works on a shop, with its indices checked. `.ci/slow` turns that on."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -82,7 +78,9 @@ def test_no_kernel_strays_outside_its_arrays(monkeypatch):
                 plan_and_repair(each)
     for seed in range(3):
         plant = random_plant(seed, features=FEATURES, without=HARD_LIMITS)
-        front(with_money(plant, ("makespan", "value")), method="moead", iterations=5)
+        under_chance(plant)
+        for method, iterations in (("search", 1000), ("moead", 5)):
+            front(with_money(plant, ("makespan", "value")), method=method, iterations=iterations)
         classic = generated_shop(60, seed, changeovers=False, tools=False, downtime=False)
         solve(classic, method="search", iterations=20_000)
     solve(generated_shop(30, 0, objective="tardiness"), method="search", iterations=100_000)
@@ -95,7 +93,7 @@ def test_no_kernel_strays_outside_its_arrays(monkeypatch):
         plant = factory_plant(seed, rules=RULES, without=LIMITS)
         plan_and_repair(plant)
         under_chance(plant)
-        front(with_money(plant, ("makespan", "value")), method="search", iterations=500)
+        front(replace(plant, objectives=("makespan", "tardiness")), method="search", iterations=500)
     for seed in range(10):
         plant = factory_plant(seed, objectives=("tardiness",))
         priced_bound(plant, Budget(iterations=5), 1e5, 500.0 * (1 + seed))

@@ -38,6 +38,7 @@ def log(day, order, pieces):
 
 
 @pytest.mark.usefixtures("reader_in_process")
+@pytest.mark.slow
 def test_three_weeks_of_dated_files_with_a_slip(page, tmp_path):
     create_plant(plant := tmp_path / "plant")
     totals, readiness = page.locator("#totals"), page.locator("#readiness")
@@ -170,6 +171,7 @@ def test_a_machine_shops_export_needs_five_answers(page, tmp_path):
         assert getattr(ours, table) == getattr(example, table)
 
 
+@pytest.mark.slow
 def test_a_rate_that_a_model_gives_is_listed_without_minutes(page, tmp_path):
     with serving(shutil.copytree(EXAMPLES / "levels", tmp_path / "plant")) as address:
         page.goto(f"{address}/data")
@@ -178,6 +180,7 @@ def test_a_rate_that_a_model_gives_is_listed_without_minutes(page, tmp_path):
 
 @needs("data/moulding")
 @needs("data/moulding_materials")
+@pytest.mark.slow
 def test_a_moulding_rate_is_overridden_beside_its_evidence(page, tmp_path):
     plant = tmp_path / "plant"
     with plant_folder("moulding") as folder:
