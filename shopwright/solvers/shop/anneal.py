@@ -36,6 +36,8 @@ from shopwright.solvers.shop.sequence import sort_by_time
 
 SETTING_OUT = 15
 """Making a move costs about as much as timing so many lots."""
+PATIENCE = 2
+"""A move is given up if it takes so many times as long to time as the whole start did."""
 
 
 @kernel
@@ -47,7 +49,9 @@ def anneal(
     If `rises` has a place for each move, it gets what each would have added to the cost.
     """
     tally, count = state.tally[0], len(state.notes)
+    tally.patience = inf
     _start_afresh(shop, state, costs, inf)
+    tally.patience = PATIENCE * (count + tally.redone)
     for move in range(moves):
         if tally.accepted > 20 + count // 4:
             sort_by_time(shop, state)
@@ -63,7 +67,7 @@ def anneal(
             record.effort += passes * count
         allowed = -temperature * log(1 - uniform(state.rng))
         reached = retime(shop, state, costs, inf if len(rises) else allowed)
-        record.effort += reached - tally.low
+        record.effort += reached - tally.low + tally.redone
         rise = cost_of(costs, state.trial.measures) - tally.cost if reached > count else inf
         if move < len(rises):
             rises[move] = rise
@@ -86,8 +90,8 @@ def _start_afresh(shop: Shop, state: AnnealState, costs: CostWeights, most: floa
     clear_floor(shop, state.trial)
     save_floor(state.trial, state.kept_floors, 0)
     tally.low, tally.high, tally.accepted = 0, len(state.notes) - 1, 0
-    retime(shop, state, costs, inf)
-    if cost_of(costs, state.trial.measures) > most + 1e-9:
+    given_up = retime(shop, state, costs, inf) <= len(state.notes)
+    if given_up or cost_of(costs, state.trial.measures) > most + 1e-9:
         copy_lots(state.kept, state.trial, 0, len(state.notes))
     else:
         _keep(shop, state, costs)

@@ -162,7 +162,7 @@ def _typical_rise(problem: Problem, start: Schedule, costs: CostWeights, budget:
         walk.go(0.3, FEW_MOVES, row)
         if budget.spent:
             break
-    rises = rises[rises > 1e-9]
+    rises = rises[(rises > 1e-9) & (rises < inf)]
     return float(np.median(rises)) if len(rises) else 1.0
 
 

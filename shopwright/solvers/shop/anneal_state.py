@@ -42,9 +42,11 @@ class CostWeights(Bundle):
 NOTE = record("delay_cost slack due late_cost", "critical next reach crossed stamp")
 # A move changed the positions `low` to `high`, and freed lots as far as `reach`. Its timing has
 # `reached` a position. The trial's ledger is right for the kept schedule as far as `booked`.
-# `opaque` is the last position of a critical lot that waits only for another's changeover.
+# `opaque` is the last position of a critical lot that waits only for another's changeover. For
+# greatest waits the last timing has `redone` so many positions, and `patience` is the most.
 TALLY = record(
-    "cost", "low high reach reached booked opaque stamp critical blocked stride accepted"
+    "cost redone patience",
+    "low high reach reached booked opaque stamp critical blocked stride accepted",
 )
 
 MOVES = (

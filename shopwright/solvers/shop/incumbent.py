@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from threading import Lock
 
@@ -59,10 +59,12 @@ class Incumbent:
         return [new_rng(budget.seed, next(self.serial)) for _ in range(budget.workers)]
 
     def adopt(self, plan: Plan) -> None:
+        """Offers a plan, first without its waits on purpose, which few moves would take away."""
         problem = self.problem.pegged_as(plan)
+        eager = tuple(replace(lot, not_before=None) for lot in plan)
         with compiling(self.budget):
-            schedule = to_schedule(problem, plan)
-        self.offer(schedule, problem)
+            for each in (plan,) if eager == plan else (eager, plan):
+                self.offer(to_schedule(problem, each), problem)
 
     def offer(self, schedule: Schedule, pegged: Problem | None = None) -> None:
         """`pegged` is the problem with other pegs, if the schedule is for those."""

@@ -38,7 +38,8 @@ def _retime_coupled(shop: Shop, state: AnnealState, costs: CostWeights, allowed:
     """Takes the ledger back to the move, or to where it has last been right, and goes on there.
 
     A greatest wait may put off lots before the move, which then count as part of it. A walk that
-    keeps the coupling rules goes on keeping them: a broken wait is slow to time.
+    keeps the coupling rules goes on keeping them: a broken wait is slow to time. So are chains
+    that put one another off again and again, for which the walk has only so much patience.
     """
     trial, tally, count = state.trial, state.tally[0], len(state.notes)
     strict = allowed < inf and not state.kept.measures[EXCESS]
@@ -47,10 +48,11 @@ def _retime_coupled(shop: Shop, state: AnnealState, costs: CostWeights, allowed:
     if first == 0:
         open_floor(shop, trial)
     totals = trial.ledger.totals[0]
-    totals.tolerated = inf
+    totals.tolerated = totals.patience = inf
     form_loads(shop, trial, first, count)
     time_loads(shop, trial, first, tally.low, True)
     totals.tolerated, totals.earliest = 0.0 if strict else inf, count
+    totals.redone, totals.patience = 0.0, tally.patience
     first, end, rise = tally.low, count, -inf
     if strict and costs.screens:
         end = min(count, max(tally.high, tally.reach) + LEAD_IN)
@@ -58,7 +60,7 @@ def _retime_coupled(shop: Shop, state: AnnealState, costs: CostWeights, allowed:
     allowed -= marginal_cost(costs, state, MAKESPAN) * spare
     while True:
         time_loads(shop, trial, first, end, True)
-        tally.reached = end
+        tally.reached, tally.redone = end, totals.redone
         if totals.earliest < tally.low:
             tally.low, tally.booked = totals.earliest, 0
         if totals.excess == inf:

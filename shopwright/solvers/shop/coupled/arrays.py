@@ -57,9 +57,9 @@ PERSON = record("", "last")
 # `crew`. `blocker` is the lot whose operator it last had to wait for.
 DUTY = record("share", "lead calendars crew pausable blocker")
 # How much of the ledger is in use. Stretches from `booked` to `noted` are only tried out. The
-# timing is given up once its `excess` is above the `tolerated`. It has gone back as far as the
-# position `earliest`.
-TOTALS = record("excess tolerated", "booked noted entries units earliest")
+# timing has gone back as far as the position `earliest`, and has `redone` so many positions. It is
+# given up once those are more than its `patience`, or its `excess` is above the `tolerated`.
+TOTALS = record("excess tolerated redone patience", "booked noted entries units earliest")
 # A load that has been placed, and the totals from before.
 ENTRY = record("excess", "position lead machine booked units")
 SAVED_UNIT = record("free", "lot place")

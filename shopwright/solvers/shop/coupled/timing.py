@@ -33,7 +33,8 @@ def open_ledger(shop: Shop, schedule: Schedule) -> None:
         ledger.people[person].last = NONE
     for at in range(len(booked)):
         ledger.stretches[at] = booked[at]
-    totals.excess, totals.tolerated, totals.noted = 0.0, inf, len(booked)
+    totals.excess, totals.redone, totals.noted = 0.0, 0.0, len(booked)
+    totals.tolerated = totals.patience = inf
     totals.booked = totals.entries = totals.units = 0
     book_noted(schedule)
 
@@ -89,7 +90,8 @@ def time_loads(shop: Shop, schedule: Schedule, first: int, end: int, may_delay: 
             take_back(schedule, back)
             tie = schedule.ledger.ties[schedule.sequence[back]]
             tie.recalled, totals.earliest = max(tie.recalled, position), min(totals.earliest, back)
-        if totals.excess > totals.tolerated:
+            totals.redone += position + 1 - back
+        if totals.excess > totals.tolerated or totals.redone > totals.patience:
             totals.excess = inf
             return
         position = position + 1 if back == NONE else back
