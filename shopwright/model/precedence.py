@@ -73,10 +73,10 @@ class Precedence:
         """The arcs from the steps directly before that one, of its own order or of others."""
         return self._into.get(key, ())
 
-    def awaited(self, key: Key) -> list[Arc]:
+    def awaited(self, key: Key) -> tuple[Arc, ...]:
         """Those, and the arcs of other orders into earlier steps, which may be under way."""
         earlier = (arc for arc in self.upstream(key) if not arc.within_order)
-        return list(dict.fromkeys([*self.into(key), *earlier]))
+        return tuple(dict.fromkeys([*self.into(key), *earlier]))
 
     def upstream(self, key: Key) -> list[Arc]:
         """The arcs into a step, and into all the steps of its order that lie before it."""

@@ -265,11 +265,11 @@ def _jobs(plant: Plant, routings: Routings, present: Present, turns: list[str]) 
     made: dict[Key, list[Operation]] = {}
 
     def arcs_into(key: Key) -> Iterator[Arc]:
-        """A step that is wholly under way waits for nothing, so the next one waits in its place."""
-        for arc in precedence.into(key):
-            yield from (Arc(each.key, key) for each in made[arc.before])
-            if arc.within_order and made[arc.before][-1].running:
-                yield from (Arc(a.before, key) for a in arcs_into(arc.before) if not a.within_order)
+        """A step waits for other orders itself, where the one before may not hold it back."""
+        arcs = precedence.into(key)
+        if any(_lets_pass(made[arc.before][-1]) for arc in arcs if arc.within_order):
+            arcs = precedence.awaited(key)
+        return (Arc(each.key, key) for arc in arcs for each in made[arc.before])
 
     def operations(order: Order, step: int, pieces: float, before: int) -> Iterator[Operation]:
         key, lots = (order.order, step), present.running.get((order.order, step), ())
@@ -299,3 +299,9 @@ def _jobs(plant: Plant, routings: Routings, present: Present, turns: list[str]) 
 
     orders = {order.order: order for order in plant.orders}
     return tuple([job(orders[name]) for name in turns if present.left[name]])
+
+
+def _lets_pass(operation: Operation) -> bool:
+    """A running operation waits for nothing. After one that hands over in batches, the next step
+    may begin on pieces that are there already."""
+    return operation.running or any(each.routing.transfer_pieces for each in operation.options)

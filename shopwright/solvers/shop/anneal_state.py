@@ -37,15 +37,17 @@ class CostWeights(Bundle):
 # What is known of a lot in the kept schedule. `delay_cost` is the cost of a minute's delay through
 # due dates and limits, and `slack` the delay that leaves the makespan alone. `next` follows it on
 # its machine, and `reach` is the last position that waits for its machine or tools. Its position is
-# `crossed` if a greatest wait made the timing go back over it. If it ends an order in time, each
-# minute past `due` would have a `late_cost`.
-NOTE = record("delay_cost slack due late_cost", "critical next reach crossed stamp")
+# `crossed` if a greatest wait made the timing go back over it. If it ends an order in time, passing
+# `due` would cost a `fine`, and each minute a `late_cost`. A minute sooner may spare fines, of no
+# more than its `hope`.
+NOTE = record("delay_cost slack due late_cost fine hope", "critical next reach crossed stamp")
 # A move changed the positions `low` to `high`, and freed lots as far as `reach`. Its timing has
 # `reached` a position. The trial's ledger is right for the kept schedule as far as `booked`.
 # `opaque` is the last position of a critical lot that waits only for another's changeover. For
-# greatest waits the last timing has `redone` so many positions, and `patience` is the most.
+# greatest waits the last timing has `redone` so many positions, and `patience` is the most. Fines
+# that the move may spare, but which count only against new ones, are its `credit`.
 TALLY = record(
-    "cost redone patience",
+    "cost redone patience credit",
     "low high reach reached booked opaque stamp critical blocked stride accepted",
 )
 

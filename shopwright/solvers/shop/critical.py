@@ -44,20 +44,16 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     makespan = state.kept.measures[MAKESPAN]
     for index in range(len(lots)):
         note = notes[index]
-        note.delay_cost, note.slack, note.due = 0.0, makespan - lots[index].end, inf
+        note.delay_cost = note.hope = 0.0
+        note.slack, note.due = makespan - lots[index].end, inf
         note.critical, note.next, note.reach = False, NONE, 0
     longest = makespan - ON_TIME if marginal_cost(costs, state, MAKESPAN) else inf
-    per_minute = marginal_cost(costs, state, TARDINESS)
     for number in range(len(shop.jobs)):
-        job = shop.jobs[number]
-        last = last_lot(shop, state.kept, job)
+        last = last_lot(shop, state.kept, shop.jobs[number])
         if last != NONE:
-            if max(lots[last].end, job.settled) <= job.due + ON_TIME:
-                notes[last].due, notes[last].late_cost = job.due + ON_TIME, job.weight * per_minute
-            notes[last].delay_cost = _delay_cost(costs, state, job, lots[last].end)
-            if len(shop.charges):
-                notes[last].delay_cost += _charged(shop, costs, state, number, lots[last].end)
-            notes[last].critical = notes[last].delay_cost > 0 or lots[last].end >= longest
+            note = notes[last]
+            _note_end(shop, state, costs, number, last)
+            note.critical = note.delay_cost + note.hope > 0 or lots[last].end >= longest
     if shop.coupled and state.kept.measures[EXCESS]:
         for index in range(len(lots)):
             notes[index].critical |= state.trial.ledger.ties[index].excess > 0
@@ -83,12 +79,13 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
                 cause = notes[lot.cause]
                 cause.critical = True
                 cause.delay_cost += note.delay_cost
+                cause.hope += note.hope
                 if is_blocked(shop, state, index):
                     cause.reach = max(cause.reach, position)
                     state.blocked[blocked] = index
                     blocked += 1
-                    if lots[lot.cause].end > lot.setup_start + EPSILON and not shop.coupled:
-                        tally.opaque = max(tally.opaque, position)
+                if not shop.coupled and _waits_for_a_changeover(lot, lots[lot.cause]):
+                    tally.opaque = max(tally.opaque, position)
         elif minds_changes and lot.change != NONE:
             state.critical[critical], state.blocked[blocked] = index, index
             critical, blocked = critical + 1, blocked + 1
@@ -109,6 +106,28 @@ def is_blocked(shop: Shop, state: AnnealState, index: int) -> bool:
 
 
 @inline
+def _waits_for_a_changeover(lot: Record, cause: Record) -> bool:
+    """Whether a lot waited only for a tool that its cause's changeover had."""
+    for_pieces = lot.start >= cause.handover > lot.setup_end - EPSILON
+    return cause.end > lot.setup_start + EPSILON and not for_pieces
+
+
+@inline
+def _note_end(shop: Shop, state: AnnealState, costs: CostWeights, number: int, last: int) -> None:
+    """Notes with a job's last lot what an earlier or later end would do to the cost."""
+    job, note, end = shop.jobs[number], state.notes[last], state.kept.lots[last].end
+    fine = job.weight * marginal_cost(costs, state, LATE_ORDERS)
+    if max(end, job.settled) <= job.due + ON_TIME:
+        note.due, note.fine = job.due + ON_TIME, fine
+        note.late_cost = job.weight * marginal_cost(costs, state, TARDINESS)
+    elif end > job.due + ON_TIME:
+        note.hope = fine / (end - job.due - ON_TIME)
+    note.delay_cost = _delay_cost(costs, state, job, end)
+    if len(shop.charges):
+        note.delay_cost += _charged(shop, costs, state, number, end)
+
+
+@inline
 def _delay_cost(costs: CostWeights, state: AnnealState, job: Record, end: float) -> float:
     delay_cost = costs.weights[EXCESS] if end > job.limit + ON_TIME else 0.0
     late = end - job.due
@@ -116,7 +135,7 @@ def _delay_cost(costs: CostWeights, state: AnnealState, job: Record, end: float)
         slope = (
             marginal_cost(costs, state, TARDINESS) + marginal_cost(costs, state, PENALTY) * 2 * late
         )
-        delay_cost += job.weight * (slope + marginal_cost(costs, state, LATE_ORDERS) / late)
+        delay_cost += job.weight * slope
         if late >= state.kept.measures[MAX_TARDINESS]:
             delay_cost += marginal_cost(costs, state, MAX_TARDINESS)
     return delay_cost

@@ -8,6 +8,7 @@ from shopwright.solvers.shop.arrays import (
     CHANGEOVER,
     ENERGY,
     EXCESS,
+    LATE_ORDERS,
     LOAD,
     MAKESPAN,
     NONE,
@@ -196,7 +197,7 @@ def _rise_so_far(shop: Shop, state: AnnealState, costs: CostWeights, settled: in
     per_change = marginal_cost(costs, state, CHANGEOVER)
     per_load = marginal_cost(costs, state, LOAD) / len(shop.machines)
     per_kwh = marginal_cost(costs, state, ENERGY) / 60
-    rise, changed = 0.0, False
+    rise, changed = -_fines_spared(shop, state, costs, settled), False
     for position in range(state.tally[0].low, settled + 1):
         index = state.trial.sequence[position]
         new, old = state.trial.lots[index], state.kept.lots[index]
@@ -209,21 +210,52 @@ def _rise_so_far(shop: Shop, state: AnnealState, costs: CostWeights, settled: in
         if new.option != old.option or new.quantity != old.quantity:
             drawn = new.work * shop.options[new.option].kw - old.work * shop.options[old.option].kw
             rise += per_load * (new.work - old.work) + per_kwh * drawn
-            sooner = max(0.0, shop.options[old.option].wait - shop.options[new.option].wait)
-            rise -= state.notes[index].delay_cost * sooner
+            rise -= state.notes[index].delay_cost * _sooner(shop, state, index)
     return rise if changed else inf
+
+
+@inline
+def _fines_spared(shop: Shop, state: AnnealState, costs: CostWeights, settled: int) -> float:
+    """The most that the lots up to that position can save by bringing late orders in on time.
+
+    Under a limit on late orders that saves nothing, and only makes room for others to be late.
+    """
+    tally, price, hope = state.tally[0], marginal_cost(costs, state, LATE_ORDERS), 0.0
+    for position in range(tally.low, settled + 1 if price else 0):
+        index = state.trial.sequence[position]
+        if state.notes[index].hope:
+            gained = max(0.0, -_own_delay(state, index)) + _sooner(shop, state, index)
+            hope += state.notes[index].hope * gained
+    above = state.kept.measures[LATE_ORDERS] - costs.levels[LATE_ORDERS]
+    spared = min(hope, price * above) if hope else 0.0
+    tally.credit = hope - spared
+    return spared
+
+
+@inline
+def _sooner(shop: Shop, state: AnnealState, index: int) -> float:
+    """By how much a lot's new option shortens the wait that follows it."""
+    new, old = state.trial.lots[index].option, state.kept.lots[index].option
+    return max(0.0, shop.options[old].wait - shop.options[new].wait)
 
 
 @inline
 def _new_delay(state: AnnealState, index: int) -> float:
     """The cost of the delay that a lot adds to what its cause passed on, or of being late now."""
-    note, new, old = state.notes[index], state.trial.lots, state.kept.lots
-    lateness = note.late_cost * max(0.0, new[index].end - note.due)
-    if note.delay_cost == 0:
-        return lateness
+    note, tally, cost = state.notes[index], state.tally[0], 0.0
+    late = state.trial.lots[index].end - note.due
+    if late > 0:
+        forgiven = min(note.fine, tally.credit)
+        tally.credit -= forgiven
+        cost = note.fine - forgiven + note.late_cost * late
+    return cost + note.delay_cost * _own_delay(state, index) if note.delay_cost else cost
+
+
+@inline
+def _own_delay(state: AnnealState, index: int) -> float:
+    new, old = state.trial.lots, state.kept.lots
     delay, cause = new[index].end - old[index].end, old[index].cause
-    own = delay if cause == NONE else delay - new[cause].end + old[cause].end
-    return lateness + note.delay_cost * own
+    return delay if cause == NONE else delay - new[cause].end + old[cause].end
 
 
 @inline

@@ -53,7 +53,7 @@ PACKED_SHARES, COUPLED_PACKED_SHARES = (0.03, 0.05), (0.15, 0.05)
 """How often those moves are tried with one pass of packing, and with three."""
 LEAN = 1.2
 """What a typical changeover costs, in temperatures, while an earlier objective is worked on."""
-UNSCREENED = [LATE_ORDERS, VALUE, MAX_TARDINESS, COST, LOTS]
+UNSCREENED = [VALUE, MAX_TARDINESS, COST, LOTS]
 """The annealer's estimate of a move's cost does not know what these can gain."""
 
 

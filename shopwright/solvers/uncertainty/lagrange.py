@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count, takewhile
 from math import inf
 
 import numpy as np
@@ -68,7 +68,7 @@ def _relaxed(plant: Plant, budget: Budget) -> Found:
         budget.tell(None if candidates.best[EXCESS] else candidates.best[FIRST], bound)
         if ascent.settled or rounds == budget.iterations or timed.left <= timed.elapsed - began:
             break
-    winner = candidates.winner()
+    winner = candidates.winner(budget)
     if winner.measures[EXCESS]:
         raise NoPlanFound(
             f"The best plan of method lagrange {failing(problem, winner)}. It prices only machines "
@@ -134,9 +134,13 @@ class Candidates:
                 self._finalists.append((self.short.rank(schedule), schedule))
         self._finalists = sorted(self._finalists, key=lambda pair: pair[0])[:FINALISTS]
 
-    def winner(self) -> Schedule:
+    def winner(self, budget: Budget) -> Schedule:
+        """Of the finalists that there is time for, in the order of their short simulations."""
+        first, *others = (schedule for _, schedule in self._finalists)
+        if budget.spent:
+            return first
         long = CommonSamples(self._problem, (self._seed, "long"), LONG, 300_000)
-        return min((schedule for _, schedule in self._finalists), key=long.rank)
+        return min(chain([first], takewhile(lambda _: not budget.spent, others)), key=long.rank)
 
     def _listed(self, intents: list[StepPolicy]) -> Iterator[Schedule]:
         """Two plans from the list of expected starts.

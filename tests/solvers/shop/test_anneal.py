@@ -40,7 +40,14 @@ def twins(plant, seed):
 
 
 @pytest.mark.parametrize(
-    "objectives", [("tardiness", "makespan"), ("energy", "penalty"), ("changeover", "tardiness")]
+    "objectives",
+    [
+        ("tardiness", "makespan"),
+        ("energy", "penalty"),
+        ("changeover", "tardiness"),
+        ("late_orders",),
+        ("late_orders", "tardiness"),
+    ],
 )
 @pytest.mark.parametrize(
     "features", [(), ("split", "deadlines"), ("changeovers",), ("changeovers", "tools", "split")]

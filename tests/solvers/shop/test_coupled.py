@@ -7,7 +7,7 @@ from datetime import datetime
 import pytest
 
 from shopwright import check, solve
-from shopwright.model import Clock, Machine, Operator, Order, Plant, Routing, Shift
+from shopwright.model import Clock, Machine, Operator, Order, Plant, Progress, Routing, Shift
 from shopwright.model.rows import UNLIMITED
 from shopwright.solvers.shop.scheduler import flatten, to_plan, to_schedule
 from shopwright.solvers.uncertainty.simulation import simulate
@@ -87,6 +87,24 @@ def test_no_wait_orders_may_cross():
         objectives=MAKESPAN,
     )
     assert planned(plant).measures["makespan"] == 20
+
+
+@pytest.mark.parametrize("method", ["edd", "search", "cpsat"])
+def test_pieces_that_wait_for_a_later_step_also_wait_for_the_order_before(method):
+    """Two of B's four pieces have passed its first two steps, and would keep the third busy until
+    more come. But B comes after A, which ends at 100, and the third step takes four hours."""
+    plant = Plant(
+        (Order("A", "a", 1), Order("B", "b", 4, after=("A",))),
+        (
+            Routing("a", "W", 100),
+            Routing("b", "X", 1, step=1),
+            Routing("b", "Y", 1, step=2, transfer_pieces=1),
+            Routing("b", "Z", HOUR, step=3),
+        ),
+        progress=(Progress("B", 1, 2), Progress("B", 2, 2)),
+        objectives=MAKESPAN,
+    )
+    assert planned(plant, method).measures["makespan"] == 100 + 4 * HOUR
 
 
 def test_a_subcontractor_takes_all_at_once_and_a_fraction_stays_whole():
