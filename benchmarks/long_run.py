@@ -7,15 +7,17 @@ All plants are simulated. The long run has another seed, and does not start from
 
 from argparse import ArgumentParser
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from math import inf
 from pathlib import Path
 from statistics import fmean
 
 from benchmarks.markdown import head, number, percent, row
 from benchmarks.shops import generated_shop
 from shopwright import read, solve
-from shopwright.model import Plant
+from shopwright.model import NoPlanFound, Plant
 from shopwright.model.calendars import DAY
 from tests.factory_plants import RULES, factory_plant
 from tests.plants import FEATURES, HARD_LIMITS
@@ -49,6 +51,15 @@ PLANTS: dict[str, Callable[[], Plant]] = {
 }
 
 
+def best_rule(plant: Plant) -> dict[str, float]:
+    """The figures of the dispatching rule that does best. They are infinite if none has a plan."""
+    plans = [dict.fromkeys(plant.objectives, inf)]
+    for method in ("edd", "spt", "atc"):
+        with suppress(NoPlanFound):
+            plans.append(solve(plant, method=method).measures)
+    return min(plans, key=lambda figures: [figures[name] for name in plant.objectives])
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = ArgumentParser(description="A short search against a long one.")
     parser.add_argument("--seconds", type=float, default=10.0)
@@ -60,7 +71,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     names = [name for name in PLANTS if any(part in name for part in options.only or [""])]
     if not names:
         parser.error(f"--only matches no plant. Choose from {', '.join(PLANTS)}.")
-    head("plant", "objective", f"{options.seconds:g} s", f"{options.long:g} s", "above it")
+    times = f"{options.seconds:g} s", f"{options.long:g} s"
+    head("plant", "objective", "best rule", *times, "above it")
     gaps = []
     for name in names:
         plant = PLANTS[name]()
@@ -68,12 +80,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
             solve(plant, seconds=seconds, workers=options.workers, seed=options.seed + turn)
             for turn, seconds in enumerate((options.seconds, options.long))
         )
+        by_rule = best_rule(plant)
         for objective in plant.objectives:
             figures = short.measures[objective], long.measures[objective]
             gap = max(figures[0], 1.0) / max(figures[1], 1.0) - 1  # None counts as one minute.
             gaps += [gap] * (objective == plant.objectives[0])
-            row(name, objective, *map(number, figures), percent(gap))
-    row("mean", "the first", "", "", percent(fmean(gaps)))
+            row(name, objective, *map(number, (by_rule[objective], *figures)), percent(gap))
+    row("mean", "the first", "", "", "", percent(fmean(gaps)))
 
 
 if __name__ == "__main__":

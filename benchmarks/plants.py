@@ -8,12 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import shopwright
+from shopwright.model.work import work_of
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 SHARED = CHECKOUT.parent / "shared"
 METHODS = ("edd", "spt", "atc", "auto")
 SECONDS = 10
-OBJECTIVES = {"moulding": "late_orders,tardiness,makespan"}
+OBJECTIVES = {"moulding": "late_orders,tardiness,changeover"}
 
 
 @contextmanager
@@ -34,11 +35,15 @@ def plant_folder(name: str) -> Iterator[Path]:
 def compare(name: str) -> None:
     with plant_folder(name) as folder:
         plant = replace(shopwright.read(folder, objective=OBJECTIVES.get(name)), buffer=None)
-    for method in METHODS:
-        result = shopwright.solve(plant, method=method, seconds=SECONDS)
+    runs = {f"`{method}`": (plant, method) for method in METHODS}
+    if any(each.splits for each in work_of(plant).operations.values()):
+        whole = tuple(replace(order, split=False) for order in plant.orders)
+        runs["`auto`, `split` off"] = replace(plant, orders=whole), "auto"
+    for label, (asked, method) in runs.items():
+        result = shopwright.solve(asked, method=method, seconds=SECONDS)
         measures = result.measures
         hours = (f"{measures[each] / 60:,.0f}" for each in ("tardiness", "makespan", "changeover"))
-        cells = [name, f"`{method}`", f"{measures['late_orders']:.0f}", *hours, result.status]
+        cells = [name, label, f"{measures['late_orders']:.0f}", *hours, result.status]
         print(f"| {' | '.join(cells)} |")
 
 

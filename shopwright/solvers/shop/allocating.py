@@ -57,7 +57,7 @@ def in_rounds(
 ) -> None:
     """Runs a search that keeps the pegs. Between its rounds, the lots that start first get the
     earliest supplies, which delays none and may free some."""
-    if not (incumbent.problem.pegging and incumbent.problem.pegging.has_choice):
+    if not incumbent.problem.chooses_pegs:
         search(incumbent, budget)
         return
     for done in range(ROUNDS):
@@ -74,7 +74,7 @@ def in_rounds(
 def allocate(incumbent: Incumbent, budget: Budget) -> None:
     """Tries each seed rule on the due dates, and then random changes to the best trial so far."""
     problem = incumbent.problem
-    if not (problem.pegging and problem.pegging.has_choice):
+    if not (problem.pegging and problem.chooses_pegs):
         return
     random = np.random.default_rng([budget.seed, next(incumbent.serial)])
     due = problem.pegging.due_dates

@@ -19,6 +19,7 @@ from shopwright.model.stopwatch import loading
 from shopwright.solvers.jit.compiled import new_rng
 from shopwright.solvers.shop.anneal import anneal
 from shopwright.solvers.shop.anneal_state import state_at
+from shopwright.solvers.shop.crossing import cross
 from shopwright.solvers.shop.problem import Problem
 from shopwright.solvers.shop.stages import cost_weights
 from shopwright.solvers.shop.tabu.network import suits
@@ -28,7 +29,8 @@ from shopwright.solvers.shop.tabu.network import suits
 def annealer_alongside(budget: Budget, problem: Problem) -> Iterator[None]:
     """If a kernel has to be compiled in here, another process puts the annealer in the cache.
 
-    The block ends when both are done. Should that process fail, this one compiles it later.
+    The block ends when both are done, and this one uses its wait to compile the crossing of
+    schedules. Should that process fail, this one compiles the annealer later.
     """
 
     class Starter(event.Listener):
@@ -50,6 +52,9 @@ def annealer_alongside(budget: Budget, problem: Problem) -> Iterator[None]:
         yield
         if starter.process:
             with loading():
+                blank = problem.blank()
+                arguments = problem.shop, state_at(blank, new_rng(0)), blank, 0.0, 0.0
+                cast(Any, cross).compile(tuple(map(numba.typeof, arguments)))
                 starter.process.wait()
 
 

@@ -68,6 +68,11 @@ class Problem:
         """The shop from whose operations every pegged one is made."""
         return self.pegging.bare if self.pegging else self.shop
 
+    @property
+    def chooses_pegs(self) -> bool:
+        """Whether it is open which lot gets which supply."""
+        return bool(self.pegging and self.pegging.has_choice)
+
     @cached_property
     def supplied(self) -> Array:
         """For each operation, when the last of its receipts and purchases is there."""

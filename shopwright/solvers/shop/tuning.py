@@ -30,9 +30,7 @@ def tune(incumbent: Incumbent, budget: Budget, rounds: int) -> None:
     """Tries the seeds, then so many rounds of random changes to the best rule so far."""
     problem, random = incumbent.problem, np.random.default_rng(budget.seed)
     untried, best, reached = list(SEEDS), ATC, None
-    if (
-        problem.pegging and problem.pegging.has_choice
-    ):  # `allocating` tunes the rule together with the pegs.
+    if problem.chooses_pegs:  # `allocating` tunes the rule together with the pegs.
         untried, rounds = list(BASELINES), 0
     while (untried or rounds > 0) and not incumbent.unbeatable:
         if budget.spent and not any(rule in BASELINES for rule in untried):
