@@ -12,9 +12,7 @@ from shopwright.model import Budget
 from shopwright.solvers.jit.compiled import new_rng
 from shopwright.solvers.jit.workers import in_parallel, progress
 from shopwright.solvers.shop.arrays import NONE
-from shopwright.solvers.shop.dispatch import Rule
 from shopwright.solvers.shop.problem import Problem
-from shopwright.solvers.shop.rules import dispatched
 from shopwright.solvers.shop.tabu.network import (
     Network,
     Solution,
@@ -22,6 +20,7 @@ from shopwright.solvers.shop.tabu.network import (
 )
 from shopwright.solvers.shop.tabu.relink import distance, relink
 from shopwright.solvers.shop.tabu.runner import ENDLESS, Member, Runner, Team
+from shopwright.solvers.shop.tabu.starts import random_start
 
 MOST_CHILDREN = 200
 LEAST_ITERATIONS = 100
@@ -92,16 +91,7 @@ class Breeder:
         if len(members) >= size:
             one, other = self.random.choice(len(members), 2, replace=False)
             return self.child(members[one].solution, members[other].solution)
-        draw = self.random.uniform
-        rule = Rule(
-            short=draw(-0.3, 0.5),
-            nearly_done=draw(-3, 0),
-            changeover=draw(0, 5),
-            detour=draw(0, 3),
-            thrift=draw(0, 4),
-            patience=draw(0, 0.5),
-        )
-        return solution_of(self.network, dispatched(self.problem, rule), self.first.ways)
+        return solution_of(self.network, random_start(self.problem, self.random), self.first.ways)
 
     def child(self, one: Solution, other: Solution) -> Solution:
         """A solution about halfway along a random path between two."""
