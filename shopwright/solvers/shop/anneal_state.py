@@ -7,8 +7,12 @@ import numpy as np
 
 from shopwright.solvers.jit.bundle import Bundle
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner
+from shopwright.solvers.jit.prefetch import prefetch
 from shopwright.solvers.jit.records import record
-from shopwright.solvers.shop.arrays import MEASURES, Schedule
+from shopwright.solvers.shop.arrays import MEASURES, Schedule, Shop
+
+CACHED, AHEAD = 2000, 6
+"""More than so many lots do not stay in the cache, and are fetched so many positions ahead."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,6 +171,19 @@ def touch(state: AnnealState, index: int) -> Record:
     tally.high = max(tally.high, lot.position)
     tally.reach = max(tally.reach, state.notes[index].reach)
     return lot
+
+
+@inline
+def fetch_ahead(shop: Shop, state: AnnealState, position: int, step: int) -> None:
+    """For a pass over the sequence. Lots are stored by job, so no processor foresees the next."""
+    lots, sequence = state.trial.lots, state.trial.sequence
+    if len(lots) > CACHED and 0 <= position + 2 * AHEAD * step < len(lots):
+        prefetch(lots[sequence[position + 2 * AHEAD * step]])
+        index = sequence[position + AHEAD * step]
+        prefetch(shop.operations[lots[index].operation])
+        prefetch(shop.options[lots[index].option])
+        prefetch(state.kept.lots[index])
+        prefetch(state.notes[index])
 
 
 @inner

@@ -3,7 +3,7 @@
 from math import inf
 
 from shopwright.solvers.jit.compiled import Record, inline, inner
-from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights
+from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights, fetch_ahead
 from shopwright.solvers.shop.arrays import (
     CHANGEOVER,
     COST,
@@ -67,6 +67,7 @@ def survey(shop: Shop, state: AnnealState, costs: CostWeights) -> None:
     for position in range(len(lots) - 1, -1, -1):
         index = state.kept.sequence[position]
         lot, note = lots[index], notes[index]
+        fetch_ahead(shop, state, position, -1)
         if lot.before != NONE:
             before = notes[lot.before]
             before.next, before.reach = index, max(before.reach, position)

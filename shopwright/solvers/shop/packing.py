@@ -14,7 +14,7 @@ coupled shop are left to the evaluator.
 from math import inf
 
 from shopwright.solvers.jit.compiled import Record, inline, inner, only_for
-from shopwright.solvers.shop.anneal_state import AnnealState
+from shopwright.solvers.shop.anneal_state import AnnealState, fetch_ahead
 from shopwright.solvers.shop.arrays import EPSILON, MAKESPAN, NONE, CoupledShop, Shop
 from shopwright.solvers.shop.coupled.duties import take_up_work
 from shopwright.solvers.shop.coupled.loads import form_loads
@@ -53,7 +53,9 @@ def _sketch(shop: Shop, state: AnnealState, backwards: bool) -> None:
     _open_coupled(shop, state)
     used = _open_lanes(shop, state, backwards)
     for step in range(count):
-        index = trial.sequence[count - 1 - step if backwards else step]
+        position = count - 1 - step if backwards else step
+        fetch_ahead(shop, state, position, -1 if backwards else 1)
+        index = trial.sequence[position]
         lot, span = trial.lots[index], spans[index]
         operation = shop.operations[lot.operation]
         if not lot.quantity or (operation.running and backwards):

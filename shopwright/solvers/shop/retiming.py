@@ -3,7 +3,7 @@
 from math import inf
 
 from shopwright.solvers.jit.compiled import Array, Record, inline, inner, only_for, spliced
-from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights, Snapshots
+from shopwright.solvers.shop.anneal_state import AnnealState, CostWeights, Snapshots, fetch_ahead
 from shopwright.solvers.shop.arrays import (
     CHANGEOVER,
     ENERGY,
@@ -135,6 +135,7 @@ def _retime_plain(shop: Shop, state: AnnealState, costs: CostWeights, allowed: f
         row += 1
         for position in range(first, min(first + stride, count)):
             index = trial.sequence[position]
+            fetch_ahead(shop, state, position, 1)
             place(shop, trial, index)
             if position == tally.high and settled < count and len(shop.changes):
                 settled = max(settled, _last_relieved(shop, state))

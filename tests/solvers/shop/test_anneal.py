@@ -15,6 +15,7 @@ from shopwright.solvers.shop.anneal_state import EXCHANGE
 from shopwright.solvers.shop.arrays import CHANGEOVER, TARDINESS
 from shopwright.solvers.shop.measures import evaluate
 from shopwright.solvers.shop.problem import flatten
+from shopwright.solvers.shop.scheduler import Incumbent, Rule, dispatched
 from shopwright.solvers.shop.search import begin
 from shopwright.solvers.shop.stages import cost_weights, leaning
 from shopwright.solvers.shop.walk import Walk
@@ -79,6 +80,38 @@ def test_a_move_that_is_given_up_leaves_no_trace_in_a_coupled_shop(seed):
         evaluate(walk.shop, afresh)
         assert afresh.lots.tolist() == walk.state.kept.lots.tolist()
         assert afresh.measures.tolist() == walk.state.kept.measures.tolist()
+
+
+def test_a_move_is_given_up_once_jobs_without_waits_have_put_one_another_off_too_often():
+    routings = tuple(
+        Routing(f"P{n}", f"M{step}", 1 + (7 * n + 5 * step * n) % 23, step, max_wait_minutes=0)
+        for n in range(40)
+        for step in range(1, 9)
+    )
+    orders = tuple(Order(f"O{n}", f"P{n}", 1) for n in range(40))
+    _, walk = twins(Plant(orders, routings, objectives=("makespan",)), 0)
+    tally, overruns = walk.state.tally[0], []
+    for _ in range(300):
+        anneal(walk.shop, walk.state, walk.costs, TEMPERATURE, 1, np.zeros(1))
+        overruns.append(tally["redone"] - tally["patience"])
+    assert 0 < max(overruns) <= len(routings)
+
+
+def test_a_warm_start_loses_the_waits_that_gain_nothing():
+    """The rule runs the heavy order first, and so makes the other late."""
+    orders = (Order("A", "p", 1, due=10), Order("B", "p", 1, due=40, weight=100))
+    plant = Plant(orders, (Routing("p", "M", 10),), objectives=("tardiness",))
+    problem, budget = flatten(plant), Budget(iterations=1, workers=1)
+    incumbent = Incumbent(problem, dispatched(problem, Rule(weight=1)), budget, {})
+    first, second = (
+        operation.lot(operation.options[0], 1, start, start + 10)
+        for operation, start in zip(problem.operations, (0, 25), strict=True)
+    )
+    incumbent.adopt((first, replace(second, not_before=25)))
+    assert [(lot.order, lot.start, lot.not_before) for lot in incumbent.plan] == [
+        ("A", 0, None),
+        ("B", 10, None),
+    ]
 
 
 def test_two_machines_exchange_their_later_work_to_save_changeovers():
